@@ -1,0 +1,32 @@
+# Language level, warnings and sanitizers, for every target of the project.
+function(costshift_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-sign-compare
+                         $<$<BOOL:${COSTSHIFT_WERROR}>:-Werror>)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
+  if(COSTSHIFT_SANITIZE)
+    target_compile_options(${target} PRIVATE -fsanitize=${COSTSHIFT_SANITIZE}
+                           -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    target_link_options(${target} PUBLIC -fsanitize=${COSTSHIFT_SANITIZE})
+  endif()
+endfunction()
+
+# One layer: the static library costshift_NAME, from every source file in the calling folder.
+function(costshift_layer name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  add_library(costshift_${name} STATIC ${sources})
+  costshift_configure(costshift_${name})
+endfunction()
+
+# The test program NAME_tests, from every source file in the calling folder.
+function(costshift_tests name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(${name}_tests ${sources})
+  costshift_configure(${name}_tests)
+  target_compile_options(${name}_tests PRIVATE -O1)  # compiles much sooner; the library does the work
+  target_compile_definitions(${name}_tests PRIVATE COSTSHIFT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(${name}_tests PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
+  gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+endfunction()

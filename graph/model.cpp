@@ -1,0 +1,166 @@
+#include "costshift/model.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <utility>
+
+#include "costshift/errors.h"
+
+namespace costshift {
+namespace {
+
+std::optional<int> parse_index(std::string_view text, int count) {
+  int index = 0;
+  const char* end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, index);
+  if (error != std::errc() || stop != end || index < 0 || index >= count) return std::nullopt;
+  return index;
+}
+
+template <typename T>
+std::optional<T> find_repeat(const std::vector<T>& items) {
+  if (items.size() < 2 || (items.size() == 2 && items[0] != items[1])) return std::nullopt;
+  std::vector<T> sorted = items;
+  std::sort(sorted.begin(), sorted.end());
+  const auto repeat = std::adjacent_find(sorted.begin(), sorted.end());
+  return repeat == sorted.end() ? std::nullopt : std::optional<T>(*repeat);
+}
+
+}  // namespace
+
+double CostScale::cost(double score) const {
+  return (maximise ? score : 0.0 - score) / std::pow(10.0, decimals);
+}
+
+int Model::add_variable(int domain_size, std::string name, std::vector<std::string> states) {
+  const int index = variable_count();
+  if (domain_size < 1) {
+    throw InputError(
+        fmt::format("variable {} has {} values, expected at least 1", index, domain_size));
+  }
+  if (!states.empty() && states.size() != domain_size) {
+    throw InputError(fmt::format("variable {} has {} state names, expected {}", index,
+                                 states.size(), domain_size));
+  }
+  if (const auto repeat = find_repeat(states)) {
+    throw InputError(fmt::format("variable {} has two states named '{}'", index, *repeat));
+  }
+  if (!name.empty() && !variable_by_name_.emplace(name, index).second) {
+    throw InputError(fmt::format("two variables are named '{}'", name));
+  }
+  if (!name.empty() || !states.empty()) {
+    names_.resize(index);
+    names_.push_back({std::move(name), std::move(states)});
+  }
+  domain_sizes_.push_back(domain_size);
+  return index;
+}
+
+void Model::add_factor(const std::vector<int>& scope, const std::vector<double>& weights) {
+  std::vector<double> scores;
+  scores.reserve(weights.size());
+  for (const double weight : weights) {
+    if (!std::isfinite(weight) || weight < 0) {
+      throw InputError(fmt::format("factor {} has the entry {}, expected a finite number >= 0",
+                                   factor_count(), weight));
+    }
+    scores.push_back(std::log10(weight));
+  }
+  add_scores(scope, std::move(scores));
+}
+
+void Model::add_scores(std::vector<int> scope, std::vector<double> scores) {
+  check_shape(scope, scores.size());
+  for (const double score : scores) {
+    if (!(score < -kImpossible)) {
+      throw InputError(fmt::format("factor {} has the score {}, expected a finite number or -inf",
+                                   factor_count(), score));
+    }
+  }
+  factors_.push_back({std::move(scope), std::move(scores)});
+}
+
+void Model::check_shape(const std::vector<int>& scope, std::size_t entries) const {
+  double expected = 1;
+  for (const int variable : scope) {
+    if (variable < 0 || variable >= variable_count()) {
+      throw InputError(fmt::format("factor {} names variable {}, but the model has {} variables",
+                                   factor_count(), variable, variable_count()));
+    }
+    expected *= domain_sizes_[variable];
+  }
+  if (const auto repeat = find_repeat(scope)) {
+    throw InputError(fmt::format("factor {} names variable {} twice", factor_count(), *repeat));
+  }
+  if (expected != static_cast<double>(entries)) {
+    throw InputError(fmt::format("factor {} has {} entries, expected {:.0f}", factor_count(),
+                                 entries, expected));
+  }
+}
+
+std::string Model::variable_name(int variable) const {
+  const bool named = variable < names_.size() && !names_[variable].variable.empty();
+  return named ? names_[variable].variable : std::to_string(variable);
+}
+
+std::string Model::state_name(int variable, int value) const {
+  const bool named = variable < names_.size() && value < names_[variable].states.size();
+  return named ? names_[variable].states[value] : std::to_string(value);
+}
+
+std::optional<int> Model::find_variable(std::string_view name) const {
+  const auto found = variable_by_name_.find(std::string(name));
+  if (found != variable_by_name_.end()) return found->second;
+  return parse_index(name, variable_count());
+}
+
+std::optional<int> Model::find_state(int variable, std::string_view name) const {
+  if (variable < names_.size()) {
+    const auto& states = names_[variable].states;
+    const auto found = std::find(states.begin(), states.end(), name);
+    if (found != states.end()) return static_cast<int>(found - states.begin());
+  }
+  return parse_index(name, domain_sizes_.at(variable));
+}
+
+double Model::score(const Assignment& assignment) const {
+  if (assignment.size() != domain_sizes_.size()) {
+    throw InputError(fmt::format("the assignment has {} values, expected {}", assignment.size(),
+                                 variable_count()));
+  }
+  for (int variable = 0; variable < variable_count(); ++variable) {
+    if (assignment[variable] < 0 || assignment[variable] >= domain_sizes_[variable]) {
+      throw InputError(
+          fmt::format("the assignment gives variable {} the value {}, expected 0 to {}", variable,
+                      assignment[variable], domain_sizes_[variable] - 1));
+    }
+  }
+  long double total = 0;  // millions of terms must not drift by anything near the proof's 1e-6
+  for (const StoredFactor& factor : factors_) {
+    std::size_t offset = 0;
+    for (const int variable : factor.scope) {
+      offset = offset * domain_sizes_[variable] + assignment[variable];
+    }
+    if (factor.scores[offset] == kImpossible) return kImpossible;
+    total += factor.scores[offset];
+  }
+  return static_cast<double>(total);
+}
+
+std::size_t Model::bytes() const {
+  constexpr std::size_t kAllocationOverhead = 24;
+  std::size_t total = domain_sizes_.capacity() * sizeof(int) +
+                      factors_.capacity() * sizeof(StoredFactor) +
+                      names_.size() * 2 * sizeof(Names);
+  for (const StoredFactor& factor : factors_) {
+    total += factor.scope.capacity() * sizeof(int) + factor.scores.capacity() * sizeof(double) +
+             2 * kAllocationOverhead;
+  }
+  for (const Names& names : names_) total += names.states.size() * sizeof(std::string);
+  return total;
+}
+
+}  // namespace costshift

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "costshift/model.h"
+
+namespace costshift {
+
+/// Variables in ascending order: the one global order that every table follows.
+using Scope = std::vector<int>;
+
+/// Scores over a scope, the last variable changing fastest. Entries are finite or `kImpossible`.
+struct Table {
+  Scope scope;
+  std::vector<double> scores;
+};
+
+/// A model as the algorithms work on it: maximise `constant` plus the sum of the tables.
+/// Every domain has two values or more, and no scope is empty.
+struct Problem {
+  std::vector<int> domains;
+  std::vector<Table> tables;
+  double constant = 0;
+  /// Scores are whole multiples of this power of two, and so is every shift between tables, which
+  /// makes their sums exact. Zero: no such grid.
+  double quantum = 0;
+
+  int variable_count() const { return static_cast<int>(domains.size()); }
+  double score(const Assignment& assignment) const;
+  /// Roughly the memory that the problem occupies.
+  std::size_t bytes() const;
+};
+
+/// The entries of a table over `scope`; a double, since a planned table may be far too large.
+inline double entry_count(std::span<const int> scope, std::span<const int> domains) {
+  double count = 1;
+  for (const int variable : scope) count *= domains[variable];
+  return count;
+}
+
+/// Where a table over `scope` keeps the entry that `assignment` selects.
+inline std::size_t entry_offset(std::span<const int> scope, std::span<const int> domains,
+                                std::span<const int> assignment) {
+  std::size_t offset = 0;
+  for (const int variable : scope) offset = offset * domains[variable] + assignment[variable];
+  return offset;
+}
+
+}  // namespace costshift

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+namespace costshift {
+
+/// One value index per variable.
+using Assignment = std::vector<int>;
+
+/// Observed values: variable index to value index.
+using Evidence = std::map<int, int>;
+
+/// The score of a forbidden combination: the logarithm of zero.
+inline constexpr double kImpossible = -std::numeric_limits<double>::infinity();
+
+/// Marks a model whose scores are costs. A score is then a whole number: the cost times
+/// 10^decimals, negated unless the model maximises.
+struct CostScale {
+  int decimals = 0;
+  bool maximise = false;
+  /// An assignment whose total score is at or below this is forbidden.
+  double forbidden_score = kImpossible;
+
+  /// The cost, in the file's units, that `score` stands for.
+  double cost(double score) const;
+};
+
+/// A view of one table. The last variable of the scope changes fastest.
+struct Factor {
+  std::span<const int> scope;
+  std::span<const double> scores;
+};
+
+/// A discrete graphical model: variables, and tables of scores whose sum is to be maximised.
+/// Scores are base-10 logarithms unless the model has a `CostScale`.
+/// Any number of threads may read a model that none is changing.
+class Model {
+ public:
+  /// Adds a variable and returns its index. `states` is empty or names every value.
+  /// Throws InputError for an empty domain or a name used twice.
+  int add_variable(int domain_size, std::string name = {}, std::vector<std::string> states = {});
+
+  /// Adds a table of probabilities, or of any finite weights that are not negative.
+  /// Throws InputError for a bad scope, size or entry, and leaves the model unchanged.
+  void add_factor(const std::vector<int>& scope, const std::vector<double>& weights);
+
+  /// Adds a table of scores, each finite or `kImpossible`. Throws as `add_factor` does.
+  void add_scores(std::vector<int> scope, std::vector<double> scores);
+
+  /// Declares the scores to be costs. `solve` and `bound` then check that they are whole numbers
+  /// small enough to add exactly: the tables' largest finite magnitudes sum to at most 2^50.
+  void set_cost_scale(const CostScale& scale) { cost_scale_ = scale; }
+  const std::optional<CostScale>& cost_scale() const { return cost_scale_; }
+
+  int variable_count() const { return static_cast<int>(domain_sizes_.size()); }
+  int factor_count() const { return static_cast<int>(factors_.size()); }
+  const std::vector<int>& domain_sizes() const { return domain_sizes_; }
+  Factor factor(int index) const { return {factors_[index].scope, factors_[index].scores}; }
+
+  /// Whether any variable or state has a name.
+  bool has_names() const { return !names_.empty(); }
+  /// The name, or the index as text where there is none.
+  std::string variable_name(int variable) const;
+  std::string state_name(int variable, int value) const;
+  /// Looks up a name, or failing that an index written as text.
+  std::optional<int> find_variable(std::string_view name) const;
+  std::optional<int> find_state(int variable, std::string_view name) const;
+
+  /// The sum of the tables at `assignment`. Throws InputError if it does not fit the variables.
+  double score(const Assignment& assignment) const;
+
+  /// Roughly the memory that the model occupies.
+  std::size_t bytes() const;
+
+ private:
+  struct StoredFactor {
+    std::vector<int> scope;
+    std::vector<double> scores;
+  };
+  struct Names {
+    std::string variable;
+    std::vector<std::string> states;
+  };
+
+  void check_shape(const std::vector<int>& scope, std::size_t entries) const;
+
+  std::vector<int> domain_sizes_;
+  std::vector<StoredFactor> factors_;
+  std::vector<Names> names_;  // ends at the last variable that has any
+  std::unordered_map<std::string, int> variable_by_name_;
+  std::optional<CostScale> cost_scale_;
+};
+
+}  // namespace costshift

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "costshift/model.h"
+
+namespace costshift {
+
+enum class Status {
+  kOptimal,     ///< The assignment is proved best, to 1e-6 in log10 or exactly for costs.
+  kFeasible,    ///< There is an assignment, but no proof.
+  kInfeasible,  ///< It is proved that every assignment is impossible.
+  kUnknown,
+};
+
+enum class StopReason { kCompleted, kTimeLimit, kInterrupted, kIterationLimit, kNodeLimit };
+
+enum class Phase { kSimplify, kOrder, kTighten, kEliminate, kLocalSearch, kSearch };
+
+/// An assignment of every variable, with its score on the tables of the model.
+struct Solution {
+  double score = kImpossible;
+  Assignment assignment;
+};
+
+/// The effort of one phase, summed over the run.
+struct PhaseStatistics {
+  double seconds = 0;
+  /// Table entries covered; for the search, AND nodes.
+  double work = 0;
+  /// The part of `work` on the longest chain of tasks that depend on each other.
+  double critical_path = 0;
+};
+
+struct Statistics {
+  PhaseStatistics simplify, order, tighten, eliminate, local_search, search;
+  std::uint64_t split_buckets = 0;
+  std::uint64_t steals = 0;
+  /// AND nodes expanded by thieves whose work turned out not to be needed.
+  std::uint64_t cancelled_nodes = 0;
+  /// Thread-seconds during the search in which a worker had nothing to do.
+  double idle_seconds = 0;
+  std::uint64_t cache_hits = 0;
+  std::uint64_t cache_evictions = 0;
+  /// The most bytes of tables that one bounding scheme planned to hold at once.
+  std::size_t table_bytes = 0;
+};
+
+/// Scores and bounds are in the model's units: log10, or see `CostScale::cost`.
+struct Result {
+  Status status = Status::kUnknown;
+  StopReason stop_reason = StopReason::kCompleted;
+  /// Best first: at most `Options::solutions`, and empty if none was found.
+  std::vector<Solution> solutions;
+  /// No assignment scores higher. Empty if the model is infeasible or no bound is known.
+  std::optional<double> upper_bound;
+
+  double seconds = 0;
+  int threads = 1;
+  std::uint64_t nodes = 0;
+  std::optional<int> z;
+  std::optional<int> induced_width;
+  std::optional<int> iterations;
+  /// The elimination order used, over every variable; empty if the run needed none.
+  std::vector<int> order;
+  Statistics statistics;
+};
+
+}  // namespace costshift

@@ -1,0 +1,1 @@
+costshift_tests(graph costshift_graph TBB::tbb hwy::hwy)
