@@ -1,0 +1,220 @@
+#!/usr/bin/env python3
+"""Runs costshift and toulbar2 on a folder of UAI models under equal limits, and compares them.
+
+Exit status: 1 if answers contradict each other or costshift fails, 2 for bad input, 130 if
+interrupted.
+"""
+
+import argparse
+import fnmatch
+import hashlib
+import importlib.metadata
+import math
+import os
+import platform
+import re
+import signal
+import sys
+import tempfile
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from harness import process, solvers, uai
+from harness.comparison import PEER, PEER_SETTINGS, Comparison, Instance, Run, costshift_name, load
+from harness.comparison_report import markdown
+from harness.text import number, parse_size, printable, read_tsv, replace_file
+
+PROGRAM = Path(__file__).resolve().parent.parent / "build" / "costshift"
+
+
+def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("folder", type=Path, help="NAME.uai[.gz|.xz|.bz2], NAME.uai.evid, optional reference.tsv")
+    add("--output", default="comparison", metavar="PREFIX", help="writes PREFIX.json, PREFIX.md")
+    add("--costshift", type=Path, default=PROGRAM, metavar="PROGRAM")
+    add("--time-limit", type=float, default=20.0, metavar="SECONDS", help="default: 20")
+    add("--memory-limit", type=parse_size, default="4GiB", metavar="SIZE", help="default: 4GiB")
+    add("--threads", type=int, default=len(os.sched_getaffinity(0)), help="default: every CPU")
+    add("--jobs", type=int, default=1, help="single-thread runs side by side; default: 1")
+    add("--only", action="append", metavar="PATTERN", help="names or families, as a shell pattern")
+    add("--reuse-peer", type=Path, metavar="FILE", help="take toulbar2's runs from an earlier JSON")
+    add("--peer-only", action="store_true", help="do not run costshift")
+    existing = parser.add_mutually_exclusive_group()
+    existing.add_argument("--resume", action="store_true", help="keep the runs in PREFIX.json")
+    existing.add_argument("--overwrite", action="store_true", help="replace PREFIX.json")
+    args = parser.parse_args(argv)
+    for name in ("time_limit", "memory_limit", "threads", "jobs"):
+        if not 0 < getattr(args, name) < math.inf:
+            parser.error(f"--{name.replace('_', '-')} must be positive")
+    return args
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
+def cpu_name() -> str:
+    match = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return f"{match[1] if match else platform.machine()}, {len(os.sched_getaffinity(0))} CPUs"
+
+
+class Session:
+    """The runs still to do, and the files that record each as it ends."""
+
+    def __init__(self, args: argparse.Namespace, scratch: Path) -> None:
+        self.args = args
+        self.json_path = Path(f"{args.output}.json")
+        self.lock = threading.Lock()
+        self.stopping = threading.Event()
+        self.models: dict[str, tuple[uai.Model, Path]] = {}
+        self.record = self.open_record()
+        self.add_instances(scratch)
+        if args.reuse_peer:
+            self.reuse_peer(args.reuse_peer)
+        self.note_environment()
+        self.json_path.parent.mkdir(parents=True, exist_ok=True)
+        self.save()
+
+    def load_matching(self, path: Path, *settings: str) -> Comparison:
+        saved = load(path)
+        for name in settings:
+            if getattr(saved, name) != getattr(self.args, name):
+                flag = "--" + name.replace("_", "-")
+                raise ValueError(f"{path} was run with {flag} {getattr(saved, name)}")
+        return saved
+
+    def open_record(self) -> Comparison:
+        args = self.args
+        if not self.json_path.exists() or args.overwrite:
+            return Comparison(args.time_limit, args.memory_limit, args.threads, args.jobs)
+        if not args.resume:
+            raise ValueError(f"{self.json_path} exists; pass --resume, --overwrite or --output")
+        return self.load_matching(self.json_path, "time_limit", "memory_limit", "threads", "jobs")
+
+    def add_instances(self, scratch: Path) -> None:
+        listing = self.args.folder / "reference.tsv"
+        references = read_tsv(listing) if listing.exists() else {}
+        for name, path in uai.find_models(self.args.folder).items():
+            reference = references.get(name, {})
+            labels = [name, reference.get("family", name)]
+            if not any(fnmatch.filter(labels, pattern) for pattern in self.args.only or ["*"]):
+                continue
+            model = uai.read_model(path)
+            text = model.markov_text().encode()
+            # toulbar2 looks for extensions anywhere in a path, so the copy has a neutral name.
+            copy = scratch / f"{len(self.models)}.uai"
+            copy.write_bytes(text)
+            self.models[name] = model, copy
+            instance = self.record.instances.setdefault(name, Instance(digest(text)))
+            if instance.digest != digest(text):
+                raise ValueError(f"{path} has changed since {self.json_path} was written")
+            instance.reference = reference
+        if not self.models:
+            raise ValueError(f"no UAI model in {self.args.folder} matches")
+
+    def reuse_peer(self, path: Path) -> None:
+        saved = self.load_matching(path, "time_limit", "memory_limit")
+        for name, instance in self.record.instances.items():
+            if name in saved.instances and saved.instances[name].digest == instance.digest:
+                instance.runs.update(saved.instances[name].peer_runs())
+        self.record.environment[f"{PEER} runs reused from"] = (
+            f"{path.name} (pytoulbar2 {saved.environment.get('pytoulbar2')}, "
+            f"{saved.environment.get('cpu')}, {saved.jobs} at once)"
+        )
+
+    def note_environment(self) -> None:
+        found = {"cpu": cpu_name()}
+        if any(self.record.instances[name].best_peer() is None for name in self.models):
+            try:
+                found["pytoulbar2"] = importlib.metadata.version("pytoulbar2")
+            except importlib.metadata.PackageNotFoundError:
+                raise ValueError("no pytoulbar2; pip install -r bench/requirements.txt") from None
+        if not self.args.peer_only:
+            program = self.args.costshift.resolve()
+            version = process.run([str(program), "--version"], [(10, signal.SIGKILL)]).stdout
+            found["program"] = f"{' '.join(version.split())}, sha256 {digest(program.read_bytes())}"
+        for key, value in found.items():
+            if self.record.environment.setdefault(key, value) != value:
+                raise ValueError(f"cannot resume: the {key} has changed since {self.json_path}")
+
+    def save(self) -> None:
+        replace_file(self.json_path, self.record.to_json())
+        replace_file(Path(f"{self.args.output}.md"), markdown(self.record))
+
+    def add(self, name: str, solver: str, run: Run) -> None:
+        with self.lock:
+            if self.stopping.is_set():  # Ctrl-C reached the solver too, and cut this run short
+                raise KeyboardInterrupt
+            self.record.instances[name].runs[solver] = run
+            self.save()
+            line = f"{name:24} {solver:17} {run.status:10} {run.seconds:7.2f} s"
+            print(printable(f"{line} {number(run.value, 6):>15} {run.note}"), file=sys.stderr)
+
+    def run_peer(self, name: str) -> None:
+        instance = self.record.instances[name]
+        for setting in PEER_SETTINGS:
+            if f"{PEER} {setting}" not in instance.runs:
+                # A setting that needs longer than an earlier proof cannot be the best of three.
+                with self.lock:
+                    proofs = [run.seconds for run in instance.peer_runs().values() if run.proved]
+                seconds = min(proofs, default=self.args.time_limit)
+                run = solvers.run_toulbar2(
+                    *self.models[name], setting, seconds, self.args.memory_limit
+                )
+                self.add(name, f"{PEER} {setting}", run)
+
+    def run_costshift(self, name: str, threads: int) -> None:
+        args, solver = self.args, costshift_name(threads)
+        if not args.peer_only and solver not in self.record.instances[name].runs:
+            run = solvers.run_costshift(
+                *self.models[name],
+                args.costshift.resolve(),
+                threads,
+                args.time_limit,
+                args.memory_limit,
+            )
+            self.add(name, solver, run)
+
+    def run_all(self) -> None:
+        pool = ThreadPoolExecutor(self.args.jobs)
+        try:
+            tasks = []
+            for name in self.models:
+                tasks.append(pool.submit(self.run_peer, name))
+                tasks.append(pool.submit(self.run_costshift, name, 1))
+            for task in tasks:
+                task.result()
+        finally:
+            self.stopping.set()
+            pool.shutdown(cancel_futures=True)
+        self.stopping.clear()
+        for name in self.models:  # these have the machine to themselves
+            self.run_costshift(name, self.args.threads)
+
+
+def main(argv: list[str] | None = None) -> int:
+    args = parse_arguments(argv)
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            session = Session(args, Path(scratch))
+            session.run_all()
+    except (OSError, ValueError) as error:
+        print(f"compare.py: {printable(str(error))}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("compare.py: interrupted; continue with --resume", file=sys.stderr)
+        return 130
+    record = session.record
+    print(markdown(record), end="")
+    costshift_failed = any(
+        run.status == "failed" and solver in record.solvers
+        for instance in record.instances.values()
+        for solver, run in instance.runs.items()
+    )
+    return int(costshift_failed or bool(record.contradictions()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
