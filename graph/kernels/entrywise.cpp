@@ -1,0 +1,49 @@
+// The kernels that need not know a table's shape.
+
+#include <algorithm>
+#include <vector>
+
+#include "graph/kernels/kernels.h"
+#include "graph/kernels/parallel.h"
+#include "graph/kernels/simd.h"
+#include "graph/kernels/tiling.h"
+
+namespace costshift {
+
+using namespace kernels;
+
+namespace {
+
+/// Calls body(piece, first entry, entries) on pieces that do not depend on the number of threads.
+template <class Body>
+void for_pieces(std::size_t entries, const Body& body) {
+  for_ranges(divide_up(entries, kTaskSize), entries, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t piece = begin; piece < end; ++piece) {
+      const std::size_t first = piece * kTaskSize;
+      body(piece, first, std::min(kTaskSize, entries - first));
+    }
+  });
+}
+
+}  // namespace
+
+double max_entry(std::span<const double> table) {
+  if (table.size() < kParallelSize) return max_of_run(table.data(), table.size());
+  std::vector<double> maxima(divide_up(table.size(), kTaskSize));
+  for_pieces(table.size(), [&](std::size_t piece, std::size_t first, std::size_t entries) {
+    maxima[piece] = max_of_run(table.data() + first, entries);
+  });
+  return max_of_run(maxima.data(), maxima.size());
+}
+
+void to_shifts(double* a, double* b, std::size_t n, const ShiftRule& rule) {
+  if (n < kParallelSize) {
+    shift_run(a, b, n, rule);
+    return;
+  }
+  for_pieces(n, [&](std::size_t, std::size_t first, std::size_t entries) {
+    shift_run(a + first, b + first, entries, rule);
+  });
+}
+
+}  // namespace costshift
