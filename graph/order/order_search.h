@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "graph/problem.h"
+#include "graph/stop.h"
+
+namespace costshift {
+
+/// An elimination order and what exact bucket elimination along it would cost.
+struct Order {
+  /// The first is eliminated first.
+  std::vector<int> variables;
+  /// The most variables in one bucket, less one.
+  int width = 0;
+  /// Log2 of the summed sizes of the buckets' tables; zero when there are no variables.
+  double log2_entries = 0;
+  /// The variables on the longest path from a root of the elimination tree to a leaf.
+  int height = 0;
+};
+
+struct OrderEffort {
+  /// One trial is about the work of one min-fill run.
+  int trials = 1;
+  std::uint64_t seed = 1;
+  /// Whether to try breadth-first sweeps too: narrower than min-fill on grids, but much deeper.
+  bool sweeps = true;
+};
+
+/// The best order found, by `log2_entries` and then `height`. Runs in the caller's TBB arena, with
+/// the same result at any thread count. A stop costs quality: the result is still an order.
+Order search_order(const Problem& problem, const OrderEffort& effort, const Stop& stop);
+
+/// Measures a permutation of the variables in near-linear time, however wide it is.
+Order evaluate_order(const Problem& problem, std::vector<int> variables);
+
+}  // namespace costshift
