@@ -2,11 +2,37 @@
 
 #include <filesystem>
 #include <string>
+#include <string_view>
+
+#include "io/buffer.h"
+#include "io/read_context.h"
 
 namespace costshift {
 
 /// The text of a file: decompressed, as UTF-8 without a byte-order mark, every line ending in '\n'.
 /// Throws InputError.
 std::string read_text(const std::filesystem::path& path);
+
+/// What messages call the file at `path`.
+std::string display_name(const std::filesystem::path& path);
+
+/// As `read_text`, but within the context's limits, and with line ends left as they are.
+class Text {
+ public:
+  /// The path "-" is standard input.
+  static Text from_file(const std::filesystem::path& path, ReadContext& context);
+  /// May refer to `bytes`, which must outlive it.
+  static Text from_bytes(std::string_view bytes, ReadContext& context);
+
+  std::string_view view() const { return view_; }
+
+ private:
+  explicit Text(ReadContext& context) : storage_(context) {}
+  void adopt(Buffer buffer);
+  void decode(ReadContext& context);
+
+  Buffer storage_;
+  std::string_view view_;
+};
 
 }  // namespace costshift

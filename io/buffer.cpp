@@ -1,0 +1,66 @@
+#include "io/buffer.h"
+
+#include <fmt/core.h>
+
+#include <cstdlib>
+#include <cstring>
+#include <new>
+#include <utility>
+
+#include "costshift/errors.h"
+#include "io/limits.h"
+
+namespace costshift {
+
+Buffer::Buffer(Buffer&& other) noexcept : context_(other.context_) {
+  *this = std::move(other);
+}
+
+Buffer& Buffer::operator=(Buffer&& other) noexcept {
+  if (this == &other) return *this;
+  context_->release(size_);
+  std::free(data_);
+  context_ = other.context_;
+  data_ = std::exchange(other.data_, nullptr);
+  size_ = std::exchange(other.size_, 0);
+  capacity_ = std::exchange(other.capacity_, 0);
+  return *this;
+}
+
+Buffer::~Buffer() {
+  context_->release(size_);
+  std::free(data_);
+}
+
+void Buffer::reserve(std::size_t capacity) {
+  if (capacity <= capacity_) return;
+  check_size(capacity);
+  context_->require(capacity - size_);
+  reallocate(capacity);
+}
+
+void Buffer::append(std::string_view bytes) {
+  if (bytes.empty()) return;
+  const std::size_t size = size_ + bytes.size();
+  check_size(size);
+  context_->count_work(bytes.size());
+  if (size > capacity_) reallocate(size + size / 2);
+  context_->charge(bytes.size());  // spare capacity is never touched, so it is not resident
+  std::memcpy(data_ + size_, bytes.data(), bytes.size());
+  size_ = size;
+}
+
+void Buffer::reallocate(std::size_t capacity) {
+  void* moved = std::realloc(data_, capacity);
+  if (moved == nullptr) throw std::bad_alloc();
+  data_ = static_cast<char*>(moved);
+  capacity_ = capacity;
+}
+
+void Buffer::check_size(std::size_t size) const {
+  if (size <= kMaxTextBytes) return;
+  throw InputError(fmt::format("{}:1: found more than {} GiB of text, expected at most that",
+                               context_->name(), kMaxTextBytes >> 30));
+}
+
+}  // namespace costshift

@@ -1,0 +1,73 @@
+#include "io/encoding.h"
+
+#include <fmt/core.h>
+#include <iconv.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdint>
+#include <memory>
+
+#include "costshift/errors.h"
+#include "io/characters.h"
+
+namespace costshift {
+namespace {
+
+using namespace std::string_view_literals;
+
+/// The encoding named by `<?xml version="1.0" encoding="NAME"?>`.
+std::string_view declared_encoding(std::string_view bytes) {
+  if (!bytes.starts_with("<?xml")) return {};
+  std::string_view rest = bytes.substr(0, bytes.find('>'));
+  rest.remove_prefix(std::min(rest.find("encoding"), rest.size()));
+  const std::size_t open = rest.find_first_of("\"'");
+  if (open == std::string_view::npos) return {};
+  rest.remove_prefix(open + 1);
+  return rest.substr(0, rest.find_first_of("\"'/"));  // iconv would take "//..." as an option
+}
+
+}  // namespace
+
+std::string detect_encoding(std::string_view bytes) {
+  if (bytes.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
+  if (bytes.starts_with("\xff\xfe")) return "UTF-16LE";
+  if (bytes.starts_with("\xfe\xff")) return "UTF-16BE";
+  // Every format starts with an ASCII character, so a zero byte beside it shows unmarked UTF-16.
+  if (bytes.size() >= 2 && (bytes[0] == '\0') != (bytes[1] == '\0')) {
+    return bytes[0] == '\0' ? "UTF-16BE" : "UTF-16LE";
+  }
+  // A declaration that is readable as ASCII is not in UTF-16, whatever it says.
+  const std::string_view declared = declared_encoding(bytes);
+  const bool is_plain = equal_ignoring_case(declared.substr(0, 3), "UTF") ||
+                        equal_ignoring_case(declared, "US-ASCII");
+  return is_plain ? std::string() : std::string(declared);
+}
+
+Buffer to_utf8(std::string_view bytes, const std::string& encoding, ReadContext& context) {
+  iconv_t opened = iconv_open("UTF-8", encoding.c_str());
+  if (reinterpret_cast<std::intptr_t>(opened) == -1) {
+    throw InputError(fmt::format("{}:1: found the unknown encoding {}, expected UTF-8",
+                                 context.name(), quote(encoding)));
+  }
+  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
+  Buffer text(context);
+  std::string chunk(Buffer::kChunk, '\0');
+  char* in = const_cast<char*>(bytes.data());  // iconv only reads it
+  for (std::size_t unread = bytes.size(); unread > 0;) {
+    char* out = chunk.data();
+    std::size_t room = chunk.size();
+    const bool failed =
+        iconv(converter.get(), &in, &unread, &out, &room) == SIZE_MAX && errno != E2BIG;
+    text.append({chunk.data(), out});
+    if (failed) {
+      throw InputError(fmt::format("{}:{}: found a broken character, expected text in {}",
+                                   context.name(), 1 + count_line_ends(text.view()),
+                                   quote(encoding)));
+    }
+  }
+  return text;
+}
+
+}  // namespace costshift

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "io/buffer.h"
+#include "io/read_context.h"
+
+namespace costshift {
+
+/// The encoding that `bytes` mark or declare, as iconv names it. Empty where no conversion is due.
+std::string detect_encoding(std::string_view bytes);
+
+/// Throws InputError for an unknown encoding, or bytes that are not valid in it.
+Buffer to_utf8(std::string_view bytes, const std::string& encoding, ReadContext& context);
+
+}  // namespace costshift

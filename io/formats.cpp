@@ -1,0 +1,96 @@
+// Chooses the reader for a file.
+
+#include <fmt/core.h>
+
+#include <array>
+#include <new>
+#include <system_error>
+
+#include "costshift/errors.h"
+#include "costshift/io.h"
+#include "io/characters.h"
+#include "io/compression.h"
+#include "io/readers.h"
+#include "io/text.h"
+
+namespace costshift {
+namespace {
+
+struct FormatEntry {
+  std::string_view name;  // also an extension
+  Format format;
+  Model (*parse)(std::string_view, ReadContext&);
+};
+
+constexpr std::array kFormats = {
+    FormatEntry{"uai", Format::kUai, parse_uai},
+    FormatEntry{"lg", Format::kLg, parse_lg},
+    FormatEntry{"ergo", Format::kErgo, parse_ergo},
+    FormatEntry{"erg", Format::kErgo, parse_ergo},
+};
+
+Model parse(const Text& text, Format format, ReadContext& context) {
+  for (const FormatEntry& entry : kFormats) {
+    if (entry.format == format) return entry.parse(text.view(), context);
+  }
+  throw InputError(fmt::format("{}: there is no reader for this format", context.name()));
+}
+
+[[noreturn]] void fail_for_memory(const ReadContext& context) {
+  throw MemoryLimitError(
+      fmt::format("{}: the system ran out of memory while reading", context.name()));
+}
+
+[[noreturn]] void fail_for_format(const std::filesystem::path& path) {
+  if (path == "-") {
+    throw InputError(
+        "<stdin>: the format is not given (--format): uai, lg, ergo, bif, xmlbif, wcsp or cfn");
+  }
+  std::error_code error;
+  if (std::filesystem::is_directory(path, error)) {
+    error = std::make_error_code(std::errc::is_a_directory);
+  }
+  if (error) throw InputError(fmt::format("{}: cannot read: {}", path.string(), error.message()));
+  throw InputError(fmt::format(
+      "{}: found the extension {}, expected .uai, .lg, .erg, .bif, .xmlbif, .wcsp or .cfn, or a "
+      "given format (--format)",
+      path.string(), quote(path.extension().string())));
+}
+
+}  // namespace
+
+std::optional<Format> format_from_name(std::string_view name) {
+  for (const FormatEntry& entry : kFormats) {
+    if (equal_ignoring_case(entry.name, name)) return entry.format;
+  }
+  return std::nullopt;
+}
+
+std::optional<Format> format_from_path(const std::filesystem::path& path) {
+  const bool is_compressed = compression_from_path(path) != Compression::kNone;
+  const std::string extension = (is_compressed ? path.stem() : path).extension().string();
+  return extension.empty() ? std::nullopt : format_from_name(extension.substr(1));
+}
+
+Model read_model(const std::filesystem::path& path, const ReadOptions& options) {
+  const std::optional<Format> format = options.format ? options.format : format_from_path(path);
+  if (!format) fail_for_format(path);
+  ReadContext context(display_name(path), options);
+  try {
+    return parse(Text::from_file(path, context), *format, context);
+  } catch (const std::bad_alloc&) {
+    fail_for_memory(context);
+  }
+}
+
+Model parse_model(std::string_view bytes, Format format, const std::string& name_for_messages,
+                  const ReadOptions& options) {
+  ReadContext context(name_for_messages, options);
+  try {
+    return parse(Text::from_bytes(bytes, context), format, context);
+  } catch (const std::bad_alloc&) {
+    fail_for_memory(context);
+  }
+}
+
+}  // namespace costshift

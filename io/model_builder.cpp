@@ -1,0 +1,122 @@
+#include "io/model_builder.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "io/limits.h"
+
+namespace costshift {
+namespace {
+
+/// What malloc takes for a block.
+std::size_t block_bytes(std::size_t bytes) {
+  return std::max<std::size_t>(32, bytes + 16);
+}
+
+}  // namespace
+
+std::string ModelBuilder::make_name(const char* place, std::string_view name) {
+  if (name.empty()) scanner_.fail(place, "an empty name", "at least one character");
+  if (!is_utf8(name)) scanner_.fail(place, quote(name), "a name in UTF-8 (save the file as UTF-8)");
+  constexpr std::size_t kHeldInline = 15;
+  // Twice: a list of names grows by doubling, and the model indexes variables by a copy.
+  scanner_.context().charge(
+      2 * (sizeof(std::string) + (name.size() > kHeldInline ? block_bytes(name.size()) : 0)));
+  return std::string(name);
+}
+
+void ModelBuilder::add_variable(const char* place, int domain_size, std::string name,
+                                std::vector<std::string> states) {
+  if (model_.variable_count() == kMaxVariables) {
+    scanner_.fail(place, "another variable", fmt::format("at most {}", kMaxVariables));
+  }
+  if (domain_size < 1) scanner_.fail(place, "a variable with no states", "at least one");
+  if (const auto other = name.empty() ? std::nullopt : model_.find_variable(name);
+      other && model_.variable_name(*other) == name) {
+    scanner_.fail(place, "a second variable named " + quote(name), "distinct names");
+  }
+  std::vector<std::string_view> sorted(states.begin(), states.end());
+  std::sort(sorted.begin(), sorted.end());
+  if (const auto repeat = std::adjacent_find(sorted.begin(), sorted.end());
+      repeat != sorted.end()) {
+    scanner_.fail(place, "a second state named " + quote(*repeat), "distinct names");
+  }
+  constexpr std::size_t kNameTableBytes = 160;
+  const bool is_named = !name.empty() || !states.empty() || model_.has_names();
+  scanner_.context().charge(2 * sizeof(int) + (is_named ? kNameTableBytes : 0));
+  model_.add_variable(domain_size, std::move(name), std::move(states));
+}
+
+void ModelBuilder::read_domains() {
+  const std::int64_t count = scanner_.integer("the number of variables", 0, kMaxVariables);
+  scanner_.require_room(count, "domain sizes");
+  scanner_.context().charge(count * 2 * sizeof(int));
+  for (std::int64_t variable = 0; variable < count; ++variable) {
+    model_.add_variable(static_cast<int>(scanner_.integer("a domain size", 1, kMaxDomainSize)));
+  }
+}
+
+int ModelBuilder::variable_named(const char* place, std::string_view name) const {
+  const auto variable = model_.find_variable(name);
+  if (!variable || model_.variable_name(*variable) != name) {
+    scanner_.fail(place, quote(name), "the name of a declared variable");
+  }
+  return *variable;
+}
+
+std::size_t ModelBuilder::table_size(const char* place, std::span<const int> scope) {
+  if (in_scope_.size() != model_.variable_count()) in_scope_.resize(model_.variable_count());
+  std::int64_t entries = 1;
+  for (const int variable : scope) {
+    if (in_scope_[variable]) {
+      scanner_.fail(
+          place, fmt::format("variable {} twice in a scope", quote(model_.variable_name(variable))),
+          "distinct variables");
+    }
+    in_scope_[variable] = true;
+    entries *= domain_size(variable);
+    if (entries > kMaxTableEntries) {
+      scanner_.fail(place, fmt::format("a scope whose table has {} entries or more", entries),
+                    fmt::format("at most {}", kMaxTableEntries));
+    }
+  }
+  for (const int variable : scope) in_scope_[variable] = false;
+  return entries;
+}
+
+std::size_t ModelBuilder::factor_bytes(std::size_t arity, std::size_t entries) {
+  constexpr std::size_t kRecordBytes = 2 * sizeof(std::vector<int>);
+  return 2 * kRecordBytes + block_bytes(arity * sizeof(int)) +
+         block_bytes(entries * sizeof(double));
+}
+
+std::vector<double> ModelBuilder::reserve_table(std::size_t arity, std::size_t entries) {
+  scanner_.context().charge(factor_bytes(arity, entries));
+  std::vector<double> scores;
+  scores.reserve(entries);
+  return scores;
+}
+
+std::vector<double> ModelBuilder::filled_table(std::size_t arity, std::size_t entries,
+                                               double score) {
+  std::vector<double> scores = reserve_table(arity, entries);
+  while (scores.size() < entries) {
+    const std::size_t stretch = std::min(entries - scores.size(), ReadContext::kWorkPerPoll);
+    scanner_.context().count_work(stretch);
+    scores.insert(scores.end(), stretch, score);
+  }
+  return scores;
+}
+
+void ModelBuilder::read_table(std::span<const int> scope, double (Scanner::*read_entry)()) {
+  std::int64_t entries = 1;
+  for (const int variable : scope) entries *= domain_size(variable);
+  scanner_.integer("the size of the next table", entries, entries);
+  scanner_.require_room(entries, "table entries");
+  std::vector<double> scores = reserve_table(scope.size(), entries);
+  for (std::int64_t entry = 0; entry < entries; ++entry) scores.push_back((scanner_.*read_entry)());
+  add_factor({scope.begin(), scope.end()}, std::move(scores));
+}
+
+}  // namespace costshift

@@ -1,0 +1,22 @@
+#include "io/read_context.h"
+
+#include <fmt/core.h>
+
+#include "costshift/errors.h"
+
+namespace costshift {
+
+void ReadContext::poll() const {
+  if (options_.should_stop && options_.should_stop()) {
+    throw Interrupted(fmt::format("{}: reading was stopped", name_));
+  }
+}
+
+void ReadContext::refuse(std::size_t bytes) const {
+  constexpr double kMebibyte = 1 << 20;
+  throw MemoryLimitError(fmt::format(
+      "{}: reading needs at least {:.1f} MiB, but the memory limit leaves {:.1f} MiB", name_,
+      (used_ + bytes) / kMebibyte, options_.memory_limit.value_or(0) / kMebibyte));
+}
+
+}  // namespace costshift

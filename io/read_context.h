@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <utility>
+
+#include "costshift/io.h"
+
+namespace costshift {
+
+/// What all stages of reading one file share: its name, the memory used so far, and the caller's
+/// wish to stop.
+class ReadContext {
+ public:
+  explicit ReadContext(std::string name, ReadOptions options = {})
+      : name_(std::move(name)), options_(std::move(options)) {}
+
+  const std::string& name() const { return name_; }
+
+  /// Throws MemoryLimitError unless `bytes` more would fit.
+  void require(std::size_t bytes) const {
+    if (options_.memory_limit && bytes > *options_.memory_limit - used_) refuse(bytes);
+  }
+  /// Accounts for memory that is about to be allocated.
+  void charge(std::size_t bytes) {
+    require(bytes);
+    used_ += bytes;
+  }
+  void release(std::size_t bytes) { used_ -= bytes; }
+
+  /// Throws Interrupted if the caller asks for it.
+  void poll() const;
+  /// Polls once per so many bytes or entries of work.
+  void count_work(std::size_t amount) {
+    work_ += amount;
+    if (work_ < kWorkPerPoll) return;
+    work_ = 0;
+    poll();
+  }
+
+  static constexpr std::size_t kWorkPerPoll = 1 << 16;
+
+ private:
+  [[noreturn]] void refuse(std::size_t bytes) const;
+
+  std::string name_;
+  ReadOptions options_;
+  std::size_t used_ = 0;
+  std::size_t work_ = 0;
+};
+
+}  // namespace costshift

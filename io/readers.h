@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "costshift/model.h"
+#include "io/read_context.h"
+
+// One parser per format. Each takes decoded text.
+
+namespace costshift {
+
+Model parse_uai(std::string_view text, ReadContext& context);
+Model parse_lg(std::string_view text, ReadContext& context);
+Model parse_ergo(std::string_view text, ReadContext& context);
+Model parse_bif(std::string_view text, ReadContext& context);
+Model parse_xmlbif(std::string_view text, ReadContext& context);
+Model parse_wcsp(std::string_view text, ReadContext& context);
+Model parse_cfn(std::string_view text, ReadContext& context);
+
+std::vector<Evidence> parse_evidence(std::string_view text, const Model& model,
+                                     ReadContext& context);
+std::vector<int> parse_order(std::string_view text, const Model& model, ReadContext& context);
+
+}  // namespace costshift

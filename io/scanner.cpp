@@ -1,0 +1,229 @@
+#include "io/scanner.h"
+
+#include <fast_float/fast_float.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <string>
+
+#include "costshift/errors.h"
+#include "io/decimal.h"
+#include "io/limits.h"
+
+namespace costshift {
+namespace {
+
+bool is_line_end(char c) {
+  return c == '\n' || c == '\r';
+}
+
+/// Within two units of the last place, and much faster than std::log10.
+double fast_log10(double weight) {
+  return std::log(weight) * std::numbers::log10e;
+}
+
+/// Parses all of `text`, rounding to zero or infinity beyond the range of a double.
+std::optional<double> parse_double(std::string_view text) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  double value = 0;
+  const auto [stop, error] = fast_float::from_chars(text.begin(), text.end(), value);
+  if (error == std::errc::invalid_argument || stop != text.end()) return std::nullopt;
+  return value;
+}
+
+std::string with_comma_hint(std::string_view expected, std::string_view found) {
+  const bool has_comma = found.find(',') != std::string_view::npos;
+  return fmt::format("{}{}", expected, has_comma ? " with a decimal point and no comma" : "");
+}
+
+}  // namespace
+
+Scanner::Scanner(std::string_view text, const Syntax& syntax, ReadContext& context,
+                 std::string_view before)
+    : context_(context),
+      before_(before),
+      begin_(text.data()),
+      end_(begin_ + text.size()),
+      at_(begin_),
+      pause_(begin_) {
+  const auto mark = [this](std::string_view characters, Kind new_kind) {
+    for (const char c : characters) kinds_[static_cast<unsigned char>(c)] = new_kind;
+  };
+  mark(" \t\n\v\f\r", kBlank);
+  mark(syntax.separators, kBlank);
+  mark(syntax.punctuation, kPunctuation);
+  mark(syntax.c_comments ? "#/" : "#", kMayStartComment);
+  mark(syntax.quotes ? "\"" : "", kQuote);
+}
+
+void Scanner::skip_slowly() {
+  while (at_ != end_) {
+    if (at_ >= pause_) {
+      const std::size_t stretch = std::min(rest().size(), ReadContext::kWorkPerPoll);
+      context_.count_work(stretch);
+      pause_ = at_ + stretch;
+    }
+    if (kind(*at_) == kBlank) {
+      ++at_;
+    } else if (!skip_comment()) {
+      return;
+    }
+  }
+}
+
+bool Scanner::starts_c_comment(const char* place) const {
+  return *place == '/' && kind('/') == kMayStartComment && end_ - place >= 2 &&
+         (place[1] == '*' || place[1] == '/');
+}
+
+bool Scanner::skip_comment() {
+  if (*at_ != '#' && !starts_c_comment(at_)) return false;
+  if (rest().starts_with("/*")) {
+    const std::size_t close = rest().find("*/", 2);
+    if (close == std::string_view::npos) fail(at_, "a comment that never ends", "'*/'");
+    at_ += close + 2;
+  } else {
+    at_ = std::find_if(at_, end_, is_line_end);
+  }
+  return true;
+}
+
+const char* Scanner::end_of_quoted() const {
+  for (const char* stop = at_ + 1; stop != end_ && !is_line_end(*stop); ++stop) {
+    if (*stop == '"') return stop + 1;
+    if (*stop == '\\' && stop + 1 != end_) ++stop;
+  }
+  fail(at_, "a quoted text that does not end on its line", "a closing '\"'");
+}
+
+std::string_view Scanner::peek() {
+  if (at_end()) return {end_, 0};
+  if (kind(*at_) == kPunctuation) return {at_, 1};
+  if (kind(*at_) == kQuote) return {at_, end_of_quoted()};
+  const char* stop = at_ + 1;
+  while (stop != end_ && (kind(*stop) == kOrdinary ||
+                          (kind(*stop) == kMayStartComment && !starts_c_comment(stop)))) {
+    ++stop;
+  }
+  return {at_, stop};
+}
+
+/// A name may contain '#', but a number ends there.
+std::string_view Scanner::peek_number() {
+  const std::string_view next = peek();
+  return next.substr(0, next.find('#'));
+}
+
+std::string_view Scanner::word(std::string_view expected) {
+  const std::string_view next = peek();
+  if (next.empty() || kind(next.front()) == kPunctuation) fail(expected);
+  at_ = next.end();
+  return next;
+}
+
+bool Scanner::accept(std::string_view keyword) {
+  const std::string_view next = peek();
+  const bool is_mark = keyword.size() == 1;  // a brace in quotes is a name
+  if (!equal_ignoring_case(is_mark ? next : unquote(next), keyword)) return false;
+  at_ = next.end();
+  return true;
+}
+
+void Scanner::expect(std::string_view keyword) {
+  if (!accept(keyword)) fail(quote(keyword));
+}
+
+void Scanner::expect_end() {
+  if (!at_end()) fail("the end of the file");
+}
+
+std::int64_t Scanner::unusual_integer(std::string_view what, std::int64_t low, std::int64_t high) {
+  const std::string_view next = peek_number();
+  // "2.0" is refused: among counts and indices, it shows that a table has too many entries.
+  const bool is_integer = next.find_first_of(".eE") == std::string_view::npos;
+  const auto number = is_integer ? parse_decimal(unquote(next)) : std::nullopt;
+  const auto value = number ? number->scaled(0) : std::nullopt;
+  if (!value || *value < low || *value > high) {
+    if (low > high) fail(fmt::format("{}, but the model has none", what));
+    fail(low == high ? fmt::format("{} ({})", what, low)
+                     : fmt::format("{} ({} to {})", what, low, high));
+  }
+  at_ = next.end();
+  return static_cast<std::int64_t>(*value);
+}
+
+double Scanner::weight() {
+  const char* const start = place();
+  double value = 0;
+  const auto [stop, error] = fast_float::from_chars(start, end_, value);
+  if (error != std::errc() || !is_blank_or_end(stop)) return unusual_weight();
+  if (value > 0 && std::isnormal(value)) {
+    at_ = stop;
+    return value == 1 ? 0 : fast_log10(value);
+  }
+  // A zero may also be a number too small for a double.
+  if (!std::all_of(start, stop, [](char c) { return c == '0' || c == '.'; })) {
+    return unusual_weight();
+  }
+  at_ = stop;
+  return kImpossible;
+}
+
+double Scanner::unusual_weight() {
+  const std::string_view next = peek_number();
+  const auto number = parse_decimal(next);
+  if (!number || (number->negative && number->digits != 0)) {
+    fail(with_comma_hint("a table entry (a finite number >= 0)", next));
+  }
+  double score = kImpossible;
+  if (number->digits != 0) {
+    // Equal numbers get equal scores, whatever follows them.
+    const double value = parse_double(next).value_or(0);
+    score = std::isnormal(value) ? fast_log10(value) : number->log10();
+    if (std::abs(score) > kMaxExponent) {
+      fail(fmt::format("a table entry (0, or 1e-{0} to 1e{0})", kMaxExponent));
+    }
+  }
+  at_ = next.end();
+  return score;
+}
+
+double Scanner::logarithm() {
+  const std::string_view next = peek_number();
+  const auto value = parse_double(next);
+  const bool is_zero_weight = value == kImpossible && !is_digit(next.back());
+  if (!value || !(is_zero_weight || std::abs(*value) <= kMaxLogarithm)) {
+    fail(with_comma_hint(fmt::format("a natural logarithm (-inf, or -{0} to {0})", kMaxLogarithm),
+                         next));
+  }
+  at_ = next.end();
+  return *value * std::numbers::log10e;
+}
+
+void Scanner::fail_for_room(std::int64_t count, std::string_view what) const {
+  fail(at_, fmt::format("the end of the file within {} bytes", end_ - at_),
+       fmt::format("{} {}", count, what));
+}
+
+void Scanner::fail(std::string_view expected) {
+  const std::string_view next = peek();
+  if (!next.empty()) fail(at_, quote(unquote(next)), expected);
+  const char* last = end_;
+  while (last != begin_ && is_space(last[-1])) --last;
+  fail(last, "the end of the file", expected);
+}
+
+void Scanner::fail(const char* place, std::string_view found, std::string_view expected) const {
+  const std::size_t line = 1 + count_line_ends(before_) + count_line_ends({begin_, place});
+  throw InputError(
+      fmt::format("{}:{}: found {}, expected {}", context_.name(), line, found, expected));
+}
+
+std::string_view unquote(std::string_view word) {
+  const bool is_quoted = word.size() >= 2 && word.front() == '"' && word.back() == '"';
+  return is_quoted ? word.substr(1, word.size() - 2) : word;
+}
+
+}  // namespace costshift

@@ -1,0 +1,133 @@
+// UAI and LG, and their ancestor Ergo: domain sizes, then all scopes, then all tables.
+
+#include <algorithm>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "io/decimal.h"
+#include "io/limits.h"
+#include "io/model_builder.h"
+#include "io/readers.h"
+
+namespace costshift {
+namespace {
+
+/// Holds the scopes, end to end, until their tables follow.
+class ScopeList {
+ public:
+  ScopeList(Scanner& scanner, ModelBuilder& builder) : scanner_(scanner), builder_(builder) {}
+
+  /// Takes a count and as many variables. A `child` follows them in the scope.
+  void read_scope(std::string_view count_name, std::optional<int> child = {}) {
+    const char* const place = scanner_.place();
+    const int listed =
+        static_cast<int>(scanner_.integer(count_name, 0, builder_.model().variable_count()));
+    const int arity = listed + (child ? 1 : 0);
+    scanner_.context().charge(2 * sizeof(int) * (1 + arity));
+    items_.push_back(arity);
+    for (int position = 0; position < listed; ++position)
+      items_.push_back(builder_.read_variable());
+    if (child) items_.push_back(*child);
+    const std::size_t entries = builder_.table_size(place, std::span(items_).last(arity));
+    entries_ += static_cast<std::int64_t>(entries);
+    bytes_ += ModelBuilder::factor_bytes(arity, entries);
+  }
+
+  void read_tables(double (Scanner::*read_entry)()) {
+    // A file too short for its tables is wrong, not large: reading on finds where.
+    if (scanner_.has_room(entries_)) scanner_.context().require(bytes_);
+    for (std::size_t at = 0; at < items_.size(); at += 1 + items_[at]) {
+      builder_.read_table(std::span(items_).subspan(at + 1, items_[at]), read_entry);
+    }
+  }
+
+ private:
+  Scanner& scanner_;
+  ModelBuilder& builder_;
+  std::vector<int> items_;  // each scope's size, then its variables
+  std::int64_t entries_ = 0;
+  std::size_t bytes_ = 0;
+};
+
+Model parse_uai_syntax(std::string_view text, double (Scanner::*read_entry)(),
+                       ReadContext& context) {
+  Scanner scanner(text, {}, context);
+  if (!scanner.accept("MARKOV") && !scanner.accept("BAYES")) scanner.fail("'MARKOV' or 'BAYES'");
+  ModelBuilder builder(scanner);
+  builder.read_domains();
+  const std::int64_t factors = scanner.integer("the number of factors", 0, kMaxFactors);
+  scanner.require_room(factors, "scopes");
+  ScopeList scopes(scanner, builder);
+  for (std::int64_t factor = 0; factor < factors; ++factor)
+    scopes.read_scope("the size of a scope");
+  scopes.read_tables(read_entry);
+  scanner.expect_end();
+  return builder.finish();
+}
+
+/// Whether names follow the last table. A number with no heading before it is a stray entry.
+bool has_ergo_names(Scanner& scanner) {
+  const char* const end_of_tables = scanner.rest().data();
+  if (scanner.at_end()) return false;
+  const bool has_heading = !trim({end_of_tables, scanner.place()}).empty();
+  if (!has_heading && parse_decimal(scanner.peek())) scanner.fail("names or the end of the file");
+  return true;
+}
+
+/// Takes Ergo's names, and its labels if there are any, and adds the variables to `builder`.
+void read_ergo_names(Scanner& scanner, const std::vector<int>& domain_sizes,
+                     ModelBuilder& builder) {
+  std::vector<std::string_view> names;
+  scanner.context().charge(domain_sizes.size() * sizeof(std::string_view));
+  names.reserve(domain_sizes.size());
+  while (names.size() < domain_sizes.size()) names.push_back(scanner.word("a variable's name"));
+  const bool has_labels = !scanner.at_end();
+  for (std::size_t variable = 0; variable < names.size(); ++variable) {
+    std::vector<std::string> states;
+    while (has_labels && states.size() < domain_sizes[variable]) {
+      const std::string_view label = scanner.word("a state's label");
+      states.push_back(builder.make_name(label.data(), label));
+    }
+    const std::string_view name = names[variable];
+    builder.add_variable(name.data(), domain_sizes[variable], builder.make_name(name.data(), name),
+                         std::move(states));
+  }
+}
+
+}  // namespace
+
+Model parse_uai(std::string_view text, ReadContext& context) {
+  return parse_uai_syntax(text, &Scanner::weight, context);
+}
+
+Model parse_lg(std::string_view text, ReadContext& context) {
+  return parse_uai_syntax(text, &Scanner::logarithm, context);
+}
+
+Model parse_ergo(std::string_view text, ReadContext& context) {
+  Scanner scanner(text, {.c_comments = true}, context);
+  ModelBuilder plain(scanner);
+  plain.read_domains();
+  ScopeList scopes(scanner, plain);
+  for (int child = 0; child < plain.model().variable_count(); ++child) {
+    scopes.read_scope("the number of parents", child);
+  }
+  scopes.read_tables(&Scanner::weight);
+  if (!has_ergo_names(scanner)) return plain.finish();
+
+  // A model takes each name along with its variable, so it is built again.
+  ModelBuilder named(scanner);
+  read_ergo_names(scanner, plain.model().domain_sizes(), named);
+  scanner.expect_end();
+  for (int index = 0; index < plain.model().factor_count(); ++index) {
+    const auto [scope, scores] = plain.model().factor(index);
+    std::vector<double> copy = named.filled_table(scope.size(), scores.size(), 0);
+    std::copy(scores.begin(), scores.end(), copy.begin());
+    named.add_factor({scope.begin(), scope.end()}, std::move(copy));
+  }
+  return named.finish();
+}
+
+}  // namespace costshift
