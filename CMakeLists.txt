@@ -2,14 +2,30 @@ cmake_minimum_required(VERSION 3.25)
 project(costshift VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Exact MPE inference by join-graph cost shifting and AND/OR search")
 
-option(COSTSHIFT_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+# Inside another project, only the library is built unless that project asks for more.
+option(COSTSHIFT_BUILD_PROGRAM "Build the costshift program" ${PROJECT_IS_TOP_LEVEL})
+option(COSTSHIFT_INSTALL "Build the shared library, with rules to install and package it"
+       ${PROJECT_IS_TOP_LEVEL})
+option(COSTSHIFT_BUILD_PYTHON "Build the Python extension; pip turns this on" OFF)
 option(COSTSHIFT_WERROR "Treat compiler warnings as errors" OFF)
+option(COSTSHIFT_UNITY "Compile the sources of each target in batches" OFF)
 set(COSTSHIFT_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
 
-if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  if(NOT DEFINED COSTSHIFT_BUILD_TESTS)
+    find_package(GTest CONFIG QUIET)
+    if(NOT TARGET GTest::gmock)
+      message(STATUS "GoogleTest and GoogleMock were not found: the tests are left out")
+    endif()
+  endif()
 endif()
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(PROJECT_IS_TOP_LEVEL AND TARGET GTest::gmock)
+  option(COSTSHIFT_BUILD_TESTS "Build the tests" ON)
+endif()
 
 find_package(Threads REQUIRED)
 find_package(TBB REQUIRED)
@@ -20,11 +36,32 @@ find_package(nlohmann_json REQUIRED)
 
 include(cmake/Targets.cmake)
 
-foreach(folder graph engine search io solver bench cli)
+foreach(folder graph engine search io solver)
   if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()
 endforeach()
+
+# What a project that adds this one as a subdirectory links to.
+add_library(costshift_static INTERFACE)
+target_link_libraries(costshift_static INTERFACE costshift_solver costshift_io)
+add_library(costshift::costshift ALIAS costshift_static)
+
+if(COSTSHIFT_BUILD_PROGRAM OR COSTSHIFT_BUILD_TESTS)
+  foreach(folder bench cli)
+    if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+      add_subdirectory(${folder})
+    endif()
+  endforeach()
+endif()
+
+if(COSTSHIFT_BUILD_PYTHON)
+  add_subdirectory(python)
+endif()
+
+if(COSTSHIFT_INSTALL)
+  include(cmake/Install.cmake)
+endif()
 
 if(COSTSHIFT_BUILD_TESTS)
   enable_testing()

@@ -1,3 +1,5 @@
+include(${CMAKE_CURRENT_LIST_DIR}/Unity.cmake)
+
 # Language level, warnings and sanitizers, for every target of the project.
 function(costshift_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
@@ -6,10 +8,15 @@ function(costshift_configure target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
+  # Otherwise position-independent code keeps GCC from inlining a file's own functions.
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
   if(COSTSHIFT_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=${COSTSHIFT_SANITIZE}
                            -fno-sanitize-recover=all -fno-omit-frame-pointer)
     target_link_options(${target} PUBLIC -fsanitize=${COSTSHIFT_SANITIZE})
+  endif()
+  if(COSTSHIFT_UNITY)
+    costshift_batch_sources(${target})
   endif()
 endfunction()
 

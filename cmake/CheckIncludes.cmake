@@ -1,0 +1,66 @@
+# Fails if a layer includes from one above it, or a public header includes anything but other
+# public headers and the standard library.
+#
+#     cmake -DROOT=SOURCE_DIR -P CheckIncludes.cmake
+cmake_minimum_required(VERSION 3.25)
+
+set(layers graph engine search io solver bench cli python tests)
+set(below_graph)
+set(below_engine graph)
+set(below_search graph engine)
+set(below_io graph)
+set(below_solver graph engine search io)
+set(below_bench ${below_solver} solver)
+set(below_cli ${below_bench} bench)
+set(below_python)
+
+# The public headers that a layer implements count as its own.
+set(layer_of_io.h io)
+foreach(header config.h costshift.h report.h solve.h stages.h)
+  set(layer_of_${header} solver)
+endforeach()
+
+function(included_paths file result)
+  file(STRINGS ${ROOT}/${file} lines REGEX "^ *# *include *[<\"]")
+  list(TRANSFORM lines REPLACE "^[^<\"]*[<\"]([^>\"]*).*" "\\1")
+  set(${result} ${lines} PARENT_SCOPE)
+endfunction()
+
+function(check_layer_file layer file)
+  included_paths(${file} paths)
+  foreach(path IN LISTS paths)
+    string(REGEX MATCH "^[^/]*" owner ${path})
+    if(path MATCHES "^costshift/(.*)" AND NOT layer STREQUAL "python")
+      set(owner "${layer_of_${CMAKE_MATCH_1}}")
+    endif()
+    if(owner STREQUAL ".." OR (owner IN_LIST layers AND NOT owner STREQUAL layer
+                               AND NOT owner IN_LIST below_${layer}))
+      message(SEND_ERROR "${file} includes ${path}, which is not below ${layer}/")
+    endif()
+  endforeach()
+endfunction()
+
+set(checked_layers ${layers})
+list(REMOVE_ITEM checked_layers tests)
+foreach(layer IN LISTS checked_layers)
+  file(GLOB_RECURSE files RELATIVE ${ROOT} ${ROOT}/${layer}/*.h ${ROOT}/${layer}/*.cpp)
+  foreach(file IN LISTS files)
+    check_layer_file(${layer} ${file})
+  endforeach()
+endforeach()
+
+file(GLOB headers RELATIVE ${ROOT}/include ${ROOT}/include/costshift/*.h)
+if(NOT headers)
+  message(FATAL_ERROR "No public headers under '${ROOT}'")
+endif()
+included_paths(include/costshift/costshift.h in_umbrella)
+foreach(header IN LISTS headers)
+  included_paths(include/${header} paths)
+  list(FILTER paths EXCLUDE REGEX "^([a-z_]+|costshift/[a-z_]+\\.h)$")
+  foreach(path IN LISTS paths)
+    message(SEND_ERROR "The public header ${header} includes ${path}")
+  endforeach()
+  if(NOT header IN_LIST in_umbrella AND NOT header STREQUAL "costshift/costshift.h")
+    message(SEND_ERROR "costshift/costshift.h lacks ${header}")
+  endif()
+endforeach()
