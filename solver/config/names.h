@@ -1,0 +1,22 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+
+namespace costshift::config {
+
+// Each in the order of its enumeration.
+inline constexpr std::array<std::string_view, 6> kHeuristicNames = {
+    "auto", "mbe", "mbe-mm", "fglp+mbe", "jglp", "fglp+jglp+mbe-mm"};
+inline constexpr std::array<std::string_view, 6> kMethodNames = {"be", "mbe",  "mbe-mm",
+                                                                 "lp", "fglp", "jglp"};
+inline constexpr std::array<std::string_view, 2> kScheduleNames = {"annealed", "paper"};
+
+inline constexpr std::array<std::string_view, 8> kFormatNames = {"uai", "lg",     "ergo", "erg",
+                                                                 "bif", "xmlbif", "wcsp", "cfn"};
+
+/// ASCII only, whatever the locale.
+std::string lower_case(std::string_view text);
+
+}  // namespace costshift::config
