@@ -1,0 +1,271 @@
+#include "cli/arguments.h"
+
+#include <fmt/core.h>
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <algorithm>
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "costshift/solve.h"
+
+namespace costshift::cli {
+namespace {
+
+using Action = Request::Action;
+
+constexpr const char* kAbout =
+    "costshift finds the most probable assignment (MPE) of a discrete graphical model, and\n"
+    "proves it best. It maximises over every unobserved variable, and sums none out.\n";
+
+constexpr const char* kExamples = R"(Examples:
+  costshift solve examples/espresso.bif --observe Taste=sour
+  costshift solve examples/grid.uai.xz --time-limit 10 --json
+  costshift bound examples/grid.uai.xz --method mbe-mm --z 12
+  costshift info examples/grid.uai.xz
+  costshift convert examples/espresso.bif espresso.uai
+
+Run "costshift COMMAND --help" for the options of a command.
+Exit status: 0 a result, proved or not; 2 wrong usage or input; 3 over the memory limit; 1 other.)";
+
+constexpr const char* kSolveExamples = R"(Examples:
+  costshift solve examples/espresso.bif --observe Taste=sour --solutions 3
+  costshift solve examples/grid.uai.xz --time-limit 10 --memory-limit 1GiB --output grid.MPE
+  costshift solve --config configs/mbe-mm.json --threads 1)";
+
+constexpr const char* kBoundExamples = R"(Examples:
+  costshift bound examples/grid.uai.xz --z 8 --time-limit 1 --trace jglp.jsonl
+  costshift bound examples/grid.uai.xz --method fglp --iterations 100 --json)";
+
+constexpr const char* kInfoExamples = R"(Examples:
+  costshift info examples/grid.uai.xz --write-order grid.order
+  costshift info examples/espresso.bif --z 2 --write-join-graph graph.dot)";
+
+constexpr const char* kConvertExamples = R"(Examples:
+  costshift convert examples/espresso.bif espresso.cfn
+  costshift convert examples/grid.uai.xz grid.lg.gz)";
+
+std::string flag_of(std::string name) {
+  std::replace(name.begin(), name.end(), '_', '-');
+  return "--" + name;
+}
+
+/// Breaks `text` into lines that fit beside the flags in help.
+std::string wrap(std::string text) {
+  constexpr std::size_t kWidth = 66;
+  for (std::size_t start = 0; text.size() - start > kWidth;) {
+    const std::size_t space = text.rfind(' ', start + kWidth);
+    if (space == std::string::npos || space < start) break;
+    text[space] = '\n';
+    start = space + 1;
+  }
+  return text;
+}
+
+std::string help_of(const Setting& setting) {
+  std::string help = setting.help;
+  if (setting.placeholder == "NAME" || setting.placeholder == "SIZE") {
+    help += fmt::format(" Takes {}.", setting.allowed);
+  }
+  if (setting.default_text != "none" && setting.default_text != "false") {
+    help += fmt::format(" Default: {}.", setting.default_text);
+  }
+  return wrap(help);
+}
+
+class Parser {
+ public:
+  Parser() : app_(kAbout, "costshift") {
+    app_.footer(kExamples)->allow_extras()->require_subcommand(0, 1);
+    app_.get_formatter()->column_width(32);
+    app_.get_formatter()->label("SUBCOMMAND", "COMMAND");
+    app_.add_flag("--version", version_, "Print the version and the SIMD target");
+    add_run(add_command("solve", Action::kSolve, "Find the best assignment, with a proof or a gap"),
+            kSolveCommand, kSolveExamples);
+    add_run(add_command("bound", Action::kBound, "Bound the best value by one scheme"),
+            kBoundCommand, kBoundExamples);
+    add_run(add_command("info", Action::kInfo, "Show size, induced width and memory for each z"),
+            kInfoCommand, kInfoExamples);
+    add_convert(add_command("convert", Action::kConvert, "Write a model in another format"));
+    add_bench(add_command("bench", Action::kBench, "Measure throughput across thread counts"));
+    add_command("schema", Action::kPrint, "Print the JSON Schema of configuration files")
+        .footer("");
+  }
+
+  Request parse(int argc, const char* const* argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::CallForHelp&) {
+      return printing(app_.help());
+    } catch (const CLI::ParseError& error) {
+      reject_extras();
+      throw OptionError(fmt::format("{}; see costshift --help", error.what()));
+    }
+    reject_extras();
+    if (version_) {
+      return printing(fmt::format("costshift {} (SIMD target: {})\n", version(), simd_target()));
+    }
+    if (app_.get_subcommands().empty()) {
+      throw OptionError("expected a command, as in: costshift solve MODEL; see costshift --help");
+    }
+    const Action action = actions_.at(app_.get_subcommands().front()->get_name());
+    return action == Action::kPrint ? printing(config_schema() + "\n") : request_for(action);
+  }
+
+ private:
+  static Request printing(std::string text) {
+    Request request;
+    request.text = std::move(text);
+    return request;
+  }
+
+  CLI::App& add_command(const std::string& name, Action action, const std::string& about) {
+    actions_[name] = action;
+    return *app_.add_subcommand(name, about)->group("Commands");
+  }
+
+  /// An argument whose values go to the setting `name`, once the configuration file is read.
+  CLI::Option* add_value(CLI::App& command, const std::string& argument, const std::string& name,
+                         const std::string& help) {
+    const auto store = [this, name](const CLI::results_t& values) {
+      for (const std::string& value : values) typed_.emplace_back(name, value);
+      return true;
+    };
+    return command.add_option(argument, store, help);
+  }
+
+  void add_setting(CLI::App& command, const Setting& setting) {
+    std::string flag = flag_of(setting.name);
+    CLI::Option* option = nullptr;
+    if (setting.placeholder.empty()) {
+      const auto store = [this, name = setting.name](std::int64_t count) {
+        typed_.emplace_back(name, count > 0 ? "true" : "false");
+      };
+      flag += ",!" + flag_of("no_" + setting.name);
+      option = command.add_flag_function(flag, store, help_of(setting));
+    } else {
+      option = add_value(command, flag, setting.name, help_of(setting));
+      option->option_text(setting.placeholder);
+    }
+    option->group(setting.group);
+    option->multi_option_policy(setting.repeatable ? CLI::MultiOptionPolicy::TakeAll
+                                                   : CLI::MultiOptionPolicy::TakeLast);
+    // Two evidence files may be meant to add up, and one would be dropped without a word.
+    if (setting.name == "evidence") option->multi_option_policy(CLI::MultiOptionPolicy::Throw);
+  }
+
+  CLI::Option* add_config(CLI::App& command, const std::string& help) {
+    const auto store = [this](const CLI::results_t& values) {
+      config_file_ = values.back();
+      return !config_file_.empty();
+    };
+    return command.add_option("--config", store, help)->option_text("FILE");
+  }
+
+  void add_run(CLI::App& command, Commands which, const char* examples) {
+    command.footer(examples);
+    add_config(command, "Settings in JSON; a flag overrides the file.");
+    for (const Setting& setting : settings_) {
+      if (setting.name == "model") {
+        add_value(command, "MODEL", setting.name, setting.help);
+      } else if ((setting.commands & which) != 0) {
+        add_setting(command, setting);
+      }
+    }
+  }
+
+  void add_settings(CLI::App& command, const std::vector<std::string>& names) {
+    for (const Setting& setting : settings_) {
+      if (std::count(names.begin(), names.end(), setting.name) > 0) add_setting(command, setting);
+    }
+  }
+
+  void add_convert(CLI::App& command) {
+    command.footer(kConvertExamples);
+    add_value(command, "IN", "model", "The model; - reads standard input.")->required();
+    add_value(command, "OUT", "output", "A .uai, .lg or .cfn file, perhaps with .gz, .xz or .bz2.")
+        ->required();
+    add_settings(command, {"format", "memory_limit", "quiet"});
+  }
+
+  void add_bench(CLI::App& command) {
+    command.footer("Example:\n  costshift bench --config configs/bench.json");
+    add_config(command, "The benchmark, in JSON.")->required();
+    add_value(command, "--output", "output", "Write the results to NAME.json and NAME.csv.")
+        ->option_text("NAME");
+    add_settings(command, {"json", "quiet"});
+  }
+
+  /// Names the first argument that nothing took, and what may have been meant.
+  void reject_extras() const {
+    std::vector<std::string> extras = app_.remaining(true);
+    std::erase(extras, "--");
+    if (extras.empty()) return;
+    const std::string word = extras.front().substr(0, extras.front().find('='));
+    std::vector<std::string> known;
+    if (app_.get_subcommands().empty()) {
+      for (const auto& [name, action] : actions_) known.push_back(name);
+      known.insert(known.end(), {"--help", "--version"});
+      throw OptionError(fmt::format(R"(unknown command "{}"; the nearest valid one is "{}")", word,
+                                    nearest_name(word, known)));
+    }
+    const CLI::App& command = *app_.get_subcommands().front();
+    if (!word.starts_with('-') || !app_.remaining().empty()) {
+      throw OptionError(fmt::format("unexpected argument \"{}\"; see costshift {} --help",
+                                    extras.front(), command.get_name()));
+    }
+    for (const CLI::Option* option : command.get_options()) {
+      for (const std::string& name : option->get_lnames()) known.push_back("--" + name);
+    }
+    throw OptionError(fmt::format("{} has no option {}; the nearest valid one is {}",
+                                  command.get_name(), word, nearest_name(word, known)));
+  }
+
+  bool was_typed(std::string_view name) const {
+    return std::any_of(typed_.begin(), typed_.end(),
+                       [&](const auto& entry) { return entry.first == name; });
+  }
+
+  Request request_for(Action action) const {
+    Request request;
+    request.action = action;
+    request.config_file = config_file_;
+    RunConfig& config = request.config;
+    if (!config_file_.empty() && action != Action::kBench) config = read_config(config_file_);
+    if (was_typed("observe")) config.observe.clear();
+    for (const auto& [name, text] : typed_) {
+      try {
+        apply_setting(config, name, text);
+      } catch (const OptionError& error) {
+        // The message starts with the JSON key, where the user typed a flag.
+        const std::string_view cause = std::string_view(error.what()).substr(name.size());
+        throw OptionError(fmt::format("{}{}", name == "model" ? "MODEL" : flag_of(name), cause));
+      }
+    }
+    if (config.model.empty() && action != Action::kBench) {
+      throw OptionError("no model: name its file, or set \"model\" in the file given to --config");
+    }
+    config.options.use_caller_arena = false;
+    if (action != Action::kSolve) config.options.solutions = 1;
+    request.list_solutions = was_typed("solutions") || config.options.solutions > 1;
+    return request;
+  }
+
+  const std::vector<Setting> settings_ = settings();
+  CLI::App app_;
+  std::map<std::string, Action> actions_;
+  std::vector<std::pair<std::string, std::string>> typed_;
+  std::filesystem::path config_file_;
+  bool version_ = false;
+};
+
+}  // namespace
+
+Request parse_arguments(int argc, const char* const* argv) {
+  return Parser().parse(argc, argv);
+}
+
+}  // namespace costshift::cli

@@ -1,0 +1,88 @@
+// The commands info, convert and bench.
+
+#include "cli/commands.h"
+
+#include <fmt/core.h>
+
+#include <cstdio>
+
+#include "bench/command.h"
+#include "cli/inputs.h"
+#include "cli/summary.h"
+#include "cli/terminal.h"
+#include "costshift/report.h"
+#include "io/atomic_file.h"
+
+namespace costshift::cli {
+namespace {
+
+Inputs read_or_give_up(const RunConfig& config, Watchdog& watchdog) {
+  const auto give_up = [](StopReason reason) {
+    note(fmt::format("stopped ({}) before the input was read", name_of(reason)));
+    exit_now(kExitFailure);
+  };
+  const Watchdog::Guard guard(watchdog, give_up);
+  return read_inputs(config, {});
+}
+
+}  // namespace
+
+void run_info(const Request& request, Clock::time_point start) {
+  const RunConfig& config = request.config;
+  Watchdog watchdog(start, config.options.time_limit);
+  check_paths(request);
+  const Inputs inputs = read_or_give_up(config, watchdog);
+  if (inputs.samples.size() > 1) {
+    note(fmt::format("describing the first of {} samples of evidence", inputs.samples.size()));
+  }
+  const Evidence& evidence = inputs.samples.front();
+  const Control control = {.on_progress = {}, .stop = watchdog.stop_token(), .start = start};
+  const Description description = describe(inputs.model, inputs.options, evidence, control);
+
+  print(config.json ? to_json(description) + "\n" : summarise(description, evidence));
+  if (!config.write_order.empty()) write_order(config.write_order, description.order);
+  if (!config.write_join_graph.empty()) {
+    write_atomically(config.write_join_graph, join_graph_dot(inputs.model, description));
+  }
+  if (!config.write_pseudo_tree.empty()) {
+    write_atomically(config.write_pseudo_tree,
+                     pseudo_tree_dot(inputs.model, description, evidence));
+  }
+  exit_now(kExitResult);
+}
+
+void run_convert(const Request& request) {
+  const RunConfig& config = request.config;
+  const std::optional<Format> format = format_from_path(config.output);
+  if (format != Format::kUai && format != Format::kLg && format != Format::kCfn) {
+    throw OptionError(fmt::format("OUT: expected a name that ends in .uai, .lg or .cfn, found {}",
+                                  config.output.string()));
+  }
+  check_paths(request);
+  const Model model = read_model(config.model, read_options(config));
+  write_model(config.output, model);
+  if (const auto evidence = find_evidence_file(config.model)) {
+    note(fmt::format("the evidence in {} is not converted; pass it to --evidence",
+                     evidence->string()));
+  }
+  if (!config.quiet) {
+    note(fmt::format("wrote {} variables and {} factors to {}", model.variable_count(),
+                     model.factor_count(), config.output.string()));
+  }
+  exit_now(kExitResult);
+}
+
+void run_bench(const Request& request, Clock::time_point start) {
+  const RunConfig& config = request.config;
+  const Watchdog watchdog(start, std::nullopt);
+  const int status = bench::run_command(request.config_file, {.json = config.json,
+                                                              .quiet = config.quiet,
+                                                              .output = config.output,
+                                                              .stop = watchdog.stop_token()});
+  if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+    throw OutputError("standard output: cannot write the results");
+  }
+  exit_now(status);
+}
+
+}  // namespace costshift::cli

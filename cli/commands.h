@@ -1,0 +1,18 @@
+#pragma once
+
+#include "cli/arguments.h"
+#include "cli/watchdog.h"
+
+namespace costshift::cli {
+
+enum ExitStatus { kExitResult = 0, kExitFailure = 1, kExitWrongInput = 2, kExitOverMemory = 3 };
+
+// Each ends the process itself, or throws. `start` is when the process started.
+
+/// `solve` and `bound`.
+[[noreturn]] void run_query(const Request& request, Clock::time_point start);
+[[noreturn]] void run_info(const Request& request, Clock::time_point start);
+[[noreturn]] void run_convert(const Request& request);
+[[noreturn]] void run_bench(const Request& request, Clock::time_point start);
+
+}  // namespace costshift::cli

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "cli/arguments.h"
+#include "costshift/io.h"
+
+namespace costshift::cli {
+
+/// What a command works on.
+struct Inputs {
+  Model model;
+  /// One query each; at least one.
+  std::vector<Evidence> samples;
+  /// With the order from its file, if one was named.
+  Options options;
+};
+
+/// Throws OptionError if a file that the command would write is unwritable or is one that it reads.
+void check_paths(const Request& request);
+
+ReadOptions read_options(const RunConfig& config);
+
+/// Throws Interrupted once `should_stop` says so.
+Inputs read_inputs(const RunConfig& config, std::function<bool()> should_stop);
+
+}  // namespace costshift::cli

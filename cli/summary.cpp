@@ -1,0 +1,183 @@
+#include "cli/summary.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+#include "costshift/report.h"
+
+namespace costshift::cli {
+namespace {
+
+constexpr int kShownVariables = 40;
+constexpr int kShownIndices = 30;
+constexpr std::string_view kHowToSeeAll = "--json or --output gives all";
+
+std::string row(std::string_view label, std::string_view value) {
+  return fmt::format("  {:<19} {}\n", label, value);
+}
+
+std::string_view verdict(const Result& result, const Options& options) {
+  switch (result.status) {
+    case Status::kOptimal:
+      if (options.solutions == 1) return "Optimal: it is proved that no assignment is better.";
+      return result.stop_reason == StopReason::kCompleted
+                 ? "Optimal: it is proved that these are the best assignments."
+                 : "Optimal: the first assignment is proved best; the rest are not proved next.";
+    case Status::kFeasible:
+      return "Not proved: this is the best assignment found, and a better one may exist.";
+    case Status::kInfeasible:
+      return "Infeasible: it is proved that every assignment is impossible.";
+    case Status::kUnknown:
+      break;
+  }
+  return "Unknown: no assignment was found, and it is not proved that there is none.";
+}
+
+std::string_view advice(const Result& result, const Evidence& evidence, Commands command,
+                        const Options& options) {
+  if (result.status == Status::kInfeasible) {
+    return evidence.empty() ? "" : "The model may rule out the evidence: check the observations.";
+  }
+  if (result.status == Status::kOptimal && options.solutions == 1) return "";
+  switch (result.stop_reason) {
+    case StopReason::kTimeLimit:
+      return "Time ran out. Try a higher --time-limit, --threads or --memory-limit.";
+    case StopReason::kInterrupted:
+      return "The run was interrupted. Give it longer, or higher --threads or --memory-limit.";
+    case StopReason::kIterationLimit:
+      return "The sweeps ran out. Try more --iterations, a larger --z, or costshift solve.";
+    case StopReason::kNodeLimit:
+      return "The node limit was reached. Try a higher --node-limit.";
+    case StopReason::kCompleted:
+      break;
+  }
+  if (command != kBoundCommand) return "";
+  return "For a tighter bound try jglp with a larger --z; for a proof, costshift solve.";
+}
+
+std::string_view value_label(const Model& model) {
+  return model.cost_scale() ? "cost" : "log10 value";
+}
+
+std::string score_rows(const Model& model, const Result& result) {
+  std::string rows;
+  if (!result.solutions.empty()) {
+    rows += row(value_label(model), format_score(model, result.solutions.front().score));
+  }
+  if (!result.upper_bound) return rows;
+  const auto& scale = model.cost_scale();
+  const char* label = "log10 upper bound";
+  if (scale) label = scale->maximise ? "cost upper bound" : "cost lower bound";
+  rows += row(label, format_score(model, *result.upper_bound));
+  if (result.status == Status::kFeasible && !result.solutions.empty()) {
+    rows += row("gap", format_gap(model, *result.upper_bound - result.solutions.front().score));
+  }
+  return rows;
+}
+
+std::string effort_rows(const Result& result) {
+  std::string rows = row("time", fmt::format("{:.2f} s on {} thread{}", result.seconds,
+                                             result.threads, result.threads == 1 ? "" : "s"));
+  if (result.induced_width) rows += row("induced width", fmt::to_string(*result.induced_width));
+  if (result.z) rows += row("z", fmt::to_string(*result.z));
+  if (result.iterations) rows += row("iterations", fmt::to_string(*result.iterations));
+  if (result.nodes > 0) rows += row("nodes", fmt::to_string(result.nodes));
+  return rows;
+}
+
+std::string setting_of(const Model& model, const Assignment& assignment, int variable) {
+  return printable(model.variable_name(variable) + " = " +
+                   model.state_name(variable, assignment[variable]));
+}
+
+std::string assignment_text(const Model& model, const Evidence& evidence,
+                            const Assignment& assignment) {
+  const int count = model.variable_count();
+  const int shown = std::min(count, model.has_names() ? kShownVariables : kShownIndices);
+  std::string text = "\nAssignment:\n";
+  if (model.has_names()) {
+    for (int variable = 0; variable < shown; ++variable) {
+      text += fmt::format("  {}{}\n", setting_of(model, assignment, variable),
+                          evidence.contains(variable) ? "  (observed)" : "");
+    }
+  } else {
+    text += fmt::format("  {}\n", fmt::join(assignment.begin(), assignment.begin() + shown, " "));
+  }
+  if (shown < count) text += fmt::format("  ... and {} more; {}\n", count - shown, kHowToSeeAll);
+  return text;
+}
+
+/// Each further solution, by where it differs from the best.
+std::string runners_up(const Model& model, const std::vector<Solution>& solutions) {
+  constexpr std::size_t kShownChanges = 6;
+  std::string text = fmt::format("\nNext best, by {} and what changes:\n", value_label(model));
+  for (const Solution& solution : std::span(solutions).subspan(1)) {
+    std::vector<std::string> changes;
+    std::size_t count = 0;
+    for (int variable = 0; variable < model.variable_count(); ++variable) {
+      if (solution.assignment[variable] == solutions.front().assignment[variable]) continue;
+      if (++count > kShownChanges) continue;
+      changes.push_back(setting_of(model, solution.assignment, variable));
+    }
+    if (count > kShownChanges) changes.push_back(fmt::format("and {} more", count - kShownChanges));
+    text +=
+        fmt::format("  {}  {}\n", format_score(model, solution.score), fmt::join(changes, ", "));
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string format_score(const Model& model, double score, int decimals) {
+  const auto& scale = model.cost_scale();
+  if (!scale) return fmt::format("{:.{}f}", score + 0.0, decimals);
+  if (score == std::floor(score)) return format_cost(*scale, score);
+  return fmt::format("{:.{}f}", scale->cost(score), scale->decimals + 2);
+}
+
+std::string format_gap(const Model& model, double gap) {
+  const auto& scale = model.cost_scale();
+  gap = std::max(0.0, gap);
+  if (scale) return format_score(model, scale->maximise ? gap : -gap);
+  return fmt::format("{:.4g}", gap);
+}
+
+std::string summarise(const Model& model, const Evidence& evidence, const Result& result,
+                      Commands command, const Options& options) {
+  std::string text = fmt::format("{}\n", verdict(result, options));
+  const std::string_view next_step = advice(result, evidence, command, options);
+  if (!next_step.empty()) text += fmt::format("{}\n", next_step);
+  text += score_rows(model, result) + effort_rows(result);
+  if (result.solutions.empty()) return text;
+  text += assignment_text(model, evidence, result.solutions.front().assignment);
+  if (result.solutions.size() > 1) text += runners_up(model, result.solutions);
+  if (!model.cost_scale()) {
+    text += "\nMPE maximises over all unobserved variables together; it sums none out.\n";
+  }
+  return text;
+}
+
+std::string summarise(const Description& description, const Evidence& evidence) {
+  const auto count = [](std::string_view label, auto number) {
+    return row(label, fmt::to_string(number));
+  };
+  std::string text = "Model:\n" + count("variables", description.variables);
+  if (!evidence.empty()) text += count("observed", evidence.size());
+  text += count("factors", description.factors) + count("largest domain", description.max_domain) +
+          count("largest scope", description.max_arity) +
+          count("table entries", description.table_entries) +
+          count("induced width", description.induced_width) +
+          count("pseudo-tree height", description.pseudo_tree_height);
+  if (description.memory.empty()) return text;
+  text += fmt::format("\nMemory for tables:\n  {:>3} {:>14} {:>14}\n", "z", "mbe, mbe-mm", "jglp");
+  for (const Description::Memory& memory : description.memory) {
+    text += fmt::format("  {:>3} {:>14} {:>14}\n", memory.z, format_size(memory.message_bytes),
+                        format_size(memory.cluster_bytes));
+  }
+  return text;
+}
+
+}  // namespace costshift::cli
