@@ -13,7 +13,10 @@
 
 namespace costshift::kernels {
 
-inline constexpr std::size_t kBlockSize = 1024;
+inline constexpr std::size_t kBlockSize = 2048;
+
+/// Up to this many entries, scalar code is done before vector code has started.
+inline constexpr std::size_t kTinySize = 16;
 
 /// A set of axes: bit i stands for the i-th variable of a scope.
 using AxisSet = std::uint64_t;
@@ -33,9 +36,31 @@ struct Shape {
   int rank() const { return static_cast<int>(scope.size()); }
   std::size_t extent(int axis) const { return domains[scope[axis]]; }
 
+  std::size_t outermost_extent() const { return scope.empty() ? 1 : extent(0); }
+
+  /// The axes from `first` up to, but without, `end`.
+  Shape axes(int first, int end) const { return {scope.subspan(first, end - first), domains}; }
+
   /// The entries of a table over just these axes.
-  std::size_t size(AxisSet axes = ~AxisSet{0}) const;
+  std::size_t size(AxisSet chosen = ~AxisSet{0}) const;
 };
+
+/// Lists where each entry of a block lies in a table over `kept`, counting in steps of `unit`.
+/// The block has `slices` values of the first axis. Returns the size of its image.
+template <class Index>
+std::size_t list_images(const Shape& shape, AxisSet kept, std::size_t slices, std::size_t unit,
+                        Index* images) {
+  std::size_t size = 1;
+  images[0] = 0;
+  for (int axis = shape.rank() - 1; axis >= 0; --axis) {
+    const std::size_t extent = axis == 0 ? slices : shape.extent(axis);
+    const Index step = contains(kept, axis) ? unit : 0;
+    for (std::size_t i = size; i < size * extent; ++i) images[i] = images[i - size] + step;
+    size *= extent;
+    if (step != 0) unit *= extent;
+  }
+  return unit;
+}
 
 /// Takes an array [groups][extent][stride] to an array [groups][stride], or back.
 struct Pass {
@@ -56,7 +81,7 @@ BlockPlan plan_block(const Shape& shape, AxisSet kept, int first, std::size_t sl
 
 /// Plans the projection onto `kept` of a table that is a single block.
 inline BlockPlan plan_block(const Shape& shape, AxisSet kept) {
-  return plan_block(shape, kept, 0, shape.rank() == 0 ? 1 : shape.extent(0));
+  return plan_block(shape, kept, 0, shape.outermost_extent());
 }
 
 }  // namespace costshift::kernels

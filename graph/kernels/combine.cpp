@@ -2,6 +2,8 @@
 // marginalised at once, so memory sees only the operands and the result.
 
 #include <algorithm>
+#include <array>
+#include <limits>
 #include <vector>
 
 #include "graph/kernels/buffer.h"
@@ -31,6 +33,7 @@ struct Bundle {
 
 /// A bundle, summed and laid against the tiling.
 struct Term {
+  AxisSet axes;
   SubTable layout;
   const double* scores;
   Buffer storage;
@@ -42,6 +45,21 @@ const double* accumulate(const double* sum, const BlockPlan& plan, const double*
   if (sum == nullptr && plan.pass_count == 0) return scores;
   spread_block(plan, scores, sum, room);
   return room;
+}
+
+void combine_tiny(std::span<const Operand> operands, const Shape& shape, std::size_t size,
+                  AxisSet kept, double* out) {
+  std::array<double, kTinySize> sum{};
+  std::array<std::uint8_t, kTinySize> images;
+  const auto map_onto = [&](AxisSet axes) {
+    return list_images(shape, axes, shape.outermost_extent(), 1, images.data());
+  };
+  for (const Operand& operand : operands) {
+    map_onto(axes_of(shape.scope, operand.scope));
+    for (std::size_t i = 0; i < size; ++i) sum[i] += operand.scores[images[i]];
+  }
+  std::fill_n(out, map_onto(kept), -std::numeric_limits<double>::infinity());
+  for (std::size_t i = 0; i < size; ++i) out[images[i]] = std::max(out[images[i]], sum[i]);
 }
 
 void combine_one_block(std::span<const Operand> operands, const Shape& shape, AxisSet kept,
@@ -77,7 +95,7 @@ std::vector<Bundle> make_bundles(std::span<const Operand> operands, const Shape&
 }
 
 Term make_term(const Bundle& bundle, const Shape& shape, const Tiling& tiling) {
-  Term term{SubTable(shape, tiling, bundle.axes), bundle.operands[0].scores, Buffer()};
+  Term term{bundle.axes, SubTable(shape, tiling, bundle.axes), bundle.operands[0].scores, Buffer()};
   if (bundle.operands.size() == 1) return term;
   std::vector<int> scope;
   scope.reserve(shape.rank());
@@ -90,26 +108,78 @@ Term make_term(const Bundle& bundle, const Shape& shape, const Tiling& tiling) {
   return term;
 }
 
+/// Makes the blocks of the sum. If the innermost axes fill a vector well, the first few terms are
+/// summed in registers; any others are spread over the block one by one.
+class BlockSummer {
+ public:
+  BlockSummer(std::span<const Operand> operands, const Shape& shape, const Tiling& tiling) {
+    const std::vector<Bundle> bundles = make_bundles(operands, shape);
+    terms_.reserve(bundles.size());
+    for (const Bundle& bundle : bundles) {
+      terms_.push_back(make_term(bundle, shape, tiling));
+      // A first term that spans the block can be read where it lies.
+      if (terms_.back().layout.full_plan.pass_count == 0) std::swap(terms_.front(), terms_.back());
+    }
+    if (terms_.size() > 1) plan_tiles(shape, tiling);
+  }
+
+  /// Tries to have the blocks come out with the innermost axis maximised away.
+  bool try_halving(const Shape& shape) {
+    tiles_.halves = shape.extent(shape.rank() - 1) == 2 && tiles_.term_count == terms_.size() &&
+                    tiles_.tile_size == vector_lanes();
+    return tiles_.halves;
+  }
+
+  const double* operator()(const Cursor& cursor, double* room) const {
+    const auto scores = [&](const Term& term) { return term.scores + cursor.offset(term.layout); };
+    const double* sum = nullptr;
+    if (tiles_.term_count > 0) {
+      std::array<const double*, TileSum::kMaxTerms> subs{};
+      for (std::size_t t = 0; t < tiles_.term_count; ++t) subs[t] = scores(terms_[t]);
+      sum_tiles(tiles_, subs.data(), cursor.plan(terms_[0].layout).size, room);
+      sum = room;
+    }
+    for (const Term& term : std::span(terms_).subspan(tiles_.term_count)) {
+      sum = accumulate(sum, cursor.plan(term.layout), scores(term), room);
+    }
+    return sum;
+  }
+
+ private:
+  void plan_tiles(const Shape& shape, const Tiling& tiling) {
+    const std::size_t lanes = vector_lanes();
+    std::size_t size = 1;
+    int first = shape.rank();
+    while (size * shape.extent(first - 1) <= lanes) size *= shape.extent(--first);
+    if (size == 1 || 2 * size < lanes) return;
+    const Shape within = shape.axes(first, shape.rank());
+    const Shape across = shape.axes(tiling.pivot, first);
+    tiles_.tile_size = size;
+    tiles_.term_count = std::min(terms_.size(), TileSum::kMaxTerms);
+    for (std::size_t t = 0; t < tiles_.term_count; ++t) {
+      TileSum::Term& term = tiles_.terms[t];
+      const AxisSet axes = terms_[t].axes;
+      term.lanes = {};
+      term.image_size = list_images(within, axes >> first, within.extent(0), 1, term.lanes.data());
+      list_images(across, axes >> tiling.pivot, tiling.slices, term.image_size, term.starts.data());
+    }
+  }
+
+  std::vector<Term> terms_;
+  TileSum tiles_;
+};
+
 void combine_blocks(std::span<const Operand> operands, const Shape& shape, AxisSet kept,
                     double* out, const Stop* stop) {
   const Tiling tiling(shape, kept);
-  const std::vector<Bundle> bundles = make_bundles(operands, shape);
-  std::vector<Term> terms;
-  terms.reserve(bundles.size());
-  for (const Bundle& bundle : bundles) {
-    terms.push_back(make_term(bundle, shape, tiling));
-    // A first term that spans the block is read where it lies.
-    if (terms.back().layout.full_plan.pass_count == 0) std::swap(terms.front(), terms.back());
+  BlockSummer summer(operands, shape, tiling);
+  const AxisSet all_but_innermost = (AxisSet{1} << (shape.rank() - 1)) - 1;
+  if (kept == all_but_innermost && summer.try_halving(shape)) {
+    for_blocks(tiling, stop,
+               [&](const Cursor& cursor) { summer(cursor, out + cursor.offset() / 2); });
+  } else {
+    reduce(tiling, SubTable(shape, tiling, kept), summer, 0, out, stop);
   }
-  const auto sum_block = [&terms](const Cursor& cursor, double* room) {
-    const double* sum = nullptr;
-    for (const Term& term : terms) {
-      sum =
-          accumulate(sum, cursor.plan(term.layout), term.scores + cursor.offset(term.layout), room);
-    }
-    return sum;
-  };
-  reduce(tiling, SubTable(shape, tiling, kept), sum_block, 0, out, stop);
 }
 
 }  // namespace
@@ -121,7 +191,10 @@ void combine(std::span<const Operand> operands, std::span<const int> scope,
   if (operands.empty()) operands = {&zero, 1};
   const Shape shape{scope, domains};
   const AxisSet kept = axes_of(scope, out_scope);
-  if (shape.size() <= kBlockSize) {
+  const std::size_t size = shape.size();
+  if (size <= kTinySize) {
+    combine_tiny(operands, shape, size, kept, out);
+  } else if (size <= kBlockSize) {
     combine_one_block(operands, shape, kept, out);
   } else {
     combine_blocks(operands, shape, kept, out, stop);

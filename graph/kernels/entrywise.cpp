@@ -1,6 +1,7 @@
 // The kernels that need not know a table's shape.
 
 #include <algorithm>
+#include <limits>
 #include <vector>
 
 #include "graph/kernels/kernels.h"
@@ -25,15 +26,24 @@ void for_pieces(std::size_t entries, const Body& body) {
   });
 }
 
+double max_of_pieces(std::span<const double> table) {
+  std::vector<double> maxima(divide_up(table.size(), kTaskSize));
+  for_pieces(table.size(), [&](std::size_t piece, std::size_t first, std::size_t entries) {
+    maxima[piece] = max_entry(table.subspan(first, entries));
+  });
+  return max_entry(maxima);
+}
+
 }  // namespace
 
 double max_entry(std::span<const double> table) {
+  if (table.size() < kMaxLanes) {
+    double best = -std::numeric_limits<double>::infinity();
+    for (const double entry : table) best = std::max(best, entry);
+    return best;
+  }
   if (table.size() < kParallelSize) return max_of_run(table.data(), table.size());
-  std::vector<double> maxima(divide_up(table.size(), kTaskSize));
-  for_pieces(table.size(), [&](std::size_t piece, std::size_t first, std::size_t entries) {
-    maxima[piece] = max_of_run(table.data() + first, entries);
-  });
-  return max_of_run(maxima.data(), maxima.size());
+  return max_of_pieces(table);
 }
 
 void to_shifts(double* a, double* b, std::size_t n, const ShiftRule& rule) {

@@ -11,43 +11,11 @@
 #include <array>
 
 #include "graph/kernels/block_plan.h"
-#include "graph/kernels/smooth_max.h"
+#include "graph/kernels/fold_ops_inl.h"
 #include "graph/kernels/vector_inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace costshift::kernels::HWY_NAMESPACE {
-
-struct HardFold {
-  HWY_INLINE Vector operator()(Vector a, Vector b) const { return hn::Max(a, b); }
-};
-
-/// SmoothMax on every lane.
-struct SoftFold {
-  HWY_INLINE Vector operator()(Vector a, Vector b) const {
-    const Vector gap = hn::Abs(hn::Sub(a, b));
-    const Vector nearness = hn::NegMulAdd(gap, hn::Set(kTag, smooth.fade), hn::Set(kTag, 1.0));
-    const Vector square =
-        hn::IfThenElseZero(hn::Gt(nearness, hn::Zero(kTag)), hn::Mul(nearness, nearness));
-    return hn::MulAdd(hn::Mul(square, square), hn::Set(kTag, smooth.bonus), hn::Max(a, b));
-  }
-
-  SmoothMax smooth;
-};
-
-/// Folds value(0), ..., value(count - 1), four at a time so that the folds overlap.
-template <class Fold, class Value>
-HWY_INLINE Vector fold_values(Fold fold, size_t count, const Value& value) {
-  Vector folded = fold(value(0), value(1));
-  size_t i = 2;
-  for (; i + 4 <= count; i += 4) {
-    folded = fold(folded, fold(fold(value(i), value(i + 1)), fold(value(i + 2), value(i + 3))));
-  }
-  if (i + 2 <= count) {
-    folded = fold(folded, fold(value(i), value(i + 1)));
-    i += 2;
-  }
-  return i < count ? fold(folded, value(i)) : folded;
-}
 
 /// For a stride of at least a vector. The last vector of a row may overlap the one before.
 /// kExtent is the extent, or 0 if that is known only at run time.
@@ -57,33 +25,131 @@ HWY_NOINLINE void fold_rows(Pass pass, const double* in, Fold fold, double* out)
   const size_t stride = pass.stride;
   const size_t last = stride - kLanes;
   for (size_t group = 0; group < pass.groups; ++group, in += extent * stride, out += stride) {
-    for (size_t i = 0;; i = std::min(i + kLanes, last)) {
+    const auto fold_at = [&](size_t i) HWY_ATTR {
       const auto row = [&](size_t r) HWY_ATTR { return load(in + r * stride + i); };
-      store(fold_values(fold, extent, row), out + i);
-      if (i == last) break;
-    }
+      if constexpr (kExtent != 0) {
+        store(fold_tree<kExtent>(fold, 0, row), out + i);
+      } else {
+        store(fold_values(fold, extent, row), out + i);
+      }
+    };
+    for (size_t i = 0; i < last; i += kLanes) fold_at(i);
+    fold_at(last);
   }
 }
 
 #if HWY_TARGET != HWY_SCALAR
 
-/// For an extent of 2 and a stride of one lane or half a vector, which have their own shuffles.
-template <size_t kStride, class Fold>
-HWY_NOINLINE void fold_halves(Pass pass, const double* in, Fold fold, double* out) {
-  const auto fold_two = [fold](Vector low, Vector high) HWY_ATTR {
-    if constexpr (kStride == 1) {
-      return fold(hn::ConcatEven(kTag, high, low), hn::ConcatOdd(kTag, high, low));
-    } else {
-      return fold(hn::ConcatLowerLower(kTag, high, low), hn::ConcatUpperUpper(kTag, high, low));
-    }
-  };
-  size_t left = pass.groups * kStride;
-  for (; left >= kLanes; left -= kLanes, in += 2 * kLanes, out += kLanes) {
-    store(fold_two(load(in), load(in + kLanes)), out);
+/// For a stride that divides a vector, so that kExtent consecutive vectors make one of the result.
+/// `fold_step` gets a function that reads the i-th of them.
+template <size_t kExtent, class Step>
+HWY_INLINE void for_steps(Pass pass, const double* in, double* out, const Step& fold_step) {
+  const size_t n = size_t{pass.groups} * pass.stride;
+  if (n < kLanes) {
+    const auto read = [&](size_t i) HWY_ATTR { return load_inside(in, i * kLanes, n * kExtent); };
+    return store_first(fold_step(read), out, n);
   }
-  if (left == 0) return;
-  const size_t low = std::min(2 * left, kLanes);
-  store_first(fold_two(load_first(in, low), load_first(in + low, 2 * left - low)), out, left);
+  const auto fold_at = [&](size_t at) HWY_ATTR {
+    const double* from = in + at * kExtent;
+    store(fold_step([from](size_t i) HWY_ATTR { return load(from + i * kLanes); }), out + at);
+  };
+  for (size_t at = 0; at < n - kLanes; at += kLanes) fold_at(at);
+  fold_at(n - kLanes);
+}
+
+/// Folds each two neighbouring runs of kStride lanes: first those of `low`, then those of `high`.
+template <size_t kStride, class Fold>
+HWY_INLINE Vector fold_neighbours(Fold fold, Vector low, Vector high) {
+  if constexpr (kStride == 1) {
+    return fold(hn::ConcatEven(kTag, high, low), hn::ConcatOdd(kTag, high, low));
+  } else if constexpr (2 * kStride == kLanes) {
+    return fold(hn::ConcatLowerLower(kTag, high, low), hn::ConcatUpperUpper(kTag, high, low));
+  } else {
+    static constexpr LaneIndex kOrder[] = {LaneIndex(0), LaneIndex(1), LaneIndex(4), LaneIndex(5),
+                                           LaneIndex(2), LaneIndex(3), LaneIndex(6), LaneIndex(7)};
+    const Vector crossed = hn::SwapAdjacentBlocks(hn::OddEvenBlocks(low, high));
+    return permute(fold(hn::OddEvenBlocks(high, low), crossed), kOrder);
+  }
+}
+
+/// For an extent and a stride that are powers of two.
+template <size_t kExtent, size_t kStride, class Fold>
+HWY_NOINLINE void fold_by_halving(Pass pass, const double* in, Fold fold, double* out) {
+  const auto halve = [fold](Vector low, Vector high)
+                         HWY_ATTR { return fold_neighbours<kStride>(fold, low, high); };
+  for_steps<kExtent>(pass, in, out,
+                     [&](const auto& read) HWY_ATTR { return fold_tree<kExtent>(halve, 0, read); });
+}
+
+/// With an odd extent and a stride that divides a vector, the entries of one row all lie in
+/// different lanes. So blends can collect them, and one permutation puts them in order.
+template <size_t kExtent>
+struct OddRows {
+  constexpr explicit OddRows(size_t stride) {
+    for (size_t lane = 0; lane < kLanes; ++lane) {
+      phase[lane] = static_cast<double>(lane / stride % kExtent);
+      for (size_t r = 0; r < kExtent; ++r) {
+        order[r][lane] =
+            LaneIndex(((lane / stride * kExtent + r) * stride + lane % stride) % kLanes);
+      }
+    }
+  }
+
+  double phase[kLanes] = {};  // the row of each lane of the first vector
+  LaneIndex order[kExtent][kLanes];
+};
+
+template <size_t kExtent, size_t kStride, class Fold>
+HWY_NOINLINE void fold_by_blending(Pass pass, const double* in, Fold fold, double* out) {
+  static constexpr OddRows<kExtent> kRows(kStride);
+  hn::Mask<Tag> in_phase[kExtent];
+  for (size_t r = 0; r < kExtent; ++r) in_phase[r] = hn::Eq(load(kRows.phase), hn::Set(kTag, r));
+  for_steps<kExtent>(pass, in, out, [&](const auto& read) HWY_ATTR {
+    Vector vectors[kExtent];
+#pragma GCC unroll 8
+    for (size_t i = 0; i < kExtent; ++i) vectors[i] = read(i);
+    Vector rows[kExtent];
+#pragma GCC unroll 8
+    for (size_t r = 0; r < kExtent; ++r) {
+      Vector row = vectors[0];
+#pragma GCC unroll 8
+      for (size_t i = 1; i < kExtent; ++i) {
+        const size_t phase = (r + (kExtent - i) * (kLanes / kStride)) % kExtent;
+        row = hn::IfThenElse(in_phase[phase], vectors[i], row);
+      }
+      rows[r] = permute(row, kRows.order[r]);
+    }
+    return fold_tree<kExtent>(fold, 0, [&](size_t r) HWY_ATTR { return rows[r]; });
+  });
+}
+
+/// For the innermost axis: folds each group into one vector, and then a vector's worth of those
+/// into one lane each.
+template <class Fold>
+HWY_NOINLINE void fold_runs(Pass pass, const double* in, Fold fold, double* out) {
+  const size_t whole = pass.extent / kLanes;
+  const size_t rest = pass.extent % kLanes;
+  const Vector nothing = hn::Set(kTag, kMinusInfinity);
+  const auto halve = [fold](Vector low, Vector high)
+                         HWY_ATTR { return fold_neighbours<1>(fold, low, high); };
+  const auto read_rest = [&]() HWY_ATTR {
+    return hn::IfThenElse(hn::FirstN(kTag, rest), load_first(in + whole * kLanes, rest), nothing);
+  };
+  Vector runs[kLanes];
+  for (Vector& run : runs) run = nothing;
+  for (size_t group = 0; group < pass.groups; group += kLanes) {
+    const size_t count = std::min(kLanes, pass.groups - group);
+    for (size_t k = 0; k < count; ++k, in += pass.extent) {
+      if (whole == 0) {
+        runs[k] = read_rest();
+        continue;
+      }
+      runs[k] = fold_values(fold, whole, [in](size_t i) HWY_ATTR { return load(in + i * kLanes); });
+      if (rest != 0) runs[k] = fold(runs[k], read_rest());
+    }
+    const auto run = [&](size_t k) HWY_ATTR { return runs[k]; };
+    store_first(fold_tree<kLanes>(halve, 0, run), out + group, count);
+  }
 }
 
 /// How to collect one row of as many groups as fill a vector. They lie in a few evenly spaced
@@ -97,7 +163,7 @@ struct Windows {
 /// By stride and extent. From an extent of kLanes on, a window holds just one group.
 constexpr auto kWindows = [] {
   std::array<std::array<Windows, kLanes + 1>, kLanes> all{};
-  for (size_t stride = 1; stride < kLanes; ++stride) {
+  for (size_t stride = 2; stride < kLanes; ++stride) {
     for (size_t extent = 2; extent <= kLanes; ++extent) {
       Windows& windows = all[stride][extent];
       const size_t each = 1 + (kLanes - stride) / (extent * stride);
@@ -126,7 +192,7 @@ HWY_INLINE Vector collect(const LaneIndex* indices, size_t lanes_each, const Win
 
 /// For a stride of less than a vector.
 template <size_t kCount, class Fold>
-HWY_NOINLINE void fold_windows(Pass pass, Windows windows, const double* in, Fold fold,
+HWY_NOINLINE void fold_windows(Pass pass, const Windows& windows, const double* in, Fold fold,
                                double* out) {
   const size_t extent = pass.extent;
   const size_t stride = pass.stride;
@@ -139,8 +205,8 @@ HWY_NOINLINE void fold_windows(Pass pass, Windows windows, const double* in, Fol
       return collect<kCount>(windows.indices, lanes_each,
                              [&](size_t w) HWY_ATTR { return read(r * stride + w * spacing); });
     };
-    Vector folded = row(0);
-    for (size_t r = 1; r < extent; ++r) folded = fold(folded, row(r));
+    Vector folded = fold(row(0), row(1));
+    for (size_t r = 2; r < extent; ++r) folded = fold(folded, row(r));
     return folded;
   };
   size_t left = pass.groups * stride;
@@ -148,11 +214,8 @@ HWY_NOINLINE void fold_windows(Pass pass, Windows windows, const double* in, Fol
     store(fold_step([&](size_t at) HWY_ATTR { return load(in + at); }), out);
   }
   for (;; left -= step, in += step * extent, out += step) {
-    const auto read_inside = [&](size_t at) HWY_ATTR {
-      at = std::min(at, left * extent);
-      return load_first(in + at, left * extent - at);
-    };
-    store_first(fold_step(read_inside), out, left);
+    const auto read = [&](size_t at) HWY_ATTR { return load_inside(in, at, left * extent); };
+    store_first(fold_step(read), out, left);
     if (left <= step) return;
   }
 }
@@ -187,20 +250,31 @@ HWY_NOINLINE void fold_long_axis(Pass pass, const double* in, Fold fold, double*
 }
 
 template <class Fold>
+HWY_INLINE void fold_innermost(Pass pass, const double* in, Fold fold, double* out) {
+  if (pass.extent == 2) return fold_by_halving<2, 1>(pass, in, fold, out);
+  if (pass.extent == 3) return fold_by_blending<3, 1>(pass, in, fold, out);
+  if (pass.extent == 4) return fold_by_halving<4, 1>(pass, in, fold, out);
+  if (pass.extent == 5) return fold_by_blending<5, 1>(pass, in, fold, out);
+  if (pass.extent == 8) return fold_by_halving<8, 1>(pass, in, fold, out);
+  fold_runs(pass, in, fold, out);
+}
+
+template <class Fold>
 HWY_INLINE void fold_within_vectors(Pass pass, const double* in, Fold fold, double* out) {
-  if (pass.extent == 2 && pass.stride == 1) return fold_halves<1>(pass, in, fold, out);
-  if (pass.extent == 2 && pass.stride == kLanes / 2) {
-    return fold_halves<kLanes / 2>(pass, in, fold, out);
+  if (pass.stride == 1) return fold_innermost(pass, in, fold, out);
+  if constexpr (kLanes > 2) {
+    if (pass.extent >= 2 * kLanes) return fold_long_axis(pass, in, fold, out);
+    if (pass.stride == 2 && pass.extent == 2) return fold_by_halving<2, 2>(pass, in, fold, out);
+    if (pass.stride == 2 && pass.extent == 3) return fold_by_blending<3, 2>(pass, in, fold, out);
+    const Windows& windows = kWindows[pass.stride][std::min<size_t>(pass.extent, kLanes)];
+    if constexpr (kLanes > 4) {
+      if (pass.stride == 4 && pass.extent == 2) return fold_by_halving<2, 4>(pass, in, fold, out);
+      if (pass.stride == 4 && pass.extent == 3) return fold_by_blending<3, 4>(pass, in, fold, out);
+      if (windows.count == 4) return fold_windows<4>(pass, windows, in, fold, out);
+    }
+    if (windows.count == 2) return fold_windows<2>(pass, windows, in, fold, out);
+    fold_windows<1>(pass, windows, in, fold, out);
   }
-  if (pass.extent >= 2 * kLanes) return fold_long_axis(pass, in, fold, out);
-  const Windows& windows = kWindows[pass.stride][std::min<size_t>(pass.extent, kLanes)];
-  if constexpr (kLanes == 8) {
-    if (windows.count == 3) return fold_windows<3>(pass, windows, in, fold, out);
-    if (windows.count == 4) return fold_windows<4>(pass, windows, in, fold, out);
-  }
-  if (windows.count == 1) return fold_windows<1>(pass, windows, in, fold, out);
-  if (windows.count == 2) return fold_windows<2>(pass, windows, in, fold, out);
-  fold_windows<kLanes>(pass, windows, in, fold, out);
 }
 
 #endif  // HWY_TARGET != HWY_SCALAR

@@ -39,7 +39,6 @@ class Projection {
   friend void add(const Projection&, double*, const double*, const Stop*);
 
   struct Tiled;
-  static constexpr std::size_t kTinySize = 16;
 
   void marginalise(const double* table, double temperature, double* marginal,
                    const Stop* stop) const;
@@ -47,9 +46,9 @@ class Projection {
   std::size_t table_size_ = 1;
   std::size_t sub_size_ = 1;
   // The table's size decides which of these three is in use.
-  std::array<std::uint8_t, kTinySize> sub_index_{};  // tiny: the image of every entry
-  kernels::BlockPlan plan_{};                        // one block
-  std::shared_ptr<const Tiled> tiled_;               // several blocks
+  std::array<std::uint8_t, kernels::kTinySize> sub_index_{};  // tiny: the image of every entry
+  kernels::BlockPlan plan_{};                                 // one block
+  std::shared_ptr<const Tiled> tiled_;                        // several blocks
 };
 
 /// Sets each entry of `marginal` to the largest of the entries of `table` that map onto it.

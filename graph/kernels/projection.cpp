@@ -13,20 +13,6 @@ using namespace kernels;
 
 namespace {
 
-/// Lists the entry of the sub-table onto which each entry of the table maps.
-void list_images(const Shape& shape, AxisSet kept, std::uint8_t* images) {
-  std::size_t size = 1;
-  std::size_t sub_size = 1;
-  images[0] = 0;
-  for (int axis = shape.rank() - 1; axis >= 0; --axis) {
-    const std::size_t extent = shape.extent(axis);
-    const std::size_t step = contains(kept, axis) ? sub_size : 0;
-    for (std::size_t i = size; i < size * extent; ++i) images[i] = images[i - size] + step;
-    size *= extent;
-    if (step != 0) sub_size *= extent;
-  }
-}
-
 /// Relies on the images making their first appearances in ascending order.
 template <class Fold>
 void fold_tiny(const std::uint8_t* images, std::size_t size, const double* table, Fold fold,
@@ -48,12 +34,9 @@ struct Projection::Tiled {
   Tiled(const Shape& shape, AxisSet kept) : tiling(shape, kept), sub(shape, tiling, kept) {}
 
   void add(double* table, const double* addend, const Stop* stop) const {
-    for_ranges(tiling.blocks, tiling.table_size, [&](std::size_t begin, std::size_t end) {
-      Cursor cursor(tiling, begin);
-      for (std::size_t i = begin; i < end && !requested(stop); ++i, cursor.advance()) {
-        double* block = table + cursor.offset();
-        spread_block(cursor.plan(sub), addend + cursor.offset(sub), block, block);
-      }
+    for_blocks(tiling, stop, [&](const Cursor& cursor) {
+      double* block = table + cursor.offset();
+      spread_block(cursor.plan(sub), addend + cursor.offset(sub), block, block);
     });
   }
 
@@ -74,7 +57,7 @@ Projection::Projection(std::span<const int> scope, std::span<const int> sub_scop
   table_size_ = shape.size();
   sub_size_ = shape.size(kept);
   if (table_size_ <= kTinySize) {
-    list_images(shape, kept, sub_index_.data());
+    list_images(shape, kept, shape.outermost_extent(), 1, sub_index_.data());
   } else if (table_size_ <= kBlockSize) {
     plan_ = plan_block(shape, kept);
   } else {
@@ -93,7 +76,7 @@ void Projection::marginalise(const double* table, double temperature, double* ma
 
 void max_marginal(const Projection& projection, const double* table, double* marginal,
                   const Stop* stop) {
-  if (projection.table_size_ <= Projection::kTinySize) {
+  if (projection.table_size_ <= kTinySize) {
     const auto larger = [](double a, double b) { return std::max(a, b); };
     fold_tiny(projection.sub_index_.data(), projection.table_size_, table, larger, marginal);
   } else {
@@ -105,7 +88,7 @@ void soft_marginal(const Projection& projection, const double* table, double tem
                    double* marginal, const Stop* stop) {
   if (temperature <= 0) {
     max_marginal(projection, table, marginal, stop);
-  } else if (projection.table_size_ <= Projection::kTinySize) {
+  } else if (projection.table_size_ <= kTinySize) {
     fold_tiny(projection.sub_index_.data(), projection.table_size_, table, SmoothMax(temperature),
               marginal);
   } else {
@@ -115,7 +98,7 @@ void soft_marginal(const Projection& projection, const double* table, double tem
 
 void add(const Projection& projection, double* table, const double* addend, const Stop* stop) {
   const std::size_t size = projection.table_size_;
-  if (size <= Projection::kTinySize) {
+  if (size <= kTinySize) {
     for (std::size_t i = 0; i < size; ++i) table[i] += addend[projection.sub_index_[i]];
   } else if (projection.tiled_) {
     projection.tiled_->add(table, addend, stop);

@@ -17,6 +17,7 @@
 
 #include "graph/kernels/fold_inl.h"
 #include "graph/kernels/spread_inl.h"
+#include "graph/kernels/sum_inl.h"
 #include "graph/kernels/vector_inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -80,12 +81,11 @@ void spread_block(const BlockPlan& plan, const double* sub, const double* base, 
   }
 }
 
+size_t vector_lanes() {
+  return kLanes;
+}
+
 double max_of_run(const double* entries, size_t n) {
-  if (n < 2 * kLanes) {
-    double best = kMinusInfinity;
-    for (size_t i = 0; i < n; ++i) best = std::max(best, entries[i]);
-    return best;
-  }
   const auto vector = [entries](size_t i) HWY_ATTR { return load(entries + i * kLanes); };
   const Vector best =
       hn::Max(fold_values(HardFold{}, n / kLanes, vector), load(entries + n - kLanes));
@@ -130,6 +130,8 @@ namespace costshift::kernels {
 HWY_EXPORT(fold_block);
 HWY_EXPORT(fold_pair);
 HWY_EXPORT(spread_block);
+HWY_EXPORT(sum_tiles);
+HWY_EXPORT(vector_lanes);
 HWY_EXPORT(max_of_run);
 HWY_EXPORT(shift_run);
 HWY_EXPORT(target_name);
@@ -144,6 +146,14 @@ void fold_pair(const double* a, const double* b, std::size_t n, double temperatu
 
 void spread_block(const BlockPlan& plan, const double* sub, const double* base, double* out) {
   HWY_DYNAMIC_DISPATCH(spread_block)(plan, sub, base, out);
+}
+
+void sum_tiles(const TileSum& sum, const double* const* subs, std::size_t size, double* out) {
+  HWY_DYNAMIC_DISPATCH(sum_tiles)(sum, subs, size, out);
+}
+
+std::size_t vector_lanes() {
+  return HWY_DYNAMIC_DISPATCH(vector_lanes)();
 }
 
 double max_of_run(const double* entries, std::size_t n) {

@@ -10,13 +10,24 @@ std::size_t stride_of(const Shape& shape, const Tiling& tiling, int axis, AxisSe
   return shape.size(axes & inside) * (axis == tiling.pivot ? tiling.slices : 1);
 }
 
+/// Folding repeats keeps three blocks in the cache at once, so those are smaller.
+std::size_t block_limit(const Shape& shape, AxisSet kept) {
+  std::size_t inside = 1;
+  for (int axis = shape.rank() - 1; axis >= 0; --axis) {
+    inside *= shape.extent(axis);
+    if (inside > kBlockSize && !contains(kept, axis)) return kBlockSize / 2;
+  }
+  return kBlockSize;
+}
+
 }  // namespace
 
 Tiling::Tiling(const Shape& shape, AxisSet kept)
     : table_size(shape.size()), pivot(shape.rank() - 1) {
+  const std::size_t limit = block_limit(shape, kept);
   std::size_t slice_size = 1;
-  while (slice_size * shape.extent(pivot) <= kBlockSize) slice_size *= shape.extent(pivot--);
-  const std::size_t pivot_steps = divide_up(shape.extent(pivot), kBlockSize / slice_size);
+  while (slice_size * shape.extent(pivot) <= limit) slice_size *= shape.extent(pivot--);
+  const std::size_t pivot_steps = divide_up(shape.extent(pivot), limit / slice_size);
   slices = static_cast<int>(divide_up(shape.extent(pivot), pivot_steps));
 
   loops.reserve(pivot + 1);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "graph/kernels/block_plan.h"
+#include "graph/kernels/parallel.h"
 
 namespace costshift::kernels {
 
@@ -84,6 +85,15 @@ class Cursor {
   std::size_t offset_ = 0;
   std::array<int, 8 * sizeof(AxisSet)> steps_;
 };
+
+/// Calls visit(cursor) on every block, on several threads if the table is large.
+template <class Visit>
+void for_blocks(const Tiling& tiling, const Stop* stop, const Visit& visit) {
+  for_ranges(tiling.blocks, tiling.table_size, [&](std::size_t begin, std::size_t end) {
+    Cursor cursor(tiling, begin);
+    for (std::size_t i = begin; i < end && !requested(stop); ++i, cursor.advance()) visit(cursor);
+  });
+}
 
 inline std::size_t divide_up(std::size_t a, std::size_t b) {
   return (a + b - 1) / b;

@@ -14,13 +14,15 @@
 #include <cstdint>
 #include <limits>
 
+#include "graph/kernels/simd.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace costshift::kernels::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 using std::size_t;
 
-using Tag = hn::CappedTag<double, 8>;
+using Tag = hn::CappedTag<double, kMaxLanes>;
 using Vector = hn::Vec<Tag>;
 constexpr Tag kTag;
 constexpr size_t kLanes = hn::MaxLanes(kTag);
@@ -46,6 +48,12 @@ HWY_INLINE Vector load_first(const double* from, size_t n) {
 #endif
 }
 
+/// Reads the vector at `at` of an array of `size` entries, with zeros for what lies past its end.
+HWY_INLINE Vector load_inside(const double* array, size_t at, size_t size) {
+  at = std::min(at, size);
+  return load_first(array + at, size - at);
+}
+
 /// Writes at most `n` entries.
 HWY_INLINE void store_first(Vector v, double* to, size_t n) {
   if (n >= kLanes) return store(v, to);
@@ -55,6 +63,15 @@ HWY_INLINE void store_first(Vector v, double* to, size_t n) {
   double lanes[kLanes];
   store(v, lanes);
   for (size_t i = 0; i < n; ++i) to[i] = lanes[i];
+#endif
+}
+
+/// Zero in the lanes that are negative or NaN.
+HWY_INLINE Vector positive_part(Vector v) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
+  return hn::Max(v, hn::Zero(kTag));  // x86 answers NaN with the second operand
+#else
+  return hn::IfThenElseZero(hn::Gt(v, hn::Zero(kTag)), v);
 #endif
 }
 

@@ -98,6 +98,7 @@ std::vector<Case> all_cases() {
       }
     }
   }
+  for (int outer = 30; outer < 70; ++outer) cases.push_back(make_case({outer, 3, 5, 2, 2, 2}, {1}));
   Generator generator;
   for (int i = 0; i < 360; ++i) cases.push_back(generator.shape(std::size_t{1} << (i % 12 + 1)));
   for (int i = 0; i < 3; ++i) cases.push_back(generator.shape(kernels::kParallelSize));
@@ -204,8 +205,10 @@ TEST_P(KernelsOnTarget, AddMatchesPlainLoop) {
 
 TEST_P(KernelsOnTarget, CombineMatchesPlainLoop) {
   for (Case c : all_cases()) {
-    if (generator_.below(4) == 0) c.sub_scope = c.scope;
-    const int count = c.size() < 5000 && generator_.below(50) == 0 ? 100 : generator_.below(6);
+    const int kind = generator_.below(4);
+    if (kind <= 1) c.sub_scope = c.scope;
+    if (kind == 1 && !c.scope.empty()) c.sub_scope.pop_back();
+    const int count = c.size() < 5000 && generator_.below(50) == 0 ? 100 : generator_.below(8);
     std::vector<std::vector<int>> scopes(count);
     std::vector<Table> tables(count);
     std::vector<Operand> operands;
