@@ -1,0 +1,7 @@
+find_package(benchmark QUIET)
+if(benchmark_FOUND)
+  add_executable(kernel_benchmarks kernel_benchmarks.cpp ratio_reporter.cpp streaming_add.cpp)
+  costshift_configure(kernel_benchmarks)
+  target_link_libraries(kernel_benchmarks PRIVATE costshift_graph benchmark::benchmark TBB::tbb
+                        hwy::hwy fmt::fmt)
+endif()
