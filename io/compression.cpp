@@ -123,6 +123,10 @@ void CompressedFile::write(std::string_view bytes) {
   state_->encoded.clear();
 }
 
+void CompressedFile::refuse(std::string_view cause) const {
+  throw OutputError(fmt::format("{}: cannot write: {}", state_->file.path().string(), cause));
+}
+
 void CompressedFile::commit() {
   state_->encoder.pop();  // closes the chain, which writes the archive's trailer
   state_->file.write(state_->encoded);

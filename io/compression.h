@@ -27,6 +27,8 @@ class CompressedFile {
 
   void write(std::string_view bytes);
   void commit();
+  /// Throws an OutputError that names the file and `cause`.
+  [[noreturn]] void refuse(std::string_view cause) const;
 
  private:
   struct State;

@@ -1,4 +1,4 @@
-// Chooses the reader for a file.
+// Chooses the reader or the writer for a file.
 
 #include <fmt/core.h>
 
@@ -12,6 +12,7 @@
 #include "io/compression.h"
 #include "io/readers.h"
 #include "io/text.h"
+#include "io/writers.h"
 
 namespace costshift {
 namespace {
@@ -20,13 +21,20 @@ struct FormatEntry {
   std::string_view name;  // also an extension
   Format format;
   Model (*parse)(std::string_view, ReadContext&);
+  void (*write)(const Model&, CompressedFile&) = nullptr;
 };
 
 constexpr std::array kFormats = {
-    FormatEntry{"uai", Format::kUai, parse_uai},
-    FormatEntry{"lg", Format::kLg, parse_lg},
+    FormatEntry{"uai", Format::kUai, parse_uai, write_uai},
+    FormatEntry{"lg", Format::kLg, parse_lg, write_lg},
     FormatEntry{"ergo", Format::kErgo, parse_ergo},
     FormatEntry{"erg", Format::kErgo, parse_ergo},
+    FormatEntry{"bif", Format::kBif, parse_bif},
+    FormatEntry{"xmlbif", Format::kXmlBif, parse_xmlbif},
+    FormatEntry{"bifxml", Format::kXmlBif, parse_xmlbif},
+    FormatEntry{"xml", Format::kXmlBif, parse_xmlbif},
+    FormatEntry{"wcsp", Format::kWcsp, parse_wcsp},
+    FormatEntry{"cfn", Format::kCfn, parse_cfn, write_cfn},
 };
 
 Model parse(const Text& text, Format format, ReadContext& context) {
@@ -91,6 +99,19 @@ Model parse_model(std::string_view bytes, Format format, const std::string& name
   } catch (const std::bad_alloc&) {
     fail_for_memory(context);
   }
+}
+
+void write_model(const std::filesystem::path& path, const Model& model,
+                 std::optional<Format> format) {
+  if (!format) format = format_from_path(path);
+  for (const FormatEntry& entry : kFormats) {
+    if (entry.format != format || entry.write == nullptr) continue;
+    CompressedFile file(path);
+    entry.write(model, file);
+    return file.commit();
+  }
+  throw OutputError(
+      fmt::format("{}: cannot write: the format must be .uai, .lg or .cfn", path.string()));
 }
 
 }  // namespace costshift

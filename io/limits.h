@@ -15,7 +15,8 @@ inline constexpr std::int64_t kMaxSamples = 10'000'000;
 
 /// The largest power of ten in a weight, and its negative the smallest.
 inline constexpr std::int64_t kMaxExponent = 1'000'000'000;
-/// The largest magnitude of a logarithm: no sum of them overflows.
+/// Logarithms stay below this, so that no sum overflows. From its negative down, the weight is
+/// zero.
 inline constexpr double kMaxLogarithm = 1e100;
 
 inline constexpr int kMaxCostDecimals = 18;

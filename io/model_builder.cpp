@@ -109,6 +109,17 @@ std::vector<double> ModelBuilder::filled_table(std::size_t arity, std::size_t en
   return scores;
 }
 
+std::vector<double> ModelBuilder::copied_table(std::size_t arity, std::span<const double> scores) {
+  std::vector<double> copy = reserve_table(arity, scores.size());
+  while (!scores.empty()) {
+    const auto stretch = scores.first(std::min(scores.size(), ReadContext::kWorkPerPoll));
+    scanner_.context().count_work(stretch.size());
+    copy.insert(copy.end(), stretch.begin(), stretch.end());
+    scores = scores.subspan(stretch.size());
+  }
+  return copy;
+}
+
 void ModelBuilder::read_table(std::span<const int> scope, double (Scanner::*read_entry)()) {
   std::int64_t entries = 1;
   for (const int variable : scope) entries *= domain_size(variable);

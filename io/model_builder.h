@@ -42,6 +42,8 @@ class ModelBuilder {
   std::vector<double> reserve_table(std::size_t arity, std::size_t entries);
   /// As `reserve_table`, but full of `score`.
   std::vector<double> filled_table(std::size_t arity, std::size_t entries, double score);
+  /// As `reserve_table`, but holding a copy of `scores`.
+  std::vector<double> copied_table(std::size_t arity, std::span<const double> scores);
   /// Takes the size and the entries of the table of a checked scope, and adds the factor.
   void read_table(std::span<const int> scope, double (Scanner::*read_entry)());
   void add_factor(std::vector<int> scope, std::vector<double> scores) {

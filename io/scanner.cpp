@@ -110,7 +110,6 @@ std::string_view Scanner::peek() {
   return {at_, stop};
 }
 
-/// A name may contain '#', but a number ends there.
 std::string_view Scanner::peek_number() {
   const std::string_view next = peek();
   return next.substr(0, next.find('#'));
@@ -193,13 +192,12 @@ double Scanner::unusual_weight() {
 double Scanner::logarithm() {
   const std::string_view next = peek_number();
   const auto value = parse_double(next);
-  const bool is_zero_weight = value == kImpossible && !is_digit(next.back());
-  if (!value || !(is_zero_weight || std::abs(*value) <= kMaxLogarithm)) {
-    fail(with_comma_hint(fmt::format("a natural logarithm (-inf, or -{0} to {0})", kMaxLogarithm),
-                         next));
+  if (!value || !(*value < kMaxLogarithm)) {
+    fail(with_comma_hint(
+        fmt::format("a natural logarithm (a number below {}, or -inf)", kMaxLogarithm), next));
   }
   at_ = next.end();
-  return *value * std::numbers::log10e;
+  return *value <= -kMaxLogarithm ? kImpossible : *value * std::numbers::log10e;
 }
 
 void Scanner::fail_for_room(std::int64_t count, std::string_view what) const {

@@ -46,6 +46,8 @@ class Scanner {
 
   /// The next word, with its quotes if it has any. Empty at the end.
   std::string_view peek();
+  /// As `peek`, but ends at a '#', which only a name may contain.
+  std::string_view peek_number();
   /// Takes the next word, which must not be punctuation.
   std::string_view word(std::string_view expected);
   /// Takes the next word if it is `keyword`, in either letter case.
@@ -91,7 +93,6 @@ class Scanner {
   void skip_slowly();
   bool skip_comment();
   const char* end_of_quoted() const;
-  std::string_view peek_number();
   std::int64_t unusual_integer(std::string_view what, std::int64_t low, std::int64_t high);
   double unusual_weight();
   [[noreturn]] void fail_for_room(std::int64_t count, std::string_view what) const;

@@ -1,6 +1,6 @@
 // UAI and LG, and their ancestor Ergo: domain sizes, then all scopes, then all tables.
 
-#include <algorithm>
+#include <optional>
 #include <span>
 #include <string>
 #include <utility>
@@ -123,9 +123,7 @@ Model parse_ergo(std::string_view text, ReadContext& context) {
   scanner.expect_end();
   for (int index = 0; index < plain.model().factor_count(); ++index) {
     const auto [scope, scores] = plain.model().factor(index);
-    std::vector<double> copy = named.filled_table(scope.size(), scores.size(), 0);
-    std::copy(scores.begin(), scores.end(), copy.begin());
-    named.add_factor({scope.begin(), scope.end()}, std::move(copy));
+    named.add_factor({scope.begin(), scope.end()}, named.copied_table(scope.size(), scores));
   }
   return named.finish();
 }

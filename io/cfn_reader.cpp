@@ -1,0 +1,203 @@
+// CFN: named variables and cost functions with decimal costs.
+
+#include <fmt/core.h>
+
+#include <map>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "io/cfn_scanner.h"
+#include "io/cost_tables.h"
+#include "io/limits.h"
+#include "io/readers.h"
+
+namespace costshift {
+namespace {
+
+bool is_number(std::string_view word) {
+  return parse_decimal(word).has_value();
+}
+
+class CfnReader {
+ public:
+  CfnReader(CfnScanner& scanner, ModelBuilder& builder, std::string_view bound, bool maximise)
+      : scanner_(scanner), builder_(builder), tables_(scanner, builder, bound, maximise) {}
+
+  Model read() {
+    scanner_.expect("variables");
+    for (scanner_.open(); !scanner_.accept_close();) read_variable();
+    scanner_.expect("functions");
+    for (scanner_.open(); !scanner_.accept_close();) read_function();
+    scanner_.close();
+    scanner_.expect_end();
+    resolve_references();
+    return tables_.finish();
+  }
+
+ private:
+  /// A function that uses the table of the function called `name`.
+  struct Reference {
+    const char* place;
+    std::size_t function;
+    std::string name;
+  };
+
+  std::string read_name(std::string_view expected) {
+    const char* const place = scanner_.place();
+    return builder_.make_name(place, scanner_.text(expected));
+  }
+
+  void read_variable() {
+    const char* const place = scanner_.place();
+    const bool is_named =
+        !scanner_.at_open() && (scanner_.at_key() || !is_number(unquote(scanner_.peek())));
+    std::string name = is_named ? read_name("a variable or a closing bracket") : "";
+    std::vector<std::string> states;
+    int size = 0;
+    if (scanner_.at_open()) {
+      for (scanner_.open(); !scanner_.accept_close(); ++size) {
+        states.push_back(read_name("a state's name or a closing bracket"));
+      }
+    } else if (unquote(scanner_.peek()).starts_with('-')) {
+      scanner_.fail(place, fmt::format("an interval variable (size {})", quote(scanner_.peek())),
+                    "a positive domain size: interval variables are not supported");
+    } else {
+      size = static_cast<int>(scanner_.integer("a domain size", 1, kMaxDomainSize));
+    }
+    builder_.add_variable(place, size, std::move(name), std::move(states));
+  }
+
+  // Here and for values: a bare number is an index, even where it is also a name.
+  int read_scope_variable() {
+    if (is_number(scanner_.peek())) return builder_.read_variable();
+    const char* const place = scanner_.place();
+    const std::string name = scanner_.text("a variable or a closing bracket");
+    const auto variable = builder_.model().find_variable(name);
+    if (!variable) scanner_.fail(place, quote(name), "the name of a declared variable");
+    return *variable;
+  }
+
+  int read_value(int variable) {
+    const int size = builder_.domain_size(variable);
+    if (is_number(scanner_.peek())) {
+      return static_cast<int>(scanner_.integer("a value index", 0, size - 1));
+    }
+    const char* const place = scanner_.place();
+    const std::string name = scanner_.text("the next value of a tuple");
+    const auto value = builder_.model().find_state(variable, name);
+    if (!value) {
+      scanner_.fail(place, quote(name),
+                    "a state of " + quote(builder_.model().variable_name(variable)));
+    }
+    scanner_.context().count_work(*value);
+    return *value;
+  }
+
+  void refuse_global_function() {
+    const char* const place = scanner_.place();
+    if (!scanner_.accept("type")) return;
+    scanner_.fail(place, "the global cost function " + quote(scanner_.text("its type")),
+                  "a table: global cost functions are not supported");
+  }
+
+  void read_function() {
+    const char* const place = scanner_.place();
+    std::string name = scanner_.at_open() ? "" : scanner_.text("a function or a closing bracket");
+    scanner_.open();
+    refuse_global_function();
+    scanner_.expect("scope");
+    std::vector<int> scope;
+    for (scanner_.open(); !scanner_.accept_close();) scope.push_back(read_scope_variable());
+    refuse_global_function();
+    const std::size_t function = tables_.add(place, std::move(scope));
+    const bool has_own_table = read_costs(function);
+    refuse_global_function();
+    scanner_.close();
+    constexpr std::size_t kBytesPerName = 128;
+    scanner_.context().charge(kBytesPerName + name.size());
+    if (!has_own_table || name.empty()) return;
+    const auto [entry, is_new] = table_by_name_.emplace(std::move(name), function);
+    if (!is_new) entry->second = std::nullopt;
+  }
+
+  /// Returns false if the costs are only a reference to another function's.
+  bool read_costs(std::size_t function) {
+    std::optional<Cost> default_cost;
+    if (scanner_.accept("defaultcost")) default_cost = tables_.read_cost();
+    scanner_.expect("costs");
+    if (!scanner_.at_open()) {
+      const char* const place = scanner_.place();
+      references_.push_back({place, function, read_name("costs or a function's name")});
+      return false;
+    }
+    scanner_.open();
+    if (default_cost) {
+      read_tuples(function, *default_cost);
+    } else {
+      tables_.read_dense(function);
+      scanner_.close("a closing bracket after the table's last cost");
+    }
+    return true;
+  }
+
+  void read_tuples(std::size_t function, Cost default_cost) {
+    tables_.begin_sparse(function);
+    while (!scanner_.accept_close()) {
+      std::size_t offset = 0;
+      for (const int variable : tables_.scope(function)) {
+        offset = offset * builder_.domain_size(variable) + read_value(variable);
+      }
+      tables_.set_tuple(function, offset, tables_.read_cost());
+    }
+    tables_.end_sparse(function, default_cost);
+  }
+
+  void resolve_references() {
+    for (const auto& [place, function, name] : references_) {
+      const auto found = table_by_name_.find(name);
+      const auto source = found == table_by_name_.end() ? std::nullopt : found->second;
+      if (!source)
+        scanner_.fail(place, quote(name), "the name of exactly one function with a table");
+      tables_.share(place, function, *source);
+    }
+  }
+
+  CfnScanner& scanner_;
+  ModelBuilder& builder_;
+  CostTables tables_;
+  std::map<std::string, std::optional<std::size_t>> table_by_name_;  // empty where ambiguous
+  std::vector<Reference> references_;
+};
+
+/// Takes the "problem" section, and returns its bound with the leading '<' or '>'.
+std::string_view read_problem(CfnScanner& scanner) {
+  const auto skip_name = [&scanner] {
+    if (scanner.accept("name")) scanner.word("the problem's name");
+  };
+  scanner.expect("problem");
+  scanner.open();
+  skip_name();
+  scanner.expect("mustbe");
+  const std::string_view bound = unquote(scanner.peek());
+  if (!bound.starts_with('<') && !bound.starts_with('>')) {
+    scanner.fail("a bound such as '<100.0' or '>-5'");
+  }
+  scanner.word("a bound");
+  skip_name();
+  scanner.close();
+  return bound;
+}
+
+}  // namespace
+
+Model parse_cfn(std::string_view text, ReadContext& context) {
+  CfnScanner scanner(text, context);
+  scanner.open();
+  const std::string_view bound = read_problem(scanner);
+  ModelBuilder builder(scanner);
+  return CfnReader(scanner, builder, trim(bound.substr(1)), bound.front() == '>').read();
+}
+
+}  // namespace costshift

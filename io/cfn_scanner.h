@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "io/scanner.h"
+
+namespace costshift {
+
+/// The loose JSON of CFN: quotes, commas and colons are optional, and both kinds of bracket alike.
+class CfnScanner : public Scanner {
+ public:
+  CfnScanner(std::string_view text, ReadContext& context)
+      : Scanner(text, {.punctuation = "{}[]", .separators = ",:", .quotes = true}, context) {}
+
+  bool at_open() { return !at_end() && (*place() == '{' || *place() == '['); }
+  void open();
+  bool accept_close() { return accept("}") || accept("]"); }
+  void close(std::string_view expected = "a closing bracket");
+
+  /// Whether a colon follows the next word.
+  bool at_key();
+  /// Takes a word, and returns it without quotes and with JSON's escapes resolved.
+  std::string text(std::string_view expected);
+};
+
+}  // namespace costshift

@@ -1,0 +1,173 @@
+// CFN, as strict JSON and with only the names that toulbar2 accepts.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <numbers>
+#include <string>
+#include <unordered_set>
+#include <utility>
+#include <vector>
+
+#include "io/characters.h"
+#include "io/limits.h"
+#include "io/writers.h"
+
+namespace costshift {
+namespace {
+
+/// The sum of the tables' largest finite magnitudes, which no total exceeds.
+double total_magnitude(const Model& model) {
+  double total = 0;
+  for (int index = 0; index < model.factor_count(); ++index) {
+    double largest = 0;
+    for (const double score : model.factor(index).scores) {
+      if (score != kImpossible) largest = std::max(largest, std::abs(score));
+    }
+    total += largest;
+  }
+  return total;
+}
+
+/// Turns scores into the text of costs.
+class CostFormat {
+ public:
+  CostFormat(const Model& model, const CompressedFile& file) : file_(file) {
+    const double magnitude = total_magnitude(model);
+    if (const auto& scale = model.cost_scale()) {
+      scale_ = *scale;
+      if (magnitude > kMaxExactCost || scale_.decimals < 0 || scale_.decimals > kMaxCostDecimals) {
+        file.refuse("the model's costs are beyond CFN's limits");
+      }
+    } else {
+      choose_decimals(magnitude, model.factor_count());
+    }
+    // A model with no bound gets one that no total reaches, however its entries round.
+    const double unreached = std::ceil(magnitude * units_per_score_) + model.factor_count() + 1;
+    constexpr double kExactInDouble = 0x1p53;
+    scale_.forbidden_score = scale_.forbidden_score < -kExactInDouble
+                                 ? -unreached
+                                 : std::min(std::floor(scale_.forbidden_score), kExactInDouble);
+  }
+
+  std::string bound() const { return (scale_.maximise ? '>' : '<') + text(scale_.forbidden_score); }
+
+  std::string cost(double score) const {
+    if (score == kImpossible) return "\"inf\"";
+    const double units = std::round(score * units_per_score_);
+    if (!may_round_ && units != score) {
+      file_.refuse(fmt::format("the score {} of a cost model is not a whole number", score));
+    }
+    return text(units);
+  }
+
+ private:
+  void choose_decimals(double magnitude, int factors) {
+    constexpr int kMostDecimals = 9;
+    constexpr int kFewestDecimals = 6;
+    may_round_ = true;
+    for (scale_.decimals = kMostDecimals; scale_.decimals >= kFewestDecimals; --scale_.decimals) {
+      units_per_score_ = std::numbers::ln10 * std::pow(10.0, scale_.decimals);
+      if (magnitude * units_per_score_ + factors <= kMaxExactCost) return;
+    }
+    file_.refuse("the weights span too wide a range for CFN's exact costs; LG can hold them");
+  }
+
+  std::string text(double score_units) const {
+    const auto units = static_cast<std::int64_t>(scale_.maximise ? score_units : -score_units);
+    std::string digits = fmt::format("{:0{}}", std::abs(units), scale_.decimals + 1);
+    if (scale_.decimals > 0) digits.insert(digits.end() - scale_.decimals, '.');
+    return fmt::format("{}{}", units < 0 ? "-" : "", digits);
+  }
+
+  const CompressedFile& file_;
+  CostScale scale_;
+  double units_per_score_ = 1;
+  bool may_round_ = false;
+};
+
+std::string legal_name(std::string name) {
+  const bool is_text = is_utf8(name);
+  for (char& c : name) {
+    const auto byte = static_cast<unsigned char>(c);
+    const bool is_syntax = std::string_view("{}[]:,\"\\").find(c) != std::string_view::npos;
+    if (byte <= ' ' || is_syntax || (byte >= 0x7f && !is_text)) c = '_';
+  }
+  if (name.empty() || name.find_first_of("0123456789+-.#") == 0) name.insert(name.begin(), '_');
+  return name;
+}
+
+/// Changes only the names that need it, and keeps all distinct.
+std::vector<std::string> legal_names(std::vector<std::string> names) {
+  std::unordered_set<std::string> taken(names.begin(), names.end());
+  for (std::size_t index = 0; index < names.size(); ++index) {
+    std::string name = legal_name(names[index]);
+    if (name == names[index]) continue;
+    while (!taken.insert(name).second) name += fmt::format("_{}", index);
+    names[index] = name;
+  }
+  return names;
+}
+
+void write_domain(const Model& model, int variable, CompressedFile& file) {
+  const int size = model.domain_sizes()[variable];
+  bool is_named = false;
+  for (int value = 0; value < size && !is_named && model.has_names(); ++value) {
+    is_named = model.state_name(variable, value) != std::to_string(value);
+  }
+  if (!is_named) return file.write(std::to_string(size));
+  std::vector<std::string> states(size);
+  for (int value = 0; value < size; ++value) states[value] = model.state_name(variable, value);
+  const char* separator = "[";
+  for (const std::string& state : legal_names(std::move(states))) {
+    file.write(fmt::format("{}\"{}\"", std::exchange(separator, ", "), state));
+  }
+  file.write("]");
+}
+
+void write_variables(const Model& model, CompressedFile& file) {
+  std::vector<std::string> names(model.has_names() ? model.variable_count() : 0);
+  for (int variable = 0; variable < names.size(); ++variable) {
+    names[variable] = model.variable_name(variable);
+  }
+  names = legal_names(std::move(names));
+  file.write(names.empty() ? "  \"variables\": [" : "  \"variables\": {");
+  for (int variable = 0; variable < model.variable_count(); ++variable) {
+    if (variable > 0) file.write(names.empty() ? ", " : ",");
+    if (!names.empty()) file.write(fmt::format("\n    \"{}\": ", names[variable]));
+    write_domain(model, variable, file);
+  }
+  file.write(names.empty() ? "],\n" : "\n  },\n");
+}
+
+void write_function(const Factor& factor, const CostFormat& format, CompressedFile& file) {
+  file.write("{\"scope\": [");
+  const char* separator = "";
+  for (const int variable : factor.scope) {
+    file.write(fmt::format("{}{}", std::exchange(separator, ", "), variable));
+  }
+  separator = "], \"costs\": [";
+  for (const double score : factor.scores) {
+    file.write(fmt::format("{}{}", std::exchange(separator, ", "), format.cost(score)));
+  }
+  file.write("]}");
+}
+
+}  // namespace
+
+void write_cfn(const Model& model, CompressedFile& file) {
+  const CostFormat format(model, file);
+  file.write(fmt::format("{{\n  \"problem\": {{\"name\": \"model\", \"mustbe\": \"{}\"}},\n",
+                         format.bound()));
+  write_variables(model, file);
+  file.write("  \"functions\": {");
+  for (int index = 0; index < model.factor_count(); ++index) {
+    file.write(fmt::format("{}\n    \"f{}\": ", index == 0 ? "" : ",", index));
+    write_function(model.factor(index), format, file);
+  }
+  file.write("\n  }\n}\n");
+}
+
+}  // namespace costshift

@@ -1,0 +1,168 @@
+#include "io/cost_tables.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "io/limits.h"
+
+namespace costshift {
+namespace {
+
+constexpr double kUnset = std::numeric_limits<double>::quiet_NaN();
+
+/// A bound beyond 2^53 has no exact double, but no total comes near it either.
+double forbidden_score(Int128 bound) {
+  constexpr Int128 kExactInDouble = Int128{1} << 53;
+  if (bound > kExactInDouble) return kImpossible;
+  return static_cast<double>(-std::max(bound, -kExactInDouble));
+}
+
+}  // namespace
+
+CostTables::CostTables(Scanner& scanner, ModelBuilder& builder, std::string_view bound,
+                       bool maximise)
+    : scanner_(scanner), builder_(builder) {
+  const auto number = parse_decimal(bound);
+  const bool is_valid = number && number->written_decimals <= kMaxCostDecimals;
+  const int decimals = is_valid ? static_cast<int>(number->written_decimals) : 0;
+  const auto units = is_valid ? number->scaled(decimals) : std::nullopt;
+  if (!units || *units >= Decimal::kHuge || *units <= -Decimal::kHuge) {
+    scanner_.fail(bound.data(), quote(bound),
+                  fmt::format("a bound on the total, with at most 28 digits and {} decimals",
+                              kMaxCostDecimals));
+  }
+  bound_ = maximise ? -*units : *units;
+  scale_ = {decimals, maximise, forbidden_score(bound_)};
+}
+
+Cost CostTables::read_cost() {
+  const std::string_view word = scanner_.peek_number();
+  const std::string_view text = unquote(word);
+  Cost cost{Cost::kInfinite, word.data()};
+  if (const auto number = parse_decimal(text)) {
+    const auto units = number->scaled(scale_.decimals);
+    if (!units) {
+      scanner_.fail(fmt::format("a cost with at most {} decimals, as many as the bound has",
+                                scale_.decimals));
+    }
+    cost.units = scale_.maximise ? -*units : *units;
+  } else {
+    // "inf" forbids in either direction, as it does in toulbar2.
+    const std::string_view name =
+        text.substr(text.starts_with(scale_.maximise ? '-' : '+') ? 1 : 0);
+    if (!equal_ignoring_case(name, "inf") && !equal_ignoring_case(name, "infinity")) {
+      scanner_.fail("a cost");
+    }
+  }
+  scanner_.move_to(word.end());
+  return cost;
+}
+
+std::size_t CostTables::add(const char* place, std::vector<int> scope) {
+  const std::size_t entries = builder_.table_size(place, scope);
+  scanner_.context().charge(2 * sizeof(Table));
+  tables_.push_back({place, std::move(scope), entries});
+  return tables_.size() - 1;
+}
+
+double CostTables::to_score(Table& table, Cost cost) const {
+  if (cost.units < -kMaxExactCost) fail_as_inexact(cost.place, "a cost too large to add exactly");
+  table.least = std::min(table.least, cost.units);
+  if (cost.units <= kMaxExactCost)
+    return static_cast<double>(static_cast<std::int64_t>(-cost.units));
+  if (cost.units < table.least_inexact.units) table.least_inexact = cost;
+  return kImpossible;
+}
+
+void CostTables::read_dense(std::size_t function) {
+  Table& table = tables_[function];
+  scanner_.require_room(static_cast<std::int64_t>(table.entries), "costs");
+  table.scores = builder_.reserve_table(table.scope.size(), table.entries);
+  while (table.scores.size() < table.entries) table.scores.push_back(to_score(table, read_cost()));
+}
+
+void CostTables::begin_sparse(std::size_t function) {
+  Table& table = tables_[function];
+  table.scores = builder_.filled_table(table.scope.size(), table.entries, kUnset);
+}
+
+void CostTables::set_tuple(std::size_t function, std::size_t offset, Cost cost) {
+  Table& table = tables_[function];
+  const double score = to_score(table, cost);
+  if (!std::isnan(table.scores[offset]) && table.scores[offset] != score) {
+    scanner_.fail(cost.place, "a second, different cost for a tuple", "one cost for each");
+  }
+  table.scores[offset] = score;
+}
+
+void CostTables::end_sparse(std::size_t function, Cost default_cost) {
+  Table& table = tables_[function];
+  double default_score = kUnset;  // a default that no entry takes has no bearing on the limits
+  for (double& score : table.scores) {
+    scanner_.context().count_work(1);
+    if (!std::isnan(score)) continue;
+    if (std::isnan(default_score)) default_score = to_score(table, default_cost);
+    score = default_score;
+  }
+}
+
+void CostTables::share(const char* place, std::size_t function, std::size_t source) {
+  Table& table = tables_[function];
+  const Table& shared = tables_[source];
+  if (!std::equal(
+          table.scope.begin(), table.scope.end(), shared.scope.begin(), shared.scope.end(),
+          [this](int a, int b) { return builder_.domain_size(a) == builder_.domain_size(b); })) {
+    scanner_.fail(place, "a shared table of another shape", "the domain sizes of this scope");
+  }
+  table.scores = builder_.copied_table(table.scope.size(), shared.scores);
+  table.least = shared.least;
+  table.least_inexact = shared.least_inexact;
+}
+
+/// Forbids the entries at or above the bound that no other table can make up for.
+/// Returns the largest magnitude that remains.
+double CostTables::forbid_hopeless_entries(Table& table, Int128 least_of_others) const {
+  const Cost inexact = table.least_inexact;
+  if (inexact.units != Cost::kInfinite &&
+      std::min(inexact.units, Decimal::kHuge) + least_of_others < bound_) {
+    fail_as_inexact(inexact.place,
+                    "a cost too large to add exactly, which the bound does not forbid");
+  }
+  const double hopeless = forbidden_score(bound_ - std::min<Int128>(least_of_others, 0));
+  double largest = 0;
+  for (double& score : table.scores) {
+    scanner_.context().count_work(1);
+    if (score <= hopeless) {
+      score = kImpossible;
+    } else {
+      largest = std::max(largest, std::abs(score));
+    }
+  }
+  return largest;
+}
+
+Model CostTables::finish() {
+  Int128 least_total = 0;
+  for (const Table& table : tables_) least_total += table.least;
+  double magnitude = 0;
+  for (Table& table : tables_) {
+    magnitude += forbid_hopeless_entries(table, least_total - table.least);
+    if (magnitude > kMaxExactCost) fail_as_inexact(table.place, "costs too large to add exactly");
+    builder_.add_factor(std::move(table.scope), std::move(table.scores));
+  }
+  Model model = builder_.finish();
+  model.set_cost_scale(scale_);
+  return model;
+}
+
+void CostTables::fail_as_inexact(const char* place, std::string_view found) const {
+  scanner_.fail(place, found,
+                fmt::format("the functions' largest costs to sum to at most 2^50 units of 1e-{}",
+                            scale_.decimals));
+}
+
+}  // namespace costshift

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstddef>
+#include <string_view>
+#include <vector>
+
+#include "costshift/model.h"
+#include "io/decimal.h"
+#include "io/model_builder.h"
+#include "io/scanner.h"
+
+namespace costshift {
+
+/// A cost as a whole number of the file's last decimal, negated if the file maximises.
+struct Cost {
+  static constexpr Int128 kInfinite = 2 * Decimal::kHuge;
+
+  Int128 units = 0;
+  const char* place = nullptr;
+};
+
+/// Collects the functions of a WCSP or CFN file, and turns their costs into exact scores.
+///
+/// Where costs can be negative, one at or above the bound may still be part of a solution. Which
+/// entries are forbidden is therefore known only when the last table has been read.
+class CostTables {
+ public:
+  /// `bound` is the word that gives the bound on the total; its decimals set the precision.
+  CostTables(Scanner& scanner, ModelBuilder& builder, std::string_view bound, bool maximise);
+
+  /// Takes a number, or "inf".
+  Cost read_cost();
+
+  /// Starts a function and returns its index. It then gets a dense, sparse or shared table.
+  std::size_t add(const char* place, std::vector<int> scope);
+  const std::vector<int>& scope(std::size_t function) const { return tables_[function].scope; }
+
+  /// Takes a cost for every entry.
+  void read_dense(std::size_t function);
+  /// Starts a table of listed tuples, which `set_tuple` fills and `end_sparse` completes.
+  void begin_sparse(std::size_t function);
+  void set_tuple(std::size_t function, std::size_t offset, Cost cost);
+  void end_sparse(std::size_t function, Cost default_cost);
+  /// Gives `function` the table of `source`, which must have the same shape.
+  void share(const char* place, std::size_t function, std::size_t source);
+
+  /// Fails if the costs that matter cannot be added exactly.
+  Model finish();
+
+ private:
+  struct Table {
+    const char* place = nullptr;
+    std::vector<int> scope;
+    std::size_t entries = 0;
+    std::vector<double> scores = {};
+    Int128 least = Cost::kInfinite;
+    Cost least_inexact = {Cost::kInfinite};  // stored as kImpossible, which `finish` must justify
+  };
+
+  double to_score(Table& table, Cost cost) const;
+  double forbid_hopeless_entries(Table& table, Int128 least_of_others) const;
+  [[noreturn]] void fail_as_inexact(const char* place, std::string_view found) const;
+
+  Scanner& scanner_;
+  ModelBuilder& builder_;
+  CostScale scale_;
+  Int128 bound_ = 0;
+  std::vector<Table> tables_;
+};
+
+}  // namespace costshift

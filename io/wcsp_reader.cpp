@@ -1,0 +1,106 @@
+// WCSP: cost functions as lists of tuples with whole costs.
+
+#include <fmt/core.h>
+
+#include <cstdlib>
+#include <utility>
+#include <vector>
+
+#include "io/cost_tables.h"
+#include "io/limits.h"
+#include "io/readers.h"
+
+namespace costshift {
+namespace {
+
+class WcspReader {
+ public:
+  WcspReader(Scanner& scanner, ModelBuilder& builder, std::string_view bound)
+      : scanner_(scanner), builder_(builder), tables_(scanner, builder, bound, false) {}
+
+  Model read(std::int64_t variables, std::int64_t functions) {
+    scanner_.require_room(variables, "domain sizes");
+    for (std::int64_t variable = 0; variable < variables; ++variable) read_domain();
+    scanner_.require_room(functions, "cost functions");
+    for (std::int64_t function = 0; function < functions; ++function) read_function();
+    scanner_.expect_end();
+    return tables_.finish();
+  }
+
+ private:
+  void read_domain() {
+    const char* const place = scanner_.place();
+    if (scanner_.rest().starts_with('-')) {
+      scanner_.fail(place, fmt::format("an interval variable (size {})", quote(scanner_.peek())),
+                    "a positive domain size: interval variables are not supported");
+    }
+    builder_.add_variable(place,
+                          static_cast<int>(scanner_.integer("a domain size", 1, kMaxDomainSize)));
+  }
+
+  Cost read_cost() {
+    const Cost cost = tables_.read_cost();
+    if (cost.units < 0) scanner_.fail(cost.place, "a negative cost", "a cost >= 0");
+    return cost;
+  }
+
+  void read_function() {
+    const char* const place = scanner_.place();
+    const int variables = builder_.model().variable_count();
+    const std::int64_t arity = scanner_.integer("the arity of a function", -variables, variables);
+    std::vector<int> scope(std::abs(arity));
+    for (int& variable : scope) variable = builder_.read_variable();
+    if (scanner_.accept("-1")) {
+      scanner_.fail(place, "the global cost function " + quote(scanner_.word("its keyword")),
+                    "a table: global cost functions are not supported");
+    }
+    const std::size_t function = tables_.add(place, std::move(scope));
+    const Cost default_cost = read_cost();
+    const std::int64_t tuples =
+        scanner_.integer(shared_.empty() ? "the number of tuples"
+                                         : "the number of tuples, or minus a shared table's",
+                         -std::ssize(shared_), kMaxTableEntries);
+    if (tuples < 0) {
+      tables_.share(place, function, shared_[-tuples - 1]);
+    } else {
+      read_tuples(function, tuples, default_cost);
+    }
+    if (arity < 0) shared_.push_back(function);
+  }
+
+  void read_tuples(std::size_t function, std::int64_t tuples, Cost default_cost) {
+    scanner_.require_room(tuples, "tuples");
+    tables_.begin_sparse(function);
+    for (std::int64_t tuple = 0; tuple < tuples; ++tuple) {
+      std::size_t offset = 0;
+      for (const int variable : tables_.scope(function)) {
+        const int size = builder_.domain_size(variable);
+        offset = offset * size + scanner_.integer("a value index", 0, size - 1);
+      }
+      tables_.set_tuple(function, offset, read_cost());
+    }
+    tables_.end_sparse(function, default_cost);
+  }
+
+  Scanner& scanner_;
+  ModelBuilder& builder_;
+  CostTables tables_;
+  std::vector<std::size_t> shared_;
+};
+
+}  // namespace
+
+Model parse_wcsp(std::string_view text, ReadContext& context) {
+  Scanner scanner(text, {}, context);
+  scanner.word("the problem's name");
+  const std::int64_t variables = scanner.integer("the number of variables", 0, kMaxVariables);
+  scanner.integer("the largest domain size", 0, kMaxDomainSize);
+  const std::int64_t functions = scanner.integer("the number of cost functions", 0, kMaxFactors);
+  const std::string_view bound = scanner.peek_number();
+  if (bound.empty() || bound.starts_with('-')) scanner.fail("the upper bound (a number >= 0)");
+  scanner.move_to(bound.end());
+  ModelBuilder builder(scanner);
+  return WcspReader(scanner, builder, bound).read(variables, functions);
+}
+
+}  // namespace costshift
