@@ -35,11 +35,11 @@ struct MemorySource : streams::source {
 
 /// `window` bounds the history that the decoder keeps, which is memory beside the text.
 template <typename Decoder>
-Buffer decode(Decoder decoder, std::string_view kind, std::size_t window, std::string_view bytes,
-              ReadContext& context) {
+ByteBuffer decode(Decoder decoder, std::string_view kind, std::size_t window,
+                  std::string_view bytes, ReadContext& context) {
   MemorySource source{{}, bytes, &context};
-  Buffer text(context);
-  std::string chunk(Buffer::kChunk, '\0');
+  ByteBuffer text(context);
+  std::string chunk(ByteBuffer::kChunk, '\0');
   try {
     for (std::streamsize count = 0;
          (count = decoder.read(source, chunk.data(), chunk.size())) > 0;) {
@@ -85,7 +85,7 @@ Compression detect_compression(std::string_view bytes, const ReadContext& contex
   return Compression::kNone;
 }
 
-Buffer decompress(std::string_view bytes, Compression compression, ReadContext& context) {
+ByteBuffer decompress(std::string_view bytes, Compression compression, ReadContext& context) {
   constexpr std::size_t kMebibyte = 1 << 20;
   if (compression == Compression::kGzip) {
     return decode(streams::gzip_decompressor(), "gzip", 0, bytes, context);
@@ -118,7 +118,7 @@ CompressedFile::~CompressedFile() = default;
 
 void CompressedFile::write(std::string_view bytes) {
   state_->encoder.sputn(bytes.data(), static_cast<std::streamsize>(bytes.size()));
-  if (state_->encoded.size() < Buffer::kChunk) return;
+  if (state_->encoded.size() < ByteBuffer::kChunk) return;
   state_->file.write(state_->encoded);
   state_->encoded.clear();
 }

@@ -4,7 +4,7 @@
 #include <memory>
 #include <string_view>
 
-#include "io/buffer.h"
+#include "io/byte_buffer.h"
 #include "io/read_context.h"
 
 namespace costshift {
@@ -17,7 +17,7 @@ Compression compression_from_path(const std::filesystem::path& path);
 Compression detect_compression(std::string_view bytes, const ReadContext& context);
 
 /// Throws InputError for data that is truncated or corrupt.
-Buffer decompress(std::string_view bytes, Compression compression, ReadContext& context);
+ByteBuffer decompress(std::string_view bytes, Compression compression, ReadContext& context);
 
 /// An `AtomicFile` that compresses as its extension asks.
 class CompressedFile {

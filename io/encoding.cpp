@@ -45,15 +45,15 @@ std::string detect_encoding(std::string_view bytes) {
   return is_plain ? std::string() : std::string(declared);
 }
 
-Buffer to_utf8(std::string_view bytes, const std::string& encoding, ReadContext& context) {
+ByteBuffer to_utf8(std::string_view bytes, const std::string& encoding, ReadContext& context) {
   iconv_t opened = iconv_open("UTF-8", encoding.c_str());
   if (reinterpret_cast<std::intptr_t>(opened) == -1) {
     throw InputError(fmt::format("{}:1: found the unknown encoding {}, expected UTF-8",
                                  context.name(), quote(encoding)));
   }
   const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
-  Buffer text(context);
-  std::string chunk(Buffer::kChunk, '\0');
+  ByteBuffer text(context);
+  std::string chunk(ByteBuffer::kChunk, '\0');
   char* in = const_cast<char*>(bytes.data());  // iconv only reads it
   for (std::size_t unread = bytes.size(); unread > 0;) {
     char* out = chunk.data();

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "io/buffer.h"
+#include "io/byte_buffer.h"
 #include "io/read_context.h"
 
 namespace costshift {
@@ -12,6 +12,6 @@ namespace costshift {
 std::string detect_encoding(std::string_view bytes);
 
 /// Throws InputError for an unknown encoding, or bytes that are not valid in it.
-Buffer to_utf8(std::string_view bytes, const std::string& encoding, ReadContext& context);
+ByteBuffer to_utf8(std::string_view bytes, const std::string& encoding, ReadContext& context);
 
 }  // namespace costshift

@@ -120,13 +120,17 @@ std::vector<double> ModelBuilder::copied_table(std::size_t arity, std::span<cons
   return copy;
 }
 
-void ModelBuilder::read_table(std::span<const int> scope, double (Scanner::*read_entry)()) {
+void ModelBuilder::read_table(std::span<const int> scope, EntryReader read_entries) {
   std::int64_t entries = 1;
   for (const int variable : scope) entries *= domain_size(variable);
   scanner_.integer("the size of the next table", entries, entries);
   scanner_.require_room(entries, "table entries");
   std::vector<double> scores = reserve_table(scope.size(), entries);
-  for (std::int64_t entry = 0; entry < entries; ++entry) scores.push_back((scanner_.*read_entry)());
+  while (scores.size() < entries) {  // in stretches: clearing a huge table would delay a stop
+    const std::size_t stretch = std::min(entries - scores.size(), ReadContext::kWorkPerPoll);
+    scores.resize(scores.size() + stretch);
+    (scanner_.*read_entries)(std::span(scores).last(stretch));
+  }
   add_factor({scope.begin(), scope.end()}, std::move(scores));
 }
 

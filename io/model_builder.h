@@ -13,6 +13,9 @@
 
 namespace costshift {
 
+/// `Scanner::weights` or `Scanner::logarithms`.
+using EntryReader = void (Scanner::*)(std::span<double>);
+
 /// The checks and the accounting of memory that all readers share. Each `place` is where in the
 /// scanner's text a failure is reported.
 class ModelBuilder {
@@ -45,7 +48,7 @@ class ModelBuilder {
   /// As `reserve_table`, but holding a copy of `scores`.
   std::vector<double> copied_table(std::size_t arity, std::span<const double> scores);
   /// Takes the size and the entries of the table of a checked scope, and adds the factor.
-  void read_table(std::span<const int> scope, double (Scanner::*read_entry)());
+  void read_table(std::span<const int> scope, EntryReader read_entries);
   void add_factor(std::vector<int> scope, std::vector<double> scores) {
     model_.add_scores(std::move(scope), std::move(scores));
   }

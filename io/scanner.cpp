@@ -11,6 +11,7 @@
 #include "costshift/errors.h"
 #include "io/decimal.h"
 #include "io/limits.h"
+#include "io/short_number.h"
 
 namespace costshift {
 namespace {
@@ -21,7 +22,7 @@ bool is_line_end(char c) {
 
 /// Within two units of the last place, and much faster than std::log10.
 double fast_log10(double weight) {
-  return std::log(weight) * std::numbers::log10e;
+  return weight == 1 ? 0 : std::log(weight) * std::numbers::log10e;
 }
 
 /// Parses all of `text`, rounding to zero or infinity beyond the range of a double.
@@ -153,6 +154,27 @@ std::int64_t Scanner::unusual_integer(std::string_view what, std::int64_t low, s
   return static_cast<std::int64_t>(*value);
 }
 
+void Scanner::weights(std::span<double> scores) {
+  const char* at = at_;  // a local stays in a register
+  for (double& score : scores) {
+    while (at < pause_ && kind(*at) == kBlank) ++at;
+    const auto [value, stop] = at < pause_ ? parse_short_number(at, end_) : ShortNumber{};
+    if (stop != nullptr && stop != end_ && kind(*stop) == kBlank) {
+      score = value == 0 ? kImpossible : fast_log10(value);
+      at = stop + 1;
+    } else {
+      at_ = at;
+      score = weight();
+      at = at_;
+    }
+  }
+  at_ = at;
+}
+
+void Scanner::logarithms(std::span<double> scores) {
+  for (double& score : scores) score = logarithm();
+}
+
 double Scanner::weight() {
   const char* const start = place();
   double value = 0;
@@ -160,7 +182,7 @@ double Scanner::weight() {
   if (error != std::errc() || !is_blank_or_end(stop)) return unusual_weight();
   if (value > 0 && std::isnormal(value)) {
     at_ = stop;
-    return value == 1 ? 0 : fast_log10(value);
+    return fast_log10(value);
   }
   // A zero may also be a number too small for a double.
   if (!std::all_of(start, stop, [](char c) { return c == '0' || c == '.'; })) {

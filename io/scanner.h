@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string_view>
 
 #include "io/characters.h"
@@ -70,8 +71,10 @@ class Scanner {
   }
   /// Takes a number that is not negative, and returns its base-10 logarithm.
   double weight();
-  /// Takes a natural logarithm, and returns it in base 10.
-  double logarithm();
+  /// As `weight`, for each of `scores`, and faster.
+  void weights(std::span<double> scores);
+  /// Takes a natural logarithm for each of `scores`, and stores it in base 10.
+  void logarithms(std::span<double> scores);
 
   /// Fails unless the rest of the text is long enough for `count` words, called `what`.
   void require_room(std::int64_t count, std::string_view what) const {
@@ -95,6 +98,7 @@ class Scanner {
   const char* end_of_quoted() const;
   std::int64_t unusual_integer(std::string_view what, std::int64_t low, std::int64_t high);
   double unusual_weight();
+  double logarithm();
   [[noreturn]] void fail_for_room(std::int64_t count, std::string_view what) const;
 
   ReadContext& context_;

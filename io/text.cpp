@@ -30,12 +30,12 @@ class InputFile {
   InputFile& operator=(const InputFile&) = delete;
   ~InputFile() { close(descriptor_); }
 
-  Buffer read_all() {
-    Buffer bytes(context_);
+  ByteBuffer read_all() {
+    ByteBuffer bytes(context_);
     struct stat status {};
     const bool is_regular = fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode);
     if (is_regular) bytes.reserve(status.st_size);
-    std::string chunk(Buffer::kChunk, '\0');
+    std::string chunk(ByteBuffer::kChunk, '\0');
     for (;;) {
       if (!is_regular) wait_for_input();
       const ssize_t count = read(descriptor_, chunk.data(), chunk.size());
@@ -83,7 +83,7 @@ Text Text::from_bytes(std::string_view bytes, ReadContext& context) {
   return text;
 }
 
-void Text::adopt(Buffer buffer) {
+void Text::adopt(ByteBuffer buffer) {
   storage_ = std::move(buffer);
   view_ = storage_.view();
 }

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "io/buffer.h"
+#include "io/byte_buffer.h"
 #include "io/read_context.h"
 
 namespace costshift {
@@ -28,10 +28,10 @@ class Text {
 
  private:
   explicit Text(ReadContext& context) : storage_(context) {}
-  void adopt(Buffer buffer);
+  void adopt(ByteBuffer buffer);
   void decode(ReadContext& context);
 
-  Buffer storage_;
+  ByteBuffer storage_;
   std::string_view view_;
 };
 

@@ -35,11 +35,11 @@ class ScopeList {
     bytes_ += ModelBuilder::factor_bytes(arity, entries);
   }
 
-  void read_tables(double (Scanner::*read_entry)()) {
+  void read_tables(EntryReader read_entries) {
     // A file too short for its tables is wrong, not large: reading on finds where.
     if (scanner_.has_room(entries_)) scanner_.context().require(bytes_);
     for (std::size_t at = 0; at < items_.size(); at += 1 + items_[at]) {
-      builder_.read_table(std::span(items_).subspan(at + 1, items_[at]), read_entry);
+      builder_.read_table(std::span(items_).subspan(at + 1, items_[at]), read_entries);
     }
   }
 
@@ -51,8 +51,7 @@ class ScopeList {
   std::size_t bytes_ = 0;
 };
 
-Model parse_uai_syntax(std::string_view text, double (Scanner::*read_entry)(),
-                       ReadContext& context) {
+Model parse_uai_syntax(std::string_view text, EntryReader read_entries, ReadContext& context) {
   Scanner scanner(text, {}, context);
   if (!scanner.accept("MARKOV") && !scanner.accept("BAYES")) scanner.fail("'MARKOV' or 'BAYES'");
   ModelBuilder builder(scanner);
@@ -62,7 +61,7 @@ Model parse_uai_syntax(std::string_view text, double (Scanner::*read_entry)(),
   ScopeList scopes(scanner, builder);
   for (std::int64_t factor = 0; factor < factors; ++factor)
     scopes.read_scope("the size of a scope");
-  scopes.read_tables(read_entry);
+  scopes.read_tables(read_entries);
   scanner.expect_end();
   return builder.finish();
 }
@@ -99,11 +98,11 @@ void read_ergo_names(Scanner& scanner, const std::vector<int>& domain_sizes,
 }  // namespace
 
 Model parse_uai(std::string_view text, ReadContext& context) {
-  return parse_uai_syntax(text, &Scanner::weight, context);
+  return parse_uai_syntax(text, &Scanner::weights, context);
 }
 
 Model parse_lg(std::string_view text, ReadContext& context) {
-  return parse_uai_syntax(text, &Scanner::logarithm, context);
+  return parse_uai_syntax(text, &Scanner::logarithms, context);
 }
 
 Model parse_ergo(std::string_view text, ReadContext& context) {
@@ -114,7 +113,7 @@ Model parse_ergo(std::string_view text, ReadContext& context) {
   for (int child = 0; child < plain.model().variable_count(); ++child) {
     scopes.read_scope("the number of parents", child);
   }
-  scopes.read_tables(&Scanner::weight);
+  scopes.read_tables(&Scanner::weights);
   if (!has_ergo_names(scanner)) return plain.finish();
 
   // A model takes each name along with its variable, so it is built again.

@@ -9,12 +9,12 @@ namespace costshift {
 
 /// Bytes that count against the memory limit. It grows by realloc, which moves the pages of a large
 /// block without copying, so that, unlike a string, it never holds its contents twice.
-class Buffer {
+class ByteBuffer {
  public:
-  explicit Buffer(ReadContext& context) : context_(&context) {}
-  Buffer(Buffer&& other) noexcept;
-  Buffer& operator=(Buffer&& other) noexcept;
-  ~Buffer();
+  explicit ByteBuffer(ReadContext& context) : context_(&context) {}
+  ByteBuffer(ByteBuffer&& other) noexcept;
+  ByteBuffer& operator=(ByteBuffer&& other) noexcept;
+  ~ByteBuffer();
 
   /// Makes room for `capacity` bytes, or throws if they are beyond a limit.
   void reserve(std::size_t capacity);

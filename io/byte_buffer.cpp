@@ -1,4 +1,4 @@
-#include "io/buffer.h"
+#include "io/byte_buffer.h"
 
 #include <fmt/core.h>
 
@@ -12,11 +12,11 @@
 
 namespace costshift {
 
-Buffer::Buffer(Buffer&& other) noexcept : context_(other.context_) {
+ByteBuffer::ByteBuffer(ByteBuffer&& other) noexcept : context_(other.context_) {
   *this = std::move(other);
 }
 
-Buffer& Buffer::operator=(Buffer&& other) noexcept {
+ByteBuffer& ByteBuffer::operator=(ByteBuffer&& other) noexcept {
   if (this == &other) return *this;
   context_->release(size_);
   std::free(data_);
@@ -27,19 +27,19 @@ Buffer& Buffer::operator=(Buffer&& other) noexcept {
   return *this;
 }
 
-Buffer::~Buffer() {
+ByteBuffer::~ByteBuffer() {
   context_->release(size_);
   std::free(data_);
 }
 
-void Buffer::reserve(std::size_t capacity) {
+void ByteBuffer::reserve(std::size_t capacity) {
   if (capacity <= capacity_) return;
   check_size(capacity);
   context_->require(capacity - size_);
   reallocate(capacity);
 }
 
-void Buffer::append(std::string_view bytes) {
+void ByteBuffer::append(std::string_view bytes) {
   if (bytes.empty()) return;
   const std::size_t size = size_ + bytes.size();
   check_size(size);
@@ -50,14 +50,14 @@ void Buffer::append(std::string_view bytes) {
   size_ = size;
 }
 
-void Buffer::reallocate(std::size_t capacity) {
+void ByteBuffer::reallocate(std::size_t capacity) {
   void* moved = std::realloc(data_, capacity);
   if (moved == nullptr) throw std::bad_alloc();
   data_ = static_cast<char*>(moved);
   capacity_ = capacity;
 }
 
-void Buffer::check_size(std::size_t size) const {
+void ByteBuffer::check_size(std::size_t size) const {
   if (size <= kMaxTextBytes) return;
   throw InputError(fmt::format("{}:1: found more than {} GiB of text, expected at most that",
                                context_->name(), kMaxTextBytes >> 30));
