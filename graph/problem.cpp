@@ -1,5 +1,8 @@
 #include "graph/problem.h"
 
+#include <algorithm>
+#include <iterator>
+
 namespace costshift {
 
 double Problem::score(const Assignment& assignment) const {
@@ -10,14 +13,44 @@ double Problem::score(const Assignment& assignment) const {
   return constant + total;
 }
 
-std::size_t Problem::bytes() const {
+std::size_t Table::bytes() const {
   constexpr std::size_t kAllocationOverhead = 24;
-  std::size_t total = domains.capacity() * sizeof(int) + tables.capacity() * sizeof(Table);
-  for (const Table& table : tables) {
-    total += table.scope.capacity() * sizeof(int) + table.scores.capacity() * sizeof(double) +
-             2 * kAllocationOverhead;
-  }
+  return sizeof(Table) + scope.capacity() * sizeof(int) + scores.capacity() * sizeof(double) +
+         2 * kAllocationOverhead;
+}
+
+std::size_t Problem::entries() const {
+  std::size_t total = 0;
+  for (const Table& table : tables) total += table.scores.size();
   return total;
+}
+
+std::size_t Problem::bytes() const {
+  std::size_t total = domains.capacity() * sizeof(int);
+  for (const Table& table : tables) total += table.bytes();
+  return total;
+}
+
+Scope scope_union(std::span<const int> a, std::span<const int> b) {
+  Scope either;
+  either.reserve(a.size() + b.size());
+  std::set_union(a.begin(), a.end(), b.begin(), b.end(), std::back_inserter(either));
+  return either;
+}
+
+Scope scope_intersection(std::span<const int> a, std::span<const int> b) {
+  Scope both;
+  both.reserve(std::min(a.size(), b.size()));
+  std::set_intersection(a.begin(), a.end(), b.begin(), b.end(), std::back_inserter(both));
+  return both;
+}
+
+std::vector<std::vector<int>> tables_by_variable(const Problem& problem) {
+  std::vector<std::vector<int>> holders(problem.domains.size());
+  for (int table = 0; table < problem.tables.size(); ++table) {
+    for (const int variable : problem.tables[table].scope) holders[variable].push_back(table);
+  }
+  return holders;
 }
 
 }  // namespace costshift

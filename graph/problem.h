@@ -15,6 +15,9 @@ using Scope = std::vector<int>;
 struct Table {
   Scope scope;
   std::vector<double> scores;
+
+  /// Roughly the memory that the table occupies.
+  std::size_t bytes() const;
 };
 
 /// A model as the algorithms work on it: maximise `constant` plus the sum of the tables.
@@ -29,6 +32,7 @@ struct Problem {
 
   int variable_count() const { return static_cast<int>(domains.size()); }
   double score(const Assignment& assignment) const;
+  std::size_t entries() const;
   /// Roughly the memory that the problem occupies.
   std::size_t bytes() const;
 };
@@ -39,6 +43,13 @@ inline double entry_count(std::span<const int> scope, std::span<const int> domai
   for (const int variable : scope) count *= domains[variable];
   return count;
 }
+
+/// The variables of either scope, and of both.
+Scope scope_union(std::span<const int> a, std::span<const int> b);
+Scope scope_intersection(std::span<const int> a, std::span<const int> b);
+
+/// For each variable, the indices of the tables that hold it.
+std::vector<std::vector<int>> tables_by_variable(const Problem& problem);
 
 /// Where a table over `scope` keeps the entry that `assignment` selects.
 inline std::size_t entry_offset(std::span<const int> scope, std::span<const int> domains,

@@ -1,0 +1,100 @@
+#include "graph/join_graph.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace costshift {
+namespace {
+
+constexpr int kMostPartners = 16;
+
+struct Link {
+  int a, b;
+  Scope separator;
+};
+
+/// Whether the links already join the two ends of `wanted` by a path that keeps its separator.
+bool is_implied(const Link& wanted, const std::vector<std::vector<const Link*>>& links_at,
+                int first) {
+  std::vector<int> reached{wanted.a};
+  for (std::size_t next = 0; next < reached.size() && next < 4 * kMostPartners; ++next) {
+    for (const Link* link : links_at[reached[next] - first]) {
+      const int other = link->a == reached[next] ? link->b : link->a;
+      if (std::find(reached.begin(), reached.end(), other) != reached.end() ||
+          !std::includes(link->separator.begin(), link->separator.end(), wanted.separator.begin(),
+                         wanted.separator.end())) {
+        continue;
+      }
+      if (other == wanted.b) return true;
+      reached.push_back(other);
+    }
+  }
+  return false;
+}
+
+void link_bucket(const MiniBuckets& buckets, int variable, int partners, JoinGraph& graph) {
+  const int first = buckets.first_of(variable);
+  const int end = buckets.end_of(variable);
+  std::vector<Link> links;
+  for (int a = first; a < end; ++a) {
+    for (int b = a + 1; b < std::min(end, a + 1 + partners); ++b) {
+      links.push_back({a, b, scope_intersection(buckets[a].scope, buckets[b].scope)});
+    }
+  }
+  std::stable_sort(links.begin(), links.end(), [](const Link& x, const Link& y) {
+    return x.separator.size() > y.separator.size();
+  });
+  std::vector<std::vector<const Link*>> links_at(end - first);
+  for (const Link& link : links) {
+    if (is_implied(link, links_at, first)) continue;
+    links_at[link.a - first].push_back(&link);
+    links_at[link.b - first].push_back(&link);
+    boost::add_edge(link.a, link.b, JoinEdge{link.separator, false}, graph);
+  }
+}
+
+}  // namespace
+
+JoinGraph mini_bucket_graph(const MiniBuckets& buckets, Links links, const Stop& stop) {
+  JoinGraph graph(buckets.count());
+  for (int variable = buckets.variable_count() - 1; variable >= 0; --variable) {
+    stop.throw_if_requested();
+    for (int node = buckets.first_of(variable); node < buckets.end_of(variable); ++node) {
+      for (const int child : buckets[node].children) {
+        boost::add_edge(child, node, JoinEdge{buckets[child].message_scope(), true}, graph);
+      }
+    }
+    if (buckets.is_split(variable)) {
+      link_bucket(buckets, variable, links == Links::kChain ? 1 : kMostPartners, graph);
+    }
+  }
+  return graph;
+}
+
+JoinGraph overlap_graph(int variable_count, std::span<const Scope> scopes, const Stop& stop) {
+  std::vector<std::vector<int>> holders(variable_count);
+  for (int table = 0; table < scopes.size(); ++table) {
+    for (const int variable : scopes[table]) holders[variable].push_back(table);
+  }
+  std::vector<std::pair<int, int>> pairs;
+  for (std::vector<int>& tables : holders) {
+    stop.throw_if_requested();
+    std::stable_sort(tables.begin(), tables.end(),
+                     [&](int a, int b) { return scopes[a] < scopes[b]; });
+    for (std::size_t a = 0; a < tables.size(); ++a) {
+      for (std::size_t b = a + 1; b < std::min(tables.size(), a + 1 + kMostPartners); ++b) {
+        pairs.emplace_back(std::minmax(tables[a], tables[b]));
+      }
+    }
+  }
+  std::sort(pairs.begin(), pairs.end());
+  pairs.erase(std::unique(pairs.begin(), pairs.end()), pairs.end());
+  JoinGraph graph(scopes.size());
+  for (const auto& [a, b] : pairs) {
+    stop.throw_if_requested();
+    boost::add_edge(a, b, JoinEdge{scope_intersection(scopes[a], scopes[b]), false}, graph);
+  }
+  return graph;
+}
+
+}  // namespace costshift

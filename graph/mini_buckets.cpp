@@ -1,0 +1,104 @@
+#include "graph/mini_buckets.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace costshift {
+namespace {
+
+/// A table or a message that waits in a bucket.
+struct Item {
+  std::span<const int> scope;
+  double entries;
+  int index;
+  bool is_message;
+};
+
+/// What an item would add to a mini-bucket.
+struct Growth {
+  int variables = 0;
+  double factor = 1;
+};
+
+Growth growth(const Scope& scope, const Item& item, const std::vector<int>& domains) {
+  Growth result;
+  auto held = scope.begin();
+  for (const int variable : item.scope) {
+    while (*held < variable) ++held;  // both scopes end with the bucket's variable
+    if (*held == variable) continue;
+    ++result.variables;
+    result.factor *= domains[variable];
+  }
+  return result;
+}
+
+/// The mini-bucket that the item enlarges least, or null if it fits none.
+MiniBucket* best_fit(std::span<MiniBucket> bucket, const Item& item, SizeLimit limit,
+                     const std::vector<int>& domains) {
+  constexpr std::size_t kMostCandidates = 256;  // keeps a hub's bucket linear
+  MiniBucket* best = nullptr;
+  double least = 0;
+  for (MiniBucket& candidate : bucket.last(std::min(bucket.size(), kMostCandidates))) {
+    const Growth added = growth(candidate.scope, item, domains);
+    if (added.variables == 0) return &candidate;
+    const bool fits = candidate.scope.size() + added.variables <= limit.z + 1 &&
+                      candidate.entries * added.factor <= limit.entries;
+    if (fits && (best == nullptr || added.factor < least)) {
+      best = &candidate;
+      least = added.factor;
+    }
+  }
+  return best;
+}
+
+void partition(std::vector<Item> items, SizeLimit limit, const std::vector<int>& domains,
+               std::vector<MiniBucket>& nodes) {
+  std::stable_sort(items.begin(), items.end(),
+                   [](const Item& a, const Item& b) { return a.entries > b.entries; });
+  const std::size_t first = nodes.size();
+  for (const Item& item : items) {
+    MiniBucket* home = best_fit(std::span(nodes).subspan(first), item, limit, domains);
+    if (home == nullptr) home = &nodes.emplace_back();
+    home->scope = scope_union(home->scope, item.scope);
+    home->entries = entry_count(home->scope, domains);
+    (item.is_message ? home->children : home->tables).push_back(item.index);
+  }
+}
+
+}  // namespace
+
+MiniBuckets::MiniBuckets(const std::vector<int>& domains, std::span<const Scope> scopes,
+                         SizeLimit limit, const Stop& stop)
+    : bucket_ends_(domains.size() + 1, 0) {
+  std::vector<std::vector<Item>> buckets(domains.size());
+  for (int table = 0; table < scopes.size(); ++table) {
+    const Scope& scope = scopes[table];
+    buckets[scope.back()].push_back({scope, entry_count(scope, domains), table, false});
+  }
+  for (int variable = variable_count() - 1; variable >= 0; --variable) {
+    stop.throw_if_requested();
+    partition(std::move(buckets[variable]), limit, domains, nodes_);
+    bucket_ends_[variable] = count();
+    split_buckets_ += is_split(variable) ? 1 : 0;
+    for (int index = first_of(variable); index < end_of(variable); ++index) {
+      const MiniBucket& node = nodes_[index];
+      const auto message = std::span(node.scope).first(node.scope.size() - 1);
+      const double entries = entry_count(message, domains);
+      if (!message.empty()) buckets[message.back()].push_back({message, entries, index, true});
+      z_ = std::max(z_, static_cast<int>(message.size()));
+      cluster_entries_ += node.entries;
+      message_entries_ += entries;
+      largest_cluster_ = std::max(largest_cluster_, node.entries);
+    }
+  }
+}
+
+Scope MiniBuckets::common_scope(int variable) const {
+  Scope common = nodes_[first_of(variable)].scope;
+  for (int index = first_of(variable) + 1; index < end_of(variable); ++index) {
+    common = scope_intersection(common, nodes_[index].scope);
+  }
+  return common;
+}
+
+}  // namespace costshift

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "graph/reduce/lifting.h"
+#include "graph/stop.h"
+
+namespace costshift {
+
+/// Adds each table into one whose scope covers it, and maximises out the variables that cost
+/// nothing in width: those with at most two neighbours, or with all of them in one table.
+/// An optimum always remains; the runners-up may not.
+Reduced eliminate_low_degree(Problem problem, const Stop& stop);
+
+}  // namespace costshift
