@@ -1,0 +1,106 @@
+#include "engine/beliefs.h"
+
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "graph/kernels/kernels.h"
+
+namespace costshift {
+namespace {
+
+/// The table's max-marginal on each of its variables, one after another. Halving the scope each
+/// time costs two passes over the table, however many variables it has.
+void single_marginals(std::span<const int> scope, const double* scores,
+                      const std::vector<int>& domains, const Stop& stop, std::vector<double>& out) {
+  if (scope.size() == 1) {
+    out.insert(out.end(), scores, scores + domains[scope[0]]);
+    return;
+  }
+  for (const auto half : {scope.first(scope.size() / 2), scope.subspan(scope.size() / 2)}) {
+    const Projection projection(scope, half, domains);
+    std::vector<double> marginal(projection.sub_size());
+    max_marginal(projection, scores, marginal.data(), &stop);
+    single_marginals(half, marginal.data(), domains, stop, out);
+  }
+}
+
+}  // namespace
+
+Assignment decode(const TableSet& tables, const Stop& stop) {
+  // A zero counts as a large finite loss, so that a dead end still leaves the least bad choice.
+  constexpr double kZeroPenalty = -1e18;
+  const std::vector<int>& domains = tables.domains();
+  std::vector<std::size_t> starts(domains.size() + 1, 0);
+  for (const Scope& scope : tables.scopes()) {
+    for (const int variable : scope) ++starts[variable];
+  }
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<int> holders(starts.back());
+  // The assigned variables lead each scope, so what remains of a table is one range.
+  std::vector<std::span<const double>> remaining(tables.count());
+  for (int table = 0; table < tables.count(); ++table) {
+    remaining[table] = tables.scores(table);
+    for (const int variable : tables.scope(table)) holders[--starts[variable]] = table;
+  }
+
+  Assignment assignment(domains.size());
+  std::vector<double> beliefs;
+  for (int variable = 0; variable < domains.size(); ++variable) {
+    stop.throw_if_requested();
+    const std::span<const int> own(holders.data() + starts[variable],
+                                   holders.data() + starts[variable + 1]);
+    const auto slice = [&](int table, int value) {
+      const std::size_t size = remaining[table].size() / domains[variable];
+      return remaining[table].subspan(value * size, size);
+    };
+    beliefs.assign(domains[variable], 0);
+    for (const int table : own) {
+      for (int value = 0; value < domains[variable]; ++value) {
+        beliefs[value] += std::max(max_entry(slice(table, value)), kZeroPenalty);
+      }
+    }
+    assignment[variable] = std::max_element(beliefs.begin(), beliefs.end()) - beliefs.begin();
+    for (const int table : own) remaining[table] = slice(table, assignment[variable]);
+  }
+  return assignment;
+}
+
+void remove_hopeless_values(const TableSet& tables, double wanted, ValueSet& values,
+                            const Stop& stop) {
+  const std::vector<int>& domains = tables.domains();
+  std::vector<std::vector<double>> marginals(tables.count());
+  tbb::parallel_for(0, tables.count(), [&](int table) {
+    if (stop.requested()) return;
+    single_marginals(tables.scope(table), tables.scores(table).data(), domains, stop,
+                     marginals[table]);
+  });
+  stop.throw_if_requested();
+
+  std::vector<std::size_t> starts(domains.size() + 1, 0);
+  for (std::size_t variable = 0; variable < domains.size(); ++variable) {
+    starts[variable + 1] = starts[variable] + domains[variable];
+  }
+  std::vector<double> losses(starts.back(), 0);
+  double maxima = 0;
+  for (int table = 0; table < tables.count(); ++table) {
+    const double* marginal = marginals[table].data();
+    const double peak = *std::max_element(marginal, marginal + domains[tables.scope(table)[0]]);
+    maxima += peak;
+    if (peak == kImpossible) break;
+    for (const int variable : tables.scope(table)) {
+      for (int value = 0; value < domains[variable]; ++value) {
+        losses[starts[variable] + value] += peak - *marginal++;
+      }
+    }
+  }
+  for (int variable = 0; variable < domains.size(); ++variable) {
+    for (int value = 0; value < domains[variable]; ++value) {
+      const double best = tables.constant() + (maxima - losses[starts[variable] + value]);
+      if (best < wanted || best == kImpossible) values.remove(variable, value);
+    }
+  }
+}
+
+}  // namespace costshift

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <memory>
+
+#include "engine/guide.h"
+#include "engine/task_graph.h"
+
+namespace costshift {
+
+/// Whether a bucket's mini-buckets first average their max-marginals: MBE-MM, or plain MBE.
+/// Where no bucket is split, both are exact bucket elimination.
+enum class Matching { kNone, kMaxMarginals };
+
+/// One pass of mini-bucket elimination that keeps every message. Throws Interrupted.
+Guide eliminate(const MiniBuckets& buckets, std::shared_ptr<const TableSet> tables,
+                Matching matching, const Stop& stop, Effort& effort);
+
+/// The same bound, from a pass that frees each message once it is used. `kernel` is a seam for
+/// measuring the pass on other kernels.
+double eliminate_for_bound(const MiniBuckets& buckets, const TableSet& tables, Matching matching,
+                           const Stop& stop, Effort& effort, decltype(&combine) kernel = combine);
+
+/// The most bytes that each pass holds at once, besides the tables that it is given.
+double elimination_bytes(const MiniBuckets& buckets, const std::vector<int>& domains,
+                         Matching matching, int threads);
+double bound_only_bytes(const MiniBuckets& buckets, const std::vector<int>& domains,
+                        Matching matching);
+
+}  // namespace costshift

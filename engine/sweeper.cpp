@@ -1,0 +1,106 @@
+#include "engine/sweeper.h"
+
+#include <tbb/blocked_range.h>
+#include <tbb/enumerable_thread_specific.h>
+#include <tbb/parallel_reduce.h>
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+
+#include "engine/averaging.h"
+#include "engine/sweep_schedule.h"
+
+namespace costshift {
+
+struct Sweeper::Scratch : tbb::enumerable_thread_specific<Buffer> {};
+
+Sweeper::Sweeper(TableSet& tables, const std::vector<Match>& matches, const Stop& stop)
+    : tables_(tables), scratch_(std::make_unique<Scratch>()), stop_(stop) {
+  SweepSchedule schedule = schedule_sweep(tables, matches);
+  std::size_t member_count = 0;
+  for (const Match& match : matches) member_count += match.tables.size();
+  members_.reserve(member_count);
+  std::vector<bool> is_active(tables.count(), false);
+  for (const std::vector<int>& batch : schedule.batches) {
+    for (const int match : batch) {
+      stop.throw_if_requested();
+      for (const int table : matches[match].tables) {
+        members_.push_back({tables.scores(table).data(),
+                            {tables.scope(table), matches[match].separator, tables.domains()}});
+        is_active[table] = true;
+      }
+      match_starts_.push_back(members_.size());
+    }
+    task_starts_.push_back(match_starts_.size() - 1);
+  }
+  for (int table = 0; table < tables.count(); ++table) {
+    stop.throw_if_requested();
+    if (is_active[table]) {
+      active_.push_back(table);
+    } else {
+      inactive_maxima_ += max_entry(tables.scores(table));
+    }
+  }
+  graph_ = std::make_unique<TaskGraph>(std::move(schedule.tasks));
+}
+
+Sweeper::~Sweeper() = default;
+
+void Sweeper::sweep(const SweepRule& rule) {
+  graph_->run([&](int task) {
+    Buffer& marginals = scratch_->local();
+    for (std::size_t match = task_starts_[task]; match < task_starts_[task + 1]; ++match) {
+      if (stop_.requested()) return;
+      update({members_.data() + match_starts_[match], members_.data() + match_starts_[match + 1]},
+             rule, marginals);
+    }
+  });
+  stop_.throw_if_requested();
+}
+
+void Sweeper::update(std::span<const Member> members, const SweepRule& rule,
+                     Buffer& marginals) const {
+  const std::size_t size = members[0].projection.sub_size();
+  if (marginals.size() < members.size() * size) {
+    marginals = {};
+    marginals = Buffer(members.size() * size);
+  }
+  double* marginal = marginals.data();
+  for (const Member& member : members) {
+    soft_marginal(member.projection, member.scores, rule.temperature, marginal, &stop_);
+    marginal += size;
+  }
+  to_averaging_shifts(marginals.data(), members.size(), size, rule.relaxation, tables_.quantum());
+  // Backwards: the table read last is the likeliest to be in the cache.
+  for (auto member = members.rbegin(); member != members.rend(); ++member) {
+    add(member->projection, member->scores, marginal -= size, &stop_);
+  }
+}
+
+double Sweeper::bound() const {
+  constexpr double kTaskEntries = 1 << 16;
+  const double average = 16 + tables_.entries() / (tables_.count() + 1.0);
+  const auto grain = static_cast<std::size_t>(1 + kTaskEntries / average);
+  const double maxima = tbb::parallel_deterministic_reduce(
+      tbb::blocked_range<std::size_t>(0, active_.size(), grain), 0.0,
+      [&](const tbb::blocked_range<std::size_t>& range, double sum) {
+        for (std::size_t at = range.begin(); at < range.end() && !stop_.requested(); ++at) {
+          sum += max_entry(tables_.scores(active_[at]));
+        }
+        return sum;
+      },
+      std::plus<>());
+  stop_.throw_if_requested();
+  return tables_.constant() + (inactive_maxima_ + maxima);
+}
+
+double sweeper_bytes(const std::vector<Match>& matches) {
+  double bytes = 0;
+  for (const Match& match : matches) {
+    bytes += 3 * sizeof(Match) + match.tables.size() * (sizeof(Projection) + 2 * sizeof(double*));
+  }
+  return bytes;
+}
+
+}  // namespace costshift

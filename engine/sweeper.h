@@ -1,0 +1,62 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "engine/matches.h"
+#include "engine/task_graph.h"
+#include "graph/kernels/buffer.h"
+#include "graph/kernels/kernels.h"
+
+namespace costshift {
+
+/// The defaults give the paper's update.
+struct SweepRule {
+  /// Above zero, tables agree on soft maxima, which cannot stall where plain ones do.
+  double temperature = 0;
+  /// Above one, each update overshoots, which carries costs along the graph in fewer sweeps.
+  double relaxation = 1;
+};
+
+/// Shifts costs between tables in place. No sweep changes the score of any assignment, and none
+/// stores a message. Once it has thrown Interrupted, the tables are meaningless.
+class Sweeper {
+ public:
+  Sweeper(TableSet& tables, const std::vector<Match>& matches, const Stop& stop);
+  ~Sweeper();
+
+  /// Applies every match once.
+  void sweep(const SweepRule& rule);
+  /// The sum of the tables' maxima.
+  double bound() const;
+
+  const TableSet& tables() const { return tables_; }
+  /// How many tables take part in a match.
+  int active_tables() const { return static_cast<int>(active_.size()); }
+  Effort effort_per_sweep() const { return graph_->effort(); }
+
+ private:
+  struct Member {
+    double* scores;
+    Projection projection;
+  };
+  struct Scratch;
+
+  void update(std::span<const Member> members, const SweepRule& rule, Buffer& marginals) const;
+
+  TableSet& tables_;
+  std::vector<int> active_;
+  double inactive_maxima_ = 0;
+  /// In the order of the schedule: where each match's members start, and each task's matches.
+  std::vector<Member> members_;
+  std::vector<std::size_t> match_starts_{0};
+  std::vector<std::size_t> task_starts_{0};
+  std::unique_ptr<TaskGraph> graph_;
+  std::unique_ptr<Scratch> scratch_;
+  const Stop& stop_;
+};
+
+/// Roughly the memory of the matches and of a sweeper over them.
+double sweeper_bytes(const std::vector<Match>& matches);
+
+}  // namespace costshift

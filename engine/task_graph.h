@@ -1,0 +1,48 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+namespace costshift {
+
+/// Work in table entries, and how much of it lies on the longest chain of dependent tasks.
+struct Effort {
+  double work = 0;
+  double critical_path = 0;
+
+  Effort& operator+=(const Effort& other) {
+    work += other.work;
+    critical_path += other.critical_path;
+    return *this;
+  }
+};
+
+/// Tasks and the order that some of them must keep, as a `tbb::flow` graph that is built once and
+/// run many times. Build and run it in the same arena.
+class TaskGraph {
+ public:
+  struct Task {
+    /// The task's own effort. Kernels split large tables, so its critical path may be the shorter.
+    Effort effort;
+    /// Earlier tasks that must finish first.
+    std::vector<int> after;
+
+    void add_table(double entries);
+  };
+
+  explicit TaskGraph(std::vector<Task> tasks);
+  ~TaskGraph();
+
+  void run(const std::function<void(int task)>& body);
+  /// Of one run.
+  Effort effort() const { return effort_; }
+
+ private:
+  struct Flow;
+  int count_;
+  Effort effort_;
+  std::unique_ptr<Flow> flow_;
+};
+
+}  // namespace costshift

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+#include <limits>
+#include <optional>
+
+#include "costshift/options.h"
+#include "engine/sweeper.h"
+
+namespace costshift {
+
+struct TighteningPlan {
+  Schedule schedule = Schedule::kAnnealed;
+  /// Empty: until converged or out of time.
+  std::optional<int> sweeps;
+  double seconds = std::numeric_limits<double>::infinity();
+  double convergence = 1e-7;
+};
+
+/// Hears the bound after each sweep, and whether this is a good moment to decode. Returns whether
+/// to go on.
+using SweepObserver = std::function<bool(double bound, bool worth_decoding)>;
+
+enum class TighteningEnd { kConverged, kOutOfSweeps, kOutOfTime };
+
+/// Sweeps by the plan. Given a number of sweeps, and time enough for them, the result does not
+/// depend on the clock. Throws Interrupted.
+TighteningEnd tighten(Sweeper& sweeper, const TighteningPlan& plan, const SweepObserver& observe);
+
+}  // namespace costshift

@@ -1,0 +1,1 @@
+costshift_tests(engine costshift_engine costshift_test_support hwy::hwy)

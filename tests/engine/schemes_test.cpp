@@ -1,0 +1,180 @@
+#include <gtest/gtest.h>
+
+#include "engine/beliefs.h"
+#include "engine/clusters.h"
+#include "engine/sweep_schedule.h"
+#include "engine/sweeper.h"
+#include "tests/support/prepared.h"
+
+namespace costshift {
+namespace {
+
+using testing::enumerate_optimum;
+using testing::for_each_assignment;
+using testing::Prepared;
+using testing::random_model;
+
+constexpr double kRounding = 1e-11;
+
+bool same_score(double a, double b) {
+  return a == b || std::abs(a - b) < kRounding;
+}
+
+/// Runs a check on seeded models at a small z, and makes sure that buckets were really split.
+class Schemes : public ::testing::TestWithParam<int> {
+ protected:
+  template <typename Check>
+  void for_each_model(Check check) {
+    constexpr int kModels = 700;
+    int split = 0;
+    testing::with_threads(GetParam(), [&] {
+      for (int seed = GetParam() * kModels; seed < (GetParam() + 1) * kModels; ++seed) {
+        SCOPED_TRACE(seed);
+        Prepared prepared(random_model(seed), 1 + seed % 3, seed);
+        split += prepared.buckets.split_buckets() > 0 ? 1 : 0;
+        check(prepared, seed);
+        if (HasFailure()) return;
+      }
+    });
+    EXPECT_GT(split, kModels / 3);
+  }
+};
+
+/// The tables and matches of LP, FGLP, the paper's JGLP or ours.
+std::pair<std::shared_ptr<TableSet>, std::vector<Match>> iterative_scheme(const Prepared& prepared,
+                                                                          int which) {
+  auto tables = std::make_shared<TableSet>(prepared.arranged.problem);
+  if (which == 0) return {tables, overlap_matches(*tables, prepared.stop)};
+  if (which == 1) return {tables, variable_matches(*tables, prepared.stop)};
+  Effort effort;
+  tables = fill_clusters(prepared.buckets, *tables, prepared.stop, effort);
+  if (which == 2) return {tables, paper_edge_matches(prepared.buckets, prepared.stop)};
+  pass_forward(prepared.buckets, *tables, prepared.stop, effort);
+  return {tables, edge_matches(prepared.buckets, prepared.stop)};
+}
+
+/// The bound less the regrets of a prefix never underestimates, and is exact for a full assignment.
+void check_guide(const Guide& guide, const Problem& problem) {
+  std::vector<double> regrets;
+  for_each_assignment(problem.domains, [&](const Assignment& assignment) {
+    double estimate = guide.bound();
+    for (int variable = 0; variable < problem.variable_count(); ++variable) {
+      guide.regrets(variable, assignment, regrets);
+      ASSERT_GE(regrets[assignment[variable]], 0);
+      estimate -= regrets[assignment[variable]];
+    }
+    ASSERT_TRUE(same_score(estimate, problem.score(assignment)));
+  });
+}
+
+TEST_P(Schemes, ShiftingKeepsEveryScoreAndPlainUpdatesNeverRaiseTheBound) {
+  for_each_model([](const Prepared& prepared, int seed) {
+    const auto [tables, matches] = iterative_scheme(prepared, seed % 4);
+    Sweeper sweeper(*tables, matches, prepared.stop);
+    for (int sweep = 0; sweep < 8; ++sweep) {
+      const double before = sweeper.bound();
+      sweeper.sweep(sweep % 2 == 0 ? SweepRule{} : SweepRule{0.1, 1.7});
+      ASSERT_TRUE(sweep % 2 == 1 || sweeper.bound() <= before + kRounding);
+    }
+    const Problem& problem = prepared.arranged.problem;
+    const double bound = sweeper.bound();
+    for_each_assignment(problem.domains, [&, &shifted = *tables](const Assignment& assignment) {
+      ASSERT_TRUE(same_score(shifted.score(assignment), problem.score(assignment)));
+      ASSERT_LE(problem.score(assignment), bound + kRounding);
+    });
+  });
+}
+
+TEST_P(Schemes, TheHeuristicOfMessagesNeverUnderestimates) {
+  for_each_model([](const Prepared& prepared, int seed) {
+    const Matching matching = seed % 2 == 0 ? Matching::kNone : Matching::kMaxMarginals;
+    const Guide guide = prepared.guide(matching);
+    check_guide(guide, prepared.arranged.problem);
+    Effort effort;
+    ASSERT_TRUE(same_score(guide.bound(), eliminate_for_bound(prepared.buckets, *prepared.tables,
+                                                              matching, prepared.stop, effort)));
+  });
+}
+
+TEST_P(Schemes, APassAfterJglpNeverLoosensTheBoundAndGivesAHeuristic) {
+  for_each_model([](const Prepared& prepared, int seed) {
+    const auto [clusters, matches] = iterative_scheme(prepared, 2 + seed % 2);
+    Sweeper sweeper(*clusters, matches, prepared.stop);
+    for (int sweep = 0; sweep < 5; ++sweep) sweeper.sweep({});
+    const double before = sweeper.bound();
+    Effort effort;
+    pass_forward(prepared.buckets, *clusters, prepared.stop, effort);
+    const Guide guide = Guide::from_clusters(prepared.buckets, clusters);
+    ASSERT_LE(guide.bound(), before + kRounding);
+    check_guide(guide, prepared.arranged.problem);
+  });
+}
+
+TEST_P(Schemes, APassLeavesAConvergedJglpBoundUnchanged) {
+  for_each_model([](const Prepared& prepared, int seed) {
+    if (seed % 7 != 0) return;
+    const auto [clusters, matches] = iterative_scheme(prepared, 2);
+    Sweeper sweeper(*clusters, matches, prepared.stop);
+    for (int sweep = 0; sweep < 3000; ++sweep) sweeper.sweep({});
+    const double converged = sweeper.bound();
+    Effort effort;
+    pass_forward(prepared.buckets, *clusters, prepared.stop, effort);
+    ASSERT_TRUE(converged == clusters->constant() || converged - clusters->constant() < 1e-4);
+  });
+}
+
+TEST_P(Schemes, EliminationIsExactFromTheInducedWidthUp) {
+  for_each_model([](const Prepared& prepared, int seed) {
+    const Problem& problem = prepared.arranged.problem;
+    const Prepared wide(random_model(seed), problem.variable_count(), seed);
+    const Guide guide = wide.guide(seed % 2 == 0 ? Matching::kNone : Matching::kMaxMarginals);
+    ASSERT_TRUE(same_score(guide.bound(), enumerate_optimum(problem)));
+    ASSERT_TRUE(same_score(guide.bound(), problem.score(guide.decode())));
+  });
+}
+
+TEST_P(Schemes, OnlyHopelessValuesAreRemoved) {
+  std::size_t removed = 0;
+  for_each_model([&](const Prepared& prepared, int seed) {
+    const auto [tables, matches] = iterative_scheme(prepared, seed % 4);
+    Sweeper(*tables, matches, prepared.stop).sweep({});
+    const Problem& problem = prepared.arranged.problem;
+    const double wanted = enumerate_optimum(problem) - 0.3141;
+    ValueSet values(problem.domains);
+    remove_hopeless_values(*tables, wanted, values, prepared.stop);
+    removed += wanted == kImpossible ? 0 : values.removed();
+    for_each_assignment(problem.domains, [&](const Assignment& assignment) {
+      if (problem.score(assignment) <= wanted) return;
+      for (int variable = 0; variable < problem.variable_count(); ++variable) {
+        ASSERT_TRUE(values.contains(variable, assignment[variable]));
+      }
+    });
+  });
+  EXPECT_GT(removed, 500);
+}
+
+INSTANTIATE_TEST_SUITE_P(Threads, Schemes, ::testing::Values(1, 2, 8));
+
+TEST(SweepSchedule, OrdersEveryTwoTasksThatShareATable) {
+  const Prepared prepared(testing::spin_glass(24, 24, 1), 8, 1);
+  const auto [clusters, matches] = iterative_scheme(prepared, 3);
+  const SweepSchedule schedule = schedule_sweep(*clusters, matches);
+  ASSERT_GT(schedule.tasks.size(), 8);
+  std::vector<int> last_user(clusters->count(), -1);
+  std::size_t scheduled = 0;
+  for (int task = 0; task < schedule.tasks.size(); ++task) {
+    const std::vector<int>& after = schedule.tasks[task].after;
+    for (const int match : schedule.batches[task]) {
+      ++scheduled;
+      for (const int table : matches[match].tables) {
+        const int earlier = std::exchange(last_user[table], task);
+        ASSERT_TRUE(earlier < 0 || earlier == task ||
+                    std::count(after.begin(), after.end(), earlier) > 0);
+      }
+    }
+  }
+  EXPECT_EQ(scheduled, matches.size());
+}
+
+}  // namespace
+}  // namespace costshift
