@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+
+#include "search/search.h"
+
+namespace costshift {
+
+/// Searches the whole problem under a budget of regret that grows from pass to pass.
+///
+/// Each pass that fails lowers the upper bound, and the one that succeeds finds an optimum without
+/// needing a good incumbent. Below the optimum, sibling values cannot prune each other, so stealing
+/// them wastes nothing. The passes also tell how fast the work grows, and thus how far off the
+/// proof is. They grow several-fold, so the last one is most of the work.
+class Deepening {
+ public:
+  explicit Deepening(Search& search) : search_(search) {}
+
+  /// One pass, of at most about `node_budget` nodes. Only scores from `wanted` up are of interest.
+  /// Returns an optimal assignment if it finds one. Throws Interrupted while recovering that.
+  std::optional<Assignment> pass(double wanted, double node_budget);
+
+  /// No assignment scores higher.
+  double bound() const { return search_.guide().bound() - least_regret_; }
+  /// Whether an optimum has been found, or nothing of interest is left.
+  bool is_finished(double wanted) const;
+
+  /// Forecasts: the nodes of the next pass, and of the one that would settle the question.
+  double nodes_of_next_pass(double wanted) const { return forecast(next_budget(wanted)); }
+  double nodes_to_finish(double wanted) const { return forecast(final_budget(wanted)); }
+
+ private:
+  double final_budget(double wanted) const;
+  double next_budget(double wanted) const;
+  double forecast(double budget) const;
+  void learn(double budget, double nodes);
+
+  Search& search_;
+  double least_regret_ = 0;
+  bool solved_ = false;
+  /// Of the last pass that ran to its end.
+  double budget_ = 0;
+  double step_ = 0;
+  double nodes_ = 0;
+  /// The logarithm of the nodes grows by this much per unit of budget; zero while unknown.
+  double growth_ = 0;
+};
+
+}  // namespace costshift

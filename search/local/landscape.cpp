@@ -1,0 +1,111 @@
+#include "search/local/landscape.h"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+namespace costshift {
+namespace {
+
+constexpr int kPolishPasses = 6;
+
+/// The least and the greatest finite entry; zeros if there is none.
+std::pair<double, double> finite_range(const Table& table) {
+  double least = -kImpossible;
+  double greatest = kImpossible;
+  for (const double entry : table.scores) {
+    least = std::min(least, entry == kImpossible ? least : entry);
+    greatest = std::max(greatest, entry);
+  }
+  return least <= greatest ? std::pair(least, greatest) : std::pair(0.0, 0.0);
+}
+
+}  // namespace
+
+Landscape::Landscape(const Problem& problem) : problem_(problem), starts_(size() + 1) {
+  for (const Table& table : problem.tables) {
+    for (const int variable : table.scope) ++starts_[variable];
+    const auto [least, greatest] = finite_range(table);
+    worst_.push_back(least);
+    penalty_ += 2 * (greatest - least);
+  }
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  uses_.resize(starts_.back());
+  for (const Table& table : problem.tables) {
+    std::size_t stride = table.scores.size();
+    for (const int variable : table.scope) {
+      stride /= domain(variable);
+      uses_[--starts_[variable]] = {&table, stride};
+    }
+  }
+}
+
+Quality Landscape::quality(const Assignment& values) const {
+  Quality total;
+  for (const Table& table : problem_.tables) total.add(table.scores[offset(table, values)]);
+  return total;
+}
+
+void Landscape::score_values(int variable, const Assignment& values, double penalty,
+                             std::vector<double>& scores) const {
+  scores.assign(domain(variable), 0);
+  for (const auto& [table, stride] : uses(variable)) {
+    const double* entries = &table->scores[offset(*table, values) - values[variable] * stride];
+    const double lowest = floor(*table, penalty);
+    for (std::size_t value = 0; value < scores.size(); ++value) {
+      scores[value] += std::max(entries[value * stride], lowest);
+    }
+  }
+}
+
+void Landscape::polish(Assignment& values) const {
+  std::vector<char> settled(size());
+  std::vector<double> scores;
+  for (int pass = 0; pass < kPolishPasses; ++pass) {
+    for (int variable = 0; variable < size(); ++variable) {
+      if (settled[variable]) continue;
+      score_values(variable, values, penalty_, scores);
+      const auto best = std::max_element(scores.begin(), scores.end());
+      if (*best > scores[values[variable]]) {
+        values[variable] = static_cast<int>(best - scores.begin());
+        for (const Use& use : uses(variable)) {
+          for (const int other : use.table->scope) settled[other] = 0;
+        }
+      }
+      settled[variable] = 1;
+    }
+  }
+}
+
+bool Landscape::fuse(Assignment& values, const Assignment& donor) const {
+  std::vector<char> reached(size());
+  std::vector<char> counted(problem_.tables.size());
+  std::vector<int> group;
+  const auto reach = [&](int variable) {
+    if (values[variable] != donor[variable] && !std::exchange(reached[variable], 1)) {
+      group.push_back(variable);
+    }
+  };
+  bool changed = false;
+  for (int first = 0; first < size(); ++first) {
+    group.clear();
+    reach(first);
+    Quality own;
+    Quality offered;
+    for (std::size_t next = 0; next != group.size();) {
+      for (const Use& use : uses(group[next++])) {
+        const Table& table = *use.table;
+        if (std::exchange(counted[index(table)], 1)) continue;
+        own.add(table.scores[offset(table, values)]);
+        offered.add(table.scores[offset(table, donor)]);
+        for (const int other : table.scope) reach(other);
+      }
+    }
+    if (!offered.beats(own)) continue;
+    for (const int variable : group) values[variable] = donor[variable];
+    changed = true;
+  }
+  return changed;
+}
+
+}  // namespace costshift

@@ -1,0 +1,240 @@
+// A small population of local optima. Each thread walks from one member to a new optimum and
+// crosses it with another; the result competes for its parent's place and is fused into the best.
+// Threads meet after every slice of work, and all that they share changes only then.
+#include "search/local/local_search.h"
+
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "search/local/recipe_book.h"
+#include "graph/tune.h"
+
+namespace costshift {
+namespace {
+
+const int kPopulation = TUNE("P_POP", 8);
+constexpr double kSliceWork = 4e6;
+/// An unfinished walk is looked at whenever it has done this many times the work of looking.
+constexpr int kWorkPerLook = 100;
+
+}  // namespace
+
+class LocalSearch::State {
+ public:
+  State(const Problem& problem, std::uint64_t seed)
+      : landscape_(problem), book_(landscape_), random_(seed) {}
+
+  const Assignment& best() const { return best_.values; }
+  double best_score() const {
+    if (!started_ || best_.quality.violations > 0) return kImpossible;
+    return landscape_.problem().constant + best_.quality.score;
+  }
+
+  void offer(Assignment values) {
+    landscape_.polish(values);
+    Rated solution = rate(std::move(values));
+    absorb(solution);
+    if (!waiting_ || solution.quality.beats(waiting_->quality)) waiting_ = std::move(solution);
+  }
+
+  void improve(double work, const Stop& stop, const std::function<void()>& on_improved) {
+    const auto reporting = [&](const auto& action) {
+      const double before = best_score();
+      action();
+      if (best_score() > before && on_improved) on_improved();
+    };
+    if (!started_) reporting([&] { offer(Assignment(landscape_.size())); });
+    if (landscape_.size() == 0) return;
+    const int threads = tbb::this_task_arena::max_concurrency();
+    while (lanes_.size() < threads) lanes_.push_back({Walker(landscape_, Random(random_.next()))});
+    while (work > 0 && !stop.requested()) {
+      const auto slice = static_cast<std::int64_t>(std::min(kSliceWork, work / threads)) + 1;
+      reporting([&] { work -= run_slice(threads, slice, stop); });
+    }
+  }
+
+ private:
+  static constexpr int kNewcomer = -1;
+
+  struct Walk {
+    Recipe recipe;
+    int parent = kNewcomer;  // the member that it starts from
+  };
+  struct Outcome {
+    Walk walk;
+    Rated solution;
+  };
+  /// One thread's share. Its walks read the population, which is constant during a slice.
+  struct Lane {
+    Walker walker;
+    Random random{0};
+    Walk walk{};
+    std::vector<Outcome> outcomes{};
+    std::int64_t slice_work = 0;
+    std::int64_t unseen_work = 0;
+  };
+
+  Rated rate(Assignment values) const {
+    const Quality quality = landscape_.quality(values);
+    return {std::move(values), quality};
+  }
+
+  /// Returns whether the best improved.
+  bool absorb(const Rated& solution) {
+    if (!std::exchange(started_, true)) {
+      best_ = solution;
+      return true;
+    }
+    Assignment values = best_.values;
+    if (!landscape_.fuse(values, solution.values)) return false;
+    Rated fused = rate(std::move(values));
+    if (!fused.quality.beats(best_.quality)) return false;  // the gain was a rounding error
+    best_ = std::move(fused);
+    return true;
+  }
+
+  double run_slice(int threads, std::int64_t slice, const Stop& stop) {
+    for (int i = 0; i < threads; ++i) {
+      Lane& lane = lanes_[i];
+      lane.random = Random(random_.next());
+      if (waiting_ && lane.walker.finished()) {
+        lane.walk = {book_.descent(random_)};
+        lane.walker.begin(lane.walk.recipe, waiting_->values, best_.values);
+        waiting_.reset();
+      }
+    }
+    tbb::parallel_for(0, threads, [&](int i) { run_lane(lanes_[i], slice, stop); });
+    double work = 0;
+    for (int i = 0; i < threads; ++i) work += collect(lanes_[i]);
+    return work;
+  }
+
+  void run_lane(Lane& lane, std::int64_t slice, const Stop& stop) const {
+    lane.slice_work = 0;
+    while (lane.slice_work < slice && lane.outcomes.size() < kPopulation && !stop.requested()) {
+      if (lane.walker.finished()) begin_walk(lane);
+      lane.slice_work += lane.walker.advance(slice - lane.slice_work, stop);
+      if (lane.walker.finished()) lane.outcomes.push_back({lane.walk, rate(lane.walker.values())});
+    }
+  }
+
+  /// Attractive models have a deep basin around each uniform assignment, which no walk leaves.
+  Assignment fresh_start(Random& random) const {
+    const bool uniform = walks_ <= 2 || random.below(2) == 0;
+    const int label = walks_ <= 2 ? static_cast<int>(walks_) : random.below(1 << 20);
+    Assignment values(landscape_.size());
+    for (int variable = 0; variable < landscape_.size(); ++variable) {
+      const int domain = landscape_.domain(variable);
+      values[variable] = uniform ? label % domain : random.below(domain);
+    }
+    return values;
+  }
+
+  void begin_walk(Lane& lane) const {
+    Random& random = lane.random;
+    if (members_.empty()) {
+      lane.walk = {book_.descent(random)};
+      lane.walker.begin(lane.walk.recipe, best_.values, best_.values);
+      return;
+    }
+    if (members_.size() < kPopulation || random.fraction() < TUNE("P_FRESH", 0.05)) {
+      const Assignment start = fresh_start(random);
+      lane.walk = {book_.escape(best_.values, walks_, random)};
+      lane.walker.begin(lane.walk.recipe, start, start);
+      return;
+    }
+    const int parent = random.below(members_.size());
+    const Assignment& start = members_[parent].values;
+    const bool use_best = random.fraction() < TUNE("P_MB", 0.25);
+    const Assignment& mate = use_best ? best_.values
+                             : random.fraction() < TUNE("P_MO", 0.6)
+                                 ? members_[random.below(members_.size())].values
+                                 : start;
+    lane.walk = {book_.escape(start, walks_, random), parent};
+    lane.walker.begin(lane.walk.recipe, start, mate);
+  }
+
+  double collect(Lane& lane) {
+    for (Outcome& outcome : lane.outcomes) {
+      ++walks_;
+      const bool is_best = absorb(outcome.solution);
+      const bool is_better = admit(std::move(outcome.solution), outcome.walk.parent);
+      if (is_best || is_better) book_.reward(outcome.walk.recipe);
+    }
+    lane.outcomes.clear();
+    lane.unseen_work += lane.slice_work;
+    if (lane.unseen_work > kWorkPerLook * landscape_.pass_work() && !lane.walker.shaking() &&
+        !lane.walker.values().empty()) {
+      absorb(rate(lane.walker.values()));
+      lane.unseen_work = 0;
+    }
+    return static_cast<double>(lane.slice_work);
+  }
+
+  /// Returns whether the solution displaced a worse one.
+  bool admit(Rated solution, int parent) {
+    const auto ties = [&](const Rated& member) {
+      return member.quality.violations == solution.quality.violations &&
+             std::abs(member.quality.score - solution.quality.score) <=
+                 1e-14 * landscape_.penalty();
+    };
+    if (const auto twin = std::find_if(members_.begin(), members_.end(), ties);
+        twin != members_.end()) {
+      *twin = std::move(solution);  // drifts along a plateau without crowding the population
+      return false;
+    }
+    if (members_.size() < kPopulation) {
+      members_.push_back(std::move(solution));
+      return false;
+    }
+    Rated& rival = parent != kNewcomer
+                          ? members_[parent]
+                          : *std::max_element(members_.begin(), members_.end(),
+                                              [](const Rated& a, const Rated& b) {
+                                                return a.quality.beats(b.quality);
+                                              });
+    if (!solution.quality.beats(rival.quality)) return false;
+    rival = std::move(solution);
+    return true;
+  }
+
+  Landscape landscape_;
+  RecipeBook book_;
+  Random random_;
+  bool started_ = false;
+  Rated best_;
+  std::optional<Rated> waiting_;  // the best offer that no walk has started from yet
+  std::vector<Rated> members_;
+  std::vector<Lane> lanes_;
+  std::int64_t walks_ = 0;
+};
+
+LocalSearch::LocalSearch(const Problem& problem, std::uint64_t seed)
+    : state_(std::make_unique<State>(problem, seed)) {}
+LocalSearch::LocalSearch(LocalSearch&&) noexcept = default;
+LocalSearch& LocalSearch::operator=(LocalSearch&&) noexcept = default;
+LocalSearch::~LocalSearch() = default;
+
+bool LocalSearch::offer(const Assignment& assignment) {
+  const double before = best_score();
+  state_->offer(assignment);
+  return best_score() > before;
+}
+
+void LocalSearch::improve(double work, const Stop& stop, const std::function<void()>& on_improved) {
+  state_->improve(work, stop, on_improved);
+}
+
+const Assignment& LocalSearch::best() const {
+  return state_->best();
+}
+
+double LocalSearch::best_score() const {
+  return state_->best_score();
+}
+
+}  // namespace costshift

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+
+#include "graph/problem.h"
+#include "graph/stop.h"
+
+namespace costshift {
+
+/// The anytime search for good assignments. It keeps the best that it has seen, and proves nothing.
+/// One thread at a time may call it. The same calls in an arena of the same size give the same
+/// results.
+class LocalSearch {
+ public:
+  /// `problem` must outlive the search, unchanged.
+  LocalSearch(const Problem& problem, std::uint64_t seed);
+  LocalSearch(LocalSearch&&) noexcept;
+  LocalSearch& operator=(LocalSearch&&) noexcept;
+  ~LocalSearch();
+
+  /// Polishes an assignment, which may be infeasible, and fuses it with the best, in a few passes
+  /// over the tables. Returns whether `best_score` rose.
+  bool offer(const Assignment& assignment);
+
+  /// Goes on searching, on all threads of the caller's TBB arena, for about `work` units in all; a
+  /// unit is about a nanosecond. Needs no offer first. Whenever `best_score` has risen it calls
+  /// `on_improved`, if given, on the calling thread.
+  void improve(double work, const Stop& stop, const std::function<void()>& on_improved);
+
+  /// Empty before the first call of `offer` or `improve`.
+  const Assignment& best() const;
+  /// `Problem::score` of `best`: `kImpossible` while that is infeasible, or there is none.
+  double best_score() const;
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace costshift

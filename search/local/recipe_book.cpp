@@ -1,0 +1,75 @@
+#include "search/local/recipe_book.h"
+
+#include <algorithm>
+#include <cmath>
+#include "graph/tune.h"
+
+namespace costshift {
+namespace {
+
+constexpr int kRemembered = 12;
+constexpr int kLossDraws = 16;
+
+double log_uniform(double low, double high, Random& random) {
+  return low * std::pow(high / low, random.fraction());
+}
+
+}  // namespace
+
+RegionShape RecipeBook::draw_shape(Random& random) const {
+  const int entries = static_cast<int>(log_uniform(TUNE("P_EMIN", 16), TUNE("P_EMAX", 512), random));
+  const bool few_values = random.below(3) == 0;
+  return {.max_variables = static_cast<int>(log_uniform(TUNE("P_VMIN", 100), TUNE("P_VMAX", 1000), random)),
+          .max_entries = entries,
+          .max_values = few_values ? 2 + random.below(3) : static_cast<int>(std::sqrt(entries))};
+}
+
+/// The scale of the obstacles: what the best move of some variable loses. Where every such move is
+/// a tie or impossible, the gap between two entries of a table stands in.
+double RecipeBook::draw_loss(const Assignment& start, Random& random) const {
+  std::vector<double> scores;
+  for (int draw = 0; draw < kLossDraws; ++draw) {
+    const int variable = random.below(landscape_.size());
+    landscape_.score_values(variable, start, landscape_.penalty(), scores);
+    const double own = scores[start[variable]];
+    scores[start[variable]] = kImpossible;
+    const double loss = own - *std::max_element(scores.begin(), scores.end());
+    if (loss > 1e-12 * std::abs(own) && loss < landscape_.penalty() / 2) return loss;
+  }
+  const std::vector<Table>& tables = landscape_.problem().tables;
+  for (int draw = 0; draw < kLossDraws && !tables.empty(); ++draw) {
+    const std::vector<double>& entries = tables[random.below(tables.size())].scores;
+    const double one = entries[random.below(entries.size())];
+    const double gap = std::abs(one - entries[random.below(entries.size())]);
+    if (gap > 0 && std::isfinite(gap)) return gap;
+  }
+  return landscape_.penalty();
+}
+
+Recipe RecipeBook::descent(Random& random) const {
+  return {.shape = draw_shape(random)};
+}
+
+Recipe RecipeBook::escape(const Assignment& start, std::int64_t walks, Random& random) const {
+  const double longest = TUNE("P_LEN", 3) * std::sqrt(1.0 + walks);  // slow cooling only once quick has failed
+  if (random.below(kRemembered + paid_.size()) < paid_.size()) {
+    Recipe recipe = paid_[random.below(paid_.size())];
+    recipe.temperature *= log_uniform(0.7, 1.5, random);
+    recipe.passes = std::clamp(recipe.passes * log_uniform(0.5, 2, random), 1.0, longest);
+    return recipe;
+  }
+  return {
+      .shake = random.fraction() < TUNE("P_SA", 0.5) ? Recipe::Shake::kAnneal : Recipe::Shake::kNoisyRegions,
+      .temperature = draw_loss(start, random) * log_uniform(TUNE("P_TMIN", 0.1), TUNE("P_TMAX", 1.5), random),
+      .firmness = random.fraction() < TUNE("P_SOFT", 0.5) ? log_uniform(TUNE("P_FMIN", 1), TUNE("P_FMAX", 10), random) : -kImpossible,
+      .passes = log_uniform(1, longest, random),
+      .shape = draw_shape(random)};
+}
+
+void RecipeBook::reward(const Recipe& recipe) {
+  if (recipe.shake == Recipe::Shake::kNone) return;
+  if (paid_.size() == kRemembered) paid_.erase(paid_.begin());
+  paid_.push_back(recipe);
+}
+
+}  // namespace costshift

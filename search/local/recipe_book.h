@@ -1,0 +1,29 @@
+#pragma once
+
+#include <vector>
+
+#include "graph/order/random.h"
+#include "search/local/walker.h"
+
+namespace costshift {
+
+/// Draws recipes: half of them blindly, and half as variations on those that paid lately.
+class RecipeBook {
+ public:
+  explicit RecipeBook(const Landscape& landscape) : landscape_(landscape) {}
+
+  /// A recipe that only descends.
+  Recipe descent(Random& random) const;
+  /// A recipe for leaving the local optimum `start`, after so many `walks`.
+  Recipe escape(const Assignment& start, std::int64_t walks, Random& random) const;
+  void reward(const Recipe& recipe);
+
+ private:
+  RegionShape draw_shape(Random& random) const;
+  double draw_loss(const Assignment& start, Random& random) const;
+
+  const Landscape& landscape_;
+  std::vector<Recipe> paid_;  // the latest last
+};
+
+}  // namespace costshift

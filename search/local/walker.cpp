@@ -1,0 +1,106 @@
+#include "search/local/walker.h"
+
+#include <algorithm>
+#include <cmath>
+#include "graph/tune.h"
+
+namespace costshift {
+namespace {
+
+/// A pass of regions costs about as much as this many sweeps of single moves.
+const double kSweepsPerPass = TUNE("P_SWEEPS", 40);
+constexpr int kVisitsPerStep = 256;
+/// A descent ends after this many passes in a row without gain.
+const int kPatience = TUNE("P_PAT", 1);
+/// A pass that gains less than this share of the penalty has only met rounding errors.
+constexpr double kRounding = 1e-15;
+
+}  // namespace
+
+Walker::Walker(const Landscape& landscape, Random random)
+    : landscape_(landscape),
+      random_(random),
+      annealer_(landscape),
+      region_(landscape),
+      solver_(landscape) {}
+
+void Walker::begin(const Recipe& recipe, const Assignment& start, const Assignment& mate) {
+  recipe_ = recipe;
+  values_ = start;
+  mate_ = mate;
+  enter(recipe.shake == Recipe::Shake::kNone ? Phase::kDescend : Phase::kShake);
+}
+
+std::int64_t Walker::advance(std::int64_t work, const Stop& stop) {
+  work_ = 0;
+  while (work_ < work && !finished() && !stop.requested()) {
+    if (phase_ == Phase::kShake) {
+      if (recipe_.shake == Recipe::Shake::kAnneal) {
+        anneal();
+      } else {
+        solve_region(nullptr, TUNE("P_NT", 4) * temperature());
+      }
+      if (passes_ >= recipe_.passes) enter(Phase::kDescend);
+    } else if (phase_ == Phase::kCross) {
+      const Assignment before = values_;
+      solve_region(&mate_, 0);
+      if (passes_ >= 1)
+        enter(before == values_ || values_ == mate_ ? Phase::kFinished : Phase::kDescendAgain);
+    } else {
+      descend(phase_ == Phase::kDescend ? Phase::kCross : Phase::kFinished);
+    }
+  }
+  return work_;
+}
+
+void Walker::enter(Phase phase) {
+  phase_ = phase;
+  passes_ = 0;
+  idle_passes_ = 0;
+  descent_passes_ = 0;
+  if (phase == Phase::kCross) landscape_.fuse(values_, mate_);
+  reached_ = landscape_.quality(values_);
+  work_ += 2 * landscape_.pass_work();
+}
+
+double Walker::temperature() const {
+  return recipe_.temperature * (1 - passes_ / recipe_.passes);
+}
+
+double Walker::penalty() const {
+  if (!shaking()) return landscape_.penalty();
+  return std::min(landscape_.penalty(), recipe_.firmness * recipe_.temperature);
+}
+
+void Walker::anneal() {
+  if (passes_ == 0) work_ += annealer_.start(values_, penalty());
+  const double now = temperature();
+  for (int visit = 0; visit < kVisitsPerStep; ++visit) {
+    work_ += annealer_.visit(next_to_anneal_, now, values_, random_);
+    if (++next_to_anneal_ == landscape_.size()) next_to_anneal_ = 0;
+  }
+  passes_ += kVisitsPerStep / (kSweepsPerPass * landscape_.size());
+}
+
+void Walker::solve_region(const Assignment* mate, double noise) {
+  RegionShape shape = recipe_.shape;
+  shape.mate = mate;
+  work_ += region_.draw(shape, values_, random_);
+  work_ += solver_.solve(region_, noise, penalty(), values_, random_);
+  const bool reached_all = region_.reach() < shape.max_variables;
+  passes_ += reached_all ? 1 : static_cast<double>(region_.reach()) / landscape_.size();
+}
+
+void Walker::descend(Phase next) {
+  solve_region(nullptr, 0);
+  if (passes_ < 1) return;
+  passes_ = 0;
+  work_ += landscape_.pass_work();
+  reached_.score += kRounding * landscape_.penalty();
+  const Quality now = landscape_.quality(values_);
+  idle_passes_ = now.beats(reached_) ? 0 : idle_passes_ + 1;
+  reached_ = now;
+  if (idle_passes_ == kPatience || ++descent_passes_ == TUNE("P_CAP", 20)) enter(next);
+}
+
+}  // namespace costshift

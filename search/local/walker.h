@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstdint>
+
+#include "graph/order/random.h"
+#include "graph/stop.h"
+#include "search/local/annealer.h"
+#include "search/local/region_solver.h"
+
+namespace costshift {
+
+/// How one walk leaves a local optimum and finds another.
+struct Recipe {
+  enum class Shake : char { kNone, kAnneal, kNoisyRegions };
+
+  Shake shake = Shake::kNone;
+  /// At the start of the shake; it falls to zero.
+  double temperature = 0;
+  /// What an impossible entry costs during the shake, in starting temperatures. Constraints that
+  /// give a little let the walk cross between feasible islands.
+  double firmness = 1;
+  /// The length of the shake, in passes of regions over the problem.
+  double passes = 1;
+  RegionShape shape;
+};
+
+/// One thread's walk: shake an assignment, descend by exact regions, cross the result with a mate,
+/// and descend again. It can be paused between any two steps.
+class Walker {
+ public:
+  Walker(const Landscape& landscape, Random random);
+
+  void begin(const Recipe& recipe, const Assignment& start, const Assignment& mate);
+  /// Walks until about `work` is done, the walk is finished or a stop. Returns the work done.
+  std::int64_t advance(std::int64_t work, const Stop& stop);
+
+  bool finished() const { return phase_ == Phase::kFinished; }
+  bool shaking() const { return phase_ == Phase::kShake; }
+  const Recipe& recipe() const { return recipe_; }
+  const Assignment& values() const { return values_; }
+
+ private:
+  enum class Phase : char { kShake, kDescend, kCross, kDescendAgain, kFinished };
+
+  void enter(Phase phase);
+  void anneal();
+  void solve_region(const Assignment* mate, double noise);
+  void descend(Phase next);
+  double temperature() const;
+  double penalty() const;
+
+  const Landscape& landscape_;
+  Random random_;
+  Annealer annealer_;
+  Region region_;
+  RegionSolver solver_;
+
+  Recipe recipe_;
+  Assignment values_;
+  Assignment mate_;
+  Phase phase_ = Phase::kFinished;
+  double passes_ = 0;  // in this phase, or since a descent last measured its progress
+  int next_to_anneal_ = 0;
+  Quality reached_;
+  int idle_passes_ = 0;
+  int descent_passes_ = 0;
+  std::int64_t work_ = 0;
+};
+
+}  // namespace costshift

@@ -1,0 +1,78 @@
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include "tests/support/search_stress.h"
+
+namespace costshift {
+namespace {
+
+class Stress : public ::testing::TestWithParam<int> {};
+
+TEST_P(Stress, AlwaysFindsTheEnumeratedOptimum) {
+  const int threads = GetParam();
+  SearchCounts counts;
+  testing::with_threads(threads, [&] {
+    for (int seed = threads * 2000; seed < (threads + 1) * 2000 && !HasFailure(); ++seed) {
+      testing::stress_search(seed, threads, nullptr, counts);
+    }
+  });
+  EXPECT_GT(counts.cache_hits, 100);
+  EXPECT_GT(counts.cache_evictions, 1000);
+  EXPECT_EQ(counts.steals > 1000, threads > 1);
+}
+
+INSTANTIATE_TEST_SUITE_P(Threads, Stress, ::testing::Values(1, 2, 8));
+
+TEST(Search, FindsTheOptimumOnEverySimdTarget) {
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    SearchCounts counts;
+    for (int seed = 0; seed < 150; ++seed) testing::stress_search(seed, 1, nullptr, counts);
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+/// Many variables, each tied to both ends of a chain, give that chain wide contexts.
+TEST(SearchSpace, CachesOnlyContextsThatFitAKey) {
+  for (const auto& [context, lanes] : {std::pair{30, 1}, {60, 2}, {90, 3}, {100, 0}}) {
+    Problem problem{std::vector<int>(context + 3, 2), {}};
+    const std::vector<double> scores{0, -1, -1, 0};
+    for (int variable = 0; variable < context; ++variable) {
+      problem.tables.push_back({{variable, context + 2}, scores});
+    }
+    problem.tables.push_back({{context, context + 1}, scores});
+    problem.tables.push_back({{context + 1, context + 2}, scores});
+    std::vector<int> parents(context + 3);
+    std::iota(parents.begin(), parents.end(), -1);
+
+    const Stop stop;
+    Effort effort;
+    const auto tables = std::make_shared<TableSet>(problem);
+    const MiniBuckets buckets(problem.domains, tables->scopes(), {.z = 1}, stop);
+    const SearchSpace space(eliminate(buckets, tables, Matching::kNone, stop, effort),
+                            PseudoTree(parents), stop);
+    EXPECT_EQ(space.nodes[space.node_of_variable[context + 2]].key_lanes, lanes);
+  }
+}
+
+TEST(ContextCache, KeepsTheStrongerOutcomeAndEvictsTheCheaper) {
+  ContextCache cache(2 * ContextCache::kSlotBytes);
+  const auto regret_of = [&](ContextKey key) {
+    return cache.find(key).value_or(Outcome{-1}).regret;
+  };
+  cache.store({1, 0}, {5, false}, 1000);
+  cache.store({1, 0}, {3, false}, 1);
+  EXPECT_EQ(regret_of({1, 0}), 5);
+  cache.store({1, 0}, {7, true}, 1);
+  cache.store({1, 0}, {6, false}, 1);
+  EXPECT_EQ(regret_of({1, 0}), 7);
+  EXPECT_EQ(regret_of({1, 1}), -1);
+
+  EXPECT_FALSE(cache.store({2, 0}, {1, true}, 10));
+  EXPECT_TRUE(cache.store({3, 0}, {2, true}, 10));
+  EXPECT_EQ(regret_of({2, 0}), -1);
+  EXPECT_EQ(regret_of({1, 0}), 7);
+}
+
+}  // namespace
+}  // namespace costshift

@@ -1,0 +1,73 @@
+// On plain threads, for ThreadSanitizer.
+#include <gtest/gtest.h>
+
+#include <mutex>
+#include <thread>
+
+#include "tests/support/search_stress.h"
+
+namespace costshift {
+namespace {
+
+/// A new thread for every task.
+class ThreadExecutor final : public Executor {
+ public:
+  void run_and_wait(const std::function<void()>& task) override {
+    task();
+    while (true) {
+      std::vector<std::jthread> batch;
+      const std::lock_guard lock(mutex_);  // released before the batch is joined
+      if (threads_.empty()) return;
+      batch.swap(threads_);
+    }
+  }
+
+  void spawn(std::function<void()> task) override {
+    const std::lock_guard lock(mutex_);
+    threads_.emplace_back(std::move(task));
+  }
+
+ private:
+  std::mutex mutex_;
+  std::vector<std::jthread> threads_;
+};
+
+TEST(PlainThreads, StealAndShareTheCache) {
+  ThreadExecutor executor;
+  SearchCounts counts;
+  // One TBB thread, so that the schemes start none that the sanitizer cannot follow.
+  testing::with_threads(1, [&] {
+    for (int seed = 0; seed < 300 && !HasFailure(); ++seed) {
+      testing::stress_search(seed, 4, &executor, counts);
+    }
+  });
+  EXPECT_GT(counts.steals, 300);
+  EXPECT_GT(counts.cache_evictions, 100);
+}
+
+TEST(PlainThreads, NeverReadAHalfWrittenSlot) {
+  ContextCache cache(4 * ContextCache::kSlotBytes);
+  std::atomic<int> hits = 0;
+  std::atomic<int> torn = 0;
+  const auto hammer = [&](int seed) {
+    std::mt19937 random(seed);
+    for (int step = 0; step < 100'000; ++step) {
+      const std::uint64_t id = 1 + random() % 8;
+      const Outcome own{static_cast<double>(id), id % 2 == 0};
+      if (const auto found = cache.find({id, ~id})) {
+        ++hits;
+        torn += found->regret != own.regret || found->exact != own.exact ? 1 : 0;
+      }
+      cache.store({id, ~id}, own, random() % 100);
+    }
+  };
+  {
+    std::vector<std::jthread> threads(4);
+    for (int seed = 0; seed < threads.size(); ++seed) threads[seed] = std::jthread(hammer, seed);
+  }
+  EXPECT_GT(hits, 1000);
+  EXPECT_EQ(torn, 0);
+}
+
+}  // namespace
+}  // namespace costshift
