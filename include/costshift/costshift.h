@@ -1,0 +1,11 @@
+#pragma once
+
+// The whole public interface.
+#include "costshift/config.h"
+#include "costshift/errors.h"
+#include "costshift/io.h"
+#include "costshift/model.h"
+#include "costshift/options.h"
+#include "costshift/report.h"
+#include "costshift/result.h"
+#include "costshift/solve.h"

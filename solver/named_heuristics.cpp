@@ -1,0 +1,99 @@
+#include <algorithm>
+#include <utility>
+
+#include "solver/proof.h"
+#include "solver/strategies.h"
+
+namespace costshift {
+namespace {
+
+// Defaults for what the user leaves open. Each amounts to a second or two.
+constexpr double kEntriesOfOnePass = 0x1p28;
+constexpr double kEntriesOfSweeps = 0x1p23;
+constexpr double kEntriesOverAllSweeps = 0x1p29;
+constexpr double kShareOfTimeToTighten = 0.25;
+constexpr double kShareOfMemoryForTables = 0.75;  // when z is open; the rest is for the cache
+
+class NamedHeuristic {
+ public:
+  NamedHeuristic(Run& run, const Problem& problem, const Findings& findings)
+      : run_(run), findings_(findings), tables_(std::make_shared<TableSet>(problem)) {}
+
+  Guide build(Heuristic heuristic) {
+    if (heuristic == Heuristic::kJglp) {
+      const MiniBuckets buckets = plan_clusters(run_.options().z, room());
+      return compile_clusters(run_, buckets, jglp(buckets), findings_);
+    }
+    const bool chained = heuristic == Heuristic::kFglpJglpMbeMm;
+    const Matching matching =
+        chained || heuristic == Heuristic::kMbeMm ? Matching::kMaxMarginals : Matching::kNone;
+    MiniBuckets buckets = plan_messages(matching, room());  // refuses a z before any work is done
+    if (chained || heuristic == Heuristic::kFglpMbe) fglp();
+    if (chained && buckets.split_buckets() > 0) {
+      // As in the competition entry, JGLP works at half the z of the last pass.
+      const int z = run_.options().z.value_or(buckets.z());
+      tables_ = jglp(plan_clusters(z / 2, room()));
+      buckets = plan_messages(matching, room() - tables_->bytes());
+    }
+    record_plan(run_, buckets, bytes_of_messages(run_, *tables_, matching)(buckets));
+    return compile_messages(run_, buckets, tables_, matching, findings_);
+  }
+
+ private:
+  double room() const { return run_.room() * (run_.options().z ? 1 : kShareOfMemoryForTables); }
+
+  /// A short time limit leaves less for the heuristic.
+  double affordable(double entries) const {
+    constexpr double kUsualSeconds = 10;
+    return entries * std::min(1.0, run_.seconds_left() / kUsualSeconds);
+  }
+
+  TighteningPlan plan_sweeps(double entries) const {
+    TighteningPlan plan = tightening_plan(run_, run_.seconds_left() * kShareOfTimeToTighten);
+    const double sweeps = std::clamp(kEntriesOverAllSweeps / (entries + 1), 8.0, 300.0);
+    plan.sweeps = plan.sweeps.value_or(static_cast<int>(sweeps));
+    return plan;
+  }
+
+  MiniBuckets plan_clusters(std::optional<int> z, double bytes) const {
+    return plan_by_z(*tables_, z, {bytes_of_clusters(run_), bytes, affordable(kEntriesOfSweeps)},
+                     run_.stop());
+  }
+
+  MiniBuckets plan_messages(Matching matching, double bytes) const {
+    return plan_by_z(
+        *tables_, run_.options().z,
+        {bytes_of_messages(run_, *tables_, matching), bytes, affordable(kEntriesOfOnePass)},
+        run_.stop());
+  }
+
+  void fglp() {
+    constexpr double kCostPerEntry = 16;  // tiny tables, each visited once per variable
+    tighten_tables(run_, *tables_, variable_matches(*tables_, run_.stop()),
+                   plan_sweeps(kCostPerEntry * tables_->entries()), findings_);
+  }
+
+  std::shared_ptr<TableSet> jglp(const MiniBuckets& buckets) {
+    record_plan(run_, buckets, buckets.cluster_entries() * sizeof(double));
+    return tighten_clusters(run_, buckets, *tables_, plan_sweeps(buckets.cluster_entries()),
+                            findings_);
+  }
+
+  Run& run_;
+  const Findings& findings_;
+  std::shared_ptr<TableSet> tables_;
+};
+
+}  // namespace
+
+void solve_with_named_heuristic(Run& run, const Reduced& conditioned) {
+  const Arranged arranged = arrange_along(run, conditioned, choose_order(run, conditioned, false));
+  const Findings findings = direct_findings(run, arranged.lifting);
+  const Guide guide =
+      NamedHeuristic(run, arranged.problem, findings).build(run.options().heuristic);
+  Proof proof(run, guide, arranged.tree, findings, run.room() - guide.bytes());
+  while (!proof.is_finished()) proof.pass();
+  proof.list_runners_up(arranged.lifting);
+}
+
+}  // namespace costshift

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "graph/mini_buckets.h"
+#include "graph/table_set.h"
+
+// Choosing the size of the mini-buckets, before anything is allocated.
+namespace costshift {
+
+/// What a scheme would need on given mini-buckets.
+using BytesNeeded = std::function<double(const MiniBuckets&)>;
+
+struct Allowance {
+  BytesNeeded bytes_needed;
+  double bytes = 0;
+  /// A wish, unlike `bytes`: it caps the clusters' entries, and so the time, where that is
+  /// possible.
+  double entries = 0;
+};
+
+/// The mini-buckets at `z`, or else at the largest z within the allowance. Throws MemoryLimitError,
+/// with the largest z that would fit, if there is none or the given one is too large.
+MiniBuckets plan_by_z(const TableSet& tables, std::optional<int> z, const Allowance& allowance,
+                      const Stop& stop);
+
+/// The largest mini-buckets within the allowance, limited by entries rather than by variables.
+MiniBuckets plan_by_entries(const TableSet& tables, const Allowance& allowance, const Stop& stop);
+
+}  // namespace costshift

@@ -1,0 +1,145 @@
+#include "solver/steps.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/beliefs.h"
+#include "engine/clusters.h"
+#include "graph/reduce/condition.h"
+
+namespace costshift {
+namespace {
+
+void report_guide(const Guide& guide, const Findings& findings) {
+  findings.bound(guide.bound());
+  if (guide.bound() != kImpossible) findings.assignment(guide.decode());
+}
+
+}  // namespace
+
+Findings direct_findings(Run& run, const Lifting& to_model) {
+  return {[&run, to_model](const Assignment& found) { run.offer(to_model.lift(found)); },
+          [&run](double bound) { run.offer_bound(bound); }};
+}
+
+Reduced condition_model(Run& run, const Evidence& evidence) {
+  // At most this many versions of the tables live at once: conditioned, simplified, arranged,
+  // packed.
+  constexpr double kWorkingCopies = 4;
+  const Run::PhaseScope phase(run, Phase::kSimplify);
+  run.reserve(kWorkingCopies * run.model().bytes(), "working on the model");
+  Reduced reduced = condition(run.model(), evidence, run.stop());
+  run.offer_bound(reduced.problem.constant);  // every table peaks at zero
+  return reduced;
+}
+
+Order choose_order(Run& run, const Reduced& reduced, bool sweeps) {
+  constexpr int kVariablesOverAllTrials = 100'000;
+  constexpr int kMostTrials = 64;
+  const Run::PhaseScope phase(run, Phase::kOrder);
+  const Options& options = run.options();
+  if (!options.order.empty()) {
+    return evaluate_order(reduced.problem, reduced.lifting.reduce_order(options.order));
+  }
+  const int affordable = kVariablesOverAllTrials / (reduced.problem.variable_count() + 1);
+  const int trials = options.order_trials.value_or(std::clamp(affordable, 2, kMostTrials));
+  Order order = search_order(reduced.problem, {trials, options.seed, sweeps}, run.stop());
+  run.stop().throw_if_requested();
+  return order;
+}
+
+Arranged arrange_along(Run& run, const Reduced& reduced, const Order& order) {
+  const Run::PhaseScope phase(run, Phase::kOrder);
+  const std::vector<int>& given = run.options().order;
+  run.record_order(given.empty() ? reduced.lifting.lift_order(order.variables) : given,
+                   order.width);
+  Arranged arranged = arrange(reduced.problem, order.variables, run.stop());
+  Lifting to_model = reduced.lifting;
+  to_model.append(arranged.lifting);
+  arranged.lifting = std::move(to_model);
+  return arranged;
+}
+
+TighteningPlan tightening_plan(const Run& run, double seconds) {
+  const Options& options = run.options();
+  return {options.schedule, options.iterations, seconds, options.convergence};
+}
+
+TighteningEnd tighten_tables(Run& run, TableSet& tables, const std::vector<Match>& matches,
+                             const TighteningPlan& plan, const Findings& findings) {
+  const Run::PhaseScope phase(run, Phase::kTighten);
+  Sweeper sweeper(tables, matches, run.stop());
+  findings.bound(sweeper.bound());
+  TighteningEnd end = TighteningEnd::kConverged;
+  if (!matches.empty() && !run.is_settled()) {
+    end = tighten(sweeper, plan, [&](double bound, bool worth_decoding) {
+      run.record_sweep();
+      run.record_effort(Phase::kTighten, sweeper.effort_per_sweep());
+      findings.bound(bound);
+      if (worth_decoding) findings.assignment(decode(tables, run.stop()));
+      return !run.is_settled();
+    });
+  }
+  findings.assignment(decode(tables, run.stop()));
+  return end;
+}
+
+std::shared_ptr<TableSet> tighten_clusters(Run& run, const MiniBuckets& buckets,
+                                           const TableSet& tables, const TighteningPlan& plan,
+                                           const Findings& findings, TighteningEnd* end) {
+  const Run::PhaseScope phase(run, Phase::kTighten);
+  Effort effort;
+  std::shared_ptr<TableSet> clusters = fill_clusters(buckets, tables, run.stop(), effort);
+  const bool plain = plan.schedule == Schedule::kPaper;
+  if (!plain) {
+    pass_forward(buckets, *clusters, run.stop(), effort);
+    report_guide(Guide::from_clusters(buckets, clusters), findings);
+  }
+  run.record_effort(Phase::kTighten, effort);
+  const auto matches =
+      plain ? paper_edge_matches(buckets, run.stop()) : edge_matches(buckets, run.stop());
+  const TighteningEnd ended = tighten_tables(run, *clusters, matches, plan, findings);
+  if (end != nullptr) *end = ended;
+  return clusters;
+}
+
+Guide compile_clusters(Run& run, const MiniBuckets& buckets, std::shared_ptr<TableSet> clusters,
+                       const Findings& findings) {
+  const Run::PhaseScope phase(run, Phase::kEliminate);
+  Effort effort;
+  pass_forward(buckets, *clusters, run.stop(), effort);
+  run.record_effort(Phase::kEliminate, effort);
+  Guide guide = Guide::from_clusters(buckets, std::move(clusters));
+  report_guide(guide, findings);
+  return guide;
+}
+
+Guide compile_messages(Run& run, const MiniBuckets& buckets, std::shared_ptr<const TableSet> tables,
+                       Matching matching, const Findings& findings) {
+  const Run::PhaseScope phase(run, Phase::kEliminate);
+  Effort effort;
+  Guide guide = eliminate(buckets, std::move(tables), matching, run.stop(), effort);
+  run.record_effort(Phase::kEliminate, effort);
+  report_guide(guide, findings);
+  return guide;
+}
+
+BytesNeeded bytes_of_clusters(const Run& run) {
+  return [&run](const MiniBuckets& buckets) { return cluster_bytes(buckets, run.threads()); };
+}
+
+BytesNeeded bytes_of_messages(const Run& run, const TableSet& tables, Matching matching) {
+  return [&run, &tables, matching](const MiniBuckets& buckets) {
+    return elimination_bytes(buckets, tables.domains(), matching, run.threads());
+  };
+}
+
+void record_plan(Run& run, const MiniBuckets& buckets, double bytes) {
+  // A table wider than z + 1 has a mini-bucket to itself, which does not change the user's z.
+  run.record_z(run.options().z.value_or(buckets.z()));
+  Statistics& statistics = run.statistics();
+  statistics.split_buckets += buckets.split_buckets();
+  statistics.table_bytes = std::max(statistics.table_bytes, static_cast<std::size_t>(bytes));
+}
+
+}  // namespace costshift

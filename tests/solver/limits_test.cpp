@@ -1,0 +1,177 @@
+#include <gtest/gtest.h>
+#include <tbb/task_arena.h>
+
+#include <fstream>
+#include <future>
+
+#include "costshift/solve.h"
+#include "solver/cgroup.h"
+#include "tests/support/random_models.h"
+
+namespace costshift {
+namespace {
+
+using testing::spin_glass;
+
+Options weak_search() {
+  Options options;
+  options.heuristic = Heuristic::kMbe;
+  options.z = 2;
+  return options;
+}
+
+double exact_optimum(const Model& model) {
+  Options options;
+  options.method = Method::kBe;
+  return bound(model, options).solutions.at(0).score;
+}
+
+TEST(Run, IsValidWhereverItIsStopped) {
+  const Model model = spin_glass(13, 13, 3);
+  const double optimum = exact_optimum(model);
+  int stopped = 0;
+  for (int events = 0; events < 60; ++events) {
+    std::stop_source source;
+    int seen = 0;
+    double last_bound = -kImpossible;
+    Control control;
+    control.stop = source.get_token();
+    control.on_progress = [&](const Progress& progress) {
+      const double bound = progress.upper_bound.value_or(-kImpossible);
+      EXPECT_GE(bound + 1e-9, optimum);
+      EXPECT_LE(bound, last_bound + 1e-9);
+      last_bound = bound;
+      if (seen++ == events / 2) source.request_stop();
+    };
+    Options options;
+    options.heuristic = events % 2 == 0 ? Heuristic::kAuto : Heuristic::kFglpJglpMbeMm;
+    const Result result = solve(model, options, {}, control);
+    stopped += result.stop_reason == StopReason::kInterrupted ? 1 : 0;
+    EXPECT_GE(result.upper_bound.value_or(optimum) + 1e-9, optimum);
+    EXPECT_TRUE(result.status != Status::kOptimal || result.solutions[0].score > optimum - 1e-6);
+  }
+  EXPECT_GT(stopped, 20);
+}
+
+TEST(Run, NamesTheLimitThatEndedIt) {
+  const Model model = spin_glass(30, 30, 1);
+  Options options = weak_search();
+  options.node_limit = 5000;
+  const Result by_nodes = solve(model, options);
+  EXPECT_EQ(by_nodes.stop_reason, StopReason::kNodeLimit);
+  EXPECT_EQ(by_nodes.status, Status::kFeasible);
+
+  options.node_limit.reset();
+  options.time_limit = 0.05;
+  EXPECT_EQ(solve(model, options).stop_reason, StopReason::kTimeLimit);
+
+  options.time_limit.reset();
+  options.iterations = 3;
+  const Result by_sweeps = bound(model, options);
+  EXPECT_EQ(by_sweeps.stop_reason, StopReason::kIterationLimit);
+  EXPECT_EQ(by_sweeps.iterations, 3);
+}
+
+TEST(Run, RefusesAZThatCannotFitAndNamesOneThatDoes) {
+  const Model model = spin_glass(30, 30, 1);
+  for (const Method method : {Method::kMbeMm, Method::kJglp}) {
+    Options options;
+    options.method = method;
+    options.memory_limit = 20 << 20;
+    options.iterations = 1;
+    options.z = 28;
+    try {
+      bound(model, options);
+      FAIL();
+    } catch (const MemoryLimitError& error) {
+      options.z = error.largest_z().value_or(-1);
+    }
+    EXPECT_EQ(bound(model, options).z, options.z);
+    options.z = options.z.value_or(0) + 1;
+    EXPECT_THROW(bound(model, options), MemoryLimitError);
+  }
+}
+
+TEST(Run, RefusesAnOrderThatIsNoPermutation) {
+  Options options;
+  options.order = {0, 1, 1, 2};
+  EXPECT_THROW(solve(spin_glass(2, 2, 1), options), InputError);
+  options.order = {0, 1};
+  EXPECT_THROW(solve(spin_glass(2, 2, 1), options), InputError);
+}
+
+TEST(Run, PassesOnAnExceptionFromTheCallback) {
+  Control control;
+  control.on_progress = [](const Progress&) { throw std::logic_error("from the callback"); };
+  EXPECT_THROW(solve(spin_glass(30, 30, 1), weak_search(), {}, control), std::logic_error);
+}
+
+TEST(Run, TwoSolvesAtOnceKeepTheirOwnThreadsAndAnswers) {
+  const auto solve_with = [](int threads) {
+    const Model model = spin_glass(12, 12, threads);
+    Options options;
+    options.threads = threads;
+    const Result result = solve(model, options);
+    EXPECT_EQ(result.threads, threads);
+    EXPECT_NEAR(result.solutions.at(0).score, exact_optimum(model), 1e-6);
+  };
+  auto other = std::async(std::launch::async, solve_with, 1);
+  solve_with(2);
+  other.get();
+}
+
+TEST(Run, CanUseTheCallersArena) {
+  Options options;
+  options.use_caller_arena = true;
+  testing::with_threads(3, [&] { EXPECT_EQ(solve(spin_glass(8, 8, 1), options).threads, 3); });
+}
+
+TEST(Solve, NeedsNoDeepRecursionOnAVeryTallPseudoTree) {
+  const Model strip = spin_glass(20'000, 3, 1);
+  Options options;
+  options.heuristic = Heuristic::kJglp;
+  options.z = 2;
+  options.iterations = 2;
+  options.node_limit = 200'000;
+  options.order_trials = 1;
+  const Result automatic = solve(strip);
+  ASSERT_EQ(automatic.status, Status::kOptimal);
+  EXPECT_GE(solve(strip, options).upper_bound, automatic.solutions[0].score);
+}
+
+TEST(Describe, GivesTheWidthAndAPseudoTreeOverTheModelsVariables) {
+  Model model;
+  for (const int domain : {2, 1, 3, 2}) model.add_variable(domain);
+  model.add_factor({0, 1, 2}, std::vector<double>(6, 1));
+  model.add_factor({2, 3}, std::vector<double>(6, 1));
+  Options options;
+  options.order = {0, 3, 1, 2};
+  const Description description = describe(model, options);
+  EXPECT_EQ(description.induced_width, 1);
+  EXPECT_EQ(description.pseudo_tree_height, 2);
+  EXPECT_EQ(description.parents, (std::vector{2, -1, -1, 2}));
+  EXPECT_EQ(description.clusters.size(), 3);
+  EXPECT_EQ(description.edges.size(), 2);
+}
+
+TEST(Cgroup, TakesTheTightestLimitOfEitherVersion) {
+  const std::filesystem::path root =
+      std::filesystem::path(::testing::TempDir()) / "costshift-cgroup";
+  const auto write = [&](const char* file, const char* text) {
+    std::filesystem::create_directories((root / file).parent_path());
+    std::ofstream(root / file) << text;
+  };
+  write("proc/self/cgroup", "3:cpu,cpuacct:/old\n0::/outer/inner\n");
+  write("sys/fs/cgroup/outer/memory.max", "1000\n");
+  write("sys/fs/cgroup/outer/inner/memory.max", "max\n");
+  write("sys/fs/cgroup/outer/inner/cpu.max", "400000 100000\n");
+  EXPECT_EQ(read_cgroup_limits(root).bytes, 1000);
+  EXPECT_EQ(read_cgroup_limits(root).cpus, 4);
+  write("sys/fs/cgroup/cpu,cpuacct/old/cpu.cfs_quota_us", "150000\n");
+  write("sys/fs/cgroup/cpu,cpuacct/old/cpu.cfs_period_us", "100000\n");
+  EXPECT_EQ(read_cgroup_limits(root).cpus, 1.5);
+  std::filesystem::remove_all(root);
+}
+
+}  // namespace
+}  // namespace costshift
