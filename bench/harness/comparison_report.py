@@ -50,7 +50,7 @@ def instance_row(comparison: Comparison, name: str, instance: Instance) -> dict[
 def instance_table(comparison: Comparison) -> str:
     ordered = sorted(comparison.instances.items(), key=lambda item: (item[1].family, item[0]))
     rows = [instance_row(comparison, name, instance) for name, instance in ordered]
-    header = list(max(rows, key=len))
+    header = max((list(row) for row in rows), key=len)
     return markdown_table(header, ([row.get(key, "") for key in header] for row in rows))
 
 

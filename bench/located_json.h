@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <nlohmann/json.hpp>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace costshift::bench {
+
+/// A JSON document that knows the line of each value.
+class JsonFile {
+ public:
+  /// Accepts what run configurations accept, such as comments. Throws OptionError.
+  JsonFile(std::string_view text, std::string name);
+  JsonFile(const JsonFile&) = delete;
+  JsonFile& operator=(const JsonFile&) = delete;
+
+  const nlohmann::ordered_json& root() const { return root_; }
+  [[noreturn]] void fail(const nlohmann::ordered_json& value, const std::string& cause) const;
+
+ private:
+  std::vector<std::size_t> parse();
+  void locate(const nlohmann::ordered_json& value, const std::vector<std::size_t>& positions);
+  [[noreturn]] void fail_at(std::size_t position, const std::string& cause) const;
+
+  std::string name_;
+  std::string text_;
+  nlohmann::ordered_json root_;
+  std::map<const nlohmann::ordered_json*, std::size_t> positions_;
+};
+
+/// One value of a JsonFile. Each accessor checks its type and range, and throws an OptionError that
+/// gives file, line and key.
+class JsonNode {
+ public:
+  explicit JsonNode(const JsonFile& file) : file_(&file), value_(&file.root()) {}
+
+  const nlohmann::ordered_json& json() const { return *value_; }
+
+  /// Checks that this is an object with no other keys.
+  void allow_keys(const std::vector<std::string>& keys) const;
+  std::vector<std::string> keys() const;
+  std::optional<JsonNode> find(const std::string& key) const;
+  JsonNode require(const std::string& key) const;
+  /// The items of a list that is not empty.
+  std::vector<JsonNode> items() const;
+
+  bool boolean() const;
+  double number(double min, double max, bool whole) const;
+  std::string text() const;
+  /// The index of this string among `choices`.
+  std::size_t choice(const std::vector<std::string>& choices) const;
+
+  [[noreturn]] void fail(const std::string& cause) const;
+  [[noreturn]] void expected(const std::string& what) const;
+
+ private:
+  JsonNode child(const nlohmann::ordered_json& value, std::string path) const;
+
+  const JsonFile* file_;
+  const nlohmann::ordered_json* value_;
+  std::string path_;
+};
+
+}  // namespace costshift::bench

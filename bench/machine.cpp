@@ -1,0 +1,58 @@
+#include "bench/machine.h"
+
+#include <ctime>
+#include <fstream>
+#include <string_view>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+#include "costshift/solve.h"
+#include "solver/resources.h"
+
+namespace costshift::bench {
+namespace {
+
+/// The value of the first line "KEY: VALUE" in a file of /proc.
+std::optional<std::string> proc_field(const char* path, std::string_view key) {
+  std::ifstream file(path);
+  for (std::string line; std::getline(file, line);) {
+    const std::size_t value = line.find_first_not_of(" \t:", key.size());
+    if (line.starts_with(key) && value != std::string::npos) return line.substr(value);
+  }
+  return std::nullopt;
+}
+
+bool reset_peak_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);  // or what earlier runs freed would count against this one
+#endif
+  std::ofstream file("/proc/self/clear_refs");
+  return static_cast<bool>(file << "5" << std::flush);
+}
+
+double process_cpu_seconds() {
+  return static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
+}
+
+}  // namespace
+
+Machine this_machine() {
+  return {proc_field("/proc/cpuinfo", "model name").value_or("unknown CPU"), available_cpus(),
+          simd_target(), version()};
+}
+
+Meter::Meter() : peak_was_reset_(reset_peak_memory()), cpu_start_(process_cpu_seconds()) {}
+
+double Meter::cpu_seconds() const {
+  return process_cpu_seconds() - cpu_start_;
+}
+
+std::optional<std::size_t> Meter::peak_bytes() const {
+  const auto kibibytes = proc_field("/proc/self/status", "VmHWM");
+  if (!peak_was_reset_ || !kibibytes) return std::nullopt;
+  return std::stoull(*kibibytes) * 1024;
+}
+
+}  // namespace costshift::bench

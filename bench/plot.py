@@ -1,0 +1,199 @@
+#!/usr/bin/env python3
+"""Draws figures from the results of `costshift bench` and compare.py, and from --trace files.
+
+speedup: speed-up by threads. bounds: bound against time, one panel for each folder of traces.
+closing: solution and bound closing in. proved: instances proved against time.
+"""
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+import matplotlib
+from harness import comparison
+from harness.text import printable
+from harness.traces import Curve, Trace, read_traces
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+T = TypeVar("T")
+Row = dict[str, Any]
+EARLIEST_SECONDS = 1e-3  # a logarithmic axis has no zero
+MAX_COLUMNS = 3
+
+matplotlib.rcParams["text.parse_math"] = False  # names are text, whatever they hold
+matplotlib.rcParams["axes.formatter.useoffset"] = False
+matplotlib.rcParams["axes.spines.top"] = False
+matplotlib.rcParams["axes.spines.right"] = False
+matplotlib.rcParams["font.size"] = 9
+
+
+@dataclass
+class Inputs:
+    summaries: list[Row] = field(default_factory=list)
+    traces: list[Trace] = field(default_factory=list)
+    comparisons: dict[str, comparison.Comparison] = field(default_factory=dict)
+
+    def read(self, path: Path) -> None:
+        try:
+            data = json.loads(path.read_bytes())
+        except ValueError:
+            data = None
+        kind = data.get("format") if isinstance(data, dict) else None
+        if kind == "costshift-bench":
+            if data.get("format_version") != 1:
+                raise ValueError(f"{path} is in a newer format")
+            self.summaries += [{**row, "file": str(path)} for row in data["summaries"]]
+        elif kind == comparison.FORMAT:
+            self.comparisons[str(path)] = comparison.load(path)
+        else:
+            self.traces += read_traces(path)
+
+
+def group(items: Iterable[T], key: Callable[[T], Any]) -> dict[Any, list[T]]:
+    groups: dict[Any, list[T]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
+
+
+def draw_panels(items: list[T], draw: Callable[[Axes, T], None]) -> Figure | None:
+    if not items:
+        return None
+    rows = math.ceil(len(items) / MAX_COLUMNS)
+    columns = math.ceil(len(items) / rows)
+    width, height = (6.4, 3.8) if len(items) == 1 else (4.2 * columns, 3.2 * rows)
+    figure = Figure(figsize=(width, height), layout="constrained")
+    for index, item in enumerate(items, 1):
+        axes = figure.add_subplot(rows, columns, index)
+        axes.grid(alpha=0.25)
+        draw(axes, item)
+        # A legend would drop the labels that start with an underscore.
+        lines = [line for line in axes.get_lines() if line.get_gid()]
+        legend = axes.legend(lines, ["-"] * len(lines), frameon=False)
+        for text, line in zip(legend.get_texts(), lines, strict=True):
+            text.set_text(printable(str(line.get_label())))
+    return figure
+
+
+def draw_line(axes: Axes, points: Curve, label: str, **style: Any) -> Any:
+    xs, ys = zip(*points, strict=True)
+    return axes.plot(xs, ys, label=label, gid=f"line{len(axes.get_lines())}", **style)[0]
+
+
+def draw_steps(axes: Axes, curve: Curve, end: float, label: str) -> None:
+    """Each level holds until the next, and the last until `end`, which gets a dot."""
+    points = [(max(time, EARLIEST_SECONDS), level) for time, level in [*curve, (end, curve[-1][1])]]
+    draw_line(axes, points, label, drawstyle="steps-post", marker="o", ms=4, markevery=[-1])
+
+
+def use_time_axis(axes: Axes, title: str, ylabel: str) -> None:
+    axes.set(xscale="log", xlabel="seconds", ylabel=ylabel, title=printable(title))
+    left, right = axes.get_xlim()
+    axes.set_xlim(min(left, right / 11), right)  # at least one labelled tick
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def draw_speedup(axes: Axes, rows: list[Row]) -> None:
+    several_files = len(group(rows, lambda row: row["file"])) > 1
+    base = min(row["threads"] for row in rows)
+    for (file, model), series in group(rows, lambda row: (row["file"], row["model"])).items():
+        points = [(row["threads"], row["speedup"]) for row in series]
+        label = f"{model} ({Path(file).stem})" if several_files else model
+        colour = draw_line(axes, points, label, marker="o", ms=5).get_color()
+        for row, point in zip(series, points, strict=True):
+            if row["oversubscribed"]:
+                axes.plot(*point, "o", ms=5, color=colour, markerfacecolor="white")
+    real = sorted({base} | {row["threads"] for row in rows if not row["oversubscribed"]})
+    draw_line(axes, [(count, count / base) for count in real], "ideal", color="grey", ls=":")
+    hollow = " (hollow: more than the cores)" if any(row["oversubscribed"] for row in rows) else ""
+    axes.set_xscale("log", base=2)
+    counts = sorted({row["threads"] for row in rows})
+    axes.set_xticks(counts, map(str, counts))
+    axes.minorticks_off()
+    axes.set(title=printable(rows[0]["workload"]), xlabel="threads" + hollow, ylabel="speed-up")
+    axes.set_ylim(bottom=0)
+
+
+def draw_bounds(axes: Axes, traces: list[Trace]) -> None:
+    for trace in traces:
+        draw_steps(axes, trace.bounds, trace.end, trace.name)
+    use_time_axis(axes, traces[0].folder.name, f"bound on the {traces[0].unit}")
+
+
+def draw_closing(axes: Axes, trace: Trace) -> None:
+    for curve, label in ((trace.bounds, "bound"), (trace.values, "best solution")):
+        if curve:
+            draw_steps(axes, curve, trace.end, label)
+    use_time_axis(axes, f"{trace.folder.name}: {trace.name}", trace.unit)
+
+
+def draw_proved(axes: Axes, record: comparison.Comparison) -> None:
+    floor = min(comparison.FLOOR_SECONDS, record.time_limit)
+    labels = {comparison.PEER: f"{comparison.PEER}, best of three settings"}
+    for threads in sorted({1, record.threads}):
+        plural = "s" if threads > 1 else ""
+        labels[comparison.costshift_name(threads)] = f"costshift, {threads} thread{plural}"
+    for solver, label in labels.items():
+        runs = [run for item in record.instances.values() if (run := item.result(solver))]
+        times = sorted(max(run.seconds, floor) for run in runs if run.proved)
+        if runs:
+            curve = [(floor, float(times.count(floor)))]
+            curve += [(time, count) for count, time in enumerate(times, 1) if time > floor]
+            draw_steps(axes, curve, record.time_limit, f"{label}: {len(times)}")
+    use_time_axis(axes, "", f"instances proved, of {len(record.instances)}")
+    axes.set_ylim(0, len(record.instances) * 1.03 + 0.1)
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def draw_figures(inputs: Inputs) -> dict[str, Figure]:
+    """The figures that the inputs have data for."""
+    timed = [row for row in inputs.summaries if row["speedup"] is not None]
+    workloads = group(timed, lambda row: row["workload"]).values()
+    scaled = [rows for rows in workloads if len({row["threads"] for row in rows}) > 1]
+    searches = [trace for trace in inputs.traces if "search" in trace.phases]
+    schemes = [trace for trace in inputs.traces if "search" not in trace.phases]
+    bounded = [trace for trace in schemes or searches if trace.bounds]
+    folders = group(bounded, lambda trace: (trace.folder, trace.unit))
+    figures = {
+        "speedup": draw_panels(scaled, draw_speedup),
+        "bounds": draw_panels(list(folders.values()), draw_bounds),
+        "closing": draw_panels([item for item in searches or schemes if item.values], draw_closing),
+        "proved": draw_panels(list(inputs.comparisons.values()), draw_proved),
+    }
+    return {name: figure for name, figure in figures.items() if figure}
+
+
+def main(argv: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="+", type=Path, help="results and traces, in any order")
+    parser.add_argument("--output", type=Path, default=Path("figures"), metavar="FOLDER")
+    parser.add_argument("--format", choices=("png", "svg", "pdf"), default="png")
+    args = parser.parse_args(argv)
+    try:
+        inputs = Inputs()
+        for path in args.files:
+            inputs.read(path)
+        figures = draw_figures(inputs)
+        if not figures:
+            raise ValueError("nothing to draw: no second thread count, bound or solution")
+        args.output.mkdir(parents=True, exist_ok=True)
+        for name, figure in figures.items():
+            path = args.output / f"{name}.{args.format}"
+            figure.savefig(path, dpi=130)
+            print(path)
+    except (OSError, ValueError) as error:
+        print(f"plot.py: {printable(str(error))}", file=sys.stderr)
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

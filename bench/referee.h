@@ -1,0 +1,30 @@
+#pragma once
+
+#include <limits>
+#include <optional>
+#include <string>
+
+#include "costshift/model.h"
+#include "costshift/result.h"
+
+namespace costshift::bench {
+
+/// Holds all runs on one model against each other: none may find an assignment that another ruled
+/// out by a bound, an optimum or a proof of infeasibility.
+class Referee {
+ public:
+  /// Describes what is wrong with `result`, if anything. `run` names it in such descriptions.
+  std::optional<std::string> check(const Model& model, const Evidence& evidence,
+                                   const Result& result, const std::string& run);
+
+ private:
+  struct Claim {
+    double score;
+    std::string run;
+  };
+
+  Claim best_found_ = {kImpossible, {}};
+  Claim lowest_ceiling_ = {std::numeric_limits<double>::infinity(), {}};
+};
+
+}  // namespace costshift::bench

@@ -1,0 +1,141 @@
+#include "bench/runner.h"
+
+#include <fmt/format.h>
+#include <tbb/global_control.h>
+
+#include <algorithm>
+
+#include "bench/load.h"
+#include "bench/machine.h"
+#include "bench/referee.h"
+#include "solver/resources.h"
+
+namespace costshift::bench {
+namespace {
+
+class Runner {
+ public:
+  Runner(const Plan& plan, const Hooks& hooks) : plan_(plan), hooks_(hooks) {
+    control_.stop = hooks.stop;
+  }
+
+  Results run() {
+    try {
+      for (const ModelSpec& spec : plan_.models) run_model(spec);
+      results_.complete = true;
+    } catch (const Interrupted&) {
+      results_.complete = false;
+    }
+    return std::move(results_);
+  }
+
+ private:
+  /// A model, with what all its runs share.
+  struct Subject {
+    std::string name;
+    LoadedModel loaded;
+    std::vector<int> order;
+    Referee referee;
+  };
+
+  void check_stop() const {
+    if (hooks_.stop.stop_requested()) throw Interrupted("the benchmark was stopped");
+  }
+
+  void announce(const std::string& activity) const {
+    check_stop();
+    hooks_.on_start(activity, done_);
+  }
+
+  void run_model(const ModelSpec& spec) {
+    const auto uses_it = [&](const Workload& workload) { return workload.runs_on(spec.name); };
+    if (std::ranges::none_of(plan_.workloads, uses_it)) return;
+    announce(spec.name + ": loading");
+    Subject subject;
+    subject.name = spec.name;
+    subject.loaded =
+        load(spec, plan_.options.memory_limit.value_or(default_memory_limit()), hooks_.stop);
+    for (const Workload& workload : plan_.workloads) {
+      if (uses_it(workload)) run_series(subject, workload);
+    }
+  }
+
+  const std::vector<int>& order_of(Subject& subject) {
+    if (subject.order.empty()) {
+      announce(subject.name + ": finding an order");
+      Options options = plan_.options;
+      options.threads = 1;
+      options.time_limit.reset();  // the order must not depend on the machine
+      subject.order =
+          describe(subject.loaded.model, options, subject.loaded.evidence, control_).order;
+    }
+    return subject.order;
+  }
+
+  void run_series(Subject& subject, const Workload& workload) {
+    Options options = workload.options;
+    if (workload.fixed_order && options.order.empty()) options.order = order_of(subject);
+    // Thread counts take turns, so that a drift in the machine's speed touches all alike.
+    for (int repeat = 0; repeat < workload.repeats; ++repeat) {
+      for (std::size_t cell = 0; cell < workload.threads.size(); ++cell) {
+        const int threads = workload.threads[cell];
+        options.threads = threads;
+        Run run = measure(subject, workload, options, repeat);
+        if (repeat == 0 && cell == 0) results_.series.push_back({subject.name, &workload, {}});
+        std::vector<Cell>& cells = results_.series.back().cells;
+        if (repeat == 0) cells.push_back({threads, {}});
+        cells[cell].runs.push_back(std::move(run));
+        ++done_;
+        hooks_.on_results(results_);
+      }
+    }
+  }
+
+  Run measure(Subject& subject, const Workload& workload, const Options& options, int repeat) {
+    const std::string label =
+        fmt::format("{}, {} thread{}, repeat {}", workload.name, *options.threads,
+                    options.threads == 1 ? "" : "s", repeat + 1);
+    announce(subject.name + ": " + label);
+    const auto& [model, evidence] = subject.loaded;
+    const Meter meter;
+    Run run;
+    try {
+      run.result = hooks_.solver(workload, model, options, evidence, control_);
+    } catch (const MemoryLimitError& error) {
+      throw MemoryLimitError(fmt::format("{}: {}: {}", subject.name, workload.name, error.what()),
+                             error.largest_z());
+    }
+    run.cpu_seconds = meter.cpu_seconds();
+    run.peak_bytes = meter.peak_bytes();
+    if (run.result.stop_reason == StopReason::kInterrupted) throw Interrupted("a run was stopped");
+    if (const auto fault = subject.referee.check(model, evidence, run.result, label)) {
+      results_.contradictions.push_back(subject.name + ": " + *fault);
+    }
+    if (!run.result.solutions.empty()) run.score = run.result.solutions.front().score;
+    run.result.solutions = std::vector<Solution>();
+    run.result.order = std::vector<int>();
+    return run;
+  }
+
+  const Plan& plan_;
+  const Hooks& hooks_;
+  Control control_;
+  Results results_;
+  int done_ = 0;
+};
+
+}  // namespace
+
+Result run_workload(const Workload& workload, const Model& model, const Options& options,
+                    const Evidence& evidence, const Control& control) {
+  return workload.is_bound() ? bound(model, options, evidence, control)
+                             : solve(model, options, evidence, control);
+}
+
+Results run_plan(const Plan& plan, const Hooks& hooks) {
+  const tbb::global_control allow_threads(tbb::global_control::max_allowed_parallelism,
+                                          plan.most_threads());
+  return Runner(plan, hooks).run();
+}
+
+}  // namespace costshift::bench

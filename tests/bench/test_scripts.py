@@ -1,0 +1,211 @@
+"""Run with bench/ on PYTHONPATH, as CTest does."""
+
+import contextlib
+import importlib.util
+import io
+import json
+import lzma
+import math
+import signal
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+from unittest import mock
+
+import compare
+import targets
+from harness import comparison, process, solvers, uai
+from harness.comparison import Comparison, Instance, Run
+from harness.comparison_report import markdown
+from harness.text import parse_size
+from harness.traces import read_traces
+
+# Not normalised, so a solver that renormalised BAYES files would find another optimum.
+MODEL = "BAYES\n2\n2 3\n2\n1 0\n2 0 1\n2 10 1\n6 1e-400 0 0.1  1000 10 100 # end\n"
+ANSWER = {"status": "optimal", "assignment": [1, 2], "log10_value": 2, "log10_upper_bound": 2}
+
+
+def needs(module):
+    return unittest.skipUnless(importlib.util.find_spec(module), f"{module} is not installed")
+
+
+def instance(peer, ours, **reference):
+    runs = {f"toulbar2 {setting}": Run("unknown", 20, 20) for setting in comparison.PEER_SETTINGS}
+    return Instance("", reference, {**runs, "toulbar2 vac": peer, "costshift 1t": ours})
+
+
+def proof(seconds, value=-1.0):
+    return Run("optimal", seconds, 20, value, value)
+
+
+class FolderTest(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.stdout = self.enterContext(contextlib.redirect_stdout(io.StringIO()))
+        self.stderr = self.enterContext(contextlib.redirect_stderr(io.StringIO()))
+        self.path = self.folder / "m.uai.xz"
+        self.path.write_bytes(lzma.compress(MODEL.encode()))
+        self.write("m.uai.evid", "1 1 2")
+
+    def write(self, name, text):
+        (self.folder / name).write_text(text)
+        return self.folder / name
+
+    def program(self, answer):
+        path = self.write("costshift", f"#!/bin/sh\necho '{json.dumps(answer)}'\n")
+        path.chmod(0o755)
+        return str(path)
+
+
+class Scoring(FolderTest):
+    def test_scores_tables_and_evidence(self):
+        model = uai.read_model(self.path)
+        self.assertEqual(model.score([1, 2]), 2)
+        self.assertEqual(model.score([1, 0]), -math.inf)
+        model.evidence = {}
+        self.assertEqual([model.score([0, value]) for value in range(3)], [-399, -math.inf, 0])
+        self.assertRaises(ValueError, model.score, [0, 3])
+
+    def test_copy_carries_the_evidence(self):
+        self.write("m.uai.evid", "1\n1 1 2")
+        text = uai.read_model(self.path).markov_text()
+        copy = uai.read_model(self.write("copy.uai", text))
+        self.assertTrue(text.startswith("MARKOV"))
+        self.assertEqual([copy.score([1, value]) for value in range(3)], [-math.inf, -math.inf, 2])
+
+    def test_refuses_broken_models(self):
+        for text in ("", MODEL[:30], MODEL + "1", MODEL.replace("2 3", "2 2")):
+            self.assertRaisesRegex(
+                ValueError, "bad.uai", uai.read_model, self.write("bad.uai", text)
+            )
+
+    def test_judges_answers(self):
+        def faults(**changes):
+            model = uai.read_model(self.path)
+            return solvers.judge(model, {**ANSWER, **changes}, Run("failed", 1, 2)).faults
+
+        self.assertEqual(faults(), [])
+        for assignment in ([0, 2], [1, 0], [1], None):
+            self.assertTrue(faults(assignment=assignment))
+        self.assertTrue(faults(log10_upper_bound=2.1))
+
+    def test_sizes(self):
+        self.assertEqual([*map(parse_size, ("4G", "1MiB", "2kB", "7"))], [2**32, 2**20, 2000, 7])
+
+
+class Ratios(unittest.TestCase):
+    def test_floors_times_and_counts_timeouts_as_the_limit(self):
+        record = Comparison(20, 1, 1)
+        record.instances = {
+            "floored": instance(proof(0.4), proof(0.001)),
+            "peer out of time": instance(Run("feasible", 3, 20, -2), proof(10)),
+            "a|late": instance(proof(5), proof(20.1)),
+        }
+        ratios = [record.ratio(item, "costshift 1t") for item in record.instances.values()]
+        self.assertEqual(ratios, [8, 2, 0.25])
+        mean = record.mean_ratio(record.instances.values(), "costshift 1t")
+        self.assertAlmostEqual(mean, 4 ** (1 / 3))
+        self.assertEqual([loss.split(",")[0] for loss in record.losses()], ["a|late"])
+        self.assertEqual(record.contradictions(), [])
+        self.assertIn("| a\\|late | 5.00 | vac | - |", markdown(record))
+
+    def test_contradictions(self):
+        for item in (
+            instance(proof(1), proof(1, -1.001)),
+            instance(proof(1, -1.001), Run("feasible", 1, 20, -1)),
+            instance(proof(1), Run("unknown", 1, 20, None, -1.1)),
+            instance(proof(1), Run("infeasible", 1, 20)),
+            instance(proof(1), proof(1), log10_value="-0.9"),
+        ):
+            self.assertTrue(list(comparison.contradictions(item)), item)
+
+    def test_kills_a_process_that_ignores_its_limit(self):
+        command = [sys.executable, "-c", "import signal; print(flush=True); signal.pause()"]
+        outcome = process.run(command, [(0.01, signal.SIGKILL)], await_line=True)
+        self.assertIn("SIGKILL", outcome.failure())
+
+
+class Comparing(FolderTest):
+    def compare(self, *flags, answer=ANSWER):
+        output = ["--output", str(self.folder / "out"), "--threads", "2"]
+        return compare.main(
+            [str(self.folder), *output, "--costshift", self.program(answer), *flags]
+        )
+
+    def fake_peer(self, *outcomes):
+        self.enterContext(mock.patch("importlib.metadata.version", return_value="0"))
+        return self.enterContext(mock.patch.object(solvers, "run_toulbar2", side_effect=outcomes))
+
+    def test_resumes_reuses_and_shortens_later_settings(self):
+        peer = self.fake_peer(proof(3, 2), KeyboardInterrupt, proof(1, 2), proof(2, 2))
+        self.assertEqual(self.compare(), 130)
+        self.assertEqual(self.compare(), 2)
+        self.assertEqual(self.compare("--resume", "--time-limit", "5"), 2)
+        self.assertEqual(self.compare("--resume"), 0)
+        self.assertEqual([call.args[3] for call in peer.call_args_list], [20, 3, 3, 1])
+        saved = self.folder / "out.json"
+        self.assertEqual(self.compare("--overwrite", "--reuse-peer", str(saved)), 0)
+        self.assertEqual(peer.call_count, 4)
+        self.assertEqual(len(comparison.load(saved).instances["m"].runs), 5)
+
+    def test_fails_on_different_optima(self):
+        self.fake_peer(*[proof(1, 2)] * 3)
+        wrong = {**ANSWER, "assignment": [0, 2], "log10_value": 0, "log10_upper_bound": 0}
+        self.assertEqual(self.compare(answer=wrong), 1)
+        self.assertIn("rules out values above 0.0", (self.folder / "out.md").read_text())
+
+    @needs("pytoulbar2")
+    def test_every_setting_of_toulbar2_solves_and_refutes(self):
+        model = uai.read_model(self.path)
+        for evidence, expected in (({1: 2}, ("optimal", 2)), ({0: 0, 1: 1}, ("infeasible", None))):
+            model.evidence = evidence
+            copy = self.write("copy.uai", model.markov_text().replace("1e-400", "0"))
+            for setting in comparison.PEER_SETTINGS:
+                run = solvers.run_toulbar2(model, copy, setting, 60, 2**30)
+                self.assertEqual((run.status, run.value, run.faults), (*expected, []), run)
+
+    def test_targets_are_met_and_missed(self):
+        command = [str(self.folder), "fglp", "--costshift", self.program(ANSWER)]
+        for paper, status in ((1.96, 0), (1.94, 1)):
+            self.write("paper-bounds.tsv", f"name\tfglp_3600s\nm\t{paper}\n")
+            self.assertEqual(targets.main(command), status)
+        self.assertEqual(targets.main([str(self.folder), "no-such-target"]), 2)
+
+
+class Plots(FolderTest):
+    def trace(self, name, phase):
+        events = [
+            {"event": "bound", "seconds": 0, "phase": phase, "cost_lower_bound": 1},
+            {"event": "solution", "seconds": 2, "phase": phase, "cost": 5, "cost_lower_bound": 1},
+        ]
+        return self.write(name, "".join(json.dumps(event) + "\n" for event in events) + '{"eve')
+
+    def test_reads_a_trace_that_was_cut_off(self):
+        (trace,) = read_traces(self.trace("t.jsonl", "search"))
+        self.assertEqual((trace.unit, trace.bounds, trace.values), ("cost", [(0, 1)], [(2, 5)]))
+
+    @needs("matplotlib")
+    def test_draws_four_figures_with_names_as_text(self):
+        import plot
+
+        name = r"_$\broken{$"
+        row = {"model": name, "workload": name, "oversubscribed": False}
+        rows = [{**row, "threads": threads, "speedup": threads * 0.9} for threads in (1, 2)]
+        results = {"format": "costshift-bench", "format_version": 1, "summaries": rows}
+        record = Comparison(20, 1, 1, instances={"m": instance(proof(1), proof(0.01))})
+        files = [
+            self.write("bench.json", json.dumps(results)),
+            self.write("comparison.json", record.to_json()),
+            self.trace("solve.jsonl", "search"),
+            self.trace("jglp.jsonl", "tighten"),
+        ]
+        self.assertEqual(plot.main([*map(str, files), "--output", str(self.folder)]), 0)
+        drawn = {path.stem for path in self.folder.glob("*.png")}
+        self.assertEqual(drawn, {"speedup", "bounds", "closing", "proved"})
+        inputs = plot.Inputs()
+        inputs.read(files[0])
+        axes = plot.draw_figures(inputs)["speedup"].axes[0]
+        self.assertEqual(axes.get_legend().get_texts()[0].get_text(), name)
+        self.assertEqual(list(axes.get_lines()[0].get_ydata()), [0.9, 1.8])
+        self.assertEqual(plot.main([str(self.folder / "m.uai.evid")]), 2)
