@@ -1,14 +1,10 @@
-if(NOT EXISTS ${PROJECT_SOURCE_DIR}/solver/solve.cpp)
-  return()
-endif()
-
 find_package(CLI11 REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(costshift_cli ${sources})
 costshift_configure(costshift_cli)
 target_link_libraries(costshift_cli PRIVATE costshift_solver costshift_io
-                      $<TARGET_NAME_IF_EXISTS:costshift_bench> CLI11::CLI11 TBB::tbb fmt::fmt
+                      costshift_bench CLI11::CLI11 TBB::tbb fmt::fmt
                       Threads::Threads)
 set_target_properties(costshift_cli PROPERTIES OUTPUT_NAME costshift
                       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

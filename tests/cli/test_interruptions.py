@@ -1,0 +1,93 @@
+"""No result is lost to a signal, a limit, a full disk or a closed pipe."""
+
+import os
+import resource
+import signal
+import subprocess
+
+from program import EASY, HARD, PATIENCE, ProgramTest, strict_json
+
+
+class Interruptions(ProgramTest):
+    def start_hard(self):
+        (self.folder / "o").unlink(missing_ok=True)
+        model = self.write("hard.uai", HARD)
+        process = self.start("solve", model, "--json", "--output", "o", "--memory-limit", "256M")
+        self.wait_until(lambda: (self.folder / "o").exists() or process.poll() is not None)
+        return process
+
+    def result_of(self, process):
+        self.assertEqual(process.wait(PATIENCE), 0)
+        return strict_json(process.stdout.read())
+
+    def test_a_signal_gives_the_best_result(self):
+        for number in (signal.SIGINT, signal.SIGTERM):
+            process = self.start_hard()
+            process.send_signal(number)
+            result = self.result_of(process)
+            self.assertEqual((result["status"], result["stop_reason"]), ("feasible", "interrupted"))
+            self.assertAlmostEqual(HARD.score(result["assignment"]), result["log10_value"])
+            self.assertEqual(self.saved_assignment("o"), result["assignment"])
+
+    def test_a_whole_solution_outlives_sigkill(self):
+        process = self.start_hard()
+        scores = [HARD.score(self.saved_assignment("o")) for _ in range(20)]
+        process.kill()
+        self.assertEqual(process.wait(PATIENCE), -signal.SIGKILL)
+        scores.append(HARD.score(self.saved_assignment("o")))
+        self.assertEqual(scores, sorted(scores))
+
+    def test_the_time_limit_ends_every_sample(self):
+        model = self.write("hard.uai", HARD)
+        self.write("hard.uai.evid", "2\n2 0 0 1 0\n1 0 1")
+        result = self.result("solve", model, "--time-limit", 2, "--memory-limit", "256M")
+        self.assertEqual([one["stop_reason"] for one in result["samples"]], ["time_limit"] * 2)
+
+    def test_the_time_limit_ends_a_read_from_a_silent_pipe(self):
+        args = ["solve", "-", "--format", "uai", "--json", "--time-limit", 0.1]
+        result = self.result_of(self.start(*args, stdin=subprocess.PIPE))
+        self.assertEqual((result["status"], result["stop_reason"]), ("unknown", "time_limit"))
+
+    def test_a_signal_ends_a_read_from_a_silent_pipe(self):
+        os.mkfifo(self.folder / "pipe")
+        model = self.write("m.uai", EASY)
+        for args in (["pipe", "--format", "uai"], [model, "--evidence", "pipe"]):
+            process = self.start("solve", *args, "--json")
+            with open(self.folder / "pipe", "w"):  # opens once the program is reading
+                process.terminate()
+                result = self.result_of(process)
+            self.assertEqual((result["status"], result["stop_reason"]), ("unknown", "interrupted"))
+
+    def test_a_full_disk_under_a_file_leaves_the_result_on_standard_output(self):
+        model = self.write("m.uai", EASY)
+        for flag in ("--output", "--trace", "--write-order"):
+            out, err = self.call("solve", model, "--json", flag, "/dev/full", status=1)
+            self.assertEqual(err.count("No space left"), 1, err)
+            self.assert_optimal(strict_json(out), EASY)
+
+    def test_a_failed_write_leaves_the_old_file_whole(self):
+        def forbid_growth():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (8, 8))
+
+        self.write("o", "earlier")
+        args = ["solve", self.write("m.uai", EASY), "--output", "o"]
+        err = self.call(*args, status=1, preexec_fn=forbid_growth)[1]
+        self.assertIn("File too large", err)
+        self.assert_optimal(strict_json(err.splitlines()[-1]), EASY)
+        self.assertEqual(self.read("o"), "earlier")
+        self.assertEqual(sorted(os.listdir(self.folder)), ["m.uai", "o"])
+
+    def test_a_full_or_closed_standard_output_moves_the_result_to_standard_error(self):
+        model = self.write("m.uai", EASY)
+        reader, writer = os.pipe()
+        os.close(reader)
+        with open("/dev/full", "w") as full, open(writer, "w") as closed:
+            for stdout, cause in ((full, "No space left"), (closed, "Broken pipe")):
+                err = self.call("solve", model, stdout=stdout, status=1)[1]
+                self.assertIn(f"standard output: cannot write: {cause}", err)
+                self.assert_optimal(strict_json(err.splitlines()[-1]), EASY)
+                self.assertIn(cause, self.call("info", model, stdout=stdout, status=1)[1])
+
+    def test_a_full_standard_error_does_no_harm(self):
+        with open("/dev/full", "w") as full:
+            self.assert_optimal(self.result("solve", self.write("m.uai", EASY), stderr=full), EASY)

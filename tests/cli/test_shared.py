@@ -1,0 +1,42 @@
+"""Public models with known answers, from the folder ../shared beside the project."""
+
+import csv
+import subprocess
+import sys
+import unittest
+
+from program import ROOT, ProgramTest, strict_json
+
+SHARED = ROOT.parent / "shared"
+INSTANCES = """50-20-5 75-25-5 90-30-5 90-34-5 90-42-5 pedigree1 pedigree9 pedigree38 pedigree50
+    pdb1a62 promedus11 segmentation10-14"""
+# Far above what any of them needs: it turns a hang into a failure that names the model.
+LIMIT = ["--time-limit", 120, "--memory-limit", "4GiB"]
+
+
+@unittest.skipUnless(SHARED.is_dir(), "../shared is absent")
+class Shared(ProgramTest):
+    def test_files_of_every_format(self):
+        with (SHARED / "formats" / "expected.tsv").open() as table:
+            rows = list(csv.DictReader(table, delimiter="\t"))
+        self.assertTrue(rows)
+        for row in rows:
+            with self.subTest(row["file"]):
+                result = self.result("solve", SHARED / "formats" / row["file"], *LIMIT)
+                self.assertEqual(result["status"], row["status"])
+                if row["key"]:
+                    error = abs(result[row["key"]] - float(row["value"]))
+                    self.assertLessEqual(error, float(row["tolerance"]))
+
+    def test_a_global_cost_function_is_refused_by_name(self):
+        self.assert_refused(["solve", SHARED / "formats" / "4queens-salldiff.wcsp"], "salldiff")
+
+    def test_instances_are_proved_and_pass_the_independent_check(self):
+        for name in INSTANCES.split():
+            with self.subTest(name):
+                model = SHARED / "instances" / f"{name}.uai.xz"
+                out = self.call("solve", model, "--json", *LIMIT)[0]
+                checker = [sys.executable, SHARED / "tools" / "check_result.py", model]
+                check = subprocess.run(checker, input=out, capture_output=True, text=True)
+                self.assertEqual(check.returncode, 0, check.stdout + check.stderr)
+                self.assertEqual(strict_json(out)["status"], "optimal")
