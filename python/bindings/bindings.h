@@ -1,0 +1,23 @@
+#pragma once
+
+// Every file must see the same type conversions, so they are all included here.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+
+namespace costshift::python {
+
+namespace nb = nanobind;
+
+/// The class Model, and the functions that read and write files.
+void bind_model(nb::module_& module);
+
+/// The functions that run the solver.
+void bind_solver(nb::module_& module);
+
+}  // namespace costshift::python

@@ -1,0 +1,95 @@
+#include <utility>
+
+#include "costshift/config.h"
+#include "costshift/io.h"
+#include "python/bindings/background.h"
+#include "python/bindings/bindings.h"
+
+namespace costshift::python {
+namespace {
+
+using Entries = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+std::vector<double> copy_of(const Entries& entries) {
+  return {entries.data(), entries.data() + entries.size()};
+}
+
+// Names in files need not be UTF-8. They cross over as Python's file names do.
+nb::object to_text(const std::string& name) {
+  return nb::bytes(name.data(), name.size()).attr("decode")("utf-8", "surrogateescape");
+}
+
+std::string from_text(const nb::str& name) {
+  const auto bytes = nb::cast<nb::bytes>(name.attr("encode")("utf-8", "surrogateescape"));
+  return {bytes.c_str(), bytes.size()};
+}
+
+std::optional<Format> named_format(const std::optional<std::string>& name) {
+  if (!name) return {};
+  if (const auto format = format_from_name(*name)) return format;
+  throw OptionError("format: found '" + *name +
+                    "', expected uai, lg, ergo, bif, xmlbif, wcsp or cfn");
+}
+
+Model read_interruptibly(const std::filesystem::path& path,
+                         const std::optional<std::string>& format,
+                         const std::optional<std::string>& memory_limit) {
+  ReadOptions options;
+  options.format = named_format(format);
+  if (memory_limit) options.memory_limit = parse_size(*memory_limit);
+  Model model;
+  auto interruption = run_in_background([&](const Control& control) {
+    options.should_stop = [stop = control.stop] { return stop.stop_requested(); };
+    model = read_model(path, options);
+  });
+  if (interruption) throw std::move(*interruption);
+  return model;
+}
+
+void write_unlocked(const std::filesystem::path& path, const Model& model,
+                    const std::optional<std::string>& format) {
+  const nb::gil_scoped_release unlocked;
+  write_model(path, model, named_format(format));
+}
+
+void bind_class(nb::module_& module) {
+  nb::class_<Model>(module, "Model")
+      .def(nb::init<>())
+      .def("add_variable", &Model::add_variable)
+      .def("add_factor", [](Model& model, const std::vector<int>& scope,
+                            const Entries& weights) { model.add_factor(scope, copy_of(weights)); })
+      .def("add_scores", [](Model& model, const std::vector<int>& scope,
+                            const Entries& scores) { model.add_scores(scope, copy_of(scores)); })
+      .def("variable_count", &Model::variable_count)
+      .def("factor_count", &Model::factor_count)
+      .def("domain_sizes", &Model::domain_sizes)
+      .def("domain_size",
+           [](const Model& model, int variable) { return model.domain_sizes().at(variable); })
+      .def("has_names", &Model::has_names)
+      .def("variable_name",
+           [](const Model& model, int variable) { return to_text(model.variable_name(variable)); })
+      .def("state_name", [](const Model& model, int variable,
+                            int value) { return to_text(model.state_name(variable, value)); })
+      .def("find_variable",
+           [](const Model& model, const nb::str& name) {
+             return model.find_variable(from_text(name));
+           })
+      .def("find_state",
+           [](const Model& model, int variable, const nb::str& name) {
+             return model.find_state(variable, from_text(name));
+           })
+      .def("score", &Model::score);
+}
+
+}  // namespace
+
+void bind_model(nb::module_& module) {
+  bind_class(module);
+  module.def("read_model", read_interruptibly, nb::arg("path"), nb::arg("format").none(),
+             nb::arg("memory_limit").none());
+  module.def("read_evidence", read_evidence);
+  module.def("write_model", write_unlocked, nb::arg("path"), nb::arg("model"),
+             nb::arg("format").none());
+}
+
+}  // namespace costshift::python

@@ -1,0 +1,135 @@
+#include <tbb/global_control.h>
+#include <tbb/info.h>
+
+#include <utility>
+
+#include "costshift/config.h"
+#include "costshift/report.h"
+#include "python/bindings/background.h"
+#include "python/bindings/bindings.h"
+
+namespace costshift::python {
+namespace {
+
+// TBB caps its workers at the core count unless the application lifts the cap, which Python code
+// has no way to do. The lowest live cap rules, so none is set that would hold back another run.
+class ThreadAllowance {
+ public:
+  explicit ThreadAllowance(const Options& options) {
+    if (options.threads > tbb::info::default_concurrency()) {
+      cap_.emplace(tbb::global_control::max_allowed_parallelism, *options.threads);
+    }
+  }
+
+ private:
+  std::optional<tbb::global_control> cap_;
+};
+
+const char* event_name(Progress::Event event) {
+  switch (event) {
+    case Progress::Event::kPhase:
+      return "phase";
+    case Progress::Event::kSolution:
+      return "solution";
+    case Progress::Event::kBound:
+      return "bound";
+    case Progress::Event::kHeartbeat:
+      break;
+  }
+  return "heartbeat";
+}
+
+// The fields of costshift.Progress.
+nb::dict progress_fields(const Model& model, const Progress& progress) {
+  nb::dict fields;
+  fields["event"] = event_name(progress.event);
+  fields["phase"] = name_of(progress.phase);
+  fields["seconds"] = progress.seconds;
+  fields["nodes"] = progress.nodes;
+  fields["z"] = progress.z;
+  fields["assignment"] = nb::none();
+
+  const std::optional<CostScale>& scale = model.cost_scale();
+  const auto in_units = [&](double score) { return scale ? scale->cost(score) : score; };
+  if (progress.best != nullptr) {
+    fields[scale ? "cost" : "log10_value"] = in_units(progress.best->score);
+    if (progress.event == Progress::Event::kSolution) {
+      fields["assignment"] = progress.best->assignment;
+    }
+  }
+  if (progress.upper_bound) {
+    const char* cost_key = scale && scale->maximise ? "cost_upper_bound" : "cost_lower_bound";
+    fields[scale ? cost_key : "log10_upper_bound"] = in_units(*progress.upper_bound);
+  }
+  return fields;
+}
+
+template <auto engine>
+nb::object run_engine(const Model& model, std::string_view options_json, const Evidence& evidence,
+                      const nb::object& should_stop, const nb::object& on_progress) {
+  const Options options = options_from_json(options_json);
+  const ThreadAllowance allowance(options);
+  std::function<bool()> poll;
+  if (!should_stop.is_none()) poll = [&] { return !nb::cast<bool>(should_stop()); };
+  std::function<void(const Progress&)> report;
+  if (!on_progress.is_none()) {
+    report = [&](const Progress& progress) { on_progress(progress_fields(model, progress)); };
+  }
+
+  Result result;
+  const auto interruption = run_in_background(
+      [&](const Control& control) { result = engine(model, options, evidence, control); }, poll,
+      report);
+  return nb::make_tuple(to_json(model, result, options.solutions > 1), result.order,
+                        interruption ? nb::borrow(interruption->value()) : nb::none());
+}
+
+// The fields of costshift.Description.
+nb::dict description_fields(const Description& description) {
+  nb::list memory;
+  for (const Description::Memory& need : description.memory) {
+    nb::dict row;
+    row["z"] = need.z;
+    row["message_bytes"] = need.message_bytes;
+    row["cluster_bytes"] = need.cluster_bytes;
+    memory.append(row);
+  }
+  nb::dict fields;
+  fields["variables"] = description.variables;
+  fields["factors"] = description.factors;
+  fields["max_domain"] = description.max_domain;
+  fields["max_arity"] = description.max_arity;
+  fields["table_entries"] = description.table_entries;
+  fields["induced_width"] = description.induced_width;
+  fields["pseudo_tree_height"] = description.pseudo_tree_height;
+  fields["order"] = description.order;
+  fields["memory"] = memory;
+  return fields;
+}
+
+nb::dict run_describe(const Model& model, std::string_view options_json, const Evidence& evidence) {
+  const Options options = options_from_json(options_json);
+  const ThreadAllowance allowance(options);
+  Description description;
+  auto interruption = run_in_background(
+      [&](const Control& control) { description = describe(model, options, evidence, control); });
+  if (interruption) throw std::move(*interruption);
+  return description_fields(description);
+}
+
+}  // namespace
+
+void bind_solver(nb::module_& module) {
+  const auto bind_engine = [&](const char* name, auto function) {
+    module.def(name, function, nb::arg("model"), nb::arg("options"), nb::arg("evidence"),
+               nb::arg("should_stop").none(), nb::arg("on_progress").none());
+  };
+  bind_engine("solve", &run_engine<solve>);
+  bind_engine("bound", &run_engine<bound>);
+  module.def("describe", run_describe);
+  module.def("default_options", [] { return to_json(Options{}); });
+  module.def("simd_target", simd_target);
+  module.def("version", version);
+}
+
+}  // namespace costshift::python

@@ -1,0 +1,33 @@
+"""The exceptions. The extension raises them by name."""
+
+from ._results import Result
+
+
+class Error(Exception):
+    """Base of every error that costshift raises on purpose."""
+
+
+class InputError(Error, ValueError):
+    """A model, evidence or order that is unreadable or wrong."""
+
+
+class OptionError(Error, ValueError):
+    """An unknown option, or one with a wrong type or value."""
+
+
+class OutputError(Error, OSError):
+    """A file that cannot be written."""
+
+
+class MemoryLimitError(Error, MemoryError):
+    """A request that cannot fit the memory limit."""
+
+    largest_z: int | None = None
+    """The largest z that would fit, where a smaller z would help."""
+
+
+class SolveInterrupted(KeyboardInterrupt):
+    """Ctrl-C ended `solve` or `bound`."""
+
+    result: Result
+    """The best that the run had found."""

@@ -1,0 +1,225 @@
+"""A model whose variables and states go by the caller's own labels."""
+
+import operator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, Self, SupportsIndex
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._errors import Error, InputError
+
+
+class _Labels:
+    """The labels of one numbered set, as the caller gave them. The native model has their text."""
+
+    def __init__(self) -> None:
+        self.by_index: dict[int, Hashable] = {}
+        self._indices: dict[Hashable, int] = {}
+        self._has_integers = False
+
+    def __contains__(self, label: Hashable) -> bool:
+        return label in self._indices
+
+    def add(self, index: int, label: Hashable) -> None:
+        self._indices[label] = index
+        self.by_index[index] = label
+        self._has_integers |= isinstance(label, SupportsIndex)
+
+    def find(
+        self, key: Hashable, find_text: Callable[[str], int | None], text_of: Callable[[int], str]
+    ) -> int | None:
+        """Looks up a label; or an index, where it cannot be mistaken for a label."""
+        if key in self._indices:
+            return self._indices[key]
+        if isinstance(key, bool) or not isinstance(key, SupportsIndex):
+            found = find_text(str(key))
+            return found if found is not None and text_of(found) == str(key) else None
+        if self._has_integers:
+            return None
+        found = find_text(str(operator.index(key)))
+        if found is not None and found != operator.index(key):
+            raise InputError(f"{key} could be an index or the name '{key}': give a name, as text")
+        return found
+
+
+_NO_LABELS = _Labels()
+
+
+class Model:
+    """Discrete variables, and tables over them whose product is to be maximised.
+
+    Variables and states are referred to by name or by index. A name is any hashable value.
+    """
+
+    def __init__(self) -> None:
+        self._native = _core.Model()
+        self._variable_labels = _Labels()
+        self._state_labels: dict[int, _Labels] = {}
+        self._named_by_file = 0  # this many variables have names that only the native model holds
+        self._readers: list[None] = []  # append and pop are atomic
+
+    def __repr__(self) -> str:
+        return f"<costshift.Model: {self.variable_count} variables, {self.factor_count} factors>"
+
+    @property
+    def variable_count(self) -> int:
+        return self._native.variable_count()
+
+    @property
+    def factor_count(self) -> int:
+        return self._native.factor_count()
+
+    @property
+    def domain_sizes(self) -> list[int]:
+        return self._native.domain_sizes()
+
+    @property
+    def variables(self) -> list[Hashable]:
+        """The name of each variable, or its index where it has none."""
+        return [self._variable_label(index) for index in range(self.variable_count)]
+
+    def states(self, variable: Hashable) -> list[Hashable]:
+        """The name of each state of a variable, or its index where it has none."""
+        index = self.variable_index(variable)
+        return [self._state_label(index, value) for value in range(self._native.domain_size(index))]
+
+    def add_variable(self, name: Hashable, states: int | Iterable[Hashable]) -> int:
+        """Adds a variable, given its states or their number, and returns its index.
+
+        `name` may be None.
+        """
+        self._check_unused()
+        if name in self._variable_labels:
+            raise InputError(f"two variables are named {name!r}")
+        text = "" if name is None else str(name)
+        if isinstance(states, Iterable):
+            index = self._add_with_named_states(text, states)
+        else:
+            size = operator.index(states)
+            if not 0 < size < 2**31:
+                raise InputError(f"variable {name!r} cannot have {size} states")
+            index = self._native.add_variable(size, text, [])
+        if name is not None:
+            self._variable_labels.add(index, name)
+        return index
+
+    def add_factor(self, scope: Iterable[Hashable], table: ArrayLike) -> None:
+        """Adds probabilities, or other weights that are not negative: one axis per variable."""
+        self._native.add_factor(*self._checked_table(scope, table))
+
+    def add_scores(self, scope: Iterable[Hashable], table: ArrayLike) -> None:
+        """Adds a table of base-10 logarithms, in which -inf forbids a combination."""
+        self._native.add_scores(*self._checked_table(scope, table))
+
+    def score(self, assignment: Sequence[int] | Mapping[Any, Any]) -> float:
+        """The log10 value of one index per variable, or of a mapping like `named_assignment`."""
+        if not isinstance(assignment, Mapping):
+            return self._native.score([operator.index(value) for value in assignment])
+        values = self._indexed(assignment)
+        for index in range(self.variable_count):
+            if index not in values:
+                raise InputError(f"the assignment lacks variable {self._variable_label(index)!r}")
+        return self._native.score([values[index] for index in range(self.variable_count)])
+
+    def variable_index(self, variable: Hashable) -> int:
+        native = self._native
+        index = self._variable_labels.find(variable, native.find_variable, native.variable_name)
+        if index is None:
+            raise InputError(f"the model has no variable {variable!r}")
+        return index
+
+    def state_index(self, variable: Hashable, state: Hashable) -> int:
+        index = self.variable_index(variable)
+        labels = self._state_labels.get(index, _NO_LABELS)
+        value = labels.find(
+            state, partial(self._native.find_state, index), partial(self._native.state_name, index)
+        )
+        if value is None:
+            states = self.states(variable)
+            known = ", ".join(map(repr, states[:10])) + (", ..." if len(states) > 10 else "")
+            raise InputError(f"variable {variable!r} has no state {state!r}; it has {known}")
+        return value
+
+    @classmethod
+    def _from_file(cls, native: _core.Model) -> Self:
+        model = cls()
+        model._native = native
+        model._named_by_file = native.variable_count() if native.has_names() else 0
+        return model
+
+    def _add_with_named_states(self, name: str, states: Iterable[Hashable]) -> int:
+        if isinstance(states, str):
+            raise InputError(f"variable {name!r}: expected a list of states, found {states!r}")
+        labels = [state.item() if isinstance(state, np.generic) else state for state in states]
+        if len(set(labels)) < len(labels):
+            raise InputError(f"variable {name!r} has a state twice: {labels}")
+        index = self._native.add_variable(len(labels), name, [str(label) for label in labels])
+        self._state_labels[index] = _Labels()
+        for value, label in enumerate(labels):
+            self._state_labels[index].add(value, label)
+        return index
+
+    def _checked_table(
+        self, scope: Iterable[Hashable], table: ArrayLike
+    ) -> tuple[list[int], NDArray[np.float64]]:
+        self._check_unused()
+        variables = [scope] if isinstance(scope, str) else list(scope)
+        indices = [self.variable_index(variable) for variable in variables]
+        try:
+            entries = np.asarray(table).astype(np.float64, casting="same_kind", copy=False)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"the table over {variables} is no array of real numbers") from error
+        shape = tuple(self._native.domain_size(index) for index in indices)
+        if entries.shape != shape:
+            raise InputError(f"the table over {variables} has shape {entries.shape}, not {shape}")
+        return indices, np.ascontiguousarray(entries.ravel())
+
+    def _variable_label(self, index: int) -> Hashable:
+        if index < self._named_by_file:
+            return self._native.variable_name(index)
+        return self._variable_labels.by_index.get(index, index)
+
+    def _state_label(self, variable: int, value: int) -> Hashable:
+        if variable < self._named_by_file:
+            return self._native.state_name(variable, value)
+        return self._state_labels.get(variable, _NO_LABELS).by_index.get(value, value)
+
+    def _indexed(self, values: Mapping[Any, Any]) -> dict[int, int]:
+        indexed: dict[int, int] = {}
+        for variable, state in values.items():
+            value = self.state_index(variable, state)
+            if indexed.setdefault(self.variable_index(variable), value) != value:
+                raise InputError(f"variable {variable!r} is given two different states")
+        return indexed
+
+    def _named(self, values: Iterable[tuple[int, int]]) -> dict[Hashable, Hashable]:
+        return {
+            self._variable_label(variable): self._state_label(variable, value)
+            for variable, value in values
+        }
+
+    @contextmanager
+    def _reading(self) -> Iterator[_core.Model]:
+        """The native model, kept from changing while code that does not hold the GIL reads it."""
+        self._readers.append(None)
+        try:
+            yield self._native
+        finally:
+            self._readers.pop()
+
+    def _check_unused(self) -> None:
+        if self._readers:
+            raise Error("a model cannot change while it is being solved or written")
+
+
+def require_model(model: object) -> Model:
+    if not isinstance(model, Model):
+        raise TypeError(
+            f"expected a costshift.Model, found {type(model).__name__}: "
+            "see read_model, from_pgmpy and from_pyagrum"
+        )
+    return model

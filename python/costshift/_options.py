@@ -1,0 +1,60 @@
+"""Keyword options, which reach the solver as a JSON configuration."""
+
+import json
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+
+from . import _core
+from ._errors import OptionError
+from ._model import Model
+
+
+class Options(TypedDict, total=False):
+    """The keywords of `solve`, `bound` and `describe`. None leaves the choice to the solver."""
+
+    threads: int | None
+    use_caller_arena: bool
+    time_limit: float | None
+    memory_limit: int | str | None
+    seed: int
+    heuristic: Literal["auto", "mbe", "mbe-mm", "fglp+mbe", "jglp", "fglp+jglp+mbe-mm"]
+    method: Literal["be", "mbe", "mbe-mm", "lp", "fglp", "jglp"]
+    z: int | None
+    solutions: int
+    order: Iterable[Hashable] | None
+    order_trials: int | None
+    iterations: int | None
+    schedule: Literal["annealed", "paper"]
+    convergence: float
+    simplify: bool
+    local_search: bool
+    cache_size: int | str | None
+    node_limit: int | None
+
+
+def default_options() -> Options:
+    """Every option with its default."""
+    options: Options = json.loads(_core.default_options())
+    return options
+
+
+def options_to_json(model: Model, options: Mapping[str, Any]) -> str:
+    plain = {key: _plain(key, value) for key, value in options.items() if key != "order"}
+    order = options.get("order")
+    if order is not None:
+        if isinstance(order, str) or not isinstance(order, Iterable):
+            raise OptionError(f"order: expected a list of variables, found {order!r}")
+        plain["order"] = [model.variable_index(variable) for variable in order]
+    return json.dumps(plain)
+
+
+def _plain(key: str, value: object) -> object:
+    if isinstance(value, np.generic):
+        value = value.item()
+    try:
+        json.dumps(value, allow_nan=False)
+    except (TypeError, ValueError):
+        raise OptionError(f"{key}: {value!r} is not a valid value") from None
+    return value

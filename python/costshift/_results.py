@@ -1,0 +1,75 @@
+"""What the solver reports."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """One assignment. A model of costs has a `cost` in place of the `log10_value`."""
+
+    assignment: list[int]
+    named_assignment: dict[Hashable, Hashable]
+    log10_value: float | None = None
+    cost: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of `solve` or `bound`, under the keys of the program's JSON result."""
+
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    stop_reason: str
+    log10_value: float | None
+    log10_upper_bound: float | None
+    assignment: list[int] | None = field(repr=False)
+    named_assignment: dict[Hashable, Hashable] | None = field(repr=False)
+    solutions: list[Solution] = field(repr=False)
+    cost: float | None = None
+    cost_lower_bound: float | None = None
+    cost_upper_bound: float | None = None
+    seconds: float
+    threads: int
+    nodes: int
+    z: int | None
+    induced_width: int | None
+    iterations: int | None
+    order: list[Hashable] = field(repr=False)
+    """The elimination order used, which the option `order` takes."""
+    json: str = field(repr=False)
+    """The result as the program's `--json` prints it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """The state of a run at one event. A model of costs fills the cost fields, not the log10."""
+
+    event: Literal["phase", "solution", "bound", "heartbeat"]
+    phase: str
+    seconds: float
+    nodes: int
+    z: int | None
+    assignment: list[int] | None = field(repr=False)
+    """The new best assignment of a "solution" event."""
+    log10_value: float | None = None
+    log10_upper_bound: float | None = None
+    cost: float | None = None
+    cost_lower_bound: float | None = None
+    cost_upper_bound: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Description:
+    """The size and structure of a model, once observed and one-valued variables are fixed."""
+
+    variables: int
+    factors: int
+    max_domain: int
+    max_arity: int
+    table_entries: int
+    induced_width: int
+    pseudo_tree_height: int
+    order: list[Hashable] = field(repr=False)
+    memory: list[dict[str, Any]] = field(repr=False)
+    """By rising `z`: the `message_bytes` of MBE and MBE-MM, and the `cluster_bytes` of JGLP."""

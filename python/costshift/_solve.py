@@ -1,0 +1,105 @@
+"""Running the solver."""
+
+import json
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import Any, Unpack
+
+from . import _core
+from ._errors import SolveInterrupted
+from ._model import Model, require_model
+from ._options import Options, options_to_json
+from ._results import Description, Progress, Result, Solution
+
+
+def solve(
+    model: Model,
+    evidence: Mapping[Any, Any] | None = None,
+    *,
+    on_progress: Callable[[Progress], object] | None = None,
+    stop: threading.Event | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Finds the best assignment that agrees with the evidence, and proves it best.
+
+    `evidence` maps variables to states. `on_progress` is called on the calling thread; an exception
+    from it ends the run and is raised here. Setting `stop` ends the run with its best result.
+    Ctrl-C raises SolveInterrupted, a KeyboardInterrupt that holds the best result.
+    """
+    return _run(_core.solve, model, evidence, options, on_progress, stop)
+
+
+def bound(
+    model: Model,
+    evidence: Mapping[Any, Any] | None = None,
+    *,
+    on_progress: Callable[[Progress], object] | None = None,
+    stop: threading.Event | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Bounds the best value by `method`, and decodes an assignment. Otherwise like `solve`."""
+    return _run(_core.bound, model, evidence, options, on_progress, stop)
+
+
+def describe(
+    model: Model, evidence: Mapping[Any, Any] | None = None, **options: Unpack[Options]
+) -> Description:
+    """The model's size, its induced width, and the memory that each z needs."""
+    with require_model(model)._reading() as native:
+        facts = _core.describe(
+            native, options_to_json(model, options), model._indexed(evidence or {})
+        )
+    facts["order"] = [model._variable_label(variable) for variable in facts["order"]]
+    return Description(**facts)
+
+
+def simd_target() -> str:
+    """The instruction set that the table kernels use on this machine, such as "AVX2"."""
+    return _core.simd_target()
+
+
+def _run(
+    engine: Callable[..., tuple[str, list[int], BaseException | None]],
+    model: Model,
+    evidence: Mapping[Any, Any] | None,
+    options: Mapping[str, Any],
+    on_progress: Callable[[Progress], object] | None,
+    stop: threading.Event | None,
+) -> Result:
+    with require_model(model)._reading() as native:
+        report, order, error = engine(
+            native,
+            options_to_json(model, options),
+            model._indexed(evidence or {}),
+            None if stop is None else stop.is_set,
+            None if on_progress is None else lambda event: on_progress(Progress(**event)),
+        )
+    if isinstance(error, KeyboardInterrupt):
+        interrupted = SolveInterrupted()
+        interrupted.result = _result(model, report, order)
+        raise interrupted from None
+    if error is not None:
+        raise error
+    return _result(model, report, order)
+
+
+def _result(model: Model, report: str, order: list[int]) -> Result:
+    values = json.loads(report)
+    entries = values.get("solutions", [] if values["assignment"] is None else [values])
+    solutions = [
+        Solution(
+            assignment=entry["assignment"],
+            named_assignment=model._named(enumerate(entry["assignment"])),
+            log10_value=entry["log10_value"],
+            cost=entry.get("cost"),
+        )
+        for entry in entries
+    ]
+    values.update(
+        solutions=solutions,
+        named_assignment=solutions[0].named_assignment if solutions else None,
+        order=[model._variable_label(variable) for variable in order],
+        json=report,
+    )
+    return Result(**{field.name: values.get(field.name) for field in fields(Result)})
