@@ -37,9 +37,7 @@ find_package(nlohmann_json REQUIRED)
 include(cmake/Targets.cmake)
 
 foreach(folder graph engine search io solver)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()
 
 # What a project that adds this one as a subdirectory links to.
@@ -48,11 +46,8 @@ target_link_libraries(costshift_static INTERFACE costshift_solver costshift_io)
 add_library(costshift::costshift ALIAS costshift_static)
 
 if(COSTSHIFT_BUILD_PROGRAM OR COSTSHIFT_BUILD_TESTS)
-  foreach(folder bench cli)
-    if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-      add_subdirectory(${folder})
-    endif()
-  endforeach()
+  add_subdirectory(bench)
+  add_subdirectory(cli)
 endif()
 
 if(COSTSHIFT_BUILD_PYTHON)
