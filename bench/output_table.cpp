@@ -70,9 +70,9 @@ std::string throughput_table(const std::vector<Summary>& rows) {
                               "peak memory"}};
   for (const Summary& row : rows) {
     lines.push_back(line_for(
-        row, {(row.limited ? ">" : "") + show_fixed(row.seconds, 3), show_percent(row.spread),
-              show_fixed(row.speedup, 2), show_percent(row.efficiency), show_rate(row),
-              show_count(row.sweeps_per_second), show_count(row.nodes),
+        row, {fmt::format("{}{}", row.limited ? ">" : "", show_fixed(row.seconds, 3)),
+              show_percent(row.spread), show_fixed(row.speedup, 2), show_percent(row.efficiency),
+              show_rate(row), show_count(row.sweeps_per_second), show_count(row.nodes),
               show_fixed(row.relative_nodes, 2), show_count(row.steals),
               row.peak_bytes ? format_size(*row.peak_bytes) : "-"}));
   }
