@@ -18,17 +18,24 @@ struct Sweeper::Scratch : tbb::enumerable_thread_specific<Buffer> {};
 Sweeper::Sweeper(TableSet& tables, const std::vector<Match>& matches, const Stop& stop)
     : tables_(tables), scratch_(std::make_unique<Scratch>()), stop_(stop) {
   SweepSchedule schedule = schedule_sweep(tables, matches);
+  constexpr int kNever = -1;
+  std::vector<int> first(tables.count(), kNever);
+  std::vector<int> last(tables.count(), kNever);
   std::size_t member_count = 0;
-  for (const Match& match : matches) member_count += match.tables.size();
+  for (int match = 0; match < matches.size(); ++match) {
+    member_count += matches[match].tables.size();
+    for (const int table : matches[match].tables) {
+      if (first[table] == kNever) first[table] = match;
+      last[table] = match;
+    }
+  }
   members_.reserve(member_count);
-  std::vector<bool> is_active(tables.count(), false);
   for (const std::vector<int>& batch : schedule.batches) {
     for (const int match : batch) {
       stop.throw_if_requested();
       for (const int table : matches[match].tables) {
         members_.push_back({tables.scores(table).data(),
-                            {tables.scope(table), matches[match].separator, tables.domains()}});
-        is_active[table] = true;
+                            {tables.scope(table), matches[match].separator, tables.domains()}, first[table] == match, last[table] == match});
       }
       match_starts_.push_back(members_.size());
     }
@@ -36,7 +43,7 @@ Sweeper::Sweeper(TableSet& tables, const std::vector<Match>& matches, const Stop
   }
   for (int table = 0; table < tables.count(); ++table) {
     stop.throw_if_requested();
-    if (is_active[table]) {
+    if (first[table] != kNever) {
       active_.push_back(table);
     } else {
       inactive_maxima_ += max_entry(tables.scores(table));
@@ -50,8 +57,11 @@ Sweeper::~Sweeper() = default;
 void Sweeper::sweep(const SweepRule& rule) {
   graph_->run([&](int task) {
     Buffer& marginals = scratch_->local();
-    for (std::size_t match = task_starts_[task]; match < task_starts_[task + 1]; ++match) {
-      if (stop_.requested()) return;
+    const std::size_t first = task_starts_[task];
+    const std::size_t count = task_starts_[task + 1] - first;
+    for (std::size_t step = 0; step < count && !stop_.requested(); ++step) {
+      const std::size_t match =
+          first + (rule.direction == Direction::kBackward ? count - 1 - step : step);
       update({members_.data() + match_starts_[match], members_.data() + match_starts_[match + 1]},
              rule, marginals);
     }
@@ -71,11 +81,26 @@ void Sweeper::update(std::span<const Member> members, const SweepRule& rule,
     soft_marginal(member.projection, member.scores, rule.temperature, marginal, &stop_);
     marginal += size;
   }
-  to_averaging_shifts(marginals.data(), members.size(), size, rule.relaxation, tables_.quantum());
+  to_member_shifts(members, rule, marginals.data());
   // Backwards: the table read last is the likeliest to be in the cache.
   for (auto member = members.rbegin(); member != members.rend(); ++member) {
     add(member->projection, member->scores, marginal -= size, &stop_);
   }
+}
+
+void Sweeper::to_member_shifts(std::span<const Member> members, const SweepRule& rule,
+                               double* marginals) const {
+  const std::size_t size = members[0].projection.sub_size();
+  const auto is_done = [&](const Member& member) {
+    return rule.direction == Direction::kForward ? member.is_last : member.is_first;
+  };
+  if (rule.direction != Direction::kNone && members.size() == 2 &&
+      is_done(members[0]) != is_done(members[1])) {
+    const double give = is_done(members[0]) ? 1 : 0;
+    return to_shifts(marginals, marginals + size, size, {give, 1 - give, tables_.quantum()});
+  }
+  const double relaxation = 1 + rule.overshoot / static_cast<double>(members.size() - 1);
+  to_averaging_shifts(marginals, members.size(), size, relaxation, tables_.quantum());
 }
 
 double Sweeper::bound() const {

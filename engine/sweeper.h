@@ -10,12 +10,19 @@
 
 namespace costshift {
 
+/// Which way along the sequence of matches a sweep carries costs.
+enum class Direction { kNone, kForward, kBackward };
+
 /// The defaults give the paper's update.
 struct SweepRule {
   /// Above zero, tables agree on soft maxima, which cannot stall where plain ones do.
   double temperature = 0;
-  /// Above one, each update overshoots, which carries costs along the graph in fewer sweeps.
-  double relaxation = 1;
+  /// How far an update goes past the average, from 0 to 1. At 1 a table would keep none of its own
+  /// marginal, which is as far as an update can go without raising the bound.
+  double overshoot = 0;
+  /// With a direction, a table that the sweep is done with hands its whole marginal to a partner
+  /// that will pass it on, as in SRMP (Kolmogorov, 2015). News then crosses the graph in one sweep.
+  Direction direction = Direction::kNone;
 };
 
 /// Shifts costs between tables in place. No sweep changes the score of any assignment, and none
@@ -39,10 +46,14 @@ class Sweeper {
   struct Member {
     double* scores;
     Projection projection;
+    /// Whether no earlier, or no later, match holds this table.
+    bool is_first, is_last;
   };
   struct Scratch;
 
   void update(std::span<const Member> members, const SweepRule& rule, Buffer& marginals) const;
+  void to_member_shifts(std::span<const Member> members, const SweepRule& rule,
+                        double* marginals) const;
 
   TableSet& tables_;
   std::vector<int> active_;

@@ -1,3 +1,7 @@
+// Plain updates stall above the optimum of the relaxation, at points where no single match can gain.
+// Soft maxima have no such points, but aim at a slightly different optimum. So the annealed schedule
+// works in cycles, each of which cools to zero and so ends on a good bound, and each longer than the
+// last. Short cycles carry costs along the graph, which gains most at first; long ones overshoot.
 #include "engine/tightening.h"
 
 #include <algorithm>
@@ -9,37 +13,106 @@
 namespace costshift {
 namespace {
 
+constexpr int kProbeSweeps = 4;
+constexpr double kFirstCycle = 16;
+constexpr double kCycleGrowth = 3;
+#define kLongestDirectedCycle TUNE("LD", 150)
+#define kDirectedOvershoot TUNE("DO", 0.3)
+#define kOvershoot TUNE("OV", 0.9)
+#define kHeatPerGain TUNE("HG", 1)
+#define kHeatPerSpread TUNE("HS", 0.002)
+constexpr double kShareOfTimeForSweeps = 0.97;  // the rest lets the last cycle's end be decoded
+
+/// The median, over a sample of the tables, of the distance from the best entry to the worst
+/// possible one.
+double typical_spread(const TableSet& tables) {
+  constexpr int kSampledTables = 64;
+  constexpr std::size_t kSampledEntries = 1024;
+  std::vector<double> spreads{0};
+  for (int table = 0; table < tables.count(); table += 1 + tables.count() / kSampledTables) {
+    const std::span<const double> scores = tables.scores(table);
+    double best = kImpossible;
+    double worst = -kImpossible;
+    for (const double score : scores.first(std::min(scores.size(), kSampledEntries))) {
+      best = std::max(best, score);
+      if (score != kImpossible) worst = std::min(worst, score);
+    }
+    if (best > worst) spreads.push_back(best - worst);
+  }
+  std::sort(spreads.begin(), spreads.end());
+  return spreads[spreads.size() / 2];
+}
+
 class Tightening {
  public:
   Tightening(Sweeper& sweeper, const TighteningPlan& plan, const SweepObserver& observe)
       : sweeper_(sweeper), plan_(plan), observe_(observe), bound_(sweeper.bound()) {}
 
   TighteningEnd plain() {
+    int next_decode = 1;
     while (!plan_.sweeps || done_ < *plan_.sweeps) {
       const double before = bound_;
-      if (!sweep({}) || before - bound_ < plan_.convergence) return TighteningEnd::kConverged;
+      const bool worth_decoding = done_ + 1 == next_decode;
+      if (worth_decoding) next_decode += 1 + done_ / 2;
+      if (!sweep({}, worth_decoding) || before - bound_ < plan_.convergence) {
+        return TighteningEnd::kConverged;
+      }
       if (watch_.seconds() >= plan_.seconds) return TighteningEnd::kOutOfTime;
     }
     return TighteningEnd::kOutOfSweeps;
   }
 
   TighteningEnd annealed() {
-    const double scale = TUNE("T0", 0.1);
-    const int n = plan_.sweeps.value_or(100);
-    for (int step = 0; step < n; ++step) {
-      const double x = (step + 1.0) / n;
-      const double t = scale * std::pow(TUNE("TR", 0.01), x) * std::pow(1 - x, TUNE("TP", 0));
-      if (!sweep({t, x == 1 ? 1 : TUNE("W", 1.5)})) return TighteningEnd::kConverged;
+    // What the first sweeps gain per table gives the scale of what is left to gain.
+    const double start = bound_;
+    if (!cycle(std::min<double>(kProbeSweeps, sweeps_left()), 0)) return TighteningEnd::kConverged;
+    const double heat = std::max(kHeatPerGain * (start - bound_) / sweeper_.active_tables(),
+                                 kHeatPerSpread * typical_spread(sweeper_.tables()));
+    for (double length = kFirstCycle; sweeps_left() >= 1; length *= kCycleGrowth) {
+      const double before = bound_;
+      const bool is_last = sweeps_left() < kCycleGrowth * length;
+      const double sweeps = is_last ? sweeps_left() : length;
+      if (!cycle(sweeps, heat * std::pow(kFirstCycle / length, TUNE("HD", 0.25)))) return TighteningEnd::kConverged;
+      if (is_last) break;
+      if (length > kFirstCycle && std::abs(before - bound_) < plan_.convergence * sweeps) {
+        return TighteningEnd::kConverged;
+      }
     }
-    return TighteningEnd::kOutOfSweeps;
+    return done_ == plan_.sweeps ? TighteningEnd::kOutOfSweeps : TighteningEnd::kOutOfTime;
   }
 
  private:
-  bool sweep(const SweepRule& rule) {
+  double seconds_left() const { return kShareOfTimeForSweeps * plan_.seconds - watch_.seconds(); }
+
+  /// A given number of sweeps is planned without a look at the pace, so that runs repeat exactly.
+  double sweeps_left() const {
+    if (seconds_left() <= 0) return 0;
+    if (plan_.sweeps) return *plan_.sweeps - done_;
+    return done_ == 0 ? INFINITY : std::ceil(seconds_left() * done_ / watch_.seconds());
+  }
+
+  /// Cools from `heat` to zero, sooner if time runs short. Returns whether to go on.
+  bool cycle(double sweeps, double heat) {
+    const bool directed = plan_.has_direction && sweeps <= kLongestDirectedCycle;
+    const double seconds = seconds_left();
+    for (int step = 1; step <= sweeps; ++step) {
+      double rest = 1 - step / sweeps;
+      if (!plan_.sweeps || seconds_left() <= 0) rest = std::min(rest, seconds_left() / seconds);
+      if (rest <= 0) return sweep({}, true);
+      const Direction direction = !directed       ? Direction::kNone
+                                  : step % 2 == 0 ? Direction::kForward
+                                                  : Direction::kBackward;
+      if (!sweep({heat * rest * rest, directed ? kDirectedOvershoot : kOvershoot, direction}, false)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  bool sweep(const SweepRule& rule, bool worth_decoding) {
     sweeper_.sweep(rule);
+    ++done_;
     bound_ = sweeper_.bound();
-    const bool worth_decoding = ++done_ >= next_decode_;
-    if (worth_decoding) next_decode_ += 1 + done_ / 4;
     return observe_(bound_, worth_decoding) && bound_ != kImpossible;
   }
 
@@ -49,7 +122,6 @@ class Tightening {
   Stopwatch watch_;
   double bound_;
   int done_ = 0;
-  int next_decode_ = 1;
 };
 
 }  // namespace

@@ -15,6 +15,8 @@ struct TighteningPlan {
   std::optional<int> sweeps;
   double seconds = std::numeric_limits<double>::infinity();
   double convergence = 1e-7;
+  /// Whether the matches are the edges of a join graph, along which sweeps can carry costs.
+  bool has_direction = false;
 };
 
 /// Hears the bound after each sweep, and whether this is a good moment to decode. Returns whether

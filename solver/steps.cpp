@@ -71,16 +71,18 @@ TighteningEnd tighten_tables(Run& run, TableSet& tables, const std::vector<Match
   Sweeper sweeper(tables, matches, run.stop());
   findings.bound(sweeper.bound());
   TighteningEnd end = TighteningEnd::kConverged;
+  bool decoded = false;
   if (!matches.empty() && !run.is_settled()) {
     end = tighten(sweeper, plan, [&](double bound, bool worth_decoding) {
       run.record_sweep();
       run.record_effort(Phase::kTighten, sweeper.effort_per_sweep());
       findings.bound(bound);
-      if (worth_decoding) findings.assignment(decode(tables, run.stop()));
+      decoded = worth_decoding;
+      if (decoded) findings.assignment(decode(tables, run.stop()));
       return !run.is_settled();
     });
   }
-  findings.assignment(decode(tables, run.stop()));
+  if (!decoded) findings.assignment(decode(tables, run.stop()));
   return end;
 }
 
@@ -98,7 +100,9 @@ std::shared_ptr<TableSet> tighten_clusters(Run& run, const MiniBuckets& buckets,
   run.record_effort(Phase::kTighten, effort);
   const auto matches =
       plain ? paper_edge_matches(buckets, run.stop()) : edge_matches(buckets, run.stop());
-  const TighteningEnd ended = tighten_tables(run, *clusters, matches, plan, findings);
+  TighteningPlan directed = plan;
+  directed.has_direction = true;
+  const TighteningEnd ended = tighten_tables(run, *clusters, matches, directed, findings);
   if (end != nullptr) *end = ended;
   return clusters;
 }

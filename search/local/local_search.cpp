@@ -4,9 +4,9 @@
 #include "search/local/local_search.h"
 
 #include <oneapi/tbb/parallel_for.h>
-#include <oneapi/tbb/task_arena.h>
 
 #include <algorithm>
+#include <numeric>
 #include <optional>
 #include <utility>
 
@@ -25,8 +25,8 @@ constexpr int kWorkPerLook = 100;
 
 class LocalSearch::State {
  public:
-  State(const Problem& problem, std::uint64_t seed)
-      : landscape_(problem), book_(landscape_), random_(seed) {}
+  State(const Problem& problem, int lanes, std::uint64_t seed)
+      : landscape_(problem), book_(landscape_), random_(seed), lane_count_(lanes) {}
 
   const Assignment& best() const { return best_.values; }
   double best_score() const {
@@ -49,11 +49,10 @@ class LocalSearch::State {
     };
     if (!started_) reporting([&] { offer(Assignment(landscape_.size())); });
     if (landscape_.size() == 0) return;
-    const int threads = tbb::this_task_arena::max_concurrency();
-    while (lanes_.size() < threads) lanes_.push_back({Walker(landscape_, Random(random_.next()))});
+    while (lanes_.size() < lane_count_) lanes_.push_back({Walker(landscape_, Random(random_.next()))});
     while (work > 0 && !stop.requested()) {
-      const auto slice = static_cast<std::int64_t>(std::min(kSliceWork, work / threads)) + 1;
-      reporting([&] { work -= run_slice(threads, slice, stop); });
+      const auto slice = static_cast<std::int64_t>(std::min(kSliceWork, work / lane_count_)) + 1;
+      reporting([&] { work -= run_slice(slice, stop); });
     }
   }
 
@@ -97,9 +96,8 @@ class LocalSearch::State {
     return true;
   }
 
-  double run_slice(int threads, std::int64_t slice, const Stop& stop) {
-    for (int i = 0; i < threads; ++i) {
-      Lane& lane = lanes_[i];
+  double run_slice(std::int64_t slice, const Stop& stop) {
+    for (Lane& lane : lanes_) {
       lane.random = Random(random_.next());
       if (waiting_ && lane.walker.finished()) {
         lane.walk = {book_.descent(random_)};
@@ -107,9 +105,9 @@ class LocalSearch::State {
         waiting_.reset();
       }
     }
-    tbb::parallel_for(0, threads, [&](int i) { run_lane(lanes_[i], slice, stop); });
+    tbb::parallel_for(0, lane_count_, [&](int i) { run_lane(lanes_[i], slice, stop); });
     double work = 0;
-    for (int i = 0; i < threads; ++i) work += collect(lanes_[i]);
+    for (Lane& lane : lanes_) work += collect(lane);
     return work;
   }
 
@@ -205,6 +203,7 @@ class LocalSearch::State {
   Landscape landscape_;
   RecipeBook book_;
   Random random_;
+  int lane_count_;
   bool started_ = false;
   Rated best_;
   std::optional<Rated> waiting_;  // the best offer that no walk has started from yet
@@ -213,8 +212,8 @@ class LocalSearch::State {
   std::int64_t walks_ = 0;
 };
 
-LocalSearch::LocalSearch(const Problem& problem, std::uint64_t seed)
-    : state_(std::make_unique<State>(problem, seed)) {}
+LocalSearch::LocalSearch(const Problem& problem, int lanes, std::uint64_t seed)
+    : state_(std::make_unique<State>(problem, lanes, seed)) {}
 LocalSearch::LocalSearch(LocalSearch&&) noexcept = default;
 LocalSearch& LocalSearch::operator=(LocalSearch&&) noexcept = default;
 LocalSearch::~LocalSearch() = default;
@@ -231,6 +230,14 @@ void LocalSearch::improve(double work, const Stop& stop, const std::function<voi
 
 const Assignment& LocalSearch::best() const {
   return state_->best();
+}
+
+double LocalSearch::bytes_per_lane(const Problem& problem) {
+  constexpr double kRegionBytes = 4 << 20;
+  constexpr double kAssignments = 16;  // its own, its outcomes and its part of the population
+  const double values = std::accumulate(problem.domains.begin(), problem.domains.end(), 0.0);
+  return kRegionBytes + problem.variable_count() * kAssignments * sizeof(int) +
+         (values + 4.0 * problem.tables.size()) * sizeof(double);
 }
 
 double LocalSearch::best_score() const {

@@ -10,12 +10,11 @@
 namespace costshift {
 
 /// The anytime search for good assignments. It keeps the best that it has seen, and proves nothing.
-/// One thread at a time may call it. The same calls in an arena of the same size give the same
-/// results.
+/// One thread at a time may call it. The same calls give the same results.
 class LocalSearch {
  public:
-  /// `problem` must outlive the search, unchanged.
-  LocalSearch(const Problem& problem, std::uint64_t seed);
+  /// `problem` must outlive the search, unchanged. `lanes` walks can run at once.
+  LocalSearch(const Problem& problem, int lanes, std::uint64_t seed);
   LocalSearch(LocalSearch&&) noexcept;
   LocalSearch& operator=(LocalSearch&&) noexcept;
   ~LocalSearch();
@@ -24,7 +23,7 @@ class LocalSearch {
   /// over the tables. Returns whether `best_score` rose.
   bool offer(const Assignment& assignment);
 
-  /// Goes on searching, on all threads of the caller's TBB arena, for about `work` units in all; a
+  /// Goes on searching, in the caller's TBB arena, for about `work` units in all; a
   /// unit is about a nanosecond. Needs no offer first. Whenever `best_score` has risen it calls
   /// `on_improved`, if given, on the calling thread.
   void improve(double work, const Stop& stop, const std::function<void()>& on_improved);
@@ -33,6 +32,9 @@ class LocalSearch {
   const Assignment& best() const;
   /// `Problem::score` of `best`: `kImpossible` while that is infeasible, or there is none.
   double best_score() const;
+
+  /// Roughly the memory that each lane adds.
+  static double bytes_per_lane(const Problem& problem);
 
  private:
   class State;
