@@ -102,7 +102,7 @@ class Tightening {
       const Direction direction = !directed       ? Direction::kNone
                                   : step % 2 == 0 ? Direction::kForward
                                                   : Direction::kBackward;
-      if (!sweep({heat * rest * rest, directed ? kDirectedOvershoot : kOvershoot, direction}, false)) {
+      if (!sweep({(directed ? TUNE("DH", 0) : 1) * heat * rest * rest, directed ? kDirectedOvershoot : kOvershoot, direction}, false)) {
         return false;
       }
     }

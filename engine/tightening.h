@@ -12,7 +12,7 @@ namespace costshift {
 struct TighteningPlan {
   Schedule schedule = Schedule::kAnnealed;
   /// Empty: until converged or out of time.
-  std::optional<int> sweeps;
+  std::optional<int> sweeps = std::nullopt;
   double seconds = std::numeric_limits<double>::infinity();
   double convergence = 1e-7;
   /// Whether the matches are the edges of a join graph, along which sweeps can carry costs.

@@ -2,13 +2,23 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdio>
+#include "graph/tune.h"
 
 namespace costshift {
 namespace {
 
-constexpr double kGrowthPerPass = 4;
-constexpr double kLargestLastLeap = 16;
-constexpr double kFirstShareOfGap = 1.0 / 16;
+#define kGrowthPerPass TUNE("GP", 4)
+#define kLargestLastLeap TUNE("LL", 16)
+#define kLargestStep TUNE("LST", 3)
+#define kFirstShareOfGap TUNE("FG", 1.0 / 64)
+#define kBudgetExponent TUNE("BE", 0.33)
+
+/// Work grows faster than any power of the budget, but caching keeps it below exponential. Its
+/// logarithm is close to linear on this scale.
+double scaled(double budget) {
+  return std::pow(budget, kBudgetExponent);
+}
 
 }  // namespace
 
@@ -22,25 +32,28 @@ bool Deepening::is_finished(double wanted) const {
 }
 
 double Deepening::forecast(double budget) const {
-  if (growth_ == 0) return budget <= budget_ + 2 * step_ ? nodes_ : kInfiniteRegret;
-  return nodes_ * std::exp(growth_ * (budget - budget_));
+  if (growth_ == 0) return budget <= kLargestStep * budget_ ? nodes_ : kInfiniteRegret;
+  return nodes_ * std::exp(growth_ * (scaled(budget) - scaled(budget_)));
 }
 
 double Deepening::next_budget(double wanted) const {
   const double last = final_budget(wanted);
   if (nodes_ == 0) return last < kInfiniteRegret ? last * kFirstShareOfGap : budget_admitting(0);
-  double step = 2 * step_;
+  double next = kLargestStep * budget_;
   if (growth_ > 0) {
-    const bool within_reach = last - budget_ <= 2 * step;
-    if (within_reach && forecast(last) <= kLargestLastLeap * nodes_) return last;
-    step = std::min(step, std::log(kGrowthPerPass) / growth_);
+    if (last <= next && forecast(last) <= kLargestLastLeap * nodes_) return last;
+    const double scaled_next = scaled(budget_) + std::log(kGrowthPerPass) / growth_;
+    next = std::min(next, std::pow(scaled_next, 1 / kBudgetExponent));
   }
-  return std::min(last, std::max(budget_ + step, budget_admitting(least_regret_)));
+  return std::min(last, std::max(next, budget_admitting(least_regret_)));
 }
 
 void Deepening::learn(double budget, double nodes) {
-  step_ = budget - budget_;
-  growth_ = nodes_ > 0 && nodes > nodes_ ? std::log(nodes / nodes_) / step_ : 0;
+  if (nodes_ > 0 && budget > budget_) {
+    // The cache makes single passes erratic, so the last estimate keeps a vote.
+    const double seen = std::max(0.0, std::log(nodes / nodes_)) / (scaled(budget) - scaled(budget_));
+    growth_ = growth_ > 0 ? (growth_ + 2 * seen) / 3 : seen;
+  }
   budget_ = budget;
   nodes_ = nodes;
 }
@@ -53,6 +66,7 @@ std::optional<Assignment> Deepening::pass(double wanted, double node_budget) {
   const Outcome outcome = search_.solve(Search::kRoot, budget, node_budget);
   const double nodes = 1 + search_.statistics().nodes - nodes_before;
   least_regret_ = std::max(least_regret_, outcome.regret);
+  if (TUNE("V", 0) > 1) fprintf(stderr, "  pass %.4f of %.4f -> %.4f nodes %.0f\n", budget, final_budget(wanted), least_regret_, nodes);
   if (!outcome.exact) {
     if (nodes < node_budget) learn(budget, nodes);
     return std::nullopt;

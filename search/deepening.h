@@ -40,9 +40,8 @@ class Deepening {
   bool solved_ = false;
   /// Of the last pass that ran to its end.
   double budget_ = 0;
-  double step_ = 0;
   double nodes_ = 0;
-  /// The logarithm of the nodes grows by this much per unit of budget; zero while unknown.
+  /// The logarithm of the nodes grows by this much per unit of scaled budget; zero while unknown.
   double growth_ = 0;
 };
 

@@ -2,7 +2,7 @@
 #include <utility>
 
 #include "costshift/solve.h"
-#include "graph/tune.h"
+#include "solver/warm_up.h"
 #include "solver/steps.h"
 
 namespace costshift {
@@ -33,17 +33,28 @@ void bound_on_tables(Run& run, const Reduced& reduced) {
                                direct_findings(run, reduced.lifting)));
 }
 
-void bound_by_clusters(Run& run, const TableSet& tables, const Findings& findings) {
-  const Allowance allowance{bytes_of_clusters(run), run.room(), affordable(run, kEntriesOfSweeps)};
-  const MiniBuckets buckets = plan_by_z(tables, run.options().z, allowance, run.stop());
-  record_plan(run, buckets, buckets.cluster_entries() * sizeof(double));
-  const TighteningPlan plan = tightening_plan(run, run.seconds_left());
-  TighteningEnd end{};
-  auto clusters = tighten_clusters(run, buckets, tables, plan, findings, &end);
-  if (plan.schedule != Schedule::kPaper && !run.is_settled()) {
-    compile_clusters(run, buckets, std::move(clusters), findings);
+void bound_by_clusters(Run& run, const Reduced& reduced) {
+  const Options& options = run.options();
+  const auto plan_clusters = [&](const TableSet& tables) {
+    const Allowance allowance{bytes_of_clusters(run), run.room(), affordable(run, kEntriesOfSweeps)};
+    return plan_by_z(tables, options.z, allowance, run.stop());
+  };
+  Improver improver(run, reduced, 0);
+  ShrinkingProblem current(run, reduced, improver);
+  current.set_order(choose_order(run, reduced, true));
+  // A given order or number of sweeps, like the paper's schedule, asks for the scheme alone.
+  if (options.schedule != Schedule::kPaper && !options.iterations && options.order.empty()) {
+    const MiniBuckets buckets = plan_clusters(TableSet(arrange(current.problem(), current.order()->variables, run.stop()).problem));
+    record_plan(run, buckets, 0);
+    if (buckets.split_buckets() > 0) warm_up(run, current, buckets.z());
+    if (run.is_settled()) return;
   }
-  note_end(run, end);
+  const TighteningPlan plan = tightening_plan(run, run.seconds_left());
+  Trial trial = try_order(run, current.problem(), *current.order(), plan_clusters, plan, current.findings());
+  if (plan.schedule != Schedule::kPaper && !run.is_settled()) {
+    compile_clusters(run, trial.buckets, std::move(trial.clusters), through(current.findings(), trial.lifting));
+  }
+  note_end(run, trial.end);
 }
 
 void bound_by_elimination(Run& run, const std::shared_ptr<const TableSet>& tables,
@@ -70,7 +81,7 @@ void bound_by_elimination(Run& run, const std::shared_ptr<const TableSet>& table
   // Decoding needs every message, so the assignment comes from a smaller pass.
   Allowance smaller = keeping;
   smaller.entries = buckets.cluster_entries() / 32;
-  compile_messages(run, plan_by_entries(*tables, smaller, run.stop()), tables, matching,
+  compile_messages(run, plan_by_entries(*tables, z, smaller, run.stop()), tables, matching,
                    {findings.assignment, [](double) {}});
   const Run::PhaseScope phase(run, Phase::kEliminate);
   Effort effort;
@@ -89,11 +100,10 @@ Result bound(const Model& model, const Options& options, const Evidence& evidenc
     if (options.method == Method::kLp || options.method == Method::kFglp) {
       return bound_on_tables(run, reduced);
     }
-    const Arranged arranged =
-        arrange_along(run, reduced, choose_order(run, reduced, TUNE("SW", 1)));
+    if (options.method == Method::kJglp) return bound_by_clusters(run, reduced);
+    const Arranged arranged = arrange_along(run, reduced, choose_order(run, reduced, true));
     const auto tables = std::make_shared<const TableSet>(arranged.problem);
     const Findings findings = direct_findings(run, arranged.lifting);
-    if (options.method == Method::kJglp) return bound_by_clusters(run, *tables, findings);
     bound_by_elimination(run, tables, findings);
   });
 }

@@ -1,18 +1,17 @@
 // The `auto` strategy. Most models need very little and a few need everything, and nothing tells
 // them apart in advance. So it works in rounds of growing budget, each of which splits its budget
 // between ordering, tightening, elimination, local search and the proof. Whenever the bound and the
-// incumbent rule out enough values, it shrinks the problem and repeats the round at the same budget.
+// incumbent rule out enough values, the problem shrinks and the round starts again.
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
-#include <numeric>
 #include <utility>
 
-#include "engine/beliefs.h"
 #include "graph/reduce/simplify.h"
+#include "graph/stopwatch.h"
 #include "graph/tune.h"
 #include "solver/costs.h"
-#include "solver/improver.h"
+#include "solver/shrinking_problem.h"
 #include "solver/proof.h"
 #include "solver/strategies.h"
 
@@ -22,214 +21,191 @@ namespace costshift {
 namespace {
 
 #define kGrowth TUNE("G", 4)
-#define kFirstBudget TUNE("B0", 1.2e7)
 #define kShareToOrder TUNE("SO", 0.1)
-#define kShareToRace TUNE("SR", 0.08)
-#define kShareToShift TUNE("SF", 0.15)
-#define kShareToTighten TUNE("ST", 0.3)
-#define kShareToEliminate TUNE("SE", 0.25)
-#define kShareToImprove TUNE("SL", 0.12)
-#define kShareToSearch TUNE("SS", 0.2)
-#define kWorthShrinking TUNE("WS", 0.1)
+#define kShareToShift TUNE("SF", 0.1)
+#define kShareToTighten TUNE("ST", 0.15)
+#define kShareToEliminate TUNE("SE", 0.2)
+#define kShareToImprove TUNE("SL", 0.1)
+#define kShareToSearch TUNE("SS", 0.25)
+/// Where no proof is in sight, or no stronger heuristic fits, that share is multiplied by this.
+#define kEmphasis TUNE("EM", 5)
 constexpr double kShareOfMemoryForClusters = 0.2;
 constexpr double kShareOfMemoryForTables = 0.75;  // the rest is for the cache
 
-bool may_simplify(const Run& run) {
-  return run.options().simplify && run.options().solutions == 1;
-}
-
 class Rounds {
  public:
-  Rounds(Run& run, const Reduced& base)
-      : run_(run), base_(base), improver_(run, base, run.threads()), current_{base.problem, {}} {}
+  Rounds(Run& run, const Reduced& base, double first_budget)
+      : run_(run), improver_(run, base, run.threads()), current_(run, base, improver_), budget_(first_budget) {}
 
   void run() {
-    budget_ = std::max(kFirstBudget, TUNE("BT", 1.0) * costs::kPlannedTable * problem().tables.size());
+    if (run_.options().z) refuse_z_if_too_large();
     while (true) {
-      const double start = run_.seconds();
+      watch_ = Stopwatch();
       spent_ = 0;
       const End end = round();
       if (end == End::kFinished) return;
-      if (end == End::kShrunk) continue;
-      budget_ *= kGrowth;
-      // The last round must leave time to search.
-      const double affordable = run_.seconds_left() / (run_.seconds() - start) * spent_;
-      budget_ = std::min(budget_, std::max(affordable, budget_ / kGrowth));
+      if (end == End::kOutOfBudget) budget_ *= std::clamp(rounds_left(), 1.0, kGrowth);
     }
   }
 
  private:
   enum class End { kFinished, kShrunk, kOutOfBudget };
 
-  const Problem& problem() const { return current_.problem; }
+  Problem& problem() { return current_.problem(); }
+  const Order& order() const { return *current_.order(); }
   bool is_done() const { return run_.is_settled() && run_.options().solutions == 1; }
+  /// How many more rounds like this one the time limit allows.
+  double rounds_left() const { return run_.seconds_left() / watch_.seconds(); }
 
   double spend(double share) {
     spent_ += share * budget_;
     return share * budget_;
   }
 
-  /// Removed values cannot lead to an improvement, but may lead to anything less.
-  Findings findings_for(const Lifting& to_base) {
-    return {[this, to_base](const Assignment& found) { improver_.offer(to_base.lift(found)); },
-            [this](double bound) {
-              run_.offer_bound(has_shrunk_ ? std::max(bound, run_.ceiling_of_unwanted()) : bound);
-            }};
-  }
-
-  Lifting to_model(const Lifting& to_base) const {
-    Lifting lifting = base_.lifting;
-    lifting.append(to_base);
-    return lifting;
-  }
-
-  Arranged arrange_current(const Order& order) {
-    const Run::PhaseScope phase(run_, Phase::kOrder);
-    Arranged arranged = arrange(problem(), order.variables, run_.stop());
-    Lifting to_base = current_.lifting;
-    to_base.append(arranged.lifting);
-    arranged.lifting = std::move(to_base);
-    return arranged;
-  }
-
   End round() {
     NOTE("round %.3g n=%d tables=%zu entries=%zu", budget_, problem().variable_count(), problem().tables.size(), problem().entries());
     if (problem().constant == kImpossible) {
-      findings_for({}).bound(kImpossible);
+      current_.findings().bound(kImpossible);
       return End::kFinished;
     }
-    const bool has_large_tables = problem().entries() > TUNE("LT", 16) * problem().tables.size();
-    if (has_large_tables && !(order_ && is_exact_affordable()) && shift_between_tables()) return End::kShrunk;
-    if (is_done()) return End::kFinished;
-
-    improve_order();
-    NOTE("ordered w=%d h=%d bits=%.1f", order_->width, order_->height, order_->log2_entries);
-    Arranged arranged = arrange_current(*order_);
-    const Findings findings = findings_for(arranged.lifting);
-    std::shared_ptr<TableSet> tables = std::make_shared<TableSet>(std::exchange(arranged.problem, {}));
-    std::optional<MiniBuckets> buckets;
-    if (is_exact_affordable()) {
-      buckets = plan_by_z(*tables, SizeLimit{}.z, messages_allowance(*tables, 0), run_.stop());
-    } else {
-      tables = tighten(*tables, spend(kShareToTighten), findings);
-      NOTE("tightened %zu entries in %d", tables->entries(), tables->count());
+    if (!is_exact_affordable()) {
+      if (shift_and_prune() || (!is_done() && current_.try_to_merge_twins(2 * budget_))) return End::kShrunk;
       if (is_done()) return End::kFinished;
-      improver_.improve(spend(kShareToImprove * (is_hopeless_ ? TUNE("HL", 4) : 1)));
-      if (is_done()) return End::kFinished;
-      if (shrink(*tables, arranged.lifting)) return End::kShrunk;
-      buckets = plan_by_entries(*tables, messages_allowance(*tables, spend(kShareToEliminate) / costs::kEliminatedEntry), run_.stop());
     }
-    record_plan(run_, *buckets, tables->bytes() + buckets->message_entries() * sizeof(double));
-    const Guide guide = compile_messages(run_, *buckets, tables, Matching::kMaxMarginals, findings);
-    NOTE("compiled z=%d entries=%.3g bound %.4f", buckets->z(), buckets->cluster_entries(), guide.bound());
+    std::vector<Order> orders = propose_orders();
+    if (is_exact_affordable()) return eliminate_exactly();
+
+    const Trial trial = race(std::move(orders));
+    if (!is_done()) improver_.improve(spend(kShareToImprove * (is_proof_out_of_sight_ ? kEmphasis : 1)));
     if (is_done()) return End::kFinished;
-    Proof proof(run_, guide, arranged.tree, findings, run_.room() - guide.bytes());
-    if (!search(proof)) return End::kOutOfBudget;
-    proof.list_runners_up(to_model(arranged.lifting));
-    return End::kFinished;
+    if (current_.try_to_prune(*trial.clusters, trial.lifting)) return End::kShrunk;
+
+    const Allowance allowance{bytes_of_messages(run_, *trial.clusters, Matching::kMaxMarginals),
+                              run_.room() * kShareOfMemoryForTables - trial.clusters->bytes(),
+                              spend(kShareToEliminate) / costs::kEliminatedEntry};
+    const MiniBuckets buckets = plan_by_entries(*trial.clusters, run_.options().z, allowance, run_.stop());
+    is_heuristic_capped_ = allowance.bytes_needed(buckets) > allowance.bytes / 2 || buckets.z() == run_.options().z;
+    return prove(buckets, trial.clusters, trial.tree, trial.lifting);
   }
 
-  Allowance messages_allowance(const TableSet& tables, double entries) const {
-    return {bytes_of_messages(run_, tables, Matching::kMaxMarginals),
-            entries == 0 ? run_.room() : run_.room() * kShareOfMemoryForTables - tables.bytes(), entries};
+  void refuse_z_if_too_large() {
+    current_.set_order(choose_order(run_, {problem(), current_.to_model()}, true));
+    const TableSet tables(arrange(problem(), order().variables, run_.stop()).problem);
+    plan_by_z(tables, run_.options().z, {bytes_of_messages(run_, tables, Matching::kMaxMarginals), run_.room()}, run_.stop());
+  }
+
+  /// Returns whether the problem shrank.
+  bool shift_and_prune() {
+    constexpr double kFewestSweeps = 4;
+    // Longer runs of FGLP gain next to nothing, and JGLP goes on from where they end.
+    const double kMostSweeps = TUNE("FX", 250);
+    if (sweeps_since_shrinking_ >= kMostSweeps) return false;
+    TighteningPlan plan = tightening_plan(run_, INFINITY);
+    plan.sweeps = plan.sweeps.value_or(std::clamp(spend(kShareToShift) / costs::table_sweep(problem()), kFewestSweeps, kMostSweeps));
+    const TableSet tables = shift_costs(run_, problem(), plan, current_.findings());
+    NOTE("shifted %d", *plan.sweeps);
+    const bool shrank = !is_done() && current_.try_to_prune(tables, {});
+    sweeps_since_shrinking_ = shrank ? 0 : sweeps_since_shrinking_ + *plan.sweeps;
+    return shrank;
   }
 
   bool is_exact_affordable() const {
-    const double entries = std::exp2(order_->log2_entries);
-    return entries * costs::kEliminatedEntry <= TUNE("EX", 1) * budget_ && entries * 8 < run_.room() / 2;
+    if (!current_.order() || order().width > run_.options().z.value_or(order().width)) return false;
+    const double entries = std::exp2(order().log2_entries);
+    const double bytes = entries * sizeof(double) / 2 + order().variables.size() * 1024.0;
+    return entries * costs::kEliminatedEntry <= TUNE("EX", 1) * budget_ && bytes < run_.room() * kShareOfMemoryForTables;
   }
 
-  bool shift_between_tables() {
-    TableSet tables(problem());
-    TighteningPlan plan = tightening_plan(run_, INFINITY);
-    plan.sweeps = std::clamp(spend(kShareToShift) / costs::table_sweep(problem()), TUNE("FM", 4), 500.0);
-    tighten_tables(run_, tables, variable_matches(tables, run_.stop()), plan, findings_for(current_.lifting));
-    for (int table = 0; table < tables.count(); ++table) {
-      std::ranges::copy(tables.scores(table), current_.problem.tables[table].scores.begin());
-    }
-    NOTE("shifted %d", *plan.sweeps);
-    return !is_done() && shrink(tables, current_.lifting);
-  }
-
-  void improve_order() {
+  /// The orders that are worth a trial. The narrowest becomes the present one if that ends the run.
+  std::vector<Order> propose_orders() {
     const Run::PhaseScope phase(run_, Phase::kOrder);
-    const Lifting lifting = to_model(current_.lifting);
-    if (order_ && is_exact_affordable()) return;
-    const int trials = std::clamp(spend(kShareToOrder) / (costs::kOrderedVariable * (problem().variable_count() + 1)), 1.0, 1e6);
-    Order found = search_order(problem(), {trials, run_.options().seed + ++searches_, TUNE("SW", 1) != 0}, run_.stop());
-    if (found.height > 0.6 * problem().variable_count() && TUNE("RACE", 1) && std::exp2(found.log2_entries) * costs::kEliminatedEntry > budget_) {
-      Order fill = search_order(problem(), {trials, run_.options().seed + ++searches_, false}, run_.stop());
-      if (!fill_ || fill.log2_entries < fill_->log2_entries) fill_ = fill;
-      if (fill_->log2_entries > found.log2_entries) {
-        const double a = probe(found), b = probe(*fill_);
-        NOTE("race sweep w=%d %.4f fill w=%d %.4f", found.width, a, fill_->width, b);
-        order_ = a < b ? found : *fill_;
-      } else order_ = fill_;
-    } else {
-      if (!fill_ || found.log2_entries < fill_->log2_entries) fill_ = found;
-      order_ = fill_;
+    const Options& options = run_.options();
+    if (!options.order.empty() && !current_.order()) {
+      current_.set_order(evaluate_order(problem(), current_.to_model().reduce_order(options.order)));
     }
+    std::vector<Order> orders;
+    if (current_.order()) orders.push_back(order());
+    if (!options.order.empty() || is_exact_affordable()) return orders;
+
+    const double affordable = spend(kShareToOrder) / (costs::kOrderedVariable * (problem().variable_count() + 1));
+    const int trials = options.order_trials.value_or(std::clamp(affordable, 1.0, 1e6));
+    const std::uint64_t seed = options.seed + order_searches_++;
+    Order fill = search_order(problem(), {.trials = trials, .seed = seed, .sweeps = false}, run_.stop());
+    Order sweep = search_order(problem(), {.trials = std::clamp(trials / 2, 2, 16), .seed = seed, .fills = false}, run_.stop());
     run_.stop().throw_if_requested();
-    run_.record_order(lifting.lift_order(order_->variables), order_->width);
+    if (sweep.log2_entries < fill.log2_entries && lost_sweeps_ < TUNE("LS", 2)) orders.push_back(sweep);
+    orders.push_back(std::move(fill));
+    const auto by_size = [](const Order& a, const Order& b) { return a.log2_entries < b.log2_entries; };
+    current_.set_order(std::min(*std::min_element(orders.begin(), orders.end(), by_size), sweep, by_size));
+    return orders;
   }
 
-  double probe(const Order& order) {
-    const Arranged arranged = arrange_current(order);
-    Findings findings = findings_for(arranged.lifting);
-    double least = INFINITY;
-    findings.bound = [&least, report = findings.bound](double bound) { least = std::min(least, bound); report(bound); };
-    tighten(TableSet(arranged.problem), spend(kShareToRace), findings);
-    return least;
-  }
-
-  std::shared_ptr<TableSet> tighten(const TableSet& tables, double work, const Findings& findings) {
-    const double sweeps = std::clamp(TUNE("SM", 1) * std::pow(work / (costs::kSweptTable * (tables.count() + 1)), TUNE("SP", 0.5)), TUNE("S0", 4), TUNE("S1", 100));
-    const MiniBuckets buckets = plan_by_entries(tables, {bytes_of_clusters(run_), run_.room() * kShareOfMemoryForClusters, work / sweeps / costs::kSweptEntry}, run_.stop());
-    record_plan(run_, buckets, buckets.cluster_entries() * sizeof(double));
+  /// Runs JGLP along each order. A narrow order needs fewer contexts searched, but which cycles its
+  /// clusters cover matters more, and only the bound tells that.
+  Trial race(std::vector<Order> orders) {
+    const double work = spend(kShareToTighten * orders.size()) / orders.size();
+    const double sweeps = std::clamp(TUNE("SM", 1) * std::sqrt(work / (costs::kSweptTable * (problem().tables.size() + 1))), TUNE("S0", 4), TUNE("S1", 100));
     TighteningPlan plan = tightening_plan(run_, INFINITY);
     plan.sweeps = plan.sweeps.value_or(sweeps);
-    auto r = tighten_clusters(run_, buckets, tables, plan, findings);
-    NOTE("jglp z=%d sweeps=%d bound %.4f", buckets.z(), *plan.sweeps, Sweeper(*r, {}, run_.stop()).bound());
-    return r;
+    const auto plan_buckets = [&](const TableSet& tables) {
+      return plan_by_entries(tables, run_.options().z, {bytes_of_clusters(run_), run_.room() * kShareOfMemoryForClusters, work / sweeps / costs::kSweptEntry}, run_.stop());
+    };
+    const auto difficulty = [&](const Trial& trial) {
+      if (!run_.has_solution()) return trial.bound;
+      return (trial.bound - run_.wanted()) * std::pow(trial.order.log2_entries, TUNE("BP", 1));
+    };
+    const bool had_sweep = orders.size() > 2 || (orders.size() == 2 && order_searches_ == 1);
+    std::optional<Trial> best;
+    bool fill_won = false;
+    for (Order& order : orders) {
+      if (best && is_done()) break;
+      Trial trial = try_order(run_, problem(), std::move(order), plan_buckets, plan, current_.findings());
+      NOTE("jglp w=%d h=%d bits=%.1f z=%d sweeps=%d entries=%.3g bound %.4f", trial.order.width, trial.order.height, trial.order.log2_entries, trial.buckets.z(), *plan.sweeps, trial.buckets.cluster_entries(), trial.bound);
+      if (!best || difficulty(trial) < difficulty(*best)) { best = std::move(trial); fill_won = &order != &orders[orders.size() - 2]; }
+    }
+    if (had_sweep && fill_won) ++lost_sweeps_;
+    current_.set_order(best->order);
+    return std::move(*best);
   }
 
-  /// `tables` are a form of the current problem, with variables renumbered as `to_base` tells.
-  bool shrink(const TableSet& tables, const Lifting& to_base) {
-    if (!may_simplify(run_)) return false;
-    const Run::PhaseScope phase(run_, Phase::kSimplify);
-    ValueSet hopeful(tables.domains());
-    remove_hopeless_values(tables, run_.wanted(), hopeful, run_.stop());
-    NOTE("hopeless %.3f", hopeful.removed_share());
-    if (hopeful.removed_share() < kWorthShrinking) return false;
-    std::vector<int> all(tables.domains().size());
-    std::iota(all.begin(), all.end(), 0);
-    const std::vector<int> own = current_.lifting.reduce_order(to_base.lift_order(all));
-    ValueSet values(problem().domains);
-    for (int variable = 0; variable < own.size(); ++variable) {
-      for (int value = 0; value < tables.domains()[variable]; ++value) {
-        if (!hopeful.contains(variable, value)) values.remove(own[variable], value);
-      }
-    }
-    Reduced smaller = simplify(std::move(current_.problem), std::move(values), run_.stop());
-    for (std::optional<Order>* order : {&order_, &fill_}) {
-      if (*order) *order = evaluate_order(smaller.problem, smaller.lifting.reduce_order((*order)->variables));
-    }
-    current_.advance(std::move(smaller));
-    has_shrunk_ = true;
-    return true;
+  End eliminate_exactly() {
+    current_.set_order(order());
+    Arranged arranged = arrange(problem(), order().variables, run_.stop());
+    const auto tables = std::make_shared<TableSet>(std::exchange(arranged.problem, {}));
+    return prove({tables->domains(), tables->scopes(), {}, run_.stop()}, tables, arranged.tree, arranged.lifting);
   }
 
+  End prove(const MiniBuckets& buckets, const std::shared_ptr<TableSet>& tables, const PseudoTree& tree, const Lifting& lifting) {
+    const Findings findings = through(current_.findings(), lifting);
+    record_plan(run_, buckets, tables->bytes() + buckets.message_entries() * sizeof(double));
+    const Guide guide = compile_messages(run_, buckets, tables, Matching::kMaxMarginals, findings);
+    NOTE("compiled z=%d entries=%.3g bound %.4f", buckets.z(), buckets.cluster_entries(), guide.bound());
+    if (is_done()) return End::kFinished;
+    Proof proof(run_, guide, tree, findings, run_.room() - guide.bytes() - 2 * buckets.bytes());
+    if (!search(proof)) {
+      if (rounds_left() > 1.5) return End::kOutOfBudget;
+      // No better heuristic would be ready in time.
+      improver_.improve(spent_ * rounds_left() * (is_proof_out_of_sight_ ? 0.7 : 0.2));
+      while (!proof.is_finished()) proof.pass();
+    }
+    Lifting to_model = current_.to_model();
+    to_model.append(lifting);
+    proof.list_runners_up(to_model);
+    return End::kFinished;
+  }
+
+  /// Searches for the round's share, and beyond if the end seems nearer than the next round's.
   bool search(Proof& proof) {
-    const double own = spend(kShareToSearch) / costs::kNode;
-    const double next_round = TUNE("NR", 0.6) * kGrowth * budget_ / costs::kNode;
+    const double own = budget_ * kShareToSearch * (is_heuristic_capped_ ? kEmphasis : 1) / costs::kNode;
+    const double next_round = TUNE("NR", 0.7) * kGrowth * budget_ / costs::kNode;
     while (!proof.is_finished()) {
       const bool end_in_sight = proof.nodes_to_finish() <= TUNE("ES", 1) * next_round;
       const double left = (end_in_sight ? own + next_round : own) - proof.nodes();
       const double next = proof.nodes_of_next_pass();
       if (left <= 0 || (next > left && next < INFINITY)) {
         NOTE("searched %.0f, to finish %.3g", proof.nodes(), proof.nodes_to_finish());
-        is_hopeless_ = budget_ > 1e9 && proof.nodes_to_finish() > 1e6 * next_round;
-        spent_ += (proof.nodes() - own) * costs::kNode;
+        is_proof_out_of_sight_ = budget_ > TUNE("HB", 1e8) && proof.nodes_to_finish() > TUNE("HO", 1e9) * next_round;
+        spent_ += proof.nodes() * costs::kNode;
         return false;
       }
       proof.pass(end_in_sight ? left : 2 * left);
@@ -239,27 +215,30 @@ class Rounds {
   }
 
   Run& run_;
-  const Reduced& base_;
   Improver improver_;
-  /// Its lifting leads to the base.
-  Reduced current_;
-  bool has_shrunk_ = false;
-  bool is_hopeless_ = false;
-  std::optional<Order> order_, fill_;
-  int searches_ = 0;
-  double budget_ = 0;
+  ShrinkingProblem current_;
+  /// Of the round under way, in the units of `costs`.
+  double budget_;
   double spent_ = 0;
+  Stopwatch watch_;
+  bool is_proof_out_of_sight_ = false;
+  bool is_heuristic_capped_ = false;
+  int sweeps_since_shrinking_ = 0;
+  int order_searches_ = 0;
+  int lost_sweeps_ = 0;
 };
 
 }  // namespace
 
-void solve_in_rounds(Run& run, Reduced base) {
+void solve_in_rounds(Run& run, Reduced base, double effort) {
+  const double kLeastBudget = TUNE("B0", 1.2e7);
   if (may_simplify(run)) {
     const Run::PhaseScope phase(run, Phase::kSimplify);
     ValueSet values(base.problem.domains);
     base.advance(simplify(std::move(base.problem), std::move(values), run.stop()));
   }
-  Rounds(run, base).run();
+  const double budget = std::max(kLeastBudget, TUNE("BT", 1) * costs::kPlannedTable * base.problem.tables.size());
+  Rounds(run, base, effort * budget).run();
 }
 
 }  // namespace costshift

@@ -65,7 +65,7 @@ MiniBuckets plan_by_z(const TableSet& tables, std::optional<int> z, const Allowa
   return best;
 }
 
-MiniBuckets plan_by_entries(const TableSet& tables, const Allowance& allowance, const Stop& stop) {
+MiniBuckets plan_by_entries(const TableSet& tables, std::optional<int> z, const Allowance& allowance, const Stop& stop) {
   constexpr int kAttempts = 4;
   constexpr double kNearEnough = 0.6;
   const double target = std::min(allowance.entries, allowance.bytes / sizeof(double));
@@ -73,7 +73,7 @@ MiniBuckets plan_by_entries(const TableSet& tables, const Allowance& allowance, 
   double limit = target / (tables.domains().size() + 1);
   std::optional<MiniBuckets> best;
   for (int attempt = 0; (attempt < kAttempts || !best) && limit >= 2; ++attempt) {
-    MiniBuckets candidate = plan(tables, {.entries = limit}, stop);
+    MiniBuckets candidate = plan(tables, {z.value_or(SizeLimit{}.z), limit}, stop);
     const double share = std::max(candidate.cluster_entries() / allowance.entries,
                                   allowance.bytes_needed(candidate) / allowance.bytes);
     const bool wanted = is_wanted(candidate, allowance);

@@ -25,7 +25,8 @@ struct Allowance {
 MiniBuckets plan_by_z(const TableSet& tables, std::optional<int> z, const Allowance& allowance,
                       const Stop& stop);
 
-/// The largest mini-buckets within the allowance, limited by entries rather than by variables.
-MiniBuckets plan_by_entries(const TableSet& tables, const Allowance& allowance, const Stop& stop);
+/// The largest mini-buckets within the allowance, limited by entries rather than by variables,
+/// except that none exceeds a given `z`.
+MiniBuckets plan_by_entries(const TableSet& tables, std::optional<int> z, const Allowance& allowance, const Stop& stop);
 
 }  // namespace costshift

@@ -17,6 +17,11 @@ void report_guide(const Guide& guide, const Findings& findings) {
 
 }  // namespace
 
+Findings through(const Findings& findings, const Lifting& lifting) {
+  return {[report = findings.assignment, lifting](const Assignment& found) { report(lifting.lift(found)); },
+          findings.bound};
+}
+
 Findings direct_findings(Run& run, const Lifting& to_model) {
   return {[&run, to_model](const Assignment& found) { run.offer(to_model.lift(found)); },
           [&run](double bound) { run.offer_bound(bound); }};
@@ -105,6 +110,32 @@ std::shared_ptr<TableSet> tighten_clusters(Run& run, const MiniBuckets& buckets,
   const TighteningEnd ended = tighten_tables(run, *clusters, matches, directed, findings);
   if (end != nullptr) *end = ended;
   return clusters;
+}
+
+TableSet shift_costs(Run& run, Problem& problem, const TighteningPlan& plan, const Findings& findings) {
+  const Run::PhaseScope phase(run, Phase::kTighten);
+  TableSet tables(problem);
+  const std::vector<Match> matches = variable_matches(tables, run.stop());
+  if (sweeper_bytes(matches) > run.room()) return tables;
+  tighten_tables(run, tables, matches, plan, findings);
+  for (int table = 0; table < tables.count(); ++table) {
+    std::ranges::copy(tables.scores(table), problem.tables[table].scores.begin());
+  }
+  return tables;
+}
+
+Trial try_order(Run& run, const Problem& problem, Order order,
+                const std::function<MiniBuckets(const TableSet&)>& plan_buckets,
+                const TighteningPlan& plan, const Findings& findings) {
+  const Run::PhaseScope phase(run, Phase::kTighten);
+  Arranged arranged = arrange(problem, order.variables, run.stop());
+  const TableSet tables(std::exchange(arranged.problem, {}));
+  Trial trial{std::move(order), arranged.lifting, std::move(arranged.tree), plan_buckets(tables), nullptr};
+  record_plan(run, trial.buckets, trial.buckets.cluster_entries() * sizeof(double));
+  Findings watched = through(findings, trial.lifting);
+  watched.bound = [&](double bound) { findings.bound(trial.bound = bound); };
+  trial.clusters = tighten_clusters(run, trial.buckets, tables, plan, watched, &trial.end);
+  return trial;
 }
 
 Guide compile_clusters(Run& run, const MiniBuckets& buckets, std::shared_ptr<TableSet> clusters,

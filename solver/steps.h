@@ -20,6 +20,9 @@ struct Findings {
   std::function<void(double)> bound;
 };
 
+/// The findings about a further reduction of that problem.
+Findings through(const Findings& findings, const Lifting& lifting);
+
 /// For a problem that has lost nothing on its way from the model.
 Findings direct_findings(Run& run, const Lifting& to_model);
 
@@ -43,6 +46,24 @@ TighteningEnd tighten_tables(Run& run, TableSet& tables, const std::vector<Match
 std::shared_ptr<TableSet> tighten_clusters(Run& run, const MiniBuckets& buckets,
                                            const TableSet& tables, const TighteningPlan& plan,
                                            const Findings& findings, TighteningEnd* end = nullptr);
+
+/// FGLP on the problem's own tables, which keep the shifted costs. Returns them as a set, too.
+TableSet shift_costs(Run& run, Problem& problem, const TighteningPlan& plan, const Findings& findings);
+
+/// JGLP along one order, by whose bound orders can be compared.
+struct Trial {
+  Order order;
+  /// To the problem that was ordered.
+  Lifting lifting;
+  PseudoTree tree;
+  MiniBuckets buckets;
+  std::shared_ptr<TableSet> clusters;
+  double bound = 0;
+  TighteningEnd end = TighteningEnd::kConverged;
+};
+Trial try_order(Run& run, const Problem& problem, Order order,
+                const std::function<MiniBuckets(const TableSet&)>& plan_buckets,
+                const TighteningPlan& plan, const Findings& findings);
 
 /// The heuristic of a last pass over tightened clusters, or of one over any tables.
 Guide compile_clusters(Run& run, const MiniBuckets& buckets, std::shared_ptr<TableSet> clusters,

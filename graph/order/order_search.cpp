@@ -46,7 +46,7 @@ class OrderSearch {
 
   std::vector<int> run() {
     const int trials = std::max(effort_.trials, 1);
-    const int fresh = std::min(trials, kFirstFreshTrials + trials / kTrialsPerFreshTrial);
+    const int fresh = effort_.fills ? std::min(trials, kFirstFreshTrials + trials / kTrialsPerFreshTrial) : trials;
     start_afresh(0, fresh);
     if (!leaders_.empty() && leaders_[0].log2_entries <= kMaxRefinedBits) {
       refine(trials - fresh);
@@ -88,8 +88,9 @@ class OrderSearch {
 
   void start_afresh(int first, int last) {
     while (first < last && !stop_.requested()) {
-      const int fills = std::min(kBatch, last - first);
-      const int sweeps = effort_.sweeps ? 1 + fills / 4 : 0;
+      const int batch = std::min(kBatch, last - first);
+      const int fills = effort_.fills ? batch : 0;
+      const int sweeps = !effort_.fills ? batch : effort_.sweeps ? 1 + fills / 4 : 0;
       const double bit_limit = leaders_.size() < lineages_ ? std::numeric_limits<double>::infinity()
                                                            : leaders_.back().log2_entries;
       compete(fills + sweeps, [&](int index, Random& random) -> std::optional<std::vector<int>> {
@@ -101,7 +102,7 @@ class OrderSearch {
             first + index < 2 ? FillRule{.per_neighbour = index == 1} : FillRule::draw(random);
         return min_fill_order(graph_, rule, bit_limit, random, stop_);
       });
-      first += fills;
+      first += batch;
     }
   }
 

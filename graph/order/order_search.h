@@ -26,6 +26,8 @@ struct OrderEffort {
   std::uint64_t seed = 1;
   /// Whether to try breadth-first sweeps too: narrower than min-fill on grids, but much deeper.
   bool sweeps = true;
+  /// Without min-fill, each trial is one sweep, and none is refined.
+  bool fills = true;
 };
 
 /// The best order found, by `log2_entries` and then `height`. Runs in the caller's TBB arena, with

@@ -1,6 +1,7 @@
 #include "graph/reduce/low_degree.h"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "graph/kernels/kernels.h"
@@ -81,7 +82,7 @@ class LowDegree {
 
   void try_to_eliminate(int variable) {
     constexpr int kMostTables = 8;
-    if (degrees_[variable] > kMostTables) return;
+    if (try_to_substitute(variable) || degrees_[variable] > kMostTables) return;
     const std::vector<int>& tables = live_tables(variable);
     Scope scope{variable};
     std::size_t widest = 0;
@@ -93,23 +94,66 @@ class LowDegree {
     if (cheap || scope.size() <= std::max<std::size_t>(widest, 1)) eliminate(variable, scope);
   }
 
+  /// Whether the table leaves `variable` at most one value for each value of its one neighbour.
+  bool determines(const Table& table, int variable) const {
+    if (table.scope.size() != 2) return false;
+    const bool is_inner = table.scope[1] == variable;
+    const std::size_t own = problem_.domains[variable];
+    const std::size_t other = table.scores.size() / own;
+    for (std::size_t given = 0; given < other; ++given) {
+      int possible = 0;
+      for (std::size_t value = 0; value < own; ++value) {
+        const std::size_t entry = is_inner ? given * own + value : value * other + given;
+        if (table.scores[entry] != kImpossible && ++possible > 1) return false;
+      }
+    }
+    return other <= own;  // so that no table grows
+  }
+
+  /// A variable that a neighbour determines hands all its tables over to that neighbour.
+  bool try_to_substitute(int variable) {
+    constexpr double kMostEntries = 1 << 22;
+    if (degrees_[variable] > kMostInspected) return false;
+    const std::vector<int> tables = live_tables(variable);
+    const auto link = std::find_if(tables.begin(), tables.end(), [&](int table) {
+      return determines(problem_.tables[table], variable);
+    });
+    const auto is_large = [&](int table) {
+      return 1.0 * problem_.tables[table].scores.size() * problem_.domains[variable] > kMostEntries;
+    };
+    if (link == tables.end() || std::any_of(tables.begin(), tables.end(), is_large)) return false;
+
+    Table possible = problem_.tables[*link];
+    for (double& score : possible.scores) score = score == kImpossible ? score : 0;
+    std::vector<Table> substituted;
+    for (const int table : tables) {
+      const std::array<Table, 2> pair{possible, take(table)};
+      substituted.push_back(
+          maximise_out(variable, scope_union(pair[0].scope, pair[1].scope), pair));
+    }
+    holders_[variable] = {};
+    eliminations_.push_back({variable, {std::move(possible)}});
+    for (Table& table : substituted) insert(std::move(table));
+    return true;
+  }
+
+  Table maximise_out(int variable, const Scope& scope, std::span<const Table> tables) {
+    Table message{scope, {}};
+    std::erase(message.scope, variable);
+    message.scores.resize(static_cast<std::size_t>(entry_count(message.scope, problem_.domains)));
+    operands_.clear();
+    for (const Table& table : tables) operands_.push_back({table.scope, table.scores.data()});
+    combine(operands_, scope, message.scope, problem_.domains, message.scores.data(), &stop_);
+    stop_.throw_if_requested();
+    return message;
+  }
+
   void eliminate(int variable, const Scope& scope) {
     Lifting::Elimination& elimination = eliminations_.emplace_back();
     elimination.variable = variable;
     for (const int table : holders_[variable]) elimination.tables.push_back(take(table));
     holders_[variable] = {};
-    if (elimination.tables.empty()) return;
-
-    Table message{scope, {}};
-    std::erase(message.scope, variable);
-    message.scores.resize(static_cast<std::size_t>(entry_count(message.scope, problem_.domains)));
-    operands_.clear();
-    for (const Table& table : elimination.tables) {
-      operands_.push_back({table.scope, table.scores.data()});
-    }
-    combine(operands_, scope, message.scope, problem_.domains, message.scores.data(), &stop_);
-    stop_.throw_if_requested();
-    insert(std::move(message));
+    if (!elimination.tables.empty()) insert(maximise_out(variable, scope, elimination.tables));
   }
 
   void insert(Table message) {

@@ -67,14 +67,15 @@ void check_guide(const Guide& guide, const Problem& problem) {
   });
 }
 
-TEST_P(Schemes, ShiftingKeepsEveryScoreAndPlainUpdatesNeverRaiseTheBound) {
+TEST_P(Schemes, ShiftingKeepsEveryScoreAndOnlyHeatCanRaiseTheBound) {
   for_each_model([](const Prepared& prepared, int seed) {
     const auto [tables, matches] = iterative_scheme(prepared, seed % 4);
     Sweeper sweeper(*tables, matches, prepared.stop);
     for (int sweep = 0; sweep < 8; ++sweep) {
       const double before = sweeper.bound();
-      sweeper.sweep(sweep % 2 == 0 ? SweepRule{} : SweepRule{0.1, 1.7});
-      ASSERT_TRUE(sweep % 2 == 1 || sweeper.bound() <= before + kRounding);
+      const SweepRule rule{sweep % 4 == 3 ? 0.1 : 0, sweep % 2 * 0.9, static_cast<Direction>(sweep % 3)};
+      sweeper.sweep(rule);
+      ASSERT_TRUE(rule.temperature > 0 || sweeper.bound() <= before + kRounding);
     }
     const Problem& problem = prepared.arranged.problem;
     const double bound = sweeper.bound();
@@ -156,7 +157,7 @@ TEST_P(Schemes, OnlyHopelessValuesAreRemoved) {
 INSTANTIATE_TEST_SUITE_P(Threads, Schemes, ::testing::Values(1, 2, 8));
 
 TEST(SweepSchedule, OrdersEveryTwoTasksThatShareATable) {
-  const Prepared prepared(testing::spin_glass(24, 24, 1), 8, 1);
+  const Prepared prepared(testing::spin_glass(40, 40, 1), 9, 1);
   const auto [clusters, matches] = iterative_scheme(prepared, 3);
   const SweepSchedule schedule = schedule_sweep(*clusters, matches);
   ASSERT_GT(schedule.tasks.size(), 8);

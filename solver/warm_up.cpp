@@ -1,0 +1,53 @@
+#include "solver/warm_up.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/clusters.h"
+#include "graph/stopwatch.h"
+
+namespace costshift {
+namespace {
+
+constexpr int kTableSweeps = 100;
+constexpr int kTrialSweeps = 16;
+constexpr double kTrialEntries = 0x1p22;
+constexpr double kShareOfTime = 0.4;
+constexpr int kTrialsWithoutTimeLimit = 8;
+constexpr int kMostTrials = 256;
+
+Order rival_order(Run& run, const Problem& problem, int number) {
+  const Run::PhaseScope phase(run, Phase::kOrder);
+  const bool is_sweep = number % 2 == 1;
+  const int trials = run.options().order_trials.value_or(is_sweep ? 1 : 1 + number % 8);
+  return search_order(problem, {trials, run.options().seed + number, is_sweep, !is_sweep}, run.stop());
+}
+
+}  // namespace
+
+void warm_up(Run& run, ShrinkingProblem& current, int z) {
+  const Stopwatch watch;
+  const double seconds = kShareOfTime * run.seconds_left();
+  const int trials = run.options().time_limit ? kMostTrials : kTrialsWithoutTimeLimit;
+  bool fits = true;
+  const auto plan_trial = [&](const TableSet& tables) {
+    MiniBuckets buckets(tables.domains(), tables.scopes(), {.z = z}, run.stop());
+    fits = cluster_bytes(buckets, run.threads()) <= run.room();
+    if (fits && buckets.cluster_entries() <= kTrialEntries) return buckets;
+    return plan_by_entries(tables, z, {bytes_of_clusters(run), run.room(), kTrialEntries}, run.stop());
+  };
+
+  std::optional<double> least;
+  for (int number = 0; number < trials && watch.seconds() < seconds && !run.is_settled(); ++number) {
+    if (!least) {
+      shift_costs(run, current.problem(), {.sweeps = kTableSweeps, .seconds = seconds / 4}, current.findings());
+    }
+    Trial trial = try_order(run, current.problem(), least ? rival_order(run, current.problem(), number) : *current.order(),
+                            plan_trial, {.sweeps = kTrialSweeps, .seconds = seconds / 4}, current.findings());
+    if (fits && (!least || trial.bound < *least)) current.set_order(trial.order);
+    least = std::min(least.value_or(trial.bound), trial.bound);
+    if (!run.is_settled() && current.try_to_prune(*trial.clusters, trial.lifting)) least.reset();
+  }
+}
+
+}  // namespace costshift
