@@ -7,7 +7,6 @@
 #include <map>
 #include <numeric>
 #include <utility>
-#include "graph/tune.h"
 
 namespace costshift {
 namespace {
@@ -25,7 +24,7 @@ std::vector<int> assign_regions(const TableSet& tables, const std::vector<Match>
     for (const int table : match.tables) loads[table] += tables.scores(table).size() + kCallEntries;
   }
   const double total = std::accumulate(loads.begin(), loads.end(), 1.0);
-  const double count = std::clamp(std::floor(total / TUNE("RE", kRegionEntries) / 2) * 2, 1.0, kMostRegions);
+  const double count = std::clamp(std::floor(total / kRegionEntries / 2) * 2, 1.0, kMostRegions);
 
   std::vector<int> sequence(tables.count());
   std::iota(sequence.begin(), sequence.end(), 0);

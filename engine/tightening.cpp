@@ -1,14 +1,13 @@
 // Plain updates stall above the optimum of the relaxation, at points where no single match can gain.
 // Soft maxima have no such points, but aim at a slightly different optimum. So the annealed schedule
 // works in cycles, each of which cools to zero and so ends on a good bound, and each longer than the
-// last. Short cycles carry costs along the graph, which gains most at first; long ones overshoot.
+// last. On a join graph, short cycles instead carry costs along its edges, which gains most at first.
 #include "engine/tightening.h"
 
 #include <algorithm>
 #include <cmath>
 
 #include "graph/stopwatch.h"
-#include "graph/tune.h"
 
 namespace costshift {
 namespace {
@@ -16,11 +15,11 @@ namespace {
 constexpr int kProbeSweeps = 4;
 constexpr double kFirstCycle = 16;
 constexpr double kCycleGrowth = 3;
-#define kLongestDirectedCycle TUNE("LD", 150)
-#define kDirectedOvershoot TUNE("DO", 0.3)
-#define kOvershoot TUNE("OV", 0.9)
-#define kHeatPerGain TUNE("HG", 1)
-#define kHeatPerSpread TUNE("HS", 0.002)
+constexpr double kCooling = 0.25;  // a cycle's heat falls with this power of its length
+constexpr double kLongestDirectedCycle = 150;
+constexpr double kDirectedOvershoot = 0.3;
+constexpr double kOvershoot = 0.9;
+constexpr double kHeatPerSpread = 0.002;  // the least heat, for where plain sweeps gain nothing
 constexpr double kShareOfTimeForSweeps = 0.97;  // the rest lets the last cycle's end be decoded
 
 /// The median, over a sample of the tables, of the distance from the best entry to the worst
@@ -66,13 +65,13 @@ class Tightening {
     // What the first sweeps gain per table gives the scale of what is left to gain.
     const double start = bound_;
     if (!cycle(std::min<double>(kProbeSweeps, sweeps_left()), 0)) return TighteningEnd::kConverged;
-    const double heat = std::max(kHeatPerGain * (start - bound_) / sweeper_.active_tables(),
+    const double heat = std::max((start - bound_) / sweeper_.active_tables(),
                                  kHeatPerSpread * typical_spread(sweeper_.tables()));
     for (double length = kFirstCycle; sweeps_left() >= 1; length *= kCycleGrowth) {
       const double before = bound_;
       const bool is_last = sweeps_left() < kCycleGrowth * length;
       const double sweeps = is_last ? sweeps_left() : length;
-      if (!cycle(sweeps, heat * std::pow(kFirstCycle / length, TUNE("HD", 0.25)))) return TighteningEnd::kConverged;
+      if (!cycle(sweeps, heat * std::pow(kFirstCycle / length, kCooling))) return TighteningEnd::kConverged;
       if (is_last) break;
       if (length > kFirstCycle && std::abs(before - bound_) < plan_.convergence * sweeps) {
         return TighteningEnd::kConverged;
@@ -102,7 +101,7 @@ class Tightening {
       const Direction direction = !directed       ? Direction::kNone
                                   : step % 2 == 0 ? Direction::kForward
                                                   : Direction::kBackward;
-      if (!sweep({(directed ? TUNE("DH", 0) : 1) * heat * rest * rest, directed ? kDirectedOvershoot : kOvershoot, direction}, false)) {
+      if (!sweep({directed ? 0 : heat * rest * rest, directed ? kDirectedOvershoot : kOvershoot, direction}, false)) {
         return false;
       }
     }

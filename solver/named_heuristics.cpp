@@ -1,6 +1,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "graph/stopwatch.h"
+#include "solver/improver.h"
 #include "solver/proof.h"
 #include "solver/strategies.h"
 
@@ -12,6 +14,8 @@ constexpr double kEntriesOfOnePass = 0x1p28;
 constexpr double kEntriesOfSweeps = 0x1p23;
 constexpr double kEntriesOverAllSweeps = 0x1p29;
 constexpr double kShareOfTimeToTighten = 0.25;
+constexpr double kShareOfTimeToImprove = 0.25;
+constexpr double kHopeless = 100;  // times the nodes that the time limit allows
 constexpr double kShareOfMemoryForTables = 0.75;  // when z is open; the rest is for the cache
 
 class NamedHeuristic {
@@ -32,8 +36,13 @@ class NamedHeuristic {
     if (chained && buckets.split_buckets() > 0) {
       // As in the competition entry, JGLP works at half the z of the last pass.
       const int z = run_.options().z.value_or(buckets.z());
-      tables_ = jglp(plan_clusters(z / 2, room()));
-      buckets = plan_messages(matching, room() - tables_->bytes());
+      const std::shared_ptr<TableSet> unclustered = tables_;
+      try {
+        tables_ = jglp(plan_clusters(z / 2, room()));
+        buckets = plan_messages(matching, room() - tables_->bytes());
+      } catch (const MemoryLimitError&) {
+        tables_ = unclustered;  // for which the buckets are known to fit
+      }
     }
     record_plan(run_, buckets, bytes_of_messages(run_, *tables_, matching)(buckets));
     return compile_messages(run_, buckets, tables_, matching, findings_);
@@ -87,12 +96,28 @@ class NamedHeuristic {
 }  // namespace
 
 void solve_with_named_heuristic(Run& run, const Reduced& conditioned) {
+  // A fixed number of lanes gives the search the same incumbent at any thread count.
+  constexpr int kLanes = 2;
+  constexpr double kFirstWalkPerTable = 2e4;
   const Arranged arranged = arrange_along(run, conditioned, choose_order(run, conditioned, false));
-  const Findings findings = direct_findings(run, arranged.lifting);
-  const Guide guide =
-      NamedHeuristic(run, arranged.problem, findings).build(run.options().heuristic);
+  Improver improver(run, arranged, kLanes);
+  const Findings findings{[&](const Assignment& found) { improver.offer(found); },
+                          [&](double bound) { run.offer_bound(bound); }};
+  const Guide guide = NamedHeuristic(run, arranged.problem, findings).build(run.options().heuristic);
+  improver.improve(kFirstWalkPerTable * arranged.problem.tables.size());
+
   Proof proof(run, guide, arranged.tree, findings, run.room() - guide.bytes());
-  while (!proof.is_finished()) proof.pass();
+  const Stopwatch watch;
+  bool has_given_up = false;
+  while (!proof.is_finished()) {
+    // Only the last pass finds an assignment, so one that is unlikely to come must be made up for.
+    const bool is_late = watch.seconds() > run.seconds_left() / 4;
+    const double nodes_left = proof.nodes() / watch.seconds() * run.seconds_left();
+    if (is_late && proof.nodes_to_finish() > kHopeless * nodes_left && !std::exchange(has_given_up, true)) {
+      improver.improve(kShareOfTimeToImprove * run.seconds_left() * 1e9);
+    }
+    proof.pass();
+  }
   proof.list_runners_up(arranged.lifting);
 }
 

@@ -12,6 +12,7 @@
 #include "graph/tune.h"
 #include "solver/costs.h"
 #include "solver/shrinking_problem.h"
+#include "solver/order_race.h"
 #include "solver/proof.h"
 #include "solver/strategies.h"
 
@@ -20,22 +21,21 @@
 namespace costshift {
 namespace {
 
-#define kGrowth TUNE("G", 4)
-#define kShareToOrder TUNE("SO", 0.1)
+#define kGrowth TUNE("G", 3)
+#define kShareToOrder TUNE("SO", 0.2)
 #define kShareToShift TUNE("SF", 0.1)
-#define kShareToTighten TUNE("ST", 0.15)
-#define kShareToEliminate TUNE("SE", 0.2)
+#define kShareToTighten TUNE("ST", 0.18)
+#define kShareToEliminate TUNE("SE", 0.15)
 #define kShareToImprove TUNE("SL", 0.1)
 #define kShareToSearch TUNE("SS", 0.25)
 /// Where no proof is in sight, or no stronger heuristic fits, that share is multiplied by this.
 #define kEmphasis TUNE("EM", 5)
-constexpr double kShareOfMemoryForClusters = 0.2;
 constexpr double kShareOfMemoryForTables = 0.75;  // the rest is for the cache
 
 class Rounds {
  public:
   Rounds(Run& run, const Reduced& base, double first_budget)
-      : run_(run), improver_(run, base, run.threads()), current_(run, base, improver_), budget_(first_budget) {}
+      : run_(run), improver_(run, base, run.threads()), current_(run, base, improver_), race_(run, current_), budget_(first_budget) {}
 
   void run() {
     if (run_.options().z) refuse_z_if_too_large();
@@ -72,20 +72,20 @@ class Rounds {
       if (shift_and_prune() || (!is_done() && current_.try_to_merge_twins(2 * budget_))) return End::kShrunk;
       if (is_done()) return End::kFinished;
     }
-    std::vector<Order> orders = propose_orders();
+    if (!is_exact_affordable()) race_.enter_rivals(spend(kShareToOrder));
     if (is_exact_affordable()) return eliminate_exactly();
 
-    const Trial trial = race(std::move(orders));
-    if (!is_done()) improver_.improve(spend(kShareToImprove * (is_proof_out_of_sight_ ? kEmphasis : 1)));
+    const Trial trial = race_.run(spend(kShareToTighten * race_.entrants()) / race_.entrants());
+    improver_.improve(spend(kShareToImprove * (is_proof_out_of_sight_ ? kEmphasis : 1)));
     if (is_done()) return End::kFinished;
-    if (current_.try_to_prune(*trial.clusters, trial.lifting)) return End::kShrunk;
+    if (current_.prune(*trial.clusters, trial.lifting)) return End::kShrunk;
 
     const Allowance allowance{bytes_of_messages(run_, *trial.clusters, Matching::kMaxMarginals),
                               run_.room() * kShareOfMemoryForTables - trial.clusters->bytes(),
                               spend(kShareToEliminate) / costs::kEliminatedEntry};
     const MiniBuckets buckets = plan_by_entries(*trial.clusters, run_.options().z, allowance, run_.stop());
     is_heuristic_capped_ = allowance.bytes_needed(buckets) > allowance.bytes / 2 || buckets.z() == run_.options().z;
-    return prove(buckets, trial.clusters, trial.tree, trial.lifting);
+    return prove(buckets, trial.clusters, trial.tree, trial.lifting, trial.findings);
   }
 
   void refuse_z_if_too_large() {
@@ -104,7 +104,7 @@ class Rounds {
     plan.sweeps = plan.sweeps.value_or(std::clamp(spend(kShareToShift) / costs::table_sweep(problem()), kFewestSweeps, kMostSweeps));
     const TableSet tables = shift_costs(run_, problem(), plan, current_.findings());
     NOTE("shifted %d", *plan.sweeps);
-    const bool shrank = !is_done() && current_.try_to_prune(tables, {});
+    const bool shrank = !is_done() && current_.prune(tables, {});
     sweeps_since_shrinking_ = shrank ? 0 : sweeps_since_shrinking_ + *plan.sweeps;
     return shrank;
   }
@@ -116,67 +116,14 @@ class Rounds {
     return entries * costs::kEliminatedEntry <= TUNE("EX", 1) * budget_ && bytes < run_.room() * kShareOfMemoryForTables;
   }
 
-  /// The orders that are worth a trial. The narrowest becomes the present one if that ends the run.
-  std::vector<Order> propose_orders() {
-    const Run::PhaseScope phase(run_, Phase::kOrder);
-    const Options& options = run_.options();
-    if (!options.order.empty() && !current_.order()) {
-      current_.set_order(evaluate_order(problem(), current_.to_model().reduce_order(options.order)));
-    }
-    std::vector<Order> orders;
-    if (current_.order()) orders.push_back(order());
-    if (!options.order.empty() || is_exact_affordable()) return orders;
-
-    const double affordable = spend(kShareToOrder) / (costs::kOrderedVariable * (problem().variable_count() + 1));
-    const int trials = options.order_trials.value_or(std::clamp(affordable, 1.0, 1e6));
-    const std::uint64_t seed = options.seed + order_searches_++;
-    Order fill = search_order(problem(), {.trials = trials, .seed = seed, .sweeps = false}, run_.stop());
-    Order sweep = search_order(problem(), {.trials = std::clamp(trials / 2, 2, 16), .seed = seed, .fills = false}, run_.stop());
-    run_.stop().throw_if_requested();
-    if (sweep.log2_entries < fill.log2_entries && lost_sweeps_ < TUNE("LS", 2)) orders.push_back(sweep);
-    orders.push_back(std::move(fill));
-    const auto by_size = [](const Order& a, const Order& b) { return a.log2_entries < b.log2_entries; };
-    current_.set_order(std::min(*std::min_element(orders.begin(), orders.end(), by_size), sweep, by_size));
-    return orders;
-  }
-
-  /// Runs JGLP along each order. A narrow order needs fewer contexts searched, but which cycles its
-  /// clusters cover matters more, and only the bound tells that.
-  Trial race(std::vector<Order> orders) {
-    const double work = spend(kShareToTighten * orders.size()) / orders.size();
-    const double sweeps = std::clamp(TUNE("SM", 1) * std::sqrt(work / (costs::kSweptTable * (problem().tables.size() + 1))), TUNE("S0", 4), TUNE("S1", 100));
-    TighteningPlan plan = tightening_plan(run_, INFINITY);
-    plan.sweeps = plan.sweeps.value_or(sweeps);
-    const auto plan_buckets = [&](const TableSet& tables) {
-      return plan_by_entries(tables, run_.options().z, {bytes_of_clusters(run_), run_.room() * kShareOfMemoryForClusters, work / sweeps / costs::kSweptEntry}, run_.stop());
-    };
-    const auto difficulty = [&](const Trial& trial) {
-      if (!run_.has_solution()) return trial.bound;
-      return (trial.bound - run_.wanted()) * std::pow(trial.order.log2_entries, TUNE("BP", 1));
-    };
-    const bool had_sweep = orders.size() > 2 || (orders.size() == 2 && order_searches_ == 1);
-    std::optional<Trial> best;
-    bool fill_won = false;
-    for (Order& order : orders) {
-      if (best && is_done()) break;
-      Trial trial = try_order(run_, problem(), std::move(order), plan_buckets, plan, current_.findings());
-      NOTE("jglp w=%d h=%d bits=%.1f z=%d sweeps=%d entries=%.3g bound %.4f", trial.order.width, trial.order.height, trial.order.log2_entries, trial.buckets.z(), *plan.sweeps, trial.buckets.cluster_entries(), trial.bound);
-      if (!best || difficulty(trial) < difficulty(*best)) { best = std::move(trial); fill_won = &order != &orders[orders.size() - 2]; }
-    }
-    if (had_sweep && fill_won) ++lost_sweeps_;
-    current_.set_order(best->order);
-    return std::move(*best);
-  }
-
   End eliminate_exactly() {
     current_.set_order(order());
     Arranged arranged = arrange(problem(), order().variables, run_.stop());
     const auto tables = std::make_shared<TableSet>(std::exchange(arranged.problem, {}));
-    return prove({tables->domains(), tables->scopes(), {}, run_.stop()}, tables, arranged.tree, arranged.lifting);
+    return prove({tables->domains(), tables->scopes(), {}, run_.stop()}, tables, arranged.tree, arranged.lifting, through(current_.findings(), arranged.lifting));
   }
 
-  End prove(const MiniBuckets& buckets, const std::shared_ptr<TableSet>& tables, const PseudoTree& tree, const Lifting& lifting) {
-    const Findings findings = through(current_.findings(), lifting);
+  End prove(const MiniBuckets& buckets, const std::shared_ptr<TableSet>& tables, const PseudoTree& tree, const Lifting& lifting, const Findings& findings) {
     record_plan(run_, buckets, tables->bytes() + buckets.message_entries() * sizeof(double));
     const Guide guide = compile_messages(run_, buckets, tables, Matching::kMaxMarginals, findings);
     NOTE("compiled z=%d entries=%.3g bound %.4f", buckets.z(), buckets.cluster_entries(), guide.bound());
@@ -188,9 +135,11 @@ class Rounds {
       improver_.improve(spent_ * rounds_left() * (is_proof_out_of_sight_ ? 0.7 : 0.2));
       while (!proof.is_finished()) proof.pass();
     }
-    Lifting to_model = current_.to_model();
-    to_model.append(lifting);
-    proof.list_runners_up(to_model);
+    if (run_.options().solutions > 1) {
+      Lifting to_model = current_.to_model();
+      to_model.append(lifting);
+      proof.list_runners_up(to_model);
+    }
     return End::kFinished;
   }
 
@@ -199,7 +148,7 @@ class Rounds {
     const double own = budget_ * kShareToSearch * (is_heuristic_capped_ ? kEmphasis : 1) / costs::kNode;
     const double next_round = TUNE("NR", 0.7) * kGrowth * budget_ / costs::kNode;
     while (!proof.is_finished()) {
-      const bool end_in_sight = proof.nodes_to_finish() <= TUNE("ES", 1) * next_round;
+      const bool end_in_sight = proof.nodes_to_finish() <= TUNE("ES", 3) * next_round;
       const double left = (end_in_sight ? own + next_round : own) - proof.nodes();
       const double next = proof.nodes_of_next_pass();
       if (left <= 0 || (next > left && next < INFINITY)) {
@@ -217,6 +166,7 @@ class Rounds {
   Run& run_;
   Improver improver_;
   ShrinkingProblem current_;
+  OrderRace race_;
   /// Of the round under way, in the units of `costs`.
   double budget_;
   double spent_ = 0;
@@ -224,8 +174,6 @@ class Rounds {
   bool is_proof_out_of_sight_ = false;
   bool is_heuristic_capped_ = false;
   int sweeps_since_shrinking_ = 0;
-  int order_searches_ = 0;
-  int lost_sweeps_ = 0;
 };
 
 }  // namespace

@@ -6,7 +6,6 @@
 
 #include "engine/beliefs.h"
 #include "graph/reduce/simplify.h"
-#include "graph/tune.h"
 
 namespace costshift {
 
@@ -38,8 +37,9 @@ void ShrinkingProblem::set_order(Order order) {
   order_ = std::move(order);
 }
 
-bool ShrinkingProblem::try_to_prune(const TableSet& tables, const Lifting& lifting) {
-  const double kWorthwhileShare = TUNE("WS", 0.1);
+bool ShrinkingProblem::prune(const TableSet& tables, const Lifting& lifting) {
+  constexpr double kWorthwhileShare = 0.02;
+  constexpr double kMarkedlySmaller = 0.85;
   if (!may_simplify(run_)) return false;
   const Run::PhaseScope phase(run_, Phase::kSimplify);
   ValueSet hopeful(tables.domains());
@@ -56,8 +56,9 @@ bool ShrinkingProblem::try_to_prune(const TableSet& tables, const Lifting& lifti
     }
   }
   was_pruned_ = true;
+  const double entries = problem().entries();
   advance(simplify(std::move(problem()), std::move(values), run_.stop()));
-  return true;
+  return problem().entries() <= kMarkedlySmaller * entries;
 }
 
 bool ShrinkingProblem::try_to_merge_twins(double entries) {
@@ -74,8 +75,9 @@ bool ShrinkingProblem::try_to_merge_twins(double entries) {
 }
 
 void ShrinkingProblem::advance(Reduced smaller) {
-  if (order_) order_ = evaluate_order(smaller.problem, smaller.lifting.reduce_order(order_->variables));
+  const Lifting step = smaller.lifting;
   current_.advance(std::move(smaller));
+  if (order_) order_ = evaluate_order(problem(), step.reduce_order(order_->variables));
 }
 
 }  // namespace costshift

@@ -18,6 +18,7 @@ class ShrinkingProblem {
 
   /// Costs may be shifted between its tables.
   Problem& problem() { return current_.problem; }
+  /// For the problem as it is now; they stay valid when it shrinks.
   Findings findings() const;
   Lifting to_model() const;
 
@@ -25,9 +26,9 @@ class ShrinkingProblem {
   const std::optional<Order>& order() const { return order_; }
   void set_order(Order order);
 
-  /// Removes the values that `tables` rule out, if they are enough to be worth it. The tables are a
-  /// form of the problem, to which `lifting` leads by renumbering alone.
-  bool try_to_prune(const TableSet& tables, const Lifting& lifting);
+  /// Removes the values that `tables` rule out, and tells whether the problem is markedly smaller.
+  /// The tables are a form of the problem, to which `lifting` leads by renumbering alone.
+  bool prune(const TableSet& tables, const Lifting& lifting);
   /// Eliminates a large group of twins, if that takes no more than `entries`.
   bool try_to_merge_twins(double entries);
 

@@ -67,7 +67,7 @@ MiniBuckets plan_by_z(const TableSet& tables, std::optional<int> z, const Allowa
 
 MiniBuckets plan_by_entries(const TableSet& tables, std::optional<int> z, const Allowance& allowance, const Stop& stop) {
   constexpr int kAttempts = 4;
-  constexpr double kNearEnough = 0.6;
+  constexpr double kNearEnough = 0.4;
   const double target = std::min(allowance.entries, allowance.bytes / sizeof(double));
   // The total is roughly proportional to the limit, so each attempt rescales the last.
   double limit = target / (tables.domains().size() + 1);

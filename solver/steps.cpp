@@ -130,9 +130,9 @@ Trial try_order(Run& run, const Problem& problem, Order order,
   const Run::PhaseScope phase(run, Phase::kTighten);
   Arranged arranged = arrange(problem, order.variables, run.stop());
   const TableSet tables(std::exchange(arranged.problem, {}));
-  Trial trial{std::move(order), arranged.lifting, std::move(arranged.tree), plan_buckets(tables), nullptr};
+  Trial trial{std::move(order), arranged.lifting, through(findings, arranged.lifting), std::move(arranged.tree), plan_buckets(tables), nullptr};
   record_plan(run, trial.buckets, trial.buckets.cluster_entries() * sizeof(double));
-  Findings watched = through(findings, trial.lifting);
+  Findings watched = trial.findings;
   watched.bound = [&](double bound) { findings.bound(trial.bound = bound); };
   trial.clusters = tighten_clusters(run, trial.buckets, tables, plan, watched, &trial.end);
   return trial;

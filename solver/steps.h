@@ -55,6 +55,8 @@ struct Trial {
   Order order;
   /// To the problem that was ordered.
   Lifting lifting;
+  /// For the problem along this order.
+  Findings findings;
   PseudoTree tree;
   MiniBuckets buckets;
   std::shared_ptr<TableSet> clusters;

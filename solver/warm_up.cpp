@@ -15,6 +15,7 @@ constexpr double kTrialEntries = 0x1p22;
 constexpr double kShareOfTime = 0.4;
 constexpr int kTrialsWithoutTimeLimit = 8;
 constexpr int kMostTrials = 256;
+constexpr double kNone = -kImpossible;  // no bound yet on the problem as it now is
 
 Order rival_order(Run& run, const Problem& problem, int number) {
   const Run::PhaseScope phase(run, Phase::kOrder);
@@ -25,7 +26,7 @@ Order rival_order(Run& run, const Problem& problem, int number) {
 
 }  // namespace
 
-void warm_up(Run& run, ShrinkingProblem& current, int z) {
+void warm_up(Run& run, ShrinkingProblem& current, Improver& improver, int z) {
   const Stopwatch watch;
   const double seconds = kShareOfTime * run.seconds_left();
   const int trials = run.options().time_limit ? kMostTrials : kTrialsWithoutTimeLimit;
@@ -37,16 +38,17 @@ void warm_up(Run& run, ShrinkingProblem& current, int z) {
     return plan_by_entries(tables, z, {bytes_of_clusters(run), run.room(), kTrialEntries}, run.stop());
   };
 
-  std::optional<double> least;
+  double least = kNone;
   for (int number = 0; number < trials && watch.seconds() < seconds && !run.is_settled(); ++number) {
-    if (!least) {
+    if (least == kNone) {
       shift_costs(run, current.problem(), {.sweeps = kTableSweeps, .seconds = seconds / 4}, current.findings());
     }
-    Trial trial = try_order(run, current.problem(), least ? rival_order(run, current.problem(), number) : *current.order(),
+    Trial trial = try_order(run, current.problem(), least < kNone ? rival_order(run, current.problem(), number) : *current.order(),
                             plan_trial, {.sweeps = kTrialSweeps, .seconds = seconds / 4}, current.findings());
-    if (fits && (!least || trial.bound < *least)) current.set_order(trial.order);
-    least = std::min(least.value_or(trial.bound), trial.bound);
-    if (!run.is_settled() && current.try_to_prune(*trial.clusters, trial.lifting)) least.reset();
+    if (fits && trial.bound < least) current.set_order(trial.order);
+    least = std::min(least, trial.bound);
+    if (may_simplify(run)) improver.improve(trial.buckets.cluster_entries() * kTrialSweeps / 2);
+    if (!run.is_settled() && current.prune(*trial.clusters, trial.lifting)) least = kNone;
   }
 }
 

@@ -10,6 +10,6 @@ namespace costshift {
 /// orders of both kinds compete by the bound that a few sweeps give, and the best becomes the
 /// problem's. Values that those sweeps rule out are dropped, which frees their room in the clusters.
 /// The problem must have an order. Throws Interrupted.
-void warm_up(Run& run, ShrinkingProblem& current, int z);
+void warm_up(Run& run, ShrinkingProblem& current, Improver& improver, int z);
 
 }  // namespace costshift

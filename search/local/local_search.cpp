@@ -11,15 +11,17 @@
 #include <utility>
 
 #include "search/local/recipe_book.h"
-#include "graph/tune.h"
 
 namespace costshift {
 namespace {
 
-const int kPopulation = TUNE("P_POP", 8);
+constexpr int kPopulation = 4;
 constexpr double kSliceWork = 4e6;
 /// An unfinished walk is looked at whenever it has done this many times the work of looking.
 constexpr int kWorkPerLook = 100;
+constexpr double kShareOfFreshStarts = 0.4;
+constexpr double kShareMatedWithBest = 0.15;
+constexpr double kShareMatedWithOther = 0.75;
 
 }  // namespace
 
@@ -139,7 +141,7 @@ class LocalSearch::State {
       lane.walker.begin(lane.walk.recipe, best_.values, best_.values);
       return;
     }
-    if (members_.size() < kPopulation || random.fraction() < TUNE("P_FRESH", 0.05)) {
+    if (members_.size() < kPopulation || random.fraction() < kShareOfFreshStarts) {
       const Assignment start = fresh_start(random);
       lane.walk = {book_.escape(best_.values, walks_, random)};
       lane.walker.begin(lane.walk.recipe, start, start);
@@ -147,9 +149,9 @@ class LocalSearch::State {
     }
     const int parent = random.below(members_.size());
     const Assignment& start = members_[parent].values;
-    const bool use_best = random.fraction() < TUNE("P_MB", 0.25);
+    const bool use_best = random.fraction() < kShareMatedWithBest;
     const Assignment& mate = use_best ? best_.values
-                             : random.fraction() < TUNE("P_MO", 0.6)
+                             : random.fraction() < kShareMatedWithOther
                                  ? members_[random.below(members_.size())].values
                                  : start;
     lane.walk = {book_.escape(start, walks_, random), parent};

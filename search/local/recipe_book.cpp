@@ -2,13 +2,23 @@
 
 #include <algorithm>
 #include <cmath>
-#include "graph/tune.h"
 
 namespace costshift {
 namespace {
 
 constexpr int kRemembered = 12;
 constexpr int kLossDraws = 16;
+constexpr double kFewestEntries = 128;
+constexpr double kMostEntries = 8192;
+constexpr double kFewestVariables = 50;
+constexpr double kMostVariables = 400;
+constexpr double kFirstLongestShake = 2;
+constexpr double kShareAnnealed = 0.75;
+constexpr double kCoolest = 0.1;
+constexpr double kHottest = 1.5;
+constexpr double kShareSoftened = 0.85;
+constexpr double kSoftest = 0.7;
+constexpr double kFirmest = 6;
 
 double log_uniform(double low, double high, Random& random) {
   return low * std::pow(high / low, random.fraction());
@@ -17,9 +27,9 @@ double log_uniform(double low, double high, Random& random) {
 }  // namespace
 
 RegionShape RecipeBook::draw_shape(Random& random) const {
-  const int entries = static_cast<int>(log_uniform(TUNE("P_EMIN", 16), TUNE("P_EMAX", 512), random));
+  const int entries = static_cast<int>(log_uniform(kFewestEntries, kMostEntries, random));
   const bool few_values = random.below(3) == 0;
-  return {.max_variables = static_cast<int>(log_uniform(TUNE("P_VMIN", 100), TUNE("P_VMAX", 1000), random)),
+  return {.max_variables = static_cast<int>(log_uniform(kFewestVariables, kMostVariables, random)),
           .max_entries = entries,
           .max_values = few_values ? 2 + random.below(3) : static_cast<int>(std::sqrt(entries))};
 }
@@ -51,7 +61,7 @@ Recipe RecipeBook::descent(Random& random) const {
 }
 
 Recipe RecipeBook::escape(const Assignment& start, std::int64_t walks, Random& random) const {
-  const double longest = TUNE("P_LEN", 3) * std::sqrt(1.0 + walks);  // slow cooling only once quick has failed
+  const double longest = kFirstLongestShake * std::sqrt(1.0 + walks);  // slow cooling only once quick has failed
   if (random.below(kRemembered + paid_.size()) < paid_.size()) {
     Recipe recipe = paid_[random.below(paid_.size())];
     recipe.temperature *= log_uniform(0.7, 1.5, random);
@@ -59,9 +69,9 @@ Recipe RecipeBook::escape(const Assignment& start, std::int64_t walks, Random& r
     return recipe;
   }
   return {
-      .shake = random.fraction() < TUNE("P_SA", 0.5) ? Recipe::Shake::kAnneal : Recipe::Shake::kNoisyRegions,
-      .temperature = draw_loss(start, random) * log_uniform(TUNE("P_TMIN", 0.1), TUNE("P_TMAX", 1.5), random),
-      .firmness = random.fraction() < TUNE("P_SOFT", 0.5) ? log_uniform(TUNE("P_FMIN", 1), TUNE("P_FMAX", 10), random) : -kImpossible,
+      .shake = random.fraction() < kShareAnnealed ? Recipe::Shake::kAnneal : Recipe::Shake::kNoisyRegions,
+      .temperature = draw_loss(start, random) * log_uniform(kCoolest, kHottest, random),
+      .firmness = random.fraction() < kShareSoftened ? log_uniform(kSoftest, kFirmest, random) : -kImpossible,
       .passes = log_uniform(1, longest, random),
       .shape = draw_shape(random)};
 }

@@ -9,7 +9,6 @@
 
 #include "graph/order/adjacency.h"
 #include "graph/order/vertex_queue.h"
-#include "graph/tune.h"
 
 namespace costshift {
 namespace {
@@ -17,6 +16,7 @@ namespace {
 /// The messages of one region hold about this many entries at most.
 constexpr double kMessageEntries = 1 << 19;
 constexpr int kCentreDraws = 4;
+constexpr double kMostNoise = 0.5;
 
 /// The graph of a ball, with the log2 of the entries that each vertex's bucket would have.
 class BucketGraph {
@@ -179,7 +179,7 @@ void Region::thin_ball(int max_entries, Random& random) {
     bits[place] = std::log2(static_cast<float>(ball_candidates(place).size()));
   }
   BucketGraph graph(std::move(bits), edges_, random);
-  const double noise = TUNE("P_NOISE", 0.5) * std::exp2(-3 * random.fraction());
+  const double noise = kMostNoise * std::exp2(-3 * random.fraction());
   double entries_left = kMessageEntries;
   order_.clear();
   while (!graph.empty()) {

@@ -2,18 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include "graph/tune.h"
 
 namespace costshift {
 namespace {
 
 /// A pass of regions costs about as much as this many sweeps of single moves.
-const double kSweepsPerPass = TUNE("P_SWEEPS", 40);
+constexpr double kSweepsPerPass = 40;
 constexpr int kVisitsPerStep = 256;
-/// A descent ends after this many passes in a row without gain.
-const int kPatience = TUNE("P_PAT", 1);
 /// A pass that gains less than this share of the penalty has only met rounding errors.
 constexpr double kRounding = 1e-15;
+constexpr double kNoisePerTemperature = 4;
+constexpr int kLongestDescent = 20;
 
 }  // namespace
 
@@ -38,14 +37,13 @@ std::int64_t Walker::advance(std::int64_t work, const Stop& stop) {
       if (recipe_.shake == Recipe::Shake::kAnneal) {
         anneal();
       } else {
-        solve_region(nullptr, TUNE("P_NT", 4) * temperature());
+        solve_region(nullptr, kNoisePerTemperature * temperature());
       }
       if (passes_ >= recipe_.passes) enter(Phase::kDescend);
     } else if (phase_ == Phase::kCross) {
-      const Assignment before = values_;
       solve_region(&mate_, 0);
-      if (passes_ >= 1)
-        enter(before == values_ || values_ == mate_ ? Phase::kFinished : Phase::kDescendAgain);
+      const bool is_new = passes_ >= 1 && landscape_.quality(values_).beats(reached_) && values_ != mate_;
+      if (passes_ >= 1) enter(is_new ? Phase::kDescendAgain : Phase::kFinished);
     } else {
       descend(phase_ == Phase::kDescend ? Phase::kCross : Phase::kFinished);
     }
@@ -56,7 +54,6 @@ std::int64_t Walker::advance(std::int64_t work, const Stop& stop) {
 void Walker::enter(Phase phase) {
   phase_ = phase;
   passes_ = 0;
-  idle_passes_ = 0;
   descent_passes_ = 0;
   if (phase == Phase::kCross) landscape_.fuse(values_, mate_);
   reached_ = landscape_.quality(values_);
@@ -98,9 +95,9 @@ void Walker::descend(Phase next) {
   work_ += landscape_.pass_work();
   reached_.score += kRounding * landscape_.penalty();
   const Quality now = landscape_.quality(values_);
-  idle_passes_ = now.beats(reached_) ? 0 : idle_passes_ + 1;
+  const bool gained = now.beats(reached_);
   reached_ = now;
-  if (idle_passes_ == kPatience || ++descent_passes_ == TUNE("P_CAP", 20)) enter(next);
+  if (!gained || ++descent_passes_ == kLongestDescent) enter(next);
 }
 
 }  // namespace costshift

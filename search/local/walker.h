@@ -62,7 +62,6 @@ class Walker {
   double passes_ = 0;  // in this phase, or since a descent last measured its progress
   int next_to_anneal_ = 0;
   Quality reached_;
-  int idle_passes_ = 0;
   int descent_passes_ = 0;
   std::int64_t work_ = 0;
 };

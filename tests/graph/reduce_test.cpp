@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <numeric>
+#include <random>
 
 #include "graph/pseudo_tree.h"
 #include "graph/reduce/condition.h"
 #include "graph/reduce/dead_ends.h"
+#include "graph/reduce/low_degree.h"
+#include "graph/reduce/twins.h"
 #include "graph/reduce/propagate.h"
 #include "graph/reduce/simplify.h"
 #include "tests/support/random_models.h"
@@ -94,6 +97,56 @@ TEST(Simplify, KeepsTheOptimumAndLiftsAssignmentsToTheSameScore) {
     shrunk_but_not_solved += left > 0 && left < problem.variable_count() ? 1 : 0;
   }
   EXPECT_GT(shrunk_but_not_solved, 100);
+}
+
+void expect_same_optimum(const Problem& problem, const Reduced& reduced) {
+  ASSERT_EQ(enumerate_optimum(reduced.problem), enumerate_optimum(problem));
+  for_each_assignment(reduced.problem.domains, [&](const Assignment& assignment) {
+    ASSERT_EQ(reduced.problem.score(assignment), problem.score(reduced.lifting.lift(assignment)));
+  });
+}
+
+Model complete_graph(int seed, const std::vector<int>& domains, bool (*is_joined)(int, int)) {
+  std::mt19937 random(seed);
+  Model model;
+  for (const int domain : domains) model.add_variable(domain);
+  for (int a = 0; a < domains.size(); ++a) {
+    for (int b = 0; b < a; ++b) {
+      std::vector<double> weights(static_cast<std::size_t>(domains[a]) * domains[b]);
+      for (double& weight : weights) weight = random() % 40 == 0 ? 0 : 1.0 + random() % 9;
+      if (is_joined(a, b)) model.add_factor({a, b}, weights);
+    }
+  }
+  return model;
+}
+
+TEST(LowDegree, SubstitutesAVariableThatANeighbourDetermines) {
+  const Stop stop;
+  for (int seed = 0; seed < 200; ++seed) {
+    Model model = complete_graph(seed, {3, 3, 2, 3, 3, 2}, [](int, int) { return true; });
+    std::vector<double> link(9, 0);
+    for (int value = 0; value < 3; ++value) link[3 * value + (seed >> value) % 3] = 2 + value;
+    model.add_factor(seed % 2 == 0 ? std::vector{1, 4} : std::vector{3, 0}, link);
+    const Problem problem = condition(model, {}, stop).problem;
+    const Reduced reduced = eliminate_low_degree(problem, stop);
+    ASSERT_LT(reduced.problem.variable_count(), 6) << seed;
+    expect_same_optimum(problem, reduced);
+  }
+}
+
+TEST(Twins, BecomeOneTableWithTheSameOptimum) {
+  const Stop stop;
+  for (int seed = 0; seed < 100; ++seed) {
+    const Model model = complete_graph(seed, {2, 3, 2, 2, 2, 3, 2, 2, 2},
+                                       [](int a, int b) { return a % 3 == 1 || b % 3 == 1; });
+    const Problem problem = condition(model, {}, stop).problem;
+    EXPECT_TRUE(find_twins(problem, 11, stop).variables.empty());
+    const Twins twins = find_twins(problem, 12, stop);
+    ASSERT_EQ(twins.variables, (std::vector{0, 2, 3, 5, 6, 8}));
+    const Reduced reduced = eliminate_twins(problem, twins, stop);
+    ASSERT_EQ(reduced.problem.variable_count(), 3);
+    expect_same_optimum(problem, reduced);
+  }
 }
 
 TEST(PseudoTree, PutsEveryScopeOnOnePathAndFindsItsContexts) {

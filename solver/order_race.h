@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "solver/shrinking_problem.h"
+
+namespace costshift {
+
+/// How `auto` chooses its orders. A narrow order leaves fewer contexts to search, but which cycles
+/// its clusters cover matters more, and only the bound tells that. So each round runs JGLP along the
+/// last winner and along new rivals. Work is in the units of `costs`. Each step throws Interrupted.
+class OrderRace {
+ public:
+  OrderRace(Run& run, ShrinkingProblem& current) : run_(run), current_(current) {}
+
+  /// Looks for rivals, unless the user gave an order. The narrowest becomes the problem's order.
+  void enter_rivals(double work);
+  int entrants() const { return static_cast<int>(entrants_.size()); }
+
+  /// Gives each entrant this much work. The winner's order becomes the problem's.
+  Trial run(double work);
+
+ private:
+  struct Entrant {
+    Order order;
+    bool is_new_sweep = false;
+  };
+
+  void enter(Entrant entrant);
+  double difficulty(const Trial& trial) const;
+
+  Run& run_;
+  ShrinkingProblem& current_;
+  std::vector<Entrant> entrants_;
+  int searches_ = 0;
+  int lost_sweeps_ = 0;
+};
+
+}  // namespace costshift

@@ -1,0 +1,91 @@
+// `auto` ends small models in its first round. Starved of effort, it takes all its paths on them.
+#include <gtest/gtest.h>
+#include <tbb/global_control.h>
+
+#include <random>
+
+#include "solver/steps.h"
+#include "solver/strategies.h"
+#include "tests/support/random_models.h"
+
+namespace costshift {
+namespace {
+
+Result solve_with_effort(const Model& model, const Options& options, double effort,
+                         const Control& control = {}) {
+  Run run(model, options, control);
+  return run.execute([&] {
+    Reduced conditioned = condition_model(run, {});
+    if (!run.is_settled()) solve_in_rounds(run, std::move(conditioned), effort);
+  });
+}
+
+/// Dense enough that simplification leaves work for the rounds.
+Model dense_model(int seed) {
+  std::mt19937 random(seed);
+  Model model;
+  if (seed % 3 == 0) model.set_cost_scale({});
+  for (int variable = 0; variable < 9; ++variable) model.add_variable(2 + random() % 2);
+  for (int a = 0; a < 9; ++a) {
+    for (int b = 0; b < a; ++b) {
+      std::vector<double> scores(static_cast<std::size_t>(model.domain_sizes()[a]) * model.domain_sizes()[b]);
+      for (double& score : scores) {
+        score = random() % 100 < seed % 16 ? kImpossible : -1.0 * (random() % 8) * (seed % 3 == 0 ? 1 : 0.3);
+      }
+      if (random() % 4 > 0) model.add_scores({a, b}, scores);
+    }
+  }
+  return model;
+}
+
+TEST(Rounds, FindTheEnumeratedOptimumAndNeverReportAWrongBound) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 8);
+  int searched = 0;
+  for (int seed = 0; seed < 1200; ++seed) {
+    SCOPED_TRACE(seed);
+    const Model model = dense_model(seed);
+    const std::vector<double> scores = testing::enumerate_scores(model);
+    Options options;
+    options.threads = std::array{1, 2, 8, 1, 1}[seed % 5];
+    options.local_search = seed % 2 == 0;
+    options.solutions = seed % 7 == 0 ? 5 : 1;
+    if (seed % 11 == 0) options.z = 2;
+    Control control;
+    control.on_progress = [&](const Progress& progress) {
+      if (scores.empty()) return;
+      EXPECT_GE(progress.upper_bound.value_or(scores[0]) + 1e-9, scores[0]);
+    };
+    const Result result = solve_with_effort(model, options, 1e-5, control);
+    searched += result.nodes > 0 ? 1 : 0;
+    ASSERT_EQ(result.status, scores.empty() ? Status::kInfeasible : Status::kOptimal);
+    ASSERT_EQ(result.solutions.size(), std::min<std::size_t>(options.solutions, scores.size()));
+    for (std::size_t rank = 0; rank < result.solutions.size(); ++rank) {
+      ASSERT_NEAR(result.solutions[rank].score, scores[rank], 1e-6);
+    }
+  }
+  EXPECT_GT(searched, 200);
+}
+
+TEST(Rounds, AgreeWithExactEliminationWherePruningAndTwinsShrinkTheModel) {
+  for (int seed = 0; seed < 30; ++seed) {
+    Model model = testing::spin_glass(9, 9, seed);
+    std::mt19937 random(seed);
+    for (int twin = 0; twin < (seed % 2) * 150; ++twin) {
+      const int variable = model.add_variable(2);
+      for (const int hub : {0, 4, 8, 40, 72, 80}) {
+        const double coupling = random() % 100 / 200.0 - 0.25;
+        model.add_scores({hub, variable}, {coupling, -coupling, -coupling, coupling});
+      }
+    }
+    Options options;
+    options.method = Method::kBe;
+    const Result exact = bound(model, options);
+    const Result result = solve_with_effort(model, options, 1e-3);
+    ASSERT_EQ(result.status, Status::kOptimal) << seed;
+    ASSERT_NEAR(result.solutions[0].score, exact.solutions.at(0).score, 1e-6) << seed;
+    ASSERT_EQ(result.order.size(), model.variable_count()) << seed;
+  }
+}
+
+}  // namespace
+}  // namespace costshift
