@@ -35,7 +35,9 @@ Sweeper::Sweeper(TableSet& tables, const std::vector<Match>& matches, const Stop
       stop.throw_if_requested();
       for (const int table : matches[match].tables) {
         members_.push_back({tables.scores(table).data(),
-                            {tables.scope(table), matches[match].separator, tables.domains()}, first[table] == match, last[table] == match});
+                            {tables.scope(table), matches[match].separator, tables.domains()},
+                            first[table] == match,
+                            last[table] == match});
       }
       match_starts_.push_back(members_.size());
     }

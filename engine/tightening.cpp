@@ -1,7 +1,8 @@
-// Plain updates stall above the optimum of the relaxation, at points where no single match can gain.
-// Soft maxima have no such points, but aim at a slightly different optimum. So the annealed schedule
-// works in cycles, each of which cools to zero and so ends on a good bound, and each longer than the
-// last. On a join graph, short cycles instead carry costs along its edges, which gains most at first.
+// Plain updates stall above the optimum of the relaxation, at points where no single match can
+// gain. Soft maxima have no such points, but aim at a slightly different optimum. So the annealed
+// schedule works in cycles, each of which cools to zero and so ends on a good bound, and each
+// longer than the last. On a join graph, short cycles instead carry costs along its edges, which
+// gains most at first.
 #include "engine/tightening.h"
 
 #include <algorithm>
@@ -71,7 +72,8 @@ class Tightening {
       const double before = bound_;
       const bool is_last = sweeps_left() < kCycleGrowth * length;
       const double sweeps = is_last ? sweeps_left() : length;
-      if (!cycle(sweeps, heat * std::pow(kFirstCycle / length, kCooling))) return TighteningEnd::kConverged;
+      if (!cycle(sweeps, heat * std::pow(kFirstCycle / length, kCooling)))
+        return TighteningEnd::kConverged;
       if (is_last) break;
       if (length > kFirstCycle && std::abs(before - bound_) < plan_.convergence * sweeps) {
         return TighteningEnd::kConverged;
@@ -101,7 +103,9 @@ class Tightening {
       const Direction direction = !directed       ? Direction::kNone
                                   : step % 2 == 0 ? Direction::kForward
                                                   : Direction::kBackward;
-      if (!sweep({directed ? 0 : heat * rest * rest, directed ? kDirectedOvershoot : kOvershoot, direction}, false)) {
+      if (!sweep({directed ? 0 : heat * rest * rest, directed ? kDirectedOvershoot : kOvershoot,
+                  direction},
+                 false)) {
         return false;
       }
     }

@@ -51,7 +51,8 @@ double Deepening::next_budget(double wanted) const {
 void Deepening::learn(double budget, double nodes) {
   if (nodes_ > 0 && budget > budget_) {
     // The cache makes single passes erratic, so the last estimate keeps a vote.
-    const double seen = std::max(0.0, std::log(nodes / nodes_)) / (scaled(budget) - scaled(budget_));
+    const double seen =
+        std::max(0.0, std::log(nodes / nodes_)) / (scaled(budget) - scaled(budget_));
     growth_ = growth_ > 0 ? (growth_ + 2 * seen) / 3 : seen;
   }
   budget_ = budget;
@@ -66,7 +67,9 @@ std::optional<Assignment> Deepening::pass(double wanted, double node_budget) {
   const Outcome outcome = search_.solve(Search::kRoot, budget, node_budget);
   const double nodes = 1 + search_.statistics().nodes - nodes_before;
   least_regret_ = std::max(least_regret_, outcome.regret);
-  if (TUNE("V", 0) > 1) fprintf(stderr, "  pass %.4f of %.4f -> %.4f nodes %.0f\n", budget, final_budget(wanted), least_regret_, nodes);
+  if (TUNE("V", 0) > 1)
+    fprintf(stderr, "  pass %.4f of %.4f -> %.4f nodes %.0f\n", budget, final_budget(wanted),
+            least_regret_, nodes);
   if (!outcome.exact) {
     if (nodes < node_budget) learn(budget, nodes);
     return std::nullopt;

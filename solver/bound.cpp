@@ -2,8 +2,8 @@
 #include <utility>
 
 #include "costshift/solve.h"
-#include "solver/warm_up.h"
 #include "solver/steps.h"
+#include "solver/warm_up.h"
 
 namespace costshift {
 namespace {
@@ -36,22 +36,26 @@ void bound_on_tables(Run& run, const Reduced& reduced) {
 void bound_by_clusters(Run& run, const Reduced& reduced) {
   const Options& options = run.options();
   const auto plan_clusters = [&](const TableSet& tables) {
-    const Allowance allowance{bytes_of_clusters(run), run.room(), affordable(run, kEntriesOfSweeps)};
+    const Allowance allowance{bytes_of_clusters(run), run.room(),
+                              affordable(run, kEntriesOfSweeps)};
     return plan_by_z(tables, options.z, allowance, run.stop());
   };
   // A given order or number of sweeps, like the paper's schedule, asks for the scheme alone.
-  const bool warms_up = options.schedule != Schedule::kPaper && !options.iterations && options.order.empty();
+  const bool warms_up =
+      options.schedule != Schedule::kPaper && !options.iterations && options.order.empty();
   Improver improver(run, reduced, warms_up ? 1 : 0);
   ShrinkingProblem current(run, reduced, improver);
   current.set_order(choose_order(run, reduced, true));
   if (warms_up) {
-    const MiniBuckets buckets = plan_clusters(TableSet(arrange(current.problem(), current.order()->variables, run.stop()).problem));
+    const MiniBuckets buckets = plan_clusters(
+        TableSet(arrange(current.problem(), current.order()->variables, run.stop()).problem));
     record_plan(run, buckets, 0);
     if (buckets.split_buckets() > 0) warm_up(run, current, improver, buckets.z());
     if (run.is_settled()) return;
   }
   const TighteningPlan plan = tightening_plan(run, run.seconds_left());
-  Trial trial = try_order(run, current.problem(), *current.order(), plan_clusters, plan, current.findings());
+  Trial trial =
+      try_order(run, current.problem(), *current.order(), plan_clusters, plan, current.findings());
   if (plan.schedule != Schedule::kPaper && !run.is_settled()) {
     compile_clusters(run, trial.buckets, std::move(trial.clusters), trial.findings);
   }

@@ -2,9 +2,9 @@
 
 #include <optional>
 
+#include "graph/reduce/lifting.h"
 #include "search/local/local_search.h"
 #include "solver/run.h"
-#include "graph/reduce/lifting.h"
 
 namespace costshift {
 

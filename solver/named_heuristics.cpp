@@ -15,7 +15,7 @@ constexpr double kEntriesOfSweeps = 0x1p23;
 constexpr double kEntriesOverAllSweeps = 0x1p29;
 constexpr double kShareOfTimeToTighten = 0.25;
 constexpr double kShareOfTimeToImprove = 0.25;
-constexpr double kHopeless = 100;  // times the nodes that the time limit allows
+constexpr double kHopeless = 100;                 // times the nodes that the time limit allows
 constexpr double kShareOfMemoryForTables = 0.75;  // when z is open; the rest is for the cache
 
 class NamedHeuristic {
@@ -103,7 +103,8 @@ void solve_with_named_heuristic(Run& run, const Reduced& conditioned) {
   Improver improver(run, arranged, kLanes);
   const Findings findings{[&](const Assignment& found) { improver.offer(found); },
                           [&](double bound) { run.offer_bound(bound); }};
-  const Guide guide = NamedHeuristic(run, arranged.problem, findings).build(run.options().heuristic);
+  const Guide guide =
+      NamedHeuristic(run, arranged.problem, findings).build(run.options().heuristic);
   improver.improve(kFirstWalkPerTable * arranged.problem.tables.size());
 
   Proof proof(run, guide, arranged.tree, findings, run.room() - guide.bytes());
@@ -113,7 +114,8 @@ void solve_with_named_heuristic(Run& run, const Reduced& conditioned) {
     // Only the last pass finds an assignment, so one that is unlikely to come must be made up for.
     const bool is_late = watch.seconds() > run.seconds_left() / 4;
     const double nodes_left = proof.nodes() / watch.seconds() * run.seconds_left();
-    if (is_late && proof.nodes_to_finish() > kHopeless * nodes_left && !std::exchange(has_given_up, true)) {
+    if (is_late && proof.nodes_to_finish() > kHopeless * nodes_left &&
+        !std::exchange(has_given_up, true)) {
       improver.improve(kShareOfTimeToImprove * run.seconds_left() * 1e9);
     }
     proof.pass();

@@ -26,7 +26,8 @@ void OrderRace::enter(Entrant entrant) {
     return other.order.height == entrant.order.height &&
            std::abs(other.order.log2_entries - entrant.order.log2_entries) < 1e-6;
   };
-  if (std::none_of(entrants_.begin(), entrants_.end(), is_twin)) entrants_.push_back(std::move(entrant));
+  if (std::none_of(entrants_.begin(), entrants_.end(), is_twin))
+    entrants_.push_back(std::move(entrant));
 }
 
 void OrderRace::enter_rivals(double work) {
@@ -43,9 +44,12 @@ void OrderRace::enter_rivals(double work) {
   const double affordable = work / (costs::kOrderedVariable * (problem.variable_count() + 1));
   const int trials = options.order_trials.value_or(std::clamp(affordable, 1.0, 1e6));
   const std::uint64_t seed = options.seed + searches_++;
-  Order fill = search_order(problem, {.trials = trials, .seed = seed, .sweeps = false}, run_.stop());
+  Order fill =
+      search_order(problem, {.trials = trials, .seed = seed, .sweeps = false}, run_.stop());
   if (lost_sweeps_ < kChancesForSweeps) {
-    Order sweep = search_order(problem, {.trials = std::clamp(trials / 2, 4, 16), .seed = seed, .fills = false}, run_.stop());
+    Order sweep = search_order(
+        problem, {.trials = std::clamp(trials / 2, 4, 16), .seed = seed, .fills = false},
+        run_.stop());
     if (sweep.log2_entries < fill.log2_entries) enter({std::move(sweep), true});
   }
   enter({std::move(fill)});
@@ -66,11 +70,13 @@ double OrderRace::difficulty(const Trial& trial) const {
 Trial OrderRace::run(double work) {
   // More work goes into more sweeps and larger clusters in equal parts.
   const double small_sweeps = work / (costs::kSweptTable * (current_.problem().tables.size() + 1));
-  const double sweeps = std::clamp(TUNE("SM", 2) * std::sqrt(small_sweeps), kFewestSweeps, kMostSweeps);
+  const double sweeps =
+      std::clamp(TUNE("SM", 2) * std::sqrt(small_sweeps), kFewestSweeps, kMostSweeps);
   TighteningPlan plan = tightening_plan(run_, INFINITY);
   plan.sweeps = plan.sweeps.value_or(sweeps);
   const auto plan_buckets = [&](const TableSet& tables) {
-    const Allowance allowance{bytes_of_clusters(run_), run_.room() * kShareOfMemory, work / sweeps / costs::kSweptEntry};
+    const Allowance allowance{bytes_of_clusters(run_), run_.room() * kShareOfMemory,
+                              work / sweeps / costs::kSweptEntry};
     return plan_by_entries(tables, run_.options().z, allowance, run_.stop());
   };
 
@@ -78,8 +84,12 @@ Trial OrderRace::run(double work) {
   bool sweep_is_losing = false;
   for (Entrant& entrant : entrants_) {
     if (best && run_.is_settled()) break;
-    Trial trial = try_order(run_, current_.problem(), std::move(entrant.order), plan_buckets, plan, current_.findings());
-    if (TUNE("V", 0)) fprintf(stderr, "%.3f jglp w=%d h=%d bits=%.1f z=%d sweeps=%d entries=%.3g bound %.4f\n", run_.seconds(), trial.order.width, trial.order.height, trial.order.log2_entries, trial.buckets.z(), *plan.sweeps, trial.buckets.cluster_entries(), trial.bound);
+    Trial trial = try_order(run_, current_.problem(), std::move(entrant.order), plan_buckets, plan,
+                            current_.findings());
+    if (TUNE("V", 0))
+      fprintf(stderr, "%.3f jglp w=%d h=%d bits=%.1f z=%d sweeps=%d entries=%.3g bound %.4f\n",
+              run_.seconds(), trial.order.width, trial.order.height, trial.order.log2_entries,
+              trial.buckets.z(), *plan.sweeps, trial.buckets.cluster_entries(), trial.bound);
     const bool leads = !best || difficulty(trial) < difficulty(*best);
     if (leads) best = std::move(trial);
     if (entrant.is_new_sweep) sweep_is_losing = !leads;

@@ -7,8 +7,9 @@
 namespace costshift {
 
 /// How `auto` chooses its orders. A narrow order leaves fewer contexts to search, but which cycles
-/// its clusters cover matters more, and only the bound tells that. So each round runs JGLP along the
-/// last winner and along new rivals. Work is in the units of `costs`. Each step throws Interrupted.
+/// its clusters cover matters more, and only the bound tells that. So each round runs JGLP along
+/// the last winner and along new rivals. Work is in the units of `costs`. Each step throws
+/// Interrupted.
 class OrderRace {
  public:
   OrderRace(Run& run, ShrinkingProblem& current) : run_(run), current_(current) {}

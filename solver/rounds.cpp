@@ -11,12 +11,17 @@
 #include "graph/stopwatch.h"
 #include "graph/tune.h"
 #include "solver/costs.h"
-#include "solver/shrinking_problem.h"
 #include "solver/order_race.h"
 #include "solver/proof.h"
+#include "solver/shrinking_problem.h"
 #include "solver/strategies.h"
 
-#define NOTE(...) if (TUNE("V", 0)) { std::fprintf(stderr, "%.3f ", run_.seconds()); std::fprintf(stderr, __VA_ARGS__); std::fprintf(stderr, " wanted %.4f\n", run_.wanted()); }
+#define NOTE(...)                                          \
+  if (TUNE("V", 0)) {                                      \
+    std::fprintf(stderr, "%.3f ", run_.seconds());         \
+    std::fprintf(stderr, __VA_ARGS__);                     \
+    std::fprintf(stderr, " wanted %.4f\n", run_.wanted()); \
+  }
 
 namespace costshift {
 namespace {
@@ -35,7 +40,11 @@ constexpr double kShareOfMemoryForTables = 0.75;  // the rest is for the cache
 class Rounds {
  public:
   Rounds(Run& run, const Reduced& base, double first_budget)
-      : run_(run), improver_(run, base, run.threads()), current_(run, base, improver_), race_(run, current_), budget_(first_budget) {}
+      : run_(run),
+        improver_(run, base, run.threads()),
+        current_(run, base, improver_),
+        race_(run, current_),
+        budget_(first_budget) {}
 
   void run() {
     if (run_.options().z) refuse_z_if_too_large();
@@ -63,13 +72,15 @@ class Rounds {
   }
 
   End round() {
-    NOTE("round %.3g n=%d tables=%zu entries=%zu", budget_, problem().variable_count(), problem().tables.size(), problem().entries());
+    NOTE("round %.3g n=%d tables=%zu entries=%zu", budget_, problem().variable_count(),
+         problem().tables.size(), problem().entries());
     if (problem().constant == kImpossible) {
       current_.findings().bound(kImpossible);
       return End::kFinished;
     }
     if (!is_exact_affordable()) {
-      if (shift_and_prune() || (!is_done() && current_.try_to_merge_twins(2 * budget_))) return End::kShrunk;
+      if (shift_and_prune() || (!is_done() && current_.try_to_merge_twins(2 * budget_)))
+        return End::kShrunk;
       if (is_done()) return End::kFinished;
     }
     if (!is_exact_affordable()) race_.enter_rivals(spend(kShareToOrder));
@@ -83,15 +94,18 @@ class Rounds {
     const Allowance allowance{bytes_of_messages(run_, *trial.clusters, Matching::kMaxMarginals),
                               run_.room() * kShareOfMemoryForTables - trial.clusters->bytes(),
                               spend(kShareToEliminate) / costs::kEliminatedEntry};
-    const MiniBuckets buckets = plan_by_entries(*trial.clusters, run_.options().z, allowance, run_.stop());
-    is_heuristic_capped_ = allowance.bytes_needed(buckets) > allowance.bytes / 2 || buckets.z() == run_.options().z;
+    const MiniBuckets buckets =
+        plan_by_entries(*trial.clusters, run_.options().z, allowance, run_.stop());
+    is_heuristic_capped_ =
+        allowance.bytes_needed(buckets) > allowance.bytes / 2 || buckets.z() == run_.options().z;
     return prove(buckets, trial.clusters, trial.tree, trial.lifting, trial.findings);
   }
 
   void refuse_z_if_too_large() {
     current_.set_order(choose_order(run_, {problem(), current_.to_model()}, true));
     const TableSet tables(arrange(problem(), order().variables, run_.stop()).problem);
-    plan_by_z(tables, run_.options().z, {bytes_of_messages(run_, tables, Matching::kMaxMarginals), run_.room()}, run_.stop());
+    plan_by_z(tables, run_.options().z,
+              {bytes_of_messages(run_, tables, Matching::kMaxMarginals), run_.room()}, run_.stop());
   }
 
   /// Returns whether the problem shrank.
@@ -101,7 +115,8 @@ class Rounds {
     const double kMostSweeps = TUNE("FX", 250);
     if (sweeps_since_shrinking_ >= kMostSweeps) return false;
     TighteningPlan plan = tightening_plan(run_, INFINITY);
-    plan.sweeps = plan.sweeps.value_or(std::clamp(spend(kShareToShift) / costs::table_sweep(problem()), kFewestSweeps, kMostSweeps));
+    plan.sweeps = plan.sweeps.value_or(std::clamp(
+        spend(kShareToShift) / costs::table_sweep(problem()), kFewestSweeps, kMostSweeps));
     const TableSet tables = shift_costs(run_, problem(), plan, current_.findings());
     NOTE("shifted %d", *plan.sweeps);
     const bool shrank = !is_done() && current_.prune(tables, {});
@@ -113,20 +128,24 @@ class Rounds {
     if (!current_.order() || order().width > run_.options().z.value_or(order().width)) return false;
     const double entries = std::exp2(order().log2_entries);
     const double bytes = entries * sizeof(double) / 2 + order().variables.size() * 1024.0;
-    return entries * costs::kEliminatedEntry <= TUNE("EX", 1) * budget_ && bytes < run_.room() * kShareOfMemoryForTables;
+    return entries * costs::kEliminatedEntry <= TUNE("EX", 1) * budget_ &&
+           bytes < run_.room() * kShareOfMemoryForTables;
   }
 
   End eliminate_exactly() {
     current_.set_order(order());
     Arranged arranged = arrange(problem(), order().variables, run_.stop());
     const auto tables = std::make_shared<TableSet>(std::exchange(arranged.problem, {}));
-    return prove({tables->domains(), tables->scopes(), {}, run_.stop()}, tables, arranged.tree, arranged.lifting, through(current_.findings(), arranged.lifting));
+    return prove({tables->domains(), tables->scopes(), {}, run_.stop()}, tables, arranged.tree,
+                 arranged.lifting, through(current_.findings(), arranged.lifting));
   }
 
-  End prove(const MiniBuckets& buckets, const std::shared_ptr<TableSet>& tables, const PseudoTree& tree, const Lifting& lifting, const Findings& findings) {
+  End prove(const MiniBuckets& buckets, const std::shared_ptr<TableSet>& tables,
+            const PseudoTree& tree, const Lifting& lifting, const Findings& findings) {
     record_plan(run_, buckets, tables->bytes() + buckets.message_entries() * sizeof(double));
     const Guide guide = compile_messages(run_, buckets, tables, Matching::kMaxMarginals, findings);
-    NOTE("compiled z=%d entries=%.3g bound %.4f", buckets.z(), buckets.cluster_entries(), guide.bound());
+    NOTE("compiled z=%d entries=%.3g bound %.4f", buckets.z(), buckets.cluster_entries(),
+         guide.bound());
     if (is_done()) return End::kFinished;
     Proof proof(run_, guide, tree, findings, run_.room() - guide.bytes() - 2 * buckets.bytes());
     if (!search(proof)) {
@@ -145,7 +164,8 @@ class Rounds {
 
   /// Searches for the round's share, and beyond if the end seems nearer than the next round's.
   bool search(Proof& proof) {
-    const double own = budget_ * kShareToSearch * (is_heuristic_capped_ ? kEmphasis : 1) / costs::kNode;
+    const double own =
+        budget_ * kShareToSearch * (is_heuristic_capped_ ? kEmphasis : 1) / costs::kNode;
     const double next_round = TUNE("NR", 0.7) * kGrowth * budget_ / costs::kNode;
     while (!proof.is_finished()) {
       const bool end_in_sight = proof.nodes_to_finish() <= TUNE("ES", 3) * next_round;
@@ -153,7 +173,8 @@ class Rounds {
       const double next = proof.nodes_of_next_pass();
       if (left <= 0 || (next > left && next < INFINITY)) {
         NOTE("searched %.0f, to finish %.3g", proof.nodes(), proof.nodes_to_finish());
-        is_proof_out_of_sight_ = budget_ > TUNE("HB", 1e8) && proof.nodes_to_finish() > TUNE("HO", 1e9) * next_round;
+        is_proof_out_of_sight_ =
+            budget_ > TUNE("HB", 1e8) && proof.nodes_to_finish() > TUNE("HO", 1e9) * next_round;
         spent_ += proof.nodes() * costs::kNode;
         return false;
       }
@@ -185,7 +206,8 @@ void solve_in_rounds(Run& run, Reduced base, double effort) {
     ValueSet values(base.problem.domains);
     base.advance(simplify(std::move(base.problem), std::move(values), run.stop()));
   }
-  const double budget = std::max(kLeastBudget, TUNE("BT", 1) * costs::kPlannedTable * base.problem.tables.size());
+  const double budget =
+      std::max(kLeastBudget, TUNE("BT", 1) * costs::kPlannedTable * base.problem.tables.size());
   Rounds(run, base, effort * budget).run();
 }
 

@@ -18,11 +18,12 @@ ShrinkingProblem::ShrinkingProblem(Run& run, const Reduced& base, Improver& impr
 
 Findings ShrinkingProblem::findings() const {
   // The pruned values cannot lead to an improvement, but may lead to anything less.
-  return through({[this](const Assignment& found) { improver_.offer(found); },
-                  [this](double bound) {
-                    run_.offer_bound(was_pruned_ ? std::max(bound, run_.ceiling_of_unwanted()) : bound);
-                  }},
-                 current_.lifting);
+  return through(
+      {[this](const Assignment& found) { improver_.offer(found); },
+       [this](double bound) {
+         run_.offer_bound(was_pruned_ ? std::max(bound, run_.ceiling_of_unwanted()) : bound);
+       }},
+      current_.lifting);
 }
 
 Lifting ShrinkingProblem::to_model() const {
@@ -64,12 +65,15 @@ bool ShrinkingProblem::prune(const TableSet& tables, const Lifting& lifting) {
 bool ShrinkingProblem::try_to_merge_twins(double entries) {
   constexpr std::size_t kFewestTwins = 32;
   constexpr double kShareOfMemory = 0.05;  // the table is copied several times
-  if (!may_simplify(run_) || run_.options().z || problem().variable_count() <= kFewestTwins) return false;
+  if (!may_simplify(run_) || run_.options().z || problem().variable_count() <= kFewestTwins)
+    return false;
   const Run::PhaseScope phase(run_, Phase::kSimplify);
-  const double most_entries = std::min(entries / kFewestTwins, kShareOfMemory * run_.room() / sizeof(double));
+  const double most_entries =
+      std::min(entries / kFewestTwins, kShareOfMemory * run_.room() / sizeof(double));
   const Twins twins = find_twins(problem(), most_entries, run_.stop());
   if (twins.variables.size() < kFewestTwins || twins.work > entries) return false;
-  run_.reserve(4 * sizeof(double) * entry_count(twins.neighbours, problem().domains), "merging variables");
+  run_.reserve(4 * sizeof(double) * entry_count(twins.neighbours, problem().domains),
+               "merging variables");
   advance(eliminate_twins(std::move(problem()), twins, run_.stop()));
   return true;
 }

@@ -65,7 +65,8 @@ MiniBuckets plan_by_z(const TableSet& tables, std::optional<int> z, const Allowa
   return best;
 }
 
-MiniBuckets plan_by_entries(const TableSet& tables, std::optional<int> z, const Allowance& allowance, const Stop& stop) {
+MiniBuckets plan_by_entries(const TableSet& tables, std::optional<int> z,
+                            const Allowance& allowance, const Stop& stop) {
   constexpr int kAttempts = 4;
   constexpr double kNearEnough = 0.4;
   const double target = std::min(allowance.entries, allowance.bytes / sizeof(double));

@@ -27,6 +27,7 @@ MiniBuckets plan_by_z(const TableSet& tables, std::optional<int> z, const Allowa
 
 /// The largest mini-buckets within the allowance, limited by entries rather than by variables,
 /// except that none exceeds a given `z`.
-MiniBuckets plan_by_entries(const TableSet& tables, std::optional<int> z, const Allowance& allowance, const Stop& stop);
+MiniBuckets plan_by_entries(const TableSet& tables, std::optional<int> z,
+                            const Allowance& allowance, const Stop& stop);
 
 }  // namespace costshift

@@ -18,7 +18,9 @@ void report_guide(const Guide& guide, const Findings& findings) {
 }  // namespace
 
 Findings through(const Findings& findings, const Lifting& lifting) {
-  return {[report = findings.assignment, lifting](const Assignment& found) { report(lifting.lift(found)); },
+  return {[report = findings.assignment, lifting](const Assignment& found) {
+            report(lifting.lift(found));
+          },
           findings.bound};
 }
 
@@ -112,7 +114,8 @@ std::shared_ptr<TableSet> tighten_clusters(Run& run, const MiniBuckets& buckets,
   return clusters;
 }
 
-TableSet shift_costs(Run& run, Problem& problem, const TighteningPlan& plan, const Findings& findings) {
+TableSet shift_costs(Run& run, Problem& problem, const TighteningPlan& plan,
+                     const Findings& findings) {
   const Run::PhaseScope phase(run, Phase::kTighten);
   TableSet tables(problem);
   const std::vector<Match> matches = variable_matches(tables, run.stop());
@@ -130,7 +133,8 @@ Trial try_order(Run& run, const Problem& problem, Order order,
   const Run::PhaseScope phase(run, Phase::kTighten);
   Arranged arranged = arrange(problem, order.variables, run.stop());
   const TableSet tables(std::exchange(arranged.problem, {}));
-  Trial trial{std::move(order), arranged.lifting, through(findings, arranged.lifting), std::move(arranged.tree), plan_buckets(tables), nullptr};
+  Trial trial{std::move(order),         arranged.lifting,     through(findings, arranged.lifting),
+              std::move(arranged.tree), plan_buckets(tables), nullptr};
   record_plan(run, trial.buckets, trial.buckets.cluster_entries() * sizeof(double));
   Findings watched = trial.findings;
   watched.bound = [&](double bound) { findings.bound(trial.bound = bound); };

@@ -48,7 +48,8 @@ std::shared_ptr<TableSet> tighten_clusters(Run& run, const MiniBuckets& buckets,
                                            const Findings& findings, TighteningEnd* end = nullptr);
 
 /// FGLP on the problem's own tables, which keep the shifted costs. Returns them as a set, too.
-TableSet shift_costs(Run& run, Problem& problem, const TighteningPlan& plan, const Findings& findings);
+TableSet shift_costs(Run& run, Problem& problem, const TighteningPlan& plan,
+                     const Findings& findings);
 
 /// JGLP along one order, by whose bound orders can be compared.
 struct Trial {

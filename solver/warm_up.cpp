@@ -21,7 +21,8 @@ Order rival_order(Run& run, const Problem& problem, int number) {
   const Run::PhaseScope phase(run, Phase::kOrder);
   const bool is_sweep = number % 2 == 1;
   const int trials = run.options().order_trials.value_or(is_sweep ? 1 : 1 + number % 8);
-  return search_order(problem, {trials, run.options().seed + number, is_sweep, !is_sweep}, run.stop());
+  return search_order(problem, {trials, run.options().seed + number, is_sweep, !is_sweep},
+                      run.stop());
 }
 
 }  // namespace
@@ -35,16 +36,21 @@ void warm_up(Run& run, ShrinkingProblem& current, Improver& improver, int z) {
     MiniBuckets buckets(tables.domains(), tables.scopes(), {.z = z}, run.stop());
     fits = cluster_bytes(buckets, run.threads()) <= run.room();
     if (fits && buckets.cluster_entries() <= kTrialEntries) return buckets;
-    return plan_by_entries(tables, z, {bytes_of_clusters(run), run.room(), kTrialEntries}, run.stop());
+    return plan_by_entries(tables, z, {bytes_of_clusters(run), run.room(), kTrialEntries},
+                           run.stop());
   };
 
   double least = kNone;
-  for (int number = 0; number < trials && watch.seconds() < seconds && !run.is_settled(); ++number) {
+  for (int number = 0; number < trials && watch.seconds() < seconds && !run.is_settled();
+       ++number) {
     if (least == kNone) {
-      shift_costs(run, current.problem(), {.sweeps = kTableSweeps, .seconds = seconds / 4}, current.findings());
+      shift_costs(run, current.problem(), {.sweeps = kTableSweeps, .seconds = seconds / 4},
+                  current.findings());
     }
-    Trial trial = try_order(run, current.problem(), least < kNone ? rival_order(run, current.problem(), number) : *current.order(),
-                            plan_trial, {.sweeps = kTrialSweeps, .seconds = seconds / 4}, current.findings());
+    Trial trial =
+        try_order(run, current.problem(),
+                  least < kNone ? rival_order(run, current.problem(), number) : *current.order(),
+                  plan_trial, {.sweeps = kTrialSweeps, .seconds = seconds / 4}, current.findings());
     if (fits && trial.bound < least) current.set_order(trial.order);
     least = std::min(least, trial.bound);
     if (may_simplify(run)) improver.improve(trial.buckets.cluster_entries() * kTrialSweeps / 2);

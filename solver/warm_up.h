@@ -8,8 +8,8 @@ namespace costshift {
 ///
 /// The order decides which cycles the clusters cover, and its width says little about that. So
 /// orders of both kinds compete by the bound that a few sweeps give, and the best becomes the
-/// problem's. Values that those sweeps rule out are dropped, which frees their room in the clusters.
-/// The problem must have an order. Throws Interrupted.
+/// problem's. Values that those sweeps rule out are dropped, which frees their room in the
+/// clusters. The problem must have an order. Throws Interrupted.
 void warm_up(Run& run, ShrinkingProblem& current, Improver& improver, int z);
 
 }  // namespace costshift

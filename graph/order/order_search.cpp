@@ -46,7 +46,9 @@ class OrderSearch {
 
   std::vector<int> run() {
     const int trials = std::max(effort_.trials, 1);
-    const int fresh = effort_.fills ? std::min(trials, kFirstFreshTrials + trials / kTrialsPerFreshTrial) : trials;
+    const int fresh = effort_.fills
+                          ? std::min(trials, kFirstFreshTrials + trials / kTrialsPerFreshTrial)
+                          : trials;
     start_afresh(0, fresh);
     if (!leaders_.empty() && leaders_[0].log2_entries <= kMaxRefinedBits) {
       refine(trials - fresh);

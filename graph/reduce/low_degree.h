@@ -6,8 +6,8 @@
 namespace costshift {
 
 /// Adds each table into one whose scope covers it, and maximises out the variables that cost
-/// nothing in width: those with at most two neighbours, with all of them in one table, or whose value
-/// one neighbour determines. An optimum always remains; the runners-up may not.
+/// nothing in width: those with at most two neighbours, with all of them in one table, or whose
+/// value one neighbour determines. An optimum always remains; the runners-up may not.
 Reduced eliminate_low_degree(Problem problem, const Stop& stop);
 
 }  // namespace costshift

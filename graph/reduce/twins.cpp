@@ -16,7 +16,8 @@ Twins find_twins(const Problem& problem, double most_entries, const Stop& stop) 
     stop.throw_if_requested();
     Scope neighbours;
     bool fits = true;
-    for (auto table = holders[variable].begin(); fits && table != holders[variable].end(); ++table) {
+    for (auto table = holders[variable].begin(); fits && table != holders[variable].end();
+         ++table) {
       neighbours = scope_union(neighbours, problem.tables[*table].scope);
       std::erase(neighbours, variable);
       fits = entry_count(neighbours, problem.domains) <= most_entries;
@@ -43,7 +44,8 @@ Reduced eliminate_twins(Problem problem, const Twins& twins, const Stop& stop) {
     // Twins are not each other's neighbours, so no table holds two of them.
     std::vector<Table> tables;
     std::vector<Operand> operands;
-    for (const int table : holders[variable]) tables.push_back(std::exchange(problem.tables[table], {}));
+    for (const int table : holders[variable])
+      tables.push_back(std::exchange(problem.tables[table], {}));
     operands.reserve(tables.size());
     for (const Table& table : tables) operands.push_back({table.scope, table.scores.data()});
     combine(operands, scope_union(twins.neighbours, {&variable, 1}), twins.neighbours,

@@ -7,8 +7,8 @@
 
 namespace costshift {
 
-/// Variables that all have the same neighbours, as in a layer of a Boltzmann machine. Their messages
-/// add up to one table, where mini-buckets would store one for each.
+/// Variables that all have the same neighbours, as in a layer of a Boltzmann machine. Their
+/// messages add up to one table, where mini-buckets would store one for each.
 struct Twins {
   Scope neighbours;
   std::vector<int> variables;

@@ -51,7 +51,8 @@ class LocalSearch::State {
     };
     if (!started_) reporting([&] { offer(Assignment(landscape_.size())); });
     if (landscape_.size() == 0) return;
-    while (lanes_.size() < lane_count_) lanes_.push_back({Walker(landscape_, Random(random_.next()))});
+    while (lanes_.size() < lane_count_)
+      lanes_.push_back({Walker(landscape_, Random(random_.next()))});
     while (work > 0 && !stop.requested()) {
       const auto slice = static_cast<std::int64_t>(std::min(kSliceWork, work / lane_count_)) + 1;
       reporting([&] { work -= run_slice(slice, stop); });
@@ -191,12 +192,11 @@ class LocalSearch::State {
       members_.push_back(std::move(solution));
       return false;
     }
-    Rated& rival = parent != kNewcomer
-                          ? members_[parent]
-                          : *std::max_element(members_.begin(), members_.end(),
-                                              [](const Rated& a, const Rated& b) {
-                                                return a.quality.beats(b.quality);
-                                              });
+    Rated& rival = parent != kNewcomer ? members_[parent]
+                                       : *std::max_element(members_.begin(), members_.end(),
+                                                           [](const Rated& a, const Rated& b) {
+                                                             return a.quality.beats(b.quality);
+                                                           });
     if (!solution.quality.beats(rival.quality)) return false;
     rival = std::move(solution);
     return true;

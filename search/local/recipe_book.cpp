@@ -61,19 +61,21 @@ Recipe RecipeBook::descent(Random& random) const {
 }
 
 Recipe RecipeBook::escape(const Assignment& start, std::int64_t walks, Random& random) const {
-  const double longest = kFirstLongestShake * std::sqrt(1.0 + walks);  // slow cooling only once quick has failed
+  const double longest =
+      kFirstLongestShake * std::sqrt(1.0 + walks);  // slow cooling only once quick has failed
   if (random.below(kRemembered + paid_.size()) < paid_.size()) {
     Recipe recipe = paid_[random.below(paid_.size())];
     recipe.temperature *= log_uniform(0.7, 1.5, random);
     recipe.passes = std::clamp(recipe.passes * log_uniform(0.5, 2, random), 1.0, longest);
     return recipe;
   }
-  return {
-      .shake = random.fraction() < kShareAnnealed ? Recipe::Shake::kAnneal : Recipe::Shake::kNoisyRegions,
-      .temperature = draw_loss(start, random) * log_uniform(kCoolest, kHottest, random),
-      .firmness = random.fraction() < kShareSoftened ? log_uniform(kSoftest, kFirmest, random) : -kImpossible,
-      .passes = log_uniform(1, longest, random),
-      .shape = draw_shape(random)};
+  return {.shake = random.fraction() < kShareAnnealed ? Recipe::Shake::kAnneal
+                                                      : Recipe::Shake::kNoisyRegions,
+          .temperature = draw_loss(start, random) * log_uniform(kCoolest, kHottest, random),
+          .firmness = random.fraction() < kShareSoftened ? log_uniform(kSoftest, kFirmest, random)
+                                                         : -kImpossible,
+          .passes = log_uniform(1, longest, random),
+          .shape = draw_shape(random)};
 }
 
 void RecipeBook::reward(const Recipe& recipe) {

@@ -42,7 +42,8 @@ std::int64_t Walker::advance(std::int64_t work, const Stop& stop) {
       if (passes_ >= recipe_.passes) enter(Phase::kDescend);
     } else if (phase_ == Phase::kCross) {
       solve_region(&mate_, 0);
-      const bool is_new = passes_ >= 1 && landscape_.quality(values_).beats(reached_) && values_ != mate_;
+      const bool is_new =
+          passes_ >= 1 && landscape_.quality(values_).beats(reached_) && values_ != mate_;
       if (passes_ >= 1) enter(is_new ? Phase::kDescendAgain : Phase::kFinished);
     } else {
       descend(phase_ == Phase::kDescend ? Phase::kCross : Phase::kFinished);

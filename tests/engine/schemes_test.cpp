@@ -73,7 +73,8 @@ TEST_P(Schemes, ShiftingKeepsEveryScoreAndOnlyHeatCanRaiseTheBound) {
     Sweeper sweeper(*tables, matches, prepared.stop);
     for (int sweep = 0; sweep < 8; ++sweep) {
       const double before = sweeper.bound();
-      const SweepRule rule{sweep % 4 == 3 ? 0.1 : 0, sweep % 2 * 0.9, static_cast<Direction>(sweep % 3)};
+      const SweepRule rule{sweep % 4 == 3 ? 0.1 : 0, sweep % 2 * 0.9,
+                           static_cast<Direction>(sweep % 3)};
       sweeper.sweep(rule);
       ASSERT_TRUE(rule.temperature > 0 || sweeper.bound() <= before + kRounding);
     }

@@ -8,9 +8,9 @@
 #include "graph/reduce/condition.h"
 #include "graph/reduce/dead_ends.h"
 #include "graph/reduce/low_degree.h"
-#include "graph/reduce/twins.h"
 #include "graph/reduce/propagate.h"
 #include "graph/reduce/simplify.h"
+#include "graph/reduce/twins.h"
 #include "tests/support/random_models.h"
 
 namespace costshift {

@@ -49,14 +49,16 @@ TEST(RegionSolver, FindsTheBestValuesOfItsRegion) {
     Random random(seed);
     const Assignment start(problem.variable_count(), seed % 2);
     Region region(landscape);
-    region.draw({.max_variables = 10, .max_entries = 4 << seed % 3, .max_values = 2}, start, random);
+    region.draw({.max_variables = 10, .max_entries = 4 << seed % 3, .max_values = 2}, start,
+                random);
     Assignment values = start;
     RegionSolver(landscape).solve(region, 0, landscape.penalty(), values, random);
 
     double best = kImpossible;
     testing::for_each_assignment(problem.domains, [&](const Assignment& assignment) {
       for (int variable = 0; variable < problem.variable_count(); ++variable) {
-        if (region.rank(variable) == Region::kOutside && assignment[variable] != start[variable]) return;
+        if (region.rank(variable) == Region::kOutside && assignment[variable] != start[variable])
+          return;
       }
       best = std::max(best, problem.score(assignment));
     });

@@ -28,9 +28,11 @@ Model dense_model(int seed) {
   for (int variable = 0; variable < 9; ++variable) model.add_variable(2 + random() % 2);
   for (int a = 0; a < 9; ++a) {
     for (int b = 0; b < a; ++b) {
-      std::vector<double> scores(static_cast<std::size_t>(model.domain_sizes()[a]) * model.domain_sizes()[b]);
+      std::vector<double> scores(static_cast<std::size_t>(model.domain_sizes()[a]) *
+                                 model.domain_sizes()[b]);
       for (double& score : scores) {
-        score = random() % 100 < seed % 16 ? kImpossible : -1.0 * (random() % 8) * (seed % 3 == 0 ? 1 : 0.3);
+        score = random() % 100 < seed % 16 ? kImpossible
+                                           : -1.0 * (random() % 8) * (seed % 3 == 0 ? 1 : 0.3);
       }
       if (random() % 4 > 0) model.add_scores({a, b}, scores);
     }
