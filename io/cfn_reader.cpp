@@ -127,7 +127,7 @@ class CfnReader {
     std::optional<Cost> default_cost;
     if (scanner_.accept("defaultcost")) default_cost = tables_.read_cost();
     scanner_.expect("costs");
-    if (!scanner_.at_open()) {
+    if (!default_cost && !scanner_.at_open()) {
       const char* const place = scanner_.place();
       references_.push_back({place, function, read_name("costs or a function's name")});
       return false;

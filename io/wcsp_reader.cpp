@@ -28,6 +28,11 @@ class WcspReader {
   }
 
  private:
+  struct SharedTable {
+    std::size_t function;
+    Int128 default_units;
+  };
+
   void read_domain() {
     const char* const place = scanner_.place();
     if (scanner_.rest().starts_with('-')) {
@@ -61,11 +66,19 @@ class WcspReader {
                                          : "the number of tuples, or minus a shared table's",
                          -std::ssize(shared_), kMaxTableEntries);
     if (tuples < 0) {
-      tables_.share(place, function, shared_[-tuples - 1]);
+      reuse(shared_[-tuples - 1], place, function, default_cost);
     } else {
       read_tuples(function, tuples, default_cost);
     }
-    if (arity < 0) shared_.push_back(function);
+    if (arity < 0) shared_.push_back({function, default_cost.units});
+  }
+
+  void reuse(const SharedTable& shared, const char* place, std::size_t function,
+             Cost default_cost) {
+    if (default_cost.units != shared.default_units) {
+      scanner_.fail(default_cost.place, "another default cost", "that of the shared table");
+    }
+    tables_.share(place, function, shared.function);
   }
 
   void read_tuples(std::size_t function, std::int64_t tuples, Cost default_cost) {
@@ -85,7 +98,7 @@ class WcspReader {
   Scanner& scanner_;
   ModelBuilder& builder_;
   CostTables tables_;
-  std::vector<std::size_t> shared_;
+  std::vector<SharedTable> shared_;
 };
 
 }  // namespace

@@ -19,7 +19,7 @@ std::size_t string_length(std::string_view text) {
 
 std::string strict_number(std::string_view typed) {
   if (std::none_of(typed.begin(), typed.end(), is_digit)) return std::string(typed);
-  std::string number(typed.substr(typed.starts_with('+') ? 1 : 0));
+  std::string number(typed.substr(typed.starts_with('+') && !typed.starts_with("+-") ? 1 : 0));
   const std::size_t point = number.find('.');
   if (point == std::string::npos) return number;
   if (!is_digit(number[point + 1])) number.insert(point + 1, 1, '0');
