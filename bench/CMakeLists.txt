@@ -6,3 +6,4 @@ target_link_libraries(costshift_bench PUBLIC costshift_solver costshift_graph
                       PRIVATE costshift_io TBB::tbb fmt::fmt nlohmann_json::nlohmann_json)
 
 add_subdirectory(kernels)
+add_subdirectory(reading)

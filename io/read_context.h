@@ -5,17 +5,19 @@
 #include <utility>
 
 #include "costshift/io.h"
+#include "io/log_cache.h"
 
 namespace costshift {
 
-/// What all stages of reading one file share: its name, the memory used so far, and the caller's
-/// wish to stop.
+/// What all stages of reading one file share: its name, the memory used so far, the caller's wish
+/// to stop, and recent logarithms.
 class ReadContext {
  public:
   explicit ReadContext(std::string name, ReadOptions options = {})
       : name_(std::move(name)), options_(std::move(options)) {}
 
   const std::string& name() const { return name_; }
+  LogCache& logs() { return logs_; }
 
   /// Throws MemoryLimitError unless `bytes` more would fit.
   void require(std::size_t bytes) const {
@@ -47,6 +49,7 @@ class ReadContext {
   ReadOptions options_;
   std::size_t used_ = 0;
   std::size_t work_ = 0;
+  LogCache logs_;
 };
 
 }  // namespace costshift

@@ -20,14 +20,20 @@ bool is_line_end(char c) {
   return c == '\n' || c == '\r';
 }
 
-/// Within two units of the last place, and much faster than std::log10.
-double fast_log10(double weight) {
-  return weight == 1 ? 0 : std::log(weight) * std::numbers::log10e;
+double score_of_logarithm(double natural) {
+  return natural * std::numbers::log10e;
 }
 
 /// Parses all of `text`, rounding to zero or infinity beyond the range of a double.
 std::optional<double> parse_double(std::string_view text) {
+  if (text.empty()) return std::nullopt;
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  // The same path as in a table's fast loop, so that what follows a number cannot change it.
+  const bool negative = text.starts_with('-');
+  if (const auto number = parse_short_number(text.begin() + negative, text.end());
+      number.end == text.end()) {
+    return negative ? -number.value : number.value;
+  }
   double value = 0;
   const auto [stop, error] = fast_float::from_chars(text.begin(), text.end(), value);
   if (error == std::errc::invalid_argument || stop != text.end()) return std::nullopt;
@@ -154,58 +160,59 @@ std::int64_t Scanner::unusual_integer(std::string_view what, std::int64_t low, s
   return static_cast<std::int64_t>(*value);
 }
 
-void Scanner::weights(std::span<double> scores) {
+template <typename Convert>
+void Scanner::read_entries(std::span<double> scores, bool may_be_negative, Convert convert,
+                           double (Scanner::*read_unusual)()) {
   const char* at = at_;  // a local stays in a register
   for (double& score : scores) {
     while (at < pause_ && kind(*at) == kBlank) ++at;
-    const auto [value, stop] = at < pause_ ? parse_short_number(at, end_) : ShortNumber{};
-    if (stop != nullptr && stop != end_ && kind(*stop) == kBlank) {
-      score = value == 0 ? kImpossible : fast_log10(value);
-      at = stop + 1;
-    } else {
-      at_ = at;
-      score = weight();
-      at = at_;
+    if (at < pause_) {
+      const bool negative = may_be_negative && *at == '-';
+      const auto [value, stop] = parse_short_number(at + negative, end_);
+      if (stop != nullptr && stop != end_ && kind(*stop) == kBlank && value < kMaxLogarithm) {
+        score = convert(negative ? -value : value);
+        at = stop + 1;
+        continue;
+      }
     }
+    at_ = at;
+    score = (this->*read_unusual)();
+    at = at_;
   }
   at_ = at;
 }
 
+void Scanner::weights(std::span<double> scores) {
+  const auto score_of_weight = [&logs = context_.logs()](double value) {
+    return logs.log10(value);
+  };
+  read_entries(scores, false, score_of_weight, &Scanner::weight);
+}
+
 void Scanner::logarithms(std::span<double> scores) {
-  for (double& score : scores) score = logarithm();
+  read_entries(scores, true, score_of_logarithm, &Scanner::logarithm);
 }
 
 double Scanner::weight() {
-  const char* const start = place();
-  double value = 0;
-  const auto [stop, error] = fast_float::from_chars(start, end_, value);
-  if (error != std::errc() || !is_blank_or_end(stop)) return unusual_weight();
-  if (value > 0 && std::isnormal(value)) {
-    at_ = stop;
-    return fast_log10(value);
-  }
-  // A zero may also be a number too small for a double.
-  if (!std::all_of(start, stop, [](char c) { return c == '0' || c == '.'; })) {
-    return unusual_weight();
-  }
+  const auto [value, stop] = parse_short_number(place(), end_);
+  if (stop == nullptr || !is_blank_or_end(stop)) return unusual_weight();
   at_ = stop;
-  return kImpossible;
+  return context_.logs().log10(value);
 }
 
 double Scanner::unusual_weight() {
   const std::string_view next = peek_number();
+  if (const double value = parse_double(next).value_or(0); value > 0 && std::isnormal(value)) {
+    at_ = next.end();
+    return context_.logs().log10(value);
+  }
   const auto number = parse_decimal(next);
   if (!number || (number->negative && number->digits != 0)) {
     fail(with_comma_hint("a table entry (a finite number >= 0)", next));
   }
-  double score = kImpossible;
-  if (number->digits != 0) {
-    // Equal numbers get equal scores, whatever follows them.
-    const double value = parse_double(next).value_or(0);
-    score = std::isnormal(value) ? fast_log10(value) : number->log10();
-    if (std::abs(score) > kMaxExponent) {
-      fail(fmt::format("a table entry (0, or 1e-{0} to 1e{0})", kMaxExponent));
-    }
+  const double score = number->digits == 0 ? kImpossible : number->log10();
+  if (number->digits != 0 && std::abs(score) > kMaxExponent) {
+    fail(fmt::format("a table entry (0, or 1e-{0} to 1e{0})", kMaxExponent));
   }
   at_ = next.end();
   return score;
@@ -219,7 +226,7 @@ double Scanner::logarithm() {
         fmt::format("a natural logarithm (a number below {}, or -inf)", kMaxLogarithm), next));
   }
   at_ = next.end();
-  return *value <= -kMaxLogarithm ? kImpossible : *value * std::numbers::log10e;
+  return *value <= -kMaxLogarithm ? kImpossible : score_of_logarithm(*value);
 }
 
 void Scanner::fail_for_room(std::int64_t count, std::string_view what) const {

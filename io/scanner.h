@@ -97,6 +97,10 @@ class Scanner {
   bool skip_comment();
   const char* end_of_quoted() const;
   std::int64_t unusual_integer(std::string_view what, std::int64_t low, std::int64_t high);
+  /// Takes short numbers in a tight loop, and leaves all else to `read_unusual`.
+  template <typename Convert>
+  void read_entries(std::span<double> scores, bool may_be_negative, Convert convert,
+                    double (Scanner::*read_unusual)());
   double unusual_weight();
   double logarithm();
   [[noreturn]] void fail_for_room(std::int64_t count, std::string_view what) const;
