@@ -1,0 +1,147 @@
+#include "tests/fuzz/targets.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <numeric>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "costshift/config.h"
+#include "costshift/errors.h"
+#include "costshift/io.h"
+#include "io/characters.h"
+#include "io/readers.h"
+
+namespace costshift::testing {
+namespace {
+
+constexpr std::string_view kInputName = "input";
+
+void require(bool holds, const std::string& otherwise) {
+  if (!holds) throw std::logic_error(otherwise);
+}
+
+void check_message(const std::string& message) {
+  require(message.starts_with(kInputName) && is_digit(message[kInputName.size() + 1]) &&
+              message.find(": found ") != std::string::npos &&
+              message.find(", expected ") != std::string::npos,
+          "not FILE:LINE: found X, expected Y: " + message);
+  const auto is_control = [](unsigned char c) { return c < ' '; };
+  require(is_utf8(message) && std::ranges::none_of(message, is_control), "not text: " + message);
+}
+
+double allowed_score(const Model& model, const Assignment& assignment) {
+  const double score = model.score(assignment);
+  const auto& scale = model.cost_scale();
+  return scale && score <= scale->forbidden_score ? kImpossible : score;
+}
+
+/// Bounds the error that rounding each entry can cause in a total.
+double rounding_error(const Model& model) {
+  double error = 0;
+  for (int index = 0; index < model.factor_count() && !model.cost_scale(); ++index) {
+    for (const double score : model.factor(index).scores) {
+      if (score != kImpossible) error += 1e-14 * (1 + std::abs(score));
+    }
+  }
+  return error;
+}
+
+void check_round_trip(const Model& model, Format format) {
+  const auto path =
+      std::filesystem::temp_directory_path() / ("costshift-fuzz-" + std::to_string(getpid()));
+  write_model(path, model, format);
+  const Model copy = read_model(path, {.format = format});
+  std::filesystem::remove(path);
+  require(copy.domain_sizes() == model.domain_sizes(), "the copy has other variables");
+  for (const int value : {0, 1, 2}) {
+    Assignment assignment = model.domain_sizes();
+    for (int& size : assignment) size = value % size;
+    const double before = allowed_score(model, assignment);
+    const double after = allowed_score(copy, assignment);
+    require(before == after || std::abs(before - after) <= rounding_error(model),
+            "the copy has other scores");
+  }
+}
+
+Model small_model() {
+  Model model;
+  for (const int size : {2, 3, 1, 12}) model.add_variable(size);
+  return model;
+}
+
+/// Returns what `parse` does, or nothing if it refuses its input properly.
+template <typename Parse>
+auto attempt(const Parse& parse) -> std::optional<decltype(parse())> {
+  try {
+    return parse();
+  } catch (const InputError& error) {
+    check_message(error.what());
+    return std::nullopt;
+  } catch (const MemoryLimitError&) {
+    return std::nullopt;
+  }
+}
+
+bool fuzz_model(Format format, std::string_view bytes) {
+  const auto model = attempt([&] {
+    return parse_model(bytes, format, std::string(kInputName), {.memory_limit = 1 << 18});
+  });
+  if (!model) return false;
+  const Format for_weights = format == Format::kLg ? Format::kLg : Format::kUai;
+  check_round_trip(*model, model->cost_scale() ? Format::kCfn : for_weights);
+  return true;
+}
+
+bool fuzz_evidence(std::string_view bytes) {
+  const Model model = small_model();
+  ReadContext context{std::string(kInputName)};
+  const auto samples = attempt([&] { return parse_evidence(bytes, model, context); });
+  if (!samples) return false;
+  require(!samples->empty(), "no sample");
+  for (const Evidence& sample : *samples) {
+    for (const auto& [variable, value] : sample) {
+      require(value >= 0 && value < model.domain_sizes().at(variable), "a value out of range");
+    }
+  }
+  return true;
+}
+
+bool fuzz_order(std::string_view bytes) {
+  const Model model = small_model();
+  ReadContext context{std::string(kInputName)};
+  const auto order = attempt([&] { return parse_order(bytes, model, context); });
+  if (!order) return false;
+  std::vector<int> variables(model.variable_count());
+  std::iota(variables.begin(), variables.end(), 0);
+  require(std::ranges::is_permutation(*order, variables), "not a permutation");
+  return true;
+}
+
+bool fuzz_config(std::string_view bytes) {
+  std::string json;
+  try {
+    json = to_json(options_from_json(bytes));
+  } catch (const OptionError&) {
+    return false;
+  }
+  require(to_json(options_from_json(json)) == json, "the copy has other options");
+  return true;
+}
+
+}  // namespace
+
+bool run_fuzz_target(std::string_view target, std::string_view bytes) {
+  if (const auto format = format_from_name(target)) return fuzz_model(*format, bytes);
+  if (target == "evidence") return fuzz_evidence(bytes);
+  if (target == "order") return fuzz_order(bytes);
+  if (target == "config") return fuzz_config(bytes);
+  throw std::invalid_argument("expected --target=NAME, with the name of a folder in inputs/");
+}
+
+}  // namespace costshift::testing

@@ -1,0 +1,1 @@
+costshift_tests(io costshift_io costshift_solver costshift_test_support)

@@ -1,0 +1,82 @@
+// Headers that lie, models that do not fit, and callers who stop waiting.
+
+#include <sys/stat.h>
+
+#include "io/compression.h"
+#include "io/limits.h"
+#include "tests/io/fixtures.h"
+
+namespace costshift::testing {
+namespace {
+
+using Limits = InFolder;
+
+std::string long_uai_table(int entries) {
+  const std::string size = std::to_string(entries);
+  return "MARKOV 1 " + size + " 1 1 0 " + size + replaced(std::string(entries, '?'), "?", " 1");
+}
+
+TEST_F(Limits, AHeaderMayNotPromiseMoreThanTheFileHolds) {
+  expect_refusals(
+      Format::kUai,
+      {{"MARKOV 100000000 2", "1: found the end of the file within 2 bytes, expected 100000000 do"},
+       {"MARKOV 0 1000000000", "1: found the end of the file within 0 bytes, expected 1000000000"},
+       {"MARKOV 2 30000 30000 1 2 0 1\n900000000 1",
+        "2: found the end of the file within 2 bytes, expected 900000000 table entries"}});
+  expect_refusals(Format::kErgo, {{"100000000 2", "1: found the end of the file within"}});
+  expect_refusals(Format::kWcsp,
+                  {{"n 100000000 2 0 1", "1: found the end of the file within"},
+                   {"n 0 2 1000000000 1", "1: found the end of the file within"},
+                   {"n 1 2 1 1 2\n1 0 0 1000000000", "2: found the end of the file within"}});
+  expect_refusals(Format::kCfn,
+                  {{"{problem {mustbe <1} variables [30000 30000] functions [{scope [0 1] costs [1",
+                    "1: found the end of the file within"}});
+}
+
+TEST_F(Limits, AreThoseThatTheManualStates) {
+  expect_refusals(Format::kUai,
+                  {{"MARKOV 100000001", "1: found '100000001', expected the number of variables"},
+                   {"MARKOV 1 100000001", "1: found '100000001', expected a domain size"},
+                   {"MARKOV 0 1000000001", "1: found '1000000001', expected the number of factors"},
+                   {"MARKOV 2 32768 32769 1\n2 0 1",
+                    "2: found a scope whose table has 1073774592 entries or more, expected at most "
+                    "1073741824"}});
+  expect_refusals(Format::kWcsp, {{"n 0 0 0 0.0000000000000000001", "1: found '0.0000000000000"}});
+  std::filesystem::resize_file(save("sparse.uai", ""), kMaxTextBytes + 1);
+  EXPECT_THAT(message_of([&] { read_model(path("sparse.uai")); }),
+              ::testing::HasSubstr("found more than 16 GiB of text"));
+}
+
+TEST_F(Limits, MemoryIsRefusedBeforeItIsTaken) {
+  const auto refusal = [](const std::string& text, Format format) {
+    return message_of<MemoryLimitError>(
+        [&] { parse_model(text, format, "file", {.memory_limit = 1 << 20}); });
+  };
+  EXPECT_EQ(refusal("n 2 2 1 9 32768 32768 2 0 1 0 0", Format::kWcsp),
+            "file: reading needs at least 8192.0 MiB, but the memory limit leaves 1.0 MiB");
+  EXPECT_THAT(refusal(long_uai_table(200'000), Format::kUai), ::testing::HasSubstr("1.5 MiB"));
+  EXPECT_EQ(refusal(long_uai_table(100'000), Format::kUai), "(nothing was thrown)");
+}
+
+TEST_F(Limits, DecompressedTextCountsAsMemory) {
+  for (const char* name : {"m.uai.gz", "m.uai.xz", "m.uai.bz2"}) {
+    CompressedFile file(path(name));
+    file.write("MARKOV 0 0" + std::string(2 << 20, ' '));
+    file.commit();
+    EXPECT_THROW(read_model(path(name), {.memory_limit = 1 << 20}), MemoryLimitError) << name;
+    EXPECT_EQ(read_model(path(name), {.memory_limit = 8 << 20}).variable_count(), 0) << name;
+  }
+}
+
+TEST_F(Limits, ReadingStopsWithinATableOrAWait) {
+  int polls = 0;
+  const ReadOptions options{.should_stop = [&polls] { return ++polls % 4 == 0; }};
+  EXPECT_THROW(parse_model(long_uai_table(300'000), Format::kUai, "file", options), Interrupted);
+  EXPECT_THROW(parse_model("n 1 2 1 9 1000000 1 0 0 0", Format::kWcsp, "file", options),
+               Interrupted);
+  ASSERT_EQ(mkfifo(path("silent.uai").c_str(), 0600), 0);
+  EXPECT_THROW(read_model(path("silent.uai"), options), Interrupted);
+}
+
+}  // namespace
+}  // namespace costshift::testing
