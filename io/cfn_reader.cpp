@@ -20,15 +20,18 @@ bool is_number(std::string_view word) {
   return parse_decimal(word).has_value();
 }
 
+constexpr std::string_view kSectionOrder = "problem, variables, functions";
+constexpr std::string_view kFieldOrder = "scope, defaultcost, costs";
+
 class CfnReader {
  public:
   CfnReader(CfnScanner& scanner, ModelBuilder& builder, std::string_view bound, bool maximise)
       : scanner_(scanner), builder_(builder), tables_(scanner, builder, bound, maximise) {}
 
   Model read() {
-    scanner_.expect("variables");
+    scanner_.expect_key("variables", kSectionOrder);
     for (scanner_.open(); !scanner_.accept_close();) read_variable();
-    scanner_.expect("functions");
+    scanner_.expect_key("functions", kSectionOrder);
     for (scanner_.open(); !scanner_.accept_close();) read_function();
     scanner_.close();
     scanner_.expect_end();
@@ -107,7 +110,7 @@ class CfnReader {
     std::string name = scanner_.at_open() ? "" : scanner_.text("a function or a closing bracket");
     scanner_.open();
     refuse_global_function();
-    scanner_.expect("scope");
+    scanner_.expect_key("scope", kFieldOrder);
     std::vector<int> scope;
     for (scanner_.open(); !scanner_.accept_close();) scope.push_back(read_scope_variable());
     refuse_global_function();
@@ -126,7 +129,7 @@ class CfnReader {
   bool read_costs(std::size_t function) {
     std::optional<Cost> default_cost;
     if (scanner_.accept("defaultcost")) default_cost = tables_.read_cost();
-    scanner_.expect("costs");
+    scanner_.expect_key("costs", kFieldOrder);
     if (!default_cost && !scanner_.at_open()) {
       const char* const place = scanner_.place();
       references_.push_back({place, function, read_name("costs or a function's name")});
@@ -176,7 +179,7 @@ std::string_view read_problem(CfnScanner& scanner) {
   const auto skip_name = [&scanner] {
     if (scanner.accept("name")) scanner.word("the problem's name");
   };
-  scanner.expect("problem");
+  scanner.expect_key("problem", kSectionOrder);
   scanner.open();
   skip_name();
   scanner.expect("mustbe");

@@ -1,5 +1,7 @@
 #include "io/cfn_scanner.h"
 
+#include <fmt/core.h>
+
 #include <boost/locale/utf.hpp>
 #include <charconv>
 #include <iterator>
@@ -48,6 +50,10 @@ void CfnScanner::open() {
 
 void CfnScanner::close(std::string_view expected) {
   if (!accept_close()) fail(expected);
+}
+
+void CfnScanner::expect_key(std::string_view key, std::string_view order) {
+  if (!accept(key)) fail(fmt::format("'{}' (CFN fixes the order: {})", key, order));
 }
 
 bool CfnScanner::at_key() {

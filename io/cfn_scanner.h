@@ -18,6 +18,8 @@ class CfnScanner : public Scanner {
   bool accept_close() { return accept("}") || accept("]"); }
   void close(std::string_view expected = "a closing bracket");
 
+  /// As `expect`, but says that keys keep an `order`, which JSON tools feel free to change.
+  void expect_key(std::string_view key, std::string_view order);
   /// Whether a colon follows the next word.
   bool at_key();
   /// Takes a word, and returns it without quotes and with JSON's escapes resolved.

@@ -54,13 +54,17 @@ class CostFormat {
 
   std::string bound() const { return (scale_.maximise ? '>' : '<') + text(scale_.forbidden_score); }
 
-  std::string cost(double score) const {
-    if (score == kImpossible) return "\"inf\"";
-    const double units = std::round(score * units_per_score_);
-    if (!may_round_ && units != score) {
+  /// The score as a whole number of the last decimal.
+  double units(double score) const {
+    const double rounded = std::round(score * units_per_score_);
+    if (!may_round_ && rounded != score) {
       file_.refuse(fmt::format("the score {} of a cost model is not a whole number", score));
     }
-    return text(units);
+    return rounded;
+  }
+
+  std::string cost(double score_units) const {
+    return score_units == kImpossible ? "\"inf\"" : text(score_units);
   }
 
  private:
@@ -142,7 +146,16 @@ void write_variables(const Model& model, CompressedFile& file) {
   file.write(names.empty() ? "],\n" : "\n  },\n");
 }
 
-void write_function(const Factor& factor, const CostFormat& format, CompressedFile& file) {
+/// The part of every score that must move out of a table, into a constant. toulbar2 1.4 counts the
+/// best entry of a dense table twice if it has four variables or more and that entry is a loss.
+double common_loss(const Factor& factor) {
+  if (factor.scope.size() < 4) return 0;
+  const double best = *std::max_element(factor.scores.begin(), factor.scores.end());
+  return best == kImpossible ? 0 : std::min(best, 0.0);
+}
+
+void write_function(const Factor& factor, double moved_units, const CostFormat& format,
+                    CompressedFile& file) {
   file.write("{\"scope\": [");
   const char* separator = "";
   for (const int variable : factor.scope) {
@@ -150,9 +163,25 @@ void write_function(const Factor& factor, const CostFormat& format, CompressedFi
   }
   separator = "], \"costs\": [";
   for (const double score : factor.scores) {
-    file.write(fmt::format("{}{}", std::exchange(separator, ", "), format.cost(score)));
+    file.write(std::exchange(separator, ", ") + format.cost(format.units(score) - moved_units));
   }
   file.write("]}");
+}
+
+void write_functions(const Model& model, const CostFormat& format, CompressedFile& file) {
+  file.write("  \"functions\": {");
+  double constant = 0;
+  for (int index = 0; index < model.factor_count(); ++index) {
+    const double moved_units = format.units(common_loss(model.factor(index)));
+    constant += moved_units;
+    file.write(fmt::format("{}\n    \"f{}\": ", index == 0 ? "" : ",", index));
+    write_function(model.factor(index), moved_units, format, file);
+  }
+  if (constant != 0) {
+    file.write(fmt::format(",\n    \"constant\": {{\"scope\": [], \"costs\": [{}]}}",
+                           format.cost(constant)));
+  }
+  file.write("\n  }\n");
 }
 
 }  // namespace
@@ -162,12 +191,8 @@ void write_cfn(const Model& model, CompressedFile& file) {
   file.write(fmt::format("{{\n  \"problem\": {{\"name\": \"model\", \"mustbe\": \"{}\"}},\n",
                          format.bound()));
   write_variables(model, file);
-  file.write("  \"functions\": {");
-  for (int index = 0; index < model.factor_count(); ++index) {
-    file.write(fmt::format("{}\n    \"f{}\": ", index == 0 ? "" : ",", index));
-    write_function(model.factor(index), format, file);
-  }
-  file.write("\n  }\n}\n");
+  write_functions(model, format, file);
+  file.write("}\n");
 }
 
 }  // namespace costshift

@@ -109,7 +109,9 @@ TEST(Cfn, RefusesWhatIsWrongOrUnsupported) {
   const auto function = [](const std::string& body) { return cfn("<9.0", "f {" + body + "}"); };
   expect_refusals(
       Format::kCfn,
-      {{"{variables {}}", "1: found 'variables', expected 'problem'"},
+      {{"{variables {}}", "1: found 'variables', expected 'problem' (CFN fixes the order: problem"},
+       {function("costs [1 2] scope [a]"),
+        "3: found 'costs', expected 'scope' (CFN fixes the order"},
        {std::string(100'000, '['), "1: found '[', expected 'problem'"},
        {cfn("10", ""), "1: found '10', expected a bound such as '<100.0'"},
        {cfn("<1,5", ""), "1: found '1,5', expected a bound"},

@@ -62,6 +62,14 @@ TEST_F(Writing, ACostIsMinusTheNaturalLogarithmOfAWeight) {
   }
 }
 
+TEST_F(Writing, CfnMovesTheLeastCostOfAWideTableIntoAConstant) {
+  const std::string text = "n 4 2 2 99  1 1 1 2  4 0 1 2 3 5 1 0 0 0 1 7  3 1 2 3 4 0";
+  const Model model = through("m.cfn", parse_model(text, Format::kWcsp));
+  expect_scores(model, 0, {0, -2});
+  expect_scores(model, 1, {-4, -4});
+  expect_scores(model, 2, {-5});
+}
+
 TEST_F(Writing, CfnChangesOnlyTheNamesThatOtherReadersReject) {
   Model model;
   model.add_variable(3, "X ray", {"<5", "5-12", "très"});
