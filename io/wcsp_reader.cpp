@@ -75,7 +75,8 @@ class WcspReader {
 
   void reuse(const SharedTable& shared, const char* place, std::size_t function,
              Cost default_cost) {
-    if (default_cost.units != shared.default_units) {
+    // Up to arity 3, toulbar2 ignores this default, and files rely on that. Above, it applies it.
+    if (tables_.scope(function).size() > 3 && default_cost.units != shared.default_units) {
       scanner_.fail(default_cost.place, "another default cost", "that of the shared table");
     }
     tables_.share(place, function, shared.function);

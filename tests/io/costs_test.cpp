@@ -21,7 +21,7 @@ TEST(Wcsp, HasDefaultsTuplesConstantsAndABound) {
 
 TEST(Wcsp, NumbersSharedTablesFromOne) {
   const Model model = parse_model(
-      "name 2 2 5 99\n2 2\n1 0 9 0\n-1 0 0 1 1 5\n-1 0 1 1 0 7\n1 1 1 -2\n1 1 0 -1", Format::kWcsp);
+      "name 2 2 5 99\n2 2\n1 0 9 0\n-1 0 0 1 1 5\n-1 0 1 1 0 7\n1 1 8 -2\n1 1 0 -1", Format::kWcsp);
   expect_scores(model, 3, {-7, -1});
   expect_scores(model, 4, {0, -5});
 }
@@ -51,7 +51,7 @@ TEST(Wcsp, RefusesWhatIsWrongOrUnsupported) {
        {head + "1 0 0 2\n1 5\n1 6", "6: found a second, different cost for a tuple"},
        {head + "1 0 0 -2", "4: found '-2', expected the number of tuples, or minus a shared"},
        {head + "1 1 0 -1", "4: found a shared table of another shape"},
-       {head + "1 0 3 -1", "4: found another default cost, expected that of the shared table"},
+       {"n 4 1 2 9 1 1 1 1\n-4 0 1 2 3 0 0\n4 0 1 2 3 5 -1", "3: found another default cost"},
        {head + "0 0 0\n0 0 0", "5: found '0', expected the end of the file"},
        {head, "3: found the end of the file, expected the arity"}});
 }
