@@ -170,9 +170,11 @@ void write_function(const Factor& factor, double moved_units, const CostFormat& 
 
 void write_functions(const Model& model, const CostFormat& format, CompressedFile& file) {
   file.write("  \"functions\": {");
+  // When maximising, toulbar2 may call a model infeasible if it has both "inf" and this constant.
+  const bool maximise = model.cost_scale().value_or(CostScale{}).maximise;
   double constant = 0;
   for (int index = 0; index < model.factor_count(); ++index) {
-    const double moved_units = format.units(common_loss(model.factor(index)));
+    const double moved_units = maximise ? 0 : format.units(common_loss(model.factor(index)));
     constant += moved_units;
     file.write(fmt::format("{}\n    \"f{}\": ", index == 0 ? "" : ",", index));
     write_function(model.factor(index), moved_units, format, file);
