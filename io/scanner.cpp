@@ -106,7 +106,7 @@ const char* Scanner::end_of_quoted() const {
 }
 
 std::string_view Scanner::peek() {
-  if (at_end()) return {end_, 0};
+  if (at_end()) return rest();
   if (kind(*at_) == kPunctuation) return {at_, 1};
   if (kind(*at_) == kQuote) return {at_, end_of_quoted()};
   const char* stop = at_ + 1;
