@@ -107,22 +107,28 @@ TEST(BenchGenerators, MatchTheSchema) {
   }
 }
 
-double sum_of_finite_scores(const Model& model) {
+/// Changes with the value and the place of an entry, and with a scope.
+double checksum(const Model& model) {
   double sum = 0;
   for (int factor = 0; factor < model.factor_count(); ++factor) {
+    int place = model.factor(factor).scope.front();
     for (const double score : model.factor(factor).scores) {
-      if (score != kImpossible) sum += score * (1 + factor % 7);
+      ++place;
+      if (score != kImpossible) sum += score * (1 + place % 7);
     }
   }
   return sum;
 }
 
 TEST(BenchGenerators, MakeTheSameModelsInEveryRelease) {
-  const std::map<std::string, double> sums = {SUMS};
+  const std::map<std::string, double> sums = {
+      {"spin_glass", 1.046691},   {"strip", -106.976634},      {"bayes_grid", -2715.198509},
+      {"pedigree", -3625.857090}, {"protein", -284497.313946}, {"chain", 155.211913},
+      {"star", 43.394945}};
   for (const Generator& generator : generators()) {
-    const double sum = sum_of_finite_scores(generator.generate({}, 1));
+    const double sum = checksum(generator.generate({}, 1));
     EXPECT_NEAR(sum, sums.at(generator.name), 1e-5) << generator.name;
-    EXPECT_NE(sum, sum_of_finite_scores(generator.generate({}, 2))) << generator.name;
+    EXPECT_NE(sum, checksum(generator.generate({}, 2))) << generator.name;
     EXPECT_THROW(generator.generate({}, 1, 1000), MemoryLimitError);
   }
 }

@@ -26,7 +26,9 @@ class Results(ProgramTest):
         out, err = self.call("solve", self.model, "--json", "--quiet", "--threads", 8)
         result = strict_json(out)
         keys = "status stop_reason log10_value log10_upper_bound assignment seconds threads nodes"
-        self.assertEqual(set(result), {*keys.split(), "z", "induced_width", "iterations", "statistics"})
+        self.assertEqual(
+            set(result), {*keys.split(), "z", "induced_width", "iterations", "statistics"}
+        )
         self.assertEqual((result["stop_reason"], result["threads"], err), ("completed", 8, ""))
 
     def test_every_heuristic_proves_the_optimum(self):
