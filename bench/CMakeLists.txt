@@ -5,4 +5,6 @@ costshift_configure(costshift_bench)
 target_link_libraries(costshift_bench PUBLIC costshift_solver costshift_graph
                       PRIVATE costshift_io TBB::tbb fmt::fmt nlohmann_json::nlohmann_json)
 
-add_subdirectory(kernels)
+if(COSTSHIFT_BUILD_BENCHMARKS)
+  add_subdirectory(kernels)
+endif()
