@@ -9,3 +9,4 @@
 #include "costshift/report.h"
 #include "costshift/result.h"
 #include "costshift/solve.h"
+#include "costshift/stages.h"
