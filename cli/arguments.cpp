@@ -7,6 +7,7 @@
 #include <CLI/Formatter.hpp>
 #include <algorithm>
 #include <map>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -76,9 +77,19 @@ std::string help_of(const Setting& setting) {
   return wrap(help);
 }
 
+/// CLI11 would show a switch as "--json,--no-json{false}".
+class HelpFormatter : public CLI::Formatter {
+ public:
+  std::string make_option_name(const CLI::Option* option, bool positional) const override {
+    const std::string names = Formatter::make_option_name(option, positional);
+    return names.substr(0, names.find('{'));
+  }
+};
+
 class Parser {
  public:
   Parser() : app_(kAbout, "costshift") {
+    app_.formatter(std::make_shared<HelpFormatter>());
     app_.footer(kExamples)->allow_extras()->require_subcommand(0, 1);
     app_.get_formatter()->column_width(32);
     app_.get_formatter()->label("SUBCOMMAND", "COMMAND");
