@@ -63,7 +63,11 @@ class ResultFiles {
       if (std::filesystem::equivalent(path, config, missing)) {
         throw OptionError(fmt::format("output: {} is the configuration itself", path.string()));
       }
-      check_writable(path);
+      try {
+        check_writable(path);
+      } catch (const OutputError& error) {
+        throw OptionError(fmt::format("output: {}", error.what()));
+      }
     }
   }
 

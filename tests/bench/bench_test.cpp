@@ -309,7 +309,7 @@ TEST_F(BenchCommand, RefusesBadOutputsBeforeItRuns) {
   options_.output = folder_ / "b";
   EXPECT_THROW(run_command(config_, options_), OptionError);
   options_.output = folder_ / "absent" / "out";
-  EXPECT_THROW(run_command(config_, options_), OutputError);
+  EXPECT_THROW(run_command(config_, options_), OptionError);
 }
 
 }  // namespace
