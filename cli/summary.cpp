@@ -89,6 +89,7 @@ std::string effort_rows(const Result& result) {
 }
 
 std::string setting_of(const Model& model, const Assignment& assignment, int variable) {
+  if (!model.has_names()) return fmt::format("x{} = {}", variable, assignment[variable]);
   return printable(model.variable_name(variable) + " = " +
                    model.state_name(variable, assignment[variable]));
 }
