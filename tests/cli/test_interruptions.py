@@ -1,5 +1,6 @@
 """No result is lost to a signal, a limit, a full disk or a closed pipe."""
 
+import json
 import os
 import resource
 import signal
@@ -28,6 +29,18 @@ class Interruptions(ProgramTest):
             self.assertEqual((result["status"], result["stop_reason"]), ("feasible", "interrupted"))
             self.assertAlmostEqual(HARD.score(result["assignment"]), result["log10_value"])
             self.assertEqual(self.saved_assignment("o"), result["assignment"])
+
+    def test_an_interrupted_benchmark_keeps_its_finished_runs(self):
+        models = [{"file": self.write("easy.uai", EASY)}, {"file": self.write("hard.uai", HARD)}]
+        workload = {"kind": "solve", "threads": [1], "repeats": 1}
+        plan = {"models": models, "workloads": [workload], "options": {"memory_limit": "256M"}}
+        process = self.start("bench", "--config", self.write("b.json", json.dumps(plan)), "--json")
+        self.wait_until(lambda: (self.folder / "b-results.json").exists() or process.poll())
+        process.terminate()
+        results = self.result_of(process)
+        self.assertEqual(results, strict_json(self.read("b-results.json")))
+        self.assertFalse(results["complete"])
+        self.assertEqual([run["model"] for run in results["runs"]], ["easy.uai"])
 
     def test_a_whole_solution_outlives_sigkill(self):
         process = self.start_hard()

@@ -1,4 +1,4 @@
-"""The commands in docs/usage.md and in --help, and the ready configurations, all work."""
+"""The examples in the manual and in --help, and the ready configurations, all work."""
 
 import json
 import re
@@ -7,8 +7,16 @@ import shutil
 
 from program import ROOT, ProgramTest
 
-# Lines of a report that depend on the machine or on the solver's choices.
-VARYING = re.compile(r"  (time|z|nodes|iterations|induced width) ")
+# Progress, and the lines of a report that depend on the machine or on the solver's choices.
+VARYING = re.compile(r" *\d+\.\ds |  (time|z|nodes|iterations|induced width) ")
+
+
+def blocks(language, *pages):
+    """The fenced code of one language, in the pages that match."""
+    text = "".join(path.read_text() for page in pages for path in ROOT.glob(page))
+    found = re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+    assert found
+    return found
 
 
 def steady_lines(text):
@@ -20,12 +28,6 @@ class Manual(ProgramTest):
         super().setUp()
         for folder in ("examples", "configs"):
             shutil.copytree(ROOT / folder, self.folder / folder)
-        self.manual = (ROOT / "docs" / "usage.md").read_text()
-
-    def blocks(self, language):
-        found = re.findall(rf"```{language}\n(.*?)```", self.manual, re.DOTALL)
-        self.assertTrue(found)
-        return found
 
     def run_briefly(self, command):
         program, *args = shlex.split(command, comments=True)
@@ -34,20 +36,25 @@ class Manual(ProgramTest):
             self.call(*args, *(["--time-limit", 0.2] if args[0] in ("solve", "bound") else []))
 
     def test_commands_in_the_manual(self):
-        for block in self.blocks("sh"):
+        for block in blocks("sh", "docs/usage.md"):
             for command in block.splitlines():
                 self.run_briefly(command)
 
     def test_output_in_the_manual(self):
-        for block in self.blocks("console"):
+        for block in blocks("console", "README.md", "docs/usage.md"):
             command, shown = block.split("\n", 1)
             out = self.call(*shlex.split(command)[2:])[0]
             self.assertEqual(steady_lines(out), steady_lines(shown))
 
     def test_configurations_in_the_manual(self):
-        for block in self.blocks("jsonc"):
+        for block in blocks("jsonc", "docs/usage.md"):
             result = self.result("solve", "--config", self.write("configs/manual.json", block))
             self.assertEqual(result["status"], "optimal")
+
+    def test_benchmarks_in_the_manual(self):
+        for block in blocks("jsonc", "docs/benchmarking.md"):
+            results = self.result("bench", "--config", self.write("configs/manual.json", block))
+            self.assertEqual((results["complete"], results["contradictions"]), (True, []))
 
     def test_examples_in_help(self):
         for command in ([], ["solve"], ["bound"], ["info"], ["convert"]):
