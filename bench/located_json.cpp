@@ -124,8 +124,9 @@ double JsonNode::number(double min, double max, bool whole) const {
 }
 
 std::string JsonNode::text() const {
-  if (!value_->is_string() || *value_ == "") expected("a string that is not empty");
-  return value_->get<std::string>();
+  std::string text = value_->is_string() ? value_->get<std::string>() : "";
+  if (text.empty()) expected("a string that is not empty");
+  return text;
 }
 
 std::size_t JsonNode::choice(const std::vector<std::string>& choices) const {
