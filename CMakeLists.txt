@@ -4,13 +4,12 @@ project(costshift VERSION 0.1.0 LANGUAGES CXX
 
 # Inside another project, only the library is built unless that project asks for more.
 option(COSTSHIFT_BUILD_PROGRAM "Build the costshift program" ${PROJECT_IS_TOP_LEVEL})
-option(COSTSHIFT_BUILD_BENCHMARKS "Build the kernel benchmarks, if Google Benchmark is found"
-       ${PROJECT_IS_TOP_LEVEL})
 option(COSTSHIFT_INSTALL "Build the shared library, with rules to install and package it"
        ${PROJECT_IS_TOP_LEVEL})
 option(COSTSHIFT_BUILD_PYTHON "Build the Python extension; pip turns this on" OFF)
 option(COSTSHIFT_WERROR "Treat compiler warnings as errors" OFF)
 option(COSTSHIFT_UNITY "Compile the sources of each target in batches" OFF)
+option(COSTSHIFT_UNITY_TESTS "The same, for the test programs only" OFF)
 set(COSTSHIFT_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
 
 if(PROJECT_IS_TOP_LEVEL)

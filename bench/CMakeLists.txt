@@ -5,6 +5,4 @@ costshift_configure(costshift_bench)
 target_link_libraries(costshift_bench PUBLIC costshift_solver costshift_graph
                       PRIVATE costshift_io TBB::tbb fmt::fmt nlohmann_json::nlohmann_json)
 
-if(COSTSHIFT_BUILD_BENCHMARKS)
-  add_subdirectory(kernels)
-endif()
+add_subdirectory(kernels)

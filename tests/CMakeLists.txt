@@ -6,3 +6,7 @@ foreach(folder support graph engine search io solver bench cli threads project)
     add_subdirectory(${folder})
   endif()
 endforeach()
+
+# Its own Table and kImpossible would clash with those that the rest of its batch includes.
+set_source_files_properties(graph/kernels_test.cpp DIRECTORY graph
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
