@@ -11,6 +11,7 @@ import math
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,12 +21,13 @@ from harness.text import printable
 from harness.traces import Curve, Trace, read_traces
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 T = TypeVar("T")
 Row = dict[str, Any]
 EARLIEST_SECONDS = 1e-3  # a logarithmic axis has no zero
 MAX_COLUMNS = 3
+SOLVE_PHASES = {"search", "local_search"}
 
 matplotlib.rcParams["text.parse_math"] = False  # names are text, whatever they hold
 matplotlib.rcParams["axes.formatter.useoffset"] = False
@@ -63,6 +65,11 @@ def group(items: Iterable[T], key: Callable[[T], Any]) -> dict[Any, list[T]]:
     return groups
 
 
+def palette(names: Iterable[str]) -> dict[str, str]:
+    """A colour for each name, which it keeps in every panel."""
+    return {name: f"C{index}" for index, name in enumerate(dict.fromkeys(names))}
+
+
 def draw_panels(items: list[T], draw: Callable[[Axes, T], None]) -> Figure | None:
     if not items:
         return None
@@ -76,41 +83,51 @@ def draw_panels(items: list[T], draw: Callable[[Axes, T], None]) -> Figure | Non
         draw(axes, item)
         # A legend would drop the labels that start with an underscore.
         lines = [line for line in axes.get_lines() if line.get_gid()]
-        legend = axes.legend(lines, ["-"] * len(lines), frameon=False)
+        legend = axes.legend(lines, ["-"] * len(lines), edgecolor="none")
         for text, line in zip(legend.get_texts(), lines, strict=True):
             text.set_text(printable(str(line.get_label())))
     return figure
 
 
-def draw_line(axes: Axes, points: Curve, label: str, **style: Any) -> Any:
+def draw_line(axes: Axes, points: Curve, label: str, **style: Any) -> None:
     xs, ys = zip(*points, strict=True)
-    return axes.plot(xs, ys, label=label, gid=f"line{len(axes.get_lines())}", **style)[0]
+    axes.plot(xs, ys, label=label, gid=f"line{len(axes.get_lines())}", **style)
 
 
-def draw_steps(axes: Axes, curve: Curve, end: float, label: str) -> None:
+def draw_steps(axes: Axes, curve: Curve, end: float, label: str, colour: str) -> None:
     """Each level holds until the next, and the last until `end`, which gets a dot."""
     points = [(max(time, EARLIEST_SECONDS), level) for time, level in [*curve, (end, curve[-1][1])]]
-    draw_line(axes, points, label, drawstyle="steps-post", marker="o", ms=4, markevery=[-1])
+    draw_line(axes, points, label, c=colour, ds="steps-post", marker="o", ms=4, markevery=[-1])
 
 
 def use_time_axis(axes: Axes, title: str, ylabel: str) -> None:
     axes.set(xscale="log", xlabel="seconds", ylabel=ylabel, title=printable(title))
     left, right = axes.get_xlim()
-    axes.set_xlim(min(left, right / 11), right)  # at least one labelled tick
+    axes.set_xlim(min(left, right / 11), right)
+    if right / left < 1000:  # powers of ten alone would be too few
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
-def draw_speedup(axes: Axes, rows: list[Row]) -> None:
-    several_files = len(group(rows, lambda row: row["file"])) > 1
+def draw_series(axes: Axes, series: list[Row], label: str, colour: str) -> None:
+    """The speed-ups of one model. A bar spans its slowest and fastest repeats."""
+    by_rate = any(row["limited"] for row in series)
+    points = [(row["threads"], row["speedup"]) for row in series]
+    label += " (rate: runs were cut short)" if by_rate else ""
+    draw_line(axes, points, label, c=colour, marker="o", ms=5, ls="--" if by_rate else "-")
+    for row, (threads, speedup) in zip(series, points, strict=True):
+        if not by_rate and row["min_seconds"] > 0:
+            ends = [speedup * row["seconds"] / row[key] for key in ("max_seconds", "min_seconds")]
+            axes.plot([threads, threads], ends, c=colour, lw=1, marker="_", alpha=0.6)
+        if row["oversubscribed"]:
+            axes.plot(threads, speedup, "o", ms=5, c=colour, markerfacecolor="white")
+
+
+def draw_speedup(axes: Axes, rows: list[Row], colours: dict[str, str]) -> None:
+    for label, series in group(rows, lambda row: row["label"]).items():
+        draw_series(axes, series, label, colours[label])
     base = min(row["threads"] for row in rows)
-    for (file, model), series in group(rows, lambda row: (row["file"], row["model"])).items():
-        points = [(row["threads"], row["speedup"]) for row in series]
-        label = f"{model} ({Path(file).stem})" if several_files else model
-        colour = draw_line(axes, points, label, marker="o", ms=5).get_color()
-        for row, point in zip(series, points, strict=True):
-            if row["oversubscribed"]:
-                axes.plot(*point, "o", ms=5, color=colour, markerfacecolor="white")
     real = sorted({base} | {row["threads"] for row in rows if not row["oversubscribed"]})
     draw_line(axes, [(count, count / base) for count in real], "ideal", color="grey", ls=":")
     hollow = " (hollow: more than the cores)" if any(row["oversubscribed"] for row in rows) else ""
@@ -119,20 +136,21 @@ def draw_speedup(axes: Axes, rows: list[Row]) -> None:
     axes.set_xticks(counts, map(str, counts))
     axes.minorticks_off()
     axes.set(title=printable(rows[0]["workload"]), xlabel="threads" + hollow, ylabel="speed-up")
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
 
 
-def draw_bounds(axes: Axes, traces: list[Trace]) -> None:
+def draw_bounds(axes: Axes, traces: list[Trace], colours: dict[str, str]) -> None:
     for trace in traces:
-        draw_steps(axes, trace.bounds, trace.end, trace.name)
+        draw_steps(axes, trace.bounds, trace.end, trace.name, colours[trace.name])
     use_time_axis(axes, traces[0].folder.name, f"bound on the {traces[0].unit}")
 
 
 def draw_closing(axes: Axes, trace: Trace) -> None:
-    for curve, label in ((trace.bounds, "bound"), (trace.values, "best solution")):
-        if curve:
-            draw_steps(axes, curve, trace.end, label)
-    use_time_axis(axes, f"{trace.folder.name}: {trace.name}", trace.unit)
+    if trace.bounds:
+        draw_steps(axes, trace.bounds, trace.end, "bound", "C0")
+    draw_steps(axes, trace.values, trace.end, "best solution", "C1")
+    outcome = f"proved in {trace.end:.3g} s" if trace.closed else "not proved"
+    use_time_axis(axes, f"{trace.folder.name}/{trace.name}: {outcome}", trace.unit)
 
 
 def draw_proved(axes: Axes, record: comparison.Comparison) -> None:
@@ -141,31 +159,42 @@ def draw_proved(axes: Axes, record: comparison.Comparison) -> None:
     for threads in sorted({1, record.threads}):
         plural = "s" if threads > 1 else ""
         labels[comparison.costshift_name(threads)] = f"costshift, {threads} thread{plural}"
-    for solver, label in labels.items():
+    for (solver, label), colour in zip(labels.items(), ("dimgrey", "C0", "C1"), strict=False):
         runs = [run for item in record.instances.values() if (run := item.result(solver))]
         times = sorted(max(run.seconds, floor) for run in runs if run.proved)
         if runs:
             curve = [(floor, float(times.count(floor)))]
             curve += [(time, count) for count, time in enumerate(times, 1) if time > floor]
-            draw_steps(axes, curve, record.time_limit, f"{label}: {len(times)}")
+            draw_steps(axes, curve, record.time_limit, f"{label}: {len(times)}", colour)
     use_time_axis(axes, "", f"instances proved, of {len(record.instances)}")
-    axes.set_ylim(0, len(record.instances) * 1.03 + 0.1)
+    axes.set_ylim(-0.02 * len(record.instances), 1.03 * len(record.instances) + 0.1)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
 
 
 def draw_figures(inputs: Inputs) -> dict[str, Figure]:
     """The figures that the inputs have data for."""
-    timed = [row for row in inputs.summaries if row["speedup"] is not None]
+    several_files = len({row["file"] for row in inputs.summaries}) > 1
+    timed = [
+        {**row, "label": row["model"] + (f" ({Path(row['file']).stem})" if several_files else "")}
+        for row in inputs.summaries
+        if row["speedup"] is not None
+    ]
     workloads = group(timed, lambda row: row["workload"]).values()
     scaled = [rows for rows in workloads if len({row["threads"] for row in rows}) > 1]
-    searches = [trace for trace in inputs.traces if "search" in trace.phases]
-    schemes = [trace for trace in inputs.traces if "search" not in trace.phases]
-    bounded = [trace for trace in schemes or searches if trace.bounds]
-    folders = group(bounded, lambda trace: (trace.folder, trace.unit))
+    model_colours = palette(row["label"] for row in timed)
+
+    schemes = [trace for trace in inputs.traces if not trace.phases & SOLVE_PHASES]
+    bounded = [trace for trace in schemes or inputs.traces if trace.bounds]
+    folders = list(group(bounded, lambda trace: (trace.folder, trace.unit)).values())
+    scheme_colours = palette(trace.name for trace in bounded)
+
+    # An easy model is proved before any search.
+    solves = [trace for trace in inputs.traces if trace.phases & SOLVE_PHASES or trace.closed]
+    closing = [trace for trace in solves or schemes if trace.values]
     figures = {
-        "speedup": draw_panels(scaled, draw_speedup),
-        "bounds": draw_panels(list(folders.values()), draw_bounds),
-        "closing": draw_panels([item for item in searches or schemes if item.values], draw_closing),
+        "speedup": draw_panels(scaled, partial(draw_speedup, colours=model_colours)),
+        "bounds": draw_panels(folders, partial(draw_bounds, colours=scheme_colours)),
+        "closing": draw_panels(closing, draw_closing),
         "proved": draw_panels(list(inputs.comparisons.values()), draw_proved),
     }
     return {name: figure for name, figure in figures.items() if figure}

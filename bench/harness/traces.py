@@ -8,6 +8,7 @@ from typing import Any
 Curve = list[tuple[float, float]]  # seconds, level
 VALUE_KEYS = ("log10_value", "cost")
 BOUND_KEYS = ("log10_upper_bound", "cost_lower_bound", "cost_upper_bound")
+PROVED_GAP = 1e-6
 
 
 @dataclass
@@ -19,6 +20,13 @@ class Trace:
     phases: set[str] = field(default_factory=set)
     values: Curve = field(default_factory=list)
     bounds: Curve = field(default_factory=list)
+
+    @property
+    def closed(self) -> bool:
+        """Whether the bound met the best solution."""
+        if not (self.values and self.bounds):
+            return False
+        return abs(self.bounds[-1][1] - self.values[-1][1]) <= PROVED_GAP
 
     def add(self, event: dict[str, Any]) -> None:
         self.end = float(event["seconds"])

@@ -184,13 +184,17 @@ class Plots(FolderTest):
     def test_reads_a_trace_that_was_cut_off(self):
         (trace,) = read_traces(self.trace("t.jsonl", "search"))
         self.assertEqual((trace.unit, trace.bounds, trace.values), ("cost", [(0, 1)], [(2, 5)]))
+        self.assertFalse(trace.closed)
+        trace.add({"seconds": 3, "cost": 5, "cost_lower_bound": 5})
+        self.assertTrue(trace.closed)
 
     @needs("matplotlib")
     def test_draws_four_figures_with_names_as_text(self):
         import plot
 
         name = r"_$\broken{$"
-        row = {"model": name, "workload": name, "oversubscribed": False}
+        row = {"model": name, "workload": name, "oversubscribed": False, "limited": False}
+        row |= {"seconds": 2, "min_seconds": 1, "max_seconds": 4}
         rows = [{**row, "threads": threads, "speedup": threads * 0.9} for threads in (1, 2)]
         results = {"format": "costshift-bench", "format_version": 1, "summaries": rows}
         record = Comparison(20, 1, 1, instances={"m": instance(proof(1), proof(0.01))})
@@ -208,4 +212,5 @@ class Plots(FolderTest):
         axes = plot.draw_figures(inputs)["speedup"].axes[0]
         self.assertEqual(axes.get_legend().get_texts()[0].get_text(), name)
         self.assertEqual(list(axes.get_lines()[0].get_ydata()), [0.9, 1.8])
+        self.assertEqual(list(axes.get_lines()[2].get_ydata()), [0.9, 3.6])  # the repeats' range
         self.assertEqual(plot.main([str(self.folder / "m.uai.evid")]), 2)
