@@ -8,5 +8,4 @@ target_link_libraries(costshift_cli PRIVATE costshift_solver costshift_io
                       Threads::Threads)
 set_target_properties(costshift_cli PROPERTIES OUTPUT_NAME costshift
                       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-# Runs once and is mostly CLI11's templates, which take long to optimise.
-set_source_files_properties(arguments.cpp PROPERTIES COMPILE_OPTIONS -O1)
+target_compile_options(costshift_cli PRIVATE ${costshift_quick_to_compile})

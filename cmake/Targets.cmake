@@ -1,5 +1,13 @@
 include(${CMAKE_CURRENT_LIST_DIR}/Unity.cmake)
 
+# For code off the hot path, which is mostly other libraries' templates. Optimising those takes long,
+# and several times longer once sanitizers have instrumented them.
+if(COSTSHIFT_SANITIZE)
+  set(costshift_quick_to_compile -O0)
+else()
+  set(costshift_quick_to_compile -O1)
+endif()
+
 # Language level, warnings and sanitizers, for every target of the project.
 function(costshift_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
@@ -35,7 +43,7 @@ function(costshift_tests name)
     set(COSTSHIFT_UNITY ON)
   endif()
   costshift_configure(${name}_tests)
-  target_compile_options(${name}_tests PRIVATE -O1)  # compiles much sooner; the library does the work
+  target_compile_options(${name}_tests PRIVATE ${costshift_quick_to_compile})
   target_compile_definitions(${name}_tests PRIVATE COSTSHIFT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(${name}_tests PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
