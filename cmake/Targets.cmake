@@ -19,7 +19,8 @@ function(costshift_configure target)
   # Otherwise position-independent code keeps GCC from inlining a file's own functions.
   target_compile_options(${target} PRIVATE -fno-semantic-interposition)
   if(COSTSHIFT_SANITIZE)
-    target_compile_options(${target} PRIVATE -fsanitize=${COSTSHIFT_SANITIZE}
+    # Not vptr: oneTBB's flow graph casts each task after destroying it, to free its memory.
+    target_compile_options(${target} PRIVATE -fsanitize=${COSTSHIFT_SANITIZE} -fno-sanitize=vptr
                            -fno-sanitize-recover=all -fno-omit-frame-pointer)
     target_link_options(${target} PUBLIC -fsanitize=${COSTSHIFT_SANITIZE})
   endif()
