@@ -1,13 +1,5 @@
 include(${CMAKE_CURRENT_LIST_DIR}/Unity.cmake)
 
-# For code off the hot path, which is mostly other libraries' templates. Optimising those takes long,
-# and several times longer once sanitizers have instrumented them.
-if(COSTSHIFT_SANITIZE)
-  set(costshift_quick_to_compile -O0)
-else()
-  set(costshift_quick_to_compile -O1)
-endif()
-
 # Language level, warnings and sanitizers, for every target of the project.
 function(costshift_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
@@ -29,6 +21,14 @@ function(costshift_configure target)
   endif()
 endfunction()
 
+# For targets that are mostly other libraries' templates, which take minutes to optimise once
+# sanitizers have instrumented them.
+function(costshift_off_hot_path target)
+  if(COSTSHIFT_SANITIZE)
+    target_compile_options(${target} PRIVATE -O0)
+  endif()
+endfunction()
+
 # One layer: the static library costshift_NAME, from every source file in the calling folder.
 function(costshift_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
@@ -44,7 +44,8 @@ function(costshift_tests name)
     set(COSTSHIFT_UNITY ON)
   endif()
   costshift_configure(${name}_tests)
-  target_compile_options(${name}_tests PRIVATE ${costshift_quick_to_compile})
+  target_compile_options(${name}_tests PRIVATE -O1)  # compiles much sooner; the library does the work
+  costshift_off_hot_path(${name}_tests)
   target_compile_definitions(${name}_tests PRIVATE COSTSHIFT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(${name}_tests PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
