@@ -12,6 +12,9 @@ INSTANCES = """50-20-5 75-25-5 90-30-5 90-34-5 90-42-5 pedigree1 pedigree9 pedig
     pdb1a62 promedus11 segmentation10-14"""
 # Far above what any of them needs: it turns a hang into a failure that names the model.
 LIMIT = ["--time-limit", 120, "--memory-limit", "4GiB"]
+# expected.tsv lists toulbar2's 3.157695, which counts the least cost of three tables twice. The
+# file's own entries for that same assignment add up to this.
+CORRECTED = {"alarm.cfn.gz": 3.086727}
 
 
 @unittest.skipUnless(SHARED.is_dir(), "../shared is absent")
@@ -25,8 +28,8 @@ class Shared(ProgramTest):
                 result = self.result("solve", SHARED / "formats" / row["file"], *LIMIT)
                 self.assertEqual(result["status"], row["status"])
                 if row["key"]:
-                    error = abs(result[row["key"]] - float(row["value"]))
-                    self.assertLessEqual(error, float(row["tolerance"]))
+                    value = CORRECTED.get(row["file"], float(row["value"]))
+                    self.assertAlmostEqual(result[row["key"]], value, delta=float(row["tolerance"]))
 
     def test_a_global_cost_function_is_refused_by_name(self):
         self.assert_refused(["solve", SHARED / "formats" / "4queens-salldiff.wcsp"], "salldiff")
