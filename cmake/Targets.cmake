@@ -11,12 +11,21 @@ function(costshift_configure target)
   # Otherwise position-independent code keeps GCC from inlining a file's own functions.
   target_compile_options(${target} PRIVATE -fno-semantic-interposition)
   if(COSTSHIFT_SANITIZE)
-    target_compile_options(${target} PRIVATE -fsanitize=${COSTSHIFT_SANITIZE}
+    # Not vptr: oneTBB's flow graph casts each task after destroying it, to free its memory.
+    target_compile_options(${target} PRIVATE -fsanitize=${COSTSHIFT_SANITIZE} -fno-sanitize=vptr
                            -fno-sanitize-recover=all -fno-omit-frame-pointer)
     target_link_options(${target} PUBLIC -fsanitize=${COSTSHIFT_SANITIZE})
   endif()
   if(COSTSHIFT_UNITY)
     costshift_batch_sources(${target})
+  endif()
+endfunction()
+
+# For targets that are mostly other libraries' templates, which take minutes to optimise once
+# sanitizers have instrumented them.
+function(costshift_off_hot_path target)
+  if(COSTSHIFT_SANITIZE)
+    target_compile_options(${target} PRIVATE -O0)
   endif()
 endfunction()
 
@@ -31,8 +40,12 @@ endfunction()
 function(costshift_tests name)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
   add_executable(${name}_tests ${sources})
+  if(COSTSHIFT_UNITY_TESTS)
+    set(COSTSHIFT_UNITY ON)
+  endif()
   costshift_configure(${name}_tests)
   target_compile_options(${name}_tests PRIVATE -O1)  # compiles much sooner; the library does the work
+  costshift_off_hot_path(${name}_tests)
   target_compile_definitions(${name}_tests PRIVATE COSTSHIFT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(${name}_tests PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
