@@ -46,7 +46,7 @@ double typical_spread(const TableSet& tables) {
 class Tightening {
  public:
   Tightening(Sweeper& sweeper, const TighteningPlan& plan, const SweepObserver& observe)
-      : sweeper_(sweeper), plan_(plan), observe_(observe), bound_(sweeper.bound()) {}
+      : sweeper_(sweeper), plan_(plan), observe_(observe), bound_(sweeper.bound()), start_(bound_) {}
 
   TighteningEnd plain() {
     int next_decode = 1;
@@ -54,7 +54,7 @@ class Tightening {
       const double before = bound_;
       const bool worth_decoding = done_ + 1 == next_decode;
       if (worth_decoding) next_decode += 1 + done_ / 2;
-      if (!sweep({}, worth_decoding) || before - bound_ < plan_.convergence) {
+      if (!sweep({}, worth_decoding) || before - bound_ < least_gain()) {
         return TighteningEnd::kConverged;
       }
       if (watch_.seconds() >= plan_.seconds) return TighteningEnd::kOutOfTime;
@@ -64,10 +64,11 @@ class Tightening {
 
   TighteningEnd annealed() {
     // What the first sweeps gain per table gives the scale of what is left to gain.
-    const double start = bound_;
     if (!cycle(std::min<double>(kProbeSweeps, sweeps_left()), 0)) return TighteningEnd::kConverged;
-    const double heat = std::max((start - bound_) / sweeper_.active_tables(),
+    const double heat = std::max((start_ - bound_) / sweeper_.active_tables(),
                                  kHeatPerSpread * typical_spread(sweeper_.tables()));
+    double least = bound_;
+    bool last_gained = true;
     for (double length = kFirstCycle; sweeps_left() >= 1; length *= kCycleGrowth) {
       const double before = bound_;
       const bool is_last = sweeps_left() < kCycleGrowth * length;
@@ -75,14 +76,19 @@ class Tightening {
       if (!cycle(sweeps, heat * std::pow(kFirstCycle / length, kCooling)))
         return TighteningEnd::kConverged;
       if (is_last) break;
-      if (length > kFirstCycle && std::abs(before - bound_) < plan_.convergence * sweeps) {
-        return TighteningEnd::kConverged;
-      }
+      // A cycle that loses may only have been too hot, so it takes a second one to stop.
+      const double enough = least_gain() * sweeps;
+      const bool gained = least - bound_ >= enough;
+      const bool is_still = length > kFirstCycle && std::abs(before - bound_) < enough;
+      if (is_still || (!gained && !last_gained && enough > 0)) return TighteningEnd::kConverged;
+      last_gained = gained;
+      least = std::min(least, bound_);
     }
     return done_ == plan_.sweeps ? TighteningEnd::kOutOfSweeps : TighteningEnd::kOutOfTime;
   }
 
  private:
+  double least_gain() const { return plan_.convergence * std::max(1.0, start_ - bound_); }
   double seconds_left() const { return kShareOfTimeForSweeps * plan_.seconds - watch_.seconds(); }
 
   /// A given number of sweeps is planned without a look at the pace, so that runs repeat exactly.
@@ -124,6 +130,7 @@ class Tightening {
   const SweepObserver& observe_;
   Stopwatch watch_;
   double bound_;
+  double start_;
   int done_ = 0;
 };
 

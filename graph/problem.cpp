@@ -19,6 +19,16 @@ std::size_t Table::bytes() const {
          2 * kAllocationOverhead;
 }
 
+double Problem::lowest_score() const {
+  double sum = constant;
+  for (const Table& table : tables) {
+    double lowest = 0;
+    for (const double score : table.scores) lowest = std::min(lowest, score == kImpossible ? 0 : score);
+    sum += lowest;
+  }
+  return sum;
+}
+
 std::size_t Problem::entries() const {
   std::size_t total = 0;
   for (const Table& table : tables) total += table.scores.size();

@@ -32,6 +32,8 @@ struct Problem {
 
   int variable_count() const { return static_cast<int>(domains.size()); }
   double score(const Assignment& assignment) const;
+  /// No possible assignment scores less.
+  double lowest_score() const;
   std::size_t entries() const;
   /// Roughly the memory that the problem occupies.
   std::size_t bytes() const;

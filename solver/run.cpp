@@ -162,6 +162,7 @@ void Run::add_runner_up(Assignment assignment) {
 
 void Run::offer_bound(double bound) {
   if (model_.cost_scale()) bound = std::floor(bound);
+  if (bound < lowest_score_ - (1 + std::abs(lowest_score_) / 1024)) bound = kImpossible;
   if (!(bound < bound_)) return;
   const std::lock_guard lock(mutex_);
   bound_ = bound;

@@ -55,6 +55,9 @@ class Run {
   /// Adds one that is known to rank after all those in the list.
   void add_runner_up(Assignment assignment);
   void offer_bound(double bound);
+  /// No possible assignment scores less, so a bound well below this proves that there is none.
+  /// Where the relaxation itself is infeasible, the bound would otherwise fall for ever.
+  void set_lowest_score(double score) { lowest_score_ = score; }
 
   bool has_solution() const { return !result_.solutions.empty(); }
   /// The least score that would count as an improvement.
@@ -89,6 +92,7 @@ class Run {
   Stopwatch watch_;
   double memory_limit_;
   double room_;
+  double lowest_score_ = kImpossible;
   std::optional<Phase> timed_phase_;
   double phase_start_ = 0;
   std::atomic<std::uint64_t> nodes_ = 0;

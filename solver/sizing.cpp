@@ -6,6 +6,8 @@
 #include <cmath>
 #include <utility>
 
+#include "costshift/config.h"
+
 namespace costshift {
 namespace {
 
@@ -28,9 +30,7 @@ bool is_wanted(const MiniBuckets& buckets, const Allowance& allowance) {
 [[noreturn]] void refuse(const TableSet& tables, const MiniBuckets& buckets, int z,
                          const Allowance& allowance, const Stop& stop) {
   constexpr int kBeyondAnyMachine = 48;
-  const std::string need =
-      fmt::format("z = {} needs {:.4g} MiB for its tables, but the memory limit leaves {:.4g} MiB",
-                  z, allowance.bytes_needed(buckets) / 0x1p20, allowance.bytes / 0x1p20);
+  const std::string need = fmt::format("z = {} needs {} for its tables, but the memory limit leaves {}", z, format_size(allowance.bytes_needed(buckets)), format_size(allowance.bytes));
   for (int smaller = std::min(z - 1, kBeyondAnyMachine); smaller >= 0; --smaller) {
     if (fits(plan(tables, {.z = smaller}, stop), allowance)) {
       throw MemoryLimitError(fmt::format("{}; the largest z that fits is {}", need, smaller),

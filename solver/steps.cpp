@@ -36,6 +36,7 @@ Reduced condition_model(Run& run, const Evidence& evidence) {
   const Run::PhaseScope phase(run, Phase::kSimplify);
   run.reserve(kWorkingCopies * run.model().bytes(), "working on the model");
   Reduced reduced = condition(run.model(), evidence, run.stop());
+  run.set_lowest_score(reduced.problem.lowest_score());
   run.offer_bound(reduced.problem.constant);  // every table peaks at zero
   return reduced;
 }

@@ -49,12 +49,13 @@ struct Options {
   /// Sweeps of an iterative scheme. Default: until converged or out of time.
   std::optional<int> iterations;
   Schedule schedule = Schedule::kAnnealed;
-  /// An iterative scheme has converged once a sweep gains less than this.
+  /// An iterative scheme has converged once a sweep gains less than this, times its whole gain so
+  /// far if that is above 1.
   double convergence = 1e-7;
 
-  /// Let `auto` shrink the model between rounds.
+  /// Let `auto`, and the warm-up of JGLP, drop what cannot lead to a better assignment.
   bool simplify = true;
-  /// Let `solve` improve its assignments by local search.
+  /// Let `solve`, and the warm-up of JGLP, improve assignments by local search.
   bool local_search = true;
   /// Most bytes for the search's context cache; 0 turns it off. Default: as memory allows.
   std::optional<std::size_t> cache_size;

@@ -30,7 +30,7 @@ template <typename T>
 void from_value(const Value& value, T& member) {
   if (std::holds_alternative<std::monostate>(value)) {
     member = T{};
-  } else if constexpr (requires { member.has_value(); }) {
+  } else if constexpr (requires { member.has_value(); }) {  // NOLINT(bugprone-branch-clone)
     from_value(value, member.emplace());
   } else if constexpr (std::is_same_v<T, Heuristic>) {
     member = parse_heuristic(std::get<std::string>(value));

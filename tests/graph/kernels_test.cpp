@@ -166,7 +166,7 @@ TEST_P(KernelsOnTarget, SoftMarginalIsNearLogSumExp) {
     Table actual(c.sub_size() + 1, kGuard);
     soft_marginal(c.projection(), table.data(), temperature, actual.data());
     ASSERT_EQ(actual.back(), kGuard) << c;
-    const double depth = std::log2(static_cast<double>(c.size() / c.sub_size()));
+    const double depth = std::log2(static_cast<double>(c.size()) / c.sub_size());
     const double tolerance = temperature * (0.03 * depth + 0.01 * depth * depth);
     for (std::size_t j = 0; j < maxima.size(); ++j) {
       if (maxima[j] == kImpossible) {
