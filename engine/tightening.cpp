@@ -46,7 +46,11 @@ double typical_spread(const TableSet& tables) {
 class Tightening {
  public:
   Tightening(Sweeper& sweeper, const TighteningPlan& plan, const SweepObserver& observe)
-      : sweeper_(sweeper), plan_(plan), observe_(observe), bound_(sweeper.bound()), start_(bound_) {}
+      : sweeper_(sweeper),
+        plan_(plan),
+        observe_(observe),
+        bound_(sweeper.bound()),
+        start_(bound_) {}
 
   TighteningEnd plain() {
     int next_decode = 1;

@@ -23,7 +23,8 @@ double Problem::lowest_score() const {
   double sum = constant;
   for (const Table& table : tables) {
     double lowest = 0;
-    for (const double score : table.scores) lowest = std::min(lowest, score == kImpossible ? 0 : score);
+    for (const double score : table.scores)
+      lowest = std::min(lowest, score == kImpossible ? 0 : score);
     sum += lowest;
   }
   return sum;

@@ -2,17 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-#include "graph/tune.h"
 
 namespace costshift {
 namespace {
 
-#define kGrowthPerPass TUNE("GP", 4)
-#define kLargestLastLeap TUNE("LL", 16)
-#define kLargestStep TUNE("LST", 3)
-#define kFirstShareOfGap TUNE("FG", 1.0 / 64)
-#define kBudgetExponent TUNE("BE", 0.33)
+constexpr double kGrowthPerPass = 4;
+constexpr double kLargestLastLeap = 24;
+constexpr double kLargestStep = 3;
+constexpr double kFirstShareOfGap = 1.0 / 64;
+constexpr double kBudgetExponent = 0.33;
 
 /// Work grows faster than any power of the budget, but caching keeps it below exponential. Its
 /// logarithm is close to linear on this scale.
@@ -67,9 +65,6 @@ std::optional<Assignment> Deepening::pass(double wanted, double node_budget) {
   const Outcome outcome = search_.solve(Search::kRoot, budget, node_budget);
   const double nodes = 1 + search_.statistics().nodes - nodes_before;
   least_regret_ = std::max(least_regret_, outcome.regret);
-  if (TUNE("V", 0) > 1)
-    fprintf(stderr, "  pass %.4f of %.4f -> %.4f nodes %.0f\n", budget, final_budget(wanted),
-            least_regret_, nodes);
   if (!outcome.exact) {
     if (nodes < node_budget) learn(budget, nodes);
     return std::nullopt;

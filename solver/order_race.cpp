@@ -2,10 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <utility>
 
-#include "graph/tune.h"
 #include "solver/costs.h"
 
 namespace costshift {
@@ -64,14 +62,13 @@ void OrderRace::enter_rivals(double work) {
 
 double OrderRace::difficulty(const Trial& trial) const {
   if (!run_.has_solution()) return trial.bound;
-  return (trial.bound - run_.wanted()) * std::pow(trial.order.log2_entries, TUNE("BP", 1));
+  return (trial.bound - run_.wanted()) * trial.order.log2_entries;
 }
 
 Trial OrderRace::run(double work) {
   // More work goes into more sweeps and larger clusters in equal parts.
   const double small_sweeps = work / (costs::kSweptTable * (current_.problem().tables.size() + 1));
-  const double sweeps =
-      std::clamp(TUNE("SM", 2) * std::sqrt(small_sweeps), kFewestSweeps, kMostSweeps);
+  const double sweeps = std::clamp(2 * std::sqrt(small_sweeps), kFewestSweeps, kMostSweeps);
   TighteningPlan plan = tightening_plan(run_, INFINITY);
   plan.sweeps = plan.sweeps.value_or(sweeps);
   const auto plan_buckets = [&](const TableSet& tables) {
@@ -86,10 +83,6 @@ Trial OrderRace::run(double work) {
     if (best && run_.is_settled()) break;
     Trial trial = try_order(run_, current_.problem(), std::move(entrant.order), plan_buckets, plan,
                             current_.findings());
-    if (TUNE("V", 0))
-      fprintf(stderr, "%.3f jglp w=%d h=%d bits=%.1f z=%d sweeps=%d entries=%.3g bound %.4f\n",
-              run_.seconds(), trial.order.width, trial.order.height, trial.order.log2_entries,
-              trial.buckets.z(), *plan.sweeps, trial.buckets.cluster_entries(), trial.bound);
     const bool leads = !best || difficulty(trial) < difficulty(*best);
     if (leads) best = std::move(trial);
     if (entrant.is_new_sweep) sweep_is_losing = !leads;

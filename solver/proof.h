@@ -20,6 +20,7 @@ class Proof {
 
   double nodes_of_next_pass() const { return deepening_.nodes_of_next_pass(wanted()); }
   double nodes_to_finish() const { return deepening_.nodes_to_finish(wanted()); }
+  double gap() const { return deepening_.bound() - wanted(); }
   double nodes() const { return search_.statistics().nodes; }
 
   /// Once finished, fills the run's solutions up to `Options::solutions`. The problem must have

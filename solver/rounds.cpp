@@ -4,37 +4,34 @@
 // incumbent rule out enough values, the problem shrinks and the round starts again.
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <utility>
 
 #include "graph/reduce/simplify.h"
 #include "graph/stopwatch.h"
-#include "graph/tune.h"
 #include "solver/costs.h"
 #include "solver/order_race.h"
 #include "solver/proof.h"
 #include "solver/shrinking_problem.h"
 #include "solver/strategies.h"
 
-#define NOTE(...)                                          \
-  if (TUNE("V", 0)) {                                      \
-    std::fprintf(stderr, "%.3f ", run_.seconds());         \
-    std::fprintf(stderr, __VA_ARGS__);                     \
-    std::fprintf(stderr, " wanted %.4f\n", run_.wanted()); \
-  }
-
 namespace costshift {
 namespace {
 
-#define kGrowth TUNE("G", 3)
-#define kShareToOrder TUNE("SO", 0.2)
-#define kShareToShift TUNE("SF", 0.1)
-#define kShareToTighten TUNE("ST", 0.18)
-#define kShareToEliminate TUNE("SE", 0.15)
-#define kShareToImprove TUNE("SL", 0.1)
-#define kShareToSearch TUNE("SS", 0.25)
-/// Where no proof is in sight, or no stronger heuristic fits, that share is multiplied by this.
-#define kEmphasis TUNE("EM", 5)
+constexpr double kLeastBudget = 1e7;
+constexpr double kGrowth = 3;
+constexpr double kShareToShift = 0.1;
+constexpr double kShareToOrder = 0.2;
+constexpr double kShareToTighten = 0.15;  // for each order in the race
+constexpr double kShareToImprove = 0.07;
+constexpr double kShareToEliminate = 0.15;
+constexpr double kShareToSearch = 0.25;
+/// Local search gets this many times its share where no proof is in sight, and the search does
+/// where no stronger heuristic fits.
+constexpr double kEmphasis = 6;
+/// No proof is in sight if a round leaves this much of the gap, and the search is forecast to take
+/// this many rounds.
+constexpr double kStalledGap = 0.85;
+constexpr double kOutOfSight = 1e6;
 constexpr double kShareOfMemoryForTables = 0.75;  // the rest is for the cache
 
 class Rounds {
@@ -72,8 +69,6 @@ class Rounds {
   }
 
   End round() {
-    NOTE("round %.3g n=%d tables=%zu entries=%zu", budget_, problem().variable_count(),
-         problem().tables.size(), problem().entries());
     if (problem().constant == kImpossible) {
       current_.findings().bound(kImpossible);
       return End::kFinished;
@@ -112,13 +107,12 @@ class Rounds {
   bool shift_and_prune() {
     constexpr double kFewestSweeps = 4;
     // Longer runs of FGLP gain next to nothing, and JGLP goes on from where they end.
-    const double kMostSweeps = TUNE("FX", 250);
+    constexpr double kMostSweeps = 250;
     if (sweeps_since_shrinking_ >= kMostSweeps) return false;
     TighteningPlan plan = tightening_plan(run_, INFINITY);
     plan.sweeps = plan.sweeps.value_or(std::clamp(
         spend(kShareToShift) / costs::table_sweep(problem()), kFewestSweeps, kMostSweeps));
     const TableSet tables = shift_costs(run_, problem(), plan, current_.findings());
-    NOTE("shifted %d", *plan.sweeps);
     const bool shrank = !is_done() && current_.prune(tables, {});
     sweeps_since_shrinking_ = shrank ? 0 : sweeps_since_shrinking_ + *plan.sweeps;
     return shrank;
@@ -128,7 +122,7 @@ class Rounds {
     if (!current_.order() || order().width > run_.options().z.value_or(order().width)) return false;
     const double entries = std::exp2(order().log2_entries);
     const double bytes = entries * sizeof(double) / 2 + order().variables.size() * 1024.0;
-    return entries * costs::kEliminatedEntry <= TUNE("EX", 1) * budget_ &&
+    return entries * costs::kEliminatedEntry <= budget_ &&
            bytes < run_.room() * kShareOfMemoryForTables;
   }
 
@@ -144,8 +138,6 @@ class Rounds {
             const PseudoTree& tree, const Lifting& lifting, const Findings& findings) {
     record_plan(run_, buckets, tables->bytes() + buckets.message_entries() * sizeof(double));
     const Guide guide = compile_messages(run_, buckets, tables, Matching::kMaxMarginals, findings);
-    NOTE("compiled z=%d entries=%.3g bound %.4f", buckets.z(), buckets.cluster_entries(),
-         guide.bound());
     if (is_done()) return End::kFinished;
     Proof proof(run_, guide, tree, findings, run_.room() - guide.bytes() - 2 * buckets.bytes());
     if (!search(proof)) {
@@ -164,23 +156,24 @@ class Rounds {
 
   /// Searches for the round's share, and beyond if the end seems nearer than the next round's.
   bool search(Proof& proof) {
+    constexpr double kShareOfSetUp = 0.7;
+    constexpr double kOverestimate = 3;  // forecasts run high, since the cache gains as passes grow
     const double own =
         budget_ * kShareToSearch * (is_heuristic_capped_ ? kEmphasis : 1) / costs::kNode;
-    const double next_round = TUNE("NR", 0.7) * kGrowth * budget_ / costs::kNode;
+    const double next_round = kShareOfSetUp * kGrowth * budget_ / costs::kNode;
     while (!proof.is_finished()) {
-      const bool end_in_sight = proof.nodes_to_finish() <= TUNE("ES", 3) * next_round;
+      const bool end_in_sight = proof.nodes_to_finish() <= kOverestimate * next_round;
       const double left = (end_in_sight ? own + next_round : own) - proof.nodes();
       const double next = proof.nodes_of_next_pass();
       if (left <= 0 || (next > left && next < INFINITY)) {
-        NOTE("searched %.0f, to finish %.3g", proof.nodes(), proof.nodes_to_finish());
-        is_proof_out_of_sight_ =
-            budget_ > TUNE("HB", 1e8) && proof.nodes_to_finish() > TUNE("HO", 1e9) * next_round;
+        const double gap = proof.gap();
+        is_proof_out_of_sight_ = gap > kStalledGap * std::exchange(last_gap_, gap) &&
+                                 proof.nodes_to_finish() > kOutOfSight * next_round;
         spent_ += proof.nodes() * costs::kNode;
         return false;
       }
       proof.pass(end_in_sight ? left : 2 * left);
     }
-    NOTE("finished %.0f", proof.nodes());
     return true;
   }
 
@@ -192,6 +185,7 @@ class Rounds {
   double budget_;
   double spent_ = 0;
   Stopwatch watch_;
+  double last_gap_ = INFINITY;
   bool is_proof_out_of_sight_ = false;
   bool is_heuristic_capped_ = false;
   int sweeps_since_shrinking_ = 0;
@@ -200,14 +194,12 @@ class Rounds {
 }  // namespace
 
 void solve_in_rounds(Run& run, Reduced base, double effort) {
-  const double kLeastBudget = TUNE("B0", 1.2e7);
   if (may_simplify(run)) {
     const Run::PhaseScope phase(run, Phase::kSimplify);
     ValueSet values(base.problem.domains);
     base.advance(simplify(std::move(base.problem), std::move(values), run.stop()));
   }
-  const double budget =
-      std::max(kLeastBudget, TUNE("BT", 1) * costs::kPlannedTable * base.problem.tables.size());
+  const double budget = std::max(kLeastBudget, costs::kPlannedTable * base.problem.tables.size());
   Rounds(run, base, effort * budget).run();
 }
 

@@ -30,7 +30,9 @@ bool is_wanted(const MiniBuckets& buckets, const Allowance& allowance) {
 [[noreturn]] void refuse(const TableSet& tables, const MiniBuckets& buckets, int z,
                          const Allowance& allowance, const Stop& stop) {
   constexpr int kBeyondAnyMachine = 48;
-  const std::string need = fmt::format("z = {} needs {} for its tables, but the memory limit leaves {}", z, format_size(allowance.bytes_needed(buckets)), format_size(allowance.bytes));
+  const std::string need =
+      fmt::format("z = {} needs {} for its tables, but the memory limit leaves {}", z,
+                  format_size(allowance.bytes_needed(buckets)), format_size(allowance.bytes));
   for (int smaller = std::min(z - 1, kBeyondAnyMachine); smaller >= 0; --smaller) {
     if (fits(plan(tables, {.z = smaller}, stop), allowance)) {
       throw MemoryLimitError(fmt::format("{}; the largest z that fits is {}", need, smaller),

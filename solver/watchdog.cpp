@@ -13,7 +13,8 @@ Watchdog::Watchdog(const Stopwatch& watch, std::optional<double> time_limit,
     : on_token_(token, [this] { request_stop(StopReason::kInterrupted); }) {
   const double limit = time_limit.value_or(INFINITY);
   if (watch.seconds() >= limit) request_stop(StopReason::kTimeLimit);
-  thread_ = std::jthread([this, watch, limit, beat = std::move(heartbeat)](const std::stop_token& done) {
+  thread_ = std::jthread([this, watch, limit,
+                          beat = std::move(heartbeat)](const std::stop_token& done) {
     constexpr double kBeatSeconds = 0.1;
     std::mutex mutex;
     std::unique_lock lock(mutex);
