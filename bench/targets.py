@@ -21,6 +21,8 @@ from harness.uai import find_models
 
 PROGRAM = Path(__file__).resolve().parent.parent / "build" / "costshift"
 SWEEP_SECONDS = 0.4  # how long the sweeps of a timed run take on one thread
+FEWEST_SWEEPS = 10
+SEARCHES = {"pedigree7": 12, "pedigree31": 12, "pedigree41": 11, "75-25-5": 10, "90-30-5": 12}  # z
 TIME_LIMITS = (0.05, 0.3, 1.5)  # to end runs in different phases
 
 
@@ -149,7 +151,7 @@ class Targets:
         if phase == "tighten":
             options["convergence"] = 0
             trial = run(threads=1, time_limit=SWEEP_SECONDS, **options)
-            options["iterations"] = max(trial.result["iterations"] or 0, 3)
+            options["iterations"] = max(trial.result["iterations"] or 0, FEWEST_SWEEPS)
         pairs = [[run(threads=n, **options).result for n in (1, 2)] for _ in range(self.repeats)]
         one, two = (
             statistics.median(result["statistics"][phase]["seconds"] for result in results)
@@ -167,6 +169,38 @@ class Targets:
         target = f"two threads give 1.7x on {method} at z = {z} (median {median:.2f})"
         return Report(["instance", *self.SPEEDUP_HEADER], rows, target, median >= 1.7)
 
+    def search(self) -> Report:
+        """Proofs under a fixed heuristic, weak enough that one thread takes seconds."""
+
+        def row_for(name: str) -> Row:
+            options = {"heuristic": "mbe-mm", "z": SEARCHES[name], "memory_limit": "4GiB"}
+            one, two, eight, many = (
+                self.program.run("solve", name, threads=n, **options).result for n in (1, 2, 8, 32)
+            )
+            rates = [
+                run["nodes"] / run["statistics"]["search"]["seconds"] / run["threads"] / 1e6
+                for run in (one, two)
+            ]
+            extra = [run["nodes"] / one["nodes"] for run in (two, eight, many)]
+            speedup = one["seconds"] / two["seconds"]
+            effort = many["statistics"]["search"]
+            idle = two["statistics"]["idle_seconds"] / (2 * two["statistics"]["search"]["seconds"])
+            cancelled = eight["statistics"]["cancelled_nodes"] / eight["nodes"]
+            figures = [one["seconds"], *rates, speedup, *extra]
+            cells = [str(SEARCHES[name]), *(f"{figure:.2f}" for figure in figures)]
+            cells += [f"{idle:.1%}", f"{cancelled:.1%}"]
+            cells.append(f"{effort['work'] / effort['critical_path']:.0f}")
+            return Row(cells, min(rates) >= 5 and extra[1] <= 1.5, speedup)
+
+        rows = measure([name for name in SEARCHES if name in self.program.models], row_for)
+        median = statistics.median(row.figure or 0 for row in rows)
+        header = ["z", "1 thread, s", "M nodes/s", "each of 2", "speed-up", "nodes at 2", "at 8"]
+        header += ["at 32", "idle at 2", "cancelled at 8", "work / path at 32"]
+        target = f"5M nodes/s a thread, 1.5x the nodes at 8, and 1.7x at 2 (median {median:.2f})"
+        report = all_pass(header, rows, target)
+        report.met &= median >= 1.7
+        return report
+
     def speedup_fglp(self) -> Report:
         listed = read_tsv(self.folder / "reference.tsv")
         large = [
@@ -183,8 +217,8 @@ class Targets:
 
     def jglp_memory(self) -> Report:
         def row_for(name: str) -> Row:
-            # The tables must dwarf the program, so the solver chooses the largest z that fits.
-            run = self.program.run("bound", name, method="jglp", iterations=2, memory_limit="1GiB")
+            # At this z the tables dwarf the program itself.
+            run = self.program.run("bound", name, method="jglp", z=17, iterations=2)
             tables = run.result["statistics"]["table_bytes"]
             cells = [str(run.result["z"]), f"{tables / 2**20:.0f}", f"{run.peak_bytes / 2**20:.0f}"]
             ratio = run.peak_bytes / max(tables, 1)
@@ -231,6 +265,7 @@ CHECKS: dict[str, Callable[[Targets], Report]] = {
     "speedup-jglp-16": lambda targets: targets.speedup("jglp", 16),
     "speedup-mbe-mm": lambda targets: targets.speedup("mbe-mm", 20),
     "speedup-fglp": Targets.speedup_fglp,
+    "search": Targets.search,
     "jglp-memory": Targets.jglp_memory,
     "memory-256MiB": lambda targets: targets.memory("256MiB"),
     "memory-2GiB": lambda targets: targets.memory("2GiB"),

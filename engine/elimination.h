@@ -15,15 +15,7 @@ enum class Matching { kNone, kMaxMarginals };
 Guide eliminate(const MiniBuckets& buckets, std::shared_ptr<const TableSet> tables,
                 Matching matching, const Stop& stop, Effort& effort);
 
-/// The same bound, from a pass that frees each message once it is used. `kernel` is a seam for
-/// measuring the pass on other kernels.
-double eliminate_for_bound(const MiniBuckets& buckets, const TableSet& tables, Matching matching,
-                           const Stop& stop, Effort& effort, decltype(&combine) kernel = combine);
-
-/// The most bytes that each pass holds at once, besides the tables that it is given.
-double elimination_bytes(const MiniBuckets& buckets, const std::vector<int>& domains,
-                         Matching matching, int threads);
-double bound_only_bytes(const MiniBuckets& buckets, const std::vector<int>& domains,
-                        Matching matching);
+/// The most bytes that it holds at once, besides the tables that it is given.
+double elimination_bytes(const MiniBuckets& buckets, Matching matching, int threads);
 
 }  // namespace costshift

@@ -78,10 +78,41 @@ ConflictGraph find_conflicts(const std::vector<std::vector<int>>& batches,
   return conflicts;
 }
 
-}  // namespace
+/// Where regions have more border than inside, as in proteins: batches of matches of one colour,
+/// which share no table.
+std::vector<std::vector<int>> group_by_colour(const TableSet& tables,
+                                              const std::vector<Match>& matches,
+                                              double batch_work) {
+  std::vector<std::vector<int>> colours_at(tables.count());
+  std::vector<int> last_barred;  // by colour: the last match that could not take it
+  std::vector<std::pair<std::size_t, double>> open;  // by colour: its latest batch, and its work
+  std::vector<std::vector<int>> batches;
+  for (int match = 0; match < matches.size(); ++match) {
+    for (const int table : matches[match].tables) {
+      for (const int colour : colours_at[table]) last_barred[colour] = match;
+    }
+    int colour = 0;
+    while (colour < last_barred.size() && last_barred[colour] == match) ++colour;
+    if (colour == last_barred.size()) {
+      last_barred.push_back(match);
+      open.emplace_back(0, batch_work);
+    }
+    auto& [batch, work] = open[colour];
+    if (work >= batch_work) {
+      open[colour] = {batches.size(), 0};
+      batches.emplace_back();
+    }
+    batches[batch].push_back(match);
+    for (const int table : matches[match].tables) {
+      colours_at[table].push_back(colour);
+      work += tables.scores(table).size() + kCallEntries;
+    }
+  }
+  return batches;
+}
 
-SweepSchedule schedule_sweep(const TableSet& tables, const std::vector<Match>& matches) {
-  auto batches = group_matches(matches, assign_regions(tables, matches));
+SweepSchedule order_batches(const TableSet& tables, const std::vector<Match>& matches,
+                            std::vector<std::vector<int>> batches) {
   const ConflictGraph conflicts = find_conflicts(batches, matches, tables.count());
   std::vector<std::size_t> colours(batches.size());
   if (!batches.empty()) boost::sequential_vertex_coloring(conflicts, colours.data());
@@ -105,6 +136,32 @@ SweepSchedule schedule_sweep(const TableSet& tables, const std::vector<Match>& m
     schedule.batches.push_back(std::move(batches[batch]));
   }
   return schedule;
+}
+
+}  // namespace
+
+SweepSchedule schedule_sweep(const TableSet& tables, const std::vector<Match>& matches) {
+  constexpr double kEnoughParallelism = 6;
+  constexpr double kLeastWork = 1 << 19;
+  constexpr double kLeastBatchWork = 1 << 14;
+  constexpr double kMostBatches = 256;
+  SweepSchedule by_region =
+      order_batches(tables, matches, group_matches(matches, assign_regions(tables, matches)));
+  double work = 0;
+  bool has_only_pairs = true;  // whose order a directed sweep relies on
+  for (const Match& match : matches) {
+    has_only_pairs = has_only_pairs && match.tables.size() == 2;
+    for (const int table : match.tables) work += tables.scores(table).size() + kCallEntries;
+  }
+  const Effort effort = effort_of(by_region.tasks);
+  if (has_only_pairs || work < kLeastWork ||
+      effort.work >= kEnoughParallelism * effort.critical_path)
+    return by_region;
+  SweepSchedule by_colour = order_batches(
+      tables, matches,
+      group_by_colour(tables, matches, std::max(kLeastBatchWork, work / kMostBatches)));
+  return effort_of(by_colour.tasks).critical_path < effort.critical_path ? std::move(by_colour)
+                                                                         : std::move(by_region);
 }
 
 }  // namespace costshift

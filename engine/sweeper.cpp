@@ -1,19 +1,18 @@
 #include "engine/sweeper.h"
 
 #include <tbb/blocked_range.h>
-#include <tbb/enumerable_thread_specific.h>
 #include <tbb/parallel_reduce.h>
 
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <utility>
 
 #include "engine/averaging.h"
+#include "engine/scratch.h"
 #include "engine/sweep_schedule.h"
 
 namespace costshift {
-
-struct Sweeper::Scratch : tbb::enumerable_thread_specific<Buffer> {};
 
 Sweeper::Sweeper(TableSet& tables, const std::vector<Match>& matches, const Stop& stop)
     : tables_(tables), scratch_(std::make_unique<Scratch>()), stop_(stop) {
@@ -58,32 +57,30 @@ Sweeper::~Sweeper() = default;
 
 void Sweeper::sweep(const SweepRule& rule) {
   graph_->run([&](int task) {
-    Buffer& marginals = scratch_->local();
     const std::size_t first = task_starts_[task];
     const std::size_t count = task_starts_[task + 1] - first;
     for (std::size_t step = 0; step < count && !stop_.requested(); ++step) {
       const std::size_t match =
           first + (rule.direction == Direction::kBackward ? count - 1 - step : step);
       update({members_.data() + match_starts_[match], members_.data() + match_starts_[match + 1]},
-             rule, marginals);
+             rule);
     }
   });
   stop_.throw_if_requested();
 }
 
-void Sweeper::update(std::span<const Member> members, const SweepRule& rule,
-                     Buffer& marginals) const {
+void Sweeper::update(std::span<const Member> members, const SweepRule& rule) const {
+  // Tiny updates are many, and finding the thread's scratch would be a good part of their cost.
+  std::array<double, 256> small;
   const std::size_t size = members[0].projection.sub_size();
-  if (marginals.size() < members.size() * size) {
-    marginals = {};
-    marginals = Buffer(members.size() * size);
-  }
-  double* marginal = marginals.data();
+  const std::size_t entries = members.size() * size;
+  double* const marginals = entries <= small.size() ? small.data() : scratch_->room_for(entries);
+  double* marginal = marginals;
   for (const Member& member : members) {
     soft_marginal(member.projection, member.scores, rule.temperature, marginal, &stop_);
     marginal += size;
   }
-  to_member_shifts(members, rule, marginals.data());
+  to_member_shifts(members, rule, marginals);
   // Backwards: the table read last is the likeliest to be in the cache.
   for (auto member = members.rbegin(); member != members.rend(); ++member) {
     add(member->projection, member->scores, marginal -= size, &stop_);

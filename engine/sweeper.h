@@ -5,10 +5,11 @@
 
 #include "engine/matches.h"
 #include "engine/task_graph.h"
-#include "graph/kernels/buffer.h"
 #include "graph/kernels/kernels.h"
 
 namespace costshift {
+
+class Scratch;
 
 /// Which way along the sequence of matches a sweep carries costs.
 enum class Direction { kNone, kForward, kBackward };
@@ -49,9 +50,8 @@ class Sweeper {
     /// Whether no earlier, or no later, match holds this table.
     bool is_first, is_last;
   };
-  struct Scratch;
 
-  void update(std::span<const Member> members, const SweepRule& rule, Buffer& marginals) const;
+  void update(std::span<const Member> members, const SweepRule& rule) const;
   void to_member_shifts(std::span<const Member> members, const SweepRule& rule,
                         double* marginals) const;
 

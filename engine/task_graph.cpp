@@ -22,17 +22,21 @@ void TaskGraph::Task::add_table(double entries) {
   effort += {entries, std::min(entries, kLargestSerialTable)};
 }
 
-TaskGraph::TaskGraph(std::vector<Task> tasks) : count_(static_cast<int>(tasks.size())) {
-  std::vector<double> finish(count_, 0);
-  for (int task = 0; task < count_; ++task) {
-    std::vector<int>& after = tasks[task].after;
-    std::sort(after.begin(), after.end());
-    after.erase(std::unique(after.begin(), after.end()), after.end());
-    for (const int earlier : after) finish[task] = std::max(finish[task], finish[earlier]);
+Effort effort_of(const std::vector<TaskGraph::Task>& tasks) {
+  Effort effort;
+  std::vector<double> finish(tasks.size(), 0);
+  for (std::size_t task = 0; task < tasks.size(); ++task) {
+    for (const int earlier : tasks[task].after)
+      finish[task] = std::max(finish[task], finish[earlier]);
     finish[task] += tasks[task].effort.critical_path;
-    effort_.work += tasks[task].effort.work;
-    effort_.critical_path = std::max(effort_.critical_path, finish[task]);
+    effort.work += tasks[task].effort.work;
+    effort.critical_path = std::max(effort.critical_path, finish[task]);
   }
+  return effort;
+}
+
+TaskGraph::TaskGraph(std::vector<Task> tasks)
+    : count_(static_cast<int>(tasks.size())), effort_(effort_of(tasks)) {
   if (count_ < 2 || tbb::this_task_arena::max_concurrency() == 1) return;
 
   flow_ = std::make_unique<Flow>();
@@ -41,8 +45,11 @@ TaskGraph::TaskGraph(std::vector<Task> tasks) : count_(static_cast<int>(tasks.si
       (*flow->body)(task);
       return signal;
     });
-    for (const int earlier : tasks[task].after) tbb::flow::make_edge(flow_->nodes[earlier], node);
-    if (tasks[task].after.empty()) flow_->sources.push_back(task);
+    std::vector<int>& after = tasks[task].after;
+    std::sort(after.begin(), after.end());
+    after.erase(std::unique(after.begin(), after.end()), after.end());
+    for (const int earlier : after) tbb::flow::make_edge(flow_->nodes[earlier], node);
+    if (after.empty()) flow_->sources.push_back(task);
   }
 }
 

@@ -45,4 +45,7 @@ class TaskGraph {
   std::unique_ptr<Flow> flow_;
 };
 
+/// Of running each task once.
+Effort effort_of(const std::vector<TaskGraph::Task>& tasks);
+
 }  // namespace costshift

@@ -79,7 +79,11 @@ MiniBuckets::MiniBuckets(const std::vector<int>& domains, std::span<const Scope>
     stop.throw_if_requested();
     partition(std::move(buckets[variable]), limit, domains, nodes_);
     bucket_ends_[variable] = count();
-    split_buckets_ += is_split(variable) ? 1 : 0;
+    if (is_split(variable)) {
+      ++split_buckets_;
+      const double marginal = entry_count(common_scope(variable), domains);
+      matching_entries_ = std::max(matching_entries_, marginal * (count() - first_of(variable)));
+    }
     for (int index = first_of(variable); index < end_of(variable); ++index) {
       const MiniBucket& node = nodes_[index];
       const auto message = std::span(node.scope).first(node.scope.size() - 1);

@@ -53,6 +53,8 @@ class MiniBuckets {
   double cluster_entries() const { return cluster_entries_; }
   double message_entries() const { return message_entries_; }
   double largest_cluster() const { return largest_cluster_; }
+  /// The most entries in the marginals of one bucket's mini-buckets on their common scope.
+  double matching_entries() const { return matching_entries_; }
   /// Roughly the memory of this structure itself.
   double bytes() const { return count() * (sizeof(MiniBucket) + 128.0 + z_ * sizeof(int)); }
 
@@ -64,6 +66,7 @@ class MiniBuckets {
   double cluster_entries_ = 0;
   double message_entries_ = 0;
   double largest_cluster_ = 0;
+  double matching_entries_ = 0;
 };
 
 }  // namespace costshift

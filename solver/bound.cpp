@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "costshift/solve.h"
+#include "engine/lean_elimination.h"
 #include "solver/steps.h"
 #include "solver/warm_up.h"
 
@@ -67,31 +68,25 @@ void bound_by_elimination(Run& run, const std::shared_ptr<const TableSet>& table
   const Options& options = run.options();
   const Matching matching =
       options.method == Method::kMbeMm ? Matching::kMaxMarginals : Matching::kNone;
-  const Allowance keeping{bytes_of_messages(run, *tables, matching), run.room(),
+  const Allowance keeping{bytes_of_messages(run, matching), run.room(),
                           affordable(run, kEntriesOfOnePass)};
   Allowance freeing = keeping;
   freeing.bytes_needed = [&](const MiniBuckets& buckets) {
-    return bound_only_bytes(buckets, tables->domains(), matching);
+    return LeanElimination(buckets, *tables, matching, run.stop()).bytes_to_bound();
   };
   const std::optional<int> z = options.method == Method::kBe ? SizeLimit{}.z : options.z;
   const MiniBuckets buckets = plan_by_z(*tables, z, z ? freeing : keeping, run.stop());
-  const bool can_keep = keeping.bytes_needed(buckets) <= run.room();
-  record_plan(run, buckets, (can_keep ? keeping : freeing).bytes_needed(buckets));
-  if (options.method == Method::kBe) run.record_z(buckets.z());
-  if (can_keep) {
+  if (keeping.bytes_needed(buckets) <= run.room()) {
+    record_plan(run, buckets, keeping.bytes_needed(buckets));
     compile_messages(run, buckets, tables, matching, findings);
-    return;
+  } else if (!eliminate_leanly(run, buckets, *tables, matching, findings)) {
+    // There was no room to decode, so the assignment comes from a smaller pass.
+    Allowance smaller = keeping;
+    smaller.entries = buckets.cluster_entries() / 32;
+    compile_messages(run, plan_by_entries(*tables, z, smaller, run.stop()), tables, matching,
+                     {findings.assignment, [](double) {}});
   }
-
-  // Decoding needs every message, so the assignment comes from a smaller pass.
-  Allowance smaller = keeping;
-  smaller.entries = buckets.cluster_entries() / 32;
-  compile_messages(run, plan_by_entries(*tables, z, smaller, run.stop()), tables, matching,
-                   {findings.assignment, [](double) {}});
-  const Run::PhaseScope phase(run, Phase::kEliminate);
-  Effort effort;
-  run.offer_bound(eliminate_for_bound(buckets, *tables, matching, run.stop(), effort));
-  run.record_effort(Phase::kEliminate, effort);
+  if (options.method == Method::kBe) run.record_z(buckets.z());
 }
 
 }  // namespace

@@ -27,7 +27,7 @@ void describe_memory(const Run& run, const TableSet& tables, Description& descri
   for (int z = description.z; z <= description.induced_width; ++z) {
     const MiniBuckets buckets(tables.domains(), tables.scopes(), {.z = z}, run.stop());
     const Description::Memory& row = description.memory.emplace_back(
-        Description::Memory{z, bytes_of_messages(run, tables, Matching::kMaxMarginals)(buckets),
+        Description::Memory{z, bytes_of_messages(run, Matching::kMaxMarginals)(buckets),
                             bytes_of_clusters(run)(buckets)});
     if (row.cluster_bytes <= run.room()) description.z = z;
     if (row.message_bytes > kBeyondAnyMachine) break;

@@ -44,7 +44,7 @@ class NamedHeuristic {
         tables_ = unclustered;  // for which the buckets are known to fit
       }
     }
-    record_plan(run_, buckets, bytes_of_messages(run_, *tables_, matching)(buckets));
+    record_plan(run_, buckets, bytes_of_messages(run_, matching)(buckets));
     return compile_messages(run_, buckets, tables_, matching, findings_);
   }
 
@@ -70,10 +70,9 @@ class NamedHeuristic {
   }
 
   MiniBuckets plan_messages(Matching matching, double bytes) const {
-    return plan_by_z(
-        *tables_, run_.options().z,
-        {bytes_of_messages(run_, *tables_, matching), bytes, affordable(kEntriesOfOnePass)},
-        run_.stop());
+    return plan_by_z(*tables_, run_.options().z,
+                     {bytes_of_messages(run_, matching), bytes, affordable(kEntriesOfOnePass)},
+                     run_.stop());
   }
 
   void fglp() {

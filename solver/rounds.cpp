@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "engine/lean_elimination.h"
 #include "graph/reduce/simplify.h"
 #include "graph/stopwatch.h"
 #include "solver/costs.h"
@@ -55,7 +56,7 @@ class Rounds {
   }
 
  private:
-  enum class End { kFinished, kShrunk, kOutOfBudget };
+  enum class End { kFinished, kAgain, kOutOfBudget };
 
   Problem& problem() { return current_.problem(); }
   const Order& order() const { return *current_.order(); }
@@ -74,9 +75,9 @@ class Rounds {
       return End::kFinished;
     }
     if (!is_exact_affordable()) {
-      if (shift_and_prune() || (!is_done() && current_.try_to_merge_twins(2 * budget_)))
-        return End::kShrunk;
+      if (shift_and_prune()) return End::kAgain;
       if (is_done()) return End::kFinished;
+      if (current_.try_to_merge_twins(2 * budget_)) return End::kAgain;
     }
     if (!is_exact_affordable()) race_.enter_rivals(spend(kShareToOrder));
     if (is_exact_affordable()) return eliminate_exactly();
@@ -84,9 +85,9 @@ class Rounds {
     const Trial trial = race_.run(spend(kShareToTighten * race_.entrants()) / race_.entrants());
     improver_.improve(spend(kShareToImprove * (is_proof_out_of_sight_ ? kEmphasis : 1)));
     if (is_done()) return End::kFinished;
-    if (current_.prune(*trial.clusters, trial.lifting)) return End::kShrunk;
+    if (current_.prune(*trial.clusters, trial.lifting)) return End::kAgain;
 
-    const Allowance allowance{bytes_of_messages(run_, *trial.clusters, Matching::kMaxMarginals),
+    const Allowance allowance{bytes_of_messages(run_, Matching::kMaxMarginals),
                               run_.room() * kShareOfMemoryForTables - trial.clusters->bytes(),
                               spend(kShareToEliminate) / costs::kEliminatedEntry};
     const MiniBuckets buckets =
@@ -100,7 +101,7 @@ class Rounds {
     current_.set_order(choose_order(run_, {problem(), current_.to_model()}, true));
     const TableSet tables(arrange(problem(), order().variables, run_.stop()).problem);
     plan_by_z(tables, run_.options().z,
-              {bytes_of_messages(run_, tables, Matching::kMaxMarginals), run_.room()}, run_.stop());
+              {bytes_of_messages(run_, Matching::kMaxMarginals), run_.room()}, run_.stop());
   }
 
   /// Returns whether the problem shrank.
@@ -120,18 +121,28 @@ class Rounds {
 
   bool is_exact_affordable() const {
     if (!current_.order() || order().width > run_.options().z.value_or(order().width)) return false;
-    const double entries = std::exp2(order().log2_entries);
-    const double bytes = entries * sizeof(double) / 2 + order().variables.size() * 1024.0;
-    return entries * costs::kEliminatedEntry <= budget_ &&
-           bytes < run_.room() * kShareOfMemoryForTables;
+    return std::exp2(order().log2_entries) * costs::kEliminatedEntry <= budget_ &&
+           order().log2_entries < bits_that_do_not_fit_;
   }
 
   End eliminate_exactly() {
+    constexpr double kMostBytesWorthKeeping = 256 << 20;  // beyond, computing twice is as quick
     current_.set_order(order());
     Arranged arranged = arrange(problem(), order().variables, run_.stop());
+    const Findings findings = through(current_.findings(), arranged.lifting);
     const auto tables = std::make_shared<TableSet>(std::exchange(arranged.problem, {}));
-    return prove({tables->domains(), tables->scopes(), {}, run_.stop()}, tables, arranged.tree,
-                 arranged.lifting, through(current_.findings(), arranged.lifting));
+    const MiniBuckets buckets(tables->domains(), tables->scopes(), {}, run_.stop());
+    const double bytes = bytes_of_messages(run_, Matching::kNone)(buckets);
+    const bool fits = bytes <= run_.room() * kShareOfMemoryForTables;
+    if (run_.options().solutions == 1 && (!fits || bytes > kMostBytesWorthKeeping) &&
+        LeanElimination(buckets, *tables, Matching::kNone, run_.stop()).bytes_to_decode() <=
+            run_.room()) {
+      eliminate_leanly(run_, buckets, *tables, Matching::kNone, findings);
+      return End::kFinished;
+    }
+    if (fits) return prove(buckets, tables, arranged.tree, arranged.lifting, findings);
+    bits_that_do_not_fit_ = order().log2_entries - 0.5;
+    return End::kAgain;
   }
 
   End prove(const MiniBuckets& buckets, const std::shared_ptr<TableSet>& tables,
@@ -185,6 +196,7 @@ class Rounds {
   double budget_;
   double spent_ = 0;
   Stopwatch watch_;
+  double bits_that_do_not_fit_ = INFINITY;
   double last_gap_ = INFINITY;
   bool is_proof_out_of_sight_ = false;
   bool is_heuristic_capped_ = false;

@@ -96,7 +96,7 @@ Result Stages::compile_heuristic(Method method, int z) {
   state_->guide.reset();
   return state_->run_stage(settings, [&](Run& run, const Findings& findings) {
     const Matching matching = method == Method::kMbe ? Matching::kNone : Matching::kMaxMarginals;
-    const BytesNeeded bytes = bytes_of_messages(run, *state_->tables, matching);
+    const BytesNeeded bytes = bytes_of_messages(run, matching);
     const MiniBuckets buckets = plan_by_z(*state_->tables, z, {bytes, run.room()}, run.stop());
     record_plan(run, buckets, bytes(buckets));
     state_->guide = compile_messages(run, buckets, state_->tables, matching, findings);

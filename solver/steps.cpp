@@ -5,6 +5,7 @@
 
 #include "engine/beliefs.h"
 #include "engine/clusters.h"
+#include "engine/lean_elimination.h"
 #include "graph/reduce/condition.h"
 
 namespace costshift {
@@ -164,13 +165,28 @@ Guide compile_messages(Run& run, const MiniBuckets& buckets, std::shared_ptr<con
   return guide;
 }
 
+bool eliminate_leanly(Run& run, const MiniBuckets& buckets, const TableSet& tables,
+                      Matching matching, const Findings& findings) {
+  const Run::PhaseScope phase(run, Phase::kEliminate);
+  LeanElimination pass(buckets, tables, matching, run.stop());
+  const bool decodes = pass.bytes_to_decode() <= run.room();
+  record_plan(run, buckets, decodes ? pass.bytes_to_decode() : pass.bytes_to_bound());
+  Effort effort;
+  const double bound = pass.bound(decodes, effort);
+  run.record_effort(Phase::kEliminate, std::exchange(effort, {}));
+  findings.bound(bound);
+  if (decodes && bound != kImpossible) findings.assignment(pass.decode(effort));
+  run.record_effort(Phase::kEliminate, effort);
+  return decodes;
+}
+
 BytesNeeded bytes_of_clusters(const Run& run) {
   return [&run](const MiniBuckets& buckets) { return cluster_bytes(buckets, run.threads()); };
 }
 
-BytesNeeded bytes_of_messages(const Run& run, const TableSet& tables, Matching matching) {
-  return [&run, &tables, matching](const MiniBuckets& buckets) {
-    return elimination_bytes(buckets, tables.domains(), matching, run.threads());
+BytesNeeded bytes_of_messages(const Run& run, Matching matching) {
+  return [&run, matching](const MiniBuckets& buckets) {
+    return elimination_bytes(buckets, matching, run.threads());
   };
 }
 

@@ -74,9 +74,13 @@ Guide compile_clusters(Run& run, const MiniBuckets& buckets, std::shared_ptr<Tab
 Guide compile_messages(Run& run, const MiniBuckets& buckets, std::shared_ptr<const TableSet> tables,
                        Matching matching, const Findings& findings);
 
+/// A pass for the bound and, if there is room for that, for its assignment too. Returns whether so.
+bool eliminate_leanly(Run& run, const MiniBuckets& buckets, const TableSet& tables,
+                      Matching matching, const Findings& findings);
+
 /// What the schemes would need, for `plan_by_z` and `plan_by_entries`.
 BytesNeeded bytes_of_clusters(const Run& run);
-BytesNeeded bytes_of_messages(const Run& run, const TableSet& tables, Matching matching);
+BytesNeeded bytes_of_messages(const Run& run, Matching matching);
 
 /// Notes the mini-buckets in the result.
 void record_plan(Run& run, const MiniBuckets& buckets, double bytes);

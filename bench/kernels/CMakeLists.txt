@@ -5,3 +5,7 @@ if(benchmark_FOUND)
   target_link_libraries(kernel_benchmarks PRIVATE costshift_graph benchmark::benchmark TBB::tbb
                         hwy::hwy fmt::fmt)
 endif()
+
+add_executable(pass_benchmark pass_benchmark.cpp)
+costshift_configure(pass_benchmark)
+target_link_libraries(pass_benchmark PRIVATE costshift_engine costshift_io TBB::tbb fmt::fmt)

@@ -2,6 +2,7 @@
 
 #include "engine/beliefs.h"
 #include "engine/clusters.h"
+#include "engine/lean_elimination.h"
 #include "engine/sweep_schedule.h"
 #include "engine/sweeper.h"
 #include "tests/support/prepared.h"
@@ -93,8 +94,12 @@ TEST_P(Schemes, TheHeuristicOfMessagesNeverUnderestimates) {
     const Guide guide = prepared.guide(matching);
     check_guide(guide, prepared.arranged.problem);
     Effort effort;
-    ASSERT_TRUE(same_score(guide.bound(), eliminate_for_bound(prepared.buckets, *prepared.tables,
-                                                              matching, prepared.stop, effort)));
+    LeanElimination lean(prepared.buckets, *prepared.tables, matching, prepared.stop);
+    const bool decodes = seed % 4 < 3;
+    ASSERT_TRUE(same_score(guide.bound(), lean.bound(decodes, effort)));
+    if (decodes && prepared.arranged.problem.score(guide.decode()) != kImpossible) {
+      ASSERT_EQ(lean.decode(effort), guide.decode());
+    }
   });
 }
 
@@ -157,12 +162,25 @@ TEST_P(Schemes, OnlyHopelessValuesAreRemoved) {
 
 INSTANTIATE_TEST_SUITE_P(Threads, Schemes, ::testing::Values(1, 2, 8));
 
-TEST(SweepSchedule, OrdersEveryTwoTasksThatShareATable) {
-  const Prepared prepared(testing::spin_glass(40, 40, 1), 9, 1);
-  const auto [clusters, matches] = iterative_scheme(prepared, 3);
-  const SweepSchedule schedule = schedule_sweep(*clusters, matches);
+TEST(LeanElimination, DecodesALongStripFromASmallShareOfItsMessages) {
+  const Stop stop;
+  const Problem strip = condition(testing::spin_glass(400, 10, 1), {}, stop).problem;
+  const auto tables = std::make_shared<TableSet>(strip);
+  const MiniBuckets buckets(strip.domains, tables->scopes(), {}, stop);
+  LeanElimination lean(buckets, *tables, Matching::kNone, stop);
+  EXPECT_LT(lean.bytes_to_decode(), elimination_bytes(buckets, Matching::kNone, 1) / 10);
+  Effort effort;
+  const double optimum = eliminate(buckets, tables, Matching::kNone, stop, effort).bound();
+  EXPECT_NEAR(lean.bound(true, effort), optimum, 1e-9);
+  EXPECT_NEAR(strip.score(lean.decode(effort)), optimum, 1e-9);
+}
+
+void check_schedule(const TableSet& tables, const std::vector<Match>& matches) {
+  const SweepSchedule schedule = schedule_sweep(tables, matches);
+  const Effort effort = effort_of(schedule.tasks);
+  EXPECT_GT(effort.work, 1.2 * effort.critical_path);
   ASSERT_GT(schedule.tasks.size(), 8);
-  std::vector<int> last_user(clusters->count(), -1);
+  std::vector<int> last_user(tables.count(), -1);
   std::size_t scheduled = 0;
   for (int task = 0; task < schedule.tasks.size(); ++task) {
     const std::vector<int>& after = schedule.tasks[task].after;
@@ -176,6 +194,15 @@ TEST(SweepSchedule, OrdersEveryTwoTasksThatShareATable) {
     }
   }
   EXPECT_EQ(scheduled, matches.size());
+}
+
+TEST(SweepSchedule, OrdersEveryTwoTasksThatShareATable) {
+  // A random order scatters the neighbours, so FGLP is scheduled by colour, and JGLP by region.
+  const Prepared prepared(testing::spin_glass(64, 64, 1), 7, 1);
+  for (const int scheme : {1, 3}) {
+    const auto [tables, matches] = iterative_scheme(prepared, scheme);
+    check_schedule(*tables, matches);
+  }
 }
 
 }  // namespace
