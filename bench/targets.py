@@ -22,7 +22,7 @@ from harness.uai import find_models
 PROGRAM = Path(__file__).resolve().parent.parent / "build" / "costshift"
 SWEEP_SECONDS = 0.4  # how long the sweeps of a timed run take on one thread
 FEWEST_SWEEPS = 10
-SEARCHES = {"pedigree7": 12, "pedigree31": 12, "pedigree41": 11, "75-25-5": 10, "90-30-5": 12}  # z
+SEARCHES = {"pedigree7": 8, "pedigree31": 12, "pedigree41": 9, "75-25-5": 9, "90-30-5": 10}  # z
 TIME_LIMITS = (0.05, 0.3, 1.5)  # to end runs in different phases
 
 

@@ -144,7 +144,7 @@ SweepSchedule schedule_sweep(const TableSet& tables, const std::vector<Match>& m
   constexpr double kEnoughParallelism = 6;
   constexpr double kLeastWork = 1 << 19;
   constexpr double kLeastBatchWork = 1 << 14;
-  constexpr double kMostBatches = 256;
+  constexpr double kMostBatches = 64;
   SweepSchedule by_region =
       order_batches(tables, matches, group_matches(matches, assign_regions(tables, matches)));
   double work = 0;

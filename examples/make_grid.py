@@ -30,7 +30,7 @@ def spin_glass(side: int, seed: int) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--side", type=int, default=30)
+    parser.add_argument("--side", type=int, default=40)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--output", type=Path, default=Path(__file__).with_name("grid.uai.xz"))
     args = parser.parse_args()
