@@ -3,7 +3,7 @@
 // Threads meet after every slice of work, and all that they share changes only then.
 #include "search/local/local_search.h"
 
-#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/parallel_for_each.h>
 
 #include <algorithm>
 #include <numeric>
@@ -17,6 +17,7 @@ namespace {
 
 constexpr int kPopulation = 4;
 constexpr double kSliceWork = 4e6;
+constexpr double kLeastWorkPerLane = 3e7;
 /// An unfinished walk is looked at whenever it has done this many times the work of looking.
 constexpr int kWorkPerLook = 100;
 constexpr double kShareOfFreshStarts = 0.4;
@@ -51,10 +52,11 @@ class LocalSearch::State {
     };
     if (!started_) reporting([&] { offer(Assignment(landscape_.size())); });
     if (landscape_.size() == 0) return;
-    while (lanes_.size() < lane_count_)
-      lanes_.push_back({Walker(landscape_, Random(random_.next()))});
+    // Spread too thinly, the work would leave every walk unfinished.
+    const int busy = static_cast<int>(std::min<double>(lane_count_, 2 + work / kLeastWorkPerLane));
+    while (lanes_.size() < busy) lanes_.push_back({Walker(landscape_, Random(random_.next()))});
     while (work > 0 && !stop.requested()) {
-      const auto slice = static_cast<std::int64_t>(std::min(kSliceWork, work / lane_count_)) + 1;
+      const auto slice = static_cast<std::int64_t>(std::min(kSliceWork, work / lanes_.size())) + 1;
       reporting([&] { work -= run_slice(slice, stop); });
     }
   }
@@ -108,7 +110,7 @@ class LocalSearch::State {
         waiting_.reset();
       }
     }
-    tbb::parallel_for(0, lane_count_, [&](int i) { run_lane(lanes_[i], slice, stop); });
+    tbb::parallel_for_each(lanes_, [&](Lane& lane) { run_lane(lane, slice, stop); });
     double work = 0;
     for (Lane& lane : lanes_) work += collect(lane);
     return work;

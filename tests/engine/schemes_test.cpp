@@ -26,7 +26,7 @@ class Schemes : public ::testing::TestWithParam<int> {
  protected:
   template <typename Check>
   void for_each_model(Check check) {
-    constexpr int kModels = 700;
+    constexpr int kModels = 700 / testing::kThinning;
     int split = 0;
     testing::with_threads(GetParam(), [&] {
       for (int seed = GetParam() * kModels; seed < (GetParam() + 1) * kModels; ++seed) {
@@ -157,7 +157,7 @@ TEST_P(Schemes, OnlyHopelessValuesAreRemoved) {
       }
     });
   });
-  EXPECT_GT(removed, 500);
+  EXPECT_GT(removed, 500 / testing::kThinning);
 }
 
 INSTANTIATE_TEST_SUITE_P(Threads, Schemes, ::testing::Values(1, 2, 8));

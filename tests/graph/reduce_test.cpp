@@ -20,7 +20,7 @@ using testing::enumerate_optimum;
 using testing::for_each_assignment;
 using testing::random_model;
 
-constexpr int kModels = 2000;
+constexpr int kModels = 2000 / testing::kThinning;
 
 TEST(Condition, RoundsEveryScoreUpByAlmostNothing) {
   const Stop stop;
@@ -67,7 +67,7 @@ TEST(PropagateZeros, KeepsEveryPossibleAssignment) {
       }
     });
   }
-  EXPECT_GT(removed, 100);
+  EXPECT_GT(removed, kModels / 20);
 }
 
 TEST(DeadEnds, KeepOneOfTwoEqualValues) {
@@ -96,7 +96,7 @@ TEST(Simplify, KeepsTheOptimumAndLiftsAssignmentsToTheSameScore) {
     const int left = reduced.problem.variable_count();
     shrunk_but_not_solved += left > 0 && left < problem.variable_count() ? 1 : 0;
   }
-  EXPECT_GT(shrunk_but_not_solved, 100);
+  EXPECT_GT(shrunk_but_not_solved, kModels / 20);
 }
 
 void expect_same_optimum(const Problem& problem, const Reduced& reduced) {

@@ -13,7 +13,9 @@ using Limits = InFolder;
 
 std::string long_uai_table(int entries) {
   const std::string size = std::to_string(entries);
-  return "MARKOV 1 " + size + " 1 1 0 " + size + replaced(std::string(entries, '?'), "?", " 1");
+  std::string text = "MARKOV 1 " + size + " 1 1 0 " + size;
+  for (int entry = 0; entry < entries; ++entry) text += " 1";
+  return text;
 }
 
 TEST_F(Limits, AHeaderMayNotPromiseMoreThanTheFileHolds) {

@@ -11,7 +11,7 @@ namespace {
 
 TEST(LocalSearch, ReachesTheEnumeratedOptimumAndScoresItsBestRight) {
   const Stop stop;
-  for (int seed = 0; seed < 300; ++seed) {
+  for (int seed = 0; seed < 300 / testing::kThinning; ++seed) {
     const Problem problem = condition(testing::random_model(seed), {}, stop).problem;
     LocalSearch search(problem, 2, seed);
     double heard = kImpossible;

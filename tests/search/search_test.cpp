@@ -12,13 +12,13 @@ TEST_P(Stress, AlwaysFindsTheEnumeratedOptimum) {
   const int threads = GetParam();
   SearchCounts counts;
   testing::with_threads(threads, [&] {
-    for (int seed = threads * 2000; seed < (threads + 1) * 2000 && !HasFailure(); ++seed) {
-      testing::stress_search(seed, threads, nullptr, counts);
+    for (int seed = 0; seed < 2000 / testing::kThinning && !HasFailure(); ++seed) {
+      testing::stress_search(threads * 2000 + seed, threads, nullptr, counts);
     }
   });
-  EXPECT_GT(counts.cache_hits, 100);
-  EXPECT_GT(counts.cache_evictions, 1000);
-  EXPECT_EQ(counts.steals > 1000, threads > 1);
+  EXPECT_GT(counts.cache_hits, 100 / testing::kThinning);
+  EXPECT_GT(counts.cache_evictions, 1000 / testing::kThinning);
+  EXPECT_EQ(counts.steals > 1000 / testing::kThinning, threads > 1);
 }
 
 INSTANTIATE_TEST_SUITE_P(Threads, Stress, ::testing::Values(1, 2, 8));
@@ -27,7 +27,8 @@ TEST(Search, FindsTheOptimumOnEverySimdTarget) {
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
     SearchCounts counts;
-    for (int seed = 0; seed < 150; ++seed) testing::stress_search(seed, 1, nullptr, counts);
+    for (int seed = 0; seed < 150 / testing::kThinning; ++seed)
+      testing::stress_search(seed, 1, nullptr, counts);
   }
   hwy::SetSupportedTargetsForTest(0);
 }

@@ -127,7 +127,7 @@ TEST(Run, CanUseTheCallersArena) {
 }
 
 TEST(Solve, NeedsNoDeepRecursionOnAVeryTallPseudoTree) {
-  const Model strip = spin_glass(20'000, 3, 1);
+  const Model strip = spin_glass(20'000 / testing::kThinning, 3, 1);
   Options options;
   options.heuristic = Heuristic::kJglp;
   options.z = 2;

@@ -43,7 +43,7 @@ Model dense_model(int seed) {
 TEST(Rounds, FindTheEnumeratedOptimumAndNeverReportAWrongBound) {
   const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 8);
   int searched = 0;
-  for (int seed = 0; seed < 1200; ++seed) {
+  for (int seed = 0; seed < 1200 / testing::kThinning; ++seed) {
     SCOPED_TRACE(seed);
     const Model model = dense_model(seed);
     const std::vector<double> scores = testing::enumerate_scores(model);
@@ -65,11 +65,11 @@ TEST(Rounds, FindTheEnumeratedOptimumAndNeverReportAWrongBound) {
       ASSERT_NEAR(result.solutions[rank].score, scores[rank], 1e-6);
     }
   }
-  EXPECT_GT(searched, 200);
+  EXPECT_GT(searched, 200 / testing::kThinning);
 }
 
 TEST(Rounds, AgreeWithExactEliminationWherePruningAndTwinsShrinkTheModel) {
-  for (int seed = 0; seed < 30; ++seed) {
+  for (int seed = 0; seed < 30 / testing::kThinning; ++seed) {
     Model model = testing::spin_glass(9, 9, seed);
     std::mt19937 random(seed);
     for (int twin = 0; twin < (seed % 2) * 150; ++twin) {

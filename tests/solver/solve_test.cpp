@@ -46,6 +46,7 @@ class AgainstEnumeration : public ::testing::TestWithParam<int> {
   template <typename Check>
   void for_each_model(int count, Check check) {
     const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, GetParam());
+    count /= testing::kThinning;
     for (int seed = GetParam() * count; seed < (GetParam() + 1) * count && !HasFailure(); ++seed) {
       SCOPED_TRACE(seed);
       const Model model = any_model(seed);
@@ -69,7 +70,7 @@ TEST_P(AgainstEnumeration, EveryHeuristicProvesTheOptimum) {
     ASSERT_NEAR(result.solutions.at(0).score, scores[0], 1e-6);
     ASSERT_GE(result.upper_bound.value_or(kImpossible) + 1e-12, scores[0]);
   });
-  EXPECT_GT(split_buckets, 1000);
+  EXPECT_GT(split_buckets, 1000 / testing::kThinning);
 }
 
 TEST_P(AgainstEnumeration, EveryBoundIsValid) {
@@ -110,7 +111,7 @@ INSTANTIATE_TEST_SUITE_P(Threads, AgainstEnumeration, ::testing::Values(1, 2, 8)
 TEST(Solve, AgreesWithExactEliminationWhereThievesAndRoundsAreNeeded) {
   const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 8);
   std::uint64_t steals = 0;
-  for (int seed = 0; seed < 36; ++seed) {
+  for (int seed = 0; seed < 36 / testing::kThinning; ++seed) {
     const Model model = testing::spin_glass(seed % 6 == 0 ? 15 : 8, seed % 6 == 0 ? 15 : 9, seed);
     Options options;
     options.method = Method::kBe;

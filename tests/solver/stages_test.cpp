@@ -8,7 +8,7 @@ namespace costshift {
 namespace {
 
 TEST(Stages, ComposeIntoAProofWithAFallingBound) {
-  for (int seed = 0; seed < 150; ++seed) {
+  for (int seed = 0; seed < 150 / testing::kThinning; ++seed) {
     const Model model = testing::random_model(seed);
     const std::vector<double> scores = testing::enumerate_scores(model);
     Stages stages(model);

@@ -9,6 +9,13 @@
 
 namespace costshift::testing {
 
+/// AddressSanitizer slows tests tenfold, so under it they take this many times fewer models.
+#ifdef __SANITIZE_ADDRESS__
+inline constexpr int kThinning = 8;
+#else
+inline constexpr int kThinning = 1;
+#endif
+
 /// A model small enough to enumerate. Across seeds there are zeros, ties, domains of size 1,
 /// isolated variables, constants, repeated factors and unsorted scopes.
 Model random_model(std::uint64_t seed);
