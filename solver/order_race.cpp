@@ -72,9 +72,15 @@ Trial OrderRace::run(double work) {
   TighteningPlan plan = tightening_plan(run_, INFINITY);
   plan.sweeps = plan.sweeps.value_or(sweeps);
   const auto plan_buckets = [&](const TableSet& tables) {
-    const Allowance allowance{bytes_of_clusters(run_), run_.room() * kShareOfMemory,
-                              work / sweeps / costs::kSweptEntry};
-    return plan_by_entries(tables, run_.options().z, allowance, run_.stop());
+    Allowance allowance{bytes_of_clusters(run_), run_.room() * kShareOfMemory,
+                        work / sweeps / costs::kSweptEntry};
+    try {
+      return plan_by_entries(tables, run_.options().z, allowance, run_.stop());
+    } catch (const MemoryLimitError&) {
+      allowance.bytes =
+          run_.room() / std::min(entrants(), 2);  // the smallest may take all there is
+      return plan_by_z(tables, 0, allowance, run_.stop());
+    }
   };
 
   std::optional<Trial> best;

@@ -6,6 +6,7 @@
 
 #include "costshift/solve.h"
 #include "solver/cgroup.h"
+#include "solver/run.h"
 #include "tests/support/random_models.h"
 
 namespace costshift {
@@ -89,6 +90,20 @@ TEST(Run, RefusesAZThatCannotFitAndNamesOneThatDoes) {
     EXPECT_EQ(bound(model, options).z, options.z);
     options.z = options.z.value_or(0) + 1;
     EXPECT_THROW(bound(model, options), MemoryLimitError);
+  }
+}
+
+TEST(Run, TakesABoundBelowEveryPossibleScoreAsProofThatThereIsNone) {
+  const Model model = spin_glass(2, 2, 1);
+  const Options options;
+  const Control control;
+  for (const double bound : {-10.5, -12.0}) {
+    costshift::Run run(model, options, control);
+    const Result result = run.execute([&] {
+      run.set_lowest_score(-10);
+      run.offer_bound(bound);
+    });
+    EXPECT_EQ(result.status, bound < -11 ? Status::kInfeasible : Status::kUnknown);
   }
 }
 
