@@ -37,7 +37,8 @@ find_package(nlohmann_json REQUIRED)
 
 include(cmake/Targets.cmake)
 
-foreach(folder graph engine search io solver)
+set(COSTSHIFT_LAYERS platform tables graph presolve engine search io config report solver)
+foreach(folder IN LISTS COSTSHIFT_LAYERS)
   add_subdirectory(${folder})
 endforeach()
 

@@ -8,8 +8,8 @@
 
 #include "bench/output.h"
 #include "costshift/report.h"
-#include "io/atomic_file.h"
 #include "io/text.h"
+#include "platform/atomic_file.h"
 
 namespace costshift::bench {
 namespace {

@@ -7,8 +7,8 @@
 #include <set>
 #include <sstream>
 
+#include "config/relaxed_json.h"
 #include "costshift/config.h"
-#include "solver/config/relaxed_json.h"
 
 namespace costshift::bench {
 

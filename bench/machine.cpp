@@ -9,7 +9,7 @@
 #endif
 
 #include "costshift/solve.h"
-#include "solver/resources.h"
+#include "platform/resources.h"
 
 namespace costshift::bench {
 namespace {

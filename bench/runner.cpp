@@ -8,7 +8,7 @@
 #include "bench/load.h"
 #include "bench/machine.h"
 #include "bench/referee.h"
-#include "solver/resources.h"
+#include "platform/resources.h"
 
 namespace costshift::bench {
 namespace {

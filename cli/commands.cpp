@@ -11,7 +11,7 @@
 #include "cli/summary.h"
 #include "cli/terminal.h"
 #include "costshift/report.h"
-#include "io/atomic_file.h"
+#include "platform/atomic_file.h"
 
 namespace costshift::cli {
 namespace {

@@ -12,7 +12,7 @@
 #include <utility>
 
 #include "costshift/errors.h"
-#include "io/atomic_file.h"
+#include "platform/atomic_file.h"
 
 namespace costshift::cli {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "cli/files.h"
 #include "cli/terminal.h"
-#include "solver/resources.h"
+#include "platform/resources.h"
 
 namespace costshift::cli {
 namespace {

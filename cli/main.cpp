@@ -8,7 +8,7 @@
 
 #include "cli/commands.h"
 #include "cli/terminal.h"
-#include "solver/resources.h"
+#include "platform/resources.h"
 
 namespace costshift::cli {
 namespace {

@@ -16,7 +16,7 @@
 #include "cli/summary.h"
 #include "cli/terminal.h"
 #include "costshift/report.h"
-#include "solver/resources.h"
+#include "platform/resources.h"
 
 namespace costshift::cli {
 namespace {

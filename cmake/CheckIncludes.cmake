@@ -4,19 +4,26 @@
 #     cmake -DROOT=SOURCE_DIR -P CheckIncludes.cmake
 cmake_minimum_required(VERSION 3.25)
 
-set(layers graph engine search io solver bench cli python tests)
-set(below_graph)
-set(below_engine graph)
-set(below_search graph engine)
-set(below_io graph)
-set(below_solver graph engine search io)
+set(layers platform tables graph presolve engine search io config report solver bench cli python tests)
+set(below_platform)
+set(below_tables platform)
+set(below_graph ${below_tables} tables)
+set(below_presolve ${below_graph} graph)
+set(below_engine ${below_presolve} presolve)
+set(below_search ${below_engine} engine)
+set(below_io platform graph)
+set(below_config ${below_io} io)
+set(below_report ${below_config} config)
+set(below_solver ${below_search} search ${below_report} report)
 set(below_bench ${below_solver} solver)
 set(below_cli ${below_bench} bench)
 set(below_python)
 
 # The public headers that a layer implements count as its own.
 set(layer_of_io.h io)
-foreach(header config.h costshift.h report.h solve.h stages.h)
+set(layer_of_config.h config)
+set(layer_of_report.h report)
+foreach(header costshift.h stages.h)
   set(layer_of_${header} solver)
 endforeach()
 

@@ -4,7 +4,7 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 add_library(costshift_shared SHARED)
-foreach(layer graph engine search io solver)
+foreach(layer IN LISTS COSTSHIFT_LAYERS)
   target_sources(costshift_shared PRIVATE $<TARGET_OBJECTS:costshift_${layer}>)
   target_link_libraries(costshift_shared PRIVATE costshift_${layer})
 endforeach()

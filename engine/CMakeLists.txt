@@ -1,3 +1,3 @@
 costshift_layer(engine)
-target_link_libraries(costshift_engine PUBLIC costshift_graph
+target_link_libraries(costshift_engine PUBLIC costshift_presolve
                       PRIVATE TBB::tbb Boost::headers fmt::fmt)

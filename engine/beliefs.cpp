@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "graph/kernels/kernels.h"
+#include "tables/kernels.h"
 
 namespace costshift {
 namespace {
@@ -67,7 +67,7 @@ Assignment decode(const TableSet& tables, const Stop& stop) {
   return assignment;
 }
 
-void remove_hopeless_values(const TableSet& tables, double wanted, ValueSet& values,
+void remove_hopeless_values(const TableSet& tables, double cutoff, ValueSet& values,
                             const Stop& stop) {
   const std::vector<int>& domains = tables.domains();
   std::vector<std::vector<double>> marginals(tables.count());
@@ -98,7 +98,7 @@ void remove_hopeless_values(const TableSet& tables, double wanted, ValueSet& val
   for (int variable = 0; variable < domains.size(); ++variable) {
     for (int value = 0; value < domains[variable]; ++value) {
       const double best = tables.constant() + (maxima - losses[starts[variable] + value]);
-      if (best < wanted || best == kImpossible) values.remove(variable, value);
+      if (best < cutoff || best == kImpossible) values.remove(variable, value);
     }
   }
 }

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "graph/reduce/value_set.h"
-#include "graph/stop.h"
 #include "graph/table_set.h"
+#include "platform/stop.h"
+#include "presolve/value_set.h"
 
 // What tightened tables tell about single variables. Both functions throw Interrupted.
 namespace costshift {
@@ -10,9 +10,9 @@ namespace costshift {
 /// Gives each variable in turn the value that its tables like best, given the earlier ones.
 Assignment decode(const TableSet& tables, const Stop& stop);
 
-/// Removes each value under which the tables' maxima sum to less than `wanted`: no assignment that
-/// scores `wanted` or more can use it.
-void remove_hopeless_values(const TableSet& tables, double wanted, ValueSet& values,
+/// Removes each value under which the tables' maxima sum to less than `cutoff`: no assignment that
+/// scores `cutoff` or more can use it.
+void remove_hopeless_values(const TableSet& tables, double cutoff, ValueSet& values,
                             const Stop& stop);
 
 }  // namespace costshift

@@ -1,10 +1,10 @@
 #include "engine/eliminator.h"
 
-#include "engine/averaging.h"
+#include "engine/mbe_mm.h"
 
 namespace costshift {
 
-Eliminator::Eliminator(const MiniBuckets& buckets, const TableSet& tables, Matching matching,
+Eliminator::Eliminator(const MiniBuckets& buckets, const TableSet& tables, MomentMatching matching,
                        decltype(&combine) kernel, const Stop& stop)
     : messages(buckets.count()),
       buckets_(buckets),
@@ -16,7 +16,7 @@ Eliminator::Eliminator(const MiniBuckets& buckets, const TableSet& tables, Match
 void Eliminator::process(int variable) {
   const int first = buckets_.first_of(variable);
   const int count = buckets_.end_of(variable) - first;
-  const bool matched = count > 1 && matching_ == Matching::kMaxMarginals;
+  const bool matched = count > 1 && matching_ == MomentMatching::kMaxMarginals;
   const Scope common = matched ? buckets_.common_scope(variable) : Scope();
   const auto size = static_cast<std::size_t>(entry_count(common, tables_.domains()));
   double* shifts = nullptr;

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/elimination.h"
+#include "engine/mbe.h"
 #include "engine/scratch.h"
 
 namespace costshift {
@@ -12,7 +12,7 @@ namespace costshift {
 /// maximises in one go. Threads may process different buckets at once.
 class Eliminator {
  public:
-  Eliminator(const MiniBuckets& buckets, const TableSet& tables, Matching matching,
+  Eliminator(const MiniBuckets& buckets, const TableSet& tables, MomentMatching matching,
              decltype(&combine) kernel, const Stop& stop);
 
   void process(int variable);
@@ -27,7 +27,7 @@ class Eliminator {
 
   const MiniBuckets& buckets_;
   const TableSet& tables_;
-  Matching matching_;
+  MomentMatching matching_;
   decltype(&combine) combine_;
   const Stop& stop_;
   Scratch scratch_;

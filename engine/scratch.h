@@ -2,7 +2,7 @@
 
 #include <tbb/enumerable_thread_specific.h>
 
-#include "graph/kernels/buffer.h"
+#include "tables/buffer.h"
 
 namespace costshift {
 

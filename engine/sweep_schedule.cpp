@@ -18,10 +18,11 @@ constexpr double kRegionEntries = 1 << 17;
 constexpr double kMostRegions = 128;
 
 /// Variables are in pseudo-tree order, so tables that end in nearby variables are near each other.
-std::vector<int> assign_regions(const TableSet& tables, const std::vector<Match>& matches) {
+std::vector<int> assign_regions(const TableSet& tables, const std::vector<EdgeUpdate>& updates) {
   std::vector<double> loads(tables.count(), 0);
-  for (const Match& match : matches) {
-    for (const int table : match.tables) loads[table] += tables.scores(table).size() + kCallEntries;
+  for (const EdgeUpdate& update : updates) {
+    for (const int table : update.tables)
+      loads[table] += tables.scores(table).size() + kCallEntries;
   }
   const double total = std::accumulate(loads.begin(), loads.end(), 1.0);
   const double count = std::clamp(std::floor(total / kRegionEntries / 2) * 2, 1.0, kMostRegions);
@@ -39,15 +40,15 @@ std::vector<int> assign_regions(const TableSet& tables, const std::vector<Match>
   return regions;
 }
 
-std::vector<std::vector<int>> group_matches(const std::vector<Match>& matches,
+std::vector<std::vector<int>> group_updates(const std::vector<EdgeUpdate>& updates,
                                             const std::vector<int>& regions) {
   // Keyed by the distance between regions first, so that the inner batches lead.
   std::map<std::pair<int, int>, std::vector<int>> groups;
-  for (int match = 0; match < matches.size(); ++match) {
+  for (int update = 0; update < updates.size(); ++update) {
     const auto [low, high] =
-        std::minmax_element(matches[match].tables.begin(), matches[match].tables.end(),
+        std::minmax_element(updates[update].tables.begin(), updates[update].tables.end(),
                             [&](int a, int b) { return regions[a] < regions[b]; });
-    groups[{regions[*high] - regions[*low], regions[*low]}].push_back(match);
+    groups[{regions[*high] - regions[*low], regions[*low]}].push_back(update);
   }
   // Borders with little work share a batch with others from the same region.
   std::vector<std::vector<int>> batches;
@@ -63,12 +64,12 @@ std::vector<std::vector<int>> group_matches(const std::vector<Match>& matches,
 }
 
 ConflictGraph find_conflicts(const std::vector<std::vector<int>>& batches,
-                             const std::vector<Match>& matches, int table_count) {
+                             const std::vector<EdgeUpdate>& updates, int table_count) {
   ConflictGraph conflicts(batches.size());
   std::vector<std::vector<int>> users(table_count);
   for (int batch = 0; batch < batches.size(); ++batch) {
-    for (const int match : batches[batch]) {
-      for (const int table : matches[match].tables) {
+    for (const int update : batches[batch]) {
+      for (const int table : updates[update].tables) {
         if (!users[table].empty() && users[table].back() == batch) continue;
         for (const int other : users[table]) boost::add_edge(other, batch, conflicts);
         users[table].push_back(batch);
@@ -78,23 +79,23 @@ ConflictGraph find_conflicts(const std::vector<std::vector<int>>& batches,
   return conflicts;
 }
 
-/// Where regions have more border than inside, as in proteins: batches of matches of one colour,
+/// Where regions have more border than inside, as in proteins: batches of updates of one colour,
 /// which share no table.
 std::vector<std::vector<int>> group_by_colour(const TableSet& tables,
-                                              const std::vector<Match>& matches,
+                                              const std::vector<EdgeUpdate>& updates,
                                               double batch_work) {
   std::vector<std::vector<int>> colours_at(tables.count());
-  std::vector<int> last_barred;  // by colour: the last match that could not take it
+  std::vector<int> last_barred;  // by colour: the last update that could not take it
   std::vector<std::pair<std::size_t, double>> open;  // by colour: its latest batch, and its work
   std::vector<std::vector<int>> batches;
-  for (int match = 0; match < matches.size(); ++match) {
-    for (const int table : matches[match].tables) {
-      for (const int colour : colours_at[table]) last_barred[colour] = match;
+  for (int update = 0; update < updates.size(); ++update) {
+    for (const int table : updates[update].tables) {
+      for (const int colour : colours_at[table]) last_barred[colour] = update;
     }
     int colour = 0;
-    while (colour < last_barred.size() && last_barred[colour] == match) ++colour;
+    while (colour < last_barred.size() && last_barred[colour] == update) ++colour;
     if (colour == last_barred.size()) {
-      last_barred.push_back(match);
+      last_barred.push_back(update);
       open.emplace_back(0, batch_work);
     }
     auto& [batch, work] = open[colour];
@@ -102,8 +103,8 @@ std::vector<std::vector<int>> group_by_colour(const TableSet& tables,
       open[colour] = {batches.size(), 0};
       batches.emplace_back();
     }
-    batches[batch].push_back(match);
-    for (const int table : matches[match].tables) {
+    batches[batch].push_back(update);
+    for (const int table : updates[update].tables) {
       colours_at[table].push_back(colour);
       work += tables.scores(table).size() + kCallEntries;
     }
@@ -111,9 +112,9 @@ std::vector<std::vector<int>> group_by_colour(const TableSet& tables,
   return batches;
 }
 
-SweepSchedule order_batches(const TableSet& tables, const std::vector<Match>& matches,
+SweepSchedule order_batches(const TableSet& tables, const std::vector<EdgeUpdate>& updates,
                             std::vector<std::vector<int>> batches) {
-  const ConflictGraph conflicts = find_conflicts(batches, matches, tables.count());
+  const ConflictGraph conflicts = find_conflicts(batches, updates, tables.count());
   std::vector<std::size_t> colours(batches.size());
   if (!batches.empty()) boost::sequential_vertex_coloring(conflicts, colours.data());
 
@@ -130,8 +131,8 @@ SweepSchedule order_batches(const TableSet& tables, const std::vector<Match>& ma
          boost::make_iterator_range(boost::adjacent_vertices(batch, conflicts))) {
       if (colours[other] < colours[batch]) task.after.push_back(task_of[other]);
     }
-    for (const int match : batches[batch]) {
-      for (const int table : matches[match].tables) task.add_table(tables.scores(table).size());
+    for (const int update : batches[batch]) {
+      for (const int table : updates[update].tables) task.add_table(tables.scores(table).size());
     }
     schedule.batches.push_back(std::move(batches[batch]));
   }
@@ -140,26 +141,26 @@ SweepSchedule order_batches(const TableSet& tables, const std::vector<Match>& ma
 
 }  // namespace
 
-SweepSchedule schedule_sweep(const TableSet& tables, const std::vector<Match>& matches) {
+SweepSchedule schedule_sweep(const TableSet& tables, const std::vector<EdgeUpdate>& updates) {
   constexpr double kEnoughParallelism = 6;
   constexpr double kLeastWork = 1 << 19;
   constexpr double kLeastBatchWork = 1 << 14;
   constexpr double kMostBatches = 64;
   SweepSchedule by_region =
-      order_batches(tables, matches, group_matches(matches, assign_regions(tables, matches)));
+      order_batches(tables, updates, group_updates(updates, assign_regions(tables, updates)));
   double work = 0;
   bool has_only_pairs = true;  // whose order a directed sweep relies on
-  for (const Match& match : matches) {
-    has_only_pairs = has_only_pairs && match.tables.size() == 2;
-    for (const int table : match.tables) work += tables.scores(table).size() + kCallEntries;
+  for (const EdgeUpdate& update : updates) {
+    has_only_pairs = has_only_pairs && update.tables.size() == 2;
+    for (const int table : update.tables) work += tables.scores(table).size() + kCallEntries;
   }
   const Effort effort = effort_of(by_region.tasks);
   if (has_only_pairs || work < kLeastWork ||
       effort.work >= kEnoughParallelism * effort.critical_path)
     return by_region;
   SweepSchedule by_colour = order_batches(
-      tables, matches,
-      group_by_colour(tables, matches, std::max(kLeastBatchWork, work / kMostBatches)));
+      tables, updates,
+      group_by_colour(tables, updates, std::max(kLeastBatchWork, work / kMostBatches)));
   return effort_of(by_colour.tasks).critical_path < effort.critical_path ? std::move(by_colour)
                                                                          : std::move(by_region);
 }

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "engine/matches.h"
+#include "engine/edge_update.h"
 #include "engine/task_graph.h"
 
 namespace costshift {
@@ -13,9 +13,9 @@ struct SweepSchedule {
   std::vector<TaskGraph::Task> tasks;
 };
 
-/// Cuts the tables into regions of similar work. The matches inside a region form one batch, and
+/// Cuts the tables into regions of similar work. The updates inside a region form one batch, and
 /// those across each border another. Colouring the graph of batches that share a table orders them
 /// with short chains. Nothing here depends on the thread count, so neither do the results.
-SweepSchedule schedule_sweep(const TableSet& tables, const std::vector<Match>& matches);
+SweepSchedule schedule_sweep(const TableSet& tables, const std::vector<EdgeUpdate>& updates);
 
 }  // namespace costshift

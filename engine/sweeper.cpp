@@ -8,39 +8,39 @@
 #include <functional>
 #include <utility>
 
-#include "engine/averaging.h"
+#include "engine/mbe_mm.h"
 #include "engine/scratch.h"
 #include "engine/sweep_schedule.h"
 
 namespace costshift {
 
-Sweeper::Sweeper(TableSet& tables, const std::vector<Match>& matches, const Stop& stop)
+Sweeper::Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop)
     : tables_(tables), scratch_(std::make_unique<Scratch>()), stop_(stop) {
-  SweepSchedule schedule = schedule_sweep(tables, matches);
+  SweepSchedule schedule = schedule_sweep(tables, updates);
   constexpr int kNever = -1;
   std::vector<int> first(tables.count(), kNever);
   std::vector<int> last(tables.count(), kNever);
   std::size_t member_count = 0;
-  for (int match = 0; match < matches.size(); ++match) {
-    member_count += matches[match].tables.size();
-    for (const int table : matches[match].tables) {
-      if (first[table] == kNever) first[table] = match;
-      last[table] = match;
+  for (int update = 0; update < updates.size(); ++update) {
+    member_count += updates[update].tables.size();
+    for (const int table : updates[update].tables) {
+      if (first[table] == kNever) first[table] = update;
+      last[table] = update;
     }
   }
   members_.reserve(member_count);
   for (const std::vector<int>& batch : schedule.batches) {
-    for (const int match : batch) {
+    for (const int update : batch) {
       stop.throw_if_requested();
-      for (const int table : matches[match].tables) {
+      for (const int table : updates[update].tables) {
         members_.push_back({tables.scores(table).data(),
-                            {tables.scope(table), matches[match].separator, tables.domains()},
-                            first[table] == match,
-                            last[table] == match});
+                            {tables.scope(table), updates[update].separator, tables.domains()},
+                            first[table] == update,
+                            last[table] == update});
       }
-      match_starts_.push_back(members_.size());
+      update_starts_.push_back(members_.size());
     }
-    task_starts_.push_back(match_starts_.size() - 1);
+    task_starts_.push_back(update_starts_.size() - 1);
   }
   for (int table = 0; table < tables.count(); ++table) {
     stop.throw_if_requested();
@@ -60,10 +60,11 @@ void Sweeper::sweep(const SweepRule& rule) {
     const std::size_t first = task_starts_[task];
     const std::size_t count = task_starts_[task + 1] - first;
     for (std::size_t step = 0; step < count && !stop_.requested(); ++step) {
-      const std::size_t match =
+      const std::size_t update =
           first + (rule.direction == Direction::kBackward ? count - 1 - step : step);
-      update({members_.data() + match_starts_[match], members_.data() + match_starts_[match + 1]},
-             rule);
+      update(
+          {members_.data() + update_starts_[update], members_.data() + update_starts_[update + 1]},
+          rule);
     }
   });
   stop_.throw_if_requested();
@@ -119,10 +120,11 @@ double Sweeper::bound() const {
   return tables_.constant() + (inactive_maxima_ + maxima);
 }
 
-double sweeper_bytes(const std::vector<Match>& matches) {
+double sweeper_bytes(const std::vector<EdgeUpdate>& updates) {
   double bytes = 0;
-  for (const Match& match : matches) {
-    bytes += 3 * sizeof(Match) + match.tables.size() * (sizeof(Projection) + 2 * sizeof(double*));
+  for (const EdgeUpdate& update : updates) {
+    bytes +=
+        3 * sizeof(EdgeUpdate) + update.tables.size() * (sizeof(Projection) + 2 * sizeof(double*));
   }
   return bytes;
 }

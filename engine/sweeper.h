@@ -3,15 +3,15 @@
 #include <memory>
 #include <vector>
 
-#include "engine/matches.h"
+#include "engine/edge_update.h"
 #include "engine/task_graph.h"
-#include "graph/kernels/kernels.h"
+#include "tables/kernels.h"
 
 namespace costshift {
 
 class Scratch;
 
-/// Which way along the sequence of matches a sweep carries costs.
+/// Which way along the sequence of updates a sweep carries costs.
 enum class Direction { kNone, kForward, kBackward };
 
 /// The defaults give the paper's update.
@@ -30,16 +30,16 @@ struct SweepRule {
 /// stores a message. Once it has thrown Interrupted, the tables are meaningless.
 class Sweeper {
  public:
-  Sweeper(TableSet& tables, const std::vector<Match>& matches, const Stop& stop);
+  Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop);
   ~Sweeper();
 
-  /// Applies every match once.
+  /// Applies every update once.
   void sweep(const SweepRule& rule);
   /// The sum of the tables' maxima.
   double bound() const;
 
   const TableSet& tables() const { return tables_; }
-  /// How many tables take part in a match.
+  /// How many tables take part in a update.
   int active_tables() const { return static_cast<int>(active_.size()); }
   Effort effort_per_sweep() const { return graph_->effort(); }
 
@@ -47,7 +47,7 @@ class Sweeper {
   struct Member {
     double* scores;
     Projection projection;
-    /// Whether no earlier, or no later, match holds this table.
+    /// Whether no earlier, or no later, update holds this table.
     bool is_first, is_last;
   };
 
@@ -58,16 +58,16 @@ class Sweeper {
   TableSet& tables_;
   std::vector<int> active_;
   double inactive_maxima_ = 0;
-  /// In the order of the schedule: where each match's members start, and each task's matches.
+  /// In the order of the schedule: where each update's members start, and each task's updates.
   std::vector<Member> members_;
-  std::vector<std::size_t> match_starts_{0};
+  std::vector<std::size_t> update_starts_{0};
   std::vector<std::size_t> task_starts_{0};
   std::unique_ptr<TaskGraph> graph_;
   std::unique_ptr<Scratch> scratch_;
   const Stop& stop_;
 };
 
-/// Roughly the memory of the matches and of a sweeper over them.
-double sweeper_bytes(const std::vector<Match>& matches);
+/// Roughly the memory of the updates and of a sweeper over them.
+double sweeper_bytes(const std::vector<EdgeUpdate>& updates);
 
 }  // namespace costshift

@@ -1,4 +1,4 @@
-// Plain updates stall above the optimum of the relaxation, at points where no single match can
+// Plain updates stall above the optimum of the relaxation, at points where no single update can
 // gain. Soft maxima have no such points, but aim at a slightly different optimum. So the annealed
 // schedule works in cycles, each of which cools to zero and so ends on a good bound, and each
 // longer than the last. On a join graph, short cycles instead carry costs along its edges, which
@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "graph/stopwatch.h"
+#include "platform/stopwatch.h"
 
 namespace costshift {
 namespace {

@@ -15,7 +15,7 @@ struct TighteningPlan {
   std::optional<int> sweeps = std::nullopt;
   double seconds = std::numeric_limits<double>::infinity();
   double convergence = 1e-7;
-  /// Whether the matches are the edges of a join graph, along which sweeps can carry costs.
+  /// Whether the updates are the edges of a join graph, along which sweeps can carry costs.
   bool has_direction = false;
 };
 

@@ -1,2 +1,3 @@
 costshift_layer(graph)
-target_link_libraries(costshift_graph PRIVATE TBB::tbb hwy::hwy Boost::headers fmt::fmt)
+target_link_libraries(costshift_graph PUBLIC costshift_tables
+                      PRIVATE TBB::tbb Boost::headers fmt::fmt)

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "graph/problem.h"
-#include "graph/stop.h"
+#include "platform/stop.h"
 
 namespace costshift {
 

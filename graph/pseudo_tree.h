@@ -5,8 +5,7 @@
 #include <vector>
 
 #include "graph/problem.h"
-#include "graph/reduce/lifting.h"
-#include "graph/stop.h"
+#include "platform/stop.h"
 
 namespace costshift {
 
@@ -34,14 +33,5 @@ class PseudoTree {
   std::vector<int> parents_;
   std::vector<int> subtree_ends_;
 };
-
-/// A problem renumbered along a pseudo tree: the form that every scheme works on.
-struct Arranged : Reduced {
-  PseudoTree tree;
-};
-
-/// Arranges the problem along the elimination tree of `order` (first eliminated first), which
-/// leaves the induced graph as it is. Smaller subtrees come before their larger siblings.
-Arranged arrange(const Problem& problem, const std::vector<int>& order, const Stop& stop);
 
 }  // namespace costshift

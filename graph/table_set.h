@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "graph/kernels/buffer.h"
 #include "graph/problem.h"
+#include "tables/buffer.h"
 
 namespace costshift {
 

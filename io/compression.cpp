@@ -11,8 +11,8 @@
 #include <string>
 
 #include "costshift/errors.h"
-#include "io/atomic_file.h"
 #include "io/characters.h"
+#include "platform/atomic_file.h"
 
 namespace costshift {
 namespace {

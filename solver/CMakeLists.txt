@@ -1,5 +1,5 @@
 costshift_layer(solver)
-target_link_libraries(costshift_solver PRIVATE costshift_search costshift_io TBB::tbb fmt::fmt
-                      nlohmann_json::nlohmann_json Boost::headers)
+target_link_libraries(costshift_solver PUBLIC costshift_config costshift_report
+                      PRIVATE costshift_search TBB::tbb fmt::fmt Boost::headers)
 set_source_files_properties(solve.cpp PROPERTIES
                             COMPILE_DEFINITIONS COSTSHIFT_VERSION="${PROJECT_VERSION}")

@@ -2,7 +2,7 @@
 #include <utility>
 
 #include "costshift/solve.h"
-#include "engine/lean_elimination.h"
+#include "engine/lean_mbe.h"
 #include "solver/steps.h"
 #include "solver/warm_up.h"
 
@@ -26,12 +26,12 @@ void note_end(Run& run, TighteningEnd end) {
 
 void bound_on_tables(Run& run, const Reduced& reduced) {
   TableSet tables(reduced.problem);
-  const auto matches = run.options().method == Method::kLp ? overlap_matches(tables, run.stop())
-                                                           : variable_matches(tables, run.stop());
-  run.reserve(sweeper_bytes(matches), "the updates");
+  const auto updates = run.options().method == Method::kLp ? lp_updates(tables, run.stop())
+                                                           : fglp_updates(tables, run.stop());
+  run.reserve(sweeper_bytes(updates), "the updates");
   run.statistics().table_bytes = tables.bytes();
-  note_end(run, tighten_tables(run, tables, matches, tightening_plan(run, run.seconds_left()),
-                               direct_findings(run, reduced.lifting)));
+  note_end(run, tighten_tables(run, tables, updates, tightening_plan(run, run.seconds_left()),
+                               direct_view(run, reduced.postsolve)));
 }
 
 void bound_by_clusters(Run& run, const Reduced& reduced) {
@@ -56,35 +56,35 @@ void bound_by_clusters(Run& run, const Reduced& reduced) {
   }
   const TighteningPlan plan = tightening_plan(run, run.seconds_left());
   Trial trial =
-      try_order(run, current.problem(), *current.order(), plan_clusters, plan, current.findings());
+      try_order(run, current.problem(), *current.order(), plan_clusters, plan, current.incumbent());
   if (plan.schedule != Schedule::kPaper && !run.is_settled()) {
-    compile_clusters(run, trial.buckets, std::move(trial.clusters), trial.findings);
+    compile_clusters(run, trial.buckets, std::move(trial.clusters), trial.incumbent);
   }
   note_end(run, trial.end);
 }
 
 void bound_by_elimination(Run& run, const std::shared_ptr<const TableSet>& tables,
-                          const Findings& findings) {
+                          const IncumbentView& incumbent) {
   const Options& options = run.options();
-  const Matching matching =
-      options.method == Method::kMbeMm ? Matching::kMaxMarginals : Matching::kNone;
+  const MomentMatching matching =
+      options.method == Method::kMbeMm ? MomentMatching::kMaxMarginals : MomentMatching::kNone;
   const Allowance keeping{bytes_of_messages(run, matching), run.room(),
                           affordable(run, kEntriesOfOnePass)};
   Allowance freeing = keeping;
   freeing.bytes_needed = [&](const MiniBuckets& buckets) {
-    return LeanElimination(buckets, *tables, matching, run.stop()).bytes_to_bound();
+    return LeanMbe(buckets, *tables, matching, run.stop()).bytes_to_bound();
   };
   const std::optional<int> z = options.method == Method::kBe ? SizeLimit{}.z : options.z;
   const MiniBuckets buckets = plan_by_z(*tables, z, z ? freeing : keeping, run.stop());
   if (keeping.bytes_needed(buckets) <= run.room()) {
     record_plan(run, buckets, keeping.bytes_needed(buckets));
-    compile_messages(run, buckets, tables, matching, findings);
-  } else if (!eliminate_leanly(run, buckets, *tables, matching, findings)) {
+    compile_messages(run, buckets, tables, matching, incumbent);
+  } else if (!eliminate_leanly(run, buckets, *tables, matching, incumbent)) {
     // There was no room to decode, so the assignment comes from a smaller pass.
     Allowance smaller = keeping;
     smaller.entries = buckets.cluster_entries() / 32;
     compile_messages(run, plan_by_entries(*tables, z, smaller, run.stop()), tables, matching,
-                     {findings.assignment, [](double) {}});
+                     {incumbent.assignment, [](double) {}});
   }
   if (options.method == Method::kBe) run.record_z(buckets.z());
 }
@@ -103,8 +103,8 @@ Result bound(const Model& model, const Options& options, const Evidence& evidenc
     if (options.method == Method::kJglp) return bound_by_clusters(run, reduced);
     const Arranged arranged = arrange_along(run, reduced, choose_order(run, reduced, true));
     const auto tables = std::make_shared<const TableSet>(arranged.problem);
-    const Findings findings = direct_findings(run, arranged.lifting);
-    bound_by_elimination(run, tables, findings);
+    const IncumbentView incumbent = direct_view(run, arranged.postsolve);
+    bound_by_elimination(run, tables, incumbent);
   });
 }
 

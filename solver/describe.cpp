@@ -27,7 +27,7 @@ void describe_memory(const Run& run, const TableSet& tables, Description& descri
   for (int z = description.z; z <= description.induced_width; ++z) {
     const MiniBuckets buckets(tables.domains(), tables.scopes(), {.z = z}, run.stop());
     const Description::Memory& row = description.memory.emplace_back(
-        Description::Memory{z, bytes_of_messages(run, Matching::kMaxMarginals)(buckets),
+        Description::Memory{z, bytes_of_messages(run, MomentMatching::kMaxMarginals)(buckets),
                             bytes_of_clusters(run)(buckets)});
     if (row.cluster_bytes <= run.room()) description.z = z;
     if (row.message_bytes > kBeyondAnyMachine) break;
@@ -67,7 +67,7 @@ Description describe(const Model& model, const Options& options, const Evidence&
     description.induced_width = order.width;
     description.pseudo_tree_height = arranged.tree.height();
 
-    const std::vector<int> originals = arranged.lifting.source_variables();
+    const std::vector<int> originals = arranged.postsolve.source_variables();
     description.parents.assign(model.variable_count(), -1);
     for (int variable = 0; variable < arranged.tree.size(); ++variable) {
       const int parent = arranged.tree.parent(variable);

@@ -4,17 +4,17 @@
 
 namespace costshift {
 
-Improver::Improver(Run& run, const Reduced& reduced, int lanes) : run_(run), reduced_(reduced) {
+Improver::Improver(Run& run, const Reduced& reduced, int climbers) : run_(run), reduced_(reduced) {
   constexpr double kShareOfMemory = 0.15;
-  const double bytes = LocalSearch::bytes_per_lane(reduced.problem);
-  lanes_ = static_cast<int>(std::min<double>(lanes, kShareOfMemory * run.room() / bytes));
-  if (!run.options().local_search || lanes_ < 1) return;
-  run.reserve(lanes_ * bytes, "local search");
-  search_.emplace(reduced.problem, lanes_, run.options().seed);
+  const double bytes = LocalSearch::bytes_per_climber(reduced.problem);
+  climbers_ = static_cast<int>(std::min<double>(climbers, kShareOfMemory * run.room() / bytes));
+  if (!run.options().local_search || climbers_ < 1) return;
+  run.reserve(climbers_ * bytes, "local search");
+  search_.emplace(reduced.problem, climbers_, run.options().seed);
 }
 
 void Improver::offer(const Assignment& assignment) {
-  if (!search_) return run_.offer(reduced_.lifting.lift(assignment));
+  if (!search_) return run_.offer(reduced_.postsolve.restore(assignment));
   if (search_->offer(assignment)) report_best();
 }
 
@@ -22,12 +22,12 @@ void Improver::improve(double work) {
   if (!search_ || run_.is_settled()) return;
   const Run::PhaseScope phase(run_, Phase::kLocalSearch);
   search_->improve(work, run_.stop(), [this] { report_best(); });
-  run_.record_effort(Phase::kLocalSearch, {work, work / lanes_});
+  run_.record_effort(Phase::kLocalSearch, {work, work / climbers_});
   run_.stop().throw_if_requested();
 }
 
 void Improver::report_best() {
-  run_.offer(reduced_.lifting.lift(search_->best()));
+  run_.offer(reduced_.postsolve.restore(search_->best()));
 }
 
 }  // namespace costshift

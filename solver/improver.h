@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "graph/reduce/lifting.h"
+#include "presolve/postsolve.h"
 #include "search/local/local_search.h"
 #include "solver/run.h"
 
@@ -12,8 +12,8 @@ namespace costshift {
 /// from them. Where the options or the memory limit rule it out, it only passes them to the run.
 class Improver {
  public:
-  /// `reduced` leads to the model, and must outlive this object. Reserves memory for the lanes.
-  Improver(Run& run, const Reduced& reduced, int lanes);
+  /// `reduced` leads to the model, and must outlive this object. Reserves memory for the climbers.
+  Improver(Run& run, const Reduced& reduced, int climbers);
 
   /// An assignment of the reduced problem.
   void offer(const Assignment& assignment);
@@ -25,7 +25,7 @@ class Improver {
 
   Run& run_;
   const Reduced& reduced_;
-  int lanes_ = 0;
+  int climbers_ = 0;
   std::optional<LocalSearch> search_;
 };
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "graph/stopwatch.h"
+#include "platform/stopwatch.h"
 #include "solver/improver.h"
 #include "solver/proof.h"
 #include "solver/strategies.h"
@@ -20,17 +20,18 @@ constexpr double kShareOfMemoryForTables = 0.75;  // when z is open; the rest is
 
 class NamedHeuristic {
  public:
-  NamedHeuristic(Run& run, const Problem& problem, const Findings& findings)
-      : run_(run), findings_(findings), tables_(std::make_shared<TableSet>(problem)) {}
+  NamedHeuristic(Run& run, const Problem& problem, const IncumbentView& incumbent)
+      : run_(run), incumbent_(incumbent), tables_(std::make_shared<TableSet>(problem)) {}
 
-  Guide build(Heuristic heuristic) {
+  MiniBucketHeuristic build(Heuristic heuristic) {
     if (heuristic == Heuristic::kJglp) {
       const MiniBuckets buckets = plan_clusters(run_.options().z, room());
-      return compile_clusters(run_, buckets, jglp(buckets), findings_);
+      return compile_clusters(run_, buckets, jglp(buckets), incumbent_);
     }
     const bool chained = heuristic == Heuristic::kFglpJglpMbeMm;
-    const Matching matching =
-        chained || heuristic == Heuristic::kMbeMm ? Matching::kMaxMarginals : Matching::kNone;
+    const MomentMatching matching = chained || heuristic == Heuristic::kMbeMm
+                                        ? MomentMatching::kMaxMarginals
+                                        : MomentMatching::kNone;
     MiniBuckets buckets = plan_messages(matching, room());  // refuses a z before any work is done
     if (chained || heuristic == Heuristic::kFglpMbe) fglp();
     if (chained && buckets.split_buckets() > 0) {
@@ -45,7 +46,7 @@ class NamedHeuristic {
       }
     }
     record_plan(run_, buckets, bytes_of_messages(run_, matching)(buckets));
-    return compile_messages(run_, buckets, tables_, matching, findings_);
+    return compile_messages(run_, buckets, tables_, matching, incumbent_);
   }
 
  private:
@@ -69,7 +70,7 @@ class NamedHeuristic {
                      run_.stop());
   }
 
-  MiniBuckets plan_messages(Matching matching, double bytes) const {
+  MiniBuckets plan_messages(MomentMatching matching, double bytes) const {
     return plan_by_z(*tables_, run_.options().z,
                      {bytes_of_messages(run_, matching), bytes, affordable(kEntriesOfOnePass)},
                      run_.stop());
@@ -77,36 +78,36 @@ class NamedHeuristic {
 
   void fglp() {
     constexpr double kCostPerEntry = 16;  // tiny tables, each visited once per variable
-    tighten_tables(run_, *tables_, variable_matches(*tables_, run_.stop()),
-                   plan_sweeps(kCostPerEntry * tables_->entries()), findings_);
+    tighten_tables(run_, *tables_, fglp_updates(*tables_, run_.stop()),
+                   plan_sweeps(kCostPerEntry * tables_->entries()), incumbent_);
   }
 
   std::shared_ptr<TableSet> jglp(const MiniBuckets& buckets) {
     record_plan(run_, buckets, buckets.cluster_entries() * sizeof(double));
     return tighten_clusters(run_, buckets, *tables_, plan_sweeps(buckets.cluster_entries()),
-                            findings_);
+                            incumbent_);
   }
 
   Run& run_;
-  const Findings& findings_;
+  const IncumbentView& incumbent_;
   std::shared_ptr<TableSet> tables_;
 };
 
 }  // namespace
 
 void solve_with_named_heuristic(Run& run, const Reduced& conditioned) {
-  // A fixed number of lanes gives the search the same incumbent at any thread count.
-  constexpr int kLanes = 2;
+  // A fixed number of climbers gives the search the same incumbent at any thread count.
+  constexpr int kClimbers = 2;
   constexpr double kFirstWalkPerTable = 2e4;
   const Arranged arranged = arrange_along(run, conditioned, choose_order(run, conditioned, false));
-  Improver improver(run, arranged, kLanes);
-  const Findings findings{[&](const Assignment& found) { improver.offer(found); },
-                          [&](double bound) { run.offer_bound(bound); }};
-  const Guide guide =
-      NamedHeuristic(run, arranged.problem, findings).build(run.options().heuristic);
+  Improver improver(run, arranged, kClimbers);
+  const IncumbentView incumbent{[&](const Assignment& found) { improver.offer(found); },
+                                [&](double bound) { run.offer_bound(bound); }};
+  const MiniBucketHeuristic heuristic =
+      NamedHeuristic(run, arranged.problem, incumbent).build(run.options().heuristic);
   improver.improve(kFirstWalkPerTable * arranged.problem.tables.size());
 
-  Proof proof(run, guide, arranged.tree, findings, run.room() - guide.bytes());
+  Proof proof(run, heuristic, arranged.tree, incumbent, run.room() - heuristic.bytes());
   const Stopwatch watch;
   bool has_given_up = false;
   while (!proof.is_finished()) {
@@ -119,7 +120,7 @@ void solve_with_named_heuristic(Run& run, const Reduced& conditioned) {
     }
     proof.pass();
   }
-  proof.list_runners_up(arranged.lifting);
+  proof.list_runners_up(arranged.postsolve);
 }
 
 }  // namespace costshift

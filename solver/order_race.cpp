@@ -43,10 +43,10 @@ void OrderRace::enter_rivals(double work) {
   const int trials = options.order_trials.value_or(std::clamp(affordable, 1.0, 1e6));
   const std::uint64_t seed = options.seed + searches_++;
   Order fill =
-      search_order(problem, {.trials = trials, .seed = seed, .sweeps = false}, run_.stop());
+      search_order(problem, {.trials = trials, .seed = seed, .breadth_first = false}, run_.stop());
   if (lost_sweeps_ < kChancesForSweeps) {
     Order sweep = search_order(
-        problem, {.trials = std::clamp(trials / 2, 4, 16), .seed = seed, .fills = false},
+        problem, {.trials = std::clamp(trials / 2, 4, 16), .seed = seed, .min_fill = false},
         run_.stop());
     if (sweep.log2_entries < fill.log2_entries) enter({std::move(sweep), true});
   }
@@ -62,7 +62,7 @@ void OrderRace::enter_rivals(double work) {
 
 double OrderRace::difficulty(const Trial& trial) const {
   if (!run_.has_solution()) return trial.bound;
-  return (trial.bound - run_.wanted()) * trial.order.log2_entries;
+  return (trial.bound - run_.cutoff()) * trial.order.log2_entries;
 }
 
 Trial OrderRace::run(double work) {
@@ -88,7 +88,7 @@ Trial OrderRace::run(double work) {
   for (Entrant& entrant : entrants_) {
     if (best && run_.is_settled()) break;
     Trial trial = try_order(run_, current_.problem(), std::move(entrant.order), plan_buckets, plan,
-                            current_.findings());
+                            current_.incumbent());
     const bool leads = !best || difficulty(trial) < difficulty(*best);
     if (leads) best = std::move(trial);
     if (entrant.is_new_sweep) sweep_is_losing = !leads;

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "search/runners_up.h"
+#include "search/and_or/m_best.h"
 
 namespace costshift {
 namespace {
@@ -24,13 +24,13 @@ double forbidden_score(const Run& run) {
 
 }  // namespace
 
-Proof::Proof(Run& run, const Guide& guide, const PseudoTree& tree, const Findings& findings,
-             double memory)
+Proof::Proof(Run& run, const MiniBucketHeuristic& heuristic, const PseudoTree& tree,
+             const IncumbentView& incumbent, double memory)
     : run_(run),
-      findings_(findings),
+      incumbent_(incumbent),
       list_memory_(run.options().solutions > 1 ? memory / 2 : 0),
-      search_(guide, tree, search_settings(run, memory - list_memory_), run.stop()),
-      deepening_(search_) {}
+      search_(heuristic, tree, search_settings(run, memory - list_memory_), run.stop()),
+      passes_(search_) {}
 
 Proof::~Proof() {
   const SearchStatistics& own = search_.statistics();
@@ -45,31 +45,31 @@ Proof::~Proof() {
 }
 
 /// A list of solutions starts from an optimum that the search itself has found, so a tie with the
-/// incumbent is wanted too.
-double Proof::wanted() const {
+/// incumbent is cutoff too.
+double Proof::cutoff() const {
   const bool listing = run_.options().solutions > 1 && run_.has_solution();
-  return listing ? run_.wanted() - (run_.model().cost_scale() ? 1 : 1e-6) : run_.wanted();
+  return listing ? run_.cutoff() - (run_.model().cost_scale() ? 1 : 1e-6) : run_.cutoff();
 }
 
 bool Proof::is_finished() const {
-  return (run_.options().solutions == 1 && run_.is_settled()) || deepening_.is_finished(wanted());
+  return (run_.options().solutions == 1 && run_.is_settled()) || passes_.is_finished(cutoff());
 }
 
 void Proof::pass(double node_budget) {
   const Run::PhaseScope phase(run_, Phase::kSearch);
   if (run_.nodes_left() <= 0) run_.give_up(StopReason::kNodeLimit);
-  optimum_ = deepening_.pass(wanted(), std::min(node_budget, run_.nodes_left()));
-  if (optimum_) findings_.assignment(*optimum_);
-  findings_.bound(deepening_.bound());
+  optimum_ = passes_.pass(cutoff(), std::min(node_budget, run_.nodes_left()));
+  if (optimum_) incumbent_.assignment(*optimum_);
+  incumbent_.bound(passes_.bound());
   if (!is_finished()) run_.stop().throw_if_requested();
 }
 
-void Proof::list_runners_up(const Lifting& to_model) {
+void Proof::list_runners_up(const Postsolve& to_model) {
   if (!optimum_ || !run_.has_solution() || run_.options().solutions == 1) return;
   const Run::PhaseScope phase(run_, Phase::kSearch);
   const double bytes_each = sizeof(Solution) + run_.model().variable_count() * sizeof(int);
-  run_.replace_best(to_model.lift(*optimum_));
-  RunnersUp list(search_, *optimum_, run_.stop());
+  run_.replace_best(to_model.restore(*optimum_));
+  MBest list(search_, *optimum_, run_.stop());
   for (int count = 1; count < run_.options().solutions; ++count) {
     if (list.bytes() + 2 * count * bytes_each > list_memory_) {
       throw MemoryLimitError(fmt::format("only about {} solutions fit the memory limit", count));
@@ -77,7 +77,7 @@ void Proof::list_runners_up(const Lifting& to_model) {
     const std::optional<Assignment> next = list.next(run_.nodes_left());
     if (!next && list.is_exhausted()) return;
     if (!next) run_.give_up(StopReason::kNodeLimit);
-    Assignment assignment = to_model.lift(*next);
+    Assignment assignment = to_model.restore(*next);
     if (run_.model().score(assignment) <= forbidden_score(run_)) return;
     run_.add_runner_up(std::move(assignment));
   }

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <utility>
 
-#include "engine/lean_elimination.h"
-#include "graph/reduce/simplify.h"
-#include "graph/stopwatch.h"
+#include "engine/lean_mbe.h"
+#include "platform/stopwatch.h"
+#include "presolve/simplify.h"
 #include "solver/costs.h"
 #include "solver/order_race.h"
 #include "solver/proof.h"
@@ -71,7 +71,7 @@ class Rounds {
 
   End round() {
     if (problem().constant == kImpossible) {
-      current_.findings().bound(kImpossible);
+      current_.incumbent().bound(kImpossible);
       return End::kFinished;
     }
     if (!is_exact_affordable()) {
@@ -85,23 +85,23 @@ class Rounds {
     const Trial trial = race_.run(spend(kShareToTighten * race_.entrants()) / race_.entrants());
     improver_.improve(spend(kShareToImprove * (is_proof_out_of_sight_ ? kEmphasis : 1)));
     if (is_done()) return End::kFinished;
-    if (current_.prune(*trial.clusters, trial.lifting)) return End::kAgain;
+    if (current_.prune(*trial.clusters, trial.postsolve)) return End::kAgain;
 
-    const Allowance allowance{bytes_of_messages(run_, Matching::kMaxMarginals),
+    const Allowance allowance{bytes_of_messages(run_, MomentMatching::kMaxMarginals),
                               run_.room() * kShareOfMemoryForTables - trial.clusters->bytes(),
                               spend(kShareToEliminate) / costs::kEliminatedEntry};
     const MiniBuckets buckets =
         plan_by_entries(*trial.clusters, run_.options().z, allowance, run_.stop());
     is_heuristic_capped_ =
         allowance.bytes_needed(buckets) > allowance.bytes / 2 || buckets.z() == run_.options().z;
-    return prove(buckets, trial.clusters, trial.tree, trial.lifting, trial.findings);
+    return prove(buckets, trial.clusters, trial.tree, trial.postsolve, trial.incumbent);
   }
 
   void refuse_z_if_too_large() {
     current_.set_order(choose_order(run_, {problem(), current_.to_model()}, true));
     const TableSet tables(arrange(problem(), order().variables, run_.stop()).problem);
     plan_by_z(tables, run_.options().z,
-              {bytes_of_messages(run_, Matching::kMaxMarginals), run_.room()}, run_.stop());
+              {bytes_of_messages(run_, MomentMatching::kMaxMarginals), run_.room()}, run_.stop());
   }
 
   /// Returns whether the problem shrank.
@@ -113,7 +113,7 @@ class Rounds {
     TighteningPlan plan = tightening_plan(run_, INFINITY);
     plan.sweeps = plan.sweeps.value_or(std::clamp(
         spend(kShareToShift) / costs::table_sweep(problem()), kFewestSweeps, kMostSweeps));
-    const TableSet tables = shift_costs(run_, problem(), plan, current_.findings());
+    const TableSet tables = shift_costs(run_, problem(), plan, current_.incumbent());
     const bool shrank = !is_done() && current_.prune(tables, {});
     sweeps_since_shrinking_ = shrank ? 0 : sweeps_since_shrinking_ + *plan.sweeps;
     return shrank;
@@ -129,28 +129,30 @@ class Rounds {
     constexpr double kMostBytesWorthKeeping = 256 << 20;  // beyond, computing twice is as quick
     current_.set_order(order());
     Arranged arranged = arrange(problem(), order().variables, run_.stop());
-    const Findings findings = through(current_.findings(), arranged.lifting);
+    const IncumbentView incumbent = through(current_.incumbent(), arranged.postsolve);
     const auto tables = std::make_shared<TableSet>(std::exchange(arranged.problem, {}));
     const MiniBuckets buckets(tables->domains(), tables->scopes(), {}, run_.stop());
-    const double bytes = bytes_of_messages(run_, Matching::kNone)(buckets);
+    const double bytes = bytes_of_messages(run_, MomentMatching::kNone)(buckets);
     const bool fits = bytes <= run_.room() * kShareOfMemoryForTables;
     if (run_.options().solutions == 1 && (!fits || bytes > kMostBytesWorthKeeping) &&
-        LeanElimination(buckets, *tables, Matching::kNone, run_.stop()).bytes_to_decode() <=
+        LeanMbe(buckets, *tables, MomentMatching::kNone, run_.stop()).bytes_to_decode() <=
             run_.room()) {
-      eliminate_leanly(run_, buckets, *tables, Matching::kNone, findings);
+      eliminate_leanly(run_, buckets, *tables, MomentMatching::kNone, incumbent);
       return End::kFinished;
     }
-    if (fits) return prove(buckets, tables, arranged.tree, arranged.lifting, findings);
+    if (fits) return prove(buckets, tables, arranged.tree, arranged.postsolve, incumbent);
     bits_that_do_not_fit_ = order().log2_entries - 0.5;
     return End::kAgain;
   }
 
   End prove(const MiniBuckets& buckets, const std::shared_ptr<TableSet>& tables,
-            const PseudoTree& tree, const Lifting& lifting, const Findings& findings) {
+            const PseudoTree& tree, const Postsolve& postsolve, const IncumbentView& incumbent) {
     record_plan(run_, buckets, tables->bytes() + buckets.message_entries() * sizeof(double));
-    const Guide guide = compile_messages(run_, buckets, tables, Matching::kMaxMarginals, findings);
+    const MiniBucketHeuristic heuristic =
+        compile_messages(run_, buckets, tables, MomentMatching::kMaxMarginals, incumbent);
     if (is_done()) return End::kFinished;
-    Proof proof(run_, guide, tree, findings, run_.room() - guide.bytes() - 2 * buckets.bytes());
+    Proof proof(run_, heuristic, tree, incumbent,
+                run_.room() - heuristic.bytes() - 2 * buckets.bytes());
     if (!search(proof)) {
       if (rounds_left() > 1.5) return End::kOutOfBudget;
       // No better heuristic would be ready in time.
@@ -158,8 +160,8 @@ class Rounds {
       while (!proof.is_finished()) proof.pass();
     }
     if (run_.options().solutions > 1) {
-      Lifting to_model = current_.to_model();
-      to_model.append(lifting);
+      Postsolve to_model = current_.to_model();
+      to_model.append(postsolve);
       proof.list_runners_up(to_model);
     }
     return End::kFinished;

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <utility>
 
-#include "solver/resources.h"
+#include "platform/resources.h"
 
 namespace costshift {
 namespace {
@@ -127,18 +127,18 @@ void Run::give_up(StopReason reason) {
   throw Interrupted("stopped at a limit");
 }
 
-double Run::ceiling_of_unwanted() const {
+double Run::best_below_cutoff() const {
   if (!has_solution()) return model_.cost_scale().value_or(CostScale{}).forbidden_score;
   return result_.solutions[0].score + (model_.cost_scale() ? 0 : kLeastImprovement);
 }
 
-double Run::wanted() const {
-  return model_.cost_scale() ? std::floor(ceiling_of_unwanted()) + 1 : ceiling_of_unwanted();
+double Run::cutoff() const {
+  return model_.cost_scale() ? std::floor(best_below_cutoff()) + 1 : best_below_cutoff();
 }
 
 void Run::offer(Assignment assignment) {
   const double score = model_.score(assignment);
-  if (score <= (has_solution() ? result_.solutions[0].score : ceiling_of_unwanted())) return;
+  if (score <= (has_solution() ? result_.solutions[0].score : best_below_cutoff())) return;
   const std::lock_guard lock(mutex_);
   result_.solutions.resize(1);
   result_.solutions[0] = {score, std::move(assignment)};

@@ -61,11 +61,11 @@ class Run {
 
   bool has_solution() const { return !result_.solutions.empty(); }
   /// The least score that would count as an improvement.
-  double wanted() const;
-  /// The most that an assignment below `wanted()` can score.
-  double ceiling_of_unwanted() const;
+  double cutoff() const;
+  /// The most that an assignment below `cutoff()` can score.
+  double best_below_cutoff() const;
   /// Whether the bound leaves no room for an improvement.
-  bool is_settled() const { return bound_ <= ceiling_of_unwanted(); }
+  bool is_settled() const { return bound_ <= best_below_cutoff(); }
 
   /// Ends the run for a reason of its own. Throws Interrupted.
   [[noreturn]] void give_up(StopReason reason);

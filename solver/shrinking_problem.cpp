@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "engine/beliefs.h"
-#include "graph/reduce/simplify.h"
+#include "presolve/simplify.h"
 
 namespace costshift {
 
@@ -16,40 +16,40 @@ bool may_simplify(const Run& run) {
 ShrinkingProblem::ShrinkingProblem(Run& run, const Reduced& base, Improver& improver)
     : run_(run), base_(base), improver_(improver), current_{base.problem, {}} {}
 
-Findings ShrinkingProblem::findings() const {
+IncumbentView ShrinkingProblem::incumbent() const {
   // The pruned values cannot lead to an improvement, but may lead to anything less.
   return through(
       {[this](const Assignment& found) { improver_.offer(found); },
        [this](double bound) {
-         run_.offer_bound(was_pruned_ ? std::max(bound, run_.ceiling_of_unwanted()) : bound);
+         run_.offer_bound(was_pruned_ ? std::max(bound, run_.best_below_cutoff()) : bound);
        }},
-      current_.lifting);
+      current_.postsolve);
 }
 
-Lifting ShrinkingProblem::to_model() const {
-  Lifting lifting = base_.lifting;
-  lifting.append(current_.lifting);
-  return lifting;
+Postsolve ShrinkingProblem::to_model() const {
+  Postsolve postsolve = base_.postsolve;
+  postsolve.append(current_.postsolve);
+  return postsolve;
 }
 
 void ShrinkingProblem::set_order(Order order) {
   const std::vector<int>& given = run_.options().order;
-  run_.record_order(given.empty() ? to_model().lift_order(order.variables) : given, order.width);
+  run_.record_order(given.empty() ? to_model().restore_order(order.variables) : given, order.width);
   order_ = std::move(order);
 }
 
-bool ShrinkingProblem::prune(const TableSet& tables, const Lifting& lifting) {
+bool ShrinkingProblem::prune(const TableSet& tables, const Postsolve& postsolve) {
   constexpr double kWorthwhileShare = 0.02;
   constexpr double kMarkedlySmaller = 0.85;
   if (!may_simplify(run_)) return false;
   const Run::PhaseScope phase(run_, Phase::kSimplify);
   ValueSet hopeful(tables.domains());
-  remove_hopeless_values(tables, run_.wanted(), hopeful, run_.stop());
+  remove_hopeless_values(tables, run_.cutoff(), hopeful, run_.stop());
   if (hopeful.removed_share() < kWorthwhileShare) return false;
 
   std::vector<int> own(tables.domains().size());
   std::iota(own.begin(), own.end(), 0);
-  own = lifting.lift_order(std::move(own));
+  own = postsolve.restore_order(std::move(own));
   ValueSet values(problem().domains);
   for (int variable = 0; variable < own.size(); ++variable) {
     for (int value = 0; value < tables.domains()[variable]; ++value) {
@@ -79,7 +79,7 @@ bool ShrinkingProblem::try_to_merge_twins(double entries) {
 }
 
 void ShrinkingProblem::advance(Reduced smaller) {
-  const Lifting step = smaller.lifting;
+  const Postsolve step = smaller.postsolve;
   current_.advance(std::move(smaller));
   if (order_) order_ = evaluate_order(problem(), step.reduce_order(order_->variables));
 }

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "graph/reduce/twins.h"
-#include "graph/reduce/value_set.h"
+#include "presolve/twins.h"
+#include "presolve/value_set.h"
 #include "solver/improver.h"
 #include "solver/steps.h"
 
@@ -19,16 +19,16 @@ class ShrinkingProblem {
   /// Costs may be shifted between its tables.
   Problem& problem() { return current_.problem; }
   /// For the problem as it is now; they stay valid when it shrinks.
-  Findings findings() const;
-  Lifting to_model() const;
+  IncumbentView incumbent() const;
+  Postsolve to_model() const;
 
   /// The best order so far, which shrinks with the problem.
   const std::optional<Order>& order() const { return order_; }
   void set_order(Order order);
 
   /// Removes the values that `tables` rule out, and tells whether the problem is markedly smaller.
-  /// The tables are a form of the problem, to which `lifting` leads by renumbering alone.
-  bool prune(const TableSet& tables, const Lifting& lifting);
+  /// The tables are a form of the problem, to which `postsolve` leads by renumbering alone.
+  bool prune(const TableSet& tables, const Postsolve& postsolve);
   /// Eliminates a large group of twins, if that takes no more than `entries`.
   bool try_to_merge_twins(double entries);
 
@@ -38,7 +38,7 @@ class ShrinkingProblem {
   Run& run_;
   const Reduced& base_;
   Improver& improver_;
-  /// Its lifting leads to the base.
+  /// Its postsolve leads to the base.
   Reduced current_;
   std::optional<Order> order_;
   bool was_pruned_ = false;

@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "graph/kernels/kernels.h"
 #include "solver/steps.h"
 #include "solver/strategies.h"
+#include "tables/kernels.h"
 
 namespace costshift {
 

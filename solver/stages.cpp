@@ -9,7 +9,7 @@ namespace costshift {
 struct Stages::State {
   /// Runs one stage as a run of its own that starts from what is known.
   Result run_stage(const Options& settings,
-                   const std::function<void(Run&, const Findings&)>& stage) {
+                   const std::function<void(Run&, const IncumbentView&)>& stage) {
     Run run(model, settings, control);
     known = run.execute([&] {
       if (!known.solutions.empty()) run.offer(known.solutions[0].assignment);
@@ -19,7 +19,7 @@ struct Stages::State {
       run.record_order(options.order, known.induced_width.value_or(0));
       if (!tables) tables = std::make_shared<TableSet>(arranged.problem);
       run.reserve(arranged.problem.bytes() + tables->bytes(), "the tables");
-      stage(run, direct_findings(run, arranged.lifting));
+      stage(run, direct_view(run, arranged.postsolve));
     });
     return known;
   }
@@ -31,7 +31,7 @@ struct Stages::State {
   Result known{};
   Arranged arranged{};
   std::shared_ptr<TableSet> tables{};
-  std::optional<Guide> guide{};
+  std::optional<MiniBucketHeuristic> heuristic{};
 };
 
 Stages::Stages(const Model& model, Options options, Evidence evidence, Control control)
@@ -69,20 +69,20 @@ Result Stages::tighten(Method method, int sweeps, int z) {
   Options settings = state_->options;
   settings.iterations = sweeps;
   settings.z = z;
-  state_->guide.reset();
-  return state_->run_stage(settings, [&](Run& run, const Findings& findings) {
+  state_->heuristic.reset();
+  return state_->run_stage(settings, [&](Run& run, const IncumbentView& incumbent) {
     const TighteningPlan plan = tightening_plan(run, run.seconds_left());
     if (method == Method::kJglp) {
       const MiniBuckets buckets =
           plan_by_z(*state_->tables, z, {bytes_of_clusters(run), run.room()}, run.stop());
       record_plan(run, buckets, buckets.cluster_entries() * sizeof(double));
-      state_->tables = tighten_clusters(run, buckets, *state_->tables, plan, findings);
+      state_->tables = tighten_clusters(run, buckets, *state_->tables, plan, incumbent);
       return;
     }
     // Held here meanwhile, so that tables left in mid-update are dropped.
     std::shared_ptr<TableSet> tables = std::move(state_->tables);
-    const auto find_matches = method == Method::kLp ? overlap_matches : variable_matches;
-    tighten_tables(run, *tables, find_matches(*tables, run.stop()), plan, findings);
+    const auto find_updates = method == Method::kLp ? lp_updates : fglp_updates;
+    tighten_tables(run, *tables, find_updates(*tables, run.stop()), plan, incumbent);
     state_->tables = std::move(tables);
   });
 }
@@ -93,24 +93,25 @@ Result Stages::compile_heuristic(Method method, int z) {
   }
   Options settings = state_->options;
   settings.z = z;
-  state_->guide.reset();
-  return state_->run_stage(settings, [&](Run& run, const Findings& findings) {
-    const Matching matching = method == Method::kMbe ? Matching::kNone : Matching::kMaxMarginals;
+  state_->heuristic.reset();
+  return state_->run_stage(settings, [&](Run& run, const IncumbentView& incumbent) {
+    const MomentMatching matching =
+        method == Method::kMbe ? MomentMatching::kNone : MomentMatching::kMaxMarginals;
     const BytesNeeded bytes = bytes_of_messages(run, matching);
     const MiniBuckets buckets = plan_by_z(*state_->tables, z, {bytes, run.room()}, run.stop());
     record_plan(run, buckets, bytes(buckets));
-    state_->guide = compile_messages(run, buckets, state_->tables, matching, findings);
+    state_->heuristic = compile_messages(run, buckets, state_->tables, matching, incumbent);
   });
 }
 
 Result Stages::search() {
-  if (!state_->guide) throw Error("search needs a heuristic: call compile_heuristic first");
-  return state_->run_stage(state_->options, [&](Run& run, const Findings& findings) {
-    const Guide& guide = *state_->guide;
-    Proof proof(run, guide, state_->arranged.tree, findings,
-                run.room() + state_->tables->bytes() - guide.bytes());
+  if (!state_->heuristic) throw Error("search needs a heuristic: call compile_heuristic first");
+  return state_->run_stage(state_->options, [&](Run& run, const IncumbentView& incumbent) {
+    const MiniBucketHeuristic& heuristic = *state_->heuristic;
+    Proof proof(run, heuristic, state_->arranged.tree, incumbent,
+                run.room() + state_->tables->bytes() - heuristic.bytes());
     while (!proof.is_finished()) proof.pass();
-    proof.list_runners_up(state_->arranged.lifting);
+    proof.list_runners_up(state_->arranged.postsolve);
   });
 }
 

@@ -4,29 +4,29 @@
 #include <utility>
 
 #include "engine/beliefs.h"
-#include "engine/clusters.h"
-#include "engine/lean_elimination.h"
-#include "graph/reduce/condition.h"
+#include "engine/jglp.h"
+#include "engine/lean_mbe.h"
+#include "presolve/condition.h"
 
 namespace costshift {
 namespace {
 
-void report_guide(const Guide& guide, const Findings& findings) {
-  findings.bound(guide.bound());
-  if (guide.bound() != kImpossible) findings.assignment(guide.decode());
+void report_heuristic(const MiniBucketHeuristic& heuristic, const IncumbentView& incumbent) {
+  incumbent.bound(heuristic.bound());
+  if (heuristic.bound() != kImpossible) incumbent.assignment(heuristic.decode());
 }
 
 }  // namespace
 
-Findings through(const Findings& findings, const Lifting& lifting) {
-  return {[report = findings.assignment, lifting](const Assignment& found) {
-            report(lifting.lift(found));
+IncumbentView through(const IncumbentView& incumbent, const Postsolve& postsolve) {
+  return {[report = incumbent.assignment, postsolve](const Assignment& found) {
+            report(postsolve.restore(found));
           },
-          findings.bound};
+          incumbent.bound};
 }
 
-Findings direct_findings(Run& run, const Lifting& to_model) {
-  return {[&run, to_model](const Assignment& found) { run.offer(to_model.lift(found)); },
+IncumbentView direct_view(Run& run, const Postsolve& to_model) {
+  return {[&run, to_model](const Assignment& found) { run.offer(to_model.restore(found)); },
           [&run](double bound) { run.offer_bound(bound); }};
 }
 
@@ -48,7 +48,7 @@ Order choose_order(Run& run, const Reduced& reduced, bool sweeps) {
   const Run::PhaseScope phase(run, Phase::kOrder);
   const Options& options = run.options();
   if (!options.order.empty()) {
-    return evaluate_order(reduced.problem, reduced.lifting.reduce_order(options.order));
+    return evaluate_order(reduced.problem, reduced.postsolve.reduce_order(options.order));
   }
   const int affordable = kVariablesOverAllTrials / (reduced.problem.variable_count() + 1);
   const int trials = options.order_trials.value_or(std::clamp(affordable, 2, kMostTrials));
@@ -60,12 +60,12 @@ Order choose_order(Run& run, const Reduced& reduced, bool sweeps) {
 Arranged arrange_along(Run& run, const Reduced& reduced, const Order& order) {
   const Run::PhaseScope phase(run, Phase::kOrder);
   const std::vector<int>& given = run.options().order;
-  run.record_order(given.empty() ? reduced.lifting.lift_order(order.variables) : given,
+  run.record_order(given.empty() ? reduced.postsolve.restore_order(order.variables) : given,
                    order.width);
   Arranged arranged = arrange(reduced.problem, order.variables, run.stop());
-  Lifting to_model = reduced.lifting;
-  to_model.append(arranged.lifting);
-  arranged.lifting = std::move(to_model);
+  Postsolve to_model = reduced.postsolve;
+  to_model.append(arranged.postsolve);
+  arranged.postsolve = std::move(to_model);
   return arranged;
 }
 
@@ -74,55 +74,55 @@ TighteningPlan tightening_plan(const Run& run, double seconds) {
   return {options.schedule, options.iterations, seconds, options.convergence};
 }
 
-TighteningEnd tighten_tables(Run& run, TableSet& tables, const std::vector<Match>& matches,
-                             const TighteningPlan& plan, const Findings& findings) {
+TighteningEnd tighten_tables(Run& run, TableSet& tables, const std::vector<EdgeUpdate>& updates,
+                             const TighteningPlan& plan, const IncumbentView& incumbent) {
   const Run::PhaseScope phase(run, Phase::kTighten);
-  Sweeper sweeper(tables, matches, run.stop());
-  findings.bound(sweeper.bound());
+  Sweeper sweeper(tables, updates, run.stop());
+  incumbent.bound(sweeper.bound());
   TighteningEnd end = TighteningEnd::kConverged;
   bool decoded = false;
-  if (!matches.empty() && !run.is_settled()) {
+  if (!updates.empty() && !run.is_settled()) {
     end = tighten(sweeper, plan, [&](double bound, bool worth_decoding) {
       run.record_sweep();
       run.record_effort(Phase::kTighten, sweeper.effort_per_sweep());
-      findings.bound(bound);
+      incumbent.bound(bound);
       decoded = worth_decoding;
-      if (decoded) findings.assignment(decode(tables, run.stop()));
+      if (decoded) incumbent.assignment(decode(tables, run.stop()));
       return !run.is_settled();
     });
   }
-  if (!decoded) findings.assignment(decode(tables, run.stop()));
+  if (!decoded) incumbent.assignment(decode(tables, run.stop()));
   return end;
 }
 
 std::shared_ptr<TableSet> tighten_clusters(Run& run, const MiniBuckets& buckets,
                                            const TableSet& tables, const TighteningPlan& plan,
-                                           const Findings& findings, TighteningEnd* end) {
+                                           const IncumbentView& incumbent, TighteningEnd* end) {
   const Run::PhaseScope phase(run, Phase::kTighten);
   Effort effort;
   std::shared_ptr<TableSet> clusters = fill_clusters(buckets, tables, run.stop(), effort);
   const bool plain = plan.schedule == Schedule::kPaper;
   if (!plain) {
     pass_forward(buckets, *clusters, run.stop(), effort);
-    report_guide(Guide::from_clusters(buckets, clusters), findings);
+    report_heuristic(MiniBucketHeuristic::from_clusters(buckets, clusters), incumbent);
   }
   run.record_effort(Phase::kTighten, effort);
-  const auto matches =
-      plain ? paper_edge_matches(buckets, run.stop()) : edge_matches(buckets, run.stop());
+  const auto updates =
+      plain ? paper_jglp_updates(buckets, run.stop()) : jglp_updates(buckets, run.stop());
   TighteningPlan directed = plan;
   directed.has_direction = true;
-  const TighteningEnd ended = tighten_tables(run, *clusters, matches, directed, findings);
+  const TighteningEnd ended = tighten_tables(run, *clusters, updates, directed, incumbent);
   if (end != nullptr) *end = ended;
   return clusters;
 }
 
 TableSet shift_costs(Run& run, Problem& problem, const TighteningPlan& plan,
-                     const Findings& findings) {
+                     const IncumbentView& incumbent) {
   const Run::PhaseScope phase(run, Phase::kTighten);
   TableSet tables(problem);
-  const std::vector<Match> matches = variable_matches(tables, run.stop());
-  if (sweeper_bytes(matches) > run.room()) return tables;
-  tighten_tables(run, tables, matches, plan, findings);
+  const std::vector<EdgeUpdate> updates = fglp_updates(tables, run.stop());
+  if (sweeper_bytes(updates) > run.room()) return tables;
+  tighten_tables(run, tables, updates, plan, incumbent);
   for (int table = 0; table < tables.count(); ++table) {
     std::ranges::copy(tables.scores(table), problem.tables[table].scores.begin());
   }
@@ -131,51 +131,55 @@ TableSet shift_costs(Run& run, Problem& problem, const TighteningPlan& plan,
 
 Trial try_order(Run& run, const Problem& problem, Order order,
                 const std::function<MiniBuckets(const TableSet&)>& plan_buckets,
-                const TighteningPlan& plan, const Findings& findings) {
+                const TighteningPlan& plan, const IncumbentView& incumbent) {
   const Run::PhaseScope phase(run, Phase::kTighten);
   Arranged arranged = arrange(problem, order.variables, run.stop());
   const TableSet tables(std::exchange(arranged.problem, {}));
-  Trial trial{std::move(order),         arranged.lifting,     through(findings, arranged.lifting),
-              std::move(arranged.tree), plan_buckets(tables), nullptr};
+  Trial trial{
+      std::move(order),         arranged.postsolve,   through(incumbent, arranged.postsolve),
+      std::move(arranged.tree), plan_buckets(tables), nullptr};
   record_plan(run, trial.buckets, trial.buckets.cluster_entries() * sizeof(double));
-  Findings watched = trial.findings;
-  watched.bound = [&](double bound) { findings.bound(trial.bound = bound); };
+  IncumbentView watched = trial.incumbent;
+  watched.bound = [&](double bound) { incumbent.bound(trial.bound = bound); };
   trial.clusters = tighten_clusters(run, trial.buckets, tables, plan, watched, &trial.end);
   return trial;
 }
 
-Guide compile_clusters(Run& run, const MiniBuckets& buckets, std::shared_ptr<TableSet> clusters,
-                       const Findings& findings) {
+MiniBucketHeuristic compile_clusters(Run& run, const MiniBuckets& buckets,
+                                     std::shared_ptr<TableSet> clusters,
+                                     const IncumbentView& incumbent) {
   const Run::PhaseScope phase(run, Phase::kEliminate);
   Effort effort;
   pass_forward(buckets, *clusters, run.stop(), effort);
   run.record_effort(Phase::kEliminate, effort);
-  Guide guide = Guide::from_clusters(buckets, std::move(clusters));
-  report_guide(guide, findings);
-  return guide;
+  MiniBucketHeuristic heuristic = MiniBucketHeuristic::from_clusters(buckets, std::move(clusters));
+  report_heuristic(heuristic, incumbent);
+  return heuristic;
 }
 
-Guide compile_messages(Run& run, const MiniBuckets& buckets, std::shared_ptr<const TableSet> tables,
-                       Matching matching, const Findings& findings) {
+MiniBucketHeuristic compile_messages(Run& run, const MiniBuckets& buckets,
+                                     std::shared_ptr<const TableSet> tables,
+                                     MomentMatching matching, const IncumbentView& incumbent) {
   const Run::PhaseScope phase(run, Phase::kEliminate);
   Effort effort;
-  Guide guide = eliminate(buckets, std::move(tables), matching, run.stop(), effort);
+  MiniBucketHeuristic heuristic =
+      eliminate(buckets, std::move(tables), matching, run.stop(), effort);
   run.record_effort(Phase::kEliminate, effort);
-  report_guide(guide, findings);
-  return guide;
+  report_heuristic(heuristic, incumbent);
+  return heuristic;
 }
 
 bool eliminate_leanly(Run& run, const MiniBuckets& buckets, const TableSet& tables,
-                      Matching matching, const Findings& findings) {
+                      MomentMatching matching, const IncumbentView& incumbent) {
   const Run::PhaseScope phase(run, Phase::kEliminate);
-  LeanElimination pass(buckets, tables, matching, run.stop());
+  LeanMbe pass(buckets, tables, matching, run.stop());
   const bool decodes = pass.bytes_to_decode() <= run.room();
   record_plan(run, buckets, decodes ? pass.bytes_to_decode() : pass.bytes_to_bound());
   Effort effort;
   const double bound = pass.bound(decodes, effort);
   run.record_effort(Phase::kEliminate, std::exchange(effort, {}));
-  findings.bound(bound);
-  if (decodes && bound != kImpossible) findings.assignment(pass.decode(effort));
+  incumbent.bound(bound);
+  if (decodes && bound != kImpossible) incumbent.assignment(pass.decode(effort));
   run.record_effort(Phase::kEliminate, effort);
   return decodes;
 }
@@ -184,7 +188,7 @@ BytesNeeded bytes_of_clusters(const Run& run) {
   return [&run](const MiniBuckets& buckets) { return cluster_bytes(buckets, run.threads()); };
 }
 
-BytesNeeded bytes_of_messages(const Run& run, Matching matching) {
+BytesNeeded bytes_of_messages(const Run& run, MomentMatching matching) {
   return [&run, matching](const MiniBuckets& buckets) {
     return elimination_bytes(buckets, matching, run.threads());
   };

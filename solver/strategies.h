@@ -1,6 +1,6 @@
 #pragma once
 
-#include "graph/reduce/lifting.h"
+#include "presolve/postsolve.h"
 #include "solver/run.h"
 
 // The two ways in which `solve` goes from the conditioned model to a proof.

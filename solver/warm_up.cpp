@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/clusters.h"
-#include "graph/stopwatch.h"
+#include "engine/jglp.h"
+#include "platform/stopwatch.h"
 
 namespace costshift {
 namespace {
@@ -45,16 +45,16 @@ void warm_up(Run& run, ShrinkingProblem& current, Improver& improver, int z) {
        ++number) {
     if (least == kNone) {
       shift_costs(run, current.problem(), {.sweeps = kTableSweeps, .seconds = seconds / 4},
-                  current.findings());
+                  current.incumbent());
     }
-    Trial trial =
-        try_order(run, current.problem(),
-                  least < kNone ? rival_order(run, current.problem(), number) : *current.order(),
-                  plan_trial, {.sweeps = kTrialSweeps, .seconds = seconds / 4}, current.findings());
+    Trial trial = try_order(
+        run, current.problem(),
+        least < kNone ? rival_order(run, current.problem(), number) : *current.order(), plan_trial,
+        {.sweeps = kTrialSweeps, .seconds = seconds / 4}, current.incumbent());
     if (fits && trial.bound < least) current.set_order(trial.order);
     least = std::min(least, trial.bound);
     if (may_simplify(run)) improver.improve(trial.buckets.cluster_entries() * kTrialSweeps / 2);
-    if (!run.is_settled() && current.prune(*trial.clusters, trial.lifting)) least = kNone;
+    if (!run.is_settled() && current.prune(*trial.clusters, trial.postsolve)) least = kNone;
   }
 }
 

@@ -7,8 +7,8 @@
 #include <thread>
 
 #include "costshift/result.h"
-#include "graph/stop.h"
-#include "graph/stopwatch.h"
+#include "platform/stop.h"
+#include "platform/stopwatch.h"
 
 namespace costshift {
 

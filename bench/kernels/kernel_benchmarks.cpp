@@ -20,8 +20,8 @@
 #include "bench/kernels/plain_loops.h"
 #include "bench/kernels/ratio_reporter.h"
 #include "bench/kernels/streaming_add.h"
-#include "graph/kernels/buffer.h"
-#include "graph/kernels/kernels.h"
+#include "tables/buffer.h"
+#include "tables/kernels.h"
 
 namespace costshift {
 namespace {

@@ -8,11 +8,11 @@
 
 #include "bench/kernels/plain_loops.h"
 #include "costshift/io.h"
-#include "engine/lean_elimination.h"
+#include "engine/lean_mbe.h"
 #include "graph/order/order_search.h"
-#include "graph/pseudo_tree.h"
-#include "graph/reduce/condition.h"
-#include "graph/stopwatch.h"
+#include "platform/stopwatch.h"
+#include "presolve/arrange.h"
+#include "presolve/condition.h"
 
 namespace costshift {
 namespace {
@@ -28,7 +28,7 @@ bool compare_passes(const std::filesystem::path& path) {
     return tbb::task_arena(threads).execute([&] {
       const Stopwatch watch;
       Effort effort;
-      LeanElimination pass(buckets, tables, Matching::kMaxMarginals, stop, kernel);
+      LeanMbe pass(buckets, tables, MomentMatching::kMaxMarginals, stop, kernel);
       const double bound = pass.bound(false, effort);
       return std::pair(bound, watch.seconds());
     });

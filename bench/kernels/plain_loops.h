@@ -10,8 +10,8 @@
 #include <span>
 #include <vector>
 
-#include "graph/kernels/kernels.h"
-#include "graph/kernels/smooth_max.h"
+#include "tables/kernels.h"
+#include "tables/smooth_max.h"
 
 namespace costshift::plain {
 

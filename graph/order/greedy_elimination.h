@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "graph/order/random.h"
 #include "graph/order/vertex_queue.h"
+#include "graph/random.h"
 
 namespace costshift {
 

@@ -6,8 +6,8 @@
 
 #include "graph/order/greedy_elimination.h"
 #include "graph/order/primal_graph.h"
-#include "graph/order/random.h"
-#include "graph/stop.h"
+#include "graph/random.h"
+#include "platform/stop.h"
 
 namespace costshift {
 
@@ -22,7 +22,7 @@ std::optional<std::vector<int>> min_fill_order(const PrimalGraph& graph, const F
 /// Approximate minimum degree, whose memory does not grow with the fill.
 std::vector<int> min_degree_order(const PrimalGraph& graph, const Stop& stop);
 
-/// A breadth-first sweep across each component, between two vertices that are far apart.
-std::vector<int> sweep_order(const PrimalGraph& graph, Random& random, const Stop& stop);
+/// A breadth-first walk across each component, between two vertices that are far apart.
+std::vector<int> breadth_first_order(const PrimalGraph& graph, Random& random, const Stop& stop);
 
 }  // namespace costshift

@@ -46,7 +46,7 @@ class OrderSearch {
 
   std::vector<int> run() {
     const int trials = std::max(effort_.trials, 1);
-    const int fresh = effort_.fills
+    const int fresh = effort_.min_fill
                           ? std::min(trials, kFirstFreshTrials + trials / kTrialsPerFreshTrial)
                           : trials;
     start_afresh(0, fresh);
@@ -78,11 +78,11 @@ class OrderSearch {
   }
 
   /// Reduction rounds off a grid's corners, which would bend the front and widen it by one.
-  std::vector<int> sweep_whole(Random& random) const {
+  std::vector<int> breadth_first_on_whole(Random& random) const {
     std::vector<int> numbers(whole_.size(), -1);
     for (int vertex = 0; vertex < graph_.size(); ++vertex) numbers[graph_.labels[vertex]] = vertex;
     std::vector<int> order;
-    for (const int vertex : sweep_order(whole_, random, stop_)) {
+    for (const int vertex : breadth_first_order(whole_, random, stop_)) {
       if (numbers[vertex] >= 0) order.push_back(numbers[vertex]);
     }
     return order;
@@ -91,14 +91,14 @@ class OrderSearch {
   void start_afresh(int first, int last) {
     while (first < last && !stop_.requested()) {
       const int batch = std::min(kBatch, last - first);
-      const int fills = effort_.fills ? batch : 0;
-      const int sweeps = !effort_.fills ? batch : effort_.sweeps ? 1 + fills / 4 : 0;
+      const int fills = effort_.min_fill ? batch : 0;
+      const int walks = !effort_.min_fill ? batch : effort_.breadth_first ? 1 + fills / 4 : 0;
       const double bit_limit = leaders_.size() < lineages_ ? std::numeric_limits<double>::infinity()
                                                            : leaders_.back().log2_entries;
-      compete(fills + sweeps, [&](int index, Random& random) -> std::optional<std::vector<int>> {
+      compete(fills + walks, [&](int index, Random& random) -> std::optional<std::vector<int>> {
         if (index >= fills) {
-          return (index - fills) % 2 == 0 ? sweep_whole(random)
-                                          : sweep_order(graph_, random, stop_);
+          return (index - fills) % 2 == 0 ? breadth_first_on_whole(random)
+                                          : breadth_first_order(graph_, random, stop_);
         }
         const FillRule rule =
             first + index < 2 ? FillRule{.per_neighbour = index == 1} : FillRule::draw(random);

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "graph/problem.h"
-#include "graph/stop.h"
+#include "platform/stop.h"
 
 namespace costshift {
 
@@ -24,10 +24,10 @@ struct OrderEffort {
   /// One trial is about the work of one min-fill run.
   int trials = 1;
   std::uint64_t seed = 1;
-  /// Whether to try breadth-first sweeps too: narrower than min-fill on grids, but much deeper.
-  bool sweeps = true;
-  /// Without min-fill, each trial is one sweep, and none is refined.
-  bool fills = true;
+  /// Whether to try breadth-first orders too: narrower than min-fill on grids, but much deeper.
+  bool breadth_first = true;
+  /// Without min-fill, each trial is one breadth-first order, and none is refined.
+  bool min_fill = true;
 };
 
 /// The best order found, by `log2_entries` and then `height`. Runs in the caller's TBB arena, with

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "graph/order/primal_graph.h"
-#include "graph/order/random.h"
-#include "graph/stop.h"
+#include "graph/random.h"
+#include "platform/stop.h"
 
 namespace costshift {
 

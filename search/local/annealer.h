@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "graph/order/random.h"
+#include "graph/random.h"
 #include "search/local/landscape.h"
 
 namespace costshift {

@@ -17,7 +17,7 @@ namespace {
 
 constexpr int kPopulation = 4;
 constexpr double kSliceWork = 4e6;
-constexpr double kLeastWorkPerLane = 3e7;
+constexpr double kLeastWorkPerClimber = 3e7;
 /// An unfinished walk is looked at whenever it has done this many times the work of looking.
 constexpr int kWorkPerLook = 100;
 constexpr double kShareOfFreshStarts = 0.4;
@@ -28,8 +28,8 @@ constexpr double kShareMatedWithOther = 0.75;
 
 class LocalSearch::State {
  public:
-  State(const Problem& problem, int lanes, std::uint64_t seed)
-      : landscape_(problem), book_(landscape_), random_(seed), lane_count_(lanes) {}
+  State(const Problem& problem, int climbers, std::uint64_t seed)
+      : landscape_(problem), book_(landscape_), random_(seed), climber_count_(climbers) {}
 
   const Assignment& best() const { return best_.values; }
   double best_score() const {
@@ -53,10 +53,13 @@ class LocalSearch::State {
     if (!started_) reporting([&] { offer(Assignment(landscape_.size())); });
     if (landscape_.size() == 0) return;
     // Spread too thinly, the work would leave every walk unfinished.
-    const int busy = static_cast<int>(std::min<double>(lane_count_, 2 + work / kLeastWorkPerLane));
-    while (lanes_.size() < busy) lanes_.push_back({Walker(landscape_, Random(random_.next()))});
+    const int busy =
+        static_cast<int>(std::min<double>(climber_count_, 2 + work / kLeastWorkPerClimber));
+    while (climbers_.size() < busy)
+      climbers_.push_back({Walker(landscape_, Random(random_.next()))});
     while (work > 0 && !stop.requested()) {
-      const auto slice = static_cast<std::int64_t>(std::min(kSliceWork, work / lanes_.size())) + 1;
+      const auto slice =
+          static_cast<std::int64_t>(std::min(kSliceWork, work / climbers_.size())) + 1;
       reporting([&] { work -= run_slice(slice, stop); });
     }
   }
@@ -73,7 +76,7 @@ class LocalSearch::State {
     Rated solution;
   };
   /// One thread's share. Its walks read the population, which is constant during a slice.
-  struct Lane {
+  struct Climber {
     Walker walker;
     Random random{0};
     Walk walk{};
@@ -102,26 +105,28 @@ class LocalSearch::State {
   }
 
   double run_slice(std::int64_t slice, const Stop& stop) {
-    for (Lane& lane : lanes_) {
-      lane.random = Random(random_.next());
-      if (waiting_ && lane.walker.finished()) {
-        lane.walk = {book_.descent(random_)};
-        lane.walker.begin(lane.walk.recipe, waiting_->values, best_.values);
+    for (Climber& climber : climbers_) {
+      climber.random = Random(random_.next());
+      if (waiting_ && climber.walker.finished()) {
+        climber.walk = {book_.descent(random_)};
+        climber.walker.begin(climber.walk.recipe, waiting_->values, best_.values);
         waiting_.reset();
       }
     }
-    tbb::parallel_for_each(lanes_, [&](Lane& lane) { run_lane(lane, slice, stop); });
+    tbb::parallel_for_each(climbers_, [&](Climber& climber) { run_climber(climber, slice, stop); });
     double work = 0;
-    for (Lane& lane : lanes_) work += collect(lane);
+    for (Climber& climber : climbers_) work += collect(climber);
     return work;
   }
 
-  void run_lane(Lane& lane, std::int64_t slice, const Stop& stop) const {
-    lane.slice_work = 0;
-    while (lane.slice_work < slice && lane.outcomes.size() < kPopulation && !stop.requested()) {
-      if (lane.walker.finished()) begin_walk(lane);
-      lane.slice_work += lane.walker.advance(slice - lane.slice_work, stop);
-      if (lane.walker.finished()) lane.outcomes.push_back({lane.walk, rate(lane.walker.values())});
+  void run_climber(Climber& climber, std::int64_t slice, const Stop& stop) const {
+    climber.slice_work = 0;
+    while (climber.slice_work < slice && climber.outcomes.size() < kPopulation &&
+           !stop.requested()) {
+      if (climber.walker.finished()) begin_walk(climber);
+      climber.slice_work += climber.walker.advance(slice - climber.slice_work, stop);
+      if (climber.walker.finished())
+        climber.outcomes.push_back({climber.walk, rate(climber.walker.values())});
     }
   }
 
@@ -137,17 +142,17 @@ class LocalSearch::State {
     return values;
   }
 
-  void begin_walk(Lane& lane) const {
-    Random& random = lane.random;
+  void begin_walk(Climber& climber) const {
+    Random& random = climber.random;
     if (members_.empty()) {
-      lane.walk = {book_.descent(random)};
-      lane.walker.begin(lane.walk.recipe, best_.values, best_.values);
+      climber.walk = {book_.descent(random)};
+      climber.walker.begin(climber.walk.recipe, best_.values, best_.values);
       return;
     }
     if (members_.size() < kPopulation || random.fraction() < kShareOfFreshStarts) {
       const Assignment start = fresh_start(random);
-      lane.walk = {book_.escape(best_.values, walks_, random)};
-      lane.walker.begin(lane.walk.recipe, start, start);
+      climber.walk = {book_.escape(best_.values, walks_, random)};
+      climber.walker.begin(climber.walk.recipe, start, start);
       return;
     }
     const int parent = random.below(members_.size());
@@ -157,25 +162,25 @@ class LocalSearch::State {
                              : random.fraction() < kShareMatedWithOther
                                  ? members_[random.below(members_.size())].values
                                  : start;
-    lane.walk = {book_.escape(start, walks_, random), parent};
-    lane.walker.begin(lane.walk.recipe, start, mate);
+    climber.walk = {book_.escape(start, walks_, random), parent};
+    climber.walker.begin(climber.walk.recipe, start, mate);
   }
 
-  double collect(Lane& lane) {
-    for (Outcome& outcome : lane.outcomes) {
+  double collect(Climber& climber) {
+    for (Outcome& outcome : climber.outcomes) {
       ++walks_;
       const bool is_best = absorb(outcome.solution);
       const bool is_better = admit(std::move(outcome.solution), outcome.walk.parent);
       if (is_best || is_better) book_.reward(outcome.walk.recipe);
     }
-    lane.outcomes.clear();
-    lane.unseen_work += lane.slice_work;
-    if (lane.unseen_work > kWorkPerLook * landscape_.pass_work() && !lane.walker.shaking() &&
-        !lane.walker.values().empty()) {
-      absorb(rate(lane.walker.values()));
-      lane.unseen_work = 0;
+    climber.outcomes.clear();
+    climber.unseen_work += climber.slice_work;
+    if (climber.unseen_work > kWorkPerLook * landscape_.pass_work() && !climber.walker.shaking() &&
+        !climber.walker.values().empty()) {
+      absorb(rate(climber.walker.values()));
+      climber.unseen_work = 0;
     }
-    return static_cast<double>(lane.slice_work);
+    return static_cast<double>(climber.slice_work);
   }
 
   /// Returns whether the solution displaced a worse one.
@@ -207,17 +212,17 @@ class LocalSearch::State {
   Landscape landscape_;
   RecipeBook book_;
   Random random_;
-  int lane_count_;
+  int climber_count_;
   bool started_ = false;
   Rated best_;
   std::optional<Rated> waiting_;  // the best offer that no walk has started from yet
   std::vector<Rated> members_;
-  std::vector<Lane> lanes_;
+  std::vector<Climber> climbers_;
   std::int64_t walks_ = 0;
 };
 
-LocalSearch::LocalSearch(const Problem& problem, int lanes, std::uint64_t seed)
-    : state_(std::make_unique<State>(problem, lanes, seed)) {}
+LocalSearch::LocalSearch(const Problem& problem, int climbers, std::uint64_t seed)
+    : state_(std::make_unique<State>(problem, climbers, seed)) {}
 LocalSearch::LocalSearch(LocalSearch&&) noexcept = default;
 LocalSearch& LocalSearch::operator=(LocalSearch&&) noexcept = default;
 LocalSearch::~LocalSearch() = default;
@@ -236,7 +241,7 @@ const Assignment& LocalSearch::best() const {
   return state_->best();
 }
 
-double LocalSearch::bytes_per_lane(const Problem& problem) {
+double LocalSearch::bytes_per_climber(const Problem& problem) {
   constexpr double kRegionBytes = 4 << 20;
   constexpr double kAssignments = 16;  // its own, its outcomes and its part of the population
   const double values = std::accumulate(problem.domains.begin(), problem.domains.end(), 0.0);

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "graph/problem.h"
-#include "graph/stop.h"
+#include "platform/stop.h"
 
 namespace costshift {
 
@@ -13,8 +13,8 @@ namespace costshift {
 /// One thread at a time may call it. The same calls give the same results.
 class LocalSearch {
  public:
-  /// `problem` must outlive the search, unchanged. `lanes` walks can run at once.
-  LocalSearch(const Problem& problem, int lanes, std::uint64_t seed);
+  /// `problem` must outlive the search, unchanged. `climbers` walks can run at once.
+  LocalSearch(const Problem& problem, int climbers, std::uint64_t seed);
   LocalSearch(LocalSearch&&) noexcept;
   LocalSearch& operator=(LocalSearch&&) noexcept;
   ~LocalSearch();
@@ -33,8 +33,8 @@ class LocalSearch {
   /// `Problem::score` of `best`: `kImpossible` while that is infeasible, or there is none.
   double best_score() const;
 
-  /// Roughly the memory that each lane adds.
-  static double bytes_per_lane(const Problem& problem);
+  /// Roughly the memory that each climber adds.
+  static double bytes_per_climber(const Problem& problem);
 
  private:
   class State;

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "graph/order/random.h"
+#include "graph/random.h"
 #include "search/local/walker.h"
 
 namespace costshift {

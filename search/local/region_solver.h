@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "graph/order/random.h"
+#include "graph/random.h"
 #include "search/local/region.h"
 
 namespace costshift {

@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
-#include "graph/order/random.h"
-#include "graph/stop.h"
+#include "graph/random.h"
+#include "platform/stop.h"
 #include "search/local/annealer.h"
 #include "search/local/region_solver.h"
 

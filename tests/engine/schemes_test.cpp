@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 
 #include "engine/beliefs.h"
-#include "engine/clusters.h"
-#include "engine/lean_elimination.h"
+#include "engine/jglp.h"
+#include "engine/lean_mbe.h"
 #include "engine/sweep_schedule.h"
 #include "engine/sweeper.h"
 #include "tests/support/prepared.h"
@@ -41,28 +41,28 @@ class Schemes : public ::testing::TestWithParam<int> {
   }
 };
 
-/// The tables and matches of LP, FGLP, the paper's JGLP or ours.
-std::pair<std::shared_ptr<TableSet>, std::vector<Match>> iterative_scheme(const Prepared& prepared,
-                                                                          int which) {
+/// The tables and updates of LP, FGLP, the paper's JGLP or ours.
+std::pair<std::shared_ptr<TableSet>, std::vector<EdgeUpdate>> iterative_scheme(
+    const Prepared& prepared, int which) {
   auto tables = std::make_shared<TableSet>(prepared.arranged.problem);
-  if (which == 0) return {tables, overlap_matches(*tables, prepared.stop)};
-  if (which == 1) return {tables, variable_matches(*tables, prepared.stop)};
+  if (which == 0) return {tables, lp_updates(*tables, prepared.stop)};
+  if (which == 1) return {tables, fglp_updates(*tables, prepared.stop)};
   Effort effort;
   tables = fill_clusters(prepared.buckets, *tables, prepared.stop, effort);
-  if (which == 2) return {tables, paper_edge_matches(prepared.buckets, prepared.stop)};
+  if (which == 2) return {tables, paper_jglp_updates(prepared.buckets, prepared.stop)};
   pass_forward(prepared.buckets, *tables, prepared.stop, effort);
-  return {tables, edge_matches(prepared.buckets, prepared.stop)};
+  return {tables, jglp_updates(prepared.buckets, prepared.stop)};
 }
 
-/// The bound less the regrets of a prefix never underestimates, and is exact for a full assignment.
-void check_guide(const Guide& guide, const Problem& problem) {
-  std::vector<double> regrets;
+/// The bound less the errors of a prefix never underestimates, and is exact for a full assignment.
+void check_heuristic(const MiniBucketHeuristic& heuristic, const Problem& problem) {
+  std::vector<double> errors;
   for_each_assignment(problem.domains, [&](const Assignment& assignment) {
-    double estimate = guide.bound();
+    double estimate = heuristic.bound();
     for (int variable = 0; variable < problem.variable_count(); ++variable) {
-      guide.regrets(variable, assignment, regrets);
-      ASSERT_GE(regrets[assignment[variable]], 0);
-      estimate -= regrets[assignment[variable]];
+      heuristic.errors(variable, assignment, errors);
+      ASSERT_GE(errors[assignment[variable]], 0);
+      estimate -= errors[assignment[variable]];
     }
     ASSERT_TRUE(same_score(estimate, problem.score(assignment)));
   });
@@ -70,8 +70,8 @@ void check_guide(const Guide& guide, const Problem& problem) {
 
 TEST_P(Schemes, ShiftingKeepsEveryScoreAndOnlyHeatCanRaiseTheBound) {
   for_each_model([](const Prepared& prepared, int seed) {
-    const auto [tables, matches] = iterative_scheme(prepared, seed % 4);
-    Sweeper sweeper(*tables, matches, prepared.stop);
+    const auto [tables, updates] = iterative_scheme(prepared, seed % 4);
+    Sweeper sweeper(*tables, updates, prepared.stop);
     for (int sweep = 0; sweep < 8; ++sweep) {
       const double before = sweeper.bound();
       const SweepRule rule{sweep % 4 == 3 ? 0.1 : 0, sweep % 2 * 0.9,
@@ -90,38 +90,40 @@ TEST_P(Schemes, ShiftingKeepsEveryScoreAndOnlyHeatCanRaiseTheBound) {
 
 TEST_P(Schemes, TheHeuristicOfMessagesNeverUnderestimates) {
   for_each_model([](const Prepared& prepared, int seed) {
-    const Matching matching = seed % 2 == 0 ? Matching::kNone : Matching::kMaxMarginals;
-    const Guide guide = prepared.guide(matching);
-    check_guide(guide, prepared.arranged.problem);
+    const MomentMatching matching =
+        seed % 2 == 0 ? MomentMatching::kNone : MomentMatching::kMaxMarginals;
+    const MiniBucketHeuristic heuristic = prepared.heuristic(matching);
+    check_heuristic(heuristic, prepared.arranged.problem);
     Effort effort;
-    LeanElimination lean(prepared.buckets, *prepared.tables, matching, prepared.stop);
+    LeanMbe lean(prepared.buckets, *prepared.tables, matching, prepared.stop);
     const bool decodes = seed % 4 < 3;
-    ASSERT_TRUE(same_score(guide.bound(), lean.bound(decodes, effort)));
-    if (decodes && prepared.arranged.problem.score(guide.decode()) != kImpossible) {
-      ASSERT_EQ(lean.decode(effort), guide.decode());
+    ASSERT_TRUE(same_score(heuristic.bound(), lean.bound(decodes, effort)));
+    if (decodes && prepared.arranged.problem.score(heuristic.decode()) != kImpossible) {
+      ASSERT_EQ(lean.decode(effort), heuristic.decode());
     }
   });
 }
 
 TEST_P(Schemes, APassAfterJglpNeverLoosensTheBoundAndGivesAHeuristic) {
   for_each_model([](const Prepared& prepared, int seed) {
-    const auto [clusters, matches] = iterative_scheme(prepared, 2 + seed % 2);
-    Sweeper sweeper(*clusters, matches, prepared.stop);
+    const auto [clusters, updates] = iterative_scheme(prepared, 2 + seed % 2);
+    Sweeper sweeper(*clusters, updates, prepared.stop);
     for (int sweep = 0; sweep < 5; ++sweep) sweeper.sweep({});
     const double before = sweeper.bound();
     Effort effort;
     pass_forward(prepared.buckets, *clusters, prepared.stop, effort);
-    const Guide guide = Guide::from_clusters(prepared.buckets, clusters);
-    ASSERT_LE(guide.bound(), before + kRounding);
-    check_guide(guide, prepared.arranged.problem);
+    const MiniBucketHeuristic heuristic =
+        MiniBucketHeuristic::from_clusters(prepared.buckets, clusters);
+    ASSERT_LE(heuristic.bound(), before + kRounding);
+    check_heuristic(heuristic, prepared.arranged.problem);
   });
 }
 
 TEST_P(Schemes, APassLeavesAConvergedJglpBoundUnchanged) {
   for_each_model([](const Prepared& prepared, int seed) {
     if (seed % 7 != 0) return;
-    const auto [clusters, matches] = iterative_scheme(prepared, 2);
-    Sweeper sweeper(*clusters, matches, prepared.stop);
+    const auto [clusters, updates] = iterative_scheme(prepared, 2);
+    Sweeper sweeper(*clusters, updates, prepared.stop);
     for (int sweep = 0; sweep < 3000; ++sweep) sweeper.sweep({});
     const double converged = sweeper.bound();
     Effort effort;
@@ -134,17 +136,18 @@ TEST_P(Schemes, EliminationIsExactFromTheInducedWidthUp) {
   for_each_model([](const Prepared& prepared, int seed) {
     const Problem& problem = prepared.arranged.problem;
     const Prepared wide(random_model(seed), problem.variable_count(), seed);
-    const Guide guide = wide.guide(seed % 2 == 0 ? Matching::kNone : Matching::kMaxMarginals);
-    ASSERT_TRUE(same_score(guide.bound(), enumerate_optimum(problem)));
-    ASSERT_TRUE(same_score(guide.bound(), problem.score(guide.decode())));
+    const MiniBucketHeuristic heuristic =
+        wide.heuristic(seed % 2 == 0 ? MomentMatching::kNone : MomentMatching::kMaxMarginals);
+    ASSERT_TRUE(same_score(heuristic.bound(), enumerate_optimum(problem)));
+    ASSERT_TRUE(same_score(heuristic.bound(), problem.score(heuristic.decode())));
   });
 }
 
 TEST_P(Schemes, OnlyHopelessValuesAreRemoved) {
   std::size_t removed = 0;
   for_each_model([&](const Prepared& prepared, int seed) {
-    const auto [tables, matches] = iterative_scheme(prepared, seed % 4);
-    Sweeper(*tables, matches, prepared.stop).sweep({});
+    const auto [tables, updates] = iterative_scheme(prepared, seed % 4);
+    Sweeper(*tables, updates, prepared.stop).sweep({});
     const Problem& problem = prepared.arranged.problem;
     const double wanted = enumerate_optimum(problem) - 0.3141;
     ValueSet values(problem.domains);
@@ -162,21 +165,21 @@ TEST_P(Schemes, OnlyHopelessValuesAreRemoved) {
 
 INSTANTIATE_TEST_SUITE_P(Threads, Schemes, ::testing::Values(1, 2, 8));
 
-TEST(LeanElimination, DecodesALongStripFromASmallShareOfItsMessages) {
+TEST(LeanMbe, DecodesALongStripFromASmallShareOfItsMessages) {
   const Stop stop;
   const Problem strip = condition(testing::spin_glass(400, 10, 1), {}, stop).problem;
   const auto tables = std::make_shared<TableSet>(strip);
   const MiniBuckets buckets(strip.domains, tables->scopes(), {}, stop);
-  LeanElimination lean(buckets, *tables, Matching::kNone, stop);
-  EXPECT_LT(lean.bytes_to_decode(), elimination_bytes(buckets, Matching::kNone, 1) / 10);
+  LeanMbe lean(buckets, *tables, MomentMatching::kNone, stop);
+  EXPECT_LT(lean.bytes_to_decode(), elimination_bytes(buckets, MomentMatching::kNone, 1) / 10);
   Effort effort;
-  const double optimum = eliminate(buckets, tables, Matching::kNone, stop, effort).bound();
+  const double optimum = eliminate(buckets, tables, MomentMatching::kNone, stop, effort).bound();
   EXPECT_NEAR(lean.bound(true, effort), optimum, 1e-9);
   EXPECT_NEAR(strip.score(lean.decode(effort)), optimum, 1e-9);
 }
 
-void check_schedule(const TableSet& tables, const std::vector<Match>& matches) {
-  const SweepSchedule schedule = schedule_sweep(tables, matches);
+void check_schedule(const TableSet& tables, const std::vector<EdgeUpdate>& updates) {
+  const SweepSchedule schedule = schedule_sweep(tables, updates);
   const Effort effort = effort_of(schedule.tasks);
   EXPECT_GT(effort.work, 1.2 * effort.critical_path);
   ASSERT_GT(schedule.tasks.size(), 8);
@@ -184,24 +187,24 @@ void check_schedule(const TableSet& tables, const std::vector<Match>& matches) {
   std::size_t scheduled = 0;
   for (int task = 0; task < schedule.tasks.size(); ++task) {
     const std::vector<int>& after = schedule.tasks[task].after;
-    for (const int match : schedule.batches[task]) {
+    for (const int update : schedule.batches[task]) {
       ++scheduled;
-      for (const int table : matches[match].tables) {
+      for (const int table : updates[update].tables) {
         const int earlier = std::exchange(last_user[table], task);
         ASSERT_TRUE(earlier < 0 || earlier == task ||
                     std::count(after.begin(), after.end(), earlier) > 0);
       }
     }
   }
-  EXPECT_EQ(scheduled, matches.size());
+  EXPECT_EQ(scheduled, updates.size());
 }
 
 TEST(SweepSchedule, OrdersEveryTwoTasksThatShareATable) {
   // A random order scatters the neighbours, so FGLP is scheduled by colour, and JGLP by region.
   const Prepared prepared(testing::spin_glass(64, 64, 1), 7, 1);
   for (const int scheme : {1, 3}) {
-    const auto [tables, matches] = iterative_scheme(prepared, scheme);
-    check_schedule(*tables, matches);
+    const auto [tables, updates] = iterative_scheme(prepared, scheme);
+    check_schedule(*tables, updates);
   }
 }
 

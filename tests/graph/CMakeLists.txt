@@ -1,1 +1,1 @@
-costshift_tests(graph costshift_test_support hwy::hwy)
+costshift_tests(graph costshift_test_support)

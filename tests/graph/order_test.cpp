@@ -156,10 +156,10 @@ TEST(Order, RefiningNeverCostsMoreAndMendsABadOrder) {
   }
 }
 
-TEST(Order, SweepsFindTheWidthOfAGridAndMinFillIsShallower) {
+TEST(Order, BreadthFirstOrdersFindTheWidthOfAGridAndMinFillIsShallower) {
   const Problem problem = grid(30, 30);
   const Order swept = search_order(problem, {}, kNever);
-  const Order filled = search_order(problem, {.sweeps = false}, kNever);
+  const Order filled = search_order(problem, {.breadth_first = false}, kNever);
   EXPECT_LE(swept.width, 31);  // reducing the corners may add one
   EXPECT_GT(filled.width, 35);
   EXPECT_LT(filled.height, swept.height);
@@ -186,7 +186,7 @@ TEST(Order, HubsOverAStripAddOnlyThemselves) {
     problem.domains.push_back(2);
     for (int cell = 0; cell < 3000; ++cell) join(problem, {cell, hub});
   }
-  const Order order = search_order(problem, {.trials = 6, .sweeps = false}, kNever);
+  const Order order = search_order(problem, {.trials = 6, .breadth_first = false}, kNever);
   expect_true_measures(problem, order);
   EXPECT_EQ(order.width, 6);
 }
@@ -205,7 +205,7 @@ TEST(Order, MinDegreeIsExactOnTreesAndFairOnGrids) {
 
 TEST(Order, HopelessWidthStillBeatsNoOrdering) {
   const Problem problem = random_problem(3000, 9000, 1);
-  const Order order = search_order(problem, {.sweeps = false}, kNever);
+  const Order order = search_order(problem, {.breadth_first = false}, kNever);
   EXPECT_TRUE(is_order_of(problem, order.variables));
   EXPECT_LT(order.width, 0.7 * evaluate_order(problem, all_variables(problem)).width);
 }
@@ -218,7 +218,7 @@ TEST(Order, AStopStillGivesAnOrder) {
   const PrimalGraph graph = primal_graph(problem);
   Random random(1);
   EXPECT_TRUE(is_order_of(problem, min_fill_order(graph, {}, 1000, random, stop).value()));
-  EXPECT_TRUE(is_order_of(problem, sweep_order(graph, random, stop)));
+  EXPECT_TRUE(is_order_of(problem, breadth_first_order(graph, random, stop)));
 }
 
 }  // namespace

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "io/atomic_file.h"
+#include "platform/atomic_file.h"
 #include "tests/io/fixtures.h"
 #include "tests/support/random_models.h"
 

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "graph/reduce/condition.h"
+#include "presolve/condition.h"
 #include "search/local/region_solver.h"
 #include "tests/support/random_models.h"
 

@@ -50,7 +50,7 @@ TEST(SearchSpace, CachesOnlyContextsThatFitAKey) {
     Effort effort;
     const auto tables = std::make_shared<TableSet>(problem);
     const MiniBuckets buckets(problem.domains, tables->scopes(), {.z = 1}, stop);
-    const SearchSpace space(eliminate(buckets, tables, Matching::kNone, stop, effort),
+    const SearchSpace space(eliminate(buckets, tables, MomentMatching::kNone, stop, effort),
                             PseudoTree(parents), stop);
     EXPECT_EQ(space.nodes[space.node_of_variable[context + 2]].key_lanes, lanes);
   }
@@ -58,21 +58,19 @@ TEST(SearchSpace, CachesOnlyContextsThatFitAKey) {
 
 TEST(ContextCache, KeepsTheStrongerOutcomeAndEvictsTheCheaper) {
   ContextCache cache(2 * ContextCache::kSlotBytes);
-  const auto regret_of = [&](ContextKey key) {
-    return cache.find(key).value_or(Outcome{-1}).regret;
-  };
+  const auto error_of = [&](ContextKey key) { return cache.find(key).value_or(Outcome{-1}).error; };
   cache.store({1, 0}, {5, false}, 1000);
   cache.store({1, 0}, {3, false}, 1);
-  EXPECT_EQ(regret_of({1, 0}), 5);
+  EXPECT_EQ(error_of({1, 0}), 5);
   cache.store({1, 0}, {7, true}, 1);
   cache.store({1, 0}, {6, false}, 1);
-  EXPECT_EQ(regret_of({1, 0}), 7);
-  EXPECT_EQ(regret_of({1, 1}), -1);
+  EXPECT_EQ(error_of({1, 0}), 7);
+  EXPECT_EQ(error_of({1, 1}), -1);
 
   EXPECT_FALSE(cache.store({2, 0}, {1, true}, 10));
   EXPECT_TRUE(cache.store({3, 0}, {2, true}, 10));
-  EXPECT_EQ(regret_of({2, 0}), -1);
-  EXPECT_EQ(regret_of({1, 0}), 7);
+  EXPECT_EQ(error_of({2, 0}), -1);
+  EXPECT_EQ(error_of({1, 0}), 7);
 }
 
 }  // namespace

@@ -5,7 +5,7 @@
 #include <future>
 
 #include "costshift/solve.h"
-#include "solver/cgroup.h"
+#include "platform/cgroup.h"
 #include "solver/run.h"
 #include "tests/support/random_models.h"
 

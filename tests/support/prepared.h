@@ -4,9 +4,9 @@
 #include <numeric>
 #include <random>
 
-#include "engine/elimination.h"
-#include "graph/pseudo_tree.h"
-#include "graph/reduce/condition.h"
+#include "engine/mbe.h"
+#include "presolve/arrange.h"
+#include "presolve/condition.h"
 #include "tests/support/random_models.h"
 
 namespace costshift::testing {
@@ -18,7 +18,7 @@ struct Prepared {
         tables(std::make_shared<TableSet>(arranged.problem)),
         buckets(tables->domains(), tables->scopes(), {.z = z}, stop) {}
 
-  Guide guide(Matching matching) const {
+  MiniBucketHeuristic heuristic(MomentMatching matching) const {
     Effort effort;
     return eliminate(buckets, tables, matching, stop, effort);
   }

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "search/deepening.h"
+#include "search/and_or/ida_star.h"
 #include "tests/support/prepared.h"
 
 namespace costshift::testing {
@@ -14,27 +14,28 @@ inline void stress_search(int seed, int threads, Executor* executor, SearchCount
   const Model model = seed % 3 == 0 ? spin_glass(3, 4, seed) : random_model(seed);
   const Prepared prepared(model, seed % 2, seed);
   const Problem& problem = prepared.arranged.problem;
-  const Guide guide = prepared.guide(seed % 5 == 0 ? Matching::kMaxMarginals : Matching::kNone);
+  const MiniBucketHeuristic heuristic =
+      prepared.heuristic(seed % 5 == 0 ? MomentMatching::kMaxMarginals : MomentMatching::kNone);
   SearchSettings settings;
   settings.threads = threads;
   settings.cache_bytes = std::array{0, 64, 256, 1 << 16}[seed / 2 % 4];
   settings.poll_interval = 1;
   settings.executor = executor;
-  Search search(guide, prepared.arranged.tree, settings, prepared.stop);
+  Aobb search(heuristic, prepared.arranged.tree, settings, prepared.stop);
 
   const double optimum = enumerate_optimum(problem);
   std::optional<Assignment> found;
   if (seed % 7 < 3) {
     // With no budget at all, thieves speculate the most and are cancelled the most.
-    if (search.solve(Search::kRoot, kInfiniteRegret).exact) {
-      search.complete(Search::kRoot);
+    if (search.solve(Aobb::kRoot, kInfiniteError).exact) {
+      search.complete(Aobb::kRoot);
       found.emplace(search.values().begin(), search.values().end());
     }
   } else {
-    Deepening deepening(search);
-    for (double nodes = 1; !deepening.is_finished(kImpossible); nodes *= 2) {
-      found = deepening.pass(kImpossible, nodes);
-      ASSERT_GE(deepening.bound() + 1e-11, optimum);
+    IdaStar passes(search);
+    for (double nodes = 1; !passes.is_finished(kImpossible); nodes *= 2) {
+      found = passes.pass(kImpossible, nodes);
+      ASSERT_GE(passes.bound() + 1e-11, optimum);
     }
   }
   counts += search.statistics();

@@ -56,7 +56,7 @@ TEST(PlainThreads, NeverReadAHalfWrittenSlot) {
       const Outcome own{static_cast<double>(id), id % 2 == 0};
       if (const auto found = cache.find({id, ~id})) {
         ++hits;
-        torn += found->regret != own.regret || found->exact != own.exact ? 1 : 0;
+        torn += found->error != own.error || found->exact != own.exact ? 1 : 0;
       }
       cache.store({id, ~id}, own, random() % 100);
     }

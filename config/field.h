@@ -1,0 +1,74 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <type_traits>
+
+#include "config/table.h"
+
+namespace costshift::config {
+
+template <typename T>
+Value to_value(const T& member) {
+  if constexpr (requires { member.has_value(); }) {
+    return member ? to_value(*member) : Value();
+  } else if constexpr (std::is_enum_v<T>) {
+    return std::string(name_of(member));
+  } else if constexpr (std::is_same_v<T, int>) {
+    return std::int64_t{member};
+  } else if constexpr (std::is_unsigned_v<T> && !std::is_same_v<T, bool>) {
+    return std::uint64_t{member};
+  } else if constexpr (std::is_convertible_v<T, std::string>) {
+    return member.empty() ? Value() : Value(std::string(member));
+  } else {
+    return member;
+  }
+}
+
+/// `value` has been checked against the member's row.
+template <typename T>
+void from_value(const Value& value, T& member) {
+  if (std::holds_alternative<std::monostate>(value)) {
+    member = T{};
+  } else if constexpr (requires { member.has_value(); }) {  // NOLINT(bugprone-branch-clone)
+    from_value(value, member.emplace());
+  } else if constexpr (std::is_same_v<T, Heuristic>) {
+    member = parse_heuristic(std::get<std::string>(value));
+  } else if constexpr (std::is_same_v<T, Method>) {
+    member = parse_method(std::get<std::string>(value));
+  } else if constexpr (std::is_same_v<T, Schedule>) {
+    member = parse_schedule(std::get<std::string>(value));
+  } else if constexpr (std::is_integral_v<T> && !std::is_same_v<T, bool>) {
+    member = static_cast<T>(std::get<std::uint64_t>(value));
+  } else if constexpr (std::is_convertible_v<T, std::string>) {
+    member = std::get<std::string>(value);
+  } else {
+    member = std::get<T>(value);
+  }
+}
+
+/// The field for a member of Options.
+template <auto Member>
+inline constexpr Field kOption = {
+    [](const RunConfig& config) { return to_value(config.options.*Member); },
+    [](RunConfig& config, const Value& value) { from_value(value, config.options.*Member); }, true};
+
+/// The field for a member of RunConfig itself.
+template <auto Member>
+inline constexpr Field kRun = {
+    [](const RunConfig& config) { return to_value(config.*Member); },
+    [](RunConfig& config, const Value& value) { from_value(value, config.*Member); }, false};
+
+/// An order is either a list or the file that holds one.
+inline constexpr Field kOrderField = {
+    [](const RunConfig& config) {
+      return config.options.order.empty() ? to_value(config.order) : Value(config.options.order);
+    },
+    [](RunConfig& config, const Value& value) {
+      const bool listed = std::holds_alternative<std::vector<int>>(value);
+      from_value(listed ? value : Value(), config.options.order);
+      from_value(listed ? Value() : value, config.order);
+    },
+    true};
+
+}  // namespace costshift::config

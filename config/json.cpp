@@ -1,0 +1,268 @@
+// Settings as JSON: configuration files, options, and the schema of both.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <nlohmann/json.hpp>
+#include <set>
+#include <sstream>
+
+#include "config/relaxed_json.h"
+#include "config/table.h"
+#include "io/text.h"
+
+namespace costshift {
+namespace config {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr int kFormatVersion = 1;
+constexpr int kMaxDepth = 8;
+
+/// A parsed JSON object that remembers the line of each key.
+class Document {
+ public:
+  /// `file` is for messages, and may be empty.
+  Document(std::string_view text, std::string file)
+      : file_(std::move(file)), text_(to_strict_json(text)) {
+    try {
+      parse();
+    } catch (const Json::exception& error) {
+      fail(position_, "not valid JSON: " + cause_of(error.what()));
+    }
+    if (!root_.is_object()) {
+      fail(0, fmt::format("expected a JSON object of settings, found {}", root_.type_name()));
+    }
+  }
+
+  const Json& root() const { return root_; }
+
+  [[noreturn]] void fail_at(const std::string& key, std::string_view cause) const {
+    fail(key_positions_.at(key), cause);
+  }
+
+ private:
+  void parse() {
+    std::istringstream input(text_);
+    std::vector<std::set<std::string>> open_objects;
+    const auto watch = [&](int depth, Json::parse_event_t event, const Json& parsed) {
+      position_ = input.rdbuf()->pubseekoff(0, std::ios::cur, std::ios::in);
+      if (depth > kMaxDepth) fail(position_, "values are nested too deeply");
+      if (event == Json::parse_event_t::object_start) open_objects.emplace_back();
+      if (event == Json::parse_event_t::object_end) open_objects.pop_back();
+      if (event != Json::parse_event_t::key) return true;
+      const auto& key = parsed.get_ref<const std::string&>();
+      if (!open_objects.back().insert(key).second) {
+        fail(position_, fmt::format("the key \"{}\" appears twice", key));
+      }
+      if (depth == 1) key_positions_[key] = position_;
+      return true;
+    };
+    try {
+      root_ = Json::parse(input, watch);
+    } catch (const Json::parse_error& error) {
+      position_ = std::max<std::size_t>(error.byte, 1) - 1;
+      throw;
+    }
+  }
+
+  /// Strips the parser's own code and position from its message.
+  static std::string cause_of(const std::string& message) {
+    const std::size_t dash = message.find(" - ");
+    return message.substr(dash == std::string::npos ? message.find("] ") + 2 : dash + 3, 200);
+  }
+
+  [[noreturn]] void fail(std::size_t position, std::string_view cause) const {
+    if (file_.empty()) throw OptionError(std::string(cause));
+    const std::string_view before = std::string_view(text_).substr(0, position);
+    const auto line = 1 + std::count(before.begin(), before.end(), '\n');
+    throw OptionError(fmt::format("{}:{}: {}", file_, line, cause));
+  }
+
+  std::string file_;
+  std::string text_;
+  Json root_;
+  std::size_t position_ = 0;
+  std::map<std::string, std::size_t> key_positions_;
+};
+
+std::string excerpt(const Json& json) {
+  constexpr std::size_t kShown = 60;
+  const std::string text = json.dump(-1, ' ', true);
+  return text.size() <= kShown ? text : text.substr(0, kShown) + "...";
+}
+
+std::vector<std::string> read_observations(const Row& row, const Json& json) {
+  if (!json.is_structured()) reject(row, excerpt(json));
+  std::vector<std::string> observations;
+  for (const auto& [key, item] : json.items()) {
+    const bool index = json.is_object() && item.is_number_unsigned();
+    if (!index && !item.is_string()) reject(row, excerpt(item));
+    std::string text = json.is_object() ? key + "=" : "";
+    text += index ? item.dump() : item.get<std::string>();
+    parse_value(row, text);
+    observations.push_back(std::move(text));
+  }
+  return observations;
+}
+
+std::vector<int> read_indices(const Row& row, const Json& json) {
+  for (const Json& item : json) {
+    if (!item.is_number_unsigned() || item.get<std::uint64_t>() > std::numeric_limits<int>::max()) {
+      reject(row, excerpt(item));
+    }
+  }
+  return json.get<std::vector<int>>();
+}
+
+Value read_value(const Row& row, const Json& json) {
+  const Kind kind = row.type.kind;
+  if (json.is_null() && !row.unset.empty()) return {};
+  if (kind == Kind::kObservations) return read_observations(row, json);
+  if (kind == Kind::kOrder && json.is_array()) return read_indices(row, json);
+  const bool numeric = kind == Kind::kInteger || kind == Kind::kNumber;
+  if (json.is_string() && !numeric && kind != Kind::kSwitch) {
+    return parse_value(row, json.get<std::string>());
+  }
+  if (json.is_number() && (numeric || kind == Kind::kSize)) return parse_value(row, json.dump());
+  if (json.is_boolean() && kind == Kind::kSwitch) return json.get<bool>();
+  reject(row, (json.is_string() ? "the string " : "") + excerpt(json));
+}
+
+bool is_path(const Row& row, const Value& value) {
+  return (row.type.kind == Kind::kPath || row.type.kind == Kind::kOrder) &&
+         std::holds_alternative<std::string>(value);
+}
+
+/// Hands each setting of `document` to `use(row, value)`, and locates any error.
+template <typename Use>
+void for_each_setting(const Document& document, const Use& use) {
+  const Json& root = document.root();
+  if (root.contains("version") && root["version"] != kFormatVersion) {
+    document.fail_at("version", fmt::format("version: this release reads version {}, found {}",
+                                            kFormatVersion, excerpt(root["version"])));
+  }
+  for (const auto& [key, json] : root.items()) {
+    if (key == "$schema" || key == "version") continue;
+    try {
+      const Row& row = find_row(key);
+      use(row, read_value(row, json));
+    } catch (const OptionError& error) {
+      document.fail_at(key, error.what());
+    }
+  }
+}
+
+Json write_value(const Value& value) {
+  return std::visit(
+      []<typename T>(const T& held) {
+        if constexpr (std::is_same_v<T, std::monostate>) {
+          return Json();
+        } else {
+          return Json(held);
+        }
+      },
+      value);
+}
+
+Json schema_of(const Type& type) {
+  const auto types = [](auto... names) { return Json::array({names...}); };
+  switch (type.kind) {
+    case Kind::kSwitch:
+      return {{"type", types("boolean")}};
+    case Kind::kInteger:
+      return {{"type", types("integer")}, {"minimum", type.min}, {"maximum", type.max}};
+    case Kind::kNumber:
+      return {{"type", types("number")}, {"minimum", type.min}, {"maximum", type.max}};
+    case Kind::kSize:
+      return {{"type", types("integer", "string")},
+              {"minimum", type.min},
+              {"pattern", "^ *[0-9.][0-9.eE+-]* *([KkMmGgTt][Ii]?)?[Bb]? *$"}};
+    case Kind::kChoice:
+      return {{"enum", std::vector<std::string>(type.choices.begin(), type.choices.end())}};
+    case Kind::kPath:
+      return {{"type", types("string")}, {"minLength", 1}};
+    case Kind::kObservations:
+      return {{"type", types("array", "object")},
+              {"items", {{"type", "string"}, {"pattern", "="}}},
+              {"additionalProperties", {{"type", types("string", "integer")}, {"minimum", 0}}}};
+    case Kind::kOrder:
+      return {{"type", types("string", "array")}, {"items", {{"type", "integer"}, {"minimum", 0}}}};
+  }
+  return {};
+}
+
+Json schema_of(const Row& row) {
+  Json schema = {{"description", row.help}};
+  schema.update(schema_of(row.type));
+  if (row.unset.empty()) {
+    schema["default"] = write_value(row.field.get(RunConfig()));
+  } else {
+    schema["description"] = fmt::format("{} Default: {}.", row.help, row.unset);
+    if (schema.contains("enum")) schema["enum"].push_back(nullptr);
+    if (schema.contains("type")) schema["type"].push_back("null");
+  }
+  return schema;
+}
+
+}  // namespace
+}  // namespace config
+
+RunConfig read_config(const std::filesystem::path& path) {
+  const config::Document document(read_text(path), display_name(path));
+  RunConfig run;
+  config::for_each_setting(document, [&](const config::Row& row, config::Value value) {
+    if (config::is_path(row, value) && std::get<std::string>(value) != "-") {
+      value = (path.parent_path() / std::get<std::string>(value)).string();
+    }
+    row.field.set(run, value);
+  });
+  return run;
+}
+
+Options options_from_json(std::string_view json, const Options& base) {
+  RunConfig run;
+  run.options = base;
+  config::for_each_setting(config::Document(json, ""), [&](const config::Row& row,
+                                                           const config::Value& value) {
+    if (!row.field.in_options) {
+      throw OptionError(fmt::format("{}: a setting of the program, not of the solver", row.name));
+    }
+    if (config::is_path(row, value)) {
+      throw OptionError(fmt::format("{}: expected a list of indices, found a string", row.name));
+    }
+    row.field.set(run, value);
+  });
+  return run.options;
+}
+
+std::string to_json(const Options& options) {
+  validate(options);  // JSON would turn a NaN into null, which means "unset"
+  RunConfig run;
+  run.options = options;
+  config::Json json;
+  for (const config::Row& row : config::table()) {
+    if (row.field.in_options) json[std::string(row.name)] = config::write_value(row.field.get(run));
+  }
+  return json.dump();
+}
+
+std::string config_schema() {
+  config::Json properties = {
+      {"$schema", {{"type", "string"}}},
+      {"version",
+       {{"description", "The version of this file format."}, {"const", config::kFormatVersion}}}};
+  for (const config::Row& row : config::table()) {
+    properties[std::string(row.name)] = config::schema_of(row);
+  }
+  const config::Json schema = {{"$schema", "http://json-schema.org/draft-07/schema#"},
+                               {"title", "costshift run configuration"},
+                               {"type", "object"},
+                               {"additionalProperties", false},
+                               {"properties", properties}};
+  return schema.dump(2);
+}
+
+}  // namespace costshift

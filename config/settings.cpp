@@ -1,0 +1,175 @@
+// Settings as text: what each allows, and how typed values are read and checked.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <optional>
+
+#include "config/names.h"
+#include "config/table.h"
+
+namespace costshift {
+namespace config {
+namespace {
+
+template <typename Number>
+std::optional<Number> parse_number(std::string_view text) {
+  if (text.starts_with('+')) text.remove_prefix(1);
+  Number number{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  return number;
+}
+
+/// Also takes "1e6" and "4.0", where a double holds them exactly.
+std::optional<std::uint64_t> parse_integer(std::string_view text) {
+  if (const auto exact = parse_number<std::uint64_t>(text)) return exact;
+  const auto real = parse_number<double>(text);
+  if (!real || !(*real >= 0 && *real <= 0x1p53) || *real != std::floor(*real)) return std::nullopt;
+  return static_cast<std::uint64_t>(*real);
+}
+
+std::optional<std::uint64_t> parse_bytes(std::string_view text) {
+  if (const auto exact = parse_number<std::uint64_t>(text)) return exact;
+  try {
+    return parse_size(text);
+  } catch (const OptionError&) {
+    return std::nullopt;
+  }
+}
+
+std::optional<Value> convert(Kind kind, std::string_view text) {
+  switch (kind) {
+    case Kind::kSwitch:
+      if (text != "true" && text != "false") return std::nullopt;
+      return text == "true";
+    case Kind::kInteger:
+      return parse_integer(text);
+    case Kind::kNumber:
+      return parse_number<double>(text);
+    case Kind::kSize:
+      return parse_bytes(text);
+    case Kind::kChoice:
+      return lower_case(text);
+    case Kind::kObservations:
+      if (text.find('=') == std::string_view::npos) return std::nullopt;
+      return std::vector{std::string(text)};
+    case Kind::kPath:
+    case Kind::kOrder:
+      if (text.empty() || text.find('\0') != std::string_view::npos) return std::nullopt;
+      return std::string(text);
+  }
+  return std::nullopt;
+}
+
+bool in_range(const Type& type, const Value& value) {
+  const auto between = [&](auto number) { return number >= type.min && number <= type.max; };
+  if (const auto* number = std::get_if<std::int64_t>(&value)) {
+    return *number >= 0 && between(static_cast<std::uint64_t>(*number));
+  }
+  if (const auto* number = std::get_if<std::uint64_t>(&value)) return between(*number);
+  if (const auto* number = std::get_if<double>(&value)) return between(*number);
+  const auto* name = std::get_if<std::string>(&value);
+  return type.kind != Kind::kChoice || name == nullptr ||
+         std::find(type.choices.begin(), type.choices.end(), *name) != type.choices.end();
+}
+
+/// Empty for an unset value or a list.
+std::string scalar_text(const Value& value) {
+  return std::visit(
+      []<typename T>(const T& held) {
+        if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>) {
+          return fmt::to_string(held);
+        } else {
+          return std::string();
+        }
+      },
+      value);
+}
+
+}  // namespace
+
+const Row& find_row(std::string_view name) {
+  std::vector<std::string> names;
+  for (const Row& row : table()) {
+    if (row.name == name) return row;
+    names.emplace_back(row.name);
+  }
+  throw OptionError(fmt::format(R"(unknown key "{}"; the nearest valid one is "{}")", name,
+                                nearest_name(name, names)));
+}
+
+std::string allowed(const Type& type) {
+  switch (type.kind) {
+    case Kind::kSwitch:
+      return "true or false";
+    case Kind::kInteger:
+      if (type.max == Type().max) return fmt::format("an integer from {} to 2^64-1", type.min);
+      return fmt::format("an integer from {} to {}", type.min, type.max);
+    case Kind::kNumber:
+      return fmt::format("a number from {} to {}", type.min, type.max);
+    case Kind::kSize:
+      return fmt::format("a {}size such as 512MiB or 4G", type.min > 0 ? "positive " : "");
+    case Kind::kChoice:
+      return fmt::format("one of {}", fmt::join(type.choices, ", "));
+    case Kind::kPath:
+      return "a path";
+    case Kind::kObservations:
+      return "VAR=VALUE; in JSON, a list of them or an object";
+    case Kind::kOrder:
+      return "a path; in JSON, also a list of indices";
+  }
+  return {};
+}
+
+void reject(const Row& row, std::string_view found) {
+  throw OptionError(fmt::format("{}: expected {}, found {}", row.name, allowed(row.type), found));
+}
+
+Value parse_value(const Row& row, std::string_view text) {
+  const std::optional<Value> value = convert(row.type.kind, text);
+  if (!value || !in_range(row.type, *value)) reject(row, fmt::format("\"{}\"", text));
+  return *value;
+}
+
+}  // namespace config
+
+void validate(const Options& options) {
+  RunConfig run;
+  run.options = options;
+  for (const config::Row& row : config::table()) {
+    const config::Value value = row.field.get(run);
+    if (!config::in_range(row.type, value)) config::reject(row, config::scalar_text(value));
+  }
+}
+
+std::vector<Setting> settings() {
+  const RunConfig defaults;
+  std::vector<Setting> all;
+  for (const config::Row& row : config::table()) {
+    all.push_back({.name = std::string(row.name),
+                   .placeholder = std::string(row.type.placeholder),
+                   .allowed = config::allowed(row.type),
+                   .default_text = row.unset.empty() ? config::scalar_text(row.field.get(defaults))
+                                                     : std::string(row.unset),
+                   .help = std::string(row.help),
+                   .group = std::string(row.group),
+                   .commands = row.commands,
+                   .repeatable = row.type.kind == config::Kind::kObservations});
+  }
+  return all;
+}
+
+void apply_setting(RunConfig& config, std::string_view name, std::string_view text) {
+  const config::Row& row = config::find_row(name);
+  const config::Value value = config::parse_value(row, text);
+  if (row.type.kind == config::Kind::kObservations) {
+    config.observe.emplace_back(text);
+  } else {
+    row.field.set(config, value);
+  }
+}
+
+}  // namespace costshift

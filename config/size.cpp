@@ -1,0 +1,52 @@
+#include <fmt/format.h>
+
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <optional>
+
+#include "config/names.h"
+#include "costshift/config.h"
+
+namespace costshift {
+namespace {
+
+std::optional<long double> unit_bytes(std::string_view unit) {
+  if (unit.empty() || unit == "b") return 1;
+  const std::size_t prefix = std::string_view("kmgt").find(unit.front());
+  const std::string_view rest = unit.substr(1);
+  if (prefix == std::string_view::npos) return std::nullopt;
+  if (rest == "b") return std::pow(1000.0L, prefix + 1);
+  if (rest.empty() || rest == "i" || rest == "ib") return std::pow(1024.0L, prefix + 1);
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::size_t parse_size(std::string_view text) {
+  std::string compact = config::lower_case(text);
+  compact.erase(0, compact.find_first_not_of(' '));
+  compact.erase(compact.find_last_not_of(' ') + 1);
+  double count = 0;
+  const auto [end, error] = std::from_chars(compact.data(), compact.data() + compact.size(), count);
+  std::string_view unit(end, compact.data() + compact.size() - end);
+  while (unit.starts_with(' ')) unit.remove_prefix(1);
+
+  const auto factor = unit_bytes(unit);
+  const bool part_of_a_byte = factor == 1 && count != std::floor(count);
+  if (error != std::errc() || !factor || part_of_a_byte || !(count >= 0) ||
+      count * *factor >= 0x1p63L) {
+    throw OptionError(fmt::format("expected a size such as 512MiB or 4G, found \"{}\"", text));
+  }
+  return static_cast<std::size_t>(std::round(count * *factor));
+}
+
+std::string format_size(double bytes) {
+  constexpr std::array kUnits = {"B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};
+  std::size_t unit = 0;
+  for (; bytes >= 1024 && unit + 1 < kUnits.size(); ++unit) bytes /= 1024;
+  if (bytes >= 1024) return fmt::format("{:.1e} {}", bytes, kUnits[unit]);
+  return fmt::format("{:.{}f} {}", bytes, unit == 0 || bytes >= 100 ? 0 : 1, kUnits[unit]);
+}
+
+}  // namespace costshift

@@ -1,0 +1,108 @@
+#include "config/table.h"
+
+#include "config/field.h"
+#include "config/names.h"
+
+namespace costshift::config {
+namespace {
+
+constexpr std::uint64_t kBillion = 1'000'000'000;
+constexpr std::uint64_t kUnlimited = std::numeric_limits<std::uint64_t>::max();
+
+constexpr Type kSwitch = {Kind::kSwitch};
+constexpr Type kFile = {Kind::kPath, "FILE"};
+
+constexpr Type integer(std::uint64_t min, std::uint64_t max, std::string_view placeholder = "N") {
+  return {Kind::kInteger, placeholder, min, max};
+}
+
+constexpr Type number(std::uint64_t min, std::uint64_t max, std::string_view placeholder) {
+  return {Kind::kNumber, placeholder, min, max};
+}
+
+constexpr Type size(std::uint64_t min) {
+  return {Kind::kSize, "SIZE", min};
+}
+
+constexpr Type choice(std::span<const std::string_view> names) {
+  return {.kind = Kind::kChoice, .placeholder = "NAME", .choices = names};
+}
+
+constexpr unsigned kRuns = kSolveCommand | kBoundCommand;
+constexpr unsigned kAll = kRuns | kInfoCommand;
+
+// clang-format off
+constexpr Row kTable[] = {
+  {"model", kRun<&RunConfig::model>, kFile, kAll, "Input", "none",
+   "The model; - reads standard input."},
+  {"format", kRun<&RunConfig::format>, choice(kFormatNames), kAll, "Input", "by extension",
+   "The format of the model."},
+  {"evidence", kRun<&RunConfig::evidence>, kFile, kAll, "Input", "the .evid file beside the model",
+   "Observed values."},
+  {"find_evidence", kRun<&RunConfig::find_evidence>, kSwitch, kAll, "Input", "",
+   "Use the evidence file beside the model unless another is named."},
+  {"observe", kRun<&RunConfig::observe>, {Kind::kObservations, "VAR=VALUE"}, kAll, "Input", "none",
+   "An observation, by name or index; repeatable."},
+
+  {"threads", kOption<&Options::threads>, integer(1, 4096), kAll, "Limits", "the available CPUs",
+   "Worker threads."},
+  {"time_limit", kOption<&Options::time_limit>, number(0, kBillion, "SECONDS"), kAll, "Limits", "none",
+   "Wall-clock time for the whole run, reading included."},
+  {"memory_limit", kOption<&Options::memory_limit>, size(1), kAll, "Limits", "half of the available memory",
+   "Peak resident memory of the whole run."},
+  {"node_limit", kOption<&Options::node_limit>, integer(0, kUnlimited), kSolveCommand, "Limits", "none",
+   "Stop after about this many AND nodes."},
+  {"use_caller_arena", kOption<&Options::use_caller_arena>, kSwitch, 0, "Limits", "",
+   "Run in the caller's TBB arena; the program ignores it."},
+
+  {"heuristic", kOption<&Options::heuristic>, choice(kHeuristicNames), kSolveCommand, "Algorithm", "",
+   "What guides the search."},
+  {"method", kOption<&Options::method>, choice(kMethodNames), kBoundCommand, "Algorithm", "",
+   "The bounding scheme."},
+  {"z", kOption<&Options::z>, integer(0, kBillion), kAll, "Algorithm", "chosen by the solver",
+   "A mini-bucket holds at most N+1 variables."},
+  {"solutions", kOption<&Options::solutions>, integer(1, kBillion, "M"), kSolveCommand, "Algorithm", "",
+   "How many of the best assignments to find."},
+  {"order", kOrderField, {Kind::kOrder, "FILE"}, kAll, "Algorithm", "searched for",
+   "The elimination order, first eliminated first."},
+  {"order_trials", kOption<&Options::order_trials>, integer(1, kBillion), kAll, "Algorithm", "chosen by the solver",
+   "Randomised elimination orders to try."},
+  {"iterations", kOption<&Options::iterations>, integer(0, kBillion), kRuns, "Algorithm", "until converged or out of time",
+   "Sweeps of an iterative scheme."},
+  {"schedule", kOption<&Options::schedule>, choice(kScheduleNames), kRuns, "Algorithm", "",
+   "Updates of the iterative schemes: soft maxima, or the paper's plain averaging."},
+  {"convergence", kOption<&Options::convergence>, number(0, kBillion, "GAIN"), kRuns, "Algorithm", "",
+   "An iterative scheme stops once a sweep gains less than this share of all its gain (or of 1)."},
+  {"simplify", kOption<&Options::simplify>, kSwitch, kRuns, "Algorithm", "",
+   "Let auto, and the warm-up of JGLP, shrink the model."},
+  {"local_search", kOption<&Options::local_search>, kSwitch, kRuns, "Algorithm", "",
+   "Improve assignments by local search."},
+  {"cache_size", kOption<&Options::cache_size>, size(0), kSolveCommand, "Algorithm", "as memory allows",
+   "Most memory for the context cache; 0 turns it off."},
+  {"seed", kOption<&Options::seed>, integer(0, kUnlimited), kAll, "Algorithm", "",
+   "Seed of every random choice."},
+
+  {"json", kRun<&RunConfig::json>, kSwitch, kAll, "Output", "",
+   "Print the result as one JSON object."},
+  {"quiet", kRun<&RunConfig::quiet>, kSwitch, kAll, "Output", "",
+   "Show no progress."},
+  {"output", kRun<&RunConfig::output>, kFile, kRuns, "Output", "none",
+   "Keep the best assignment here, in the UAI competition's format."},
+  {"trace", kRun<&RunConfig::trace>, kFile, kRuns, "Output", "none",
+   "Log each phase, solution and bound as a line of JSON."},
+  {"write_order", kRun<&RunConfig::write_order>, kFile, kAll, "Output", "none",
+   "Save the elimination order."},
+  {"write_join_graph", kRun<&RunConfig::write_join_graph>, kFile, kInfoCommand, "Output", "none",
+   "Save the mini-bucket join graph for Graphviz."},
+  {"write_pseudo_tree", kRun<&RunConfig::write_pseudo_tree>, kFile, kInfoCommand, "Output", "none",
+   "Save the pseudo tree for Graphviz."},
+};
+// clang-format on
+
+}  // namespace
+
+std::span<const Row> table() {
+  return kTable;
+}
+
+}  // namespace costshift::config

@@ -1,0 +1,105 @@
+#include "engine/jglp.h"
+
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/bucket_pass.h"
+#include "engine/mbe_mm.h"
+#include "engine/scratch.h"
+#include "tables/kernels.h"
+
+namespace costshift {
+namespace {
+
+void hand_over_message(const MiniBuckets& buckets, int child, int parent, TableSet& clusters,
+                       Scratch& scratch, const Stop& stop) {
+  const Scope separator = buckets[child].message_scope();
+  const Projection from(clusters.scope(child), separator, clusters.domains());
+  const std::size_t size = from.sub_size();
+  double* const shifts = scratch.room_for(2 * size);
+  std::fill_n(shifts + size, size, 0.0);
+  max_marginal(from, clusters.scores(child).data(), shifts, &stop);
+  to_shifts(shifts, shifts + size, size, {1, 0, 0});
+  add(from, clusters.scores(child).data(), shifts, &stop);
+  add(Projection(clusters.scope(parent), separator, clusters.domains()),
+      clusters.scores(parent).data(), shifts + size, &stop);
+}
+
+void match_bucket(const MiniBuckets& buckets, int variable, TableSet& clusters, Scratch& scratch,
+                  const Stop& stop) {
+  const int first = buckets.first_of(variable);
+  const int count = buckets.end_of(variable) - first;
+  const Scope common = buckets.common_scope(variable);
+  const auto size = static_cast<std::size_t>(entry_count(common, clusters.domains()));
+  double* const shifts = scratch.room_for(count * size);
+  std::vector<Projection> projections;
+  projections.reserve(count);
+  for (int member = 0; member < count; ++member) {
+    projections.emplace_back(clusters.scope(first + member), common, clusters.domains());
+    max_marginal(projections.back(), clusters.scores(first + member).data(), shifts + member * size,
+                 &stop);
+  }
+  to_averaging_shifts(shifts, count, size, 1, clusters.quantum());
+  for (int member = 0; member < count; ++member) {
+    add(projections[member], clusters.scores(first + member).data(), shifts + member * size, &stop);
+  }
+}
+
+}  // namespace
+
+std::shared_ptr<TableSet> fill_clusters(const MiniBuckets& buckets, const TableSet& tables,
+                                        const Stop& stop, Effort& effort) {
+  std::vector<Scope> scopes(buckets.count());
+  for (int node = 0; node < buckets.count(); ++node) scopes[node] = buckets[node].scope;
+  auto clusters = std::make_shared<TableSet>(tables, std::move(scopes));
+  tbb::parallel_for(0, buckets.count(), [&](int node) {
+    if (stop.requested()) return;
+    std::vector<Operand> operands;
+    for (const int table : buckets[node].tables) {
+      operands.push_back({tables.scope(table), tables.scores(table).data()});
+    }
+    const Scope& scope = buckets[node].scope;
+    combine(operands, scope, scope, tables.domains(), clusters->scores(node).data(), &stop);
+  });
+  stop.throw_if_requested();
+  TaskGraph::Task longest;
+  longest.add_table(buckets.largest_cluster());
+  effort += {buckets.cluster_entries(), longest.effort.critical_path};
+  return clusters;
+}
+
+void pass_forward(const MiniBuckets& buckets, TableSet& clusters, const Stop& stop,
+                  Effort& effort) {
+  Scratch scratch;
+  // A parent pulls from its children, so no two buckets that run at once touch the same cluster.
+  effort += for_each_bucket(buckets, stop, [&](int variable) {
+    for (int node = buckets.first_of(variable); node < buckets.end_of(variable); ++node) {
+      for (const int child : buckets[node].children) {
+        hand_over_message(buckets, child, node, clusters, scratch, stop);
+      }
+    }
+    if (buckets.is_split(variable)) match_bucket(buckets, variable, clusters, scratch, stop);
+  });
+  double maxima = 0;
+  for (int node = 0; node < buckets.count(); ++node) {
+    if (buckets[node].scope.size() > 1) continue;
+    const double peak = max_entry(clusters.scores(node));
+    maxima += peak;
+    if (peak == kImpossible) continue;
+    for (double& score : clusters.scores(node)) score -= peak;
+  }
+  clusters.add_constant(maxima);
+}
+
+double cluster_bytes(const MiniBuckets& buckets, int threads) {
+  constexpr double kScheduleBytes = 1024;  // per cluster: its edges and their projections
+  // A thread's scratch holds the marginals of an edge, or of all mini-buckets of a bucket.
+  const double scratch = std::max(buckets.largest_cluster(), buckets.matching_entries());
+  const double scratch_entries = scratch * std::min(threads, buckets.count());
+  return (buckets.cluster_entries() + scratch_entries) * sizeof(double) + buckets.bytes() +
+         buckets.count() * kScheduleBytes;
+}
+
+}  // namespace costshift

@@ -1,0 +1,2 @@
+costshift_layer(platform)
+target_link_libraries(costshift_platform PRIVATE fmt::fmt)

@@ -1,0 +1,102 @@
+#include "presolve/postsolve.h"
+
+#include <utility>
+
+namespace costshift {
+namespace {
+
+void choose_best_value(const Postsolve::Elimination& elimination, const std::vector<int>& domains,
+                       Assignment& assignment) {
+  int& value = assignment[elimination.variable];
+  int best_value = 0;
+  double best = kImpossible;
+  for (value = 0; value < domains[elimination.variable]; ++value) {
+    double score = 0;
+    for (const Table& table : elimination.tables) {
+      score += table.scores[entry_offset(table.scope, domains, assignment)];
+    }
+    if (score > best) {
+      best = score;
+      best_value = value;
+    }
+  }
+  value = best_value;
+}
+
+}  // namespace
+
+Postsolve::Postsolve(Step step) {
+  bytes_ = (2 * step.fixed.size() + 3 * step.source_variables.size() + step.source_values.size()) *
+           sizeof(int);
+  for (const Elimination& elimination : step.eliminations) {
+    bytes_ += sizeof(Elimination);
+    for (const Table& table : elimination.tables) bytes_ += table.bytes();
+  }
+  steps_.push_back(std::make_shared<const Step>(std::move(step)));
+}
+
+void Postsolve::append(const Postsolve& next) {
+  steps_.insert(steps_.end(), next.steps_.begin(), next.steps_.end());
+  bytes_ += next.bytes_;
+}
+
+Assignment Postsolve::restore(Assignment assignment) const {
+  for (auto latest = steps_.rbegin(); latest != steps_.rend(); ++latest) {
+    const Step& step = **latest;
+    Assignment source = step.fixed;
+    for (std::size_t variable = 0; variable < assignment.size(); ++variable) {
+      source[step.source_variables[variable]] =
+          step.source_values[step.value_starts[variable] + assignment[variable]];
+    }
+    for (auto last = step.eliminations.rbegin(); last != step.eliminations.rend(); ++last) {
+      choose_best_value(*last, step.source_domains, source);
+    }
+    assignment = std::move(source);
+  }
+  return assignment;
+}
+
+std::vector<int> Postsolve::restore_order(std::vector<int> order) const {
+  for (auto latest = steps_.rbegin(); latest != steps_.rend(); ++latest) {
+    const Step& step = **latest;
+    std::vector<bool> is_fixed(step.fixed.size(), true);
+    for (const int variable : step.source_variables) is_fixed[variable] = false;
+    for (const Elimination& elimination : step.eliminations) is_fixed[elimination.variable] = false;
+
+    std::vector<int> source;
+    for (int variable = 0; variable < is_fixed.size(); ++variable) {
+      if (is_fixed[variable]) source.push_back(variable);
+    }
+    for (const Elimination& elimination : step.eliminations) source.push_back(elimination.variable);
+    for (const int variable : order) source.push_back(step.source_variables[variable]);
+    order = std::move(source);
+  }
+  return order;
+}
+
+std::vector<int> Postsolve::reduce_order(std::vector<int> order) const {
+  for (const auto& step : steps_) {
+    std::vector<int> reduced(step->fixed.size(), -1);
+    for (int variable = 0; variable < step->source_variables.size(); ++variable) {
+      reduced[step->source_variables[variable]] = variable;
+    }
+    for (int& variable : order) variable = reduced[variable];
+    std::erase(order, -1);
+  }
+  return order;
+}
+
+std::vector<int> Postsolve::source_variables() const {
+  std::vector<int> variables = steps_.back()->source_variables;
+  for (auto earlier = steps_.rbegin() + 1; earlier != steps_.rend(); ++earlier) {
+    for (int& variable : variables) variable = (*earlier)->source_variables[variable];
+  }
+  return variables;
+}
+
+void Reduced::advance(Reduced next) {
+  problem = std::move(next.problem);
+  postsolve.append(next.postsolve);
+}
+
+}  // namespace costshift

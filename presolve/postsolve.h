@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "graph/problem.h"
+
+namespace costshift {
+
+/// The way back from a reduced problem to the one that it came from, through any number of steps.
+/// Copies share their steps.
+class Postsolve {
+ public:
+  /// A variable that was maximised out, with the tables that held it.
+  struct Elimination {
+    int variable = 0;
+    std::vector<Table> tables;
+  };
+
+  struct Step {
+    std::vector<int> source_domains;
+    /// The value of each source variable that has only one left.
+    Assignment fixed;
+    /// Per reduced variable: its source, and where its values start in `source_values`.
+    std::vector<int> source_variables;
+    std::vector<std::size_t> value_starts;
+    std::vector<int> source_values;
+    std::vector<Elimination> eliminations;
+  };
+
+  Postsolve() = default;
+  explicit Postsolve(Step step);
+
+  /// Continues the chain with a reduction of the reduced problem.
+  void append(const Postsolve& next);
+
+  /// An assignment of the source problem with the same score.
+  Assignment restore(Assignment assignment) const;
+
+  /// An elimination order of the source problem: the variables that are gone, then `order`.
+  std::vector<int> restore_order(std::vector<int> order) const;
+
+  /// What remains of an order of the source problem, in the reduced problem's numbering.
+  std::vector<int> reduce_order(std::vector<int> order) const;
+
+  /// For each variable of the reduced problem, the one that it stands for. Needs at least one step.
+  std::vector<int> source_variables() const;
+
+  /// Roughly the memory that the steps occupy.
+  std::size_t bytes() const { return bytes_; }
+
+ private:
+  std::vector<std::shared_ptr<const Step>> steps_;
+  std::size_t bytes_ = 0;
+};
+
+/// A problem with the way back to its source.
+struct Reduced {
+  Problem problem;
+  Postsolve postsolve;
+
+  /// Moves on to a reduction of `problem`.
+  void advance(Reduced next);
+};
+
+}  // namespace costshift

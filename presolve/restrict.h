@@ -1,0 +1,27 @@
+#pragma once
+
+#include <vector>
+
+#include "platform/stop.h"
+#include "presolve/postsolve.h"
+#include "presolve/value_set.h"
+
+namespace costshift {
+
+// Each of these drops the variables that have one value left. If a variable has none, the result
+// has no variables and the constant `kImpossible`.
+
+/// The model's tables, as they are, on the given values.
+Reduced restrict_model(const Model& model, const ValueSet& values, const Stop& stop);
+
+/// The problem on the given values.
+Reduced restrict_values(const Problem& problem, const ValueSet& values, const Stop& stop);
+
+/// The problem without the eliminated variables, which no table may still hold.
+Reduced drop_eliminated(const Problem& problem, std::vector<Postsolve::Elimination> eliminations,
+                        const Stop& stop);
+
+/// The same problem with variable `sequence[i]` renamed to i.
+Reduced renumber(const Problem& problem, const std::vector<int>& sequence, const Stop& stop);
+
+}  // namespace costshift

@@ -1,0 +1,72 @@
+#include "search/and_or/aobb.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace costshift {
+
+double budget_admitting(double error) {
+  return error + std::clamp(std::abs(error) * 0x1p-44, 0x1p-60, 0.25);
+}
+
+Aobb::Aobb(const MiniBucketHeuristic& heuristic, const PseudoTree& tree,
+           const SearchSettings& settings, const Stop& stop)
+    : heuristic_(heuristic),
+      tree_(tree),
+      stop_(stop),
+      space_(heuristic, tree, stop),
+      team_(space_, settings, stop),
+      leader_(space_, team_) {
+  team_.expect_nodes(0);
+}
+
+int Aobb::node_of(int variable) const {
+  return variable == kRoot ? 0 : space_.node_of_variable[variable];
+}
+
+Outcome Aobb::run(int node, double budget, double node_budget) {
+  leader_.start(node, budget);
+  team_.run(leader_, node_budget);
+  return leader_.outcome();
+}
+
+Outcome Aobb::solve(int variable, double budget, double node_budget) {
+  if (heuristic_.bound() == kImpossible) return {kInfiniteError, false};
+  if (node_of(variable) == SearchSpace::kNoNode) return {0, true};
+  return run(node_of(variable), budget, node_budget);
+}
+
+void Aobb::complete(int variable) {
+  // A deferred subproblem is solved again, which is quick: its error is known, and so, unless they
+  // have been evicted, are those of its children.
+  std::vector<Choice> deferred;
+  while (node_of(variable) != SearchSpace::kNoNode) {
+    for (const Choice& choice : leader_.solution()) {
+      if (choice.value == Choice::kDeferred) {
+        deferred.push_back(choice);
+      } else {
+        leader_.values()[space_.nodes[choice.node].variable] = choice.value;
+      }
+    }
+    if (deferred.empty()) break;
+    const Choice next = deferred.back();
+    deferred.pop_back();
+    double budget = budget_admitting(next.error);
+    while (!run(next.node, budget, kInfiniteError).exact) {
+      stop_.throw_if_requested();
+      budget = 2 * budget + 1e-9;  // only where sums are not exact
+    }
+  }
+
+  const int end = variable == kRoot ? tree_.size() : tree_.subtree_end(variable);
+  for (int next = std::max(variable, 0); next < end;) {
+    if (node_of(next) != SearchSpace::kNoNode) {
+      ++next;
+      continue;
+    }
+    heuristic_.decode(next, tree_.subtree_end(next), leader_.values());
+    next = tree_.subtree_end(next);
+  }
+}
+
+}  // namespace costshift

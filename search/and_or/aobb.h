@@ -1,0 +1,54 @@
+#pragma once
+
+#include <span>
+
+#include "engine/heuristic.h"
+#include "graph/pseudo_tree.h"
+#include "search/and_or/team.h"
+
+namespace costshift {
+
+/// Parallel AND/OR branch and bound under one heuristic. It keeps its cache from one question to
+/// the next. One thread may use it at a time; the heuristic, the tree and the stop must outlive it.
+class Aobb {
+ public:
+  /// Stands for the whole problem where a variable is expected.
+  static constexpr int kRoot = -1;
+
+  Aobb(const MiniBucketHeuristic& heuristic, const PseudoTree& tree, const SearchSettings& settings,
+       const Stop& stop);
+
+  /// The values of the ancestors of any subproblem; `complete` writes solutions into it.
+  std::span<int> values() { return std::span(leader_.values()).first(tree_.size()); }
+
+  /// The least error of the variable's subtree if that is below `budget`, or else a lower bound,
+  /// which reaches the budget unless the nodes ran out or a stop was requested.
+  Outcome solve(int variable, double budget, double node_budget = kInfiniteError);
+
+  /// After an exact outcome of `solve(variable)`, gives the subtree values that achieve it.
+  /// Throws Interrupted.
+  void complete(int variable);
+
+  /// Lets the cache grow for a question of about this size.
+  void expect_nodes(double nodes) { team_.expect_nodes(nodes); }
+
+  const MiniBucketHeuristic& heuristic() const { return heuristic_; }
+  const PseudoTree& tree() const { return tree_; }
+  const SearchStatistics& statistics() const { return team_.statistics(); }
+
+ private:
+  int node_of(int variable) const;
+  Outcome run(int node, double budget, double node_budget);
+
+  const MiniBucketHeuristic& heuristic_;
+  const PseudoTree& tree_;
+  const Stop& stop_;
+  SearchSpace space_;
+  Team team_;
+  Worker leader_;
+};
+
+/// The least budget under which a error of `error` is still found.
+double budget_admitting(double error);
+
+}  // namespace costshift

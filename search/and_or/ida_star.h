@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+
+#include "search/and_or/aobb.h"
+
+namespace costshift {
+
+/// Searches the whole problem under a budget of error that grows from pass to pass.
+///
+/// Each pass that fails lowers the upper bound, and the one that succeeds finds an optimum without
+/// needing a good incumbent. Below the optimum, sibling values cannot prune each other, so stealing
+/// them wastes nothing. The passes also tell how fast the work grows, and thus how far off the
+/// proof is. They grow several-fold, so the last one is most of the work.
+class IdaStar {
+ public:
+  explicit IdaStar(Aobb& search) : search_(search) {}
+
+  /// One pass, of at most about `node_budget` nodes. Only scores from `cutoff` up are of interest.
+  /// Returns an optimal assignment if it finds one. Throws Interrupted while recovering that.
+  std::optional<Assignment> pass(double cutoff, double node_budget);
+
+  /// No assignment scores higher.
+  double bound() const { return search_.heuristic().bound() - least_error_; }
+  /// Whether an optimum has been found, or nothing of interest is left.
+  bool is_finished(double cutoff) const;
+
+  /// Forecasts: the nodes of the next pass, and of the one that would settle the question.
+  double nodes_of_next_pass(double cutoff) const { return forecast(next_budget(cutoff)); }
+  double nodes_to_finish(double cutoff) const { return forecast(final_budget(cutoff)); }
+
+ private:
+  double final_budget(double cutoff) const;
+  double next_budget(double cutoff) const;
+  double forecast(double budget) const;
+  void learn(double budget, double nodes);
+
+  Aobb& search_;
+  double least_error_ = 0;
+  bool solved_ = false;
+  /// Of the last pass that ran to its end.
+  double budget_ = 0;
+  double nodes_ = 0;
+  /// The logarithm of the nodes grows by this much per unit of scaled budget; zero while unknown.
+  double growth_ = 0;
+};
+
+}  // namespace costshift

@@ -1,0 +1,43 @@
+#include "search/and_or/offsets.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "search/and_or/offsets.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace costshift::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+void sum_strides(const int* variables, const StrideRow* rows, std::uint32_t count,
+                 const int* values, std::uint32_t* offsets) {
+  const hn::CappedTag<std::uint32_t, kOffsetLanes> tag;
+  for (std::size_t lane = 0; lane < kOffsetLanes; lane += hn::Lanes(tag)) {
+    auto sum = hn::Zero(tag);
+    for (std::uint32_t row = 0; row < count; ++row) {
+      const auto value = hn::Set(tag, static_cast<std::uint32_t>(values[variables[row]]));
+      sum = sum + value * hn::Load(tag, rows[row].strides.data() + lane);
+    }
+    hn::StoreU(sum, tag, offsets + lane);
+  }
+}
+
+OffsetKernel kernel_of_target() {
+  return sum_strides;
+}
+
+}  // namespace costshift::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace costshift {
+
+HWY_EXPORT(kernel_of_target);
+
+OffsetKernel offset_kernel() {
+  return HWY_DYNAMIC_DISPATCH(kernel_of_target)();
+}
+
+}  // namespace costshift
+#endif

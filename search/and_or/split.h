@@ -1,0 +1,62 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstdint>
+#include <limits>
+#include <mutex>
+#include <vector>
+
+namespace costshift {
+
+class Worker;
+
+inline constexpr double kInfiniteError = std::numeric_limits<double>::infinity();
+
+/// One step of a solution. A cache hit knows its error but not its values, and defers them.
+struct Choice {
+  static constexpr int kDeferred = -1;
+  int node;
+  int value;
+  double error;
+};
+
+/// An OR node some of whose values have been stolen: where its owner and the thieves meet.
+struct Split {
+  /// Only a error below this still matters, to this node or to any above it. Any thread may ask.
+  double current_limit() const {
+    double least = kInfiniteError;
+    double distance = 0;
+    for (const Split* split = this; split != nullptr; split = split->above) {
+      least = std::min(least, split->limit.load() - distance);
+      distance += split->error_from_above;
+    }
+    return least;
+  }
+
+  /// Returns whether the limit fell. Any thread may call it.
+  bool lower_limit(double lower) {
+    double seen = limit.load();
+    while (lower < seen && !limit.compare_exchange_weak(seen, lower)) {
+    }
+    return lower < seen;
+  }
+
+  std::atomic<double> limit = kInfiniteError;
+  /// The nearest split towards the root, which outlives this one, and the error in between.
+  /// Thieves follow this chain, so they hear of better solutions even while their owner waits.
+  const Split* above = nullptr;
+  double error_from_above = 0;
+
+  /// Guards all that follows.
+  std::mutex mutex;
+  int thieves = 0;
+  /// The owner, once it has nothing left to do but wait. The last thief resumes it.
+  Worker* waiting = nullptr;
+  double best = kInfiniteError;
+  std::vector<Choice> solution;
+  double floor = kInfiniteError;
+  std::uint64_t longest_chain = 0;
+};
+
+}  // namespace costshift

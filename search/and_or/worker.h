@@ -1,0 +1,118 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "search/and_or/context_cache.h"
+#include "search/and_or/search_space.h"
+#include "search/and_or/split.h"
+
+namespace costshift {
+
+class Team;
+
+struct SearchCounts {
+  std::uint64_t nodes = 0;
+  std::uint64_t steals = 0;
+  std::uint64_t cancelled_nodes = 0;
+  std::uint64_t cache_hits = 0;
+  std::uint64_t cache_evictions = 0;
+
+  SearchCounts& operator+=(const SearchCounts& other);
+};
+
+/// Depth-first AND/OR branch and bound on one subproblem: find its least error, or show that this
+/// is not below a budget.
+///
+/// A node keeps the best error that it has achieved, and a floor under all the values that it has
+/// given up on. It is solved exactly if the best is no higher than the floor; otherwise the floor
+/// is a lower bound. This holds whatever made it give up, so a budget may fall at any moment: that
+/// is all there is to cancelling a thief or to stopping the search.
+///
+/// A worker is a state, not a thread. One thread runs it at a time, but not always the same one.
+class Worker {
+ public:
+  Worker(const SearchSpace& space, Team& team);
+
+  /// By variable. The ancestors of a subproblem must have their values before it starts.
+  std::vector<int>& values() { return values_; }
+
+  /// Takes on the subproblem below `node`, without asking the cache about the node itself.
+  void start(int node, double budget);
+  /// Returns true when finished, or false after leaving itself with a split to wait for thieves.
+  bool run();
+
+  Outcome outcome() const { return outcome_; }
+  /// If the outcome is exact.
+  const std::vector<Choice>& solution() const { return trail_; }
+  /// Nodes on the longest chain of work that led to the outcome.
+  std::uint64_t longest_chain() const { return chain_before_ + counts_.nodes; }
+  const SearchCounts& counts() const { return counts_; }
+
+  bool is_thief() const { return home_ != nullptr; }
+  /// Hands a finished thief's outcome to its split. Returns the owner, if that is now to resume.
+  Worker* report_home();
+  /// Adds the nodes not yet counted to the team's total.
+  void flush_nodes();
+
+  static std::size_t bytes(const SearchSpace& space);
+
+ private:
+  /// A node is on the path at most once, so its frame has a fixed place.
+  struct Frame {
+    /// Only a error below this matters.
+    double limit;
+    double best, floor;
+    /// Of the value being tried: its own error plus what is known of each child's.
+    double sum;
+    /// From the look ahead by the parent.
+    Outcome known;
+    ContextKey key;
+    std::uint64_t nodes_before;
+    /// The trail holds the best solution in [first, end), and then the attempt under way.
+    std::uint32_t first_choice, best_end;
+    std::uint32_t next_child;
+    std::unique_ptr<Split> split;
+  };
+
+  // The search itself: worker.cpp.
+  void reset();
+  double look_ahead(std::uint32_t node, double budget);
+  void open(std::uint32_t node, double budget);
+  bool try_next_value(std::uint32_t node);
+  void next_child(std::uint32_t node);
+  void accept(std::uint32_t node);
+  void abandon(Frame& frame);
+  Outcome close(std::uint32_t node);
+
+  // Working with others: stealing.cpp.
+  void poll();
+  void refresh_limits();
+  void share_limit(Frame& frame);
+  void offer_work();
+  Split& split_at(std::size_t depth);
+  bool collect_thieves(Frame& frame);
+
+  const SearchSpace& space_;
+  Team& team_;
+  ContextCache& cache_;
+  std::vector<int> values_;
+  std::vector<Frame> frames_;
+  /// Per node and value; infinite once the value has been tried or stolen.
+  std::vector<double> errors_;
+  std::vector<std::uint32_t> offsets_;
+  std::vector<std::uint32_t> path_;
+  std::vector<Choice> trail_;
+  Outcome outcome_;
+
+  Split* home_ = nullptr;
+  double stolen_error_ = 0;
+  std::uint64_t seen_limit_version_ = 0;
+  std::uint64_t next_poll_ = 0;
+  std::uint64_t flushed_nodes_ = 0;
+  std::uint64_t chain_before_ = 0;
+  SearchCounts counts_;
+};
+
+}  // namespace costshift

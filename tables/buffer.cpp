@@ -1,0 +1,67 @@
+#include "tables/buffer.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+#include <new>
+
+namespace costshift {
+namespace {
+
+constexpr std::align_val_t kCacheLine{64};
+constexpr std::size_t kHugePage = std::size_t{2} << 20;
+constexpr std::size_t kMaxEntries = std::numeric_limits<std::ptrdiff_t>::max() / sizeof(double);
+
+bool is_mapped(std::size_t entries) {
+  return entries * sizeof(double) >= (std::size_t{1} << 20);
+}
+
+std::size_t round_up(std::size_t value, std::size_t unit) {
+  return (value + unit - 1) / unit * unit;
+}
+
+/// Maps more than is needed and trims it, so that the rest starts at a huge page.
+void* map_aligned(std::size_t bytes) {
+  const std::size_t length = round_up(bytes, sysconf(_SC_PAGESIZE));
+  void* mapped =
+      mmap(nullptr, length + kHugePage, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapped == MAP_FAILED) throw std::bad_alloc();
+  const auto address = reinterpret_cast<std::uintptr_t>(mapped);
+  const std::size_t lead = round_up(address, kHugePage) - address;
+  char* start = static_cast<char*>(mapped) + lead;
+  if (lead > 0) munmap(mapped, lead);
+  munmap(start + length, kHugePage - lead);
+#ifdef MADV_HUGEPAGE
+  madvise(start, length, MADV_HUGEPAGE);  // only a hint; a partial huge page stays on small ones
+#endif
+  return start;
+}
+
+}  // namespace
+
+Buffer::Buffer(std::size_t entries) : size_(entries) {
+  if (entries == 0) return;
+  if (entries > kMaxEntries) throw std::bad_alloc();
+  const std::size_t bytes = entries * sizeof(double);
+  data_ = static_cast<double*>(is_mapped(entries) ? map_aligned(bytes)
+                                                  : ::operator new(bytes, kCacheLine));
+}
+
+Buffer Buffer::zeroed(std::size_t entries) {
+  Buffer buffer(entries);
+  if (!is_mapped(entries)) std::fill_n(buffer.data(), entries, 0.0);
+  return buffer;
+}
+
+Buffer::~Buffer() {
+  if (is_mapped(size_)) {
+    munmap(data_, size_ * sizeof(double));
+  } else if (data_ != nullptr) {
+    ::operator delete(data_, kCacheLine);
+  }
+}
+
+}  // namespace costshift

@@ -1,0 +1,204 @@
+// Fused addition and maximisation. Each block of the sum is built in the first-level cache and
+// marginalised at once, so memory sees only the operands and the result.
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <vector>
+
+#include "tables/buffer.h"
+#include "tables/kernels.h"
+#include "tables/reduce.h"
+#include "tables/simd.h"
+#include "tables/tiling.h"
+
+namespace costshift {
+
+using namespace kernels;
+
+namespace {
+
+// Small operands are summed beforehand into tables that stay in the second-level cache, and are
+// far enough below the size of the whole sum that making them costs little.
+constexpr std::size_t kMaxBundleSize = std::size_t{1} << 14;
+constexpr std::size_t kMinBundleSaving = 8;
+
+constexpr double kZero = 0;
+
+/// Operands that enter the sum as one table.
+struct Bundle {
+  AxisSet axes;
+  std::vector<Operand> operands;
+};
+
+/// A bundle, summed and laid against the tiling.
+struct Term {
+  AxisSet axes;
+  SubTable layout;
+  const double* scores;
+  Buffer storage;
+};
+
+/// Adds a sub-table to the block `sum`, which is null at first, and returns where the result is.
+const double* accumulate(const double* sum, const BlockPlan& plan, const double* scores,
+                         double* room) {
+  if (sum == nullptr && plan.pass_count == 0) return scores;
+  spread_block(plan, scores, sum, room);
+  return room;
+}
+
+void combine_tiny(std::span<const Operand> operands, const Shape& shape, std::size_t size,
+                  AxisSet kept, double* out) {
+  std::array<double, kTinySize> sum{};
+  std::array<std::uint8_t, kTinySize> images;
+  const auto map_onto = [&](AxisSet axes) {
+    return list_images(shape, axes, shape.outermost_extent(), 1, images.data());
+  };
+  for (const Operand& operand : operands) {
+    map_onto(axes_of(shape.scope, operand.scope));
+    for (std::size_t i = 0; i < size; ++i) sum[i] += operand.scores[images[i]];
+  }
+  std::fill_n(out, map_onto(kept), -std::numeric_limits<double>::infinity());
+  for (std::size_t i = 0; i < size; ++i) out[images[i]] = std::max(out[images[i]], sum[i]);
+}
+
+void combine_one_block(std::span<const Operand> operands, const Shape& shape, AxisSet kept,
+                       double* out) {
+  alignas(64) double scratch[kBlockSize];
+  const BlockPlan out_plan = plan_block(shape, kept);
+  double* const room = out_plan.pass_count == 0 ? out : scratch;
+  const double* sum = nullptr;
+  for (const Operand& operand : operands) {
+    const BlockPlan plan = plan_block(shape, axes_of(shape.scope, operand.scope));
+    sum = accumulate(sum, plan, operand.scores, room);
+  }
+  if (sum != out) fold_block(out_plan, sum, 0, out);
+}
+
+/// Puts each operand into the first bundle that stays small with it.
+std::vector<Bundle> make_bundles(std::span<const Operand> operands, const Shape& shape) {
+  const std::size_t limit = std::min(kMaxBundleSize, shape.size() / kMinBundleSaving);
+  std::vector<Bundle> bundles;
+  for (const Operand& operand : operands) {
+    const AxisSet axes = axes_of(shape.scope, operand.scope);
+    const auto home = std::find_if(bundles.begin(), bundles.end(), [&](const Bundle& bundle) {
+      return shape.size(bundle.axes | axes) <= limit;
+    });
+    if (home == bundles.end()) {
+      bundles.push_back({axes, {operand}});
+    } else {
+      home->axes |= axes;
+      home->operands.push_back(operand);
+    }
+  }
+  return bundles;
+}
+
+Term make_term(const Bundle& bundle, const Shape& shape, const Tiling& tiling) {
+  Term term{bundle.axes, SubTable(shape, tiling, bundle.axes), bundle.operands[0].scores, Buffer()};
+  if (bundle.operands.size() == 1) return term;
+  std::vector<int> scope;
+  scope.reserve(shape.rank());
+  for (int axis = 0; axis < shape.rank(); ++axis) {
+    if (contains(bundle.axes, axis)) scope.push_back(shape.scope[axis]);
+  }
+  term.storage = Buffer(term.layout.size);
+  term.scores = term.storage.data();
+  combine(bundle.operands, scope, scope, shape.domains, term.storage.data());
+  return term;
+}
+
+/// Makes the blocks of the sum. If the innermost axes fill a vector well, the first few terms are
+/// summed in registers; any others are spread over the block one by one.
+class BlockSummer {
+ public:
+  BlockSummer(std::span<const Operand> operands, const Shape& shape, const Tiling& tiling) {
+    const std::vector<Bundle> bundles = make_bundles(operands, shape);
+    terms_.reserve(bundles.size());
+    for (const Bundle& bundle : bundles) {
+      terms_.push_back(make_term(bundle, shape, tiling));
+      // A first term that spans the block can be read where it lies.
+      if (terms_.back().layout.full_plan.pass_count == 0) std::swap(terms_.front(), terms_.back());
+    }
+    if (terms_.size() > 1) plan_tiles(shape, tiling);
+  }
+
+  /// Tries to have the blocks come out with the innermost axis maximised away.
+  bool try_halving(const Shape& shape) {
+    tiles_.halves = shape.extent(shape.rank() - 1) == 2 && tiles_.term_count == terms_.size() &&
+                    tiles_.tile_size == vector_lanes();
+    return tiles_.halves;
+  }
+
+  const double* operator()(const Cursor& cursor, double* room) const {
+    const auto scores = [&](const Term& term) { return term.scores + cursor.offset(term.layout); };
+    const double* sum = nullptr;
+    if (tiles_.term_count > 0) {
+      std::array<const double*, TileSum::kMaxTerms> subs{};
+      for (std::size_t t = 0; t < tiles_.term_count; ++t) subs[t] = scores(terms_[t]);
+      sum_tiles(tiles_, subs.data(), cursor.plan(terms_[0].layout).size, room);
+      sum = room;
+    }
+    for (const Term& term : std::span(terms_).subspan(tiles_.term_count)) {
+      sum = accumulate(sum, cursor.plan(term.layout), scores(term), room);
+    }
+    return sum;
+  }
+
+ private:
+  void plan_tiles(const Shape& shape, const Tiling& tiling) {
+    const std::size_t lanes = vector_lanes();
+    std::size_t size = 1;
+    int first = shape.rank();
+    while (size * shape.extent(first - 1) <= lanes) size *= shape.extent(--first);
+    if (size == 1 || 2 * size < lanes) return;
+    const Shape within = shape.axes(first, shape.rank());
+    const Shape across = shape.axes(tiling.pivot, first);
+    tiles_.tile_size = size;
+    tiles_.term_count = std::min(terms_.size(), TileSum::kMaxTerms);
+    for (std::size_t t = 0; t < tiles_.term_count; ++t) {
+      TileSum::Term& term = tiles_.terms[t];
+      const AxisSet axes = terms_[t].axes;
+      term.lanes = {};
+      term.image_size = list_images(within, axes >> first, within.extent(0), 1, term.lanes.data());
+      list_images(across, axes >> tiling.pivot, tiling.slices, term.image_size, term.starts.data());
+    }
+  }
+
+  std::vector<Term> terms_;
+  TileSum tiles_;
+};
+
+void combine_blocks(std::span<const Operand> operands, const Shape& shape, AxisSet kept,
+                    double* out, const Stop* stop) {
+  const Tiling tiling(shape, kept);
+  BlockSummer summer(operands, shape, tiling);
+  const AxisSet all_but_innermost = (AxisSet{1} << (shape.rank() - 1)) - 1;
+  if (kept == all_but_innermost && summer.try_halving(shape)) {
+    for_blocks(tiling, stop,
+               [&](const Cursor& cursor) { summer(cursor, out + cursor.offset() / 2); });
+  } else {
+    reduce(tiling, SubTable(shape, tiling, kept), summer, 0, out, stop);
+  }
+}
+
+}  // namespace
+
+void combine(std::span<const Operand> operands, std::span<const int> scope,
+             std::span<const int> out_scope, std::span<const int> domains, double* out,
+             const Stop* stop) {
+  const Operand zero{{}, &kZero};
+  if (operands.empty()) operands = {&zero, 1};
+  const Shape shape{scope, domains};
+  const AxisSet kept = axes_of(scope, out_scope);
+  const std::size_t size = shape.size();
+  if (size <= kTinySize) {
+    combine_tiny(operands, shape, size, kept, out);
+  } else if (size <= kBlockSize) {
+    combine_one_block(operands, shape, kept, out);
+  } else {
+    combine_blocks(operands, shape, kept, out, stop);
+  }
+}
+
+}  // namespace costshift

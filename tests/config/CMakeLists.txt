@@ -1,0 +1,1 @@
+costshift_tests(config costshift_solver costshift_io nlohmann_json::nlohmann_json)

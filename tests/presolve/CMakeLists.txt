@@ -1,0 +1,1 @@
+costshift_tests(presolve costshift_presolve costshift_test_support)

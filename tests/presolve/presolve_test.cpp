@@ -1,0 +1,182 @@
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <numeric>
+#include <random>
+
+#include "presolve/arrange.h"
+#include "presolve/condition.h"
+#include "presolve/dead_ends.h"
+#include "presolve/low_degree.h"
+#include "presolve/propagate.h"
+#include "presolve/simplify.h"
+#include "presolve/twins.h"
+#include "tests/support/random_models.h"
+
+namespace costshift {
+namespace {
+
+using testing::enumerate_optimum;
+using testing::for_each_assignment;
+using testing::random_model;
+
+constexpr int kModels = 2000 / testing::kThinning;
+
+TEST(Condition, RoundsEveryScoreUpByAlmostNothing) {
+  const Stop stop;
+  for (int seed = 0; seed < kModels / 4; ++seed) {
+    const Model model = random_model(seed);
+    const Evidence evidence = testing::random_evidence(model, seed);
+    const Reduced reduced = condition(model, evidence, stop);
+    for_each_assignment(reduced.problem.domains, [&](const Assignment& assignment) {
+      const Assignment full = reduced.postsolve.restore(assignment);
+      for (const auto& [variable, value] : evidence) ASSERT_EQ(full[variable], value);
+      const double score = reduced.problem.score(assignment);
+      ASSERT_GE(score + 1e-13, model.score(full)) << seed;
+      ASSERT_LE(score, model.score(full) + 1e-7) << seed;
+    });
+  }
+}
+
+TEST(Condition, RefusesEvidenceOutsideTheModelAndInexactCosts) {
+  const Stop stop;
+  Model model;
+  model.add_variable(2);
+  EXPECT_THROW(condition(model, {{1, 0}}, stop), InputError);
+  EXPECT_THROW(condition(model, {{0, 2}}, stop), InputError);
+  model.set_cost_scale({});
+  Model fractional = model;
+  fractional.add_scores({0}, {0.5, 0});
+  EXPECT_THROW(condition(fractional, {}, stop), InputError);
+  model.add_scores({0}, {-0x1p51, 0});
+  EXPECT_THROW(condition(model, {}, stop), InputError);
+}
+
+TEST(PropagateZeros, KeepsEveryPossibleAssignment) {
+  const Stop stop;
+  std::size_t removed = 0;
+  for (int seed = 0; seed < kModels / 2; ++seed) {
+    const Problem problem = condition(random_model(seed), {}, stop).problem;
+    ValueSet values(problem.domains);
+    propagate_zeros(problem, values, stop);
+    removed += values.removed();
+    for_each_assignment(problem.domains, [&](const Assignment& assignment) {
+      if (problem.score(assignment) == kImpossible) return;
+      for (int variable = 0; variable < problem.variable_count(); ++variable) {
+        ASSERT_TRUE(values.contains(variable, assignment[variable])) << seed;
+      }
+    });
+  }
+  EXPECT_GT(removed, kModels / 20);
+}
+
+TEST(DeadEnds, KeepOneOfTwoEqualValues) {
+  const Problem problem{{3}, {{{0}, {-1, 0, 0}}}};
+  ValueSet values(problem.domains);
+  remove_dead_ends(problem, values, Stop());
+  EXPECT_EQ(values.count(0), 1);
+  EXPECT_FALSE(values.contains(0, 0));
+}
+
+TEST(Simplify, KeepsTheOptimumAndLiftsAssignmentsToTheSameScore) {
+  const Stop stop;
+  int shrunk_but_not_solved = 0;
+  for (int seed = 0; seed < kModels; ++seed) {
+    const Problem problem = condition(random_model(seed), {}, stop).problem;
+    const Reduced reduced = simplify(problem, ValueSet(problem.domains), stop);
+    const double optimum = enumerate_optimum(problem);
+    ASSERT_TRUE(enumerate_optimum(reduced.problem) == optimum ||
+                std::abs(enumerate_optimum(reduced.problem) - optimum) < 1e-12)
+        << seed;
+    for_each_assignment(reduced.problem.domains, [&](const Assignment& assignment) {
+      const double score = reduced.problem.score(assignment);
+      if (score == kImpossible) return;
+      ASSERT_NEAR(problem.score(reduced.postsolve.restore(assignment)), score, 1e-12) << seed;
+    });
+    const int left = reduced.problem.variable_count();
+    shrunk_but_not_solved += left > 0 && left < problem.variable_count() ? 1 : 0;
+  }
+  EXPECT_GT(shrunk_but_not_solved, kModels / 20);
+}
+
+void expect_same_optimum(const Problem& problem, const Reduced& reduced) {
+  ASSERT_EQ(enumerate_optimum(reduced.problem), enumerate_optimum(problem));
+  for_each_assignment(reduced.problem.domains, [&](const Assignment& assignment) {
+    ASSERT_EQ(reduced.problem.score(assignment),
+              problem.score(reduced.postsolve.restore(assignment)));
+  });
+}
+
+Model complete_graph(int seed, const std::vector<int>& domains, bool (*is_joined)(int, int)) {
+  std::mt19937 random(seed);
+  Model model;
+  for (const int domain : domains) model.add_variable(domain);
+  for (int a = 0; a < domains.size(); ++a) {
+    for (int b = 0; b < a; ++b) {
+      std::vector<double> weights(static_cast<std::size_t>(domains[a]) * domains[b]);
+      for (double& weight : weights) weight = random() % 40 == 0 ? 0 : 1.0 + random() % 9;
+      if (is_joined(a, b)) model.add_factor({a, b}, weights);
+    }
+  }
+  return model;
+}
+
+TEST(LowDegree, SubstitutesAVariableThatANeighbourDetermines) {
+  const Stop stop;
+  for (int seed = 0; seed < 200; ++seed) {
+    Model model = complete_graph(seed, {3, 3, 2, 3, 3, 2}, [](int, int) { return true; });
+    std::vector<double> link(9, 0);
+    for (int value = 0; value < 3; ++value) link[3 * value + (seed >> value) % 3] = 2 + value;
+    model.add_factor(seed % 2 == 0 ? std::vector{1, 4} : std::vector{3, 0}, link);
+    const Problem problem = condition(model, {}, stop).problem;
+    const Reduced reduced = eliminate_low_degree(problem, stop);
+    ASSERT_LT(reduced.problem.variable_count(), 6) << seed;
+    expect_same_optimum(problem, reduced);
+  }
+}
+
+TEST(Twins, BecomeOneTableWithTheSameOptimum) {
+  const Stop stop;
+  for (int seed = 0; seed < 100; ++seed) {
+    const Model model = complete_graph(seed, {2, 3, 2, 2, 2, 3, 2, 2, 2},
+                                       [](int a, int b) { return a % 3 == 1 || b % 3 == 1; });
+    const Problem problem = condition(model, {}, stop).problem;
+    EXPECT_TRUE(find_twins(problem, 11, stop).variables.empty());
+    const Twins twins = find_twins(problem, 12, stop);
+    ASSERT_EQ(twins.variables, (std::vector{0, 2, 3, 5, 6, 8}));
+    const Reduced reduced = eliminate_twins(problem, twins, stop);
+    ASSERT_EQ(reduced.problem.variable_count(), 3);
+    expect_same_optimum(problem, reduced);
+  }
+}
+
+TEST(PseudoTree, PutsEveryScopeOnOnePathAndFindsItsContexts) {
+  const Stop stop;
+  for (int seed = 0; seed < kModels; ++seed) {
+    const Problem problem = condition(random_model(seed), {}, stop).problem;
+    std::vector<int> order(problem.variable_count());
+    std::iota(order.begin(), order.end(), 0);
+    const Arranged arranged = arrange(problem, order, stop);
+    const PseudoTree& tree = arranged.tree;
+    std::vector<Scope> scopes;
+    std::vector<Scope> expected(tree.size());
+    for (const Table& table : arranged.problem.tables) {
+      scopes.push_back(table.scope);
+      const int last = table.scope.back();
+      for (const int variable : table.scope) ASSERT_LT(last, tree.subtree_end(variable)) << seed;
+      for (int below = last; below >= 0; below = tree.parent(below)) {
+        Scope above = table.scope;
+        std::erase_if(above, [&](int variable) { return variable >= below; });
+        expected[below] = scope_union(expected[below], above);
+      }
+    }
+    const auto contexts = tree.contexts(scopes, 3, stop);
+    for (int variable = 0; variable < tree.size(); ++variable) {
+      const Scope& context = expected[variable];
+      ASSERT_EQ(contexts[variable], context.size() <= 3 ? std::optional(context) : std::nullopt);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace costshift

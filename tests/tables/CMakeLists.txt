@@ -1,0 +1,1 @@
+costshift_tests(tables costshift_test_support hwy::hwy)
