@@ -96,7 +96,7 @@ std::string setting_of(const Model& model, const Assignment& assignment, int var
 
 std::string assignment_text(const Model& model, const Evidence& evidence,
                             const Assignment& assignment) {
-  const int count = model.variable_count();
+  const int count = model.visible_variable_count();
   const int shown = std::min(count, model.has_names() ? kShownVariables : kShownIndices);
   std::string text = "\nAssignment:\n";
   if (model.has_names()) {
@@ -118,7 +118,7 @@ std::string runners_up(const Model& model, const std::vector<Solution>& solution
   for (const Solution& solution : std::span(solutions).subspan(1)) {
     std::vector<std::string> changes;
     std::size_t count = 0;
-    for (int variable = 0; variable < model.variable_count(); ++variable) {
+    for (int variable = 0; variable < model.visible_variable_count(); ++variable) {
       if (solution.assignment[variable] == solutions.front().assignment[variable]) continue;
       if (++count > kShownChanges) continue;
       changes.push_back(setting_of(model, solution.assignment, variable));

@@ -29,6 +29,20 @@ std::optional<T> find_repeat(const std::vector<T>& items) {
   return repeat == sorted.end() ? std::nullopt : std::optional<T>(*repeat);
 }
 
+bool allows_one_value_per_row(std::span<const double> scores, std::size_t row_size) {
+  for (; !scores.empty(); scores = scores.subspan(row_size)) {
+    if (std::ranges::count(scores.first(row_size), kImpossible) != row_size - 1) return false;
+  }
+  return true;
+}
+
+std::size_t offset_of(const std::vector<int>& scope, const std::vector<int>& domain_sizes,
+                      const Assignment& assignment) {
+  std::size_t offset = 0;
+  for (const int variable : scope) offset = offset * domain_sizes[variable] + assignment[variable];
+  return offset;
+}
+
 }  // namespace
 
 double CostScale::cost(double score) const {
@@ -36,7 +50,7 @@ double CostScale::cost(double score) const {
 }
 
 int Model::add_variable(int domain_size, std::string name, std::vector<std::string> states) {
-  const int index = variable_count();
+  const int index = visible_variable_count();
   if (domain_size < 1) {
     throw InputError(
         fmt::format("variable {} has {} values, expected at least 1", index, domain_size));
@@ -55,8 +69,39 @@ int Model::add_variable(int domain_size, std::string name, std::vector<std::stri
     names_.resize(index);
     names_.push_back({std::move(name), std::move(states)});
   }
-  domain_sizes_.push_back(domain_size);
+  if (!definitions_.empty()) make_room_before_hidden_variables();
+  domain_sizes_.insert(domain_sizes_.begin() + index, domain_size);
   return index;
+}
+
+void Model::make_room_before_hidden_variables() {
+  const int first = visible_variable_count();
+  for (StoredFactor& factor : factors_) {
+    for (int& variable : factor.scope) variable += variable >= first ? 1 : 0;
+  }
+}
+
+void Model::hide_variables(int first) {
+  if (first < std::ssize(names_) || first > variable_count()) {
+    throw InputError(fmt::format("cannot hide the variables from {} on, expected {} to {}", first,
+                                 names_.size(), variable_count()));
+  }
+  constexpr int kNone = -1;
+  std::vector<int> definitions(variable_count() - first, kNone);
+  for (int index = factor_count() - 1; index >= 0; --index) {
+    const std::vector<int>& scope = factors_[index].scope;
+    const int highest = scope.empty() ? kNone : std::ranges::max(scope);
+    if (highest >= first) definitions[highest - first] = index;
+  }
+  for (int variable = first; variable < variable_count(); ++variable) {
+    const int index = definitions[variable - first];
+    if (index == kNone || factors_[index].scope.back() != variable ||
+        !allows_one_value_per_row(factors_[index].scores, domain_sizes_[variable])) {
+      throw InputError(fmt::format(
+          "cannot hide variable {}: no factor makes it a function of earlier ones", variable));
+    }
+  }
+  definitions_ = std::move(definitions);
 }
 
 void Model::add_factor(const std::vector<int>& scope, const std::vector<double>& weights) {
@@ -114,7 +159,7 @@ std::string Model::state_name(int variable, int value) const {
 std::optional<int> Model::find_variable(std::string_view name) const {
   const auto found = variable_by_name_.find(std::string(name));
   if (found != variable_by_name_.end()) return found->second;
-  return parse_index(name, variable_count());
+  return parse_index(name, visible_variable_count());
 }
 
 std::optional<int> Model::find_state(int variable, std::string_view name) const {
@@ -127,23 +172,32 @@ std::optional<int> Model::find_state(int variable, std::string_view name) const 
 }
 
 double Model::score(const Assignment& assignment) const {
-  if (assignment.size() != domain_sizes_.size()) {
-    throw InputError(fmt::format("the assignment has {} values, expected {}", assignment.size(),
-                                 variable_count()));
+  const int visible = visible_variable_count();
+  if (assignment.size() != visible && assignment.size() != variable_count()) {
+    throw InputError(
+        fmt::format("the assignment has {} values, expected {}", assignment.size(), visible));
   }
-  for (int variable = 0; variable < variable_count(); ++variable) {
+  for (int variable = 0; variable < assignment.size(); ++variable) {
     if (assignment[variable] < 0 || assignment[variable] >= domain_sizes_[variable]) {
       throw InputError(
           fmt::format("the assignment gives variable {} the value {}, expected 0 to {}", variable,
                       assignment[variable], domain_sizes_[variable] - 1));
     }
   }
+  if (assignment.size() == variable_count()) return sum_of_tables(assignment);
+  Assignment completed = assignment;
+  for (const int index : definitions_) {
+    int& value = completed.emplace_back(0);
+    const std::size_t row = offset_of(factors_[index].scope, domain_sizes_, completed);
+    while (factors_[index].scores[row + value] == kImpossible) ++value;
+  }
+  return sum_of_tables(completed);
+}
+
+double Model::sum_of_tables(const Assignment& of_all_variables) const {
   long double total = 0;  // millions of terms must not drift by anything near the proof's 1e-6
   for (const StoredFactor& factor : factors_) {
-    std::size_t offset = 0;
-    for (const int variable : factor.scope) {
-      offset = offset * domain_sizes_[variable] + assignment[variable];
-    }
+    const std::size_t offset = offset_of(factor.scope, domain_sizes_, of_all_variables);
     if (factor.scores[offset] == kImpossible) return kImpossible;
     total += factor.scores[offset];
   }
@@ -152,7 +206,7 @@ double Model::score(const Assignment& assignment) const {
 
 std::size_t Model::bytes() const {
   constexpr std::size_t kAllocationOverhead = 24;
-  std::size_t total = domain_sizes_.capacity() * sizeof(int) +
+  std::size_t total = (domain_sizes_.capacity() + definitions_.capacity()) * sizeof(int) +
                       factors_.capacity() * sizeof(StoredFactor) +
                       names_.size() * 2 * sizeof(Names);
   for (const StoredFactor& factor : factors_) {

@@ -42,8 +42,8 @@ Evidence read_sample(Scanner& scanner, const Model& model) {
   Evidence evidence;
   for (auto left = scanner.integer("the number of observations", 0, kAnyCount); left > 0; --left) {
     const char* const place = scanner.place();
-    const auto variable =
-        static_cast<int>(scanner.integer("a variable index", 0, model.variable_count() - 1));
+    const auto variable = static_cast<int>(
+        scanner.integer("a variable index", 0, model.visible_variable_count() - 1));
     const auto value = static_cast<int>(scanner.integer(
         fmt::format("a value of variable {}", variable), 0, model.domain_sizes()[variable] - 1));
     const int earlier = evidence.emplace(variable, value).first->second;
@@ -104,9 +104,9 @@ void observe(Evidence& evidence, const Model& model, std::string_view variable,
              std::string_view state) {
   const auto index = model.find_variable(variable);
   if (!index) {
-    throw InputError(
-        fmt::format("found the unknown variable {}, expected {}an index below {}", quote(variable),
-                    model.has_names() ? "a name in the model or " : "", model.variable_count()));
+    throw InputError(fmt::format(
+        "found the unknown variable {}, expected {}an index below {}", quote(variable),
+        model.has_names() ? "a name in the model or " : "", model.visible_variable_count()));
   }
   const auto value = model.find_state(*index, state);
   if (!value) {

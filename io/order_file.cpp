@@ -12,7 +12,7 @@ namespace costshift {
 
 std::vector<int> parse_order(std::string_view text, const Model& model, ReadContext& context) {
   Scanner scanner(text, {}, context);
-  const int count = model.variable_count();
+  const int count = model.visible_variable_count();
   scanner.integer("the model's number of variables", count, count);
   std::vector<int> order(count);
   std::vector<bool> seen(count);

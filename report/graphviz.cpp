@@ -44,7 +44,7 @@ std::string join_graph_dot(const Model& model, const Description& description) {
 std::string pseudo_tree_dot(const Model& model, const Description& description,
                             const Evidence& evidence) {
   std::string dot = "digraph pseudo_tree {\n";
-  for (int variable = 0; variable < model.variable_count(); ++variable) {
+  for (int variable = 0; variable < model.visible_variable_count(); ++variable) {
     const bool fixed = evidence.contains(variable) || model.domain_sizes()[variable] == 1;
     dot += fmt::format("  v{} [label=\"{}\"{}];\n", variable, label(model, variable),
                        fixed ? ", style=filled" : "");

@@ -86,7 +86,7 @@ void add_bound(Object& object, const Model& model, std::optional<double> bound) 
 
 std::string names_json(const Model& model, const Assignment& assignment) {
   Object names;
-  for (int variable = 0; variable < model.variable_count(); ++variable) {
+  for (int variable = 0; variable < model.visible_variable_count(); ++variable) {
     names.add(model.variable_name(variable), model.state_name(variable, assignment.at(variable)));
   }
   return names.json();

@@ -45,6 +45,7 @@ struct Factor {
 class Model {
  public:
   /// Adds a variable and returns its index. `states` is empty or names every value.
+  /// Hidden variables stay last, so their indices rise by one.
   /// Throws InputError for an empty domain or a name used twice.
   int add_variable(int domain_size, std::string name = {}, std::vector<std::string> states = {});
 
@@ -60,7 +61,16 @@ class Model {
   void set_cost_scale(const CostScale& scale) { cost_scale_ = scale; }
   const std::optional<CostScale>& cost_scale() const { return cost_scale_; }
 
+  /// Hides the variables from `first` on: they only serve to keep tables small, and results,
+  /// evidence and orders leave them out. Each has no name, and is a function of earlier variables:
+  /// the first factor in which it is the highest variable has it last, and allows exactly one value
+  /// in each row. Throws InputError otherwise, and leaves the model unchanged.
+  void hide_variables(int first);
+
+  /// All variables, as in `domain_sizes` and the scopes: the visible ones, then the hidden ones.
   int variable_count() const { return static_cast<int>(domain_sizes_.size()); }
+  int visible_variable_count() const { return variable_count() - hidden_variable_count(); }
+  int hidden_variable_count() const { return static_cast<int>(definitions_.size()); }
   int factor_count() const { return static_cast<int>(factors_.size()); }
   const std::vector<int>& domain_sizes() const { return domain_sizes_; }
   Factor factor(int index) const { return {factors_[index].scope, factors_[index].scores}; }
@@ -70,11 +80,12 @@ class Model {
   /// The name, or the index as text where there is none.
   std::string variable_name(int variable) const;
   std::string state_name(int variable, int value) const;
-  /// Looks up a name, or failing that an index written as text.
+  /// Looks up a name, or failing that an index written as text. Finds no hidden variable.
   std::optional<int> find_variable(std::string_view name) const;
   std::optional<int> find_state(int variable, std::string_view name) const;
 
-  /// The sum of the tables at `assignment`. Throws InputError if it does not fit the variables.
+  /// The sum of the tables at `assignment`, which may leave out the hidden variables.
+  /// Throws InputError if it does not fit the variables.
   double score(const Assignment& assignment) const;
 
   /// Roughly the memory that the model occupies.
@@ -91,12 +102,15 @@ class Model {
   };
 
   void check_shape(const std::vector<int>& scope, std::size_t entries) const;
+  void make_room_before_hidden_variables();
+  double sum_of_tables(const Assignment& of_all_variables) const;
 
   std::vector<int> domain_sizes_;
   std::vector<StoredFactor> factors_;
   std::vector<Names> names_;  // ends at the last variable that has any
   std::unordered_map<std::string, int> variable_by_name_;
   std::optional<CostScale> cost_scale_;
+  std::vector<int> definitions_;  // for each hidden variable, the factor that gives its value
 };
 
 }  // namespace costshift

@@ -42,5 +42,38 @@ TEST(Model, FindsNamesBeforeIndices) {
   EXPECT_THROW(model.add_variable(2, "1"), InputError);
 }
 
+/// Variable 2 is the OR of the others, and weighs 10 when it is true.
+Model model_with_an_or() {
+  Model model;
+  for (int variable = 0; variable < 3; ++variable) model.add_variable(2);
+  model.add_factor({0, 1, 2}, {1, 0, 0, 1, 0, 1, 0, 1});
+  model.add_factor({2}, {1, 10});
+  return model;
+}
+
+TEST(Model, DerivesHiddenVariablesFromVisibleOnes) {
+  Model model = model_with_an_or();
+  model.hide_variables(2);
+  EXPECT_EQ(model.visible_variable_count(), 2);
+  EXPECT_EQ(model.find_variable("2"), std::nullopt);
+  EXPECT_EQ(model.score({0, 0}), 0);
+  EXPECT_EQ(model.score({0, 1}), 1);
+  EXPECT_EQ(model.score({0, 1, 0}), kImpossible);
+
+  EXPECT_EQ(model.add_variable(3, "late"), 2);
+  model.add_factor({2}, {1, 1, 100});
+  EXPECT_EQ(model.domain_sizes(), (std::vector{2, 2, 3, 2}));
+  EXPECT_EQ(model.score({1, 0, 2}), 3);
+}
+
+TEST(Model, HidesOnlyFunctionsOfEarlierVariables) {
+  Model model = model_with_an_or();
+  for (const int first : {-1, 1, 4}) EXPECT_THROW(model.hide_variables(first), InputError);
+  model.add_variable(2);
+  model.add_factor({0, 3}, {1, 0, 1, 1});
+  EXPECT_THROW(model.hide_variables(3), InputError);
+  EXPECT_EQ(model.hidden_variable_count(), 0);
+}
+
 }  // namespace
 }  // namespace costshift
