@@ -6,7 +6,7 @@
 
 #include <cstdio>
 
-#include "bench/command.h"
+#include "bench/driver/command.h"
 #include "cli/inputs.h"
 #include "cli/summary.h"
 #include "cli/terminal.h"

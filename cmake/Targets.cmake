@@ -21,11 +21,14 @@ function(costshift_configure target)
   endif()
 endfunction()
 
-# For targets that are mostly other libraries' templates, which take minutes to optimise once
-# sanitizers have instrumented them.
-function(costshift_off_hot_path target)
+# For code in which a run spends little time: optimises no further than `level`. Under sanitizers it
+# is not optimised at all, since instrumented templates take minutes.
+function(costshift_off_hot_path target level)
   if(COSTSHIFT_SANITIZE)
     target_compile_options(${target} PRIVATE -O0)
+  else()
+    target_compile_options(${target} PRIVATE
+                           $<$<CONFIG:Release,RelWithDebInfo,MinSizeRel>:${level}>)
   endif()
 endfunction()
 
@@ -44,8 +47,7 @@ function(costshift_tests name)
     set(COSTSHIFT_UNITY ON)
   endif()
   costshift_configure(${name}_tests)
-  target_compile_options(${name}_tests PRIVATE -O1)  # compiles much sooner; the library does the work
-  costshift_off_hot_path(${name}_tests)
+  costshift_off_hot_path(${name}_tests -O1)
   target_compile_definitions(${name}_tests PRIVATE COSTSHIFT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(${name}_tests PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)

@@ -1,4 +1,4 @@
-# Most of the time of a sanitizer build, and nearly all of clang-tidy's, goes into the same library
+# Most of the time of a build, and nearly all of clang-tidy's, goes into the same library
 # headers again and again. COSTSHIFT_UNITY pays for them once per batch of files.
 
 # The names that a file defines at namespace level. Formatting puts them in the first column.

@@ -2,13 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <map>
-#include <nlohmann/json.hpp>
-#include <set>
-#include <sstream>
+#include <limits>
 
-#include "config/relaxed_json.h"
+#include "config/located_json.h"
 #include "config/table.h"
 #include "io/text.h"
 
@@ -16,83 +12,7 @@ namespace costshift {
 namespace config {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 constexpr int kFormatVersion = 1;
-constexpr int kMaxDepth = 8;
-
-/// A parsed JSON object that remembers the line of each key.
-class Document {
- public:
-  /// `file` is for messages, and may be empty.
-  Document(std::string_view text, std::string file)
-      : file_(std::move(file)), text_(to_strict_json(text)) {
-    try {
-      parse();
-    } catch (const Json::exception& error) {
-      fail(position_, "not valid JSON: " + cause_of(error.what()));
-    }
-    if (!root_.is_object()) {
-      fail(0, fmt::format("expected a JSON object of settings, found {}", root_.type_name()));
-    }
-  }
-
-  const Json& root() const { return root_; }
-
-  [[noreturn]] void fail_at(const std::string& key, std::string_view cause) const {
-    fail(key_positions_.at(key), cause);
-  }
-
- private:
-  void parse() {
-    std::istringstream input(text_);
-    std::vector<std::set<std::string>> open_objects;
-    const auto watch = [&](int depth, Json::parse_event_t event, const Json& parsed) {
-      position_ = input.rdbuf()->pubseekoff(0, std::ios::cur, std::ios::in);
-      if (depth > kMaxDepth) fail(position_, "values are nested too deeply");
-      if (event == Json::parse_event_t::object_start) open_objects.emplace_back();
-      if (event == Json::parse_event_t::object_end) open_objects.pop_back();
-      if (event != Json::parse_event_t::key) return true;
-      const auto& key = parsed.get_ref<const std::string&>();
-      if (!open_objects.back().insert(key).second) {
-        fail(position_, fmt::format("the key \"{}\" appears twice", key));
-      }
-      if (depth == 1) key_positions_[key] = position_;
-      return true;
-    };
-    try {
-      root_ = Json::parse(input, watch);
-    } catch (const Json::parse_error& error) {
-      position_ = std::max<std::size_t>(error.byte, 1) - 1;
-      throw;
-    }
-  }
-
-  /// Strips the parser's own code and position from its message.
-  static std::string cause_of(const std::string& message) {
-    const std::size_t dash = message.find(" - ");
-    return message.substr(dash == std::string::npos ? message.find("] ") + 2 : dash + 3, 200);
-  }
-
-  [[noreturn]] void fail(std::size_t position, std::string_view cause) const {
-    if (file_.empty()) throw OptionError(std::string(cause));
-    const std::string_view before = std::string_view(text_).substr(0, position);
-    const auto line = 1 + std::count(before.begin(), before.end(), '\n');
-    throw OptionError(fmt::format("{}:{}: {}", file_, line, cause));
-  }
-
-  std::string file_;
-  std::string text_;
-  Json root_;
-  std::size_t position_ = 0;
-  std::map<std::string, std::size_t> key_positions_;
-};
-
-std::string excerpt(const Json& json) {
-  constexpr std::size_t kShown = 60;
-  const std::string text = json.dump(-1, ' ', true);
-  return text.size() <= kShown ? text : text.substr(0, kShown) + "...";
-}
 
 std::vector<std::string> read_observations(const Row& row, const Json& json) {
   if (!json.is_structured()) reject(row, excerpt(json));
@@ -138,11 +58,15 @@ bool is_path(const Row& row, const Value& value) {
 
 /// Hands each setting of `document` to `use(row, value)`, and locates any error.
 template <typename Use>
-void for_each_setting(const Document& document, const Use& use) {
+void for_each_setting(const JsonFile& document, const Use& use) {
   const Json& root = document.root();
+  if (!root.is_object()) {
+    document.fail(root,
+                  fmt::format("expected a JSON object of settings, found {}", root.type_name()));
+  }
   if (root.contains("version") && root["version"] != kFormatVersion) {
-    document.fail_at("version", fmt::format("version: this release reads version {}, found {}",
-                                            kFormatVersion, excerpt(root["version"])));
+    document.fail(root["version"], fmt::format("version: this release reads version {}, found {}",
+                                               kFormatVersion, excerpt(root["version"])));
   }
   for (const auto& [key, json] : root.items()) {
     if (key == "$schema" || key == "version") continue;
@@ -150,7 +74,7 @@ void for_each_setting(const Document& document, const Use& use) {
       const Row& row = find_row(key);
       use(row, read_value(row, json));
     } catch (const OptionError& error) {
-      document.fail_at(key, error.what());
+      document.fail(json, error.what());
     }
   }
 }
@@ -211,7 +135,7 @@ Json schema_of(const Row& row) {
 }  // namespace config
 
 RunConfig read_config(const std::filesystem::path& path) {
-  const config::Document document(read_text(path), display_name(path));
+  const config::JsonFile document(read_text(path), display_name(path));
   RunConfig run;
   config::for_each_setting(document, [&](const config::Row& row, config::Value value) {
     if (config::is_path(row, value) && std::get<std::string>(value) != "-") {
@@ -225,7 +149,7 @@ RunConfig read_config(const std::filesystem::path& path) {
 Options options_from_json(std::string_view json, const Options& base) {
   RunConfig run;
   run.options = base;
-  config::for_each_setting(config::Document(json, ""), [&](const config::Row& row,
+  config::for_each_setting(config::JsonFile(json, ""), [&](const config::Row& row,
                                                            const config::Value& value) {
     if (!row.field.in_options) {
       throw OptionError(fmt::format("{}: a setting of the program, not of the solver", row.name));

@@ -1,6 +1,7 @@
 // Settings as text: what each allows, and how typed values are read and checked.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>

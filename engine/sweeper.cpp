@@ -60,11 +60,10 @@ void Sweeper::sweep(const SweepRule& rule) {
     const std::size_t first = task_starts_[task];
     const std::size_t count = task_starts_[task + 1] - first;
     for (std::size_t step = 0; step < count && !stop_.requested(); ++step) {
-      const std::size_t update =
+      const std::size_t index =
           first + (rule.direction == Direction::kBackward ? count - 1 - step : step);
-      update(
-          {members_.data() + update_starts_[update], members_.data() + update_starts_[update + 1]},
-          rule);
+      update({members_.data() + update_starts_[index], members_.data() + update_starts_[index + 1]},
+             rule);
     }
   });
   stop_.throw_if_requested();

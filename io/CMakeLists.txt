@@ -7,5 +7,4 @@ target_link_libraries(costshift_io
                       PRIVATE Boost::iostreams fmt::fmt pugixml::pugixml
                               $<BUILD_INTERFACE:FastFloat::fast_float>)
 # GCC 12 sees an overlap that cannot occur in the inlined std::string code of Boost's gzip filter.
-set_source_files_properties(compression.cpp PROPERTIES
-                            COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+target_compile_options(costshift_io PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)

@@ -2,6 +2,7 @@
 // assignment of a million variables needs no more memory than its text.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <type_traits>
@@ -131,6 +132,8 @@ std::string statistics_json(const Statistics& statistics) {
       .json();
 }
 
+}  // namespace
+
 std::string_view name_of(Progress::Event event) {
   switch (event) {
     case Progress::Event::kPhase:
@@ -144,8 +147,6 @@ std::string_view name_of(Progress::Event event) {
   }
   return "invalid";
 }
-
-}  // namespace
 
 std::string to_json(const Model& model, const Result& result, bool list_solutions) {
   const Solution* best = result.solutions.empty() ? nullptr : &result.solutions.front();

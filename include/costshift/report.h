@@ -22,6 +22,9 @@ std::string to_json(const Model& model, std::span<const Result> samples,
 /// The description as one line of JSON, as `costshift info --json` prints it.
 std::string to_json(const Description& description);
 
+/// The name that a trace gives to an event, such as "solution".
+std::string_view name_of(Progress::Event event);
+
 /// One line of a trace, without its line end. The `first` line also states the format's version.
 std::string trace_line(const Model& model, const Progress& progress, bool first,
                        std::optional<int> sample = {});

@@ -25,24 +25,10 @@ class ThreadAllowance {
   std::optional<tbb::global_control> cap_;
 };
 
-const char* event_name(Progress::Event event) {
-  switch (event) {
-    case Progress::Event::kPhase:
-      return "phase";
-    case Progress::Event::kSolution:
-      return "solution";
-    case Progress::Event::kBound:
-      return "bound";
-    case Progress::Event::kHeartbeat:
-      break;
-  }
-  return "heartbeat";
-}
-
 // The fields of costshift.Progress.
 nb::dict progress_fields(const Model& model, const Progress& progress) {
   nb::dict fields;
-  fields["event"] = event_name(progress.event);
+  fields["event"] = name_of(progress.event);
   fields["phase"] = name_of(progress.phase);
   fields["seconds"] = progress.seconds;
   fields["nodes"] = progress.nodes;

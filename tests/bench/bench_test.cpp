@@ -6,10 +6,10 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "bench/command.h"
-#include "bench/output.h"
-#include "bench/referee.h"
-#include "bench/summary.h"
+#include "bench/driver/command.h"
+#include "bench/driver/output.h"
+#include "bench/driver/referee.h"
+#include "bench/driver/summary.h"
 
 namespace costshift::bench {
 namespace {

@@ -12,7 +12,7 @@
 #include <random>
 #include <vector>
 
-#include "bench/kernels/plain_loops.h"
+#include "bench/micro/plain_loops.h"
 #include "tables/buffer.h"
 #include "tables/parallel.h"
 

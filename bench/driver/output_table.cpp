@@ -1,11 +1,12 @@
 // The results for people.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
-#include "bench/output.h"
-#include "bench/summary.h"
+#include "bench/driver/output.h"
+#include "bench/driver/summary.h"
 #include "costshift/config.h"
 #include "costshift/report.h"
 

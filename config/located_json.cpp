@@ -1,6 +1,7 @@
-#include "bench/located_json.h"
+#include "config/located_json.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -10,17 +11,35 @@
 #include "config/relaxed_json.h"
 #include "costshift/config.h"
 
-namespace costshift::bench {
+namespace costshift::config {
+namespace {
 
-using Json = nlohmann::ordered_json;
-
-JsonFile::JsonFile(std::string_view text, std::string name)
-    : name_(std::move(name)), text_(config::to_strict_json(text)) {
-  locate(root_, parse());
+/// Counts the values of `tree` that the text has before `target`, and returns whether it is there.
+bool count_until(const Json& tree, const Json& target, std::size_t& count) {
+  if (&tree == &target) return true;
+  ++count;
+  if (!tree.is_structured()) return false;
+  for (const Json& item : tree) {
+    if (count_until(item, target, count)) return true;
+  }
+  return false;
 }
 
-/// Returns the position of every value, in the order of the text.
-std::vector<std::size_t> JsonFile::parse() {
+}  // namespace
+
+std::string excerpt(const Json& json) {
+  constexpr std::size_t kShown = 60;
+  const std::string text = json.dump(-1, ' ', true);
+  return text.size() <= kShown ? text : text.substr(0, kShown) + "...";
+}
+
+JsonFile::JsonFile(std::string_view text, std::string name)
+    : name_(std::move(name)), text_(to_strict_json(text)) {
+  parse();
+}
+
+/// A member of an object stands at its key.
+void JsonFile::parse() {
   constexpr int kMaxDepth = 8;
   using Event = Json::parse_event_t;
   std::istringstream input(text_);
@@ -28,8 +47,8 @@ std::vector<std::size_t> JsonFile::parse() {
     const std::streamoff next = input.rdbuf()->pubseekoff(0, std::ios::cur, std::ios::in);
     return std::max<std::streamoff>(next, 1) - 1;
   };
-  std::vector<std::size_t> positions;
   std::vector<std::set<std::string>> open_objects;
+  bool after_key = false;
   const auto watch = [&](int depth, Event event, const Json& parsed) {
     if (depth > kMaxDepth) fail_at(last_read(), "values are nested too deeply");
     if (event == Event::object_start) open_objects.emplace_back();
@@ -37,9 +56,9 @@ std::vector<std::size_t> JsonFile::parse() {
     if (event == Event::key && !open_objects.back().insert(parsed.get<std::string>()).second) {
       fail_at(last_read(), fmt::format("the key {} appears twice", parsed.dump()));
     }
-    if (event == Event::object_start || event == Event::array_start || event == Event::value) {
-      positions.push_back(last_read());
-    }
+    const bool ends = event == Event::object_end || event == Event::array_end;
+    if (!ends && !after_key) positions_.push_back(last_read());
+    after_key = event == Event::key;
     return true;
   };
   try {
@@ -50,20 +69,16 @@ std::vector<std::size_t> JsonFile::parse() {
     const std::size_t cause = dash == std::string::npos ? message.find("] ") + 2 : dash + 3;
     fail_at(last_read(), "not valid JSON: " + message.substr(cause, 200));
   }
-  return positions;
-}
-
-void JsonFile::locate(const Json& value, const std::vector<std::size_t>& positions) {
-  positions_.emplace(&value, positions.at(positions_.size()));
-  if (!value.is_structured()) return;
-  for (const Json& item : value) locate(item, positions);
 }
 
 void JsonFile::fail(const Json& value, const std::string& cause) const {
-  fail_at(positions_.at(&value), cause);
+  std::size_t index = 0;
+  count_until(root_, value, index);
+  fail_at(positions_.at(index), cause);
 }
 
 void JsonFile::fail_at(std::size_t position, const std::string& cause) const {
+  if (name_.empty()) throw OptionError(cause);
   const auto line = 1 + std::count(text_.begin(), text_.begin() + position, '\n');
   throw OptionError(fmt::format("{}:{}: {}", name_, line, cause));
 }
@@ -143,10 +158,7 @@ void JsonNode::fail(const std::string& cause) const {
 }
 
 void JsonNode::expected(const std::string& what) const {
-  constexpr std::size_t kShown = 60;
-  const std::string found = value_->dump(-1, ' ', true);
-  fail(fmt::format("expected {}, found {}{}", what, found.substr(0, kShown),
-                   found.size() > kShown ? "..." : ""));
+  fail(fmt::format("expected {}, found {}", what, excerpt(*value_)));
 }
 
-}  // namespace costshift::bench
+}  // namespace costshift::config

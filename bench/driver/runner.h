@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "bench/plan.h"
+#include "bench/driver/plan.h"
 #include "costshift/solve.h"
 
 namespace costshift::bench {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "bench/runner.h"
+#include "bench/driver/runner.h"
 
 namespace costshift::bench {
 

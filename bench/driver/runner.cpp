@@ -1,13 +1,13 @@
-#include "bench/runner.h"
+#include "bench/driver/runner.h"
 
 #include <fmt/format.h>
 #include <tbb/global_control.h>
 
 #include <algorithm>
 
-#include "bench/load.h"
-#include "bench/machine.h"
-#include "bench/referee.h"
+#include "bench/driver/load.h"
+#include "bench/driver/machine.h"
+#include "bench/driver/referee.h"
 #include "platform/resources.h"
 
 namespace costshift::bench {

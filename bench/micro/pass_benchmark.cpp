@@ -6,7 +6,7 @@
 #include <exception>
 #include <filesystem>
 
-#include "bench/kernels/plain_loops.h"
+#include "bench/micro/plain_loops.h"
 #include "costshift/io.h"
 #include "engine/lean_mbe.h"
 #include "graph/order/order_search.h"

@@ -1,4 +1,4 @@
-#include "bench/summary.h"
+#include "bench/driver/summary.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "bench/kernels/ratio_reporter.h"
+#include "bench/micro/ratio_reporter.h"
 
 #include <fmt/core.h>
 

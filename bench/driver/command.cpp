@@ -1,4 +1,4 @@
-#include "bench/command.h"
+#include "bench/driver/command.h"
 
 #include <fmt/format.h>
 #include <sys/ioctl.h>
@@ -6,7 +6,7 @@
 
 #include <cstdio>
 
-#include "bench/output.h"
+#include "bench/driver/output.h"
 #include "costshift/report.h"
 #include "io/text.h"
 #include "platform/atomic_file.h"

@@ -1,4 +1,4 @@
-#include "bench/generators.h"
+#include "bench/driver/generators.h"
 
 #include <algorithm>
 #include <array>

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <stop_token>
 
-#include "bench/plan.h"
+#include "bench/driver/plan.h"
 #include "costshift/model.h"
 
 namespace costshift::bench {

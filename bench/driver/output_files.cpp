@@ -1,11 +1,12 @@
 // The results for programs: JSON and CSV, which share their column names.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <nlohmann/json.hpp>
 
-#include "bench/output.h"
-#include "bench/summary.h"
+#include "bench/driver/output.h"
+#include "bench/driver/summary.h"
 #include "costshift/config.h"
 
 namespace costshift::bench {

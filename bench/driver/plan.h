@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "bench/generators.h"
+#include "bench/driver/generators.h"
 #include "costshift/options.h"
 
 namespace costshift::bench {

@@ -1,35 +1,39 @@
 #pragma once
 
 #include <cstddef>
-#include <map>
 #include <nlohmann/json.hpp>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-namespace costshift::bench {
+namespace costshift::config {
+
+using Json = nlohmann::ordered_json;
+
+/// The start of `json` as text, for a message.
+std::string excerpt(const Json& json);
 
 /// A JSON document that knows the line of each value.
 class JsonFile {
  public:
-  /// Accepts what run configurations accept, such as comments. Throws OptionError.
+  /// Accepts what `to_strict_json` does, such as comments. Throws OptionError. Errors give `name`
+  /// and a line, unless `name` is empty.
   JsonFile(std::string_view text, std::string name);
   JsonFile(const JsonFile&) = delete;
   JsonFile& operator=(const JsonFile&) = delete;
 
-  const nlohmann::ordered_json& root() const { return root_; }
-  [[noreturn]] void fail(const nlohmann::ordered_json& value, const std::string& cause) const;
+  const Json& root() const { return root_; }
+  [[noreturn]] void fail(const Json& value, const std::string& cause) const;
 
  private:
-  std::vector<std::size_t> parse();
-  void locate(const nlohmann::ordered_json& value, const std::vector<std::size_t>& positions);
+  void parse();
   [[noreturn]] void fail_at(std::size_t position, const std::string& cause) const;
 
   std::string name_;
   std::string text_;
-  nlohmann::ordered_json root_;
-  std::map<const nlohmann::ordered_json*, std::size_t> positions_;
+  Json root_;
+  std::vector<std::size_t> positions_;  // of every value, in the order of the text
 };
 
 /// One value of a JsonFile. Each accessor checks its type and range, and throws an OptionError that
@@ -38,7 +42,7 @@ class JsonNode {
  public:
   explicit JsonNode(const JsonFile& file) : file_(&file), value_(&file.root()) {}
 
-  const nlohmann::ordered_json& json() const { return *value_; }
+  const Json& json() const { return *value_; }
 
   /// Checks that this is an object with no other keys.
   void allow_keys(const std::vector<std::string>& keys) const;
@@ -58,11 +62,11 @@ class JsonNode {
   [[noreturn]] void expected(const std::string& what) const;
 
  private:
-  JsonNode child(const nlohmann::ordered_json& value, std::string path) const;
+  JsonNode child(const Json& value, std::string path) const;
 
   const JsonFile* file_;
-  const nlohmann::ordered_json* value_;
+  const Json* value_;
   std::string path_;
 };
 
-}  // namespace costshift::bench
+}  // namespace costshift::config

@@ -1,4 +1,4 @@
-#include "bench/load.h"
+#include "bench/driver/load.h"
 
 #include <fmt/format.h>
 

@@ -17,9 +17,9 @@
 #include <string_view>
 #include <vector>
 
-#include "bench/kernels/plain_loops.h"
-#include "bench/kernels/ratio_reporter.h"
-#include "bench/kernels/streaming_add.h"
+#include "bench/micro/plain_loops.h"
+#include "bench/micro/ratio_reporter.h"
+#include "bench/micro/streaming_add.h"
 #include "tables/buffer.h"
 #include "tables/kernels.h"
 

@@ -1,13 +1,15 @@
-#include "bench/plan.h"
+#include "bench/driver/plan.h"
 
 #include <algorithm>
 #include <set>
 
-#include "bench/located_json.h"
+#include "config/located_json.h"
 #include "costshift/config.h"
 
 namespace costshift::bench {
 namespace {
+
+using config::JsonNode;
 
 constexpr int kMaxBenchThreads = 4096;
 constexpr int kMaxRepeats = 10000;
@@ -82,7 +84,7 @@ void apply_options(const JsonNode& owner, Options& options) {
     if (key == "threads" || key == "use_caller_arena") value.fail("use the list \"threads\"");
     if (key == "method") value.fail("the workload's \"kind\" is the method");
     try {
-      options = options_from_json(nlohmann::ordered_json{{key, value.json()}}.dump(), options);
+      options = options_from_json(config::Json{{key, value.json()}}.dump(), options);
     } catch (const OptionError& error) {
       value.fail(error.what());
     }
@@ -184,7 +186,7 @@ int Plan::most_threads() const {
 }
 
 Plan parse_plan(std::string_view text, const std::filesystem::path& file, int cores) {
-  const JsonFile document(text, file.string());
+  const config::JsonFile document(text, file.string());
   const JsonNode root(document);
   if (const auto version = root.find("version"); version && version->json() != 1) {
     version->expected("1, the version that this release reads");

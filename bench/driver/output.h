@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "bench/machine.h"
-#include "bench/runner.h"
+#include "bench/driver/machine.h"
+#include "bench/driver/runner.h"
 
 namespace costshift::bench {
 

@@ -1,4 +1,4 @@
-#include "bench/machine.h"
+#include "bench/driver/machine.h"
 
 #include <ctime>
 #include <fstream>

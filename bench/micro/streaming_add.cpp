@@ -1,7 +1,7 @@
-#include "bench/kernels/streaming_add.h"
+#include "bench/micro/streaming_add.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "bench/kernels/streaming_add.cpp"
+#define HWY_TARGET_INCLUDE "bench/micro/streaming_add.cpp"
 #include <hwy/foreach_target.h>  // must precede highway.h
 #include <hwy/highway.h>
 

@@ -1,4 +1,4 @@
-#include "bench/referee.h"
+#include "bench/driver/referee.h"
 
 #include <fmt/format.h>
 

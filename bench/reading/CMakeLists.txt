@@ -1,6 +1,0 @@
-find_package(benchmark QUIET)
-if(benchmark_FOUND)
-  add_executable(reading_benchmarks reading_benchmarks.cpp)
-  costshift_configure(reading_benchmarks)
-  target_link_libraries(reading_benchmarks PRIVATE costshift_io benchmark::benchmark_main fmt::fmt)
-endif()
