@@ -59,6 +59,11 @@ class Query {
     const std::vector<Result> results = standings_.results(reason, seconds_since(sample_start_));
     const bool saved = save_output();
     const bool printed = attempt([&] { print(config_.json ? json(results) : summary(results)); });
+    for (const Result& result : results) {
+      if (result.internal_error.empty()) continue;
+      note("internal error, so no bound or proof is claimed: " + result.internal_error);
+      failed_ = true;
+    }
     if (failed_ && !saved && !(printed && config_.json)) dump(results);
     if (!config_.write_order.empty()) attempt([&] { save_order(results); });
     exit_now(failed_ ? kExitFailure : kExitResult);

@@ -52,6 +52,10 @@ std::string_view advice(const Result& result, const Evidence& evidence, Commands
       return "The sweeps ran out. Try more --iterations, a larger --z, or costshift solve.";
     case StopReason::kNodeLimit:
       return "The node limit was reached. Try a higher --node-limit.";
+    case StopReason::kMemoryLimit:
+      return "Memory ran out. Try a higher --memory-limit, or a lower one if the system has less.";
+    case StopReason::kInternalError:
+      return "The solver caught a fault of its own, so it claims no bound. Please report it.";
     case StopReason::kCompleted:
       break;
   }

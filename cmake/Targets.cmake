@@ -14,6 +14,7 @@ function(costshift_configure target)
     # Not vptr: oneTBB's flow graph casts each task after destroying it, to free its memory.
     target_compile_options(${target} PRIVATE -fsanitize=${COSTSHIFT_SANITIZE} -fno-sanitize=vptr
                            -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    target_compile_definitions(${target} PRIVATE COSTSHIFT_AUDIT)
     target_link_options(${target} PUBLIC -fsanitize=${COSTSHIFT_SANITIZE})
   endif()
   if(COSTSHIFT_UNITY)

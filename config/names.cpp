@@ -110,6 +110,10 @@ std::string_view name_of(StopReason reason) {
       return "iteration_limit";
     case StopReason::kNodeLimit:
       return "node_limit";
+    case StopReason::kMemoryLimit:
+      return "memory_limit";
+    case StopReason::kInternalError:
+      return "internal_error";
   }
   return "invalid";
 }

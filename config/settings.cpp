@@ -118,7 +118,7 @@ std::string allowed(const Type& type) {
     case Kind::kPath:
       return "a path";
     case Kind::kObservations:
-      return "VAR=VALUE; in JSON, a list of them or an object";
+      return fmt::format("{}; in JSON, a list of them or an object", type.placeholder);
     case Kind::kOrder:
       return "a path; in JSON, also a list of indices";
   }
@@ -167,7 +167,9 @@ void apply_setting(RunConfig& config, std::string_view name, std::string_view te
   const config::Row& row = config::find_row(name);
   const config::Value value = config::parse_value(row, text);
   if (row.type.kind == config::Kind::kObservations) {
-    config.observe.emplace_back(text);
+    auto list = std::get<std::vector<std::string>>(row.field.get(config));
+    list.emplace_back(text);
+    row.field.set(config, list);
   } else {
     row.field.set(config, value);
   }

@@ -81,6 +81,8 @@ constexpr Row kTable[] = {
    "Most memory for the context cache; 0 turns it off."},
   {"seed", kOption<&Options::seed>, integer(0, kUnlimited), kAll, "Algorithm", "",
    "Seed of every random choice."},
+  {"tune", kOption<&Options::tune>, {Kind::kObservations, "KEY=VALUE"}, kRuns, "Algorithm", "none",
+   "Change a number that steers auto, for experiments; repeatable."},
 
   {"json", kRun<&RunConfig::json>, kSwitch, kAll, "Output", "",
    "Print the result as one JSON object."},

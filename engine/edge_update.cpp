@@ -1,60 +1,42 @@
 #include "engine/edge_update.h"
 
-#include <algorithm>
-#include <boost/range/iterator_range.hpp>
-#include <utility>
+#include <tbb/blocked_range.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
 
-#include "graph/join_graph.h"
+#include "costshift/model.h"
+#include "tables/kernels.h"
 
 namespace costshift {
-namespace {
 
-std::vector<EdgeUpdate> updates_of(JoinGraph graph) {
-  std::vector<EdgeUpdate> updates;
-  for (const auto edge : boost::make_iterator_range(boost::edges(graph))) {
-    const int source = static_cast<int>(boost::source(edge, graph));
-    const int target = static_cast<int>(boost::target(edge, graph));
-    updates.push_back({std::move(graph[edge].separator), {source, target}});
+void to_averaging_shifts(double* marginals, std::size_t count, std::size_t size, double relaxation,
+                         double quantum) {
+  constexpr std::size_t kShortest = 8;
+  constexpr std::size_t kGrain = 1 << 13;
+  if (count == 2 && size >= kShortest) {
+    return to_shifts(marginals, marginals + size, size, {relaxation / 2, relaxation / 2, quantum});
   }
-  return updates;
-}
-
-}  // namespace
-
-std::vector<EdgeUpdate> lp_updates(const TableSet& tables, const Stop& stop) {
-  return updates_of(
-      overlap_graph(static_cast<int>(tables.domains().size()), tables.scopes(), stop));
-}
-
-std::vector<EdgeUpdate> fglp_updates(const TableSet& tables, const Stop& stop) {
-  std::vector<EdgeUpdate> updates(tables.domains().size());
-  for (int table = 0; table < tables.count(); ++table) {
-    stop.throw_if_requested();
-    for (const int variable : tables.scope(table)) {
-      updates[variable].separator = {variable};
-      updates[variable].tables.push_back(table);
+  const double share = 1.0 / count;
+  const auto average = [=](const tbb::blocked_range<std::size_t>& range) {
+    for (double* entry = marginals + range.begin(); entry != marginals + range.end(); ++entry) {
+      double total = 0;
+      for (std::size_t member = 0; member < count; ++member) total += entry[member * size];
+      if (total == kImpossible) {
+        for (std::size_t member = 0; member < count; ++member) entry[member * size] = kImpossible;
+        continue;
+      }
+      double balance = 0;
+      for (std::size_t member = 1; member < count; ++member) {
+        double& marginal = entry[member * size];
+        marginal = round_to_quantum(relaxation * (total * share - marginal), quantum);
+        balance -= marginal;
+      }
+      *entry = balance;
     }
-  }
-  std::erase_if(updates, [](const EdgeUpdate& update) { return update.tables.size() < 2; });
-  return updates;
-}
-
-std::vector<EdgeUpdate> paper_jglp_updates(const MiniBuckets& buckets, const Stop& stop) {
-  return updates_of(mini_bucket_graph(buckets, Links::kChain, stop));
-}
-
-std::vector<EdgeUpdate> jglp_updates(const MiniBuckets& buckets, const Stop& stop) {
-  std::vector<bool> settled(buckets.count());
-  for (int node = 0; node < buckets.count(); ++node) {
-    const std::vector<int>& children = buckets[node].children;
-    settled[node] = !buckets.is_split(buckets[node].variable()) &&
-                    std::all_of(children.begin(), children.end(),
-                                [&](int child) -> bool { return settled[child]; });
-  }
-  std::vector<EdgeUpdate> updates = updates_of(mini_bucket_graph(buckets, Links::kOverlaps, stop));
-  std::erase_if(updates,
-                [&](const EdgeUpdate& update) -> bool { return settled[update.tables[0]]; });
-  return updates;
+  };
+  const tbb::blocked_range<std::size_t> all(0, size, kGrain);
+  if (!all.is_divisible()) return average(all);
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(all, average); });
 }
 
 }  // namespace costshift

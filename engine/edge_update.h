@@ -1,30 +1,36 @@
 #pragma once
 
+#include <cstddef>
+#include <utility>
 #include <vector>
 
-#include "graph/mini_buckets.h"
-#include "graph/table_set.h"
+#include "graph/problem.h"
 
 namespace costshift {
 
-/// One update of an iterative scheme: these tables are to agree on their marginals over these
+/// One step of an iterative scheme: these tables are to agree on their marginals over these
 /// variables. LP, FGLP and JGLP differ only in their updates.
 struct EdgeUpdate {
   Scope separator;
   std::vector<int> tables;
 };
 
-/// LP (the paper's Algorithm 2): each pair of tables that overlap.
-std::vector<EdgeUpdate> lp_updates(const TableSet& tables, const Stop& stop);
+/// An update for each edge of a `JoinGraph`. A template, so that this header needs no Boost.
+template <typename Graph>
+std::vector<EdgeUpdate> updates_along(Graph graph) {
+  std::vector<EdgeUpdate> updates;
+  for (auto [edge, end] = edges(graph); edge != end; ++edge) {
+    updates.push_back(
+        {std::move(graph[*edge].separator),
+         {static_cast<int>(source(*edge, graph)), static_cast<int>(target(*edge, graph))}});
+  }
+  return updates;
+}
 
-/// FGLP (Algorithm 3): for each variable, all tables that hold it.
-std::vector<EdgeUpdate> fglp_updates(const TableSet& tables, const Stop& stop);
-
-/// JGLP (Algorithm 4): every edge of the paper's join graph.
-std::vector<EdgeUpdate> paper_jglp_updates(const MiniBuckets& buckets, const Stop& stop);
-
-/// JGLP on a better-linked join graph, for clusters that have had a forward pass. Branches in which
-/// no bucket is split have by then said all that they can, and are left out.
-std::vector<EdgeUpdate> jglp_updates(const MiniBuckets& buckets, const Stop& stop);
+/// Replaces `count` marginals of `size` entries, stored one after another, by the shifts that move
+/// each `relaxation` of the way to their average. The shifts lie on the grid of `quantum` and sum
+/// to exactly zero, except that an entry impossible in one marginal becomes impossible in all.
+void to_averaging_shifts(double* marginals, std::size_t count, std::size_t size, double relaxation,
+                         double quantum);
 
 }  // namespace costshift

@@ -14,26 +14,21 @@ Eliminator::Eliminator(const MiniBuckets& buckets, const TableSet& tables, Momen
       stop_(stop) {}
 
 void Eliminator::process(int variable) {
-  const int first = buckets_.first_of(variable);
-  const int count = buckets_.end_of(variable) - first;
-  const bool matched = count > 1 && matching_ == MomentMatching::kMaxMarginals;
-  const Scope common = matched ? buckets_.common_scope(variable) : Scope();
-  const auto size = static_cast<std::size_t>(entry_count(common, tables_.domains()));
-  double* shifts = nullptr;
+  const bool matched = buckets_.is_split(variable) && matching_ == MomentMatching::kMaxMarginals;
+  MomentShifts shifts;
   if (matched) {
-    shifts = scratch_.room_for(count * size);
-    for (int member = 0; member < count; ++member) {
-      combine_(operands(first + member), buckets_[first + member].scope, common, tables_.domains(),
-               shifts + member * size, &stop_);
-    }
-    if (stop_.requested()) return;
-    to_averaging_shifts(shifts, count, size, 1, tables_.quantum());
+    shifts = match_moments(buckets_, variable, tables_, scratch_, stop_,
+                           [&](int node, const Scope& common, double* out) {
+                             combine_(operands(node), buckets_[node].scope, common,
+                                      tables_.domains(), out, &stop_);
+                           });
   }
-  for (int member = 0; member < count; ++member) {
-    std::vector<Operand> terms = operands(first + member);
-    if (matched) terms.push_back({common, shifts + member * size});
-    combine_(terms, buckets_[first + member].scope, message_scope(first + member),
-             tables_.domains(), messages[first + member], &stop_);
+  for (int node = buckets_.first_of(variable); node < buckets_.end_of(variable); ++node) {
+    if (stop_.requested()) return;
+    std::vector<Operand> terms = operands(node);
+    if (matched) terms.push_back({shifts.scope, shifts.of(node)});
+    combine_(terms, buckets_[node].scope, message_scope(node), tables_.domains(), messages[node],
+             &stop_);
   }
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "graph/decoding.h"
+
 namespace costshift {
 namespace {
 
@@ -82,10 +84,9 @@ void MiniBucketHeuristic::errors(int variable, const Assignment& assignment,
 }
 
 void MiniBucketHeuristic::decode(int first, int end, Assignment& assignment) const {
-  std::vector<double> costs;
+  std::vector<double> sums;
   for (int variable = first; variable < end; ++variable) {
-    errors(variable, assignment, costs);
-    assignment[variable] = std::min_element(costs.begin(), costs.end()) - costs.begin();
+    assign_best_value(variable, held(variable), domains(), assignment, sums);
   }
 }
 

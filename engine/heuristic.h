@@ -10,11 +10,11 @@
 
 namespace costshift {
 
-/// The mini-bucket heuristic, in the form of errors.
+/// The mini-bucket heuristic, in the form of bucket errors.
 ///
-/// A bucket sends messages that promise at least what it holds. The error of giving its variable a
-/// value is the promise less what the bucket's tables and received messages then deliver. Errors
-/// are never negative, depend only on the variable's context, and
+/// A bucket sends messages that promise at least what it holds. The bucket error of giving its
+/// variable a value is the promise less what the bucket's tables and received messages then
+/// deliver. Errors are never negative, depend only on the variable's context, and
 ///
 ///     score(assignment) = bound() - the sum of the variables' errors.
 ///
@@ -31,6 +31,7 @@ class MiniBucketHeuristic {
                                            std::shared_ptr<const TableSet> clusters);
 
   double bound() const { return bound_; }
+  double score(const Assignment& assignment) const { return tables_->score(assignment); }
   const std::vector<int>& domains() const { return tables_->domains(); }
   /// The scopes of the tables, from which the contexts follow.
   const std::vector<Scope>& scopes() const { return tables_->scopes(); }

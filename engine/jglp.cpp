@@ -7,7 +7,7 @@
 
 #include "engine/bucket_pass.h"
 #include "engine/mbe_mm.h"
-#include "engine/scratch.h"
+#include "graph/join_graph.h"
 #include "tables/kernels.h"
 
 namespace costshift {
@@ -29,21 +29,15 @@ void hand_over_message(const MiniBuckets& buckets, int child, int parent, TableS
 
 void match_bucket(const MiniBuckets& buckets, int variable, TableSet& clusters, Scratch& scratch,
                   const Stop& stop) {
-  const int first = buckets.first_of(variable);
-  const int count = buckets.end_of(variable) - first;
-  const Scope common = buckets.common_scope(variable);
-  const auto size = static_cast<std::size_t>(entry_count(common, clusters.domains()));
-  double* const shifts = scratch.room_for(count * size);
   std::vector<Projection> projections;
-  projections.reserve(count);
-  for (int member = 0; member < count; ++member) {
-    projections.emplace_back(clusters.scope(first + member), common, clusters.domains());
-    max_marginal(projections.back(), clusters.scores(first + member).data(), shifts + member * size,
-                 &stop);
-  }
-  to_averaging_shifts(shifts, count, size, 1, clusters.quantum());
-  for (int member = 0; member < count; ++member) {
-    add(projections[member], clusters.scores(first + member).data(), shifts + member * size, &stop);
+  const MomentShifts shifts = match_moments(
+      buckets, variable, clusters, scratch, stop, [&](int node, const Scope& common, double* out) {
+        projections.emplace_back(clusters.scope(node), common, clusters.domains());
+        max_marginal(projections.back(), clusters.scores(node).data(), out, &stop);
+      });
+  for (int node = shifts.first_node; node < buckets.end_of(variable); ++node) {
+    add(projections[node - shifts.first_node], clusters.scores(node).data(), shifts.of(node),
+        &stop);
   }
 }
 
@@ -91,6 +85,25 @@ void pass_forward(const MiniBuckets& buckets, TableSet& clusters, const Stop& st
     for (double& score : clusters.scores(node)) score -= peak;
   }
   clusters.add_constant(maxima);
+}
+
+std::vector<EdgeUpdate> paper_jglp_updates(const MiniBuckets& buckets, const Stop& stop) {
+  return updates_along(mini_bucket_graph(buckets, Links::kChain, stop));
+}
+
+std::vector<EdgeUpdate> jglp_updates(const MiniBuckets& buckets, const Stop& stop) {
+  std::vector<bool> settled(buckets.count());
+  for (int node = 0; node < buckets.count(); ++node) {
+    const std::vector<int>& children = buckets[node].children;
+    settled[node] = !buckets.is_split(buckets[node].variable()) &&
+                    std::all_of(children.begin(), children.end(),
+                                [&](int child) -> bool { return settled[child]; });
+  }
+  std::vector<EdgeUpdate> updates =
+      updates_along(mini_bucket_graph(buckets, Links::kOverlaps, stop));
+  std::erase_if(updates,
+                [&](const EdgeUpdate& update) -> bool { return settled[update.tables[0]]; });
+  return updates;
 }
 
 double cluster_bytes(const MiniBuckets& buckets, int threads) {

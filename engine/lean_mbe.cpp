@@ -1,7 +1,10 @@
 #include "engine/lean_mbe.h"
 
 #include <algorithm>
+#include <iterator>
 #include <utility>
+
+#include "graph/decoding.h"
 
 namespace costshift {
 
@@ -121,22 +124,21 @@ double LeanMbe::bound(bool will_decode, Effort& effort) {
 Assignment LeanMbe::decode(Effort& effort) {
   const std::vector<int>& domains = tables_.domains();
   Assignment assignment(domains.size(), 0);
-  std::vector<double> scores;
+  std::vector<double> sums;
   for (std::size_t segment = 0; segment + 1 < segments_.starts.size(); ++segment) {
     const int first = segments_.starts[segment];
     const int end = segments_.starts[segment + 1];
     for (int variable = end - 1; variable >= first; --variable) process(variable, effort);
     for (int variable = first; variable < end; ++variable) {
-      scores.assign(domains[variable], 0);
+      std::vector<Operand> held;
       for (int node = buckets_.first_of(variable); node < buckets_.end_of(variable); ++node) {
-        for (const Operand& term : eliminator_.operands(node)) {
-          const double* row = term.scores + entry_offset(term.scope, domains, assignment);
-          for (std::size_t value = 0; value < scores.size(); ++value) scores[value] += row[value];
-        }
+        std::ranges::copy(eliminator_.operands(node), std::back_inserter(held));
+      }
+      assign_best_value(variable, held, domains, assignment, sums);
+      for (int node = buckets_.first_of(variable); node < buckets_.end_of(variable); ++node) {
         release(node);
         for (const int child : buckets_[node].children) release(child);
       }
-      assignment[variable] = std::max_element(scores.begin(), scores.end()) - scores.begin();
     }
   }
   return assignment;

@@ -19,6 +19,9 @@ class LeanMbe {
   LeanMbe(const MiniBuckets& buckets, const TableSet& tables, MomentMatching matching,
           const Stop& stop, decltype(&combine) kernel = combine);
 
+  const MiniBuckets& buckets() const { return buckets_; }
+  const TableSet& tables() const { return tables_; }
+
   /// The most bytes that each of the next two holds at once, besides the tables.
   double bytes_to_bound() const;
   double bytes_to_decode() const;

@@ -1,5 +1,10 @@
 #pragma once
 
+// MBE, mini-bucket elimination (Dechter and Rish, 2003). Bucket elimination sums the tables of each
+// variable's bucket and maximises the variable out. MBE splits a bucket that would be too large,
+// and maximises each part alone. A sum of maxima is never below the maximum of the sum, so the
+// result is an upper bound, and so is every partial sum of messages: the search's heuristic.
+
 #include <memory>
 
 #include "engine/heuristic.h"

@@ -4,6 +4,7 @@
 
 #include "engine/edge_update.h"
 #include "engine/task_graph.h"
+#include "graph/table_set.h"
 
 namespace costshift {
 

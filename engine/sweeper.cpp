@@ -8,9 +8,10 @@
 #include <functional>
 #include <utility>
 
-#include "engine/mbe_mm.h"
+#include "engine/beliefs.h"
 #include "engine/scratch.h"
 #include "engine/sweep_schedule.h"
+#include "platform/check.h"
 
 namespace costshift {
 
@@ -56,20 +57,24 @@ Sweeper::Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const
 Sweeper::~Sweeper() = default;
 
 void Sweeper::sweep(const SweepRule& rule) {
+  const Assignment probe = kAudit ? decode(tables_, stop_) : Assignment();
+  const double probe_score = kAudit ? tables_.score(probe) : 0;
   graph_->run([&](int task) {
     const std::size_t first = task_starts_[task];
     const std::size_t count = task_starts_[task + 1] - first;
     for (std::size_t step = 0; step < count && !stop_.requested(); ++step) {
       const std::size_t index =
           first + (rule.direction == Direction::kBackward ? count - 1 - step : step);
-      update({members_.data() + update_starts_[index], members_.data() + update_starts_[index + 1]},
-             rule);
+      apply({members_.data() + update_starts_[index], members_.data() + update_starts_[index + 1]},
+            rule);
     }
   });
   stop_.throw_if_requested();
+  check(!kAudit || is_same_score(tables_.score(probe), probe_score, tables_.constant()),
+        "a sweep changes no assignment's score");
 }
 
-void Sweeper::update(std::span<const Member> members, const SweepRule& rule) const {
+void Sweeper::apply(std::span<const Member> members, const SweepRule& rule) const {
   // Tiny updates are many, and finding the thread's scratch would be a good part of their cost.
   std::array<double, 256> small;
   const std::size_t size = members[0].projection.sub_size();
@@ -119,13 +124,16 @@ double Sweeper::bound() const {
   return tables_.constant() + (inactive_maxima_ + maxima);
 }
 
-double sweeper_bytes(const std::vector<EdgeUpdate>& updates) {
+double sweeper_bytes(const TableSet& tables, const std::vector<EdgeUpdate>& updates) {
   double bytes = 0;
+  double largest_marginals = 0;
   for (const EdgeUpdate& update : updates) {
     bytes +=
         3 * sizeof(EdgeUpdate) + update.tables.size() * (sizeof(Projection) + 2 * sizeof(double*));
+    largest_marginals = std::max(
+        largest_marginals, update.tables.size() * entry_count(update.separator, tables.domains()));
   }
-  return bytes;
+  return bytes + largest_marginals * sizeof(double);
 }
 
 }  // namespace costshift

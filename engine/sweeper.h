@@ -5,6 +5,7 @@
 
 #include "engine/edge_update.h"
 #include "engine/task_graph.h"
+#include "graph/table_set.h"
 #include "tables/kernels.h"
 
 namespace costshift {
@@ -22,7 +23,8 @@ struct SweepRule {
   /// marginal, which is as far as an update can go without raising the bound.
   double overshoot = 0;
   /// With a direction, a table that the sweep is done with hands its whole marginal to a partner
-  /// that will pass it on, as in SRMP (Kolmogorov, 2015). News then crosses the graph in one sweep.
+  /// that will pass it on, as in SRMP (Kolmogorov, 2015). A cost then crosses the graph in one
+  /// sweep.
   Direction direction = Direction::kNone;
 };
 
@@ -51,7 +53,7 @@ class Sweeper {
     bool is_first, is_last;
   };
 
-  void update(std::span<const Member> members, const SweepRule& rule) const;
+  void apply(std::span<const Member> members, const SweepRule& rule) const;
   void to_member_shifts(std::span<const Member> members, const SweepRule& rule,
                         double* marginals) const;
 
@@ -68,6 +70,6 @@ class Sweeper {
 };
 
 /// Roughly the memory of the updates and of a sweeper over them.
-double sweeper_bytes(const std::vector<EdgeUpdate>& updates);
+double sweeper_bytes(const TableSet& tables, const std::vector<EdgeUpdate>& updates);
 
 }  // namespace costshift

@@ -1,6 +1,7 @@
 #include "graph/problem.h"
 
 #include <algorithm>
+#include <cmath>
 #include <iterator>
 
 namespace costshift {
@@ -40,6 +41,11 @@ std::size_t Problem::bytes() const {
   std::size_t total = domains.capacity() * sizeof(int);
   for (const Table& table : tables) total += table.bytes();
   return total;
+}
+
+bool is_same_score(double a, double b, double constant) {
+  if (a == kImpossible || b == kImpossible) return a == b;
+  return std::abs(a - b) <= 1e-6 + 0x1p-40 * (std::abs(a) + std::abs(constant));
 }
 
 Scope scope_union(std::span<const int> a, std::span<const int> b) {

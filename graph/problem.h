@@ -46,6 +46,9 @@ inline double entry_count(std::span<const int> scope, std::span<const int> domai
   return count;
 }
 
+/// Whether two sums of the same entries, in a problem with this constant, differ by rounding only.
+bool is_same_score(double a, double b, double constant);
+
 /// The variables of either scope, and of both.
 Scope scope_union(std::span<const int> a, std::span<const int> b);
 Scope scope_intersection(std::span<const int> a, std::span<const int> b);

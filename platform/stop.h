@@ -9,8 +9,12 @@ namespace costshift {
 /// Asks long work to end early. Once requested it stays so. Any thread may call any method.
 class Stop {
  public:
+  Stop() = default;
+  /// For a part of some work: it also counts as requested once `whole` is.
+  explicit Stop(const Stop* whole) : whole_(whole) {}
+
   void request() { requested_.store(true); }
-  bool requested() const { return requested_.load(); }
+  bool requested() const { return requested_.load() || (whole_ != nullptr && whole_->requested()); }
 
   /// For work that is worthless half done.
   void throw_if_requested() const {
@@ -19,6 +23,7 @@ class Stop {
 
  private:
   std::atomic<bool> requested_ = false;
+  const Stop* whole_ = nullptr;
 };
 
 }  // namespace costshift

@@ -12,27 +12,21 @@ namespace {
 
 constexpr double kLargestCostSum = 0x1p50;
 constexpr double kTotalRounding = 1e-7;
-// Shifting an entry such as -1e30 would wipe out the digits of its neighbours. Raising it to this
-// far below its table's best keeps every bound valid.
-constexpr double kDeepestLogarithm = -0x1p20;
+constexpr double kDepthGrowth = 1024;
+constexpr double kDeepestEver = 1e280;  // beyond, sums would overflow
 
-ValueSet observed_values(const Model& model, const Evidence& evidence) {
-  ValueSet values(model.domain_sizes());
+void check_evidence(const Model& model, const Evidence& evidence) {
   for (const auto& [variable, observed] : evidence) {
-    if (variable < 0 || variable >= model.variable_count()) {
+    if (variable < 0 || variable >= model.visible_variable_count()) {
       throw InputError(fmt::format("the evidence names variable {}, but the model has {} variables",
-                                   variable, model.variable_count()));
+                                   variable, model.visible_variable_count()));
     }
     const int domain = model.domain_sizes()[variable];
     if (observed < 0 || observed >= domain) {
       throw InputError(fmt::format("the evidence gives variable {} the value {}, expected 0 to {}",
                                    variable, observed, domain - 1));
     }
-    for (int value = 0; value < domain; ++value) {
-      if (value != observed) values.remove(variable, value);
-    }
   }
-  return values;
 }
 
 void check_costs(const Model& model) {
@@ -54,10 +48,16 @@ void check_costs(const Model& model) {
   }
 }
 
-/// Moves each table's maximum to the constant. Returns the sum of the tables' ranges.
-double normalise(Problem& problem, double deepest, const Stop& stop) {
+struct Ranges {
+  /// Of the distances from each table's best entry to its worst.
+  double sum = 0;
+  double shallowest_clamped = -kImpossible;
+};
+
+/// Moves each table's maximum to the constant, and clamps what is deeper than `depth`.
+Ranges normalise(Problem& problem, double depth, const Stop& stop) {
   long double constant = problem.constant;
-  double ranges = 0;
+  Ranges ranges;
   for (Table& table : problem.tables) {
     stop.throw_if_requested();
     const double peak = *std::max_element(table.scores.begin(), table.scores.end());
@@ -65,10 +65,14 @@ double normalise(Problem& problem, double deepest, const Stop& stop) {
     double lowest = 0;
     for (double& score : table.scores) {
       if (score == kImpossible) continue;
-      score = std::max(score - peak, deepest);
+      score -= peak;
+      if (score < -depth) {
+        ranges.shallowest_clamped = std::min(ranges.shallowest_clamped, -score);
+        score = -depth;
+      }
       lowest = std::min(lowest, score);
     }
-    ranges -= lowest;
+    ranges.sum -= lowest;
   }
   problem.constant = static_cast<double>(constant);
   return ranges;
@@ -80,17 +84,37 @@ double power_of_two_below(double number) {
 
 }  // namespace
 
-Reduced condition(const Model& model, const Evidence& evidence, const Stop& stop) {
+std::vector<int> useful_domains(const Model& model, int solutions) {
+  std::vector<int> domains = model.domain_sizes();
+  for (int& domain : domains) domain = std::min(domain, std::max(solutions, 2));
+  for (int factor = 0; factor < model.factor_count(); ++factor) {
+    for (const int variable : model.factor(factor).scope) {
+      domains[variable] = model.domain_sizes()[variable];
+    }
+  }
+  return domains;
+}
+
+Conditioned condition(const Model& model, const Evidence& evidence, const Stop& stop,
+                      const Conditioning& how) {
   const bool has_costs = model.cost_scale().has_value();
   if (has_costs) check_costs(model);
-  Reduced reduced = restrict_model(model, observed_values(model, evidence), stop);
+  check_evidence(model, evidence);
+  Conditioned reduced{restrict_model(model, evidence, useful_domains(model, how.solutions), stop)};
   Problem& problem = reduced.problem;
-  double magnitude = 1 + normalise(problem, has_costs ? kImpossible : kDeepestLogarithm, stop);
+  const Ranges ranges = normalise(problem, has_costs ? INFINITY : how.depth, stop);
+  if (ranges.shallowest_clamped <= kDeepestEver) {
+    reduced.clamped_score = problem.constant - ranges.shallowest_clamped * (1 - 0x1p-20);
+    reduced.next_depth = kDepthGrowth * ranges.shallowest_clamped;
+  }
+  double magnitude = 1 + ranges.sum;
   if (has_costs && problem.constant != kImpossible) magnitude += std::abs(problem.constant);
 
   // As fine as leaves a double room for sums some 30 times the magnitude. On very large models the
-  // cap on rounding wins, and only the largest sums round, as ordinary floating point does.
-  const double coarsest = has_costs ? 1 : kTotalRounding / (problem.tables.size() + 1);
+  // cap on rounding wins, and only the largest sums round, as ordinary floating point does. Beyond
+  // the usual depth that could mislead, so there the grid is as coarse as exact sums need.
+  double coarsest = has_costs ? 1 : kTotalRounding / (problem.tables.size() + 1);
+  if (how.depth > Conditioning::kUsualDepth) coarsest = INFINITY;
   problem.quantum = power_of_two_below(std::min(magnitude * 0x1p-47, coarsest));
   if (has_costs) return reduced;
   const double steps_per_unit = 1 / problem.quantum;

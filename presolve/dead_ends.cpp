@@ -106,12 +106,11 @@ class DeadEnds {
 
 }  // namespace
 
-void remove_dead_ends(const Problem& problem, ValueSet& values, const Stop& stop) {
-  // A larger table would hold up a stop request, and seldom leaves a value dominated.
-  constexpr std::size_t kLargestTable = 1 << 20;
+void remove_dead_ends(const Problem& problem, ValueSet& values, const Stop& stop,
+                      double most_entries) {
   const auto holders = tables_by_variable(problem);
   const auto is_large = [&](int table) {
-    return problem.tables[table].scores.size() > kLargestTable;
+    return problem.tables[table].scores.size() > most_entries;
   };
   DeadEnds dead_ends(problem, values);
   for (int variable = 0; variable < problem.variable_count(); ++variable) {

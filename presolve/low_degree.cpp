@@ -4,27 +4,23 @@
 #include <array>
 #include <utility>
 
+#include "platform/check.h"
 #include "presolve/restrict.h"
 #include "tables/kernels.h"
 
 namespace costshift {
 namespace {
 
-// The most entries to visit for one variable beyond its own tables. Larger domains wait until
-// pruning has shrunk them.
-constexpr double kMostExtraWork = 1 << 13;
-// How many of a variable's tables to inspect, so that hubs cost no more than the rest.
-constexpr std::size_t kMostInspected = 64;
-
 /// A table that has been used up has an empty scope.
 class LowDegree {
  public:
-  LowDegree(Problem problem, const Stop& stop)
+  LowDegree(Problem problem, const Stop& stop, const PresolveLimits& limits)
       : problem_(std::move(problem)),
         holders_(tables_by_variable(problem_)),
         degrees_(holders_.size()),
         waiting_(holders_.size(), true),
-        stop_(stop) {
+        stop_(stop),
+        limits_(limits) {
     for (int variable = problem_.variable_count() - 1; variable >= 0; --variable) {
       degrees_[variable] = static_cast<int>(holders_[variable].size());
       agenda_.push_back(variable);
@@ -50,9 +46,8 @@ class LowDegree {
  private:
   const std::vector<int>& live_tables(int variable) {
     std::vector<int>& tables = holders_[variable];
-    if (tables.size() <= kMostInspected || tables.size() > 2 * degrees_[variable]) {
-      std::erase_if(tables, [&](int table) { return problem_.tables[table].scope.empty(); });
-    }
+    std::erase_if(tables, [&](int table) { return problem_.tables[table].scope.empty(); });
+    check(tables.size() == degrees_[variable], "a variable's degree counts its live tables");
     return tables;
   }
 
@@ -65,8 +60,13 @@ class LowDegree {
     const Scope& scope = problem_.tables[table].scope;
     const int rarest = *std::min_element(scope.begin(), scope.end(),
                                          [&](int a, int b) { return degrees_[a] < degrees_[b]; });
-    const std::vector<int>& candidates = live_tables(rarest);
-    for (std::size_t back = 1; back <= std::min(candidates.size(), kMostInspected); ++back) {
+    // At a hub, used-up tables are cleared away only now and then. They cover no scope.
+    const std::vector<int>& candidates = holders_[rarest];
+    if (candidates.size() <= limits_.most_inspected || candidates.size() > 2 * degrees_[rarest]) {
+      live_tables(rarest);
+    }
+    for (std::size_t back = 1; back <= std::min<double>(candidates.size(), limits_.most_inspected);
+         ++back) {
       const int candidate = candidates[candidates.size() - back];
       Table& host = problem_.tables[candidate];
       if (candidate == table ||
@@ -81,8 +81,7 @@ class LowDegree {
   }
 
   void try_to_eliminate(int variable) {
-    constexpr int kMostTables = 8;
-    if (try_to_substitute(variable) || degrees_[variable] > kMostTables) return;
+    if (try_to_substitute(variable) || degrees_[variable] > limits_.most_eliminated) return;
     const std::vector<int>& tables = live_tables(variable);
     Scope scope{variable};
     std::size_t widest = 0;
@@ -90,7 +89,8 @@ class LowDegree {
       scope = scope_union(scope, problem_.tables[table].scope);
       widest = std::max(widest, problem_.tables[table].scope.size());
     }
-    const bool cheap = scope.size() <= 3 && entry_count(scope, problem_.domains) <= kMostExtraWork;
+    const bool cheap =
+        scope.size() <= 3 && entry_count(scope, problem_.domains) <= limits_.most_extra_entries;
     if (cheap || scope.size() <= std::max<std::size_t>(widest, 1)) eliminate(variable, scope);
   }
 
@@ -112,14 +112,14 @@ class LowDegree {
 
   /// A variable that a neighbour determines hands all its tables over to that neighbour.
   bool try_to_substitute(int variable) {
-    constexpr double kMostEntries = 1 << 22;
-    if (degrees_[variable] > kMostInspected) return false;
+    if (degrees_[variable] > limits_.most_inspected) return false;
     const std::vector<int> tables = live_tables(variable);
     const auto link = std::find_if(tables.begin(), tables.end(), [&](int table) {
       return determines(problem_.tables[table], variable);
     });
     const auto is_large = [&](int table) {
-      return 1.0 * problem_.tables[table].scores.size() * problem_.domains[variable] > kMostEntries;
+      return 1.0 * problem_.tables[table].scores.size() * problem_.domains[variable] >
+             limits_.most_substituted;
     };
     if (link == tables.end() || std::any_of(tables.begin(), tables.end(), is_large)) return false;
 
@@ -151,7 +151,7 @@ class LowDegree {
   void eliminate(int variable, const Scope& scope) {
     Postsolve::Elimination& elimination = eliminations_.emplace_back();
     elimination.variable = variable;
-    for (const int table : holders_[variable]) elimination.tables.push_back(take(table));
+    for (const int table : live_tables(variable)) elimination.tables.push_back(take(table));
     holders_[variable] = {};
     if (!elimination.tables.empty()) insert(maximise_out(variable, scope, elimination.tables));
   }
@@ -180,12 +180,13 @@ class LowDegree {
   std::vector<Postsolve::Elimination> eliminations_;
   std::vector<Operand> operands_;
   const Stop& stop_;
+  const PresolveLimits& limits_;
 };
 
 }  // namespace
 
-Reduced eliminate_low_degree(Problem problem, const Stop& stop) {
-  return LowDegree(std::move(problem), stop).run();
+Reduced eliminate_low_degree(Problem problem, const Stop& stop, const PresolveLimits& limits) {
+  return LowDegree(std::move(problem), stop, limits).run();
 }
 
 }  // namespace costshift

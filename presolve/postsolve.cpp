@@ -2,54 +2,29 @@
 
 #include <utility>
 
+#include "graph/decoding.h"
+
 namespace costshift {
-namespace {
 
-void choose_best_value(const Postsolve::Elimination& elimination, const std::vector<int>& domains,
-                       Assignment& assignment) {
-  int& value = assignment[elimination.variable];
-  int best_value = 0;
-  double best = kImpossible;
-  for (value = 0; value < domains[elimination.variable]; ++value) {
-    double score = 0;
-    for (const Table& table : elimination.tables) {
-      score += table.scores[entry_offset(table.scope, domains, assignment)];
-    }
-    if (score > best) {
-      best = score;
-      best_value = value;
-    }
-  }
-  value = best_value;
-}
-
-}  // namespace
-
-Postsolve::Postsolve(Step step) {
-  bytes_ = (2 * step.fixed.size() + 3 * step.source_variables.size() + step.source_values.size()) *
-           sizeof(int);
-  for (const Elimination& elimination : step.eliminations) {
-    bytes_ += sizeof(Elimination);
-    for (const Table& table : elimination.tables) bytes_ += table.bytes();
-  }
-  steps_.push_back(std::make_shared<const Step>(std::move(step)));
-}
+Postsolve::Postsolve(Step step) : steps_{std::make_shared<const Step>(std::move(step))} {}
 
 void Postsolve::append(const Postsolve& next) {
   steps_.insert(steps_.end(), next.steps_.begin(), next.steps_.end());
-  bytes_ += next.bytes_;
 }
 
 Assignment Postsolve::restore(Assignment assignment) const {
+  std::vector<Operand> tables;
+  std::vector<double> sums;
   for (auto latest = steps_.rbegin(); latest != steps_.rend(); ++latest) {
     const Step& step = **latest;
     Assignment source = step.fixed;
     for (std::size_t variable = 0; variable < assignment.size(); ++variable) {
-      source[step.source_variables[variable]] =
-          step.source_values[step.value_starts[variable] + assignment[variable]];
+      source[step.source_variables[variable]] = step.source_value(variable, assignment[variable]);
     }
     for (auto last = step.eliminations.rbegin(); last != step.eliminations.rend(); ++last) {
-      choose_best_value(*last, step.source_domains, source);
+      tables.clear();
+      for (const Table& table : last->tables) tables.push_back({table.scope, table.scores.data()});
+      assign_best_value(last->variable, tables, step.source_domains, source, sums);
     }
     assignment = std::move(source);
   }

@@ -27,6 +27,13 @@ class Postsolve {
     std::vector<std::size_t> value_starts;
     std::vector<int> source_values;
     std::vector<Elimination> eliminations;
+
+    /// The start of a variable that keeps its first values, which are then not listed.
+    static constexpr std::size_t kUnlisted = -1;
+    int source_value(std::size_t variable, int value) const {
+      const std::size_t start = value_starts[variable];
+      return start == kUnlisted ? value : source_values[start + value];
+    }
   };
 
   Postsolve() = default;
@@ -47,12 +54,8 @@ class Postsolve {
   /// For each variable of the reduced problem, the one that it stands for. Needs at least one step.
   std::vector<int> source_variables() const;
 
-  /// Roughly the memory that the steps occupy.
-  std::size_t bytes() const { return bytes_; }
-
  private:
   std::vector<std::shared_ptr<const Step>> steps_;
-  std::size_t bytes_ = 0;
 };
 
 /// A problem with the way back to its source.

@@ -1,41 +1,47 @@
 #include "presolve/restrict.h"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 namespace costshift {
 namespace {
 
-std::vector<int> identity(std::size_t count) {
-  std::vector<int> sequence(count);
-  std::iota(sequence.begin(), sequence.end(), 0);
-  return sequence;
-}
-
 /// Copies tables into a new numbering of variables and values.
 class Restriction {
  public:
-  Restriction(const std::vector<int>& domains, const ValueSet& values,
-              const std::vector<int>& sequence, const Stop& stop)
+  /// The variables that are then kept, in that order, become those of the new problem.
+  Restriction(const std::vector<int>& domains, const Stop& stop)
       : renamed_(domains.size(), -1), stop_(stop) {
     step_.source_domains = domains;
     step_.fixed.assign(domains.size(), 0);
-    emptied_ = std::any_of(sequence.begin(), sequence.end(),
-                           [&](int variable) { return values.count(variable) == 0; });
-    if (emptied_) return;
-    for (const int variable : sequence) {
-      if (values.count(variable) == 1) {
-        while (!values.contains(variable, step_.fixed[variable])) ++step_.fixed[variable];
-      } else {
-        keep_variable(variable, values);
-      }
+  }
+
+  void fix(int variable, int value) { step_.fixed[variable] = value; }
+
+  /// Keeps the first `count` values.
+  void keep(int variable, int count) {
+    if (count == 1) return;
+    renamed_[variable] = problem_.variable_count();
+    problem_.domains.push_back(count);
+    step_.source_variables.push_back(variable);
+    step_.value_starts.push_back(Postsolve::Step::kUnlisted);
+  }
+
+  void keep(int variable, const ValueSet& values) {
+    const int domain = step_.source_domains[variable];
+    keep(variable, values.count(variable));
+    if (values.count(variable) == domain) return;
+    const bool is_fixed = values.count(variable) == 1;
+    if (!is_fixed) step_.value_starts.back() = step_.source_values.size();
+    for (int value = 0; value < domain; ++value) {
+      if (!values.contains(variable, value)) continue;
+      if (is_fixed) return fix(variable, value);
+      step_.source_values.push_back(value);
     }
   }
 
   void add(const Factor& factor) {
     stop_.throw_if_requested();
-    if (emptied_) return;
     const double* origin = factor.scores.data();
     std::size_t stride = 1;
     axes_.clear();
@@ -68,7 +74,7 @@ class Restriction {
   }
 
   Reduced finish(std::vector<Postsolve::Elimination> eliminations = {}) {
-    problem_.constant = emptied_ ? kImpossible : static_cast<double>(constant_);
+    problem_.constant = static_cast<double>(constant_);
     step_.eliminations = std::move(eliminations);
     return {std::move(problem_), Postsolve(std::move(step_))};
   }
@@ -79,30 +85,20 @@ class Restriction {
     std::size_t source_stride;
   };
 
-  void keep_variable(int variable, const ValueSet& values) {
-    renamed_[variable] = problem_.variable_count();
-    problem_.domains.push_back(values.count(variable));
-    step_.source_variables.push_back(variable);
-    step_.value_starts.push_back(step_.source_values.size());
-    for (int value = 0; value < step_.source_domains[variable]; ++value) {
-      if (values.contains(variable, value)) step_.source_values.push_back(value);
-    }
-  }
-
   // Recurses once per axis, and a table that fits in memory has few.
   double* gather(std::size_t depth, const double* source, double* out) const {
     const Axis& axis = axes_[depth];
-    const int* values = &step_.source_values[step_.value_starts[axis.variable]];
     const int count = problem_.domains[axis.variable];
     if (depth + 1 == axes_.size()) {
       for (int index = 0; index < count; ++index) {
-        out[index] = source[values[index] * axis.source_stride];
+        out[index] = source[step_.source_value(axis.variable, index) * axis.source_stride];
       }
       return out + count;
     }
     stop_.throw_if_requested();
     for (int index = 0; index < count; ++index) {
-      out = gather(depth + 1, source + values[index] * axis.source_stride, out);
+      out = gather(depth + 1,
+                   source + step_.source_value(axis.variable, index) * axis.source_stride, out);
     }
     return out;
   }
@@ -112,14 +108,21 @@ class Restriction {
   Postsolve::Step step_;
   std::vector<int> renamed_;
   std::vector<Axis> axes_;
-  bool emptied_ = false;
   const Stop& stop_;
 };
 
 }  // namespace
 
-Reduced restrict_model(const Model& model, const ValueSet& values, const Stop& stop) {
-  Restriction restriction(model.domain_sizes(), values, identity(model.variable_count()), stop);
+Reduced restrict_model(const Model& model, const Evidence& evidence,
+                       const std::vector<int>& domains, const Stop& stop) {
+  Restriction restriction(model.domain_sizes(), stop);
+  for (int variable = 0; variable < model.variable_count(); ++variable) {
+    if (const auto observed = evidence.find(variable); observed != evidence.end()) {
+      restriction.fix(variable, observed->second);
+    } else {
+      restriction.keep(variable, domains[variable]);
+    }
+  }
   for (int factor = 0; factor < model.factor_count(); ++factor) {
     restriction.add(model.factor(factor));
   }
@@ -127,23 +130,33 @@ Reduced restrict_model(const Model& model, const ValueSet& values, const Stop& s
 }
 
 Reduced restrict_values(const Problem& problem, const ValueSet& values, const Stop& stop) {
-  Restriction restriction(problem.domains, values, identity(problem.domains.size()), stop);
+  Restriction restriction(problem.domains, stop);
+  if (values.has_empty_domain()) {
+    restriction.add(Problem{.domains = {}, .tables = {}, .constant = kImpossible});
+    return restriction.finish();
+  }
+  for (int variable = 0; variable < problem.variable_count(); ++variable) {
+    restriction.keep(variable, values);
+  }
   restriction.add(problem);
   return restriction.finish();
 }
 
 Reduced drop_eliminated(const Problem& problem, std::vector<Postsolve::Elimination> eliminations,
                         const Stop& stop) {
-  std::vector<int> sequence = identity(problem.domains.size());
-  for (const auto& elimination : eliminations) sequence[elimination.variable] = -1;
-  std::erase(sequence, -1);
-  Restriction restriction(problem.domains, ValueSet(problem.domains), sequence, stop);
+  std::vector<int> domains = problem.domains;
+  for (const auto& elimination : eliminations) domains[elimination.variable] = 1;
+  Restriction restriction(problem.domains, stop);
+  for (int variable = 0; variable < problem.variable_count(); ++variable) {
+    restriction.keep(variable, domains[variable]);
+  }
   restriction.add(problem);
   return restriction.finish(std::move(eliminations));
 }
 
 Reduced renumber(const Problem& problem, const std::vector<int>& sequence, const Stop& stop) {
-  Restriction restriction(problem.domains, ValueSet(problem.domains), sequence, stop);
+  Restriction restriction(problem.domains, stop);
+  for (const int variable : sequence) restriction.keep(variable, problem.domains[variable]);
   restriction.add(problem);
   return restriction.finish();
 }

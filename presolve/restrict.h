@@ -11,8 +11,10 @@ namespace costshift {
 // Each of these drops the variables that have one value left. If a variable has none, the result
 // has no variables and the constant `kImpossible`.
 
-/// The model's tables, as they are, on the given values.
-Reduced restrict_model(const Model& model, const ValueSet& values, const Stop& stop);
+/// The model's tables, as they are, on the observed values and on the first `domains` values of
+/// the other variables.
+Reduced restrict_model(const Model& model, const Evidence& evidence,
+                       const std::vector<int>& domains, const Stop& stop);
 
 /// The problem on the given values.
 Reduced restrict_values(const Problem& problem, const ValueSet& values, const Stop& stop);

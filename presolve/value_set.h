@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <vector>
 
@@ -21,6 +22,7 @@ class ValueSet {
 
   bool contains(int variable, int value) const { return present_[starts_[variable] + value] != 0; }
   int count(int variable) const { return counts_[variable]; }
+  bool has_empty_domain() const { return std::ranges::count(counts_, 0) > 0; }
   std::size_t removed() const { return removed_; }
   /// The share of all values that has been removed.
   double removed_share() const { return removed_ / (present_.size() + 1e-9); }

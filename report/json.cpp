@@ -152,6 +152,7 @@ std::string to_json(const Model& model, const Result& result, bool list_solution
   const Solution* best = result.solutions.empty() ? nullptr : &result.solutions.front();
   Object object;
   object.add("status", name_of(result.status)).add("stop_reason", name_of(result.stop_reason));
+  if (!result.internal_error.empty()) object.add("internal_error", result.internal_error);
   add_value(object, model, best);
   add_bound(object, model, result.upper_bound);
   object.add("seconds", result.seconds)

@@ -2,109 +2,128 @@
 #include <utility>
 
 #include "costshift/solve.h"
-#include "engine/lean_mbe.h"
-#include "solver/steps.h"
-#include "solver/warm_up.h"
+#include "engine/fglp.h"
+#include "engine/lp.h"
+#include "solver/stages/eliminate.h"
+#include "solver/stages/prepare.h"
+#include "solver/stages/sizing.h"
+#include "solver/stages/tighten.h"
+#include "solver/strategies/warm_up.h"
 
 namespace costshift {
 namespace {
 
 // Where the user leaves z open: about a second for one pass, or for a few dozen sweeps.
-constexpr double kEntriesOfOnePass = 0x1p29;
-constexpr double kEntriesOfSweeps = 0x1p23;
+constexpr double kPassEntries = 0x1p29;
+constexpr double kSweptEntries = 0x1p23;
 
 /// The entries for a default z: fewer under a short time limit, more under a long one.
-double affordable(const Run& run, double entries) {
+double affordable(Run& run, double entries) {
   constexpr double kUsualSeconds = 5;
-  return run.options().time_limit ? entries * run.seconds_left() / kUsualSeconds : entries;
+  if (!run.options().time_limit) return entries;
+  return entries * run.watchdog().seconds_left() / kUsualSeconds;
 }
 
-void note_end(Run& run, TighteningEnd end) {
-  if (end == TighteningEnd::kOutOfSweeps) run.give_up(StopReason::kIterationLimit);
-  if (end == TighteningEnd::kOutOfTime) run.give_up(StopReason::kTimeLimit);
+void note_end(Watchdog& watchdog, TighteningEnd end) {
+  if (end == TighteningEnd::kOutOfSweeps) watchdog.give_up(StopReason::kIterationLimit);
+  if (end == TighteningEnd::kOutOfTime) watchdog.give_up(StopReason::kTimeLimit);
 }
 
 void bound_on_tables(Run& run, const Reduced& reduced) {
   TableSet tables(reduced.problem);
-  const auto updates = run.options().method == Method::kLp ? lp_updates(tables, run.stop())
-                                                           : fglp_updates(tables, run.stop());
-  run.reserve(sweeper_bytes(updates), "the updates");
-  run.statistics().table_bytes = tables.bytes();
-  note_end(run, tighten_tables(run, tables, updates, tightening_plan(run, run.seconds_left()),
-                               direct_view(run, reduced.postsolve)));
+  const auto updates =
+      (run.options().method == Method::kLp ? lp_updates : fglp_updates)(tables, run.stop());
+  run.memory().reserve(sweeper_bytes(tables, updates), "the updates");
+  run.log().record([&](Statistics& statistics) { statistics.table_bytes = tables.bytes(); });
+  const TighteningPlan plan = tightening_plan(run.options(), run.watchdog().seconds_left());
+  note_end(run.watchdog(),
+           tighten_tables(tables, updates, plan, {run.incumbent(), reduced}, run.monitor()).end);
 }
 
 void bound_by_clusters(Run& run, const Reduced& reduced) {
   const Options& options = run.options();
   const auto plan_clusters = [&](const TableSet& tables) {
-    const Allowance allowance{bytes_of_clusters(run), run.room(),
-                              affordable(run, kEntriesOfSweeps)};
+    const Allowance allowance{bytes_of_clusters(run.threads()), run.memory().room(),
+                              affordable(run, kSweptEntries)};
     return plan_by_z(tables, options.z, allowance, run.stop());
   };
   // A given order or number of sweeps, like the paper's schedule, asks for the scheme alone.
   const bool warms_up =
       options.schedule != Schedule::kPaper && !options.iterations && options.order.empty();
-  Improver improver(run, reduced, warms_up ? 1 : 0);
-  ShrinkingProblem current(run, reduced, improver);
-  current.set_order(choose_order(run, reduced, true));
+  Improver improver(reduced, warms_up && options.local_search ? 1 : 0, options.seed,
+                    run.tuning().memory_to_improve, run.incumbent(), run.memory());
+  ShrinkingProblem current(run, reduced, improver.view());
+  current.choose_order();
   if (warms_up) {
     const MiniBuckets buckets = plan_clusters(
         TableSet(arrange(current.problem(), current.order()->variables, run.stop()).problem));
-    record_plan(run, buckets, 0);
+    record_plan(buckets, 0, run.log());
     if (buckets.split_buckets() > 0) warm_up(run, current, improver, buckets.z());
-    if (run.is_settled()) return;
+    if (run.incumbent().is_settled()) return;
   }
-  const TighteningPlan plan = tightening_plan(run, run.seconds_left());
-  Trial trial =
-      try_order(run, current.problem(), *current.order(), plan_clusters, plan, current.incumbent());
-  if (plan.schedule != Schedule::kPaper && !run.is_settled()) {
-    compile_clusters(run, trial.buckets, std::move(trial.clusters), trial.incumbent);
+  const TighteningPlan plan = tightening_plan(options, run.watchdog().seconds_left());
+  Trial trial = try_order(current.problem(), *current.order(), plan_clusters, plan,
+                          current.incumbent(), run.monitor());
+  if (plan.schedule != Schedule::kPaper && !run.incumbent().is_settled()) {
+    compile_clusters(trial.buckets, std::move(trial.clusters),
+                     current.incumbent().through(trial.postsolve), run.monitor());
   }
-  note_end(run, trial.end);
+  note_end(run.watchdog(), trial.end);
 }
 
-void bound_by_elimination(Run& run, const std::shared_ptr<const TableSet>& tables,
-                          const IncumbentView& incumbent) {
+void bound_by_elimination(Run& run, const Reduced& reduced) {
   const Options& options = run.options();
+  const Arranged arranged = order_and_arrange(reduced, options, true, run.monitor());
+  const auto tables = std::make_shared<const TableSet>(arranged.problem);
+  const IncumbentView incumbent(run.incumbent(), arranged);
   const MomentMatching matching =
       options.method == Method::kMbeMm ? MomentMatching::kMaxMarginals : MomentMatching::kNone;
-  const Allowance keeping{bytes_of_messages(run, matching), run.room(),
-                          affordable(run, kEntriesOfOnePass)};
+  const Allowance keeping{bytes_of_messages(matching, run.threads()), run.memory().room(),
+                          affordable(run, kPassEntries)};
   Allowance freeing = keeping;
   freeing.bytes_needed = [&](const MiniBuckets& buckets) {
     return LeanMbe(buckets, *tables, matching, run.stop()).bytes_to_bound();
   };
   const std::optional<int> z = options.method == Method::kBe ? SizeLimit{}.z : options.z;
   const MiniBuckets buckets = plan_by_z(*tables, z, z ? freeing : keeping, run.stop());
-  if (keeping.bytes_needed(buckets) <= run.room()) {
-    record_plan(run, buckets, keeping.bytes_needed(buckets));
-    compile_messages(run, buckets, tables, matching, incumbent);
-  } else if (!eliminate_leanly(run, buckets, *tables, matching, incumbent)) {
-    // There was no room to decode, so the assignment comes from a smaller pass.
-    Allowance smaller = keeping;
-    smaller.entries = buckets.cluster_entries() / 32;
-    compile_messages(run, plan_by_entries(*tables, z, smaller, run.stop()), tables, matching,
-                     {incumbent.assignment, [](double) {}});
+  if (keeping.bytes_needed(buckets) <= keeping.bytes) {
+    record_plan(buckets, keeping.bytes_needed(buckets), run.log());
+    compile_messages(buckets, tables, matching, incumbent, run.monitor());
+    return;
   }
-  if (options.method == Method::kBe) run.record_z(buckets.z());
+  if (LeanMbe pass(buckets, *tables, matching, run.stop());
+      eliminate_leanly(pass, keeping.bytes, incumbent, run.monitor())) {
+    return;
+  }
+  // There was no room to decode, so the assignment, but not the bound, comes from a smaller pass.
+  const RunLog::PhaseScope phase(run.log(), Phase::kEliminate);
+  Allowance smaller = keeping;
+  smaller.entries = buckets.cluster_entries() / 32;
+  Effort effort;
+  const Assignment assignment = eliminate(plan_by_entries(*tables, z, smaller, run.stop()), tables,
+                                          matching, run.stop(), effort)
+                                    .decode();
+  run.log().record_effort(Phase::kEliminate, effort);
+  incumbent.offer(assignment, tables->score(assignment));
 }
 
 }  // namespace
 
 Result bound(const Model& model, const Options& options, const Evidence& evidence,
              const Control& control) {
-  Run run(model, options, control);
+  Options settings = options;
+  if (options.method == Method::kBe) settings.z.reset();
+  Run run(model, settings, control);
   return run.execute([&] {
-    const Reduced reduced = condition_model(run, evidence);
-    if (run.is_settled()) return;
+    reserve_working_copies(model, 1, run.memory());
+    const Conditioned reduced =
+        condition_model(model, evidence, {}, run.incumbent(), run.monitor());
+    if (run.incumbent().is_settled()) return;
     if (options.method == Method::kLp || options.method == Method::kFglp) {
       return bound_on_tables(run, reduced);
     }
     if (options.method == Method::kJglp) return bound_by_clusters(run, reduced);
-    const Arranged arranged = arrange_along(run, reduced, choose_order(run, reduced, true));
-    const auto tables = std::make_shared<const TableSet>(arranged.problem);
-    const IncumbentView incumbent = direct_view(run, arranged.postsolve);
-    bound_by_elimination(run, tables, incumbent);
+    bound_by_elimination(run, reduced);
   });
 }
 

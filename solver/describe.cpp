@@ -3,14 +3,16 @@
 
 #include "costshift/solve.h"
 #include "graph/join_graph.h"
-#include "solver/steps.h"
+#include "solver/run.h"
+#include "solver/stages/prepare.h"
+#include "solver/stages/sizing.h"
 
 namespace costshift {
 namespace {
 
 void describe_size(const Model& model, Description& description) {
-  description.variables = model.variable_count();
-  description.factors = model.factor_count();
+  description.variables = model.visible_variable_count();
+  description.factors = model.factor_count() - model.hidden_variable_count();
   for (const int domain : model.domain_sizes()) {
     description.max_domain = std::max(description.max_domain, domain);
   }
@@ -21,15 +23,15 @@ void describe_size(const Model& model, Description& description) {
   }
 }
 
-void describe_memory(const Run& run, const TableSet& tables, Description& description) {
+void describe_memory(Run& run, const TableSet& tables, Description& description) {
   constexpr double kBeyondAnyMachine = 0x1p44;
   description.z = std::min(1, description.induced_width);
   for (int z = description.z; z <= description.induced_width; ++z) {
     const MiniBuckets buckets(tables.domains(), tables.scopes(), {.z = z}, run.stop());
-    const Description::Memory& row = description.memory.emplace_back(
-        Description::Memory{z, bytes_of_messages(run, MomentMatching::kMaxMarginals)(buckets),
-                            bytes_of_clusters(run)(buckets)});
-    if (row.cluster_bytes <= run.room()) description.z = z;
+    const Description::Memory& row = description.memory.emplace_back(Description::Memory{
+        z, bytes_of_messages(MomentMatching::kMaxMarginals, run.threads())(buckets),
+        bytes_of_clusters(run.threads())(buckets)});
+    if (row.cluster_bytes <= run.memory().room()) description.z = z;
     if (row.message_bytes > kBeyondAnyMachine) break;
   }
   description.z = run.options().z.value_or(description.z);
@@ -52,6 +54,28 @@ void describe_join_graph(const Run& run, const TableSet& tables, const std::vect
   }
 }
 
+void leave_out_hidden_variables(Description& description) {
+  const auto is_hidden = [&](int variable) { return variable >= description.variables; };
+  for (int variable = 0; variable < description.variables; ++variable) {
+    int& parent = description.parents[variable];
+    while (is_hidden(parent)) parent = description.parents[parent];
+  }
+  description.parents.resize(description.variables);
+
+  std::vector<int> numbers;
+  int kept = 0;
+  for (Description::Cluster& cluster : description.clusters) {
+    std::erase_if(cluster.scope, is_hidden);
+    numbers.push_back(is_hidden(cluster.bucket) ? -1 : kept++);
+  }
+  std::erase_if(description.clusters,
+                [&](const auto& cluster) { return is_hidden(cluster.bucket); });
+  for (Description::Edge& edge : description.edges) {
+    edge = {numbers[edge.from], numbers[edge.to], edge.carries_message};
+  }
+  std::erase_if(description.edges, [](const auto& edge) { return edge.from < 0 || edge.to < 0; });
+}
+
 }  // namespace
 
 Description describe(const Model& model, const Options& options, const Evidence& evidence,
@@ -61,10 +85,11 @@ Description describe(const Model& model, const Options& options, const Evidence&
   Run run(model, options, control);
   bool complete = false;
   Result result = run.execute([&] {
-    const Reduced reduced = condition_model(run, evidence);
-    const Order order = choose_order(run, reduced, true);
-    const Arranged arranged = arrange_along(run, reduced, order);
-    description.induced_width = order.width;
+    reserve_working_copies(model, 1, run.memory());
+    const Arranged arranged =
+        order_and_arrange(condition_model(model, evidence, {}, run.incumbent(), run.monitor()),
+                          run.options(), true, run.monitor());
+    description.induced_width = run.log().induced_width().value_or(0);
     description.pseudo_tree_height = arranged.tree.height();
 
     const std::vector<int> originals = arranged.postsolve.source_variables();
@@ -79,6 +104,7 @@ Description describe(const Model& model, const Options& options, const Evidence&
     complete = true;
   });
   if (!complete) throw Interrupted("stopped before the model was described");
+  leave_out_hidden_variables(description);
   description.order = std::move(result.order);
   return description;
 }

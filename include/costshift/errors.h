@@ -37,6 +37,13 @@ class Interrupted : public Error {
   using Error::Error;
 };
 
+/// A fault in the library itself, caught by one of its own checks. `solve` and `bound` return a
+/// result instead.
+class InternalError : public Error {
+ public:
+  using Error::Error;
+};
+
 /// A request that cannot fit the memory limit.
 class MemoryLimitError : public Error {
  public:

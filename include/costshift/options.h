@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace costshift {
@@ -61,6 +62,9 @@ struct Options {
   std::optional<std::size_t> cache_size;
   /// Stop after about this many AND nodes. Default: none.
   std::optional<std::uint64_t> node_limit;
+  /// Changes to the numbers that steer `auto`, each "NAME=VALUE", for tests and tuners. Their names
+  /// may change between releases.
+  std::vector<std::string> tune{};
 };
 
 /// Throws OptionError, naming the option, if a value is out of range.

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "costshift/model.h"
@@ -16,7 +17,15 @@ enum class Status {
   kUnknown,
 };
 
-enum class StopReason { kCompleted, kTimeLimit, kInterrupted, kIterationLimit, kNodeLimit };
+enum class StopReason {
+  kCompleted,
+  kTimeLimit,
+  kInterrupted,
+  kIterationLimit,
+  kNodeLimit,
+  kMemoryLimit,    ///< Memory ran out after something had been found.
+  kInternalError,  ///< See `Result::internal_error`.
+};
 
 enum class Phase { kSimplify, kOrder, kTighten, kEliminate, kLocalSearch, kSearch };
 
@@ -67,6 +76,9 @@ struct Result {
   /// The elimination order used, over every variable; empty if the run needed none.
   std::vector<int> order;
   Statistics statistics;
+  /// Empty, unless the solver caught itself in a fault. The solutions are then still scored on the
+  /// model, but no bound or proof is claimed.
+  std::string internal_error{};
 };
 
 }  // namespace costshift

@@ -32,6 +32,7 @@ class Options(TypedDict, total=False):
     local_search: bool
     cache_size: int | str | None
     node_limit: int | None
+    tune: list[str]
 
 
 def default_options() -> Options:

@@ -1,5 +1,11 @@
 #pragma once
 
+// AOBB, AND/OR branch and bound (Marinescu and Dechter, 2009). Along a pseudo tree, the subtrees
+// below an assigned variable share no table, so each is solved alone and their optima add up. A
+// subproblem depends only on its context, by which it is cached. A branch is cut once its bucket
+// errors, which never overstate what it must lose, use up the budget, so no better assignment is
+// ever cut. worker.h has the search itself, and stealing.cpp how threads share it.
+
 #include <span>
 
 #include "engine/heuristic.h"

@@ -6,7 +6,8 @@
 
 namespace costshift {
 
-/// Searches the whole problem under a budget of error that grows from pass to pass.
+/// IDA* (Korf, 1985) on the AND/OR graph: AOBB under a budget of error that grows from pass to
+/// pass.
 ///
 /// Each pass that fails lowers the upper bound, and the one that succeeds finds an optimum without
 /// needing a good incumbent. Below the optimum, sibling values cannot prune each other, so stealing

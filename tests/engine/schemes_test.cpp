@@ -1,8 +1,10 @@
 #include <gtest/gtest.h>
 
 #include "engine/beliefs.h"
+#include "engine/fglp.h"
 #include "engine/jglp.h"
 #include "engine/lean_mbe.h"
+#include "engine/lp.h"
 #include "engine/sweep_schedule.h"
 #include "engine/sweeper.h"
 #include "tests/support/prepared.h"

@@ -11,6 +11,7 @@
 #include "presolve/propagate.h"
 #include "presolve/simplify.h"
 #include "presolve/twins.h"
+#include "solver/tuning.h"
 #include "tests/support/random_models.h"
 
 namespace costshift {
@@ -73,7 +74,7 @@ TEST(PropagateZeros, KeepsEveryPossibleAssignment) {
 TEST(DeadEnds, KeepOneOfTwoEqualValues) {
   const Problem problem{{3}, {{{0}, {-1, 0, 0}}}};
   ValueSet values(problem.domains);
-  remove_dead_ends(problem, values, Stop());
+  remove_dead_ends(problem, values, Stop(), 1000);
   EXPECT_EQ(values.count(0), 1);
   EXPECT_FALSE(values.contains(0, 0));
 }
@@ -83,7 +84,7 @@ TEST(Simplify, KeepsTheOptimumAndLiftsAssignmentsToTheSameScore) {
   int shrunk_but_not_solved = 0;
   for (int seed = 0; seed < kModels; ++seed) {
     const Problem problem = condition(random_model(seed), {}, stop).problem;
-    const Reduced reduced = simplify(problem, ValueSet(problem.domains), stop);
+    const Reduced reduced = simplify(problem, ValueSet(problem.domains), stop, Tuning().presolve());
     const double optimum = enumerate_optimum(problem);
     ASSERT_TRUE(enumerate_optimum(reduced.problem) == optimum ||
                 std::abs(enumerate_optimum(reduced.problem) - optimum) < 1e-12)
@@ -129,7 +130,7 @@ TEST(LowDegree, SubstitutesAVariableThatANeighbourDetermines) {
     for (int value = 0; value < 3; ++value) link[3 * value + (seed >> value) % 3] = 2 + value;
     model.add_factor(seed % 2 == 0 ? std::vector{1, 4} : std::vector{3, 0}, link);
     const Problem problem = condition(model, {}, stop).problem;
-    const Reduced reduced = eliminate_low_degree(problem, stop);
+    const Reduced reduced = eliminate_low_degree(problem, stop, Tuning().presolve());
     ASSERT_LT(reduced.problem.variable_count(), 6) << seed;
     expect_same_optimum(problem, reduced);
   }

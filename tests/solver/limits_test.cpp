@@ -100,8 +100,8 @@ TEST(Run, TakesABoundBelowEveryPossibleScoreAsProofThatThereIsNone) {
   for (const double bound : {-10.5, -12.0}) {
     costshift::Run run(model, options, control);
     const Result result = run.execute([&] {
-      run.set_lowest_score(-10);
-      run.offer_bound(bound);
+      run.incumbent().set_lowest_score(-10);
+      run.incumbent().offer_bound(bound);
     });
     EXPECT_EQ(result.status, bound < -11 ? Status::kInfeasible : Status::kUnknown);
   }

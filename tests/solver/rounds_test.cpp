@@ -4,20 +4,16 @@
 
 #include <random>
 
-#include "solver/steps.h"
-#include "solver/strategies.h"
+#include "costshift/solve.h"
 #include "tests/support/random_models.h"
 
 namespace costshift {
 namespace {
 
-Result solve_with_effort(const Model& model, const Options& options, double effort,
+Result solve_with_budget(const Model& model, Options options, const std::string& budget,
                          const Control& control = {}) {
-  Run run(model, options, control);
-  return run.execute([&] {
-    Reduced conditioned = condition_model(run, {});
-    if (!run.is_settled()) solve_in_rounds(run, std::move(conditioned), effort);
-  });
+  options.tune = {"first_budget=" + budget, "budget_per_table=0"};
+  return solve(model, options, {}, control);
 }
 
 /// Dense enough that simplification leaves work for the rounds.
@@ -57,7 +53,7 @@ TEST(Rounds, FindTheEnumeratedOptimumAndNeverReportAWrongBound) {
       if (scores.empty()) return;
       EXPECT_GE(progress.upper_bound.value_or(scores[0]) + 1e-9, scores[0]);
     };
-    const Result result = solve_with_effort(model, options, 1e-5, control);
+    const Result result = solve_with_budget(model, options, "100", control);
     searched += result.nodes > 0 ? 1 : 0;
     ASSERT_EQ(result.status, scores.empty() ? Status::kInfeasible : Status::kOptimal);
     ASSERT_EQ(result.solutions.size(), std::min<std::size_t>(options.solutions, scores.size()));
@@ -82,7 +78,7 @@ TEST(Rounds, AgreeWithExactEliminationWherePruningAndTwinsShrinkTheModel) {
     Options options;
     options.method = Method::kBe;
     const Result exact = bound(model, options);
-    const Result result = solve_with_effort(model, options, 1e-3);
+    const Result result = solve_with_budget(model, options, "1e4");
     ASSERT_EQ(result.status, Status::kOptimal) << seed;
     ASSERT_NEAR(result.solutions[0].score, exact.solutions.at(0).score, 1e-6) << seed;
     ASSERT_EQ(result.order.size(), model.variable_count()) << seed;

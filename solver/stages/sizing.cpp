@@ -1,4 +1,4 @@
-#include "solver/sizing.h"
+#include "solver/stages/sizing.h"
 
 #include <fmt/core.h>
 
@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "costshift/config.h"
+#include "engine/jglp.h"
 
 namespace costshift {
 namespace {
@@ -22,7 +23,7 @@ bool fits(const MiniBuckets& buckets, const Allowance& allowance) {
   return allowance.bytes_needed(buckets) <= allowance.bytes;
 }
 
-bool is_wanted(const MiniBuckets& buckets, const Allowance& allowance) {
+bool is_within(const MiniBuckets& buckets, const Allowance& allowance) {
   return buckets.cluster_entries() <= allowance.entries && fits(buckets, allowance) &&
          buckets.largest_cluster() <= kLargestCluster;
 }
@@ -44,6 +45,14 @@ bool is_wanted(const MiniBuckets& buckets, const Allowance& allowance) {
 
 }  // namespace
 
+BytesNeeded bytes_of_clusters(int threads) {
+  return [=](const MiniBuckets& buckets) { return cluster_bytes(buckets, threads); };
+}
+
+BytesNeeded bytes_of_messages(MomentMatching matching, int threads) {
+  return [=](const MiniBuckets& buckets) { return elimination_bytes(buckets, matching, threads); };
+}
+
 MiniBuckets plan_by_z(const TableSet& tables, std::optional<int> z, const Allowance& allowance,
                       const Stop& stop) {
   MiniBuckets best = plan(tables, {.z = std::min(z.value_or(1), SizeLimit{}.z)}, stop);
@@ -57,7 +66,7 @@ MiniBuckets plan_by_z(const TableSet& tables, std::optional<int> z, const Allowa
   while (low + 1 < high && best.split_buckets() > 0) {
     const int middle = (low + high) / 2;
     MiniBuckets candidate = plan(tables, {.z = middle}, stop);
-    if (is_wanted(candidate, allowance)) {
+    if (is_within(candidate, allowance)) {
       best = std::move(candidate);
       low = middle;
     } else {
@@ -79,14 +88,17 @@ MiniBuckets plan_by_entries(const TableSet& tables, std::optional<int> z,
     MiniBuckets candidate = plan(tables, {z.value_or(SizeLimit{}.z), limit}, stop);
     const double share = std::max(candidate.cluster_entries() / allowance.entries,
                                   allowance.bytes_needed(candidate) / allowance.bytes);
-    const bool wanted = is_wanted(candidate, allowance);
-    if (wanted && (share >= kNearEnough || candidate.split_buckets() == 0)) return candidate;
-    if (wanted && (!best || candidate.cluster_entries() > best->cluster_entries())) {
+    const bool within = is_within(candidate, allowance);
+    if (within && (share >= kNearEnough || candidate.split_buckets() == 0)) return candidate;
+    if (within && (!best || candidate.cluster_entries() > best->cluster_entries())) {
       best = std::move(candidate);
     }
     limit = std::min(kLargestCluster, limit * (attempt < kAttempts ? 0.9 : 0.5) / share);
   }
-  return best ? std::move(*best) : plan_by_z(tables, 0, allowance, stop);
+  if (best) return std::move(*best);
+  return plan_by_z(tables, 0,
+                   {allowance.bytes_needed, std::max(allowance.bytes, allowance.last_resort_bytes)},
+                   stop);
 }
 
 }  // namespace costshift

@@ -2,14 +2,14 @@
 
 #include <vector>
 
-#include "solver/shrinking_problem.h"
+#include "solver/stages/shrinking_problem.h"
+#include "solver/stages/tighten.h"
 
 namespace costshift {
 
 /// How `auto` chooses its orders. A narrow order leaves fewer contexts to search, but which cycles
 /// its clusters cover matters more, and only the bound tells that. So each round runs JGLP along
-/// the last winner and along new rivals. Work is in the units of `costs`. Each step throws
-/// Interrupted.
+/// the last winner and along new rivals. Each step throws Interrupted.
 class OrderRace {
  public:
   OrderRace(Run& run, ShrinkingProblem& current) : run_(run), current_(current) {}
@@ -24,7 +24,7 @@ class OrderRace {
  private:
   struct Entrant {
     Order order;
-    bool is_new_sweep = false;
+    bool is_new_breadth_first = false;
   };
 
   void enter(Entrant entrant);
@@ -34,7 +34,8 @@ class OrderRace {
   ShrinkingProblem& current_;
   std::vector<Entrant> entrants_;
   int searches_ = 0;
-  int lost_sweeps_ = 0;
+  /// Breadth-first orders win on some kinds of model and always lose on others.
+  int breadth_first_losses_ = 0;
 };
 
 }  // namespace costshift

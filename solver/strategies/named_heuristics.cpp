@@ -1,10 +1,16 @@
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
+#include "engine/fglp.h"
 #include "platform/stopwatch.h"
-#include "solver/improver.h"
-#include "solver/proof.h"
-#include "solver/strategies.h"
+#include "solver/stages/and_or_prover.h"
+#include "solver/stages/eliminate.h"
+#include "solver/stages/improver.h"
+#include "solver/stages/prepare.h"
+#include "solver/stages/sizing.h"
+#include "solver/stages/tighten.h"
+#include "solver/strategies/strategies.h"
 
 namespace costshift {
 namespace {
@@ -15,8 +21,7 @@ constexpr double kEntriesOfSweeps = 0x1p23;
 constexpr double kEntriesOverAllSweeps = 0x1p29;
 constexpr double kShareOfTimeToTighten = 0.25;
 constexpr double kShareOfTimeToImprove = 0.25;
-constexpr double kHopeless = 100;                 // times the nodes that the time limit allows
-constexpr double kShareOfMemoryForTables = 0.75;  // when z is open; the rest is for the cache
+constexpr double kHopeless = 100;  // times the work that the time limit allows
 
 class NamedHeuristic {
  public:
@@ -26,7 +31,7 @@ class NamedHeuristic {
   MiniBucketHeuristic build(Heuristic heuristic) {
     if (heuristic == Heuristic::kJglp) {
       const MiniBuckets buckets = plan_clusters(run_.options().z, room());
-      return compile_clusters(run_, buckets, jglp(buckets), incumbent_);
+      return compile_clusters(buckets, jglp(buckets), incumbent_, run_.monitor());
     }
     const bool chained = heuristic == Heuristic::kFglpJglpMbeMm;
     const MomentMatching matching = chained || heuristic == Heuristic::kMbeMm
@@ -45,47 +50,52 @@ class NamedHeuristic {
         tables_ = unclustered;  // for which the buckets are known to fit
       }
     }
-    record_plan(run_, buckets, bytes_of_messages(run_, matching)(buckets));
-    return compile_messages(run_, buckets, tables_, matching, incumbent_);
+    record_plan(buckets, elimination_bytes(buckets, matching, run_.threads()), run_.log());
+    return compile_messages(buckets, tables_, matching, incumbent_, run_.monitor());
   }
 
  private:
-  double room() const { return run_.room() * (run_.options().z ? 1 : kShareOfMemoryForTables); }
+  double seconds_left() const { return run_.watchdog().seconds_left(); }
+  double room() const {
+    return run_.memory().room() * (run_.options().z ? 1 : run_.tuning().memory_for_tables);
+  }
 
   /// A short time limit leaves less for the heuristic.
   double affordable(double entries) const {
     constexpr double kUsualSeconds = 10;
-    return entries * std::min(1.0, run_.seconds_left() / kUsualSeconds);
+    return entries * std::min(1.0, seconds_left() / kUsualSeconds);
   }
 
   TighteningPlan plan_sweeps(double entries) const {
-    TighteningPlan plan = tightening_plan(run_, run_.seconds_left() * kShareOfTimeToTighten);
+    TighteningPlan plan = tightening_plan(run_.options(), seconds_left() * kShareOfTimeToTighten);
     const double sweeps = std::clamp(kEntriesOverAllSweeps / (entries + 1), 8.0, 300.0);
     plan.sweeps = plan.sweeps.value_or(static_cast<int>(sweeps));
     return plan;
   }
 
   MiniBuckets plan_clusters(std::optional<int> z, double bytes) const {
-    return plan_by_z(*tables_, z, {bytes_of_clusters(run_), bytes, affordable(kEntriesOfSweeps)},
+    return plan_by_z(*tables_, z,
+                     {bytes_of_clusters(run_.threads()), bytes, affordable(kEntriesOfSweeps)},
                      run_.stop());
   }
 
   MiniBuckets plan_messages(MomentMatching matching, double bytes) const {
-    return plan_by_z(*tables_, run_.options().z,
-                     {bytes_of_messages(run_, matching), bytes, affordable(kEntriesOfOnePass)},
-                     run_.stop());
+    return plan_by_z(
+        *tables_, run_.options().z,
+        {bytes_of_messages(matching, run_.threads()), bytes, affordable(kEntriesOfOnePass)},
+        run_.stop());
   }
 
   void fglp() {
     constexpr double kCostPerEntry = 16;  // tiny tables, each visited once per variable
-    tighten_tables(run_, *tables_, fglp_updates(*tables_, run_.stop()),
-                   plan_sweeps(kCostPerEntry * tables_->entries()), incumbent_);
+    tighten_tables(*tables_, fglp_updates(*tables_, run_.stop()),
+                   plan_sweeps(kCostPerEntry * tables_->entries()), incumbent_, run_.monitor());
   }
 
   std::shared_ptr<TableSet> jglp(const MiniBuckets& buckets) {
-    record_plan(run_, buckets, buckets.cluster_entries() * sizeof(double));
-    return tighten_clusters(run_, buckets, *tables_, plan_sweeps(buckets.cluster_entries()),
-                            incumbent_);
+    return run_jglp(buckets, *tables_, plan_sweeps(buckets.cluster_entries()), incumbent_,
+                    run_.monitor())
+        .clusters;
   }
 
   Run& run_;
@@ -95,32 +105,35 @@ class NamedHeuristic {
 
 }  // namespace
 
-void solve_with_named_heuristic(Run& run, const Reduced& conditioned) {
+void solve_with_named_heuristic(Run& run, const Conditioned& conditioned) {
   // A fixed number of climbers gives the search the same incumbent at any thread count.
   constexpr int kClimbers = 2;
   constexpr double kFirstWalkPerTable = 2e4;
-  const Arranged arranged = arrange_along(run, conditioned, choose_order(run, conditioned, false));
-  Improver improver(run, arranged, kClimbers);
-  const IncumbentView incumbent{[&](const Assignment& found) { improver.offer(found); },
-                                [&](double bound) { run.offer_bound(bound); }};
+  const Options& options = run.options();
+  const Arranged arranged = order_and_arrange(conditioned, options, false, run.monitor());
+  Improver improver(arranged, options.local_search ? kClimbers : 0, options.seed,
+                    run.tuning().memory_to_improve, run.incumbent(), run.memory());
+  const IncumbentView incumbent = improver.view();
   const MiniBucketHeuristic heuristic =
-      NamedHeuristic(run, arranged.problem, incumbent).build(run.options().heuristic);
-  improver.improve(kFirstWalkPerTable * arranged.problem.tables.size());
+      NamedHeuristic(run, arranged.problem, incumbent).build(options.heuristic);
+  improver.improve(kFirstWalkPerTable * arranged.problem.tables.size(), run.monitor());
 
-  Proof proof(run, heuristic, arranged.tree, incumbent, run.room() - heuristic.bytes());
+  AndOrProver prover(run, heuristic, arranged.tree, incumbent,
+                     run.memory().room() - heuristic.bytes());
   const Stopwatch watch;
   bool has_given_up = false;
-  while (!proof.is_finished()) {
+  while (!prover.is_finished()) {
     // Only the last pass finds an assignment, so one that is unlikely to come must be made up for.
-    const bool is_late = watch.seconds() > run.seconds_left() / 4;
-    const double nodes_left = proof.nodes() / watch.seconds() * run.seconds_left();
-    if (is_late && proof.nodes_to_finish() > kHopeless * nodes_left &&
+    const double seconds_left = run.watchdog().seconds_left();
+    const bool is_late = watch.seconds() > seconds_left / 4;
+    const double work_left = prover.work_done() / watch.seconds() * seconds_left;
+    if (is_late && prover.forecast().end > kHopeless * work_left &&
         !std::exchange(has_given_up, true)) {
-      improver.improve(kShareOfTimeToImprove * run.seconds_left() * 1e9);
+      improver.improve(kShareOfTimeToImprove * seconds_left * 1e9, run.monitor());
     }
-    proof.pass();
+    prover.advance(INFINITY);
   }
-  proof.list_runners_up(arranged.postsolve);
+  prover.rank_solutions(conditioned.clamped_score);
 }
 
 }  // namespace costshift

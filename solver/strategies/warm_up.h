@@ -1,6 +1,7 @@
 #pragma once
 
-#include "solver/shrinking_problem.h"
+#include "solver/stages/improver.h"
+#include "solver/stages/shrinking_problem.h"
 
 namespace costshift {
 

@@ -3,6 +3,7 @@
 #include <functional>
 #include <optional>
 
+#include "engine/mbe.h"
 #include "graph/mini_buckets.h"
 #include "graph/table_set.h"
 
@@ -12,12 +13,17 @@ namespace costshift {
 /// What a scheme would need on given mini-buckets.
 using BytesNeeded = std::function<double(const MiniBuckets&)>;
 
+BytesNeeded bytes_of_clusters(int threads);
+BytesNeeded bytes_of_messages(MomentMatching matching, int threads);
+
 struct Allowance {
   BytesNeeded bytes_needed;
   double bytes = 0;
   /// A wish, unlike `bytes`: it caps the clusters' entries, and so the time, where that is
   /// possible.
   double entries = 0;
+  /// What the smallest mini-buckets may take if even they exceed `bytes`.
+  double last_resort_bytes = 0;
 };
 
 /// The mini-buckets at `z`, or else at the largest z within the allowance. Throws MemoryLimitError,

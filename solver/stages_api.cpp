@@ -1,8 +1,15 @@
 #include "costshift/stages.h"
 
+#include <cmath>
 #include <utility>
 
-#include "solver/proof.h"
+#include "engine/fglp.h"
+#include "engine/lp.h"
+#include "solver/stages/and_or_prover.h"
+#include "solver/stages/eliminate.h"
+#include "solver/stages/prepare.h"
+#include "solver/stages/sizing.h"
+#include "solver/stages/tighten.h"
 
 namespace costshift {
 
@@ -12,14 +19,14 @@ struct Stages::State {
                    const std::function<void(Run&, const IncumbentView&)>& stage) {
     Run run(model, settings, control);
     known = run.execute([&] {
-      if (!known.solutions.empty()) run.offer(known.solutions[0].assignment);
-      run.offer_bound(known.status == Status::kInfeasible
-                          ? kImpossible
-                          : known.upper_bound.value_or(-kImpossible));
-      run.record_order(options.order, known.induced_width.value_or(0));
+      if (!known.solutions.empty()) run.incumbent().offer(known.solutions[0].assignment);
+      run.incumbent().offer_bound(known.status == Status::kInfeasible
+                                      ? kImpossible
+                                      : known.upper_bound.value_or(-kImpossible));
+      run.log().record_order(run.options().order, known.induced_width.value_or(0));
       if (!tables) tables = std::make_shared<TableSet>(arranged.problem);
-      run.reserve(arranged.problem.bytes() + tables->bytes(), "the tables");
-      stage(run, direct_view(run, arranged.postsolve));
+      run.memory().reserve(arranged.problem.bytes() + tables->bytes(), "the tables");
+      stage(run, IncumbentView(run.incumbent(), arranged));
     });
     return known;
   }
@@ -40,8 +47,11 @@ Stages::Stages(const Model& model, Options options, Evidence evidence, Control c
   bool arranged = false;
   Run run(model, state.options, state.control);
   state.known = run.execute([&] {
-    const Reduced reduced = condition_model(run, state.evidence);
-    state.arranged = arrange_along(run, reduced, choose_order(run, reduced, false));
+    reserve_working_copies(model, state.options.solutions, run.memory());
+    const Conditioned conditioned =
+        condition_model(model, state.evidence, {.solutions = state.options.solutions},
+                        run.incumbent(), run.monitor());
+    state.arranged = order_and_arrange(conditioned, run.options(), false, run.monitor());
     arranged = true;
   });
   if (!arranged) throw Interrupted("stopped before an order was found");
@@ -71,18 +81,17 @@ Result Stages::tighten(Method method, int sweeps, int z) {
   settings.z = z;
   state_->heuristic.reset();
   return state_->run_stage(settings, [&](Run& run, const IncumbentView& incumbent) {
-    const TighteningPlan plan = tightening_plan(run, run.seconds_left());
+    const TighteningPlan plan = tightening_plan(settings, run.watchdog().seconds_left());
     if (method == Method::kJglp) {
-      const MiniBuckets buckets =
-          plan_by_z(*state_->tables, z, {bytes_of_clusters(run), run.room()}, run.stop());
-      record_plan(run, buckets, buckets.cluster_entries() * sizeof(double));
-      state_->tables = tighten_clusters(run, buckets, *state_->tables, plan, incumbent);
+      const MiniBuckets buckets = plan_by_z(
+          *state_->tables, z, {bytes_of_clusters(run.threads()), run.memory().room()}, run.stop());
+      state_->tables = run_jglp(buckets, *state_->tables, plan, incumbent, run.monitor()).clusters;
       return;
     }
     // Held here meanwhile, so that tables left in mid-update are dropped.
     std::shared_ptr<TableSet> tables = std::move(state_->tables);
     const auto find_updates = method == Method::kLp ? lp_updates : fglp_updates;
-    tighten_tables(run, *tables, find_updates(*tables, run.stop()), plan, incumbent);
+    tighten_tables(*tables, find_updates(*tables, run.stop()), plan, incumbent, run.monitor());
     state_->tables = std::move(tables);
   });
 }
@@ -97,10 +106,12 @@ Result Stages::compile_heuristic(Method method, int z) {
   return state_->run_stage(settings, [&](Run& run, const IncumbentView& incumbent) {
     const MomentMatching matching =
         method == Method::kMbe ? MomentMatching::kNone : MomentMatching::kMaxMarginals;
-    const BytesNeeded bytes = bytes_of_messages(run, matching);
-    const MiniBuckets buckets = plan_by_z(*state_->tables, z, {bytes, run.room()}, run.stop());
-    record_plan(run, buckets, bytes(buckets));
-    state_->heuristic = compile_messages(run, buckets, state_->tables, matching, incumbent);
+    const BytesNeeded bytes = bytes_of_messages(matching, run.threads());
+    const MiniBuckets buckets =
+        plan_by_z(*state_->tables, z, {bytes, run.memory().room()}, run.stop());
+    record_plan(buckets, bytes(buckets), run.log());
+    state_->heuristic =
+        compile_messages(buckets, state_->tables, matching, incumbent, run.monitor());
   });
 }
 
@@ -108,10 +119,10 @@ Result Stages::search() {
   if (!state_->heuristic) throw Error("search needs a heuristic: call compile_heuristic first");
   return state_->run_stage(state_->options, [&](Run& run, const IncumbentView& incumbent) {
     const MiniBucketHeuristic& heuristic = *state_->heuristic;
-    Proof proof(run, heuristic, state_->arranged.tree, incumbent,
-                run.room() + state_->tables->bytes() - heuristic.bytes());
-    while (!proof.is_finished()) proof.pass();
-    proof.list_runners_up(state_->arranged.postsolve);
+    AndOrProver prover(run, heuristic, state_->arranged.tree, incumbent,
+                       run.memory().room() + state_->tables->bytes() - heuristic.bytes());
+    while (!prover.is_finished()) prover.advance(INFINITY);
+    prover.rank_solutions(kImpossible);
   });
 }
 

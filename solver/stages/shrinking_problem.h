@@ -2,10 +2,9 @@
 
 #include <optional>
 
-#include "presolve/twins.h"
-#include "presolve/value_set.h"
-#include "solver/improver.h"
-#include "solver/steps.h"
+#include "graph/order/order_search.h"
+#include "solver/incumbent_view.h"
+#include "solver/run.h"
 
 namespace costshift {
 
@@ -13,18 +12,20 @@ namespace costshift {
 /// whatever their loss makes easy to eliminate. Every step throws Interrupted.
 class ShrinkingProblem {
  public:
-  /// `base` leads to the model. The improver works on it, and hears of all assignments.
-  ShrinkingProblem(Run& run, const Reduced& base, Improver& improver);
+  /// `base` leads to the model, and `incumbent` is its view.
+  ShrinkingProblem(Run& run, const Reduced& base, IncumbentView incumbent);
 
   /// Costs may be shifted between its tables.
-  Problem& problem() { return current_.problem; }
-  /// For the problem as it is now; they stay valid when it shrinks.
-  IncumbentView incumbent() const;
-  Postsolve to_model() const;
+  Problem& problem() { return problem_; }
+  /// For the problem as it is now.
+  const IncumbentView& incumbent() const { return incumbent_; }
+  const Postsolve& to_model() const { return to_model_; }
 
   /// The best order so far, which shrinks with the problem.
   const std::optional<Order>& order() const { return order_; }
   void set_order(Order order);
+  /// Sets the user's order, or else searches for one.
+  void choose_order();
 
   /// Removes the values that `tables` rule out, and tells whether the problem is markedly smaller.
   /// The tables are a form of the problem, to which `postsolve` leads by renumbering alone.
@@ -36,15 +37,10 @@ class ShrinkingProblem {
   void advance(Reduced smaller);
 
   Run& run_;
-  const Reduced& base_;
-  Improver& improver_;
-  /// Its postsolve leads to the base.
-  Reduced current_;
+  Problem problem_;
+  Postsolve to_model_;
+  IncumbentView incumbent_;
   std::optional<Order> order_;
-  bool was_pruned_ = false;
 };
-
-/// Whether the run may lose assignments that are no better than one it keeps.
-bool may_simplify(const Run& run);
 
 }  // namespace costshift

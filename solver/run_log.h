@@ -1,0 +1,79 @@
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <functional>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "costshift/result.h"
+#include "engine/task_graph.h"
+#include "platform/stop.h"
+#include "platform/stopwatch.h"
+
+namespace costshift {
+
+/// What a run has done: its phases and their effort, and the plan that it last used. Any thread
+/// may call any method.
+class RunLog {
+ public:
+  /// Times a phase for as long as it lives. A phase is charged while any of its scopes is open.
+  class PhaseScope {
+   public:
+    PhaseScope(RunLog& log, Phase phase) : log_(log), phase_(phase) { log.enter(phase); }
+    ~PhaseScope() { log_.leave(phase_); }
+    PhaseScope(const PhaseScope&) = delete;
+    PhaseScope& operator=(const PhaseScope&) = delete;
+
+   private:
+    RunLog& log_;
+    Phase phase_;
+  };
+
+  /// `on_phase` is called when a phase begins that is not the one last begun.
+  /// A table wider than z + 1 has a mini-bucket to itself, which does not change a `given_z`.
+  explicit RunLog(std::function<void()> on_phase = {}, std::optional<int> given_z = {})
+      : on_phase_(std::move(on_phase)), given_z_(given_z) {}
+
+  Phase phase() const;
+  std::optional<int> z() const;
+  std::optional<int> induced_width() const;
+  /// Nodes so far; the searches add to it as they go.
+  std::atomic<std::uint64_t>& nodes() { return nodes_; }
+
+  void record_z(int z);
+  void record_order(std::vector<int> order, int width);
+  void record_sweep(Effort effort);
+  void record_effort(Phase phase, Effort effort);
+  void record(const std::function<void(Statistics&)>& change);
+
+  /// Sets the fields of the result that tell of effort.
+  void fill(Result& result) const;
+
+ private:
+  struct OpenPhase {
+    int scopes = 0;
+    Stopwatch watch;
+  };
+
+  void enter(Phase phase);
+  void leave(Phase phase);
+
+  const std::function<void()> on_phase_;
+  const std::optional<int> given_z_;
+  std::atomic<std::uint64_t> nodes_ = 0;
+
+  mutable std::mutex mutex_;  // guards the rest
+  Result record_;
+  std::optional<Phase> phase_;
+  std::array<OpenPhase, static_cast<int>(Phase::kSearch) + 1> open_;
+};
+
+/// What every stage needs in order to be stopped and watched.
+struct Monitor {
+  const Stop& stop;
+  RunLog& log;
+};
+
+}  // namespace costshift

@@ -1,0 +1,93 @@
+#include "solver/stages/and_or_prover.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "search/and_or/m_best.h"
+
+namespace costshift {
+namespace {
+
+SearchSettings search_settings(Run& run, double memory) {
+  SearchSettings settings;
+  settings.threads = run.threads();
+  settings.memory = memory;
+  if (const auto& bytes = run.options().cache_size) settings.cache_bytes = *bytes;
+  settings.live_nodes = &run.log().nodes();
+  return settings;
+}
+
+}  // namespace
+
+AndOrProver::AndOrProver(Run& run, const MiniBucketHeuristic& heuristic, const PseudoTree& tree,
+                         IncumbentView incumbent, double memory)
+    : run_(run),
+      incumbent_(std::move(incumbent)),
+      node_work_(run.tuning().node_work),
+      list_memory_(run.options().solutions > 1 ? memory / 2 : 0),
+      search_(heuristic, tree, search_settings(run, memory - list_memory_), run.stop()),
+      passes_(search_) {}
+
+AndOrProver::~AndOrProver() {
+  const SearchStatistics& own = search_.statistics();
+  run_.log().record_effort(
+      Phase::kSearch, {static_cast<double>(own.nodes), static_cast<double>(own.longest_chain)});
+  run_.log().record([&](Statistics& all) {
+    all.steals += own.steals;
+    all.cancelled_nodes += own.cancelled_nodes;
+    all.idle_seconds += own.idle_seconds;
+    all.cache_hits += own.cache_hits;
+    all.cache_evictions += own.cache_evictions;
+  });
+}
+
+/// A list of solutions starts from an optimum that the search itself has found, so a tie with the
+/// incumbent counts too.
+double AndOrProver::cutoff() const {
+  const bool listing = run_.options().solutions > 1 && run_.incumbent().has_solution();
+  return incumbent_.cutoff() - (!listing ? 0 : run_.model().cost_scale() ? 1 : 1e-6);
+}
+
+bool AndOrProver::is_finished() const {
+  return run_.is_answered() || passes_.is_finished(cutoff());
+}
+
+Prover::Forecast AndOrProver::forecast() const {
+  return {passes_.nodes_of_next_pass(cutoff()) * node_work_,
+          passes_.nodes_to_finish(cutoff()) * node_work_};
+}
+
+void AndOrProver::advance(double work) {
+  const RunLog::PhaseScope phase(run_.log(), Phase::kSearch);
+  if (run_.nodes_left() <= 0) run_.watchdog().give_up(StopReason::kNodeLimit);
+  optimum_ = passes_.pass(cutoff(), std::min(work / node_work_, run_.nodes_left()));
+  if (optimum_) incumbent_.offer(*optimum_, passes_.bound());
+  incumbent_.offer_bound(passes_.bound());
+  if (!is_finished()) run_.stop().throw_if_requested();
+}
+
+void AndOrProver::rank_solutions(double floor) {
+  if (!optimum_ || !run_.incumbent().has_solution() || run_.options().solutions == 1) return;
+  const RunLog::PhaseScope phase(run_.log(), Phase::kSearch);
+  const Model& model = run_.model();
+  const double forbidden = model.cost_scale().value_or(CostScale{}).forbidden_score;
+  const double bytes_each = 2 * sizeof(Solution) + model.variable_count() * sizeof(int);
+  Ranking& ranking = run_.ranking();
+  MBest list(search_, *optimum_, run_.stop());
+  // The search's scores are never below the model's, and above them only by rounding, except for
+  // an entry that was clamped.
+  for (std::optional<Assignment> next = optimum_; next; next = list.next(run_.nodes_left())) {
+    Assignment assignment = incumbent_.to_model(*next);
+    const double score = model.score(assignment);
+    if (score <= std::max(forbidden, floor)) return;
+    assignment.resize(model.visible_variable_count());
+    ranking.add({score, std::move(assignment)});
+    if (search_.heuristic().score(*next) <= ranking.cutoff() + 2e-7) return;
+    if (list.bytes() + 2 * ranking.size() * bytes_each > list_memory_) {
+      run_.watchdog().give_up(StopReason::kMemoryLimit);
+    }
+  }
+  if (!list.is_exhausted()) run_.watchdog().give_up(StopReason::kNodeLimit);
+}
+
+}  // namespace costshift

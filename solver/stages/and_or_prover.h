@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+
+#include "search/and_or/ida_star.h"
+#include "search/prover.h"
+#include "solver/incumbent_view.h"
+#include "solver/run.h"
+
+namespace costshift {
+
+/// AOBB under one heuristic, in passes of IDA*. Each step is a pass.
+class AndOrProver final : public Prover {
+ public:
+  /// `memory` is for the search alone. The heuristic and the tree must outlive the prover.
+  AndOrProver(Run& run, const MiniBucketHeuristic& heuristic, const PseudoTree& tree,
+              IncumbentView incumbent, double memory);
+  ~AndOrProver() override;
+
+  void advance(double work) override;
+  bool is_finished() const override;
+  double bound() const override { return passes_.bound(); }
+  Forecast forecast() const override;
+  double work_done() const override { return search_.statistics().nodes * node_work_; }
+
+  /// Once finished, fills the run's ranking, if it wants more than one solution. The problem must
+  /// have lost no assignment on its way from the model. The list ends before any solution that
+  /// scores `floor` or less.
+  void rank_solutions(double floor);
+
+ private:
+  double cutoff() const;
+
+  Run& run_;
+  const IncumbentView incumbent_;
+  const double node_work_;
+  const double list_memory_;
+  Aobb search_;
+  IdaStar passes_;
+  std::optional<Assignment> optimum_;
+};
+
+}  // namespace costshift

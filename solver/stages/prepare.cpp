@@ -1,0 +1,60 @@
+#include "solver/stages/prepare.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace costshift {
+
+void reserve_working_copies(const Model& model, int solutions, MemoryLedger& memory) {
+  // At most this many versions of the tables live at once: conditioned, simplified, arranged,
+  // packed.
+  constexpr double kWorkingCopies = 4;
+  // Presolve, pruning and decoding each keep a few numbers per value.
+  constexpr double kBytesPerValue = 40;
+  double values = 0;
+  for (const int domain : useful_domains(model, solutions)) values += domain;
+  memory.reserve(kWorkingCopies * model.bytes() + kBytesPerValue * values, "working on the model");
+}
+
+Conditioned condition_model(const Model& model, const Evidence& evidence, const Conditioning& how,
+                            Incumbent& incumbent, const Monitor& monitor) {
+  const RunLog::PhaseScope phase(monitor.log, Phase::kSimplify);
+  Conditioned conditioned = condition(model, evidence, monitor.stop, how);
+  incumbent.set_lowest_score(conditioned.problem.lowest_score());
+  incumbent.offer_bound(conditioned.problem.constant);  // every table peaks at zero
+  return conditioned;
+}
+
+Order choose_order(const Problem& problem, const Postsolve& to_model, const Options& options,
+                   bool breadth_first, const Monitor& monitor) {
+  constexpr int kVariablesOverAllTrials = 100'000;
+  constexpr int kMostTrials = 64;
+  const RunLog::PhaseScope phase(monitor.log, Phase::kOrder);
+  if (!options.order.empty()) return evaluate_order(problem, to_model.reduce_order(options.order));
+  const int affordable = kVariablesOverAllTrials / (problem.variable_count() + 1);
+  const int trials = options.order_trials.value_or(std::clamp(affordable, 2, kMostTrials));
+  Order order = search_order(problem, {trials, options.seed, breadth_first}, monitor.stop);
+  monitor.stop.throw_if_requested();
+  return order;
+}
+
+void record_order(const Order& order, const Postsolve& to_model, const Options& options,
+                  RunLog& log) {
+  log.record_order(options.order.empty() ? to_model.restore_order(order.variables) : options.order,
+                   order.width);
+}
+
+Arranged order_and_arrange(const Reduced& reduced, const Options& options, bool breadth_first,
+                           const Monitor& monitor) {
+  const RunLog::PhaseScope phase(monitor.log, Phase::kOrder);
+  const Order order =
+      choose_order(reduced.problem, reduced.postsolve, options, breadth_first, monitor);
+  record_order(order, reduced.postsolve, options, monitor.log);
+  Arranged arranged = arrange(reduced.problem, order.variables, monitor.stop);
+  Postsolve to_model = reduced.postsolve;
+  to_model.append(arranged.postsolve);
+  arranged.postsolve = std::move(to_model);
+  return arranged;
+}
+
+}  // namespace costshift

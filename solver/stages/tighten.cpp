@@ -1,0 +1,88 @@
+#include "solver/stages/tighten.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/beliefs.h"
+#include "engine/fglp.h"
+#include "engine/jglp.h"
+#include "presolve/arrange.h"
+#include "solver/stages/eliminate.h"
+
+namespace costshift {
+
+TighteningPlan tightening_plan(const Options& options, double seconds) {
+  return {options.schedule, options.iterations, seconds, options.convergence};
+}
+
+Tightened tighten_tables(TableSet& tables, const std::vector<EdgeUpdate>& updates,
+                         const TighteningPlan& plan, const IncumbentView& incumbent,
+                         const Monitor& monitor) {
+  const RunLog::PhaseScope phase(monitor.log, Phase::kTighten);
+  Sweeper sweeper(tables, updates, monitor.stop);
+  Tightened outcome{.bound = sweeper.bound()};
+  incumbent.offer_bound(outcome.bound);
+  const auto offer_decoded = [&] {
+    const Assignment assignment = decode(tables, monitor.stop);
+    incumbent.offer(assignment, tables.score(assignment));
+  };
+  bool decoded = false;
+  if (!updates.empty() && !incumbent.is_settled()) {
+    outcome.end = tighten(sweeper, plan, [&](double bound, bool worth_decoding) {
+      monitor.log.record_sweep(sweeper.effort_per_sweep());
+      incumbent.offer_bound(outcome.bound = bound);
+      decoded = worth_decoding;
+      if (decoded) offer_decoded();
+      return !incumbent.is_settled();
+    });
+  }
+  if (!decoded) offer_decoded();
+  return outcome;
+}
+
+TableSet run_fglp(Problem& problem, const TighteningPlan& plan, double room,
+                  const IncumbentView& incumbent, const Monitor& monitor) {
+  const RunLog::PhaseScope phase(monitor.log, Phase::kTighten);
+  TableSet tables(problem);
+  const std::vector<EdgeUpdate> updates = fglp_updates(tables, monitor.stop);
+  if (sweeper_bytes(tables, updates) > room) return tables;
+  tighten_tables(tables, updates, plan, incumbent, monitor);
+  for (int table = 0; table < tables.count(); ++table) {
+    std::ranges::copy(tables.scores(table), problem.tables[table].scores.begin());
+  }
+  return tables;
+}
+
+TightenedClusters run_jglp(const MiniBuckets& buckets, const TableSet& tables,
+                           const TighteningPlan& plan, const IncumbentView& incumbent,
+                           const Monitor& monitor) {
+  const RunLog::PhaseScope phase(monitor.log, Phase::kTighten);
+  record_plan(buckets, buckets.cluster_entries() * sizeof(double), monitor.log);
+  Effort effort;
+  std::shared_ptr<TableSet> clusters = fill_clusters(buckets, tables, monitor.stop, effort);
+  const bool plain = plan.schedule == Schedule::kPaper;
+  if (!plain) {
+    pass_forward(buckets, *clusters, monitor.stop, effort);
+    offer_heuristic(MiniBucketHeuristic::from_clusters(buckets, clusters), incumbent);
+  }
+  monitor.log.record_effort(Phase::kTighten, effort);
+  const auto updates =
+      plain ? paper_jglp_updates(buckets, monitor.stop) : jglp_updates(buckets, monitor.stop);
+  TighteningPlan directed = plan;
+  directed.has_direction = true;
+  return {tighten_tables(*clusters, updates, directed, incumbent, monitor), clusters};
+}
+
+Trial try_order(const Problem& problem, Order order,
+                const std::function<MiniBuckets(const TableSet&)>& plan_buckets,
+                const TighteningPlan& plan, const IncumbentView& incumbent,
+                const Monitor& monitor) {
+  const RunLog::PhaseScope phase(monitor.log, Phase::kTighten);
+  Arranged arranged = arrange(problem, order.variables, monitor.stop);
+  const TableSet tables(std::exchange(arranged.problem, {}));
+  MiniBuckets buckets = plan_buckets(tables);
+  return {run_jglp(buckets, tables, plan, incumbent.through(arranged.postsolve), monitor),
+          std::move(order), arranged.postsolve, std::move(arranged.tree), std::move(buckets)};
+}
+
+}  // namespace costshift

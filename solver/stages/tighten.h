@@ -1,0 +1,56 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "engine/tightening.h"
+#include "graph/mini_buckets.h"
+#include "graph/order/order_search.h"
+#include "graph/pseudo_tree.h"
+#include "solver/incumbent_view.h"
+#include "solver/run_log.h"
+
+// The iterative schemes as stages: they offer a bound after each sweep, and now and then an
+// assignment.
+namespace costshift {
+
+/// The sweeps and schedule of the options, within `seconds`.
+TighteningPlan tightening_plan(const Options& options, double seconds);
+
+struct Tightened {
+  TighteningEnd end = TighteningEnd::kConverged;
+  double bound = 0;
+};
+
+/// Tightens the tables in place, until the plan ends or the incumbent is settled.
+Tightened tighten_tables(TableSet& tables, const std::vector<EdgeUpdate>& updates,
+                         const TighteningPlan& plan, const IncumbentView& incumbent,
+                         const Monitor& monitor);
+
+/// FGLP on the problem's own tables, which keep the shifted costs. Returns them as a set, too.
+/// It shifts nothing if its updates would take more than `room` bytes.
+TableSet run_fglp(Problem& problem, const TighteningPlan& plan, double room,
+                  const IncumbentView& incumbent, const Monitor& monitor);
+
+struct TightenedClusters : Tightened {
+  std::shared_ptr<TableSet> clusters;
+};
+
+/// JGLP: fills the clusters and tightens them.
+TightenedClusters run_jglp(const MiniBuckets& buckets, const TableSet& tables,
+                           const TighteningPlan& plan, const IncumbentView& incumbent,
+                           const Monitor& monitor);
+
+/// JGLP along one order, by whose bound orders can be compared.
+struct Trial : TightenedClusters {
+  Order order;
+  /// To the problem that was ordered.
+  Postsolve postsolve;
+  PseudoTree tree;
+  MiniBuckets buckets;
+};
+Trial try_order(const Problem& problem, Order order,
+                const std::function<MiniBuckets(const TableSet&)>& plan_buckets,
+                const TighteningPlan& plan, const IncumbentView& incumbent, const Monitor& monitor);
+
+}  // namespace costshift

@@ -1,0 +1,87 @@
+#include "solver/strategies/order_race.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "solver/stages/sizing.h"
+
+namespace costshift {
+
+void OrderRace::enter(Entrant entrant) {
+  const auto is_alike = [&](const Entrant& other) {
+    return other.order.height == entrant.order.height &&
+           std::abs(other.order.log2_entries - entrant.order.log2_entries) < 1e-6;
+  };
+  if (std::ranges::none_of(entrants_, is_alike)) entrants_.push_back(std::move(entrant));
+}
+
+void OrderRace::enter_rivals(double work) {
+  const RunLog::PhaseScope phase(run_.log(), Phase::kOrder);
+  const Options& options = run_.options();
+  const Tuning& tuning = run_.tuning();
+  const Problem& problem = current_.problem();
+  entrants_.clear();
+  if (!options.order.empty()) current_.choose_order();
+  if (current_.order()) enter({*current_.order()});
+  if (!options.order.empty()) return;
+
+  const double affordable = work / (tuning.ordered_variable_work * (problem.variable_count() + 1));
+  const int trials = options.order_trials.value_or(std::clamp(affordable, 1.0, 1e6));
+  const std::uint64_t seed = options.seed + searches_++;
+  Order fill =
+      search_order(problem, {.trials = trials, .seed = seed, .breadth_first = false}, run_.stop());
+  if (breadth_first_losses_ < tuning.breadth_first_losses) {
+    Order walk = search_order(
+        problem, {.trials = std::clamp(trials / 2, 4, 16), .seed = seed, .min_fill = false},
+        run_.stop());
+    if (walk.log2_entries < fill.log2_entries) enter({std::move(walk), true});
+  }
+  enter({std::move(fill)});
+  run_.stop().throw_if_requested();
+
+  const auto bits = [](const Entrant& entrant) { return entrant.order.log2_entries; };
+  current_.set_order(std::ranges::min_element(entrants_, {}, bits)->order);
+  std::erase_if(entrants_, [&](const Entrant& entrant) {
+    return bits(entrant) > tuning.far_too_wide * current_.order()->log2_entries;
+  });
+}
+
+double OrderRace::difficulty(const Trial& trial) const {
+  if (!run_.incumbent().has_solution()) return trial.bound;
+  return (trial.bound - run_.incumbent().cutoff()) * trial.order.log2_entries;
+}
+
+Trial OrderRace::run(double work) {
+  const Tuning& tuning = run_.tuning();
+  // More work goes into more sweeps and larger clusters in equal parts.
+  const double small_sweeps =
+      work / (tuning.swept_cluster_work * (current_.problem().tables.size() + 1));
+  const double sweeps = std::min(std::max(2 * std::sqrt(small_sweeps), tuning.fewest_sweeps),
+                                 tuning.most_jglp_sweeps);
+  TighteningPlan plan = tightening_plan(run_.options(), INFINITY);
+  plan.sweeps = plan.sweeps.value_or(sweeps);
+  const auto plan_buckets = [&](const TableSet& tables) {
+    const double room = run_.memory().room();
+    const Allowance allowance{bytes_of_clusters(run_.threads()), room * tuning.memory_for_trial,
+                              work / sweeps / tuning.swept_entry_work,
+                              room / std::min(entrants(), 2)};
+    return plan_by_entries(tables, run_.options().z, allowance, run_.stop());
+  };
+
+  std::optional<Trial> best;
+  bool breadth_first_is_losing = false;
+  for (Entrant& entrant : entrants_) {
+    if (best && run_.incumbent().is_settled()) break;
+    Trial trial = try_order(current_.problem(), std::move(entrant.order), plan_buckets, plan,
+                            current_.incumbent(), run_.monitor());
+    const bool leads = !best || difficulty(trial) < difficulty(*best);
+    if (leads) best = std::move(trial);
+    if (entrant.is_new_breadth_first) breadth_first_is_losing = !leads;
+  }
+  breadth_first_losses_ += breadth_first_is_losing ? 1 : 0;
+  current_.set_order(best->order);
+  return std::move(*best);
+}
+
+}  // namespace costshift

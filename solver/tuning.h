@@ -1,0 +1,81 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "presolve/simplify.h"
+
+// Every number that steers `auto`, as ROW(name, default, least, most, meaning). The option `tune`
+// changes them, so tests can lower thresholds and a tuner can vary them; none affects correctness.
+//
+// Work is in nanoseconds of one thread on a typical machine, where only the ratios matter. Budgets
+// are kept in work, not read off the clock, so that runs repeat. Shares are of a round's budget.
+// clang-format off
+#define COSTSHIFT_TUNING(ROW) \
+  /* Rounds */ \
+  ROW(first_budget,         1e7,   1,    1e15, "work of the first round, at least") \
+  ROW(budget_per_table,     8000,  0,    1e9,  "work of the first round, per table") \
+  ROW(budget_growth,        3,     1.1,  100,  "a round's budget over the last one's") \
+  ROW(share_to_shift,       0.1,   0,    10,   "for FGLP") \
+  ROW(share_to_order,       0.2,   0,    10,   "for finding rival orders") \
+  ROW(share_to_tighten,     0.15,  1e-6, 10,   "for JGLP along each order") \
+  ROW(share_to_improve,     0.07,  0,    10,   "for local search") \
+  ROW(share_to_eliminate,   0.15,  1e-6, 10,   "for the MBE-MM pass") \
+  ROW(share_to_search,      0.25,  1e-6, 1e6,  "for the AND/OR search") \
+  ROW(emphasis,             6,     1,    100,  "factor on the share of a stage that is the only hope") \
+  ROW(stalled_gap,          0.85,  0,    1,    "a round that leaves this much of the gap has stalled") \
+  ROW(rounds_out_of_sight,  1e6,   1,    1e30, "a proof forecast to take this many rounds is out of sight") \
+  ROW(share_of_set_up,      0.7,   0,    10,   "what the next round would spend before its search") \
+  ROW(forecast_excess,      3,     0,    100,  "how far forecasts run high, as the cache gains with size") \
+  ROW(last_round,           1.5,   0,    100,  "no round starts with less time left than this many of the last") \
+  ROW(last_improve,         0.2,   0,    1,    "share of the time then left for local search") \
+  ROW(last_improve_stalled, 0.7,   0,    1,    "the same, with no proof in sight") \
+  /* Sweeps and orders */ \
+  ROW(fewest_sweeps,        4,     1,    1e6,  "of FGLP or JGLP in a round") \
+  ROW(most_fglp_sweeps,     250,   1,    1e6,  "on one problem; JGLP goes on from where they end") \
+  ROW(most_jglp_sweeps,     100,   1,    1e6,  "along one order in a round") \
+  ROW(breadth_first_losses, 2,     0,    1e6,  "races that breadth-first orders may lose") \
+  ROW(far_too_wide,         2,     1,    100,  "an order with this many times the narrowest's bits gets no trial") \
+  /* Shares of the memory that is left */ \
+  ROW(memory_for_tables,    0.75,  0.01, 1,    "for the heuristic; the rest is for the cache") \
+  ROW(memory_for_trial,     0.2,   1e-9, 0.5,  "for each of two sets of clusters") \
+  ROW(memory_to_improve,    0.15,  0,    0.9,  "for local search") \
+  ROW(memory_for_twins,     0.05,  0,    0.2,  "for the table of merged twins, which is copied") \
+  ROW(most_bytes_kept,      0x1p28, 0,   1e18, "of exact messages; beyond, computing twice is as quick") \
+  /* Presolve */ \
+  ROW(worth_pruning,        0.02,  0,    1,    "share of the values that must be hopeless") \
+  ROW(markedly_smaller,     0.85,  0,    0.99, "share of the entries left at which a round starts anew") \
+  ROW(fewest_twins,         32,    2,    1e9,  "that are worth merging") \
+  ROW(worth_another_pass,   0.02,  1e-9, 1,    "share of the values that a pass of presolve must remove") \
+  ROW(most_extra_entries,   8192,  0,    1e9,  "to visit in eliminating a variable of low degree") \
+  ROW(most_eliminated,      8,     0,    1e9,  "tables of a variable that counts as of low degree") \
+  ROW(most_inspected,       64,    1,    1e9,  "tables of one variable, so that hubs cost no more") \
+  ROW(most_substituted,     0x1p22, 0,   1e12, "entries to visit in substituting into one table") \
+  ROW(most_compared,        0x1p20, 0,   1e12, "entries of a table in which dead ends are sought") \
+  /* Work of each step */ \
+  ROW(node_work,            200,   1e-3, 1e6,  "an AND node") \
+  ROW(eliminated_entry_work, 3,    1e-3, 1e9,  "an entry of a mini-bucket") \
+  ROW(swept_entry_work,     4,     1e-3, 1e9,  "an entry of a cluster, in one sweep") \
+  ROW(swept_cluster_work,   400,   1e-3, 1e9,  "a cluster beyond its entries, in one sweep") \
+  ROW(shifted_entry_work,   1.5,   1e-3, 1e9,  "an entry of a table, in one FGLP update") \
+  ROW(shifted_table_work,   60,    1e-3, 1e9,  "a table beyond its entries, in one FGLP update") \
+  ROW(ordered_variable_work, 4000, 1e-3, 1e9,  "a variable in one trial order")
+// clang-format on
+
+namespace costshift {
+
+struct Tuning {
+#define COSTSHIFT_FIELD(name, value, least, most, meaning) double name = value;
+  COSTSHIFT_TUNING(COSTSHIFT_FIELD)
+#undef COSTSHIFT_FIELD
+
+  /// The defaults, but for the `changes`, each "NAME=VALUE". Throws OptionError.
+  static Tuning with(const std::vector<std::string>& changes);
+
+  PresolveLimits presolve() const {
+    return {worth_another_pass, most_extra_entries, most_eliminated,
+            most_inspected,     most_substituted,   most_compared};
+  }
+};
+
+}  // namespace costshift

@@ -1,0 +1,110 @@
+// The whole solver against plain variable elimination, on models that cross its size thresholds
+// or under thresholds that are lowered to meet them. docs/contributing.md lists the thresholds.
+// COSTSHIFT_MODELS sets how many models to try, and COSTSHIFT_FIRST_SEED where to start.
+#include <gtest/gtest.h>
+#include <tbb/global_control.h>
+
+#include <array>
+#include <cstdlib>
+#include <string>
+
+#include "costshift/solve.h"
+#include "graph/random.h"
+#include "tests/support/random_models.h"
+#include "tests/support/shaped_models.h"
+
+namespace costshift {
+namespace {
+
+int from_environment(const char* name, int otherwise) {
+  const char* text = std::getenv(name);
+  return text != nullptr ? std::stoi(text) : otherwise;
+}
+
+Options drawn_options(Random& random, int threads) {
+  Options options;
+  options.threads = threads;
+  options.seed = random.next();
+  if (random.below(4) == 0) return options;  // as users run it
+
+  options.tune = {"budget_per_table=0", "first_budget=" + std::to_string(100 << random.below(12))};
+  for (const char* change :
+       {"most_inspected=2", "most_eliminated=1", "most_extra_entries=8", "most_substituted=16",
+        "most_compared=8", "fewest_twins=2", "worth_pruning=0", "most_bytes_kept=0",
+        "memory_for_trial=1e-9", "eliminated_entry_work=3000", "most_fglp_sweeps=3",
+        "rounds_out_of_sight=1", "breadth_first_losses=0"}) {
+    if (random.below(4) == 0) options.tune.emplace_back(change);
+  }
+  options.local_search = random.below(2) == 0;
+  options.simplify = random.below(5) > 0;
+  if (random.below(6) == 0) options.cache_size = 256 << random.below(8);
+  if (random.below(8) == 0) options.schedule = Schedule::kPaper;
+  return options;
+}
+
+void check_against_elimination(int seed, int threads, std::uint64_t& searched) {
+  const auto shape = static_cast<testing::Shape>(seed % testing::kShapeCount);
+  const testing::ShapedModel shaped = testing::shaped_model(shape, seed);
+  const Model& model = shaped.model;
+  const Evidence evidence = testing::random_evidence(model, seed);
+  const double optimum = testing::exact_optimum(shaped, evidence);
+  const double tolerance = model.cost_scale() ? 0 : 1e-6;
+
+  Random random(seed, 1);
+  Options options = drawn_options(random, threads);
+  Control control;
+  control.on_progress = [&](const Progress& progress) {
+    EXPECT_GE(progress.upper_bound.value_or(optimum) + tolerance / 100, optimum);
+  };
+  const bool only_bounds = random.below(8) == 0;
+  if (only_bounds) {
+    options.method = static_cast<Method>(1 + random.below(5));
+    options.z = 1 + random.below(3);
+    options.iterations = 1 + random.below(30);
+  }
+  const Result result = (only_bounds ? bound : solve)(model, options, evidence, control);
+  ASSERT_EQ(result.internal_error, "");
+  searched += result.nodes > 0 ? 1 : 0;
+  if (optimum == kImpossible) {
+    ASSERT_TRUE(result.status == Status::kInfeasible || (only_bounds && result.solutions.empty()));
+    return;
+  }
+  ASSERT_GE(result.upper_bound.value_or(kImpossible) + tolerance / 100, optimum);
+  if (only_bounds && result.status != Status::kOptimal) return;
+  ASSERT_EQ(result.status, Status::kOptimal);
+  ASSERT_NEAR(result.solutions[0].score, optimum, tolerance);
+  for (const auto& [variable, value] : evidence) {
+    ASSERT_EQ(result.solutions[0].assignment[variable], value);
+  }
+}
+
+TEST(Shapes, AgreeWithVariableElimination) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 8);
+  const int first = from_environment("COSTSHIFT_FIRST_SEED", 0);
+  const int count = from_environment("COSTSHIFT_MODELS", 2000 / testing::kThinning);
+  std::uint64_t searched = 0;
+  for (int seed = first; seed < first + count && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    check_against_elimination(seed, std::array{1, 1, 1, 2, 1, 1, 1, 8}[seed % 8], searched);
+  }
+  EXPECT_GE(searched, count / 20);
+}
+
+TEST(Shapes, TheOracleAgreesWithEnumeration) {
+  for (int seed = 0; seed < 200 / testing::kThinning; ++seed) {
+    testing::ShapedModel small{testing::random_model(seed), {}};
+    for (int variable = 0; variable < small.model.variable_count(); ++variable) {
+      small.order.push_back(variable);
+    }
+    const Evidence evidence = testing::random_evidence(small.model, seed);
+    const std::vector<double> scores = testing::enumerate_scores(small.model, evidence);
+    const double optimum = testing::exact_optimum(small, evidence);
+    ASSERT_EQ(scores.empty(), optimum == kImpossible) << seed;
+    if (!scores.empty()) {
+      ASSERT_NEAR(optimum, scores[0], 1e-9) << seed;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace costshift
