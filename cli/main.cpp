@@ -1,6 +1,11 @@
 #include <fcntl.h>
+#include <fmt/core.h>
 #include <tbb/global_control.h>
 #include <unistd.h>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include <csignal>
 #include <exception>
@@ -8,6 +13,7 @@
 
 #include "cli/commands.h"
 #include "cli/terminal.h"
+#include "platform/arena.h"
 #include "platform/resources.h"
 
 namespace costshift::cli {
@@ -21,12 +27,20 @@ void prepare_process() {
   for (const int descriptor : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
     if (fcntl(descriptor, F_GETFD) < 0) open("/dev/null", O_RDONLY);
   }
+#ifdef __GLIBC__
+  // Under `ulimit -v`, threads that mostly sleep must not each reserve a heap of their own.
+  if (const auto threads = threads_that_fit()) mallopt(M_ARENA_MAX, *threads);
+#endif
 }
 
 /// Lets TBB start more threads than there are cores, if that many are asked for.
-tbb::global_control allow_threads(const Options& options) {
-  return {tbb::global_control::max_allowed_parallelism,
-          static_cast<std::size_t>(options.threads.value_or(available_cpus()))};
+tbb::global_control allow_threads(const RunConfig& config) {
+  const int threads = usable_threads(config.options);
+  if (!config.quiet && threads < config.options.threads.value_or(available_cpus())) {
+    note(fmt::format("threads: using {}, as the address space (ulimit -v) has no room for more",
+                     threads));
+  }
+  return {tbb::global_control::max_allowed_parallelism, static_cast<std::size_t>(threads)};
 }
 
 void run(const Request& request, Clock::time_point start) {
@@ -38,12 +52,12 @@ void run(const Request& request, Clock::time_point start) {
     case Request::Action::kBench:
       run_bench(request, start);
     case Request::Action::kInfo: {
-      const tbb::global_control threads = allow_threads(request.config.options);
+      const tbb::global_control threads = allow_threads(request.config);
       run_info(request, start);
     }
     case Request::Action::kSolve:
     case Request::Action::kBound: {
-      const tbb::global_control threads = allow_threads(request.config.options);
+      const tbb::global_control threads = allow_threads(request.config);
       run_query(request, start);
     }
   }

@@ -16,7 +16,7 @@
 #include "cli/summary.h"
 #include "cli/terminal.h"
 #include "costshift/report.h"
-#include "platform/resources.h"
+#include "platform/arena.h"
 
 namespace costshift::cli {
 namespace {
@@ -31,7 +31,7 @@ class Query {
         watchdog_(watchdog),
         start_(start),
         sample_start_(start),
-        standings_(inputs.samples.size(), config_.options.threads.value_or(available_cpus())) {}
+        standings_(inputs.samples.size(), usable_threads(config_.options)) {}
 
   [[noreturn]] void run() {
     if (!config_.quiet) display_.emplace();

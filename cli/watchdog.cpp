@@ -19,11 +19,15 @@ constexpr double kLimitFactor = 1.04;
 constexpr double kEchoSeconds = 1;
 constexpr timespec kTick = {.tv_sec = 0, .tv_nsec = 20'000'000};
 
+/// Leaves out those that the parent had us ignore, as `nohup` and a shell's `&` do.
 sigset_t stop_signals() {
   sigset_t signals;
   sigemptyset(&signals);
-  sigaddset(&signals, SIGINT);
-  sigaddset(&signals, SIGTERM);
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGXCPU}) {
+    struct sigaction action {};
+    sigaction(signal, nullptr, &action);
+    if (action.sa_handler != SIG_IGN) sigaddset(&signals, signal);
+  }
   return signals;
 }
 
@@ -67,7 +71,8 @@ void Watchdog::watch() {
     const int signal = sigtimedwait(&signals, nullptr, &kTick);
     const double now = seconds_since(start_);
     if (signal > 0) {
-      if (now > signalled_at + kEchoSeconds) die_of(signal);
+      // The kernel repeats SIGXCPU for every further second of CPU time.
+      if (signal != SIGXCPU && now > signalled_at + kEchoSeconds) die_of(signal);
       signalled_at = std::min(signalled_at, now);
       overdue_at = std::min(overdue_at, now + kSignalGrace);
       stop_.request_stop();

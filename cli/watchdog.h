@@ -18,9 +18,9 @@ inline double seconds_since(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
 }
 
-/// Turns SIGINT and SIGTERM into a stop request, and notices work that outlasts the request or the
-/// time limit, as a read from a silent pipe does. Create it before any other thread, so that they
-/// all inherit its signal mask.
+/// Turns SIGINT, SIGTERM, SIGHUP and SIGXCPU into a stop request, and notices work that outlasts
+/// the request or the time limit, as a read from a silent pipe does. Create it before any other
+/// thread, so that they all inherit its signal mask.
 class Watchdog {
  public:
   using Handler = std::function<void(StopReason)>;

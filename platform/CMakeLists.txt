@@ -1,2 +1,3 @@
 costshift_layer(platform)
-target_link_libraries(costshift_platform PRIVATE fmt::fmt)
+costshift_off_hot_path(costshift_platform -O1)
+target_link_libraries(costshift_platform PRIVATE TBB::tbb fmt::fmt)

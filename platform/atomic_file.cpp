@@ -154,6 +154,8 @@ void AtomicFile::write(std::string_view bytes) {
 }
 
 void AtomicFile::commit() {
+  // Otherwise a crash may leave the new name on an empty file. EINVAL: the file system cannot sync.
+  if (!temporary_.empty() && fsync(descriptor_) != 0 && errno != EINVAL) fail(path_, errno);
   if (close(std::exchange(descriptor_, -1)) != 0) fail(path_, errno);
   if (temporary_.empty()) return;
   if (rename(temporary_.c_str(), target_.c_str()) != 0) fail(path_, errno);

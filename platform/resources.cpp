@@ -6,11 +6,29 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <thread>
 
 #include "platform/cgroup.h"
+#include "platform/proc.h"
 
 namespace costshift {
+namespace {
+
+// A thread reserves a stack and, under glibc, a heap of 64 MiB. Little of it becomes resident.
+constexpr double kAddressesPerThread = 72 << 20;
+constexpr double kShareOfAddressesForThreads = 0.25;
+
+/// The limit on the address space, less what is reserved but not resident. Infinite without one.
+double address_room() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return INFINITY;
+  const double mapped = status_bytes("VmSize").value_or(0);
+  const double resident = status_bytes("VmRSS").value_or(0);
+  return std::max(0.0, static_cast<double>(limit.rlim_cur) - (mapped - resident));
+}
+
+}  // namespace
 
 int available_cpus() {
   cpu_set_t mask;
@@ -19,16 +37,30 @@ int available_cpus() {
   return std::max(1, static_cast<int>(std::min(cpus, std::ceil(read_cgroup_limits().cpus))));
 }
 
+std::optional<int> threads_that_fit() {
+  const double workers = address_room() * kShareOfAddressesForThreads / kAddressesPerThread;
+  if (workers >= std::numeric_limits<int>::max()) return std::nullopt;
+  return 1 + static_cast<int>(workers);
+}
+
 std::size_t default_memory_limit() {
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  rlimit address_space{};
-  if (getrlimit(RLIMIT_AS, &address_space) == 0) {
-    bytes = std::min(bytes, static_cast<double>(address_space.rlim_cur));
-  }
-  return static_cast<std::size_t>(std::min(bytes, read_cgroup_limits().bytes) / 2);
+  const double physical = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
+  return static_cast<std::size_t>(std::min({physical, address_room(), read_cgroup_limits().bytes}) /
+                                  2);
+}
+
+std::size_t usable_memory(std::optional<std::size_t> limit, int threads) {
+  if (!limit) return default_memory_limit();
+  // TBB starts its workers when it needs them, and aborts if by then there is no room for one.
+  const double room = address_room();
+  const double beside_threads = std::max(room / 2, room - threads * kAddressesPerThread);
+  return beside_threads < static_cast<double>(*limit) ? static_cast<std::size_t>(beside_threads)
+                                                      : *limit;
 }
 
 std::size_t peak_resident_bytes() {
+  if (const auto bytes = status_bytes("VmHWM")) return *bytes;
+  // Only for want of /proc: this figure outlives exec, so it may be the parent's.
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   return static_cast<std::size_t>(usage.ru_maxrss) * 1024;

@@ -1,11 +1,11 @@
 #include "solver/run.h"
 
-#include <tbb/task_arena.h>
 
 #include <cmath>
 #include <utility>
 
 #include "graph/order/given_order.h"
+#include "platform/arena.h"
 #include "platform/resources.h"
 
 namespace costshift {
@@ -22,11 +22,6 @@ Options completed(Options options, const Model& model) {
   return options;
 }
 
-int threads_of(const Options& options) {
-  if (options.use_caller_arena) return tbb::this_task_arena::max_concurrency();
-  return options.threads ? *options.threads : available_cpus();
-}
-
 }  // namespace
 
 Run::Run(const Model& model, const Options& options, const Control& control)
@@ -34,8 +29,8 @@ Run::Run(const Model& model, const Options& options, const Control& control)
       options_(completed(options, model)),
       control_(control),
       tuning_(Tuning::with(options.tune)),
-      threads_(threads_of(options)),
-      memory_(options.memory_limit ? *options.memory_limit : default_memory_limit()),
+      threads_(usable_threads(options)),
+      memory_(usable_memory(options.memory_limit, threads_)),
       incumbent_(model, std::bind_front(&Run::report, this)),
       ranking_(options.solutions),
       log_([this] { incumbent_.announce(Progress::Event::kPhase); }, options.z),
@@ -44,11 +39,7 @@ Run::Run(const Model& model, const Options& options, const Control& control)
 
 void Run::run_on_threads(const std::function<void()>& work) {
   memory_.reserve(kBaseBytes + threads_ * kBytesPerThread + model_.bytes(), "the model");
-  if (options_.use_caller_arena) {
-    tbb::this_task_arena::isolate(work);
-  } else {
-    tbb::task_arena(threads_).execute(work);
-  }
+  run_in_arena(options_, threads_, work);
 }
 
 Result Run::execute(const std::function<void()>& work) {

@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-foreach(folder support tables graph presolve engine search io config solver fuzz bench cli threads
+foreach(folder support platform tables graph presolve engine search io config solver fuzz bench cli threads
         project)
   add_subdirectory(${folder})
 endforeach()

@@ -2,27 +2,17 @@
 
 #include <ctime>
 #include <fstream>
-#include <string_view>
 
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
 
 #include "costshift/solve.h"
+#include "platform/proc.h"
 #include "platform/resources.h"
 
 namespace costshift::bench {
 namespace {
-
-/// The value of the first line "KEY: VALUE" in a file of /proc.
-std::optional<std::string> proc_field(const char* path, std::string_view key) {
-  std::ifstream file(path);
-  for (std::string line; std::getline(file, line);) {
-    const std::size_t value = line.find_first_not_of(" \t:", key.size());
-    if (line.starts_with(key) && value != std::string::npos) return line.substr(value);
-  }
-  return std::nullopt;
-}
 
 bool reset_peak_memory() {
 #ifdef __GLIBC__
@@ -50,9 +40,7 @@ double Meter::cpu_seconds() const {
 }
 
 std::optional<std::size_t> Meter::peak_bytes() const {
-  const auto kibibytes = proc_field("/proc/self/status", "VmHWM");
-  if (!peak_was_reset_ || !kibibytes) return std::nullopt;
-  return std::stoull(*kibibytes) * 1024;
+  return peak_was_reset_ ? status_bytes("VmHWM") : std::nullopt;
 }
 
 }  // namespace costshift::bench

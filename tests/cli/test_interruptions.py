@@ -5,15 +5,24 @@ import os
 import resource
 import signal
 import subprocess
+from functools import partial
+from pathlib import Path
 
-from program import EASY, HARD, PATIENCE, ProgramTest, strict_json
+from program import EASY, HARD, PATIENCE, PROGRAM, ProgramTest, strict_json
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGXCPU)
 
 
 class Interruptions(ProgramTest):
-    def start_hard(self):
+    def start_hard(self, *args, ignored=()):
+        def set_signals():
+            for number in STOP_SIGNALS:
+                signal.signal(number, signal.SIG_IGN if number in ignored else signal.SIG_DFL)
+
         (self.folder / "o").unlink(missing_ok=True)
         model = self.write("hard.uai", HARD)
-        process = self.start("solve", model, "--json", "--output", "o", "--memory-limit", "256M")
+        args = ["solve", model, "--json", "--output", "o", "--memory-limit", "256M", *args]
+        process = self.start(*args, preexec_fn=set_signals)
         self.wait_until(lambda: (self.folder / "o").exists() or process.poll() is not None)
         return process
 
@@ -22,13 +31,38 @@ class Interruptions(ProgramTest):
         return strict_json(process.stdout.read())
 
     def test_a_signal_gives_the_best_result(self):
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in STOP_SIGNALS:
             process = self.start_hard()
             process.send_signal(number)
             result = self.result_of(process)
             self.assertEqual((result["status"], result["stop_reason"]), ("feasible", "interrupted"))
             self.assertAlmostEqual(HARD.score(result["assignment"]), result["log10_value"])
             self.assertEqual(self.saved_assignment("o"), result["assignment"])
+
+    def test_signals_that_the_parent_ignores_stay_ignored(self):
+        ignored = (signal.SIGINT, signal.SIGHUP)
+        process = self.start_hard("--time-limit", 2, ignored=ignored)
+        for number in ignored:
+            process.send_signal(number)
+        self.assertEqual(self.result_of(process)["stop_reason"], "time_limit")
+
+    def test_a_small_address_space_gets_fewer_threads(self):
+        if b"__asan_init" in Path(PROGRAM).read_bytes():
+            self.skipTest("AddressSanitizer reserves terabytes")
+        model = self.write("hard.uai", HARD)
+        args = ["solve", model, "--json", "--threads", 64, "--time-limit", 1]
+        for mebibytes, more in ((150, []), (700, ["--memory-limit", "4G"])):
+            limit = partial(resource.setrlimit, resource.RLIMIT_AS, (mebibytes << 20,) * 2)
+            out, err = self.call(*args, *more, preexec_fn=limit)
+            self.assertIn("ulimit -v", err)
+            self.assertEqual(strict_json(out)["stop_reason"], "time_limit")
+            self.assertEqual(strict_json(out)["threads"], 1 if mebibytes == 150 else 3)
+
+    def test_the_peak_of_memory_is_not_the_parents(self):
+        ballast = b"x" * (400 << 20)
+        # With a function to call first, Python forks rather than share its memory until exec.
+        result = self.result("solve", self.write("m.uai", EASY), preexec_fn=os.getpid)
+        self.assertLess(result["statistics"]["peak_resident_bytes"], len(ballast) / 2)
 
     def test_an_interrupted_benchmark_keeps_its_finished_runs(self):
         models = [{"file": self.write("easy.uai", EASY)}, {"file": self.write("hard.uai", HARD)}]

@@ -11,7 +11,7 @@ if(COSTSHIFT_FUZZ)
   set(COSTSHIFT_SANITIZE fuzzer,address,undefined)
   costshift_configure(fuzz_parsers)
   target_link_libraries(fuzz_parsers PRIVATE Boost::iostreams FastFloat::fast_float fmt::fmt
-                        nlohmann_json::nlohmann_json pugixml::pugixml)
+                        nlohmann_json::nlohmann_json pugixml::pugixml TBB::tbb)
 else()
   # Without the fuzzer, the same targets replay the inputs that were kept.
   costshift_tests(fuzz costshift_solver costshift_io)

@@ -1,11 +1,9 @@
 #include <gtest/gtest.h>
 #include <tbb/task_arena.h>
 
-#include <fstream>
 #include <future>
 
 #include "costshift/solve.h"
-#include "platform/cgroup.h"
 #include "solver/run.h"
 #include "tests/support/random_models.h"
 
@@ -167,25 +165,6 @@ TEST(Describe, GivesTheWidthAndAPseudoTreeOverTheModelsVariables) {
   EXPECT_EQ(description.parents, (std::vector{2, -1, -1, 2}));
   EXPECT_EQ(description.clusters.size(), 3);
   EXPECT_EQ(description.edges.size(), 2);
-}
-
-TEST(Cgroup, TakesTheTightestLimitOfEitherVersion) {
-  const std::filesystem::path root =
-      std::filesystem::path(::testing::TempDir()) / "costshift-cgroup";
-  const auto write = [&](const char* file, const char* text) {
-    std::filesystem::create_directories((root / file).parent_path());
-    std::ofstream(root / file) << text;
-  };
-  write("proc/self/cgroup", "3:cpu,cpuacct:/old\n0::/outer/inner\n");
-  write("sys/fs/cgroup/outer/memory.max", "1000\n");
-  write("sys/fs/cgroup/outer/inner/memory.max", "max\n");
-  write("sys/fs/cgroup/outer/inner/cpu.max", "400000 100000\n");
-  EXPECT_EQ(read_cgroup_limits(root).bytes, 1000);
-  EXPECT_EQ(read_cgroup_limits(root).cpus, 4);
-  write("sys/fs/cgroup/cpu,cpuacct/old/cpu.cfs_quota_us", "150000\n");
-  write("sys/fs/cgroup/cpu,cpuacct/old/cpu.cfs_period_us", "100000\n");
-  EXPECT_EQ(read_cgroup_limits(root).cpus, 1.5);
-  std::filesystem::remove_all(root);
 }
 
 }  // namespace

@@ -11,17 +11,17 @@
 namespace costshift::testing {
 namespace {
 
-using Random = std::mt19937_64;
+using Twister = std::mt19937_64;
 
-int between(Random& random, int low, int high) {
+int between(Twister& random, int low, int high) {
   return low + static_cast<int>(random() % (high - low + 1));
 }
 
-double unit(Random& random) {
+double unit(Twister& random) {
   return std::ldexp(static_cast<double>(random() >> 11), -53);
 }
 
-Model random_structure(Random& random, const std::function<double()>& draw_score) {
+Model random_structure(Twister& random, const std::function<double()>& draw_score) {
   constexpr int kMostAssignments = 6000;
   Model model;
   const int wanted = between(random, 1, 16);
@@ -50,7 +50,7 @@ Model random_structure(Random& random, const std::function<double()>& draw_score
 }  // namespace
 
 Model random_model(std::uint64_t seed) {
-  Random random(seed);
+  Twister random(seed);
   const bool ties = between(random, 0, 2) == 0;
   return random_structure(random, [&] {
     return ties ? std::log10(between(random, 1, 4) / 4.0) : 4 * unit(random) - 3;
@@ -58,7 +58,7 @@ Model random_model(std::uint64_t seed) {
 }
 
 Model random_cost_model(std::uint64_t seed) {
-  Random random(seed);
+  Twister random(seed);
   const double step = between(random, 0, 2) == 0 ? 1e11 : 1;
   Model model = random_structure(
       random, [&] { return -(step * between(random, 0, 3) + between(random, -1, 2)); });
@@ -69,7 +69,7 @@ Model random_cost_model(std::uint64_t seed) {
 }
 
 Model spin_glass(int rows, int columns, std::uint64_t seed) {
-  Random random(seed);
+  Twister random(seed);
   Model model;
   const auto couple = [&](int a, int b) {
     const double strength = 2 * unit(random) - 1;
@@ -85,7 +85,7 @@ Model spin_glass(int rows, int columns, std::uint64_t seed) {
 }
 
 Evidence random_evidence(const Model& model, std::uint64_t seed) {
-  Random random(~seed);
+  Twister random(~seed);
   Evidence evidence;
   for (int left = between(random, -3, 3); left > 0; --left) {
     const int variable = between(random, 0, model.variable_count() - 1);

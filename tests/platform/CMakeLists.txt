@@ -1,0 +1,1 @@
+costshift_tests(platform costshift_solver costshift_test_support)
