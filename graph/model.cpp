@@ -146,9 +146,16 @@ void Model::check_shape(const std::vector<int>& scope, std::size_t entries) cons
   }
 }
 
+bool Model::has_name(int variable) const {
+  return variable < names_.size() && !names_[variable].variable.empty();
+}
+
+bool Model::has_state_names(int variable) const {
+  return variable < names_.size() && !names_[variable].states.empty();
+}
+
 std::string Model::variable_name(int variable) const {
-  const bool named = variable < names_.size() && !names_[variable].variable.empty();
-  return named ? names_[variable].variable : std::to_string(variable);
+  return has_name(variable) ? names_[variable].variable : std::to_string(variable);
 }
 
 std::string Model::state_name(int variable, int value) const {

@@ -77,6 +77,9 @@ class Model {
 
   /// Whether any variable or state has a name.
   bool has_names() const { return !names_.empty(); }
+  /// Whether this variable was given a name, and whether its states were.
+  bool has_name(int variable) const;
+  bool has_state_names(int variable) const;
   /// The name, or the index as text where there is none.
   std::string variable_name(int variable) const;
   std::string state_name(int variable, int value) const;

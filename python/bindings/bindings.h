@@ -10,12 +10,17 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include "costshift/model.h"
+
 namespace costshift::python {
 
 namespace nb = nanobind;
 
 /// The class Model, and the functions that read and write files.
 void bind_model(nb::module_& module);
+
+/// What pickle and copy need of the class Model.
+void bind_pickling(nb::class_<Model>& type);
 
 /// The functions that run the solver.
 void bind_solver(nb::module_& module);

@@ -53,8 +53,9 @@ void write_unlocked(const std::filesystem::path& path, const Model& model,
 }
 
 void bind_class(nb::module_& module) {
-  nb::class_<Model>(module, "Model")
-      .def(nb::init<>())
+  nb::class_<Model> type(module, "Model");
+  bind_pickling(type);
+  type.def(nb::init<>())
       .def("add_variable", &Model::add_variable)
       .def("add_factor", [](Model& model, const std::vector<int>& scope,
                             const Entries& weights) { model.add_factor(scope, copy_of(weights)); })

@@ -1,29 +1,13 @@
-#include <tbb/global_control.h>
-#include <tbb/info.h>
-
 #include <utility>
 
 #include "costshift/config.h"
 #include "costshift/report.h"
 #include "python/bindings/background.h"
 #include "python/bindings/bindings.h"
+#include "python/bindings/workers.h"
 
 namespace costshift::python {
 namespace {
-
-// TBB caps its workers at the core count unless the application lifts the cap, which Python code
-// has no way to do. The lowest live cap rules, so none is set that would hold back another run.
-class ThreadAllowance {
- public:
-  explicit ThreadAllowance(const Options& options) {
-    if (options.threads > tbb::info::default_concurrency()) {
-      cap_.emplace(tbb::global_control::max_allowed_parallelism, *options.threads);
-    }
-  }
-
- private:
-  std::optional<tbb::global_control> cap_;
-};
 
 // The fields of costshift.Progress.
 nb::dict progress_fields(const Model& model, const Progress& progress) {
@@ -53,8 +37,8 @@ nb::dict progress_fields(const Model& model, const Progress& progress) {
 template <auto engine>
 nb::object run_engine(const Model& model, std::string_view options_json, const Evidence& evidence,
                       const nb::object& should_stop, const nb::object& on_progress) {
-  const Options options = options_from_json(options_json);
-  const ThreadAllowance allowance(options);
+  Options options = options_from_json(options_json);
+  const Workers workers(options);
   std::function<bool()> poll;
   if (!should_stop.is_none()) poll = [&] { return !nb::cast<bool>(should_stop()); };
   std::function<void(const Progress&)> report;
@@ -94,8 +78,8 @@ nb::dict description_fields(const Description& description) {
 }
 
 nb::dict run_describe(const Model& model, std::string_view options_json, const Evidence& evidence) {
-  const Options options = options_from_json(options_json);
-  const ThreadAllowance allowance(options);
+  Options options = options_from_json(options_json);
+  const Workers workers(options);
   Description description;
   auto interruption = run_in_background(
       [&](const Control& control) { description = describe(model, options, evidence, control); });

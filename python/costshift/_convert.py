@@ -1,6 +1,6 @@
 """Models from the networks of pgmpy and pyAgrum. Neither library is imported."""
 
-from collections.abc import Hashable
+from collections.abc import Container, Hashable
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ def from_pgmpy(network: Any) -> Model:
     for node in network.nodes():
         if node in states:
             model.add_variable(node, states[node])
-        elif not hasattr(node, "variables"):  # a factor graph has its factors among its nodes
+        elif not _is_factor_node(network, node, states):
             raise InputError(f"no factor mentions {node!r}, so its states are unknown")
     for factor in factors:
         model.add_factor(factor.variables, _aligned_table(factor, states))
@@ -63,6 +63,13 @@ def _pgmpy_factors(network: Any) -> list[Any]:
         if not hasattr(factor, "state_names"):
             raise InputError(f"only discrete tables are supported, not {_kind(factor)}")
     return factors
+
+
+def _is_factor_node(network: Any, node: Hashable, variables: Container[Hashable]) -> bool:
+    """In a factor graph, a factor's node is the factor or, from `to_factor_graph`, only a name."""
+    if not hasattr(network, "get_factor_nodes"):
+        return False
+    return hasattr(node, "variables") or any(other in variables for other in network[node])
 
 
 def _aligned_table(factor: Any, states: dict[Hashable, list[Hashable]]) -> Any:

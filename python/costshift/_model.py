@@ -49,6 +49,13 @@ class _Labels:
 _NO_LABELS = _Labels()
 
 
+class _Readers(list[None]):
+    """An item for each call that is reading a native model: append and pop are atomic."""
+
+    def __reduce__(self) -> tuple[type[Self], tuple[()]]:
+        return type(self), ()  # nothing is reading a copy
+
+
 class Model:
     """Discrete variables, and tables over them whose product is to be maximised.
 
@@ -60,7 +67,7 @@ class Model:
         self._variable_labels = _Labels()
         self._state_labels: dict[int, _Labels] = {}
         self._named_by_file = 0  # this many variables have names that only the native model holds
-        self._readers: list[None] = []  # append and pop are atomic
+        self._readers = _Readers()
 
     def __repr__(self) -> str:
         return f"<costshift.Model: {self.variable_count} variables, {self.factor_count} factors>"

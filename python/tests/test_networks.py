@@ -63,7 +63,9 @@ def test_pgmpy_markov_network(seed):
     edges = [["b", "a"], ["b", "d"], ["d", "c"], ["a", "c"]]
     network = DiscreteMarkovNetwork(edges)
     network.add_factors(*(random_factor(random, edge) for edge in edges))
-    assert_agrees_with_pgmpy(network, {"a": "y"})
+    result = assert_agrees_with_pgmpy(network, {"a": "y"})
+    as_factor_graph = costshift.from_pgmpy(network.to_factor_graph())
+    assert costshift.solve(as_factor_graph, {"a": "y"}).solutions == result.solutions
 
 
 def test_pgmpy_factors_may_list_states_in_different_orders():
@@ -81,6 +83,10 @@ def test_unfinished_or_foreign_networks_are_refused():
         costshift.from_pgmpy(DiscreteBayesianNetwork([("a", "b")]))
     with pytest.raises(costshift.InputError, match="no factor mentions 'a'"):
         costshift.from_pgmpy(DiscreteMarkovNetwork([("a", "b")]))
+    partial = DiscreteMarkovNetwork([("a", "b")])
+    partial.add_factors(DiscreteFactor(["a"], [2], [1, 2]))
+    with pytest.raises(costshift.InputError, match="no factor mentions 'b'"):
+        costshift.from_pgmpy(partial.to_factor_graph())
     with pytest.raises(costshift.InputError, match="InfluenceDiagram"):
         costshift.from_pyagrum(pyagrum.fastID("a->*b->$c"))
 
