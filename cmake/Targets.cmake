@@ -10,6 +10,8 @@ function(costshift_configure target)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
   # Otherwise position-independent code keeps GCC from inlining a file's own functions.
   target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+  # In recent releases of {fmt}, <fmt/core.h> declares fmt::format only on request.
+  target_compile_definitions(${target} PRIVATE FMT_DEPRECATED_HEAVY_CORE)
   if(COSTSHIFT_SANITIZE)
     # Not vptr: oneTBB's flow graph casts each task after destroying it, to free its memory.
     target_compile_options(${target} PRIVATE -fsanitize=${COSTSHIFT_SANITIZE} -fno-sanitize=vptr

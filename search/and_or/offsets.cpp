@@ -17,7 +17,7 @@ void sum_strides(const int* variables, const StrideRow* rows, std::uint32_t coun
     auto sum = hn::Zero(tag);
     for (std::uint32_t row = 0; row < count; ++row) {
       const auto value = hn::Set(tag, static_cast<std::uint32_t>(values[variables[row]]));
-      sum = sum + value * hn::Load(tag, rows[row].strides.data() + lane);
+      sum = hn::Add(sum, hn::Mul(value, hn::Load(tag, rows[row].strides.data() + lane)));
     }
     hn::StoreU(sum, tag, offsets + lane);
   }
