@@ -61,7 +61,13 @@ void run_convert(const Request& request) {
   check_paths(request);
   const Model model = read_model(config.model, read_options(config));
   write_model(config.output, model);
-  if (const auto evidence = find_evidence_file(config.model)) {
+  if (model.hidden_variable_count() > 0) {
+    note(fmt::format("the last {} variables of {} are auxiliary: they keep its tables small",
+                     model.hidden_variable_count(), config.output.string()));
+  }
+  auto evidence = find_evidence_file(config.model);
+  if (!evidence) evidence = find_stem_evidence_file(config.model);
+  if (evidence) {
     note(fmt::format("the evidence in {} is not converted; pass it to --evidence",
                      evidence->string()));
   }

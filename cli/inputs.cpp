@@ -48,11 +48,25 @@ std::pair<std::string_view, std::string_view> split_observation(const Model& mod
 
 std::vector<Evidence> read_samples(const RunConfig& config, const Model& model) {
   if (!config.evidence.empty()) return read_evidence(config.evidence, model);
-  const auto beside = config.find_evidence ? find_evidence_file(config.model) : std::nullopt;
-  if (!beside) return {Evidence()};
+  if (!config.find_evidence) return {Evidence()};
+  const auto beside = find_evidence_file(config.model);
+  if (!beside) {
+    if (const auto unused = find_stem_evidence_file(config.model)) {
+      note(
+          fmt::format("{0} is beside the model but is not used; pass --evidence {0} to use it, or "
+                      "--no-find-evidence to silence this",
+                      unused->string()));
+    }
+    return {Evidence()};
+  }
   // It changes the question, so it is announced even when progress is not.
   note(fmt::format("using the evidence in {} (--no-find-evidence ignores it)", beside->string()));
   return read_evidence(*beside, model);
+}
+
+/// Shown even when progress is not: it bears on what the result means.
+void show(const ReadNotice& notice) {
+  note((notice.kind == ReadNotice::Kind::kWarning ? "warning: " : "") + notice.message);
 }
 
 }  // namespace
@@ -78,7 +92,9 @@ void check_paths(const Request& request) {
 ReadOptions read_options(const RunConfig& config) {
   const std::optional<std::size_t>& limit = config.options.memory_limit;
   return {.format = format_from_name(config.format),
-          .memory_limit = limit ? *limit : default_memory_limit()};
+          .memory_limit = limit ? *limit : default_memory_limit(),
+          .axis_order = axis_order_from_name(config.axis_order).value_or(AxisOrder::kAuto),
+          .on_notice = show};
 }
 
 Inputs read_inputs(const RunConfig& config, std::function<bool()> should_stop) {

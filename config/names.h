@@ -13,8 +13,11 @@ inline constexpr std::array<std::string_view, 6> kMethodNames = {"be", "mbe",  "
                                                                  "lp", "fglp", "jglp"};
 inline constexpr std::array<std::string_view, 2> kScheduleNames = {"annealed", "paper"};
 
-inline constexpr std::array<std::string_view, 8> kFormatNames = {"uai", "lg",     "ergo", "erg",
-                                                                 "bif", "xmlbif", "wcsp", "cfn"};
+inline constexpr std::array<std::string_view, 14> kFormatNames = {
+    "uai", "lg",  "ergo", "erg", "bif", "xmlbif", "wcsp",
+    "cfn", "net", "xdsl", "fg",  "cnf", "wcnf",   "qpbo"};
+inline constexpr std::array<std::string_view, 5> kAxisOrderNames = {
+    "auto", "standard", "child-slowest", "pgmpy", "pyagrum"};
 
 /// ASCII only, whatever the locale.
 std::string lower_case(std::string_view text);

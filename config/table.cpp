@@ -37,6 +37,8 @@ constexpr Row kTable[] = {
    "The model; - reads standard input."},
   {"format", kRun<&RunConfig::format>, choice(kFormatNames), kAll, "Input", "by extension",
    "The format of the model."},
+  {"axis_order", kRun<&RunConfig::axis_order>, choice(kAxisOrderNames), kAll, "Input", "",
+   "How the tables of a UAI, XMLBIF or XDSL file list their entries."},
   {"evidence", kRun<&RunConfig::evidence>, kFile, kAll, "Input", "the .evid file beside the model",
    "Observed values."},
   {"find_evidence", kRun<&RunConfig::find_evidence>, kSwitch, kAll, "Input", "",

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "io/bif_states.h"
 #include "io/limits.h"
 #include "io/model_builder.h"
 #include "io/readers.h"
@@ -51,16 +52,13 @@ class BifReader {
     } while (!scanner_.at_end());
     if (has_table_.empty()) scanner_.fail("'variable'");
     for (int variable = 0; variable < has_table_.size(); ++variable) {
-      if (!has_table_[variable]) scanner_.fail("the probabilities of " + quoted_name(variable));
+      if (!has_table_[variable])
+        scanner_.fail("the probabilities of " + builder_.quoted_name(variable));
     }
     return builder_.finish();
   }
 
  private:
-  std::string quoted_name(int variable) const {
-    return quote(builder_.model().variable_name(variable));
-  }
-
   /// A property is free text up to a semicolon that is not within quotes.
   void skip_properties() {
     while (scanner_.accept("property")) {
@@ -97,7 +95,9 @@ class BifReader {
     scanner_.expect("]");
     scanner_.expect("{");
     std::vector<std::string> states;
-    while (!scanner_.accept("}")) states.push_back(read_name("a state's name or '}'"));
+    for (const std::string_view state : take_state_list(scanner_, size)) {
+      states.push_back(builder_.make_name(state.data(), state));
+    }
     if (states.size() != size) {
       scanner_.fail(place, fmt::format("{} states of {}", states.size(), quote(name)),
                     std::to_string(size));
@@ -105,6 +105,7 @@ class BifReader {
     scanner_.accept(";");
     skip_properties();
     scanner_.expect("}");
+    has_long_names_.push_back(std::ranges::any_of(states, is_several_words));
     builder_.add_variable(place, size, std::move(name), std::move(states));
     has_table_.push_back(false);
   }
@@ -119,7 +120,7 @@ class BifReader {
     scanner_.expect("(");
     const int child = read_variable_name();
     if (has_table_[child]) {
-      scanner_.fail(place, "a second probability block for " + quoted_name(child), "one");
+      scanner_.fail(place, "a second probability block for " + builder_.quoted_name(child), "one");
     }
     has_table_[child] = true;
     Table table;
@@ -154,6 +155,8 @@ class BifReader {
       }
     } else if (scanner_.accept("default")) {
       if (!table.default_row.empty()) scanner_.fail(place, "a second default row", "one");
+      scanner_.context().require(table.row_size * sizeof(double));
+      table.default_row.reserve(table.row_size);
       while (table.default_row.size() < table.row_size) {
         table.default_row.push_back(scanner_.weight());
       }
@@ -165,18 +168,20 @@ class BifReader {
     }
   }
 
+  int read_label(int parent) {
+    if (has_long_names_[parent] && !scanner_.at_end() && *scanner_.place() != '"') {
+      if (const auto value = take_longest_state(scanner_, builder_.model(), parent)) return *value;
+    }
+    const auto value = builder_.state_named(parent, unquote(scanner_.peek()));
+    if (!value) scanner_.fail("a state of " + builder_.quoted_name(parent));
+    scanner_.word("a state");
+    return *value;
+  }
+
   std::size_t read_row_labels(const Table& table) {
-    const Model& model = builder_.model();
     std::size_t row = 0;
     for (const int parent : table.parents) {
-      const std::string_view label = unquote(scanner_.peek());
-      const auto value = model.find_state(parent, label);
-      if (!value || model.state_name(parent, *value) != label) {
-        scanner_.fail("a state of " + quoted_name(parent));
-      }
-      scanner_.word("a state");
-      scanner_.context().count_work(*value);
-      row = row * builder_.domain_size(parent) + *value;
+      row = row * builder_.domain_size(parent) + read_label(parent);
     }
     scanner_.expect(")");
     return row;
@@ -212,6 +217,7 @@ class BifReader {
   Scanner scanner_;
   ModelBuilder builder_;
   std::vector<bool> has_table_;
+  std::vector<bool> has_long_names_;  // some state's is more than one word
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 #include <optional>
 #include <string>
@@ -20,6 +21,11 @@ bool is_number(std::string_view word) {
   return parse_decimal(word).has_value();
 }
 
+/// toulbar2 calls variables that have no name x0, x1, ..., and such values v0, v1, ....
+bool is_implicit_name(std::string_view name, char letter) {
+  return name.size() > 1 && name.front() == letter && std::ranges::all_of(name.substr(1), is_digit);
+}
+
 constexpr std::string_view kSectionOrder = "problem, variables, functions";
 constexpr std::string_view kFieldOrder = "scope, defaultcost, costs";
 
@@ -33,7 +39,7 @@ class CfnReader {
     for (scanner_.open(); !scanner_.accept_close();) read_variable();
     scanner_.expect_key("functions", kSectionOrder);
     for (scanner_.open(); !scanner_.accept_close();) read_function();
-    scanner_.close();
+    if (!scanner_.at_end()) scanner_.close();  // toulbar2 never reads it, so files lack it
     scanner_.expect_end();
     resolve_references();
     return tables_.finish();
@@ -69,6 +75,7 @@ class CfnReader {
     } else {
       size = static_cast<int>(scanner_.integer("a domain size", 1, kMaxDomainSize));
     }
+    has_named_states_.push_back(!states.empty());
     builder_.add_variable(place, size, std::move(name), std::move(states));
   }
 
@@ -77,7 +84,12 @@ class CfnReader {
     if (is_number(scanner_.peek())) return builder_.read_variable();
     const char* const place = scanner_.place();
     const std::string name = scanner_.text("a variable or a closing bracket");
-    const auto variable = builder_.model().find_variable(name);
+    auto variable = builder_.model().find_variable(name);
+    if (!variable && is_implicit_name(name, 'x')) {
+      variable = builder_.model().find_variable(name.substr(1));
+      if (variable && builder_.model().variable_name(*variable) != std::to_string(*variable))
+        variable.reset();
+    }
     if (!variable) scanner_.fail(place, quote(name), "the name of a declared variable");
     return *variable;
   }
@@ -89,7 +101,10 @@ class CfnReader {
     }
     const char* const place = scanner_.place();
     const std::string name = scanner_.text("the next value of a tuple");
-    const auto value = builder_.model().find_state(variable, name);
+    auto value = builder_.model().find_state(variable, name);
+    if (!value && is_implicit_name(name, 'v') && !has_named_states_[variable]) {
+      value = builder_.model().find_state(variable, name.substr(1));
+    }
     if (!value) {
       scanner_.fail(place, quote(name),
                     "a state of " + quote(builder_.model().variable_name(variable)));
@@ -172,6 +187,7 @@ class CfnReader {
   CostTables tables_;
   std::map<std::string, std::optional<std::size_t>> table_by_name_;  // empty where ambiguous
   std::vector<Reference> references_;
+  std::vector<bool> has_named_states_;
 };
 
 /// Takes the "problem" section, and returns its bound with the leading '<' or '>'.

@@ -11,7 +11,9 @@ namespace costshift {
 class CfnScanner : public Scanner {
  public:
   CfnScanner(std::string_view text, ReadContext& context)
-      : Scanner(text, {.punctuation = "{}[]", .separators = ",:", .quotes = true}, context) {}
+      : Scanner(text,
+                {.punctuation = "{}[]", .separators = ",:", .c_comments = true, .quotes = true},
+                context) {}
 
   bool at_open() { return !at_end() && (*place() == '{' || *place() == '['); }
   void open();

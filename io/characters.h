@@ -14,6 +14,9 @@ inline bool is_digit(char c) {
 inline bool is_space(char c) {
   return c == ' ' || (c >= '\t' && c <= '\r');
 }
+inline bool is_line_end(char c) {
+  return c == '\n' || c == '\r';
+}
 
 bool equal_ignoring_case(std::string_view left, std::string_view right);
 std::string_view trim(std::string_view text);

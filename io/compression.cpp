@@ -1,6 +1,8 @@
 #include "io/compression.h"
 
+#define ZLIB_CONST
 #include <fmt/core.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <boost/iostreams/device/back_inserter.hpp>
@@ -8,6 +10,8 @@
 #include <boost/iostreams/filter/gzip.hpp>
 #include <boost/iostreams/filter/lzma.hpp>
 #include <boost/iostreams/filtering_streambuf.hpp>
+#include <cstdint>
+#include <new>
 #include <string>
 
 #include "costshift/errors.h"
@@ -54,6 +58,76 @@ ByteBuffer decode(Decoder decoder, std::string_view kind, std::size_t window,
   return text;
 }
 
+/// Whether a bzip2 stream can end here: in a 48-bit mark, a checksum, and up to 7 bits of filling.
+bool ends_bzip2_stream(std::string_view bytes) {
+  constexpr std::size_t kTailBytes = 11;
+  constexpr std::uint64_t kMark = 0x177245385090;
+  if (bytes.size() < kTailBytes) return false;
+  std::uint64_t bits = 0;
+  for (const char c : bytes.substr(bytes.size() - kTailBytes, 7)) {
+    bits = bits << 8 | static_cast<unsigned char>(c);
+  }
+  for (int filling = 0; filling < 8; ++filling) {
+    if ((bits >> filling & 0xffff'ffff'ffff) == kMark) return true;
+  }
+  return false;
+}
+
+/// Tapes and block devices fill the last block with zeros.
+std::string_view without_padding(std::string_view bytes) {
+  return bytes.substr(0, bytes.find_last_not_of('\0') + 1);
+}
+
+/// The stream itself may end in zeros.
+std::string_view bzip2_without_padding(std::string_view bytes) {
+  constexpr std::size_t kMostOwnZeros = 6;
+  const std::size_t least = without_padding(bytes).size();
+  for (std::size_t size = least; size <= least + kMostOwnZeros; ++size) {
+    if (ends_bzip2_stream(bytes.substr(0, size))) return bytes.substr(0, size);
+  }
+  return bytes;
+}
+
+/// Has the interface of Boost's decoders. Its own for gzip cannot stop at padding.
+class GzipDecoder {
+ public:
+  explicit GzipDecoder(std::string_view bytes)
+      : padding_(bytes.size() - without_padding(bytes).size()) {
+    constexpr int kGzipHeader = 16;
+    if (inflateInit2(&stream_, MAX_WBITS + kGzipHeader) != Z_OK) throw std::bad_alloc();
+  }
+  GzipDecoder(const GzipDecoder&) = delete;
+  GzipDecoder& operator=(const GzipDecoder&) = delete;
+  ~GzipDecoder() { inflateEnd(&stream_); }
+
+  std::streamsize read(MemorySource& source, char* out, std::streamsize wanted) {
+    stream_.next_out = reinterpret_cast<Bytef*>(out);
+    stream_.avail_out = static_cast<uInt>(wanted);
+    while (stream_.avail_out == wanted) {
+      if (status_ == Z_STREAM_END) {
+        if (source.rest.size() <= padding_) return -1;
+        inflateReset(&stream_);
+      } else if (status_ == Z_MEM_ERROR) {
+        throw std::bad_alloc();
+      } else if (status_ != Z_OK) {
+        throw std::ios_base::failure("gzip");
+      }
+      const std::size_t offered = std::min(source.rest.size(), ByteBuffer::kChunk);
+      stream_.next_in = reinterpret_cast<const Bytef*>(source.rest.data());
+      stream_.avail_in = static_cast<uInt>(offered);
+      status_ = inflate(&stream_, Z_NO_FLUSH);
+      source.rest.remove_prefix(offered - stream_.avail_in);
+      source.context->count_work(offered - stream_.avail_in);
+    }
+    return wanted - stream_.avail_out;
+  }
+
+ private:
+  z_stream stream_{};
+  int status_ = Z_OK;
+  std::size_t padding_;
+};
+
 bool is_bzip2(std::string_view bytes) {
   // "BZh" alone could begin the name of a WCSP problem.
   if (!bytes.starts_with("BZh") || bytes.size() < 10) return false;
@@ -88,12 +162,14 @@ Compression detect_compression(std::string_view bytes, const ReadContext& contex
 ByteBuffer decompress(std::string_view bytes, Compression compression, ReadContext& context) {
   constexpr std::size_t kMebibyte = 1 << 20;
   if (compression == Compression::kGzip) {
-    return decode(streams::gzip_decompressor(), "gzip", 0, bytes, context);
+    return decode(GzipDecoder(bytes), "gzip", 0, bytes, context);
   }
   if (compression == Compression::kXz) {
-    return decode(streams::lzma_decompressor(), "xz", 64 * kMebibyte, bytes, context);
+    return decode(streams::lzma_decompressor(), "xz", 64 * kMebibyte, without_padding(bytes),
+                  context);
   }
-  return decode(streams::bzip2_decompressor(), "bzip2", 4 * kMebibyte, bytes, context);
+  return decode(streams::bzip2_decompressor(), "bzip2", 4 * kMebibyte, bzip2_without_padding(bytes),
+                context);
 }
 
 // The encoder writes to memory, never to the file: Boost would swallow a failure while closing.

@@ -65,6 +65,23 @@ std::string list_states(const Model& model, int variable) {
   return size > kMostShown ? fmt::format("{}, ... ({} in all)", list, size) : list;
 }
 
+std::filesystem::path without_compression(std::filesystem::path path) {
+  return compression_from_path(path) == Compression::kNone ? path : path.replace_extension();
+}
+
+std::optional<std::filesystem::path> evidence_file_for(const std::filesystem::path& base) {
+  for (const char* extension : {".evid", ".EVID"}) {
+    for (const char* compression : {"", ".gz", ".xz", ".bz2", ".GZ", ".XZ", ".BZ2"}) {
+      const std::filesystem::path candidate = base.string() + extension + compression;
+      // A broken link counts: reading it reports the fault, where ignoring it would change the
+      // query.
+      std::error_code error;
+      if (exists(std::filesystem::symlink_status(candidate, error))) return candidate;
+    }
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::vector<Evidence> parse_evidence(std::string_view text, const Model& model,
@@ -84,20 +101,14 @@ std::vector<Evidence> read_evidence(const std::filesystem::path& path, const Mod
 
 std::optional<std::filesystem::path> find_evidence_file(const std::filesystem::path& model_path) {
   if (model_path == "-") return std::nullopt;
-  std::filesystem::path plain = model_path;
-  if (compression_from_path(plain) != Compression::kNone) plain.replace_extension();
-  for (const std::string& base : {plain.string(), model_path.string()}) {
-    for (const char* extension : {".evid", ".EVID"}) {
-      for (const char* compression : {"", ".gz", ".xz", ".bz2", ".GZ", ".XZ", ".BZ2"}) {
-        const std::filesystem::path candidate = base + extension + compression;
-        // A broken link counts: reading it reports the fault, where ignoring it would change the
-        // query.
-        std::error_code error;
-        if (exists(std::filesystem::symlink_status(candidate, error))) return candidate;
-      }
-    }
-  }
-  return std::nullopt;
+  const auto found = evidence_file_for(without_compression(model_path));
+  return found ? found : evidence_file_for(model_path);
+}
+
+std::optional<std::filesystem::path> find_stem_evidence_file(
+    const std::filesystem::path& model_path) {
+  if (model_path == "-") return std::nullopt;
+  return evidence_file_for(without_compression(model_path).replace_extension());
 }
 
 void observe(Evidence& evidence, const Model& model, std::string_view variable,

@@ -35,6 +35,12 @@ constexpr std::array kFormats = {
     FormatEntry{"xml", Format::kXmlBif, parse_xmlbif},
     FormatEntry{"wcsp", Format::kWcsp, parse_wcsp},
     FormatEntry{"cfn", Format::kCfn, parse_cfn, write_cfn},
+    FormatEntry{"net", Format::kNet, parse_net},
+    FormatEntry{"xdsl", Format::kXdsl, parse_xdsl},
+    FormatEntry{"fg", Format::kFg, parse_fg},
+    FormatEntry{"cnf", Format::kCnf, parse_cnf},
+    FormatEntry{"wcnf", Format::kWcnf, parse_wcnf},
+    FormatEntry{"qpbo", Format::kQpbo, parse_qpbo},
 };
 
 Model parse(const Text& text, Format format, ReadContext& context) {
@@ -49,20 +55,35 @@ Model parse(const Text& text, Format format, ReadContext& context) {
       fmt::format("{}: the system ran out of memory while reading", context.name()));
 }
 
+/// The extension before that of any compression.
+std::string format_extension(const std::filesystem::path& path) {
+  const bool is_compressed = compression_from_path(path) != Compression::kNone;
+  return (is_compressed ? path.stem() : path).extension().string();
+}
+
+std::string list_formats(std::string_view prefix) {
+  std::string list;
+  for (const FormatEntry& entry : kFormats) {
+    const char* const separator = &entry == &kFormats.back() ? " or " : ", ";
+    list.append(list.empty() ? "" : separator).append(prefix).append(entry.name);
+  }
+  return list;
+}
+
 [[noreturn]] void fail_for_format(const std::filesystem::path& path) {
   if (path == "-") {
-    throw InputError(
-        "<stdin>: the format is not given (--format): uai, lg, ergo, bif, xmlbif, wcsp or cfn");
+    throw InputError("<stdin>: the format is not given (--format): " + list_formats(""));
   }
   std::error_code error;
   if (std::filesystem::is_directory(path, error)) {
     error = std::make_error_code(std::errc::is_a_directory);
   }
   if (error) throw InputError(fmt::format("{}: cannot read: {}", path.string(), error.message()));
+  const std::string extension = format_extension(path);
   throw InputError(fmt::format(
-      "{}: found the extension {}, expected .uai, .lg, .erg, .bif, .xmlbif, .wcsp or .cfn, or a "
-      "given format (--format)",
-      path.string(), quote(path.extension().string())));
+      "{}: found {}, expected {}, or a given format (--format)", path.string(),
+      extension.empty() ? "no extension that names a format" : "the extension " + quote(extension),
+      list_formats(".")));
 }
 
 }  // namespace
@@ -75,8 +96,7 @@ std::optional<Format> format_from_name(std::string_view name) {
 }
 
 std::optional<Format> format_from_path(const std::filesystem::path& path) {
-  const bool is_compressed = compression_from_path(path) != Compression::kNone;
-  const std::string extension = (is_compressed ? path.stem() : path).extension().string();
+  const std::string extension = format_extension(path);
   return extension.empty() ? std::nullopt : format_from_name(extension.substr(1));
 }
 

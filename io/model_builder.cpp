@@ -16,9 +16,16 @@ std::size_t block_bytes(std::size_t bytes) {
 
 }  // namespace
 
+Model ModelBuilder::finish() {
+  if (hidden_count_ > 0) model_.hide_variables(model_.variable_count() - hidden_count_);
+  return std::move(model_);
+}
+
 std::string ModelBuilder::make_name(const char* place, std::string_view name) {
   if (name.empty()) scanner_.fail(place, "an empty name", "at least one character");
   if (!is_utf8(name)) scanner_.fail(place, quote(name), "a name in UTF-8 (save the file as UTF-8)");
+  constexpr std::size_t kWorkPerName = 64;
+  context().count_work(kWorkPerName);
   constexpr std::size_t kHeldInline = 15;
   // Twice: a list of names grows by doubling, and the model indexes variables by a copy.
   scanner_.context().charge(
@@ -36,6 +43,8 @@ void ModelBuilder::add_variable(const char* place, int domain_size, std::string 
       other && model_.variable_name(*other) == name) {
     scanner_.fail(place, "a second variable named " + quote(name), "distinct names");
   }
+  // Both this check and the model's own sort a copy of the names.
+  context().require(states.size() * (sizeof(std::string_view) + sizeof(std::string)));
   std::vector<std::string_view> sorted(states.begin(), states.end());
   std::sort(sorted.begin(), sorted.end());
   if (const auto repeat = std::adjacent_find(sorted.begin(), sorted.end());
@@ -46,6 +55,27 @@ void ModelBuilder::add_variable(const char* place, int domain_size, std::string 
   const bool is_named = !name.empty() || !states.empty() || model_.has_names();
   scanner_.context().charge(2 * sizeof(int) + (is_named ? kNameTableBytes : 0));
   model_.add_variable(domain_size, std::move(name), std::move(states));
+}
+
+void ModelBuilder::add_binary_variables(const char* place, std::int64_t count) {
+  context().require(count * 2 * sizeof(int));
+  for (std::int64_t variable = 0; variable < count; ++variable) {
+    context().count_work(1);
+    add_variable(place, 2);
+  }
+}
+
+int ModelBuilder::add_hidden_variable(const char* place, int domain_size, std::vector<int> inputs,
+                                      std::span<const int> outputs) {
+  const int variable = model_.variable_count();
+  add_variable(place, domain_size);
+  ++hidden_count_;
+  inputs.push_back(variable);
+  std::vector<double> scores = filled_table(inputs.size(), table_size(place, inputs), kImpossible);
+  for (std::size_t row = 0; row < outputs.size(); ++row)
+    scores[row * domain_size + outputs[row]] = 0;
+  add_factor(std::move(inputs), std::move(scores));
+  return variable;
 }
 
 void ModelBuilder::read_domains() {
@@ -65,23 +95,38 @@ int ModelBuilder::variable_named(const char* place, std::string_view name) const
   return *variable;
 }
 
-std::size_t ModelBuilder::table_size(const char* place, std::span<const int> scope) {
+std::optional<int> ModelBuilder::state_named(int variable, std::string_view name) const {
+  const auto value = model_.find_state(variable, name);
+  if (!value || model_.state_name(variable, *value) != name) return std::nullopt;
+  context().count_work(*value);
+  return value;
+}
+
+void ModelBuilder::require_distinct(const char* place, std::span<const int> scope) {
   if (in_scope_.size() != model_.variable_count()) in_scope_.resize(model_.variable_count());
-  std::int64_t entries = 1;
   for (const int variable : scope) {
     if (in_scope_[variable]) {
-      scanner_.fail(
-          place, fmt::format("variable {} twice in a scope", quote(model_.variable_name(variable))),
-          "distinct variables");
+      scanner_.fail(place, fmt::format("variable {} twice in a scope", quoted_name(variable)),
+                    "distinct variables");
     }
     in_scope_[variable] = true;
-    entries *= domain_size(variable);
-    if (entries > kMaxTableEntries) {
-      scanner_.fail(place, fmt::format("a scope whose table has {} entries or more", entries),
-                    fmt::format("at most {}", kMaxTableEntries));
-    }
   }
   for (const int variable : scope) in_scope_[variable] = false;
+}
+
+void ModelBuilder::require_table_limit(const char* place, std::int64_t entries) const {
+  if (entries <= kMaxTableEntries) return;
+  scanner_.fail(place, fmt::format("a scope whose table has {} entries or more", entries),
+                fmt::format("at most {}", kMaxTableEntries));
+}
+
+std::size_t ModelBuilder::table_size(const char* place, std::span<const int> scope) {
+  require_distinct(place, scope);
+  std::int64_t entries = 1;
+  for (const int variable : scope) {
+    entries *= domain_size(variable);
+    require_table_limit(place, entries);
+  }
   return entries;
 }
 
@@ -120,18 +165,22 @@ std::vector<double> ModelBuilder::copied_table(std::size_t arity, std::span<cons
   return copy;
 }
 
-void ModelBuilder::read_table(std::span<const int> scope, EntryReader read_entries) {
+std::size_t ModelBuilder::read_table_size(std::span<const int> scope) {
   std::int64_t entries = 1;
   for (const int variable : scope) entries *= domain_size(variable);
-  scanner_.integer("the size of the next table", entries, entries);
-  scanner_.require_room(entries, "table entries");
-  std::vector<double> scores = reserve_table(scope.size(), entries);
+  return scanner_.integer("the size of the next table", entries, entries);
+}
+
+std::vector<double> ModelBuilder::read_table(std::size_t arity, std::size_t entries,
+                                             EntryReader read_entries) {
+  scanner_.require_room(static_cast<std::int64_t>(entries), "table entries");
+  std::vector<double> scores = reserve_table(arity, entries);
   while (scores.size() < entries) {  // in stretches: clearing a huge table would delay a stop
     const std::size_t stretch = std::min(entries - scores.size(), ReadContext::kWorkPerPoll);
     scores.resize(scores.size() + stretch);
     (scanner_.*read_entries)(std::span(scores).last(stretch));
   }
-  add_factor({scope.begin(), scope.end()}, std::move(scores));
+  return scores;
 }
 
 }  // namespace costshift

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -23,13 +24,24 @@ class ModelBuilder {
   explicit ModelBuilder(Scanner& scanner) : scanner_(scanner) {}
 
   const Model& model() const { return model_; }
-  Model finish() { return std::move(model_); }
+  ReadContext& context() const { return scanner_.context(); }
+  Model finish();
+  [[noreturn]] void fail(const char* place, std::string_view found,
+                         std::string_view expected) const {
+    scanner_.fail(place, found, expected);
+  }
+  std::string quoted_name(int variable) const { return quote(model_.variable_name(variable)); }
   int domain_size(int variable) const { return model_.domain_sizes()[variable]; }
 
   /// Copies a name, which must be UTF-8 and not empty.
   std::string make_name(const char* place, std::string_view name);
   void add_variable(const char* place, int domain_size, std::string name = {},
                     std::vector<std::string> states = {});
+  void add_binary_variables(const char* place, std::int64_t count);
+  /// Adds a variable whose value is `outputs[row]` in each row of a table over `inputs`, and
+  /// returns its index. No visible variable may follow.
+  int add_hidden_variable(const char* place, int domain_size, std::vector<int> inputs,
+                          std::span<const int> outputs);
   /// Takes a variable count and as many domain sizes.
   void read_domains();
   /// Takes the index of a variable.
@@ -38,7 +50,11 @@ class ModelBuilder {
   }
   /// The variable called `name`, which is never an index.
   int variable_named(const char* place, std::string_view name) const;
+  /// Likewise for a state.
+  std::optional<int> state_named(int variable, std::string_view name) const;
 
+  void require_distinct(const char* place, std::span<const int> scope);
+  void require_table_limit(const char* place, std::int64_t entries) const;
   /// Checks the scope, and returns the number of entries in its table.
   std::size_t table_size(const char* place, std::span<const int> scope);
   /// Accounts for a factor, and returns its table: empty, with room for `entries`.
@@ -47,8 +63,10 @@ class ModelBuilder {
   std::vector<double> filled_table(std::size_t arity, std::size_t entries, double score);
   /// As `reserve_table`, but holding a copy of `scores`.
   std::vector<double> copied_table(std::size_t arity, std::span<const double> scores);
-  /// Takes the size and the entries of the table of a checked scope, and adds the factor.
-  void read_table(std::span<const int> scope, EntryReader read_entries);
+  /// Takes the size of the table of a checked scope.
+  std::size_t read_table_size(std::span<const int> scope);
+  /// As `reserve_table`, but holding the entries that it takes.
+  std::vector<double> read_table(std::size_t arity, std::size_t entries, EntryReader read_entries);
   void add_factor(std::vector<int> scope, std::vector<double> scores) {
     model_.add_scores(std::move(scope), std::move(scores));
   }
@@ -59,6 +77,7 @@ class ModelBuilder {
  private:
   Scanner& scanner_;
   Model model_;
+  int hidden_count_ = 0;
   std::vector<bool> in_scope_;  // all false between calls
 };
 

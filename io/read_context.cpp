@@ -12,6 +12,10 @@ void ReadContext::poll() const {
   }
 }
 
+void ReadContext::tell(ReadNotice::Kind kind, std::string_view message) const {
+  if (options_.on_notice) options_.on_notice({kind, fmt::format("{}: {}", name_, message)});
+}
+
 void ReadContext::refuse(std::size_t bytes) const {
   constexpr double kMebibyte = 1 << 20;
   throw MemoryLimitError(fmt::format(

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include "costshift/io.h"
@@ -9,8 +10,8 @@
 
 namespace costshift {
 
-/// What all stages of reading one file share: its name, the memory used so far, the caller's wish
-/// to stop, and recent logarithms.
+/// What all stages of reading one file share: its name, the memory used so far, the caller's
+/// options, and recent logarithms.
 class ReadContext {
  public:
   explicit ReadContext(std::string name, ReadOptions options = {})
@@ -18,6 +19,10 @@ class ReadContext {
 
   const std::string& name() const { return name_; }
   LogCache& logs() { return logs_; }
+  AxisOrder axis_order() const { return options_.axis_order; }
+
+  void note(std::string_view message) const { tell(ReadNotice::Kind::kNote, message); }
+  void warn(std::string_view message) const { tell(ReadNotice::Kind::kWarning, message); }
 
   /// Throws MemoryLimitError unless `bytes` more would fit.
   void require(std::size_t bytes) const {
@@ -43,6 +48,7 @@ class ReadContext {
   static constexpr std::size_t kWorkPerPoll = 1 << 16;
 
  private:
+  void tell(ReadNotice::Kind kind, std::string_view message) const;
   [[noreturn]] void refuse(std::size_t bytes) const;
 
   std::string name_;

@@ -17,6 +17,12 @@ Model parse_bif(std::string_view text, ReadContext& context);
 Model parse_xmlbif(std::string_view text, ReadContext& context);
 Model parse_wcsp(std::string_view text, ReadContext& context);
 Model parse_cfn(std::string_view text, ReadContext& context);
+Model parse_net(std::string_view text, ReadContext& context);
+Model parse_xdsl(std::string_view text, ReadContext& context);
+Model parse_fg(std::string_view text, ReadContext& context);
+Model parse_cnf(std::string_view text, ReadContext& context);
+Model parse_wcnf(std::string_view text, ReadContext& context);
+Model parse_qpbo(std::string_view text, ReadContext& context);
 
 std::vector<Evidence> parse_evidence(std::string_view text, const Model& model,
                                      ReadContext& context);

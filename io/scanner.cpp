@@ -16,10 +16,6 @@
 namespace costshift {
 namespace {
 
-bool is_line_end(char c) {
-  return c == '\n' || c == '\r';
-}
-
 double score_of_logarithm(double natural) {
   return natural * std::numbers::log10e;
 }
@@ -54,7 +50,8 @@ Scanner::Scanner(std::string_view text, const Syntax& syntax, ReadContext& conte
       begin_(text.data()),
       end_(begin_ + text.size()),
       at_(begin_),
-      pause_(begin_) {
+      pause_(begin_),
+      quotes_span_lines_(syntax.quotes_span_lines) {
   const auto mark = [this](std::string_view characters, Kind new_kind) {
     for (const char c : characters) kinds_[static_cast<unsigned char>(c)] = new_kind;
   };
@@ -62,6 +59,7 @@ Scanner::Scanner(std::string_view text, const Syntax& syntax, ReadContext& conte
   mark(syntax.separators, kBlank);
   mark(syntax.punctuation, kPunctuation);
   mark(syntax.c_comments ? "#/" : "#", kMayStartComment);
+  mark(syntax.percent_comments ? "%" : "", kMayStartComment);
   mark(syntax.quotes ? "\"" : "", kQuote);
 }
 
@@ -80,13 +78,15 @@ void Scanner::skip_slowly() {
   }
 }
 
-bool Scanner::starts_c_comment(const char* place) const {
+/// Unlike '#', these end a word.
+bool Scanner::starts_comment_anywhere(const char* place) const {
+  if (*place == '%') return kind('%') == kMayStartComment;
   return *place == '/' && kind('/') == kMayStartComment && end_ - place >= 2 &&
          (place[1] == '*' || place[1] == '/');
 }
 
 bool Scanner::skip_comment() {
-  if (*at_ != '#' && !starts_c_comment(at_)) return false;
+  if (*at_ != '#' && !starts_comment_anywhere(at_)) return false;
   if (rest().starts_with("/*")) {
     const std::size_t close = rest().find("*/", 2);
     if (close == std::string_view::npos) fail(at_, "a comment that never ends", "'*/'");
@@ -98,11 +98,15 @@ bool Scanner::skip_comment() {
 }
 
 const char* Scanner::end_of_quoted() const {
-  for (const char* stop = at_ + 1; stop != end_ && !is_line_end(*stop); ++stop) {
+  for (const char* stop = at_ + 1; stop != end_; ++stop) {
+    if (is_line_end(*stop) && !quotes_span_lines_) break;
     if (*stop == '"') return stop + 1;
     if (*stop == '\\' && stop + 1 != end_) ++stop;
   }
-  fail(at_, "a quoted text that does not end on its line", "a closing '\"'");
+  fail(at_,
+       quotes_span_lines_ ? "a quoted text that never ends"
+                          : "a quoted text that does not end on its line",
+       "a closing '\"'");
 }
 
 std::string_view Scanner::peek() {
@@ -111,7 +115,7 @@ std::string_view Scanner::peek() {
   if (kind(*at_) == kQuote) return {at_, end_of_quoted()};
   const char* stop = at_ + 1;
   while (stop != end_ && (kind(*stop) == kOrdinary ||
-                          (kind(*stop) == kMayStartComment && !starts_c_comment(stop)))) {
+                          (kind(*stop) == kMayStartComment && !starts_comment_anywhere(stop)))) {
     ++stop;
   }
   return {at_, stop};

@@ -21,6 +21,9 @@ struct Syntax {
   bool c_comments = false;
   /// Whether text in double quotes is one word.
   bool quotes = false;
+  /// Whether '%' starts a comment, even straight after a word.
+  bool percent_comments = false;
+  bool quotes_span_lines = false;
 };
 
 /// Reads a text word by word. Every failure is an InputError "FILE:LINE: found X, expected Y".
@@ -30,6 +33,11 @@ class Scanner {
   /// Where `text` is part of a file, `before` is all that precedes it.
   Scanner(std::string_view text, const Syntax& syntax, ReadContext& context,
           std::string_view before = {});
+
+  /// A scanner of a stretch of this one's text.
+  Scanner part(std::string_view text, const Syntax& syntax) const {
+    return {text, syntax, context_, {begin_, text.data()}};
+  }
 
   ReadContext& context() const { return context_; }
 
@@ -92,7 +100,7 @@ class Scanner {
 
   Kind kind(char c) const { return kinds_[static_cast<unsigned char>(c)]; }
   bool is_blank_or_end(const char* place) const { return place == end_ || kind(*place) == kBlank; }
-  bool starts_c_comment(const char* place) const;
+  bool starts_comment_anywhere(const char* place) const;
   void skip_slowly();
   bool skip_comment();
   const char* end_of_quoted() const;
@@ -111,6 +119,7 @@ class Scanner {
   const char* end_;
   const char* at_;
   const char* pause_;  // where to poll next; never beyond the end
+  bool quotes_span_lines_;
   std::array<Kind, 256> kinds_{};
 };
 

@@ -10,6 +10,7 @@
 #include "io/limits.h"
 #include "io/model_builder.h"
 #include "io/readers.h"
+#include "io/uai_dialect.h"
 
 namespace costshift {
 namespace {
@@ -17,7 +18,9 @@ namespace {
 /// Holds the scopes, end to end, until their tables follow.
 class ScopeList {
  public:
-  ScopeList(Scanner& scanner, ModelBuilder& builder) : scanner_(scanner), builder_(builder) {}
+  /// Ergo has no `dialect`.
+  ScopeList(Scanner& scanner, ModelBuilder& builder, UaiDialect* dialect = nullptr)
+      : scanner_(scanner), builder_(builder), dialect_(dialect) {}
 
   /// Takes a count and as many variables. A `child` follows them in the scope.
   void read_scope(std::string_view count_name, std::optional<int> child = {}) {
@@ -33,19 +36,30 @@ class ScopeList {
     const std::size_t entries = builder_.table_size(place, std::span(items_).last(arity));
     entries_ += static_cast<std::int64_t>(entries);
     bytes_ += ModelBuilder::factor_bytes(arity, entries);
+    if (dialect_) dialect_->after_scope(std::span(items_).last(arity));
   }
 
   void read_tables(EntryReader read_entries) {
     // A file too short for its tables is wrong, not large: reading on finds where.
     if (scanner_.has_room(entries_)) scanner_.context().require(bytes_);
     for (std::size_t at = 0; at < items_.size(); at += 1 + items_[at]) {
-      builder_.read_table(std::span(items_).subspan(at + 1, items_[at]), read_entries);
+      read_table(std::span(items_).subspan(at + 1, items_[at]), read_entries);
     }
   }
 
  private:
+  void read_table(std::span<const int> scope, EntryReader read_entries) {
+    const std::size_t entries = builder_.read_table_size(scope);
+    const std::vector<int> axes = dialect_ ? dialect_->after_table_size(scope) : std::vector<int>();
+    std::vector<double> listed = builder_.read_table(scope.size(), entries, read_entries);
+    if (dialect_) dialect_->after_table(scope, listed);
+    add_factor_along(builder_, {scope.begin(), scope.end()}, axes.empty() ? scope : axes,
+                     std::move(listed));
+  }
+
   Scanner& scanner_;
   ModelBuilder& builder_;
+  UaiDialect* dialect_;
   std::vector<int> items_;  // each scope's size, then its variables
   std::int64_t entries_ = 0;
   std::size_t bytes_ = 0;
@@ -53,16 +67,21 @@ class ScopeList {
 
 Model parse_uai_syntax(std::string_view text, EntryReader read_entries, ReadContext& context) {
   Scanner scanner(text, {}, context);
-  if (!scanner.accept("MARKOV") && !scanner.accept("BAYES")) scanner.fail("'MARKOV' or 'BAYES'");
+  const bool is_bayes = scanner.accept("BAYES");
+  if (!is_bayes && !scanner.accept("MARKOV")) scanner.fail("'MARKOV' or 'BAYES'");
   ModelBuilder builder(scanner);
+  UaiDialect dialect(scanner, builder, is_bayes);
   builder.read_domains();
   const std::int64_t factors = scanner.integer("the number of factors", 0, kMaxFactors);
   scanner.require_room(factors, "scopes");
-  ScopeList scopes(scanner, builder);
+  dialect.after_counts();
+  ScopeList scopes(scanner, builder, &dialect);
   for (std::int64_t factor = 0; factor < factors; ++factor)
     scopes.read_scope("the size of a scope");
+  dialect.after_all_scopes();
   scopes.read_tables(read_entries);
   scanner.expect_end();
+  dialect.after_all_tables();
   return builder.finish();
 }
 

@@ -36,6 +36,8 @@ struct RunConfig {
   std::filesystem::path write_pseudo_tree;
   bool json = false;
   bool quiet = false;
+  /// The name of the `AxisOrder` of the model's tables.
+  std::string axis_order = "auto";
 };
 
 /// Reads a JSON configuration, which may carry comments. Its paths are relative to the file.

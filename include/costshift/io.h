@@ -17,13 +17,52 @@
 
 namespace costshift {
 
-enum class Format { kUai, kLg, kErgo, kBif, kXmlBif, kWcsp, kCfn };
+enum class Format {
+  kUai,
+  kLg,
+  kErgo,
+  kBif,
+  kXmlBif,
+  kWcsp,
+  kCfn,
+  kNet,
+  kXdsl,
+  kFg,
+  kCnf,
+  kWcnf,
+  kQpbo
+};
 
-/// The format called "uai", "lg", "ergo", "bif", "xmlbif", "wcsp" or "cfn", in either letter case.
+/// The format called "uai", "lg", "ergo", "bif", "xmlbif", "wcsp", "cfn", "net", "xdsl",
+/// "fg", "cnf", "wcnf" or "qpbo", in either letter case.
 std::optional<Format> format_from_name(std::string_view name);
 
 /// The format that the extension tells, looking past ".gz", ".xz" and ".bz2".
 std::optional<Format> format_from_path(const std::filesystem::path& path);
+
+/// How the tables of a UAI, LG, XMLBIF or XDSL file list their entries. Each value applies to the
+/// formats that it names, and leaves the rest in their standard order.
+enum class AxisOrder {
+  kAuto,          ///< As the file shows, and otherwise standard. Doubts are reported.
+  kStandard,      ///< The last variable of the scope, which is the child, changes fastest.
+  kChildSlowest,  ///< XMLBIF and BAYES: as in XMLBIF 0.2, with the last parent fastest.
+  kPgmpy,         ///< BAYES: the first parent fastest, and the child slowest.
+  kPyAgrum,       ///< BAYES and XDSL: the child, then the first parent. MARKOV: as commented.
+};
+
+/// The order called "auto", "standard", "child-slowest", "pgmpy" or "pyagrum".
+std::optional<AxisOrder> axis_order_from_name(std::string_view name);
+
+/// Something that the user should know about a file that was read.
+struct ReadNotice {
+  enum class Kind {
+    kNote,     ///< The file shows that it is in a dialect, and was read so.
+    kWarning,  ///< The model may not be the one that was meant.
+  };
+  Kind kind = Kind::kNote;
+  /// Starts with "FILE: ".
+  std::string message;
+};
 
 struct ReadOptions {
   /// Overrides the extension. Standard input needs it.
@@ -32,6 +71,9 @@ struct ReadOptions {
   std::optional<std::size_t> memory_limit = std::nullopt;
   /// Called often, on the reading thread. When it returns true: Interrupted.
   std::function<bool()> should_stop = nullptr;
+  AxisOrder axis_order = AxisOrder::kAuto;
+  /// Called on the reading thread. An exception from it ends the reading.
+  std::function<void(const ReadNotice&)> on_notice = nullptr;
 };
 
 /// Reads a model. The path "-" is standard input.
@@ -47,11 +89,16 @@ std::vector<Evidence> read_evidence(const std::filesystem::path& path, const Mod
 /// The file NAME.uai.evid beside NAME.uai (likewise for other formats); either may be compressed.
 std::optional<std::filesystem::path> find_evidence_file(const std::filesystem::path& model_path);
 
+/// The file NAME.evid beside NAME.uai, as Merlin names it. It may belong to another model of that
+/// name, so the program only mentions it.
+std::optional<std::filesystem::path> find_stem_evidence_file(
+    const std::filesystem::path& model_path);
+
 /// Adds one observation, by name or index. Throws InputError for an unknown name or a conflict.
 void observe(Evidence& evidence, const Model& model, std::string_view variable,
              std::string_view state);
 
-/// Reads an elimination order: every variable of the model once, first eliminated first.
+/// Reads an elimination order: every visible variable once, first eliminated first.
 std::vector<int> read_order(const std::filesystem::path& path, const Model& model);
 
 // The writers compress as the extension asks, and replace a file atomically: after a failure, which

@@ -27,14 +27,26 @@ std::string from_text(const nb::str& name) {
 std::optional<Format> named_format(const std::optional<std::string>& name) {
   if (!name) return {};
   if (const auto format = format_from_name(*name)) return format;
-  throw OptionError("format: found '" + *name +
-                    "', expected uai, lg, ergo, bif, xmlbif, wcsp or cfn");
+  throw OptionError(
+      "format: found '" + *name +
+      "', expected uai, lg, ergo, bif, xmlbif, wcsp, cfn, net, xdsl, fg, cnf, wcnf or qpbo");
 }
 
+AxisOrder named_axis_order(const std::string& name) {
+  if (const auto order = axis_order_from_name(name)) return *order;
+  throw OptionError("axis_order: found '" + name +
+                    "', expected auto, standard, child-slowest, pgmpy or pyagrum");
+}
+
+// Appends to `notices` whether each is a warning, and its text.
 Model read_interruptibly(const std::filesystem::path& path,
                          const std::optional<std::string>& format,
-                         const std::optional<std::string>& memory_limit) {
+                         const std::optional<std::string>& memory_limit,
+                         const std::string& axis_order, nb::list notices) {
+  std::vector<ReadNotice> heard;
   ReadOptions options;
+  options.axis_order = named_axis_order(axis_order);
+  options.on_notice = [&heard](const ReadNotice& notice) { heard.push_back(notice); };
   options.format = named_format(format);
   if (memory_limit) options.memory_limit = parse_size(*memory_limit);
   Model model;
@@ -43,6 +55,9 @@ Model read_interruptibly(const std::filesystem::path& path,
     model = read_model(path, options);
   });
   if (interruption) throw std::move(*interruption);
+  for (const auto& [kind, message] : heard) {
+    notices.append(nb::make_tuple(kind == ReadNotice::Kind::kWarning, to_text(message)));
+  }
   return model;
 }
 
@@ -62,6 +77,7 @@ void bind_class(nb::module_& module) {
       .def("add_scores", [](Model& model, const std::vector<int>& scope,
                             const Entries& scores) { model.add_scores(scope, copy_of(scores)); })
       .def("variable_count", &Model::variable_count)
+      .def("hidden_variable_count", &Model::hidden_variable_count)
       .def("factor_count", &Model::factor_count)
       .def("domain_sizes", &Model::domain_sizes)
       .def("domain_size",
@@ -87,7 +103,7 @@ void bind_class(nb::module_& module) {
 void bind_model(nb::module_& module) {
   bind_class(module);
   module.def("read_model", read_interruptibly, nb::arg("path"), nb::arg("format").none(),
-             nb::arg("memory_limit").none());
+             nb::arg("memory_limit").none(), nb::arg("axis_order"), nb::arg("notices"));
   module.def("read_evidence", read_evidence);
   module.def("write_model", write_unlocked, nb::arg("path"), nb::arg("model"),
              nb::arg("format").none());

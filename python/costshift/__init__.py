@@ -3,8 +3,10 @@
 from . import _core
 from ._convert import from_pgmpy, from_pyagrum
 from ._errors import (
+    DialectWarning,
     Error,
     InputError,
+    InputWarning,
     MemoryLimitError,
     OptionError,
     OutputError,
@@ -20,8 +22,10 @@ __version__: str = _core.version()
 
 __all__ = [
     "Description",
+    "DialectWarning",
     "Error",
     "InputError",
+    "InputWarning",
     "MemoryLimitError",
     "Model",
     "OptionError",

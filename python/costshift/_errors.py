@@ -1,4 +1,4 @@
-"""The exceptions. The extension raises them by name."""
+"""The exceptions, which the extension raises by name, and the warnings."""
 
 from ._results import Result
 
@@ -24,6 +24,14 @@ class MemoryLimitError(Error, MemoryError):
 
     largest_z: int | None = None
     """The largest z that would fit, where a smaller z would help."""
+
+
+class InputWarning(UserWarning):
+    """A file was read, but the model may not be the one that was meant."""
+
+
+class DialectWarning(UserWarning):
+    """A file shows that it is in a dialect of its format, and was read so."""
 
 
 class SolveInterrupted(KeyboardInterrupt):

@@ -1,22 +1,39 @@
 """Model and evidence files, plain or compressed."""
 
 import os
+import re
+import warnings
 from collections.abc import Hashable
 from typing import Literal
 
 from . import _core
+from ._errors import DialectWarning, InputWarning
 from ._model import Model, require_model
+
+_Format = Literal[
+    "uai", "lg", "ergo", "bif", "xmlbif", "wcsp", "cfn", "net", "xdsl", "fg", "cnf", "wcnf", "qpbo"
+]
 
 
 def read_model(
     path: str | os.PathLike[str],
     *,
-    format: Literal["uai", "lg", "ergo", "bif", "xmlbif", "wcsp", "cfn"] | None = None,
+    format: _Format | None = None,
     memory_limit: int | str | None = None,
+    axis_order: Literal["auto", "standard", "child-slowest", "pgmpy", "pyagrum"] = "auto",
 ) -> Model:
-    """Reads a model in the format that its extension tells, unless `format` is given."""
+    """Reads a model in the format that its extension tells, unless `format` is given.
+
+    `axis_order` settles how the tables of a UAI, XMLBIF or XDSL file list their entries. Without
+    it, a dialect that the file shows gives a `DialectWarning`, and a doubt an `InputWarning`.
+    """
     limit = None if memory_limit is None else str(memory_limit)
-    return Model._from_file(_core.read_model(os.fspath(path), format, limit))
+    notices: list[tuple[bool, str]] = []
+    native = _core.read_model(os.fspath(path), format, limit, axis_order, notices)
+    for is_doubt, message in notices:
+        in_python = re.sub(r"--axis-order ([a-z-]+)", r'axis_order="\1"', message)
+        warnings.warn(in_python, InputWarning if is_doubt else DialectWarning, stacklevel=2)
+    return Model._from_file(native)
 
 
 def read_evidence(path: str | os.PathLike[str], model: Model) -> list[dict[Hashable, Hashable]]:

@@ -74,15 +74,16 @@ class Model:
 
     @property
     def variable_count(self) -> int:
-        return self._native.variable_count()
+        return self._native.variable_count() - self._native.hidden_variable_count()
 
     @property
     def factor_count(self) -> int:
-        return self._native.factor_count()
+        # Each hidden variable has a factor that defines it.
+        return self._native.factor_count() - self._native.hidden_variable_count()
 
     @property
     def domain_sizes(self) -> list[int]:
-        return self._native.domain_sizes()
+        return self._native.domain_sizes()[: self.variable_count]
 
     @property
     def variables(self) -> list[Hashable]:
@@ -146,8 +147,9 @@ class Model:
             state, partial(self._native.find_state, index), partial(self._native.state_name, index)
         )
         if value is None:
-            states = self.states(variable)
-            known = ", ".join(map(repr, states[:10])) + (", ..." if len(states) > 10 else "")
+            size = self._native.domain_size(index)
+            shown = [self._state_label(index, value) for value in range(min(size, 10))]
+            known = ", ".join(map(repr, shown)) + (", ..." if size > 10 else "")
             raise InputError(f"variable {variable!r} has no state {state!r}; it has {known}")
         return value
 
@@ -155,7 +157,7 @@ class Model:
     def _from_file(cls, native: _core.Model) -> Self:
         model = cls()
         model._native = native
-        model._named_by_file = native.variable_count() if native.has_names() else 0
+        model._named_by_file = model.variable_count if native.has_names() else 0
         return model
 
     def _add_with_named_states(self, name: str, states: Iterable[Hashable]) -> int:

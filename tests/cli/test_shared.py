@@ -12,9 +12,6 @@ INSTANCES = """50-20-5 75-25-5 90-30-5 90-34-5 90-42-5 pedigree1 pedigree9 pedig
     pdb1a62 promedus11 segmentation10-14"""
 # Far above what any of them needs: it turns a hang into a failure that names the model.
 LIMIT = ["--time-limit", 120, "--memory-limit", "4GiB"]
-# expected.tsv lists toulbar2's 3.157695, which counts the least cost of three tables twice. The
-# file's own entries for that same assignment add up to this.
-CORRECTED = {"alarm.cfn.gz": 3.086727}
 
 
 @unittest.skipUnless(SHARED.is_dir(), "../shared is absent")
@@ -28,8 +25,21 @@ class Shared(ProgramTest):
                 result = self.result("solve", SHARED / "formats" / row["file"], *LIMIT)
                 self.assertEqual(result["status"], row["status"])
                 if row["key"]:
-                    value = CORRECTED.get(row["file"], float(row["value"]))
+                    value = float(row["value"])
                     self.assertAlmostEqual(result[row["key"]], value, delta=float(row["tolerance"]))
+
+    def test_pgmpys_axis_order_warns_and_can_be_settled(self):
+        model = SHARED / "formats" / "pond-pgmpy.uai"
+        self.assertIn("--axis-order pgmpy", self.call("solve", model, "--quiet")[1])
+        result = self.result("solve", model, "--axis-order", "pgmpy")
+        self.assertAlmostEqual(result["log10_value"], -0.619323, delta=1e-5)
+
+    def test_standard_files_are_read_in_silence(self):
+        names = "Pedigree_12.uai", "road-commented.uai", "naive-bayes-copy.uai"
+        models = [SHARED / "formats" / name for name in names]
+        for model in models + sorted(SHARED.glob("instances/pedigree*")):
+            with self.subTest(model.name):
+                self.assertNotIn("axis", self.call("convert", model, "copy.uai")[1])
 
     def test_a_global_cost_function_is_refused_by_name(self):
         self.assert_refused(["solve", SHARED / "formats" / "4queens-salldiff.wcsp"], "salldiff")

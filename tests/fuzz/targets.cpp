@@ -35,6 +35,11 @@ void check_message(const std::string& message) {
   require(is_utf8(message) && std::ranges::none_of(message, is_control), "not text: " + message);
 }
 
+void check_notice(const ReadNotice& notice) {
+  require(notice.message.starts_with(kInputName) && is_utf8(notice.message),
+          "not FILE: text: " + notice.message);
+}
+
 double allowed_score(const Model& model, const Assignment& assignment) {
   const double score = model.score(assignment);
   const auto& scale = model.cost_scale();
@@ -90,9 +95,11 @@ auto attempt(const Parse& parse) -> std::optional<decltype(parse())> {
 
 bool fuzz_model(Format format, std::string_view bytes) {
   const auto model = attempt([&] {
-    return parse_model(bytes, format, std::string(kInputName), {.memory_limit = 1 << 18});
+    return parse_model(bytes, format, std::string(kInputName),
+                       {.memory_limit = 1 << 18, .on_notice = check_notice});
   });
   if (!model) return false;
+  model->score(Assignment(model->visible_variable_count()));  // derives the hidden variables
   const Format for_weights = format == Format::kLg ? Format::kLg : Format::kUai;
   check_round_trip(*model, model->cost_scale() ? Format::kCfn : for_weights);
   return true;

@@ -60,6 +60,37 @@ class Files : public InFolder {
   }
 };
 
+TEST_F(Files, AnArchiveMayBePaddedWithZeros) {
+  for (const char* extension : {".gz", ".xz", ".bz2"}) {
+    for (int blanks = 0; blanks < 20; ++blanks) {  // varies the archive's own last bits
+      const std::string archive = compressed(kTinyUai + std::string(blanks, ' '), extension);
+      const std::string padded = archive + std::string(1 + 37 * blanks, '\0');
+      expect_weights(parse_model(padded, Format::kUai), 0, {0.25, 0.75});
+      EXPECT_THROW(parse_model(padded + "more", Format::kUai), InputError);
+    }
+  }
+}
+
+TEST_F(Files, AnUnknownFormatIsNotBlamedOnItsCompression) {
+  EXPECT_THAT(message_of([&] { read_model(save("model.opb.xz", "")); }),
+              HasSubstr("found the extension '.opb'"));
+  EXPECT_THAT(message_of([&] { read_model(save("model.xz", "")); }),
+              HasSubstr("found no extension that names a format"));
+}
+
+TEST_F(Files, KeptInputsSurviveEveryWayOfSaving) {
+  for (const char* name :
+       {"net/lawn.net", "fg/gaps.fg", "cnf/satlib.cnf", "wcnf/top.wcnf", "wcnf/2022.wcnf",
+        "qpbo/spins.qpbo", "xdsl/lawn.xdsl", "uai/pyagrum-bayes.uai", "uai/pyagrum-markov.uai"}) {
+    SCOPED_TRACE(name);
+    const std::string file = "model" + std::filesystem::path(name).extension().string();
+    const Model expected = read_model(save(file, kept_input(name)));
+    for (const std::string& bytes : ways_to_save(kept_input(name))) {
+      expect_same_tables(read_model(save(file, bytes)), expected);
+    }
+  }
+}
+
 TEST_F(Files, ReadAlikeHoweverTheyWereSaved) {
   const auto inputs = std::filesystem::path(COSTSHIFT_SOURCE_DIR) / "tests/fuzz/inputs";
   for (const char* name :

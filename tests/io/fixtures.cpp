@@ -17,6 +17,20 @@ void expect_refusals(Format format, std::initializer_list<Refusal> refusals) {
   }
 }
 
+std::string kept_input(std::string_view name) {
+  return bytes_of(std::filesystem::path(COSTSHIFT_SOURCE_DIR) / "tests/fuzz/inputs" / name);
+}
+
+Reading read_aloud(std::string_view text, Format format, AxisOrder order) {
+  Reading reading;
+  const auto hear = [&reading](const ReadNotice& notice) {
+    reading.notices += notice.kind == ReadNotice::Kind::kNote ? "note: " : "warning: ";
+    reading.notices += notice.message + '\n';
+  };
+  reading.model = parse_model(text, format, "file", {.axis_order = order, .on_notice = hear});
+  return reading;
+}
+
 std::vector<int> scope_of(const Model& model, int factor) {
   const auto scope = model.factor(factor).scope;
   return {scope.begin(), scope.end()};

@@ -49,6 +49,17 @@ std::string replaced(std::string text, std::string_view from, std::string_view t
 
 std::string bytes_of(const std::filesystem::path& path);
 
+/// The text of a file in tests/fuzz/inputs.
+std::string kept_input(std::string_view name);
+
+struct Reading {
+  Model model;
+  /// One line each, after "note: " or "warning: ".
+  std::string notices;
+};
+
+Reading read_aloud(std::string_view text, Format format, AxisOrder order = AxisOrder::kAuto);
+
 /// Gives each test an empty folder.
 class InFolder : public ::testing::Test {
  protected:

@@ -49,6 +49,26 @@ TEST_F(Limits, AreThoseThatTheManualStates) {
               ::testing::HasSubstr("found more than 16 GiB of text"));
 }
 
+TEST_F(Limits, WhatGrowsWithADomainOrACountIsWithinTheMemoryLimit) {
+  const ReadOptions options = {.memory_limit = 1 << 20};
+  const std::string domains = " 100000000 100000000 100000000 100000000 100000000 ";
+  const std::string cfn = "{problem {mustbe <9} variables [" + domains + "] functions [";
+  for (const auto& [text, format] : {std::pair{"MARKOV 5" + domains + "0", Format::kUai},
+                                     {"n 5 100000000 0 9" + domains, Format::kWcsp},
+                                     {cfn + "]}", Format::kCfn}}) {
+    EXPECT_LT(parse_model(text, format, "file", options).bytes(), 1000);
+  }
+  for (const auto& [text, format] :
+       {std::pair{"n 5 100000000 1 9" + domains + "1 0 0 0", Format::kWcsp},
+        {cfn + "{scope [0] defaultcost 0 costs []}]}", Format::kCfn},
+        {"1 1 0 100000000 0", Format::kFg},
+        {"p cnf 100000000 0", Format::kCnf},
+        {"h 100000000 0", Format::kWcnf},
+        {"100000000 0", Format::kQpbo}}) {
+    EXPECT_THROW(parse_model(text, format, "file", options), MemoryLimitError) << text;
+  }
+}
+
 TEST_F(Limits, MemoryIsRefusedBeforeItIsTaken) {
   const auto refusal = [](const std::string& text, Format format) {
     return message_of<MemoryLimitError>(

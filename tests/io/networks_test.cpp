@@ -136,9 +136,9 @@ TEST(XmlBif, RefusesWhatIsWrong) {
        {xml_network("<DEFINITION><FOR>A</FOR></DEFINITION>"), "5: found a second <DEFINITION>"},
        {xml_network("<DEFINITION><FOR>C</FOR></DEFINITION>"), "5: found 'C', expected the name"},
        {xml_table_of_b("1 2 3 4 5"), "5: found a table of 5 entries, expected 6"},
-       {xml_table_of_b("1 2 3 4 5 6\n7"), "6: found '7', expected </TABLE> after 6 entries"},
+       {xml_table_of_b("1 2 3 4 5 6\n7"), "6: found '7', expected </table> after 6 entries"},
        {xml_table_of_b("1 2 3\r\n4 5\r\n0,5"), "7: found '0,5', expected a table entry"},
-       {xml_table_of_b("1 2 3 <b>4</b> 5 6"), "5: found an element in a <TABLE>"}});
+       {xml_table_of_b("1 2 3 <b>4</b> 5 6"), "5: found an element in a <table>"}});
 }
 
 TEST(XmlBif, NeedsNoRecursionForDeepNesting) {

@@ -1,0 +1,168 @@
+// XDSL, the format of GeNIe and SMILE.
+
+#include <fmt/core.h>
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "io/axes.h"
+#include "io/noisy_max.h"
+#include "io/readers.h"
+#include "io/xml_document.h"
+
+namespace costshift {
+namespace {
+
+bool is(XmlNode node, std::string_view kind) {
+  return equal_ignoring_case(node.name(), kind);
+}
+
+bool is_by_pyagrum(XmlNode root) {
+  for (const XmlNode extensions : children(root, "extensions")) {
+    for (const XmlNode genie : children(extensions, "genie")) {
+      if (equal_ignoring_case(attribute(genie, "app").substr(0, 5), "aGrUM")) return true;
+    }
+  }
+  return false;
+}
+
+AxisOrder choose_order(XmlNode root, const ReadContext& context) {
+  if (context.axis_order() == AxisOrder::kPyAgrum) return AxisOrder::kPyAgrum;
+  if (context.axis_order() != AxisOrder::kAuto || !is_by_pyagrum(root)) return AxisOrder::kStandard;
+  note_dialect(context, "pyAgrum writes XDSL, with the child fastest and then the first parent");
+  return AxisOrder::kPyAgrum;
+}
+
+class XdslReader {
+ public:
+  XdslReader(std::string_view text, ReadContext& context)
+      : scanner_(text, {}, context), builder_(scanner_), document_(scanner_) {}
+
+  Model read() {
+    const XmlNode root = document_.root("smile");
+    for (const XmlNode dynamic : children(root, "dynamic")) {
+      scanner_.fail(place(dynamic), "a dynamic network", "a static one: unroll it in GeNIe");
+    }
+    const XmlNode list = document_.only_child(root, "nodes");
+    std::vector<XmlNode> nodes;
+    for (const XmlNode node : list.children()) {
+      if (node.type() == pugi::node_element) nodes.push_back(node);
+    }
+    if (nodes.empty()) scanner_.fail(place(list), "no node", "at least one");
+    for (const XmlNode node : nodes) read_variable(node);
+    order_ = choose_order(root, scanner_.context());
+    for (int child = 0; child < nodes.size(); ++child) read_definition(nodes[child], child);
+    return builder_.finish();
+  }
+
+ private:
+  const char* place(XmlNode node) const { return document_.place(node); }
+
+  std::string read_id(XmlNode element) {
+    return builder_.make_name(place(element), attribute(element, "id"));
+  }
+
+  void read_variable(XmlNode node) {
+    if (!is(node, "cpt") && !is(node, "deterministic") && !is(node, "noisymax")) {
+      scanner_.fail(place(node),
+                    fmt::format("the {} node {}", quote(node.name()), quote(attribute(node, "id"))),
+                    "'cpt', 'deterministic' or 'noisymax': other kinds are not supported");
+    }
+    std::vector<std::string> states;
+    for (const XmlNode state : children(node, "state")) states.push_back(read_id(state));
+    const int size = static_cast<int>(states.size());
+    builder_.add_variable(place(node), size, read_id(node), std::move(states));
+  }
+
+  /// Null if there is none.
+  XmlNode optional_child(XmlNode node, std::string_view name) const {
+    return children(node, name).empty() ? XmlNode() : document_.only_child(node, name);
+  }
+
+  void read_definition(XmlNode node, int child) {
+    std::vector<int> scope;
+    const XmlNode parents = optional_child(node, "parents");
+    document_.for_each_word(parents, [&](Scanner& words) {
+      scope.push_back(builder_.variable_named(place(parents), words.word("a parent")));
+    });
+    scope.push_back(child);
+    if (is(node, "noisymax")) return read_noisy_max(node, scope);
+    const std::size_t entries = builder_.table_size(place(node), scope);
+    std::vector<double> listed =
+        is(node, "cpt") ? document_.read_weights(document_.only_child(node, "probabilities"),
+                                                 builder_, scope.size(), entries)
+                        : read_resulting_states(node, scope, entries);
+    add_factor_along(builder_, scope, axes_of(scope, order_), std::move(listed));
+  }
+
+  std::vector<double> read_resulting_states(XmlNode node, std::span<const int> scope,
+                                            std::size_t entries) {
+    const XmlNode list = document_.only_child(node, "resultingstates");
+    const int child = scope.back();
+    const std::size_t size = builder_.domain_size(child);
+    const std::size_t rows = entries / size;
+    scanner_.move_to(place(list));
+    scanner_.require_room(static_cast<std::int64_t>(rows), "resulting states");
+    std::vector<double> scores = builder_.filled_table(scope.size(), entries, kImpossible);
+    std::size_t row = 0;
+    document_.for_each_word(list, [&](Scanner& words) {
+      if (row == rows) words.fail(fmt::format("the end of the list after {} states", rows));
+      const auto value = builder_.state_named(child, words.peek());
+      if (!value) words.fail("a state of " + builder_.quoted_name(child));
+      words.word("a state");
+      scores[row++ * size + *value] = 0;
+    });
+    if (row != rows) {
+      scanner_.fail(place(list), fmt::format("{} resulting states", row), std::to_string(rows));
+    }
+    return scores;
+  }
+
+  /// For each parent, its values in the order in which the parameters list them.
+  std::vector<std::vector<int>> read_strengths(XmlNode node, std::span<const int> parents) {
+    std::vector<std::vector<int>> strengths(parents.size());
+    std::size_t parent = 0;
+    std::vector<bool> seen;
+    document_.for_each_word(optional_child(node, "strengths"), [&](Scanner& words) {
+      if (parent == parents.size()) words.fail("the end of the strengths");
+      const int size = builder_.domain_size(parents[parent]);
+      const char* const at = words.place();
+      const auto value = static_cast<int>(words.integer("a state's index", 0, size - 1));
+      if (strengths[parent].empty()) seen.assign(size, false);
+      if (seen[value]) words.fail(at, fmt::format("state {} twice", value), "each state once");
+      seen[value] = true;
+      strengths[parent].push_back(value);
+      if (strengths[parent].size() == size) ++parent;
+    });
+    if (parent != parents.size()) {
+      scanner_.fail(place(node), "too few <strengths>",
+                    "every state of " + builder_.quoted_name(parents[parent]));
+    }
+    return strengths;
+  }
+
+  void read_noisy_max(XmlNode node, std::span<const int> scope) {
+    builder_.require_distinct(place(node), scope);
+    NoisyMax gate{.child = scope.back(), .parents = {scope.begin(), scope.end() - 1}};
+    gate.strengths = read_strengths(node, gate.parents);
+    std::size_t rows = 1;
+    for (const int parent : gate.parents) rows += builder_.domain_size(parent);
+    gate.parameters = document_.read_weights(document_.only_child(node, "parameters"), builder_, 0,
+                                             rows * builder_.domain_size(gate.child));
+    add_noisy_max(builder_, place(node), gate);
+  }
+
+  Scanner scanner_;  // only reports failures
+  ModelBuilder builder_;
+  XmlDocument document_;
+  AxisOrder order_ = AxisOrder::kStandard;
+};
+
+}  // namespace
+
+Model parse_xdsl(std::string_view text, ReadContext& context) {
+  return XdslReader(text, context).read();
+}
+
+}  // namespace costshift
