@@ -45,6 +45,14 @@ def test_a_pickled_model_keeps_its_bound_on_costs(tmp_path):
     assert costshift.solve(round_trip(costshift.read_model(path))).status == "infeasible"
 
 
+def test_a_pickled_model_keeps_variables_hidden(tmp_path):
+    path = tmp_path / "long.cnf"
+    path.write_text(f"p cnf 40 1\n{' '.join(map(str, range(1, 41)))} 0\n")
+    twin = round_trip(costshift.read_model(path))
+    assert twin.variable_count == 40
+    assert costshift.solve(twin, dict.fromkeys(range(39), 0)).assignment == [0] * 39 + [1]
+
+
 def test_a_pickled_model_keeps_labels_of_any_type():
     model = costshift.Model()
     model.add_variable(None, 1)
