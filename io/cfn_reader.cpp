@@ -75,7 +75,6 @@ class CfnReader {
     } else {
       size = static_cast<int>(scanner_.integer("a domain size", 1, kMaxDomainSize));
     }
-    has_named_states_.push_back(!states.empty());
     builder_.add_variable(place, size, std::move(name), std::move(states));
   }
 
@@ -87,8 +86,7 @@ class CfnReader {
     auto variable = builder_.model().find_variable(name);
     if (!variable && is_implicit_name(name, 'x')) {
       variable = builder_.model().find_variable(name.substr(1));
-      if (variable && builder_.model().variable_name(*variable) != std::to_string(*variable))
-        variable.reset();
+      if (variable && builder_.model().has_name(*variable)) variable.reset();
     }
     if (!variable) scanner_.fail(place, quote(name), "the name of a declared variable");
     return *variable;
@@ -102,7 +100,7 @@ class CfnReader {
     const char* const place = scanner_.place();
     const std::string name = scanner_.text("the next value of a tuple");
     auto value = builder_.model().find_state(variable, name);
-    if (!value && is_implicit_name(name, 'v') && !has_named_states_[variable]) {
+    if (!value && is_implicit_name(name, 'v') && !builder_.model().has_state_names(variable)) {
       value = builder_.model().find_state(variable, name.substr(1));
     }
     if (!value) {
@@ -187,7 +185,6 @@ class CfnReader {
   CostTables tables_;
   std::map<std::string, std::optional<std::size_t>> table_by_name_;  // empty where ambiguous
   std::vector<Reference> references_;
-  std::vector<bool> has_named_states_;
 };
 
 /// Takes the "problem" section, and returns its bound with the leading '<' or '>'.

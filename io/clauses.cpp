@@ -25,12 +25,14 @@ std::size_t falsifying_entry(std::span<const Literal> literals) {
 
 void add_clause(ModelBuilder& builder, const char* place, std::vector<Literal> literals,
                 double falsified) {
-  std::ranges::sort(literals);
+  std::ranges::sort(literals, {}, &Literal::variable);
   literals.erase(std::unique(literals.begin(), literals.end()), literals.end());
   const bool always_holds =
       std::ranges::adjacent_find(literals, {}, &Literal::variable) != literals.end();
   if (always_holds || falsified == 0) return;
 
+  const std::size_t own_bytes = literals.capacity() * sizeof(Literal);
+  builder.context().charge(own_bytes);
   std::span<Literal> left = literals;
   while (left.size() > kMaxClauseScope) {
     const std::span<Literal> piece = left.first(kMaxClauseScope - 1);
@@ -42,6 +44,7 @@ void add_clause(ModelBuilder& builder, const char* place, std::vector<Literal> l
   std::vector<double> scores = builder.filled_table(left.size(), std::size_t{1} << left.size(), 0);
   scores[falsifying_entry(left)] = falsified;
   builder.add_factor(variables_of(left), std::move(scores));
+  builder.context().release(own_bytes);
 }
 
 }  // namespace costshift

@@ -11,7 +11,7 @@ struct Literal {
   int variable = 0;
   int value = 1;
 
-  auto operator<=>(const Literal&) const = default;
+  bool operator==(const Literal&) const = default;
 };
 
 /// The most variables in the table of a clause.

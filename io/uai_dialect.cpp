@@ -50,13 +50,13 @@ AxisOrder UaiDialect::order_by_comments() const {
       note_dialect(context, "pyAgrum writes UAI, with each table's axes in its {...} comment");
       return AxisOrder::kPyAgrum;
     }
-  } else if (!has_scopes_ || !has_pyagrum_scopes_) {
-    return AxisOrder::kStandard;
-  } else if (!has_commented_counts_) {
-    note_dialect(context, "pyAgrum writes UAI, with the child fastest and then the first parent");
-    return AxisOrder::kPyAgrum;
-  } else if (!has_two_parents_) {
-    return AxisOrder::kStandard;  // the two orders agree
+  } else {
+    if (!has_scopes_ || !has_pyagrum_scopes_) return AxisOrder::kStandard;
+    if (!has_commented_counts_) {
+      note_dialect(context, "pyAgrum writes UAI, with the child fastest and then the first parent");
+      return AxisOrder::kPyAgrum;
+    }
+    if (!has_two_parents_) return AxisOrder::kStandard;  // the two orders agree
   }
   context.warn(fmt::format(
       "some comments are like those of pyAgrum, which has another axis order, so the result may be "

@@ -115,8 +115,8 @@ TEST(Xdsl, ANoisyMaxIsExactAtAnyWidth) {
       {{.1, .2, .7}, off}, {off, {0, .5, .5}, {0, .5, .5}}, {{.3, .7, 0}, {.05, 0, .95}, off}};
   std::mt19937 random(1);
   for (const int width : {0, 1, 5, 9, 14, 45}) {
-    std::vector<std::vector<Row>> rows;
-    for (int parent = 0; parent < width; ++parent) rows.push_back(kinds[parent % 3]);
+    std::vector<std::vector<Row>> rows(width);
+    for (int parent = 0; parent < width; ++parent) rows[parent] = kinds[parent % 3];
     if (width > 1) rows[1] = {{.25, .25, .5}, off};
     const Model model =
         parse_model(gate_text(rows, leak), Format::kXdsl, "file", {.memory_limit = 32 << 20});
