@@ -1,9 +1,11 @@
-// Fused addition and maximisation. Each block of the sum is built in the first-level cache and
+// Fused addition and elimination. Each block of the sum is built in the first-level cache and
 // marginalised at once, so memory sees only the operands and the result.
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <limits>
+#include <numbers>
 #include <vector>
 
 #include "tables/buffer.h"
@@ -48,7 +50,7 @@ const double* accumulate(const double* sum, const BlockPlan& plan, const double*
 }
 
 void combine_tiny(std::span<const Operand> operands, const Shape& shape, std::size_t size,
-                  AxisSet kept, double* out) {
+                  AxisSet kept, Folding folding, double* out) {
   std::array<double, kTinySize> sum{};
   std::array<std::uint8_t, kTinySize> images;
   const auto map_onto = [&](AxisSet axes) {
@@ -58,12 +60,20 @@ void combine_tiny(std::span<const Operand> operands, const Shape& shape, std::si
     map_onto(axes_of(shape.scope, operand.scope));
     for (std::size_t i = 0; i < size; ++i) sum[i] += operand.scores[images[i]];
   }
-  std::fill_n(out, map_onto(kept), -std::numeric_limits<double>::infinity());
+  const std::size_t out_size = map_onto(kept);
+  std::fill_n(out, out_size, -std::numeric_limits<double>::infinity());
   for (std::size_t i = 0; i < size; ++i) out[images[i]] = std::max(out[images[i]], sum[i]);
+  if (!folding.exact) return;
+  std::array<double, kTinySize> shares{};
+  for (std::size_t i = 0; i < size; ++i) {
+    const double gap = sum[i] - out[images[i]];  // NaN if both are minus infinity
+    shares[images[i]] += gap < 0 ? std::exp(gap / folding.temperature) : 1;
+  }
+  for (std::size_t i = 0; i < out_size; ++i) out[i] += folding.temperature * std::log(shares[i]);
 }
 
 void combine_one_block(std::span<const Operand> operands, const Shape& shape, AxisSet kept,
-                       double* out) {
+                       Folding folding, double* out) {
   alignas(64) double scratch[kBlockSize];
   const BlockPlan out_plan = plan_block(shape, kept);
   double* const room = out_plan.pass_count == 0 ? out : scratch;
@@ -72,7 +82,7 @@ void combine_one_block(std::span<const Operand> operands, const Shape& shape, Ax
     const BlockPlan plan = plan_block(shape, axes_of(shape.scope, operand.scope));
     sum = accumulate(sum, plan, operand.scores, room);
   }
-  if (sum != out) fold_block(out_plan, sum, 0, out);
+  if (sum != out) folding.block(out_plan, sum, out);
 }
 
 /// Puts each operand into the first bundle that stays small with it.
@@ -170,15 +180,15 @@ class BlockSummer {
 };
 
 void combine_blocks(std::span<const Operand> operands, const Shape& shape, AxisSet kept,
-                    double* out, const Stop* stop) {
+                    Folding folding, double* out, const Stop* stop) {
   const Tiling tiling(shape, kept);
   BlockSummer summer(operands, shape, tiling);
   const AxisSet all_but_innermost = (AxisSet{1} << (shape.rank() - 1)) - 1;
-  if (kept == all_but_innermost && summer.try_halving(shape)) {
+  if (!folding.exact && kept == all_but_innermost && summer.try_halving(shape)) {
     for_blocks(tiling, stop,
                [&](const Cursor& cursor) { summer(cursor, out + cursor.offset() / 2); });
   } else {
-    reduce(tiling, SubTable(shape, tiling, kept), summer, 0, out, stop);
+    reduce(tiling, SubTable(shape, tiling, kept), summer, folding, out, stop);
   }
 }
 
@@ -187,17 +197,25 @@ void combine_blocks(std::span<const Operand> operands, const Shape& shape, AxisS
 void combine(std::span<const Operand> operands, std::span<const int> scope,
              std::span<const int> out_scope, std::span<const int> domains, double* out,
              const Stop* stop) {
+  power_sum(operands, scope, out_scope, domains, 0, out, stop);
+}
+
+void power_sum(std::span<const Operand> operands, std::span<const int> scope,
+               std::span<const int> out_scope, std::span<const int> domains, double weight,
+               double* out, const Stop* stop) {
+  const bool sums = weight > 0 && out_scope.size() < scope.size();
+  const Folding folding{sums ? weight * std::numbers::log10e : 0, sums};
   const Operand zero{{}, &kZero};
   if (operands.empty()) operands = {&zero, 1};
   const Shape shape{scope, domains};
   const AxisSet kept = axes_of(scope, out_scope);
   const std::size_t size = shape.size();
   if (size <= kTinySize) {
-    combine_tiny(operands, shape, size, kept, out);
+    combine_tiny(operands, shape, size, kept, folding, out);
   } else if (size <= kBlockSize) {
-    combine_one_block(operands, shape, kept, out);
+    combine_one_block(operands, shape, kept, folding, out);
   } else {
-    combine_blocks(operands, shape, kept, out, stop);
+    combine_blocks(operands, shape, kept, folding, out, stop);
   }
 }
 

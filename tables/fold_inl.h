@@ -129,7 +129,7 @@ template <class Fold>
 HWY_NOINLINE void fold_runs(Pass pass, const double* in, Fold fold, double* out) {
   const size_t whole = pass.extent / kLanes;
   const size_t rest = pass.extent % kLanes;
-  const Vector nothing = hn::Set(kTag, kMinusInfinity);
+  const Vector nothing = hn::Set(kTag, Fold::kNothing);
   const auto halve = [fold](Vector low, Vector high)
                          HWY_ATTR { return fold_neighbours<1>(fold, low, high); };
   const auto read_rest = [&]() HWY_ATTR {
@@ -234,7 +234,7 @@ HWY_NOINLINE void fold_long_axis(Pass pass, const double* in, Fold fold, double*
   const size_t size = pass.extent * stride;
   const size_t step = groups_per_vector(stride) * stride;  // a power of two times the stride
   const size_t whole = (size - kLanes) / step + 1;
-  const Vector nothing = hn::Set(kTag, kMinusInfinity);
+  const Vector nothing = hn::Set(kTag, Fold::kNothing);
   for (size_t group = 0; group < pass.groups; ++group, in += size, out += stride) {
     Vector folded =
         fold_values(fold, whole, [&](size_t i) HWY_ATTR { return load(in + i * step); });

@@ -16,11 +16,16 @@ HWY_BEFORE_NAMESPACE();
 namespace costshift::kernels::HWY_NAMESPACE {
 
 struct HardFold {
+  /// What a fold ignores.
+  static constexpr double kNothing = kMinusInfinity;
+
   HWY_INLINE Vector operator()(Vector a, Vector b) const { return hn::Max(a, b); }
 };
 
 /// SmoothMax on every lane. Scaling by the fourth root of the bonus saves a multiplication.
 struct SoftFold {
+  static constexpr double kNothing = kMinusInfinity;
+
   explicit SoftFold(const SmoothMax& smooth)
       : root(std::sqrt(std::sqrt(smooth.bonus))), slope(root * smooth.fade) {}
 

@@ -97,6 +97,12 @@ void combine(std::span<const Operand> operands, std::span<const int> scope,
              std::span<const int> out_scope, std::span<const int> domains, double* out,
              const Stop* stop = nullptr);
 
+/// As `combine`, but with the power sum w log10(sum of 10^(x / w)) in place of the maximum, to the
+/// precision of a double. The weight w = 1 sums, and w = 0 maximises.
+void power_sum(std::span<const Operand> operands, std::span<const int> scope,
+               std::span<const int> out_scope, std::span<const int> domains, double weight,
+               double* out, const Stop* stop = nullptr);
+
 /// The name of the instruction set that the kernels use on this CPU.
 std::string kernel_target();
 

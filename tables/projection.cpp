@@ -43,7 +43,7 @@ struct Projection::Tiled {
   void marginalise(const double* table, double temperature, double* marginal,
                    const Stop* stop) const {
     const auto stored = [table](const Cursor& cursor, double*) { return table + cursor.offset(); };
-    reduce(tiling, sub, stored, temperature, marginal, stop);
+    reduce(tiling, sub, stored, {temperature}, marginal, stop);
   }
 
   Tiling tiling;

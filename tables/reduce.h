@@ -25,7 +25,7 @@ inline std::size_t count_parts(const Tiling& tiling) {
 /// Folds the next `count` blocks, which are repeats of each other, into their place in `marginal`.
 template <class Source>
 void reduce_repeats(Cursor& cursor, std::size_t count, const SubTable& sub, const Source& source,
-                    double temperature, double* marginal, const Stop* stop) {
+                    Folding folding, double* marginal, const Stop* stop) {
   alignas(64) double scratch[2][kBlockSize];
   double* const out = marginal + cursor.offset(sub);
   double* const folded = sub.full_plan.pass_count == 0 ? out : scratch[0];
@@ -36,7 +36,7 @@ void reduce_repeats(Cursor& cursor, std::size_t count, const SubTable& sub, cons
     const BlockPlan& next_plan = cursor.plan(sub);
     const double* next = source(cursor, scratch[1]);
     const std::size_t common = std::min(plan->size, next_plan.size);
-    fold_pair(held, next, common, temperature, folded);
+    folding.pair(held, next, common, folded);
     if (next_plan.size > common) {
       std::copy(next + common, next + next_plan.size, folded + common);
       plan = &next_plan;
@@ -45,19 +45,19 @@ void reduce_repeats(Cursor& cursor, std::size_t count, const SubTable& sub, cons
     }
     held = folded;
   }
-  if (held != out) fold_block(*plan, held, temperature, out);
+  if (held != out) folding.block(*plan, held, out);
 }
 
 /// `source(cursor, room)` returns the entries of a block, which it may write into `room`.
 template <class Source>
-void reduce(const Tiling& tiling, const SubTable& sub, const Source& source, double temperature,
+void reduce(const Tiling& tiling, const SubTable& sub, const Source& source, Folding folding,
             double* marginal, const Stop* stop) {
   const std::size_t parts = count_parts(tiling);
   if (parts == 1) {
     for_ranges(tiling.blocks / tiling.repeats, tiling.table_size, [&](auto begin, auto end) {
       Cursor cursor(tiling, begin * tiling.repeats);
       for (std::size_t run = begin; run < end && !requested(stop); ++run) {
-        reduce_repeats(cursor, tiling.repeats, sub, source, temperature, marginal, stop);
+        reduce_repeats(cursor, tiling.repeats, sub, source, folding, marginal, stop);
       }
     });
     return;
@@ -71,12 +71,12 @@ void reduce(const Tiling& tiling, const SubTable& sub, const Source& source, dou
   for_ranges(tiling.blocks / tiling.repeats * parts, tiling.table_size, [&](auto begin, auto end) {
     Cursor cursor(tiling, first_block(begin));
     for (std::size_t task = begin; task < end && !requested(stop); ++task) {
-      reduce_repeats(cursor, first_block(task + 1) - first_block(task), sub, source, temperature,
+      reduce_repeats(cursor, first_block(task + 1) - first_block(task), sub, source, folding,
                      result(task % parts), stop);
     }
   });
   for (std::size_t part = 1; part < parts && !requested(stop); ++part) {
-    fold_pair(marginal, result(part), sub.size, temperature, marginal);
+    folding.pair(marginal, result(part), sub.size, marginal);
   }
 }
 

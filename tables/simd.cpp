@@ -16,6 +16,7 @@
 #include <hwy/highway.h>
 
 #include "tables/fold_inl.h"
+#include "tables/log_sum_inl.h"
 #include "tables/spread_inl.h"
 #include "tables/sum_inl.h"
 #include "tables/vector_inl.h"
@@ -81,6 +82,35 @@ void spread_block(const BlockPlan& plan, const double* sub, const double* base, 
   }
 }
 
+void log_sum_pair(const double* a, const double* b, size_t n, double temperature, double* out) {
+  alignas(64) double gaps[kBlockSize];
+  for (size_t first = 0; first < n; first += kBlockSize) {
+    const size_t count = std::min(kBlockSize, n - first);
+    fold_arrays(a + first, b + first, count, GapFold{}, gaps);
+    fold_arrays(a + first, b + first, count, HardFold{}, out + first);
+    to_shares(gaps, count, temperature, 1);
+    add_logarithms(gaps, count, temperature, out + first);
+  }
+}
+
+/// Takes each run's maximum out before the exponentials, so that none overflows.
+void log_sum_block(const BlockPlan& plan, const double* block, double temperature, double* out) {
+  HWY_NAMESPACE::fold_block(plan, block, 0, out);
+  if (plan.pass_count == 0) return;
+  const size_t n = size_t{plan.passes[0].groups} * plan.passes[0].stride;
+  alignas(64) double sums[kBlockSize / 2];
+  if (plan.pass_count == 1 && try_gaps(plan.passes[0], block, sums)) {
+    to_shares(sums, n, temperature, 1);
+  } else {
+    alignas(64) double shares[kBlockSize];
+    for (size_t i = 0; i < n; ++i) sums[i] = -out[i];
+    HWY_NAMESPACE::spread_block(plan, sums, block, shares);
+    to_shares(shares, plan.size, temperature, 0);
+    fold_passes(plan, shares, SumFold{}, sums);
+  }
+  add_logarithms(sums, n, temperature, out);
+}
+
 size_t vector_lanes() {
   return kLanes;
 }
@@ -129,6 +159,8 @@ namespace costshift::kernels {
 
 HWY_EXPORT(fold_block);
 HWY_EXPORT(fold_pair);
+HWY_EXPORT(log_sum_block);
+HWY_EXPORT(log_sum_pair);
 HWY_EXPORT(spread_block);
 HWY_EXPORT(sum_tiles);
 HWY_EXPORT(vector_lanes);
@@ -142,6 +174,15 @@ void fold_block(const BlockPlan& plan, const double* block, double temperature, 
 
 void fold_pair(const double* a, const double* b, std::size_t n, double temperature, double* out) {
   HWY_DYNAMIC_DISPATCH(fold_pair)(a, b, n, temperature, out);
+}
+
+void log_sum_block(const BlockPlan& plan, const double* block, double temperature, double* out) {
+  HWY_DYNAMIC_DISPATCH(log_sum_block)(plan, block, temperature, out);
+}
+
+void log_sum_pair(const double* a, const double* b, std::size_t n, double temperature,
+                  double* out) {
+  HWY_DYNAMIC_DISPATCH(log_sum_pair)(a, b, n, temperature, out);
 }
 
 void spread_block(const BlockPlan& plan, const double* sub, const double* base, double* out) {

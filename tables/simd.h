@@ -24,6 +24,23 @@ void fold_block(const BlockPlan& plan, const double* block, double temperature, 
 /// Folds two arrays entry by entry. `out` may be `a`.
 void fold_pair(const double* a, const double* b, std::size_t n, double temperature, double* out);
 
+/// The same two with T ln(sum of exp(x / T)) itself, for a temperature T > 0.
+void log_sum_block(const BlockPlan& plan, const double* block, double temperature, double* out);
+void log_sum_pair(const double* a, const double* b, std::size_t n, double temperature, double* out);
+
+/// One of those ways to fold.
+struct Folding {
+  double temperature = 0;
+  bool exact = false;
+
+  void block(const BlockPlan& plan, const double* entries, double* out) const {
+    (exact ? log_sum_block : fold_block)(plan, entries, temperature, out);
+  }
+  void pair(const double* a, const double* b, std::size_t n, double* out) const {
+    (exact ? log_sum_pair : fold_pair)(a, b, n, temperature, out);
+  }
+};
+
 /// Sets the block `out` to the block `base` plus the sub-table `sub`. `base` may be `out`, or null
 /// for zeros.
 void spread_block(const BlockPlan& plan, const double* sub, const double* base, double* out);
