@@ -40,6 +40,7 @@ class MiniBuckets {
   const MiniBucket& operator[](int index) const { return nodes_[index]; }
 
   int variable_count() const { return static_cast<int>(bucket_ends_.size()) - 1; }
+  int domain(int variable) const { return domains_[variable]; }
   /// The range of a variable's mini-buckets; empty if no table holds it.
   int first_of(int variable) const { return bucket_ends_[variable + 1]; }
   int end_of(int variable) const { return bucket_ends_[variable]; }
@@ -59,6 +60,7 @@ class MiniBuckets {
   double bytes() const { return count() * (sizeof(MiniBucket) + 128.0 + z_ * sizeof(int)); }
 
  private:
+  std::vector<int> domains_;
   std::vector<MiniBucket> nodes_;
   std::vector<int> bucket_ends_;
   int split_buckets_ = 0;

@@ -15,20 +15,6 @@ constexpr double kTotalRounding = 1e-7;
 constexpr double kDepthGrowth = 1024;
 constexpr double kDeepestEver = 1e280;  // beyond, sums would overflow
 
-void check_evidence(const Model& model, const Evidence& evidence) {
-  for (const auto& [variable, observed] : evidence) {
-    if (variable < 0 || variable >= model.visible_variable_count()) {
-      throw InputError(fmt::format("the evidence names variable {}, but the model has {} variables",
-                                   variable, model.visible_variable_count()));
-    }
-    const int domain = model.domain_sizes()[variable];
-    if (observed < 0 || observed >= domain) {
-      throw InputError(fmt::format("the evidence gives variable {} the value {}, expected 0 to {}",
-                                   variable, observed, domain - 1));
-    }
-  }
-}
-
 void check_costs(const Model& model) {
   double sum = 0;
   for (int factor = 0; factor < model.factor_count(); ++factor) {
@@ -83,6 +69,20 @@ double power_of_two_below(double number) {
 }
 
 }  // namespace
+
+void check_evidence(const Model& model, const Evidence& evidence) {
+  for (const auto& [variable, observed] : evidence) {
+    if (variable < 0 || variable >= model.visible_variable_count()) {
+      throw InputError(fmt::format("the evidence names variable {}, but the model has {} variables",
+                                   variable, model.visible_variable_count()));
+    }
+    const int domain = model.domain_sizes()[variable];
+    if (observed < 0 || observed >= domain) {
+      throw InputError(fmt::format("the evidence gives variable {} the value {}, expected 0 to {}",
+                                   variable, observed, domain - 1));
+    }
+  }
+}
 
 std::vector<int> useful_domains(const Model& model, int solutions) {
   std::vector<int> domains = model.domain_sizes();

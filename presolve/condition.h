@@ -34,6 +34,9 @@ struct Conditioned : Reduced {
 Conditioned condition(const Model& model, const Evidence& evidence, const Stop& stop,
                       const Conditioning& how = {});
 
+/// Throws InputError for evidence outside the model.
+void check_evidence(const Model& model, const Evidence& evidence);
+
 /// The model's domain sizes, except that a variable which no table holds keeps only as many of its
 /// values, all alike, as the best assignments can use.
 std::vector<int> useful_domains(const Model& model, int solutions);

@@ -31,6 +31,33 @@ Assignment Postsolve::restore(Assignment assignment) const {
   return assignment;
 }
 
+std::vector<std::vector<double>> Postsolve::restore_marginals(
+    std::vector<std::vector<double>> marginals) const {
+  for (auto latest = steps_.rbegin(); latest != steps_.rend(); ++latest) {
+    const Step& step = **latest;
+    std::vector<std::vector<double>> source(step.fixed.size());
+    for (std::size_t variable = 0; variable < marginals.size(); ++variable) {
+      std::vector<double>& whole = source[step.source_variables[variable]];
+      const int domain = step.source_domains[step.source_variables[variable]];
+      if (marginals[variable].size() == domain) {
+        whole = std::move(marginals[variable]);
+        continue;
+      }
+      whole.assign(domain, 0);
+      for (int value = 0; value < marginals[variable].size(); ++value) {
+        whole[step.source_value(variable, value)] = marginals[variable][value];
+      }
+    }
+    for (std::size_t variable = 0; variable < source.size(); ++variable) {
+      if (!source[variable].empty()) continue;
+      source[variable].assign(step.source_domains[variable], 0);
+      source[variable][step.fixed[variable]] = 1;
+    }
+    marginals = std::move(source);
+  }
+  return marginals;
+}
+
 std::vector<int> Postsolve::restore_order(std::vector<int> order) const {
   for (auto latest = steps_.rbegin(); latest != steps_.rend(); ++latest) {
     const Step& step = **latest;

@@ -45,6 +45,11 @@ class Postsolve {
   /// An assignment of the source problem with the same score.
   Assignment restore(Assignment assignment) const;
 
+  /// A distribution for each variable of the source problem, given one for each of the reduced.
+  /// Those of eliminated variables mean nothing.
+  std::vector<std::vector<double>> restore_marginals(
+      std::vector<std::vector<double>> marginals) const;
+
   /// An elimination order of the source problem: the variables that are gone, then `order`.
   std::vector<int> restore_order(std::vector<int> order) const;
 

@@ -1,0 +1,90 @@
+#pragma once
+
+// Importance sampling from mini-buckets. Variables are drawn from the roots down, each by what its
+// bucket holds. A sample's weight, its score over its probability, has the sum itself as its mean.
+// Drawn from the mixture of a bound's mini-buckets, no weight exceeds that bound, which gives an
+// interval from finitely many samples (Liu, Fisher and Ihler, NeurIPS 2015).
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "engine/sums/weighted_mbe.h"
+#include "graph/random.h"
+
+namespace costshift {
+
+/// What the samples of one proposal add up to. Sums and means are logarithms.
+struct Tally {
+  /// Samples are dealt to the batches in turn.
+  static constexpr int kBatches = 32;
+
+  double count = 0;
+  double sum = kImpossible;
+  double sum_of_squares = kImpossible;
+  std::array<double, kBatches> batch_sums;
+  /// The weighted frequency of each value, if asked for.
+  Marginals marginals;
+  /// The sample of highest score.
+  Assignment best;
+  double best_score = kImpossible;
+
+  Tally() { batch_sums.fill(kImpossible); }
+
+  double mean() const { return sum - std::log10(count); }
+  /// As many unweighted samples would be as precise.
+  double effective_count() const {
+    return sum == kImpossible ? 0 : weight_of(2 * sum - sum_of_squares);
+  }
+  /// The standard error of the mean, as a share of it.
+  double relative_error() const;
+
+  /// The true mean is lower with a probability of at most `risk`.
+  double lower_limit(double risk) const;
+  /// The same on both sides, given that no weight exceeds `ceiling`.
+  std::array<double, 2> limits(double ceiling, double risk) const;
+};
+
+class Sampler {
+ public:
+  /// After a possible forward pass of `pass`, which must not change meanwhile. Draws from the
+  /// mixture of each bucket's mini-buckets, or else from their product.
+  Sampler(const WeightedMbe& pass, bool mixture, bool counts_values, std::uint64_t seed);
+
+  /// Draws at least `count` more samples, in the caller's arena, with the same result at any thread
+  /// count. Throws Interrupted, and then adds none.
+  void draw(double count, const Stop& stop);
+
+  const Tally& tally() const { return tally_; }
+  /// Roughly the nanoseconds of one sample.
+  double work_per_sample() const { return work_per_sample_; }
+
+  /// Roughly the memory of a sampler.
+  static double bytes(const TableSet& tables, bool counts_values);
+
+ private:
+  /// The operands of a mini-bucket or of a whole bucket: first its tables, then the rest.
+  struct Component {
+    double weight;
+    std::size_t first, end_of_tables, end;
+  };
+  struct Batch;
+
+  void add_component(const WeightedMbe& pass, int first_node, int end_node, bool shifted);
+  double draw_one(Batch& batch) const;
+  void add_one(Batch& batch) const;
+  void merge(const Batch& batch, int index);
+
+  const TableSet& tables_;
+  const bool counts_values_;
+  const std::uint64_t seed_;
+  std::vector<Operand> operands_;
+  std::vector<Component> components_;
+  std::vector<std::size_t> component_starts_;
+  std::vector<std::size_t> value_starts_;
+  double work_per_sample_ = 0;
+  std::uint64_t streams_ = 0;
+  Tally tally_;
+};
+
+}  // namespace costshift
