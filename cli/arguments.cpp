@@ -20,11 +20,12 @@ using Action = Request::Action;
 
 constexpr const char* kAbout =
     "costshift finds the most probable assignment (MPE) of a discrete graphical model, and\n"
-    "proves it best. It maximises over every unobserved variable, and sums none out.\n";
+    "proves it best. It also finds marginals, the probability of evidence, and marginal MAP.\n";
 
 constexpr const char* kExamples = R"(Examples:
   costshift solve examples/espresso.bif --observe Taste=sour
   costshift solve examples/grid.uai.xz --time-limit 10 --json
+  costshift marginals examples/espresso.bif --observe Taste=sour
   costshift bound examples/grid.uai.xz --method mbe-mm --z 12
   costshift info examples/grid.uai.xz
   costshift convert examples/espresso.bif espresso.uai
@@ -35,7 +36,17 @@ Exit status: 0 a result, proved or not; 2 wrong usage or input; 3 over the memor
 constexpr const char* kSolveExamples = R"(Examples:
   costshift solve examples/espresso.bif --observe Taste=sour --solutions 3
   costshift solve examples/grid.uai.xz --time-limit 10 --memory-limit 1GiB --output grid.MPE
+  costshift solve examples/espresso.bif --observe Taste=sour --query Heater --query Grind
   costshift solve --config configs/mbe-mm.json --threads 1)";
+
+constexpr const char* kMarginalsExamples = R"(Examples:
+  costshift marginals examples/espresso.bif --observe Taste=sour --likelihood Noise=1,4
+  costshift marginals examples/espresso.bif --cases examples/espresso.csv --query Heater
+  costshift marginals examples/grid.uai.xz --time-limit 10 --output grid.MAR)";
+
+constexpr const char* kPartitionExamples = R"(Examples:
+  costshift partition examples/espresso.bif --observe Taste=sour
+  costshift partition examples/grid.uai.xz --time-limit 10 --json)";
 
 constexpr const char* kBoundExamples = R"(Examples:
   costshift bound examples/grid.uai.xz --z 8 --time-limit 1 --trace jglp.jsonl
@@ -96,6 +107,10 @@ class Parser {
     app_.add_flag("--version", version_, "Print the version and the SIMD target");
     add_run(add_command("solve", Action::kSolve, "Find the best assignment, with a proof or a gap"),
             kSolveCommand, kSolveExamples);
+    add_run(add_command("marginals", Action::kMarginals, "Find each variable's posterior"),
+            kMarginalsCommand, kMarginalsExamples);
+    add_run(add_command("partition", Action::kPartition, "Find the probability of the evidence"),
+            kPartitionCommand, kPartitionExamples);
     add_run(add_command("bound", Action::kBound, "Bound the best value by one scheme"),
             kBoundCommand, kBoundExamples);
     add_run(add_command("info", Action::kInfo, "Show size, induced width and memory for each z"),
@@ -240,6 +255,11 @@ class Parser {
                        [&](const auto& entry) { return entry.first == name; });
   }
 
+  static void clear_query(RunConfig& config) {
+    config.query.clear();
+    config.query_file.clear();
+  }
+
   Request request_for(Action action) const {
     Request request;
     request.action = action;
@@ -247,6 +267,8 @@ class Parser {
     RunConfig& config = request.config;
     if (!config_file_.empty() && action != Action::kBench) config = read_config(config_file_);
     if (was_typed("observe")) config.observe.clear();
+    if (was_typed("likelihood")) config.likelihood.clear();
+    if (was_typed("query") || was_typed("query_file")) clear_query(config);
     for (const auto& [name, text] : typed_) {
       try {
         apply_setting(config, name, text);
@@ -261,6 +283,11 @@ class Parser {
     }
     config.options.use_caller_arena = false;
     if (action != Action::kSolve) config.options.solutions = 1;
+    if (action != Action::kSolve && action != Action::kMarginals) clear_query(config);
+    if (action != Action::kSolve && !request.sums()) {
+      config.likelihood.clear();
+      config.cases.clear();
+    }
     request.list_solutions = was_typed("solutions") || config.options.solutions > 1;
     return request;
   }

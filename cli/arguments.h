@@ -9,7 +9,7 @@ namespace costshift::cli {
 
 /// What the command line asks for.
 struct Request {
-  enum class Action { kPrint, kSolve, kBound, kInfo, kConvert, kBench };
+  enum class Action { kPrint, kSolve, kBound, kInfo, kConvert, kBench, kMarginals, kPartition };
 
   Action action = Action::kPrint;
   /// For kPrint: help, the version or the schema.
@@ -20,6 +20,8 @@ struct Request {
   RunConfig config;
   /// Whether `solutions` was asked for, even if only one.
   bool list_solutions = false;
+
+  bool sums() const { return action == Action::kMarginals || action == Action::kPartition; }
 };
 
 /// Throws OptionError for wrong usage, and what `read_config` throws.

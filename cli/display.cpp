@@ -63,6 +63,9 @@ std::string ProgressDisplay::line(const Model& model, const Progress& progress) 
   if (progress.best != nullptr) {
     text += " best " + format_score(model, progress.best->score, kDecimals);
   }
+  if (progress.sums != nullptr && progress.sums->log10_z) {
+    text += " log10 Z " + format_score(model, *progress.sums->log10_z, kDecimals);
+  }
   if (progress.upper_bound) {
     text += " bound " + format_score(model, *progress.upper_bound, kDecimals);
   }

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "cli/files.h"
+#include "cli/question.h"
 #include "cli/terminal.h"
 #include "platform/resources.h"
 
@@ -64,6 +65,24 @@ std::vector<Evidence> read_samples(const RunConfig& config, const Model& model) 
   return read_evidence(*beside, model);
 }
 
+/// Gives each case the evidence of the whole run, or an error if it has other.
+void add_common_evidence(const RunConfig& config, Inputs& inputs) {
+  if (inputs.samples.size() > 1) {
+    throw InputError("--cases: the evidence file has several samples; put them in the cases");
+  }
+  const Model& model = inputs.model;
+  for (Case& row : inputs.cases) {
+    for (const auto& [variable, value] : inputs.samples.front()) {
+      const int own = row.evidence.emplace(variable, value).first->second;
+      if (own == value) continue;
+      row.error =
+          fmt::format(R"({}:{}: found "{}" as "{}", expected "{}" as observed for all cases)",
+                      config.cases.string(), row.line, model.variable_name(variable),
+                      model.state_name(variable, own), model.state_name(variable, value));
+    }
+  }
+}
+
 /// Shown even when progress is not: it bears on what the result means.
 void show(const ReadNotice& notice) {
   note((notice.kind == ReadNotice::Kind::kWarning ? "warning: " : "") + notice.message);
@@ -83,9 +102,20 @@ void check_paths(const Request& request) {
                           {"the evidence", config.evidence},
                           {"the evidence", find_evidence_file(config.model).value_or("")},
                           {"the order", config.order},
+                          {"the query", config.query_file},
+                          {"the cases", config.cases},
                           {"the configuration", request.config_file}});
-  if ((config.model == "-") + (config.evidence == "-") + (config.order == "-") > 1) {
+  if ((config.model == "-") + (config.evidence == "-") + (config.order == "-") +
+          (config.query_file == "-") + (config.cases == "-") >
+      1) {
     throw OptionError("standard input (-) can stand for only one file");
+  }
+  if (config.cases.empty()) return;
+  if (!config.trace.empty() || !config.write_order.empty()) {
+    throw OptionError("--cases: a trace or an order belongs to one question; leave it out");
+  }
+  if (config.options.solutions > 1 && !config.json) {
+    throw OptionError("--cases: a row of CSV holds one solution; add --json for more");
   }
 }
 
@@ -111,6 +141,11 @@ Inputs read_inputs(const RunConfig& config, std::function<bool()> should_stop) {
     }
   }
   if (!config.order.empty()) inputs.options.order = read_order(config.order, inputs.model);
+  inputs.question = read_question(config, inputs.model);
+  if (!config.cases.empty()) {
+    inputs.cases = read_cases(config.cases, inputs.model, how);
+    add_common_evidence(config, inputs);
+  }
   return inputs;
 }
 

@@ -5,6 +5,7 @@
 
 #include "cli/arguments.h"
 #include "costshift/io.h"
+#include "costshift/question.h"
 
 namespace costshift::cli {
 
@@ -15,6 +16,10 @@ struct Inputs {
   std::vector<Evidence> samples;
   /// With the order from its file, if one was named.
   Options options;
+  /// The likelihoods and the query, which all samples and cases share.
+  Question question{};
+  /// Each with the one sample's evidence too.
+  std::vector<Case> cases{};
 };
 
 /// Throws OptionError if a file that the command would write is unwritable or is one that it reads.

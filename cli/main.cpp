@@ -56,6 +56,8 @@ void run(const Request& request, Clock::time_point start) {
       run_info(request, start);
     }
     case Request::Action::kSolve:
+    case Request::Action::kMarginals:
+    case Request::Action::kPartition:
     case Request::Action::kBound: {
       const tbb::global_control threads = allow_threads(request.config);
       run_query(request, start);

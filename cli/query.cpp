@@ -1,4 +1,4 @@
-// The commands solve and bound.
+// The commands solve, bound, marginals and partition.
 
 #include <fmt/core.h>
 
@@ -6,6 +6,8 @@
 #include <atomic>
 #include <mutex>
 #include <optional>
+#include <type_traits>
+#include <utility>
 
 #include "cli/background_writer.h"
 #include "cli/commands.h"
@@ -16,12 +18,29 @@
 #include "cli/summary.h"
 #include "cli/terminal.h"
 #include "costshift/report.h"
+#include "costshift/sums.h"
 #include "platform/arena.h"
 
 namespace costshift::cli {
 namespace {
 
+void write_results(const Request& request, const Question& question,
+                   const std::vector<Result>& results) {
+  std::vector<Assignment> best(results.size());
+  for (std::size_t i = 0; i < best.size(); ++i) {
+    if (!results[i].solutions.empty()) best[i] = results[i].solutions.front().assignment;
+  }
+  if (question.query) return write_mmap_result(request.config.output, *question.query, best);
+  write_uai_result(request.config.output, best);
+}
+
+void write_results(const Request& request, const Question&, const std::vector<SumResult>& results) {
+  const bool has_marginals = request.action == Request::Action::kMarginals;
+  (has_marginals ? write_mar_result : write_pr_result)(request.config.output, results);
+}
+
 /// Solves the samples one by one, and delivers their results however the run ends.
+template <typename Answer>
 class Query {
  public:
   Query(const Request& request, const Inputs& inputs, Watchdog& watchdog, Clock::time_point start)
@@ -36,7 +55,7 @@ class Query {
   [[noreturn]] void run() {
     if (!config_.quiet) display_.emplace();
     if (!config_.output.empty() && !is_stream(config_.output)) {
-      writer_.emplace([this] { write_uai_result(config_.output, standings_.assignments()); });
+      writer_.emplace([this] { write_output(); });
     }
     try {
       // Progress carries one solution and no order; where more is wanted, the solver is waited for.
@@ -56,10 +75,10 @@ class Query {
   /// Delivers what is known. Samples that are not finished stop for `reason`.
   [[noreturn]] void finish(StopReason reason) {
     stop_reporting();
-    const std::vector<Result> results = standings_.results(reason, seconds_since(sample_start_));
+    const std::vector<Answer> results = standings_.results(reason, seconds_since(sample_start_));
     const bool saved = save_output();
     const bool printed = attempt([&] { print(config_.json ? json(results) : summary(results)); });
-    for (const Result& result : results) {
+    for (const Answer& result : results) {
       if (result.internal_error.empty()) continue;
       note("internal error, so no bound or proof is claimed: " + result.internal_error);
       failed_ = true;
@@ -72,6 +91,27 @@ class Query {
  private:
   bool solves() const { return request_.action == Request::Action::kSolve; }
   bool has_samples() const { return inputs_.samples.size() > 1; }
+  bool has_marginals() const { return request_.action == Request::Action::kMarginals; }
+  /// Whether the JSON has its optional part: the marginals, or the list of solutions.
+  bool in_full() const { return has_marginals() || request_.list_solutions; }
+
+  Question question(std::size_t sample) const {
+    Question asked = inputs_.question;
+    asked.evidence = inputs_.samples[sample];
+    return asked;
+  }
+
+  Answer ask(std::size_t sample, const Options& options, const Control& control) const {
+    const Model& model = inputs_.model;
+    if constexpr (std::is_same_v<Answer, SumResult>) {
+      return (has_marginals() ? marginals : partition)(model, options, question(sample), control);
+    } else {
+      return solves() ? marginal_map(model, options, question(sample), control)
+                      : bound(model, options, inputs_.samples[sample], control);
+    }
+  }
+
+  void write_output() const { write_results(request_, inputs_.question, standings_.results()); }
 
   void solve_samples() {
     const std::size_t count = inputs_.samples.size();
@@ -89,8 +129,7 @@ class Query {
           .on_progress = [&](const Progress& progress) { on_progress(progress, sample, offset); },
           .stop = watchdog_.stop_token(),
           .start = sample_start_.load()};
-      standings_.finish_sample(
-          (solves() ? solve : bound)(inputs_.model, options, inputs_.samples[sample], control));
+      standings_.finish_sample(ask(sample, options, control));
       if (writer_ && has_samples()) report([&] { writer_->touch(); });
     }
   }
@@ -138,11 +177,10 @@ class Query {
   }
 
   bool save_output() {
-    return !config_.output.empty() &&
-           attempt([&] { write_uai_result(config_.output, standings_.assignments()); });
+    return !config_.output.empty() && attempt([&] { write_output(); });
   }
 
-  void save_order(const std::vector<Result>& results) const {
+  void save_order(const std::vector<Answer>& results) const {
     std::vector<int> order = results.front().order;
     if (order.empty() && !watchdog_.stop_reason()) {  // the solver needed none
       const Control control = {.on_progress = {}, .stop = watchdog_.stop_token(), .start = start_};
@@ -159,29 +197,33 @@ class Query {
   /// Keeps what was found before an error.
   void rescue() {
     stop_reporting();
-    const std::vector<Result> results =
+    const std::vector<Answer> results =
         standings_.results(StopReason::kInterrupted, seconds_since(sample_start_));
-    const auto is_known = [](const Result& result) { return result.status != Status::kUnknown; };
+    const auto is_known = [](const Answer& result) { return result.status != Answer().status; };
     if (std::any_of(results.begin(), results.end(), is_known) && !save_output()) dump(results);
   }
 
-  void dump(const std::vector<Result>& results) const {
+  void dump(const std::vector<Answer>& results) const {
     note("so that it is not lost, the result follows here");
     write_stderr(json(results));
   }
 
-  std::string json(const std::vector<Result>& results) const {
-    if (has_samples()) return to_json(inputs_.model, results, request_.list_solutions) + "\n";
-    return to_json(inputs_.model, results.front(), request_.list_solutions) + "\n";
+  std::string json(const std::vector<Answer>& results) const {
+    if (has_samples()) return to_json(inputs_.model, results, in_full()) + "\n";
+    return to_json(inputs_.model, results.front(), in_full()) + "\n";
   }
 
-  std::string summary(const std::vector<Result>& results) const {
+  std::string summary(const std::vector<Answer>& results) const {
     std::string text;
     for (std::size_t i = 0; i < results.size(); ++i) {
       if (i > 0) text += "\n";
       if (has_samples()) text += fmt::format("Sample {} of {}\n", i + 1, results.size());
-      text += summarise(inputs_.model, inputs_.samples[i], results[i],
-                        solves() ? kSolveCommand : kBoundCommand, config_.options);
+      if constexpr (std::is_same_v<Answer, SumResult>) {
+        text += summarise(inputs_.model, question(i), results[i]);
+      } else {
+        text += summarise(inputs_.model, inputs_.samples[i], results[i],
+                          solves() ? kSolveCommand : kBoundCommand, config_.options);
+      }
     }
     return text;
   }
@@ -193,7 +235,7 @@ class Query {
   const Clock::time_point start_;
   /// The first sample's clock includes the reading.
   std::atomic<Clock::time_point> sample_start_;
-  Standings standings_;
+  Standings<Answer> standings_;
   std::atomic<bool> failed_ = false;
 
   std::optional<OpenFile> trace_;
@@ -207,8 +249,12 @@ class Query {
 [[noreturn]] void finish_unread(const Request& request, Watchdog& watchdog, Clock::time_point start,
                                 StopReason reason) {
   if (!request.config.quiet) note("stopped before the input was read");
-  const Inputs nothing = {Model(), {Evidence()}, request.config.options};
-  Query(request, nothing, watchdog, start).finish(reason);
+  Inputs nothing = {Model(), {Evidence()}, request.config.options};
+  if (!request.config.query.empty() || !request.config.query_file.empty())
+    nothing.question.query.emplace();
+  if (!request.config.cases.empty()) exit_now(kExitResult);  // no row is known to answer
+  if (request.sums()) Query<SumResult>(request, nothing, watchdog, start).finish(reason);
+  Query<Result>(request, nothing, watchdog, start).finish(reason);
 }
 
 Inputs read_in_time(const Request& request, Watchdog& watchdog, Clock::time_point start) {
@@ -227,8 +273,13 @@ Inputs read_in_time(const Request& request, Watchdog& watchdog, Clock::time_poin
 void run_query(const Request& request, Clock::time_point start) {
   Watchdog watchdog(start, request.config.options.time_limit);
   check_paths(request);
-  const Inputs inputs = read_in_time(request, watchdog, start);
-  Query(request, inputs, watchdog, start).run();
+  Inputs inputs = read_in_time(request, watchdog, start);
+  if (!request.config.cases.empty()) {
+    run_cases(request, std::move(inputs),
+              {.on_progress = {}, .stop = watchdog.stop_token(), .start = start});
+  }
+  if (request.sums()) Query<SumResult>(request, inputs, watchdog, start).run();
+  Query<Result>(request, inputs, watchdog, start).run();
 }
 
 }  // namespace costshift::cli

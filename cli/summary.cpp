@@ -16,10 +16,6 @@ constexpr int kShownVariables = 40;
 constexpr int kShownIndices = 30;
 constexpr std::string_view kHowToSeeAll = "--json or --output gives all";
 
-std::string row(std::string_view label, std::string_view value) {
-  return fmt::format("  {:<19} {}\n", label, value);
-}
-
 std::string_view verdict(const Result& result, const Options& options) {
   switch (result.status) {
     case Status::kOptimal:
@@ -43,22 +39,7 @@ std::string_view advice(const Result& result, const Evidence& evidence, Commands
     return evidence.empty() ? "" : "The model may rule out the evidence: check the observations.";
   }
   if (result.status == Status::kOptimal && options.solutions == 1) return "";
-  switch (result.stop_reason) {
-    case StopReason::kTimeLimit:
-      return "Time ran out. Try a higher --time-limit, --threads or --memory-limit.";
-    case StopReason::kInterrupted:
-      return "The run was interrupted. Give it longer, or higher --threads or --memory-limit.";
-    case StopReason::kIterationLimit:
-      return "The sweeps ran out. Try more --iterations, a larger --z, or costshift solve.";
-    case StopReason::kNodeLimit:
-      return "The node limit was reached. Try a higher --node-limit.";
-    case StopReason::kMemoryLimit:
-      return "Memory ran out. Try a higher --memory-limit, or a lower one if the system has less.";
-    case StopReason::kInternalError:
-      return "The solver caught a fault of its own, so it claims no bound. Please report it.";
-    case StopReason::kCompleted:
-      break;
-  }
+  if (result.stop_reason != StopReason::kCompleted) return advice_after(result.stop_reason);
   if (command != kBoundCommand) return "";
   return "For a tighter bound try jglp with a larger --z; for a proof, costshift solve.";
 }
@@ -84,8 +65,7 @@ std::string score_rows(const Model& model, const Result& result) {
 }
 
 std::string effort_rows(const Result& result) {
-  std::string rows = row("time", fmt::format("{:.2f} s on {} thread{}", result.seconds,
-                                             result.threads, result.threads == 1 ? "" : "s"));
+  std::string rows = time_row(result.seconds, result.threads);
   if (result.induced_width) rows += row("induced width", fmt::to_string(*result.induced_width));
   if (result.z) rows += row("z", fmt::to_string(*result.z));
   if (result.iterations) rows += row("iterations", fmt::to_string(*result.iterations));
@@ -116,6 +96,25 @@ std::string assignment_text(const Model& model, const Evidence& evidence,
   return text;
 }
 
+/// Of marginal MAP.
+std::string query_text(const Model& model, const Evidence& evidence, const Result& result) {
+  const Assignment& assignment = result.solutions.front().assignment;
+  std::string text = "\nAssignment:\n";
+  int count = 0;
+  for (int variable = 0; variable < assignment.size(); ++variable) {
+    if (assignment[variable] == kSummed || ++count > kShownVariables) continue;
+    text += fmt::format("  {}{}\n", setting_of(model, assignment, variable),
+                        evidence.contains(variable) ? "  (observed)" : "");
+  }
+  if (count > kShownVariables) {
+    text += fmt::format("  ... and {} more; {}\n", count - kShownVariables, kHowToSeeAll);
+  }
+  text += "\nThe value is the sum over all other variables.\n";
+  if (result.value_is_exact == false)
+    text += "That sum is too wide to be exact: it is an estimate.\n";
+  return text;
+}
+
 /// Each further solution, by where it differs from the best.
 std::string runners_up(const Model& model, const std::vector<Solution>& solutions) {
   constexpr std::size_t kShownChanges = 6;
@@ -136,6 +135,35 @@ std::string runners_up(const Model& model, const std::vector<Solution>& solution
 }
 
 }  // namespace
+
+std::string row(std::string_view label, std::string_view value) {
+  return fmt::format("  {:<19} {}\n", label, value);
+}
+
+std::string time_row(double seconds, int threads) {
+  return row("time",
+             fmt::format("{:.2f} s on {} thread{}", seconds, threads, threads == 1 ? "" : "s"));
+}
+
+std::string_view advice_after(StopReason reason) {
+  switch (reason) {
+    case StopReason::kTimeLimit:
+      return "Time ran out. Try a higher --time-limit, --threads or --memory-limit.";
+    case StopReason::kInterrupted:
+      return "The run was interrupted. Give it longer, or higher --threads or --memory-limit.";
+    case StopReason::kIterationLimit:
+      return "The sweeps ran out. Try more --iterations, a larger --z, or costshift solve.";
+    case StopReason::kNodeLimit:
+      return "The node limit was reached. Try a higher --node-limit.";
+    case StopReason::kMemoryLimit:
+      return "Memory ran out. Try a higher --memory-limit, or a lower one if the system has less.";
+    case StopReason::kInternalError:
+      return "The solver caught a fault of its own, so it claims no bound. Please report it.";
+    case StopReason::kCompleted:
+      break;
+  }
+  return "";
+}
 
 std::string format_score(const Model& model, double score, int decimals) {
   const auto& scale = model.cost_scale();
@@ -158,6 +186,7 @@ std::string summarise(const Model& model, const Evidence& evidence, const Result
   if (!next_step.empty()) text += fmt::format("{}\n", next_step);
   text += score_rows(model, result) + effort_rows(result);
   if (result.solutions.empty()) return text;
+  if (result.value_is_exact.has_value()) return text + query_text(model, evidence, result);
   text += assignment_text(model, evidence, result.solutions.front().assignment);
   if (result.solutions.size() > 1) text += runners_up(model, result.solutions);
   if (!model.cost_scale()) {

@@ -23,7 +23,7 @@ set(below_python)
 set(layer_of_io.h io)
 set(layer_of_config.h config)
 set(layer_of_report.h report)
-foreach(header costshift.h stages.h)
+foreach(header costshift.h stages.h sums.h)
   set(layer_of_${header} solver)
 endforeach()
 

@@ -14,14 +14,26 @@ namespace {
 
 constexpr int kFormatVersion = 1;
 
-std::vector<std::string> read_observations(const Row& row, const Json& json) {
-  if (!json.is_structured()) reject(row, excerpt(json));
+/// Of a list of weights, as the flag takes it.
+std::string weights_text(const Row& row, const Json& json) {
+  std::string text;
+  for (const Json& weight : json) {
+    if (!weight.is_number()) reject(row, excerpt(weight));
+    text.append(text.empty() ? "" : ",").append(weight.dump());
+  }
+  return text;
+}
+
+std::vector<std::string> read_list(const Row& row, const Json& json) {
+  const bool names_only = row.type.kind == Kind::kVariables;
+  if (!json.is_array() && (names_only || !json.is_object())) reject(row, excerpt(json));
   std::vector<std::string> observations;
   for (const auto& [key, item] : json.items()) {
-    const bool index = json.is_object() && item.is_number_unsigned();
-    if (!index && !item.is_string()) reject(row, excerpt(item));
+    const bool index = (json.is_object() || names_only) && item.is_number_unsigned();
+    const bool weights = json.is_object() && item.is_array() && row.type.kind == Kind::kLikelihoods;
+    if (!index && !weights && !item.is_string()) reject(row, excerpt(item));
     std::string text = json.is_object() ? key + "=" : "";
-    text += index ? item.dump() : item.get<std::string>();
+    text += weights ? weights_text(row, item) : index ? item.dump() : item.get<std::string>();
     parse_value(row, text);
     observations.push_back(std::move(text));
   }
@@ -40,7 +52,7 @@ std::vector<int> read_indices(const Row& row, const Json& json) {
 Value read_value(const Row& row, const Json& json) {
   const Kind kind = row.type.kind;
   if (json.is_null() && !row.unset.empty()) return {};
-  if (kind == Kind::kObservations) return read_observations(row, json);
+  if (is_list(kind)) return read_list(row, json);
   if (kind == Kind::kOrder && json.is_array()) return read_indices(row, json);
   const bool numeric = kind == Kind::kInteger || kind == Kind::kNumber;
   if (json.is_string() && !numeric && kind != Kind::kSwitch) {
@@ -112,6 +124,15 @@ Json schema_of(const Type& type) {
       return {{"type", types("array", "object")},
               {"items", {{"type", "string"}, {"pattern", "="}}},
               {"additionalProperties", {{"type", types("string", "integer")}, {"minimum", 0}}}};
+    case Kind::kLikelihoods:
+      return {
+          {"type", types("array", "object")},
+          {"items", {{"type", "string"}, {"pattern", "="}}},
+          {"additionalProperties",
+           {{"type", types("string", "array")}, {"items", {{"type", "number"}, {"minimum", 0}}}}}};
+    case Kind::kVariables:
+      return {{"type", types("array")},
+              {"items", {{"type", types("string", "integer")}, {"minimum", 0}}}};
     case Kind::kOrder:
       return {{"type", types("string", "array")}, {"items", {{"type", "integer"}, {"minimum", 0}}}};
   }

@@ -98,6 +98,11 @@ std::string_view name_of(Status status) {
   return "invalid";
 }
 
+std::string_view name_of(SumStatus status) {
+  constexpr std::string_view kNames[] = {"exact", "approximate", "infeasible", "unknown"};
+  return name_in(kNames, status);
+}
+
 std::string_view name_of(StopReason reason) {
   switch (reason) {
     case StopReason::kCompleted:
@@ -132,6 +137,8 @@ std::string_view name_of(Phase phase) {
       return "local_search";
     case Phase::kSearch:
       return "search";
+    case Phase::kSample:
+      return "sample";
   }
   return "invalid";
 }

@@ -55,7 +55,10 @@ std::optional<Value> convert(Kind kind, std::string_view text) {
     case Kind::kChoice:
       return lower_case(text);
     case Kind::kObservations:
+    case Kind::kLikelihoods:
       if (text.find('=') == std::string_view::npos) return std::nullopt;
+      return std::vector{std::string(text)};
+    case Kind::kVariables:
       return std::vector{std::string(text)};
     case Kind::kPath:
     case Kind::kOrder:
@@ -117,7 +120,10 @@ std::string allowed(const Type& type) {
       return fmt::format("one of {}", fmt::join(type.choices, ", "));
     case Kind::kPath:
       return "a path";
+    case Kind::kVariables:
+      return "a name or an index; in JSON, a list of them";
     case Kind::kObservations:
+    case Kind::kLikelihoods:
       return fmt::format("{}; in JSON, a list of them or an object", type.placeholder);
     case Kind::kOrder:
       return "a path; in JSON, also a list of indices";
@@ -158,7 +164,7 @@ std::vector<Setting> settings() {
                    .help = std::string(row.help),
                    .group = std::string(row.group),
                    .commands = row.commands,
-                   .repeatable = row.type.kind == config::Kind::kObservations});
+                   .repeatable = config::is_list(row.type.kind)});
   }
   return all;
 }
@@ -166,7 +172,7 @@ std::vector<Setting> settings() {
 void apply_setting(RunConfig& config, std::string_view name, std::string_view text) {
   const config::Row& row = config::find_row(name);
   const config::Value value = config::parse_value(row, text);
-  if (row.type.kind == config::Kind::kObservations) {
+  if (config::is_list(row.type.kind)) {
     auto list = std::get<std::vector<std::string>>(row.field.get(config));
     list.emplace_back(text);
     row.field.set(config, list);

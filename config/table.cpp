@@ -29,7 +29,8 @@ constexpr Type choice(std::span<const std::string_view> names) {
 }
 
 constexpr unsigned kRuns = kSolveCommand | kBoundCommand;
-constexpr unsigned kAll = kRuns | kInfoCommand;
+constexpr unsigned kSums = kMarginalsCommand | kPartitionCommand;
+constexpr unsigned kAll = kRuns | kSums | kInfoCommand;
 
 // clang-format off
 constexpr Row kTable[] = {
@@ -45,6 +46,14 @@ constexpr Row kTable[] = {
    "Use the evidence file beside the model unless another is named."},
   {"observe", kRun<&RunConfig::observe>, {Kind::kObservations, "VAR=VALUE"}, kAll, "Input", "none",
    "An observation, by name or index; repeatable."},
+  {"likelihood", kRun<&RunConfig::likelihood>, {Kind::kLikelihoods, "VAR=W1,W2,..."}, kSolveCommand | kSums, "Input", "none",
+   "Soft evidence: a weight for each state; repeatable."},
+  {"query", kRun<&RunConfig::query>, {Kind::kVariables, "VAR"}, kSolveCommand | kMarginalsCommand, "Input", "all variables",
+   "A variable to maximise or to report, while the rest are summed out; repeatable."},
+  {"query_file", kRun<&RunConfig::query_file>, kFile, kSolveCommand | kMarginalsCommand, "Input", "none",
+   "More such variables, from a UAI query file."},
+  {"cases", kRun<&RunConfig::cases>, kFile, kSolveCommand | kSums, "Input", "none",
+   "Answer each row of this CSV file, which has a column for each variable."},
 
   {"threads", kOption<&Options::threads>, integer(1, 4096), kAll, "Limits", "the available CPUs",
    "Worker threads."},
@@ -69,18 +78,20 @@ constexpr Row kTable[] = {
    "The elimination order, first eliminated first."},
   {"order_trials", kOption<&Options::order_trials>, integer(1, kBillion), kAll, "Algorithm", "chosen by the solver",
    "Randomised elimination orders to try."},
-  {"iterations", kOption<&Options::iterations>, integer(0, kBillion), kRuns, "Algorithm", "until converged or out of time",
+  {"iterations", kOption<&Options::iterations>, integer(0, kBillion), kRuns | kSums, "Algorithm", "until converged or out of time",
    "Sweeps of an iterative scheme."},
   {"schedule", kOption<&Options::schedule>, choice(kScheduleNames), kRuns, "Algorithm", "",
    "Updates of the iterative schemes: soft maxima, or the paper's plain averaging."},
   {"convergence", kOption<&Options::convergence>, number(0, kBillion, "GAIN"), kRuns, "Algorithm", "",
    "An iterative scheme stops once a sweep gains less than this share of all its gain (or of 1)."},
-  {"simplify", kOption<&Options::simplify>, kSwitch, kRuns, "Algorithm", "",
-   "Let auto, and the warm-up of JGLP, shrink the model."},
+  {"simplify", kOption<&Options::simplify>, kSwitch, kRuns | kSums, "Algorithm", "",
+   "Let auto, sums and the warm-up of JGLP shrink the model."},
   {"local_search", kOption<&Options::local_search>, kSwitch, kRuns, "Algorithm", "",
    "Improve assignments by local search."},
   {"cache_size", kOption<&Options::cache_size>, size(0), kSolveCommand, "Algorithm", "as memory allows",
    "Most memory for the context cache; 0 turns it off."},
+  {"samples", kOption<&Options::samples>, integer(0, kUnlimited), kSolveCommand | kSums, "Algorithm", "as time allows",
+   "Samples from each proposal, for a sum that is not exact."},
   {"seed", kOption<&Options::seed>, integer(0, kUnlimited), kAll, "Algorithm", "",
    "Seed of every random choice."},
   {"tune", kOption<&Options::tune>, {Kind::kObservations, "KEY=VALUE"}, kRuns, "Algorithm", "none",
@@ -90,9 +101,9 @@ constexpr Row kTable[] = {
    "Print the result as one JSON object."},
   {"quiet", kRun<&RunConfig::quiet>, kSwitch, kAll, "Output", "",
    "Show no progress."},
-  {"output", kRun<&RunConfig::output>, kFile, kRuns, "Output", "none",
-   "Keep the best assignment here, in the UAI competition's format."},
-  {"trace", kRun<&RunConfig::trace>, kFile, kRuns, "Output", "none",
+  {"output", kRun<&RunConfig::output>, kFile, kRuns | kSums, "Output", "none",
+   "Keep the best answer here, in the UAI competition's format; with cases, the rows."},
+  {"trace", kRun<&RunConfig::trace>, kFile, kRuns | kSums, "Output", "none",
    "Log each phase, solution and bound as a line of JSON."},
   {"write_order", kRun<&RunConfig::write_order>, kFile, kAll, "Output", "none",
    "Save the elimination order."},

@@ -16,7 +16,23 @@ namespace costshift::config {
 using Value = std::variant<std::monostate, bool, std::int64_t, std::uint64_t, double, std::string,
                            std::vector<std::string>, std::vector<int>>;
 
-enum class Kind { kSwitch, kInteger, kNumber, kSize, kChoice, kPath, kObservations, kOrder };
+enum class Kind {
+  kSwitch,
+  kInteger,
+  kNumber,
+  kSize,
+  kChoice,
+  kPath,
+  kObservations,
+  kOrder,
+  kLikelihoods,
+  kVariables
+};
+
+/// Whether each use of the flag adds to a list.
+inline bool is_list(Kind kind) {
+  return kind == Kind::kObservations || kind == Kind::kLikelihoods || kind == Kind::kVariables;
+}
 
 /// The values that a setting takes.
 struct Type {

@@ -55,16 +55,6 @@ Evidence read_sample(Scanner& scanner, const Model& model) {
   return evidence;
 }
 
-std::string list_states(const Model& model, int variable) {
-  constexpr int kMostShown = 12;
-  const int size = model.domain_sizes()[variable];
-  std::string list;
-  for (int value = 0; value < size && value < kMostShown; ++value) {
-    list += (value == 0 ? "" : ", ") + quote(model.state_name(variable, value));
-  }
-  return size > kMostShown ? fmt::format("{}, ... ({} in all)", list, size) : list;
-}
-
 std::filesystem::path without_compression(std::filesystem::path path) {
   return compression_from_path(path) == Compression::kNone ? path : path.replace_extension();
 }
@@ -83,6 +73,16 @@ std::optional<std::filesystem::path> evidence_file_for(const std::filesystem::pa
 }
 
 }  // namespace
+
+std::string list_states(const Model& model, int variable) {
+  constexpr int kMostShown = 12;
+  const int size = model.domain_sizes()[variable];
+  std::string list;
+  for (int value = 0; value < size && value < kMostShown; ++value) {
+    list += (value == 0 ? "" : ", ") + quote(model.state_name(variable, value));
+  }
+  return size > kMostShown ? fmt::format("{}, ... ({} in all)", list, size) : list;
+}
 
 std::vector<Evidence> parse_evidence(std::string_view text, const Model& model,
                                      ReadContext& context) {

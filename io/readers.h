@@ -26,6 +26,11 @@ Model parse_qpbo(std::string_view text, ReadContext& context);
 
 std::vector<Evidence> parse_evidence(std::string_view text, const Model& model,
                                      ReadContext& context);
+std::vector<int> parse_query(std::string_view text, const Model& model, ReadContext& context);
+std::vector<Case> parse_cases(std::string_view text, const Model& model, ReadContext& context);
 std::vector<int> parse_order(std::string_view text, const Model& model, ReadContext& context);
+
+/// The first few states of the variable, for a message.
+std::string list_states(const Model& model, int variable);
 
 }  // namespace costshift

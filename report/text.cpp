@@ -41,6 +41,11 @@ bool is_control(utf::code_point code) {
 std::string report::json_string(std::string_view text) {
   std::string quoted = "\"";
   while (!text.empty()) {
+    if (text[0] > '"' && text[0] <= '~' && text[0] != '\\') {  // most are, and need no decoding
+      quoted += text[0];
+      text.remove_prefix(1);
+      continue;
+    }
     const auto [bytes, code] = take_character(text);
     if (!code) {
       quoted += fmt::format("\\\\x{:02x}", static_cast<unsigned char>(bytes[0]));

@@ -6,8 +6,8 @@ namespace costshift {
 namespace {
 
 PhaseStatistics& statistics_of(Statistics& all, Phase phase) {
-  return *std::array{&all.simplify,  &all.order,        &all.tighten,
-                     &all.eliminate, &all.local_search, &all.search}[static_cast<int>(phase)];
+  return *std::array{&all.simplify,     &all.order,  &all.tighten, &all.eliminate,
+                     &all.local_search, &all.search, &all.sample}[static_cast<int>(phase)];
 }
 
 }  // namespace

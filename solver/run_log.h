@@ -67,7 +67,7 @@ class RunLog {
   mutable std::mutex mutex_;  // guards the rest
   Result record_;
   std::optional<Phase> phase_;
-  std::array<OpenPhase, static_cast<int>(Phase::kSearch) + 1> open_;
+  std::array<OpenPhase, static_cast<int>(Phase::kSample) + 1> open_;
 };
 
 /// What every stage needs in order to be stopped and watched.

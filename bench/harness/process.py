@@ -18,6 +18,7 @@ class Outcome:
     stderr: str
     seconds: float
     peak_bytes: int  # Linux starts a child's count at the peak of its parent
+    cpu_seconds: float = 0
 
     def failure(self) -> str:
         """Why the process failed, in one line."""
@@ -77,4 +78,5 @@ def run(
             stderr.read().decode(errors="replace"),
             seconds,
             usage.ru_maxrss * 1024,
+            usage.ru_utime + usage.ru_stime,
         )

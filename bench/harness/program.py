@@ -22,6 +22,7 @@ class Answer:
     result: dict[str, Any]
     wall_seconds: float
     peak_bytes: int
+    cpu_seconds: float = 0
 
     @property
     def bound(self) -> float:
@@ -50,7 +51,8 @@ class Program:
         )
         if outcome.returncode != 0:
             raise RunFailed(outcome.failure())
-        return Answer(json.loads(outcome.stdout), outcome.seconds, outcome.peak_bytes)
+        result = json.loads(outcome.stdout)
+        return Answer(result, outcome.seconds, outcome.peak_bytes, outcome.cpu_seconds)
 
     def order(self, name: str) -> Path:
         """A file with one elimination order for the model, found at the first call."""

@@ -38,6 +38,14 @@ struct RunConfig {
   bool quiet = false;
   /// The name of the `AxisOrder` of the model's tables.
   std::string axis_order = "auto";
+
+  /// Variables by name or index, and a file of more.
+  std::vector<std::string> query{};
+  std::filesystem::path query_file{};
+  /// Soft evidence, each "VARIABLE=W1,W2,...".
+  std::vector<std::string> likelihood{};
+  /// CSV, with a question in each row.
+  std::filesystem::path cases{};
 };
 
 /// Reads a JSON configuration, which may carry comments. Its paths are relative to the file.
@@ -54,7 +62,13 @@ std::string to_json(const Options& options);
 std::string config_schema();
 
 /// The commands of the program that a setting applies to, as bits.
-enum Commands : unsigned { kSolveCommand = 1, kBoundCommand = 2, kInfoCommand = 4 };
+enum Commands : unsigned {
+  kSolveCommand = 1,
+  kBoundCommand = 2,
+  kInfoCommand = 4,
+  kMarginalsCommand = 8,
+  kPartitionCommand = 16
+};
 
 /// Describes one setting, for building a command line or a manual.
 struct Setting {
@@ -87,6 +101,7 @@ std::string_view name_of(Heuristic heuristic);
 std::string_view name_of(Method method);
 std::string_view name_of(Schedule schedule);
 std::string_view name_of(Status status);
+std::string_view name_of(SumStatus status);
 std::string_view name_of(StopReason reason);
 std::string_view name_of(Phase phase);
 

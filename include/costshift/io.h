@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "costshift/model.h"
+#include "costshift/result.h"
 
 // Reading and writing files; docs/formats.md describes the formats and their limits. Every reader
 // takes plain, gzip, xz or bzip2 data, and throws InputError for a file that is unreadable or
@@ -101,6 +102,23 @@ void observe(Evidence& evidence, const Model& model, std::string_view variable,
 /// Reads an elimination order: every visible variable once, first eliminated first.
 std::vector<int> read_order(const std::filesystem::path& path, const Model& model);
 
+/// Reads the UAI competition's query file: a count, and that many variables.
+std::vector<int> read_query(const std::filesystem::path& path, const Model& model);
+
+/// One row of a file of cases.
+struct Case {
+  /// From 1.
+  std::size_t line = 0;
+  Evidence evidence;
+  /// Empty, or what is wrong with the row, starting with "FILE:LINE: ".
+  std::string error;
+};
+
+/// Reads CSV with a column for each variable, in which a blank cell is not observed. A wrong header
+/// throws InputError; a wrong row gives a case with an error.
+std::vector<Case> read_cases(const std::filesystem::path& path, const Model& model,
+                             const ReadOptions& options = {});
+
 // The writers compress as the extension asks, and replace a file atomically: after a failure, which
 // throws OutputError, the old file is intact. The path "-" is standard output.
 
@@ -113,5 +131,11 @@ void write_model(const std::filesystem::path& path, const Model& model,
 /// Writes the UAI competition's result file. An empty assignment stands for a sample that has none.
 void write_uai_result(const std::filesystem::path& path,
                       std::span<const Assignment> one_per_sample);
+
+/// The same for its other tasks: marginal MAP, the partition function and marginals.
+void write_mmap_result(const std::filesystem::path& path, std::span<const int> query,
+                       std::span<const Assignment> one_per_sample);
+void write_pr_result(const std::filesystem::path& path, std::span<const SumResult> one_per_sample);
+void write_mar_result(const std::filesystem::path& path, std::span<const SumResult> one_per_sample);
 
 }  // namespace costshift

@@ -65,6 +65,9 @@ struct Options {
   /// Changes to the numbers that steer `auto`, each "NAME=VALUE", for tests and tuners. Their names
   /// may change between releases.
   std::vector<std::string> tune{};
+  /// For a sum that is not exact: about how many samples to draw from each proposal, or 0 for none.
+  /// Default: as time allows.
+  std::optional<std::uint64_t> samples{};
 };
 
 /// Throws OptionError, naming the option, if a value is out of range.

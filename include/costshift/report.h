@@ -19,6 +19,10 @@ std::string to_json(const Model& model, const Result& result, bool list_solution
 std::string to_json(const Model& model, std::span<const Result> samples,
                     bool list_solutions = false);
 
+/// The same two for `partition`, or for `marginals`.
+std::string to_json(const Model& model, const SumResult& result, bool with_marginals);
+std::string to_json(const Model& model, std::span<const SumResult> samples, bool with_marginals);
+
 /// The description as one line of JSON, as `costshift info --json` prints it.
 std::string to_json(const Description& description);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -27,7 +28,10 @@ enum class StopReason {
   kInternalError,  ///< See `Result::internal_error`.
 };
 
-enum class Phase { kSimplify, kOrder, kTighten, kEliminate, kLocalSearch, kSearch };
+enum class Phase { kSimplify, kOrder, kTighten, kEliminate, kLocalSearch, kSearch, kSample };
+
+/// In an assignment of marginal MAP, stands for a variable that is summed out.
+inline constexpr int kSummed = -1;
 
 /// An assignment of every variable, with its score on the tables of the model.
 struct Solution {
@@ -56,6 +60,8 @@ struct Statistics {
   std::uint64_t cache_evictions = 0;
   /// The most bytes of tables that one bounding scheme planned to hold at once.
   std::size_t table_bytes = 0;
+  /// Its work is in samples.
+  PhaseStatistics sample{};
 };
 
 /// Scores and bounds are in the model's units: log10, or see `CostScale::cost`.
@@ -79,6 +85,43 @@ struct Result {
   /// Empty, unless the solver caught itself in a fault. The solutions are then still scored on the
   /// model, but no bound or proof is claimed.
   std::string internal_error{};
+  /// For marginal MAP, where a score is itself a sum: whether that is exact, or only estimated.
+  std::optional<bool> value_is_exact{};
+};
+
+enum class SumStatus {
+  kExact,        ///< But for rounding.
+  kApproximate,  ///< Only the bounds are guaranteed.
+  kInfeasible,   ///< It is proved that the sum is zero.
+  kUnknown,
+};
+
+/// What `partition` and `marginals` have found out about the sum Z.
+struct SumResult {
+  SumStatus status = SumStatus::kUnknown;
+  StopReason stop_reason = StopReason::kCompleted;
+  /// The value, or the best estimate.
+  std::optional<double> log10_z;
+  /// Guaranteed. Empty where none is known, or the sum is zero.
+  std::optional<double> log10_z_lower_bound, log10_z_upper_bound;
+  /// From sampling: it holds log10 Z with a probability of at least `confidence`. It starts at
+  /// `kImpossible` if no sample was possible.
+  std::optional<std::array<double, 2>> log10_z_interval;
+  std::optional<double> confidence;
+  /// By variable, a probability for each value; empty for one that was not asked for. There are
+  /// none from `partition`, nor if the status is `kInfeasible` or `kUnknown`.
+  std::vector<std::vector<double>> marginals;
+
+  double seconds = 0;
+  int threads = 1;
+  std::uint64_t samples = 0;
+  std::optional<int> z;
+  std::optional<int> induced_width;
+  /// As in `Result`.
+  std::vector<int> order;
+  Statistics statistics;
+  /// Empty, unless the solver caught itself in a fault. Nothing is then claimed.
+  std::string internal_error;
 };
 
 }  // namespace costshift

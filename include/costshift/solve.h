@@ -20,7 +20,7 @@ namespace costshift {
 struct Progress {
   enum class Event {
     kPhase,      ///< A phase begins.
-    kSolution,   ///< The best assignment improved.
+    kSolution,   ///< The best assignment improved, or a sum has a new estimate.
     kBound,      ///< The upper bound fell.
     kHeartbeat,  ///< Nothing improved; sent several times a second.
   };
@@ -32,6 +32,11 @@ struct Progress {
   std::optional<double> upper_bound;
   std::uint64_t nodes = 0;
   std::optional<int> z;
+  /// For `partition` and `marginals`: what is known so far, or null. Valid during the callback
+  /// only.
+  const SumResult* sums = nullptr;
+  /// For marginal MAP: whether the score of `best` is exact.
+  std::optional<bool> value_is_exact{};
 };
 
 /// Watches and steers a run.

@@ -9,6 +9,7 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "costshift/config.h"
@@ -130,6 +131,35 @@ bool fuzz_order(std::string_view bytes) {
   return true;
 }
 
+bool fuzz_query(std::string_view bytes) {
+  const Model model = small_model();
+  ReadContext context{std::string(kInputName)};
+  const auto query = attempt([&] { return parse_query(bytes, model, context); });
+  if (!query) return false;
+  for (const int variable : *query) {
+    require(variable >= 0 && variable < model.variable_count(), "a variable out of range");
+  }
+  return true;
+}
+
+/// A file with any bad row counts as refused.
+bool fuzz_cases(std::string_view bytes) {
+  Model model = small_model();
+  model.add_variable(3, "a, b", {"true", "0.5", "say \"so\""});
+  ReadContext context{std::string(kInputName)};
+  const auto cases = attempt([&] { return parse_cases(bytes, model, context); });
+  if (!cases) return false;
+  std::size_t line = 1;
+  for (const Case& row : *cases) {
+    require(std::exchange(line, row.line) < row.line, "lines out of order");
+    if (!row.error.empty()) check_message(row.error);
+    for (const auto& [variable, value] : row.evidence) {
+      require(value >= 0 && value < model.domain_sizes().at(variable), "a value out of range");
+    }
+  }
+  return std::ranges::all_of(*cases, [](const Case& row) { return row.error.empty(); });
+}
+
 bool fuzz_config(std::string_view bytes) {
   std::string json;
   try {
@@ -147,6 +177,8 @@ bool run_fuzz_target(std::string_view target, std::string_view bytes) {
   if (const auto format = format_from_name(target)) return fuzz_model(*format, bytes);
   if (target == "evidence") return fuzz_evidence(bytes);
   if (target == "order") return fuzz_order(bytes);
+  if (target == "query") return fuzz_query(bytes);
+  if (target == "cases") return fuzz_cases(bytes);
   if (target == "config") return fuzz_config(bytes);
   throw std::invalid_argument("expected --target=NAME, with the name of a folder in inputs/");
 }

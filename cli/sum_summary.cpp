@@ -1,0 +1,126 @@
+// The report for people on `marginals` and `partition`.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "cli/summary.h"
+#include "costshift/report.h"
+
+namespace costshift::cli {
+namespace {
+
+std::string_view verdict_on(const SumResult& result) {
+  switch (result.status) {
+    case SumStatus::kExact:
+      return "Exact.";
+    case SumStatus::kApproximate:
+      return result.marginals.empty()
+                 ? "Approximate: only the bounds are guaranteed."
+                 : "Approximate: only the bounds on Z are guaranteed, and the marginals are not.";
+    case SumStatus::kInfeasible:
+      return "Infeasible: it is proved that every assignment is impossible, so Z is 0.";
+    case SumStatus::kUnknown:
+      break;
+  }
+  return "Unknown: the run ended before it had an estimate.";
+}
+
+/// The number itself, which may be beyond the range of a double.
+std::string power_of_ten(double score) {
+  if (std::abs(score) < 300) return fmt::format("{:.6g}", std::pow(10, score));
+  return fmt::format("{:.5f}e{:+.0f}", std::pow(10, score - std::floor(score)), std::floor(score));
+}
+
+std::string sum_rows(const Model& model, const SumResult& result) {
+  const auto text = [&](double score) {
+    return format_score(model, std::abs(score) < 5e-7 ? 0 : score);  // never "-0.000000"
+  };
+  std::string rows;
+  if (result.log10_z)
+    rows += row("log10 Z", text(*result.log10_z)) + row("Z", power_of_ten(*result.log10_z));
+  if (result.status == SumStatus::kExact) return rows;
+  if (result.log10_z_lower_bound)
+    rows += row("log10 lower bound", text(*result.log10_z_lower_bound));
+  if (result.log10_z_upper_bound)
+    rows += row("log10 upper bound", text(*result.log10_z_upper_bound));
+  if (const auto& interval = result.log10_z_interval) {
+    rows += row(fmt::format("{:.0f}% interval", 100 * result.confidence.value_or(0)),
+                fmt::format("{} to {}, from {} samples", text((*interval)[0]), text((*interval)[1]),
+                            result.samples));
+  }
+  return rows;
+}
+
+/// In characters, not bytes.
+std::size_t width_of(std::string_view text) {
+  return std::ranges::count_if(text, [](char byte) { return (byte & 0xc0) != 0x80; });
+}
+
+std::string marginal_rows(const Model& model, const Question& question, const SumResult& result) {
+  constexpr std::size_t kShownRows = 120;
+  constexpr std::size_t kWidestName = 32;
+  constexpr int kBarWidth = 20;
+  struct Line {
+    std::string variable, state, rest;
+  };
+  std::vector<Line> lines;
+  std::size_t left_out = 0;
+  const auto add = [&](int variable, int value, bool is_first, std::string rest) {
+    if (lines.size() == kShownRows) return static_cast<void>(++left_out);
+    const std::string name = (model.has_name(variable) ? "" : "x") + model.variable_name(variable);
+    lines.push_back({is_first ? printable(name) : "", printable(model.state_name(variable, value)),
+                     std::move(rest)});
+  };
+  for (int variable = 0; variable < result.marginals.size(); ++variable) {
+    const std::vector<double>& chances = result.marginals[variable];
+    const auto observed = question.evidence.find(variable);
+    if (observed != question.evidence.end() && !chances.empty()) {
+      add(variable, observed->second, true, "observed");
+      continue;
+    }
+    for (int value = 0; value < chances.size(); ++value) {
+      const double chance = chances[value];
+      const std::string bar(std::lround(kBarWidth * chance), '#');
+      add(variable, value, value == 0,
+          chance > 0 && chance < 5e-5
+              ? fmt::format("{:6.0e}", chance)
+              : fmt::format("{:.4f}{}{}", chance, bar.empty() ? "" : "  ", bar));
+    }
+  }
+  std::size_t variable_width = 0;
+  std::size_t state_width = 0;
+  for (const Line& line : lines) {
+    variable_width = std::max(variable_width, std::min(kWidestName, width_of(line.variable)));
+    state_width = std::max(state_width, std::min(kWidestName, width_of(line.state)));
+  }
+  const auto padded = [](const std::string& text, std::size_t width) {
+    return text + std::string(width - std::min(width, width_of(text)), ' ');
+  };
+  std::string text = lines.empty() ? "" : "\nMarginals:\n";
+  for (const Line& line : lines) {
+    text += fmt::format("  {}  {}  {}\n", padded(line.variable, variable_width),
+                        padded(line.state, state_width), line.rest);
+  }
+  if (left_out == 0) return text;
+  return text + fmt::format("  ... and {} more rows; --json or --output gives all\n", left_out);
+}
+
+}  // namespace
+
+std::string summarise(const Model& model, const Question& question, const SumResult& result) {
+  std::string text = fmt::format("{}\n", verdict_on(result));
+  std::string_view next_step = advice_after(result.stop_reason);
+  if (result.status == SumStatus::kExact) next_step = "";
+  if (result.status == SumStatus::kInfeasible && !question.evidence.empty()) {
+    next_step = "The model may rule out the evidence: check the observations.";
+  }
+  if (!next_step.empty()) text += fmt::format("{}\n", next_step);
+  text += sum_rows(model, result) + time_row(result.seconds, result.threads);
+  if (result.induced_width) text += row("induced width", std::to_string(*result.induced_width));
+  if (result.z && result.status != SumStatus::kExact) text += row("z", std::to_string(*result.z));
+  return text + marginal_rows(model, question, result);
+}
+
+}  // namespace costshift::cli

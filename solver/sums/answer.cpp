@@ -1,0 +1,63 @@
+#include "solver/sums/answer.h"
+
+#include <utility>
+
+#include "solver/sums/question.h"
+#include "solver/sums/sum_run.h"
+
+namespace costshift {
+
+void keep_queried(const Model& model, const Question& question, SumResult& result) {
+  if (result.marginals.empty()) return;
+  result.marginals.resize(model.visible_variable_count());
+  if (!question.query) return;
+  const std::vector<bool> queried = queried_variables(model, question);
+  for (std::size_t variable = 0; variable < result.marginals.size(); ++variable) {
+    if (!queried[variable]) result.marginals[variable] = {};
+  }
+}
+
+SumResult answer_sum(const Model& model, const Options& options, const Question& question,
+                     bool wants_marginals, KnownOrder known, const Control& control) {
+  require_probabilities(model);
+  check_question(model, question);
+  SumRun sum_run(model, options, control);
+  Run& run = sum_run.run();
+  const auto publish = [&](SumResult sums) {
+    keep_queried(model, question, sums);
+    sum_run.publish(std::move(sums));
+  };
+  Result effort = sum_run.execute([&] {
+    const std::vector<bool> wanted = wants_marginals ? queried_variables(model, question)
+                                                     : std::vector<bool>(model.variable_count());
+    reserve_for_sums(model, wanted, run.memory());
+    const Reduced posed = [&] {
+      const RunLog::PhaseScope phase(run.log(), Phase::kSimplify);
+      return pose_sum(model, question, wanted, options.simplify, run.stop());
+    }();
+    publish(sum_in_rounds(run, posed, {wants_marginals, publish, INFINITY, options.z}, known));
+  });
+
+  SumResult result = effort.internal_error.empty() ? sum_run.take_sums() : SumResult();
+  result.stop_reason = effort.stop_reason;
+  result.seconds = effort.seconds;
+  result.threads = effort.threads;
+  result.z = effort.z;
+  result.induced_width = effort.induced_width;
+  result.order = std::move(effort.order);
+  result.statistics = effort.statistics;
+  result.internal_error = std::move(effort.internal_error);
+  return result;
+}
+
+SumResult partition(const Model& model, const Options& options, const Question& question,
+                    const Control& control) {
+  return answer_sum(model, options, question, false, {}, control);
+}
+
+SumResult marginals(const Model& model, const Options& options, const Question& question,
+                    const Control& control) {
+  return answer_sum(model, options, question, true, {}, control);
+}
+
+}  // namespace costshift

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "costshift/sums.h"
+#include "solver/sums/sum_rounds.h"
+
+namespace costshift {
+
+/// `partition` or `marginals`, starting from an order that is known to be good.
+SumResult answer_sum(const Model& model, const Options& options, const Question& question,
+                     bool wants_marginals, KnownOrder known, const Control& control);
+
+/// Drops the marginals of hidden variables, and empties those that were not asked for.
+void keep_queried(const Model& model, const Question& question, SumResult& result);
+
+}  // namespace costshift

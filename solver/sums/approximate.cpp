@@ -1,0 +1,126 @@
+#include "solver/sums/approximate.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/sums/mean_field.h"
+#include "solver/stages/sizing.h"
+#include "solver/sums/work.h"
+
+namespace costshift {
+namespace {
+
+// Shares of a round's work, for each of the two schemes.
+constexpr double kShareToPass = 0.3;
+constexpr double kShareToSample = 0.2;
+constexpr int kPlannedPasses = 4;
+constexpr int kMostPasses = 50;
+/// A pass both ways, with the matching of its split buckets.
+constexpr double kMatchingFactor = 1.4;
+constexpr double kSettled = 1e-5;
+
+}  // namespace
+
+void Approximation::round(const Reduced& arranged, double work, bool last) {
+  const TableSet tables(arranged.problem);
+  const int threads = run_.threads();
+  const Allowance allowance{
+      .bytes_needed =
+          [=](const MiniBuckets& buckets) {
+            return WeightedMbe::bytes(buckets, {.lanes = threads});
+          },
+      .bytes = run_.memory().room() - Sampler::bytes(tables, wants_marginals_),
+      .entries = kShareToPass * work / (kPlannedPasses * kMatchingFactor * pass_work(1, 0, true))};
+  const MiniBuckets buckets = z_ ? plan_by_z(tables, z_, allowance, run_.stop())
+                                 : plan_by_entries(tables, z_, allowance, run_.stop());
+  run_.log().record_z(buckets.z());
+  run_.log().record([&](Statistics& statistics) {
+    statistics.split_buckets += buckets.split_buckets();
+    const auto bytes = static_cast<std::size_t>(allowance.bytes_needed(buckets));
+    statistics.table_bytes = std::max(statistics.table_bytes, bytes);
+  });
+  const double affordable = kShareToPass * work / (kMatchingFactor * pass_work(buckets, true));
+  const int passes = run_.options().iterations.value_or(
+      static_cast<int>(std::clamp<double>(affordable, kPlannedPasses, kMostPasses)));
+
+  // The better proposal goes last, where it can have all the time that is left.
+  std::array<double, 2> yields{};
+  for (const bool bounds : {!prefers_bound_, prefers_bound_}) {
+    using Split = WeightedMbe::Split;
+    WeightedMbe pass(buckets, tables,
+                     {.split = bounds ? Split::kBound : Split::kPropagate,
+                      .lanes = lanes_for(buckets, threads)});
+    const double total = iterate(pass, bounds, std::max(passes, 1), arranged.postsolve);
+    if (estimate_.is_infeasible()) return;
+    const double share = last && bounds == prefers_bound_ ? INFINITY : kShareToSample;
+    yields[bounds ? 1 : 0] =
+        sample(pass, bounds ? std::optional(total) : std::nullopt, share * work, arranged);
+  }
+  prefers_bound_ = yields[1] > yields[0];
+}
+
+/// Ends after a forward pass, and returns what that gave.
+double Approximation::iterate(WeightedMbe& pass, bool bounds, int most_passes,
+                              const Postsolve& postsolve) {
+  const RunLog::PhaseScope phase(run_.log(), Phase::kTighten);
+  double step = bounds ? 0.7 : 0.8;
+  double previous = INFINITY;
+  for (int passes = 1;; ++passes) {
+    const double total = pass.forward(run_.stop(), step);
+    run_.log().record_sweep(pass.effort());
+    if (bounds || total == kImpossible) estimate_.offer_upper_bound(total);
+    if (bounds || total == kImpossible) on_change_();
+    if (total == kImpossible) return total;
+    const bool ends = passes == most_passes || std::abs(total - previous) < kSettled;
+    if (bounds && total > previous) step /= 2;
+    previous = total;
+
+    // The beliefs of a bound are too flat, and serve only until there are others.
+    const bool offers = !estimate_.has_beliefs() || (ends && !bounds);
+    Marginals beliefs;
+    if (!ends || (offers && wants_marginals_)) beliefs = pass.backward(run_.stop());
+    if (offers) {
+      estimate_.offer_beliefs(
+          total, wants_marginals_ ? postsolve.restore_marginals(std::move(beliefs)) : Marginals());
+      on_change_();
+    }
+    if (ends) return total;
+  }
+}
+
+/// Returns the effective samples per unit of work.
+double Approximation::sample(const WeightedMbe& pass, std::optional<double> ceiling, double work,
+                             const Reduced& arranged) {
+  constexpr double kWorkBetweenReports = 2e8;
+  constexpr int kMeanFieldSweeps = 20;
+  const std::optional<std::uint64_t> asked = run_.options().samples;
+  if (asked == 0) return 0;
+  const RunLog::PhaseScope phase(run_.log(), Phase::kSample);
+  Sampler sampler(pass, ceiling.has_value(), wants_marginals_,
+                  Random(run_.options().seed, ++proposals_).next());
+  const Tally& tally = sampler.tally();
+  const double count = asked ? static_cast<double>(*asked) : work / sampler.work_per_sample();
+  estimate_.begin_proposal(ceiling);
+  bool has_climbed = false;
+  do {
+    const double before = tally.count;
+    sampler.draw(std::min(count - before, kWorkBetweenReports / sampler.work_per_sample()),
+                 run_.stop());
+    run_.log().record_effort(Phase::kSample,
+                             {tally.count - before, (tally.count - before) / Tally::kBatches});
+    Tally restored = tally;
+    if (wants_marginals_)
+      restored.marginals = arranged.postsolve.restore_marginals(tally.marginals);
+    estimate_.offer_samples(std::move(restored));
+    if (tally.best_score != kImpossible && !std::exchange(has_climbed, true)) {
+      const double sweeps = work / (50.0 * arranged.problem.entries());
+      estimate_.offer_lower_bound(mean_field_bound(
+          arranged.problem, tally.best,
+          static_cast<int>(std::clamp<double>(sweeps, 1, kMeanFieldSweeps)), run_.stop()));
+    }
+    on_change_();
+  } while (tally.count < count);
+  return tally.effective_count() / (tally.count * sampler.work_per_sample());
+}
+
+}  // namespace costshift

@@ -1,0 +1,262 @@
+#include "solver/sums/map_rounds.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "solver/stages/sizing.h"
+#include "solver/sums/exact.h"
+#include "solver/sums/inner_solve.h"
+#include "solver/sums/query_search.h"
+#include "solver/sums/question.h"
+#include "solver/sums/sum_rounds.h"
+#include "solver/sums/work.h"
+
+namespace costshift {
+namespace {
+
+constexpr double kFirstMapWork = 2e8;
+constexpr double kMapGrowth = 3;
+/// Up to this many entries, eliminating the query too is quicker than searching it.
+constexpr double kEntriesToEliminate = 4e6;
+/// The search holds several copies of its model, and needs room of its own.
+constexpr double kRoomPerModelByte = 7;
+/// How far `solve` may misjudge which of two assignments is the better.
+constexpr double kRankingError = 5e-7;
+
+class MapRounds {
+ public:
+  MapRounds(Run& run, const MixedProblem& mixed, MapStandings& standings)
+      : run_(run),
+        mixed_(mixed),
+        standings_(standings),
+        tables_(mixed.problem),
+        search_(mixed, run.options().seed) {
+    for (int variable = 0; variable < mixed.problem.variable_count(); ++variable) {
+      if (mixed.is_maximised(variable)) query_.push_back(variable);
+    }
+  }
+
+  void run() {
+    const double exact_work = plan_exact();
+    if (exact_work < INFINITY && eliminate_all()) return;
+    for (double work = kFirstMapWork; !standings_.is_settled(); work *= kMapGrowth) {
+      work_ = work = std::min(work, 1e18);
+      if (exact_work <= 4 * work) return search_exact_sums();
+      if (run_.options().local_search) improve();
+      bound();
+    }
+  }
+
+ private:
+  double room() const { return run_.memory().room(); }
+  /// The time that a share of the round's work should take.
+  double seconds(double share) const { return share * work_ * 1e-9 / run_.threads(); }
+
+  std::vector<double> weights_with(double of_maximised) const {
+    std::vector<double> weights = mixed_.weights;
+    for (const int variable : query_) weights[variable] = of_maximised;
+    return weights;
+  }
+
+  Assignment of_all_variables(const Assignment& of_query) const {
+    Assignment assignment(mixed_.weights.size());
+    for (std::size_t i = 0; i < query_.size(); ++i) assignment[query_[i]] = of_query[i];
+    return assignment;
+  }
+
+  /// The work of eliminating the summed variables exactly; infinite if that does not fit.
+  double plan_exact() const {
+    const MiniBuckets buckets = whole_buckets(mixed_.problem, run_.stop());
+    double entries = 0;
+    double remaining = 0;
+    for (int node = 0; node < buckets.count(); ++node) {
+      const Scope& scope = buckets[node].scope;
+      if (mixed_.is_maximised(scope.back())) continue;
+      if (scope.size() - 1 > run_.options().z.value_or(SizeLimit{}.z)) return INFINITY;
+      entries += buckets[node].entries;
+      if (scope.size() == 1 || !mixed_.is_maximised(scope[scope.size() - 2])) continue;
+      remaining += buckets[node].entries / buckets.domain(scope.back()) * sizeof(double);
+    }
+    const std::vector<double> weights = weights_with(WeightedMbe::kLeftAlone);
+    const double bytes =
+        WeightedMbe::bytes(buckets, {.keep = WeightedMbe::Keep::kNothing, .weights = weights});
+    if (bytes + remaining > room() || kRoomPerModelByte * remaining > room()) return INFINITY;
+    return pass_work(entries, buckets.count(), false) + 2 * remaining;
+  }
+
+  bool eliminate_all() {
+    if (run_.options().z) return false;
+    const RunLog::PhaseScope phase(run_.log(), Phase::kEliminate);
+    const auto best = eliminate_mixed(mixed_, kEntriesToEliminate, room(), run_.stop());
+    if (!best) return false;
+    if (best->score != kImpossible) offer(best->assignment, exact_result(best->score, {}));
+    standings_.offer_bound(best->score);
+    return true;
+  }
+
+  void search_exact_sums() {
+    const Model model = [&] {
+      const RunLog::PhaseScope phase(run_.log(), Phase::kEliminate);
+      const MiniBuckets buckets = whole_buckets(mixed_.problem, run_.stop());
+      const std::vector<double> weights = weights_with(WeightedMbe::kLeftAlone);
+      WeightedMbe pass(buckets, tables_, {.keep = WeightedMbe::Keep::kNothing, .weights = weights});
+      pass.forward(run_.stop());
+      run_.log().record_effort(Phase::kEliminate, pass.effort());
+      return remaining_model(mixed_, pass);
+    }();
+    const auto take = [&](const Solution* best, std::optional<double> bound) {
+      if (best != nullptr) offer(of_all_variables(best->assignment), exact_result(best->score, {}));
+      if (bound) standings_.offer_bound(*bound);
+    };
+    const Result result = solve_within(run_, model, {}, 1, INFINITY, take);
+    take(result.solutions.empty() ? nullptr : result.solutions.data(),
+         result.status == Status::kInfeasible ? kImpossible : result.upper_bound);
+    if (!standings_.is_settled()) run_.watchdog().give_up(result.stop_reason);
+  }
+
+  bool offer(const Assignment& assignment, const SumResult& sum) {
+    return standings_.offer(mixed_.postsolve.restore(assignment), sum);
+  }
+
+  /// Sums under the query's values in `assignment`, and offers that. Returns a bound on the sum.
+  double score(const Assignment& assignment) {
+    Assignment key(query_.size());
+    for (std::size_t i = 0; i < query_.size(); ++i) key[i] = assignment[query_[i]];
+    if (const auto found = exact_scores_.find(key); found != exact_scores_.end())
+      return found->second;
+    const Stopwatch watch;
+    ValueSet values(mixed_.problem.domains);
+    for (const int variable : query_)
+      fix_value(mixed_.problem, variable, assignment[variable], values);
+    Reduced rest{{}, mixed_.postsolve};
+    rest.advance(restrict_and_propagate(mixed_.problem, std::move(values), run_.stop()));
+    const SumResult sum = sum_in_rounds(run_, rest, {.most_work = 10 * work_}, known_order_);
+    seconds_per_score_ = watch.seconds();
+    if (offer(assignment, sum)) leader_ = assignment;
+
+    const double bound = sum.log10_z_upper_bound.value_or(kImpossible);
+    constexpr double kMostRemembered = 1 << 18;  // values
+    if (sum.status != SumStatus::kApproximate &&
+        exact_scores_.size() * (key.size() + 24) < kMostRemembered) {
+      exact_scores_.emplace(std::move(key), bound);
+    }
+    return bound;
+  }
+
+  Model whole_model() const {
+    Model model;
+    for (const int domain : mixed_.problem.domains) model.add_variable(domain);
+    for (const Table& table : mixed_.problem.tables) model.add_scores(table.scope, table.scores);
+    return model;
+  }
+
+  /// The best single assignment is a good start, and the summed values of a leader from elsewhere
+  /// are found the same way.
+  void improve() {
+    std::optional<Assignment> start;
+    if (!has_best_single_) {
+      const Result result = solve_within(run_, whole_model(), {}, 1, seconds(1));
+      if (result.status == Status::kInfeasible) return standings_.offer_bound(kImpossible);
+      has_best_single_ = result.status == Status::kOptimal;
+      if (!result.solutions.empty() && result.solutions[0].score > best_single_ + kRankingError) {
+        best_single_ = result.solutions[0].score;
+        start = result.solutions[0].assignment;
+      }
+    }
+    if (start) {
+      if (leader_.empty()) score(*start);
+      climb(std::move(*start));
+    }
+    if (leader_.empty()) return;
+    Evidence evidence;
+    for (const int variable : query_) evidence[variable] = leader_[variable];
+    const Result result = solve_within(run_, whole_model(), evidence, 1, seconds(0.3));
+    if (!result.solutions.empty()) climb(result.solutions[0].assignment);
+  }
+
+  void climb(Assignment assignment) {
+    constexpr int kMostSweeps = 4;
+    {
+      const RunLog::PhaseScope phase(run_.log(), Phase::kLocalSearch);
+      for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
+        if (!search_.sweep(assignment, 0.1 * work_, room(), run_.stop())) break;
+      }
+    }
+    score(assignment);
+  }
+
+  Model relax() {
+    constexpr int kPasses = 4;
+    // The query needs beliefs to guide the shifts, and a maximum has none.
+    constexpr double kNearlyMaximum = 0.1;
+    const RunLog::PhaseScope phase(run_.log(), Phase::kTighten);
+    const int threads = run_.threads();
+    const Allowance allowance{.bytes_needed =
+                                  [=](const MiniBuckets& buckets) {
+                                    return WeightedMbe::bytes(buckets, {.lanes = threads});
+                                  },
+                              .bytes = 2 * room() / kRoomPerModelByte,
+                              .entries = 0.3 * work_ / (kPasses * pass_work(1, 0, true)),
+                              .last_resort_bytes = room()};
+    const MiniBuckets buckets = plan_by_entries(tables_, run_.options().z, allowance, run_.stop());
+    run_.log().record_z(buckets.z());
+    const std::vector<double> weights = weights_with(kNearlyMaximum);
+    WeightedMbe pass(buckets, tables_, {.lanes = lanes_for(buckets, threads), .weights = weights});
+    for (int passes = 1;; ++passes) {
+      const double total = pass.forward(run_.stop(), 0.6);
+      run_.log().record_sweep(pass.effort());
+      standings_.offer_bound(total);
+      if (total == kImpossible || passes == kPasses) return remaining_model(mixed_, pass);
+      pass.backward(run_.stop());
+    }
+  }
+
+  void bound() {
+    if (standings_.is_settled()) return;
+    const Model model = relax();
+    if (standings_.is_settled()) return;
+    const Result result = solve_within(run_, model, {}, listed_, seconds(0.5));
+    if (result.status == Status::kInfeasible) return standings_.offer_bound(kImpossible);
+    if (result.upper_bound) standings_.offer_bound(*result.upper_bound);
+
+    const bool is_ranked = result.stop_reason == StopReason::kCompleted;
+    // A candidate of a loose bound is seldom good, so it is not worth much of the round.
+    const bool is_affordable = leader_.empty() || seconds_per_score_ <= seconds(0.5);
+    double highest = kImpossible;
+    for (const Solution& candidate : result.solutions) {
+      if (is_ranked) standings_.offer_bound(std::max(highest, candidate.score + kRankingError));
+      if (standings_.is_settled() || !is_affordable) return;
+      highest = std::max(highest, score(of_all_variables(candidate.assignment)));
+    }
+    if (!is_ranked) return;
+    if (result.solutions.size() < listed_) standings_.offer_bound(highest);
+    const double affordable = seconds(kMapGrowth * 0.5) / seconds_per_score_;
+    listed_ = static_cast<int>(std::clamp(std::min(8.0 * listed_, affordable), 1.0, 1e8));
+  }
+
+  Run& run_;
+  const MixedProblem& mixed_;
+  MapStandings& standings_;
+  const TableSet tables_;
+  std::vector<int> query_;
+  QuerySearch search_;
+  double work_ = 0;
+
+  KnownOrder known_order_;
+  std::map<Assignment, double> exact_scores_;
+  double seconds_per_score_ = 1e-9;
+  /// The best assignment, over this problem's variables.
+  Assignment leader_;
+  double best_single_ = kImpossible;
+  bool has_best_single_ = false;
+  int listed_ = 1;
+};
+
+}  // namespace
+
+void maximise_in_rounds(Run& run, const MixedProblem& mixed, MapStandings& standings) {
+  MapRounds(run, mixed, standings).run();
+}
+
+}  // namespace costshift

@@ -1,0 +1,81 @@
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "costshift/sums.h"
+#include "graph/order/constrained.h"
+#include "solver/sums/map_rounds.h"
+#include "solver/sums/question.h"
+#include "solver/sums/work.h"
+
+namespace costshift {
+namespace {
+
+Order order_with_query_last(Run& run, const Reduced& posed, const std::vector<bool>& maximised) {
+  const Options& options = run.options();
+  const Problem& problem = posed.problem;
+  if (!options.order.empty()) {
+    std::vector<int> order = posed.postsolve.reduce_order(options.order);
+    std::ranges::stable_partition(order, [&](int variable) { return !maximised[variable]; });
+    return evaluate_order(problem, std::move(order));
+  }
+  Order first = constrained_order(problem, maximised, {1, options.seed}, run.stop());
+  constexpr double kMostOrderWork = 5e7;
+  const double work = std::min(kMostOrderWork, std::exp2(first.log2_entries));
+  const int trials = options.order_trials.value_or(static_cast<int>(work / trial_work(problem)));
+  if (trials <= 1) return first;
+  return constrained_order(problem, maximised, {trials, options.seed}, run.stop());
+}
+
+MixedProblem pose_mixed(Run& run, const Question& question, const std::vector<bool>& queried) {
+  const Reduced posed = [&] {
+    const RunLog::PhaseScope phase(run.log(), Phase::kSimplify);
+    return pose_sum(run.model(), question, queried, run.options().simplify, run.stop());
+  }();
+  const RunLog::PhaseScope phase(run.log(), Phase::kOrder);
+  std::vector<bool> maximised;
+  for (const int source : posed.postsolve.source_variables()) maximised.push_back(queried[source]);
+  const Order order = order_with_query_last(run, posed, maximised);
+  run.log().record_order(posed.postsolve.restore_order(order.variables), order.width);
+  return arrange_mixed(posed, maximised, order.variables, run.stop());
+}
+
+Result solve_with_likelihoods(const Model& model, Options options, const Question& question,
+                              const Control& control) {
+  if (question.likelihoods.empty()) return solve(model, options, question.evidence, control);
+  Model weighed = model;
+  for (const auto& [variable, weights] : question.likelihoods)
+    weighed.add_factor({variable}, weights);
+  if (options.memory_limit > model.bytes()) *options.memory_limit -= model.bytes();
+  return solve(weighed, options, question.evidence, control);
+}
+
+}  // namespace
+
+Result marginal_map(const Model& model, const Options& options, const Question& question,
+                    const Control& control) {
+  check_question(model, question);
+  if (!question.query) return solve_with_likelihoods(model, options, question, control);
+  require_probabilities(model);
+  if (options.solutions != 1) {
+    throw OptionError("solutions: marginal MAP finds one assignment; leave out this or the query");
+  }
+  const std::vector<bool> queried = queried_variables(model, question);
+  std::vector<bool> shown(queried.begin(), queried.begin() + model.visible_variable_count());
+  for (const auto& [variable, value] : question.evidence) shown[variable] = true;
+
+  SumRun sum_run(model, options, control);
+  Run& run = sum_run.run();
+  MapStandings standings(sum_run, std::move(shown));
+  Result result = sum_run.execute([&] {
+    reserve_for_sums(model, queried, run.memory());
+    run.memory().reserve(2.0 * model.bytes(), "working on the model");
+    const MixedProblem mixed = pose_mixed(run, question, queried);
+    if (mixed.problem.constant == kImpossible) return standings.offer_bound(kImpossible);
+    maximise_in_rounds(run, mixed, standings);
+  });
+  standings.fill(result);
+  return result;
+}
+
+}  // namespace costshift

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "graph/random.h"
+#include "solver/sums/mixed_problem.h"
+
+namespace costshift {
+
+/// Local search for marginal MAP. Around each maximised variable in turn, it frees as large a
+/// region as can be solved exactly, while the rest, summed or not, keep their values. That is exact
+/// only where the region takes in whole sums, so its results need scoring.
+class QuerySearch {
+ public:
+  QuerySearch(const MixedProblem& mixed, std::uint64_t seed);
+
+  /// Visits each maximised variable once, for about this much work in all, and returns whether any
+  /// changed. `assignment` is possible, and over all variables. Throws Interrupted.
+  bool sweep(Assignment& assignment, double work, double room, const Stop& stop);
+
+ private:
+  std::vector<bool> grow_region(int centre);
+  std::optional<Solution> solve_region(const std::vector<bool>& region, const Assignment& rest,
+                                       double entries, double room, const Stop& stop);
+
+  const MixedProblem& mixed_;
+  const std::vector<std::vector<int>> holders_;
+  std::vector<int> centres_;
+  Random random_;
+  /// The variables in a region, which follows what can be afforded.
+  double size_ = 16;
+};
+
+}  // namespace costshift

@@ -1,0 +1,197 @@
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <atomic>
+#include <utility>
+
+#include "graph/order/order_search.h"
+#include "platform/arena.h"
+#include "solver/sums/answer.h"
+#include "solver/sums/exact.h"
+#include "solver/sums/junction_tree.h"
+#include "solver/sums/question.h"
+#include "solver/sums/work.h"
+
+namespace costshift {
+
+class Session::State {
+ public:
+  State(const Model& model, const Options& options, const Control& control)
+      : model_(model), options_(options) {
+    Run run(model, options, control);
+    threads_ = run.threads();
+    memory_ = run.memory().limit();
+    if (!model.cost_scale()) run.execute([&] { compile(run); });
+  }
+
+  bool is_compiled() const { return tree_.has_value(); }
+  const Options& options() const { return options_; }
+
+  SumResult sum(const Question& question, bool wants_marginals, const Options& options,
+                const Control& control) const {
+    if (!tree_) return answer_sum(model_, options, question, wants_marginals, known_, control);
+    return timed(question, control, [&] { return tree_->sum(question, wants_marginals); });
+  }
+
+  Result solve(const Question& question, const Options& options, const Control& control) const {
+    if (!tree_ || question.query || options.solutions > 1) {
+      return marginal_map(model_, options, question, control);
+    }
+    return timed(question, control, [&] { return tree_->maximise(question); });
+  }
+
+  /// `ask(question, options, control)` gives the answer to one case.
+  template <typename Answer, typename Ask>
+  void for_each_case(std::span<const Question> cases, const Receiver<Answer>& receive,
+                     const Control& control, const Ask& ask) const {
+    for (const Question& question : cases) check_question(model_, question);
+    spread(cases.size(), control,
+           [&](std::size_t index, const Options* options, StopReason reason) {
+             Answer unanswered;
+             unanswered.stop_reason = reason;
+             if (options == nullptr) return receive(index, std::move(unanswered));
+             receive(index, ask(cases[index], *options, Control{{}, control.stop, {}}));
+           });
+  }
+
+ private:
+  /// Gets no options if the case is not to be started, and then the reason.
+  using CaseWork = std::function<void(std::size_t, const Options*, StopReason)>;
+
+  void compile(Run& run) {
+    constexpr double kMostOrderWork = 3e8;
+    const std::vector<bool> all(model_.variable_count(), true);
+    double values = 0;
+    for (const int domain : model_.domain_sizes()) values += domain;
+    if (values > model_.bytes()) return;  // a huge domain in no table, which a question may drop
+    reserve_for_sums(model_, all, run.memory());
+    const Reduced posed = pose_sum(model_, {}, all, false, run.stop());
+    const Problem& problem = posed.problem;
+    const RunLog::PhaseScope phase(run.log(), Phase::kOrder);
+    Order order;
+    if (options_.order.empty()) {
+      order = search_order(problem, {1, options_.seed}, run.stop());
+      const double work = std::min({kMostOrderWork, 1e3 * std::exp2(order.log2_entries),
+                                    1e8 * run.watchdog().seconds_left()});
+      const int trials =
+          options_.order_trials.value_or(static_cast<int>(work / trial_work(problem)));
+      Order rival = search_order(problem, {trials, options_.seed}, run.stop());
+      if (rival.log2_entries < order.log2_entries) order = std::move(rival);
+    } else {
+      order = evaluate_order(problem, posed.postsolve.reduce_order(run.options().order));
+    }
+    known_.variables = posed.postsolve.restore_order(order.variables);
+
+    // Beyond this, it pays to cut the evidence out of the tables and to order what is left.
+    const double most_entries = 3e4 + 1e3 * problem.variable_count();
+    if (order.log2_entries > std::log2(most_entries) ||
+        order.width > options_.z.value_or(order.width)) {
+      return;
+    }
+    const Arranged arranged = arrange_further(posed, order.variables, run.stop());
+    MiniBuckets buckets = whole_buckets(arranged.problem, run.stop());
+    if (2 * threads_ * WeightedMbe::bytes(buckets, {}) > run.memory().room()) return;
+    tree_.emplace(model_, arranged, std::move(buckets));
+  }
+
+  template <typename Ask>
+  auto timed(const Question& question, const Control& control, const Ask& ask) const
+      -> decltype(ask()) {
+    const Stopwatch watch(control.start.value_or(Stopwatch::Clock::now()));
+    check_question(model_, question);
+    auto answer = ask();
+    answer.seconds = watch.seconds();
+    return answer;
+  }
+
+  /// With enough cases each thread takes one at a time, and otherwise all threads take each case.
+  void spread(std::size_t count, const Control& control, const CaseWork& work) const {
+    // A share of the time that is shorter would go on setting up.
+    constexpr double kShortestShare = 0.5;
+    constexpr double kLeastLaneBytes = 64 << 20;
+    const Stopwatch watch(control.start.value_or(Stopwatch::Clock::now()));
+    const double lanes_in_memory = memory_ / (kLeastLaneBytes + 8.0 * model_.bytes());
+    const int lanes = count < 2 * threads_
+                          ? 1
+                          : static_cast<int>(std::clamp<double>(lanes_in_memory, 1, threads_));
+    std::atomic<std::size_t> next = 0;
+    std::atomic<bool> has_failed = false;
+    const auto run_lane = [&] {
+      Options options = options_;
+      options.use_caller_arena = true;
+      options.memory_limit = static_cast<std::size_t>(memory_ / lanes);
+      for (std::size_t index = next++; index < count && !has_failed; index = next++) {
+        const double left = options_.time_limit.value_or(INFINITY) - watch.seconds();
+        if (control.stop.stop_requested() || left <= 0) {
+          work(index, nullptr, left <= 0 ? StopReason::kTimeLimit : StopReason::kInterrupted);
+          continue;
+        }
+        const double share = std::max(kShortestShare, left * lanes / (count - index));
+        if (options_.time_limit) options.time_limit = std::min(left, share);
+        try {
+          work(index, &options, StopReason::kCompleted);
+        } catch (...) {
+          has_failed = true;
+          throw;
+        }
+      }
+    };
+    const auto run_lanes = [&] {
+      if (lanes == 1) return run_lane();
+      tbb::parallel_for(0, lanes, [&](int) { tbb::task_arena(1).execute(run_lane); });
+    };
+    run_in_arena(options_, threads_, run_lanes);
+  }
+
+  const Model& model_;
+  const Options options_;
+  int threads_ = 1;
+  double memory_ = 0;
+  KnownOrder known_;
+  std::optional<JunctionTree> tree_;
+};
+
+Session::Session(const Model& model, const Options& options, const Control& control)
+    : state_(std::make_unique<State>(model, options, control)) {}
+
+Session::Session(Session&&) noexcept = default;
+Session& Session::operator=(Session&&) noexcept = default;
+Session::~Session() = default;
+
+bool Session::is_compiled() const {
+  return state_->is_compiled();
+}
+
+SumResult Session::partition(const Question& question, const Control& control) const {
+  return state_->sum(question, false, state_->options(), control);
+}
+
+SumResult Session::marginals(const Question& question, const Control& control) const {
+  return state_->sum(question, true, state_->options(), control);
+}
+
+Result Session::solve(const Question& question, const Control& control) const {
+  return state_->solve(question, state_->options(), control);
+}
+
+void Session::partition(std::span<const Question> cases, const Receiver<SumResult>& receive,
+                        const Control& control) const {
+  state_->for_each_case(cases, receive, control, [&](const Question& question, const auto&... how) {
+    return state_->sum(question, false, how...);
+  });
+}
+
+void Session::marginals(std::span<const Question> cases, const Receiver<SumResult>& receive,
+                        const Control& control) const {
+  state_->for_each_case(cases, receive, control, [&](const Question& question, const auto&... how) {
+    return state_->sum(question, true, how...);
+  });
+}
+
+void Session::solve(std::span<const Question> cases, const Receiver<Result>& receive,
+                    const Control& control) const {
+  state_->for_each_case(cases, receive, control, std::bind_front(&State::solve, state_.get()));
+}
+
+}  // namespace costshift

@@ -1,0 +1,207 @@
+#include "solver/sums/sum_rounds.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "graph/order/order_search.h"
+#include "solver/sums/approximate.h"
+#include "solver/sums/exact.h"
+#include "solver/sums/question.h"
+#include "solver/sums/work.h"
+
+namespace costshift {
+namespace {
+
+constexpr double kFirstRoundWork = 3e5;
+constexpr double kRoundGrowth = 3;
+/// An exact sum starts once it costs no more than this many of the next round.
+constexpr double kRoundsWorthExact = 12;
+/// An exact sum of less work ends too soon for an estimate to be of use meanwhile.
+constexpr double kQuickExact = 5e8;
+/// Without a time limit: the most work to condition for, and that of the last round.
+constexpr double kPatienceForExact = 6e11;
+constexpr double kPatienceForRound = 3e10;
+/// An estimate with this standard error is not worth improving.
+constexpr double kPreciseEnough = 2e-4;
+/// An order with more entries than this is beyond any exact sum, and unlikely to get there.
+constexpr double kHopelessBits = 56;
+
+class SumRounds {
+ public:
+  SumRounds(Run& run, const Reduced& posed, const SumGoal& goal, KnownOrder& known)
+      : run_(run),
+        options_(run.options()),
+        posed_(posed),
+        goal_(goal),
+        known_(known),
+        exact_(goal.wants_marginals, run.memory().room(), run.threads(), run.monitor()),
+        approximation_(run, goal.wants_marginals, goal.z, estimate_, [this] { publish(); }) {}
+
+  SumResult run() {
+    double all_alike = posed_.problem.constant;
+    for (const int domain : posed_.problem.domains) all_alike += std::log10(domain);
+    estimate_.offer_upper_bound(all_alike);
+    publish();
+    if (estimate_.is_infeasible()) return estimate_.result();
+
+    choose_first_order();
+    double work = std::max(kFirstRoundWork, 4 * trial_work(posed_.problem));
+    for (bool last = false;; work = next_round(work, last)) {
+      if (is_time_for_exact(work)) return sum_exactly();
+      if (!last) improve_order(work);
+      if (is_time_for_exact(work)) return sum_exactly();
+      if (goal_.z) {
+        approximation_.round(arranged_, std::min(kQuickExact, goal_.most_work), false);
+        return estimate_.result();
+      }
+      const bool in_reach = is_in_reach(0);
+      if (in_reach && (!goal_.on_result || forecast_.work < kQuickExact)) continue;
+      const Stopwatch watch;
+      const double share = in_reach ? 0.1 : 1;
+      approximation_.round(arranged_, share * work, last && !in_reach);
+      seconds_per_work_ = watch.seconds() / (share * work);
+      if (estimate_.is_infeasible() || (!in_reach && is_enough(work))) return estimate_.result();
+    }
+  }
+
+ private:
+  bool is_timed() const { return options_.time_limit && goal_.most_work == INFINITY; }
+
+  void publish() const {
+    if (goal_.on_result) goal_.on_result(estimate_.result());
+  }
+
+  void choose_first_order() {
+    const RunLog::PhaseScope phase(run_.log(), Phase::kOrder);
+    const auto given = [&](const std::vector<int>& variables) {
+      return evaluate_order(posed_.problem, posed_.postsolve.reduce_order(variables));
+    };
+    if (!options_.order.empty()) return adopt(given(options_.order));
+    // With z given there is one round, so its order should be good.
+    Order order = search(options_.order_trials.value_or(goal_.z ? 16 : 1));
+    if (!known_.variables.empty()) {
+      Order earlier = given(known_.variables);
+      if (earlier.log2_entries <= order.log2_entries) return adopt(std::move(earlier));
+    }
+    known_.work = 0;
+    adopt(std::move(order));
+  }
+
+  Order search(int trials) {
+    Order order = search_order(posed_.problem, {trials, options_.seed + searches_++}, run_.stop());
+    run_.stop().throw_if_requested();
+    return order;
+  }
+
+  void improve_order(double work) {
+    if (!options_.order.empty() || options_.order_trials || work <= known_.work) return;
+    const RunLog::PhaseScope phase(run_.log(), Phase::kOrder);
+    const double share = order_.log2_entries > kHopelessBits ? 0.05 : is_in_reach(0) ? 1 : 0.4;
+    const double trials = std::min(1e6, share * work / trial_work(posed_.problem));
+    known_.work = work;
+    if (trials < 1) return;
+    Order rival = search(static_cast<int>(trials));
+    if (rival.log2_entries < order_.log2_entries) adopt(std::move(rival));
+  }
+
+  void adopt(Order order) {
+    order_ = std::move(order);
+    known_.variables = posed_.postsolve.restore_order(order_.variables);
+    if (goal_.on_result) {
+      run_.log().record_order(options_.order.empty() ? known_.variables : options_.order,
+                              order_.width);
+    }
+    arranged_ = {};
+    arranged_ = arrange_further(posed_, order_.variables, run_.stop());
+    forecast_ = {};
+    if (order_.log2_entries > kHopelessBits || order_.width > goal_.z.value_or(order_.width)) {
+      return;
+    }
+    forecast_ = exact_.forecast(arranged_.problem, reach());
+  }
+
+  /// The most work that an exact sum may take.
+  double reach() const {
+    const double speed = 0.9e9 * std::pow(run_.threads(), 0.8);
+    const double work = options_.time_limit ? run_.watchdog().seconds_left() * speed : INFINITY;
+    return std::min({work, goal_.most_work, is_timed() ? INFINITY : kPatienceForExact});
+  }
+
+  /// Whether an exact sum could still follow after this much other work.
+  bool is_in_reach(double delay) const {
+    if (forecast_.work == INFINITY) return false;
+    const bool is_unlimited = !options_.time_limit && goal_.most_work == INFINITY;
+    return (is_unlimited && !forecast_.conditions) || forecast_.work + delay <= reach();
+  }
+
+  bool is_time_for_exact(double work) const {
+    if (!is_in_reach(0)) return false;
+    return goal_.z || forecast_.work <= kRoundsWorthExact * work || !is_in_reach(2 * work);
+  }
+
+  SumResult sum_exactly() {
+    const RunLog::PhaseScope phase(run_.log(), Phase::kEliminate);
+    Sum sum = exact_.compute(arranged_.problem, [&](double part) {
+      estimate_.offer_lower_bound(part);
+      if (forecast_.work >= kQuickExact) publish();
+    });
+    estimate_.offer_lower_bound(sum.log10_z);  // as a check on both
+    estimate_.offer_upper_bound(sum.log10_z);
+    if (goal_.on_result) run_.log().record_z(order_.width);
+    if (goal_.wants_marginals && sum.log10_z != kImpossible) {
+      sum.marginals = arranged_.postsolve.restore_marginals(std::move(sum.marginals));
+    }
+    return exact_result(sum.log10_z, std::move(sum.marginals));
+  }
+
+  bool is_enough(double work) const {
+    const bool is_hopeless = order_.log2_entries > kHopelessBits;
+    if (is_hopeless && work >= kQuickExact && estimate_.relative_error() <= kPreciseEnough) {
+      return true;
+    }
+    return !is_timed() && work >= std::min(kPatienceForRound, goal_.most_work / kRoundGrowth);
+  }
+
+  /// Under a time limit, the last round is sized so that its passes end in time.
+  double next_round(double work, bool& last) const {
+    constexpr double kMostWork = 1e18;
+    const double wanted = std::min(kMostWork, kRoundGrowth * work);
+    if (!is_timed() || seconds_per_work_ == 0 || is_in_reach(0)) return wanted;
+    const double affordable = run_.watchdog().seconds_left() / seconds_per_work_;
+    last = affordable < 3.5 * wanted;
+    return last ? std::max(0.8 * affordable, kFirstRoundWork) : wanted;
+  }
+
+  Run& run_;
+  const Options& options_;
+  const Reduced& posed_;
+  const SumGoal& goal_;
+  KnownOrder& known_;
+  const ExactSum exact_;
+  Estimate estimate_;
+  Approximation approximation_;
+
+  Order order_;
+  Arranged arranged_;
+  ExactSum::Forecast forecast_;
+  std::uint64_t searches_ = 0;
+  double seconds_per_work_ = 0;
+};
+
+}  // namespace
+
+SumResult sum_in_rounds(Run& run, const Reduced& posed, const SumGoal& goal, KnownOrder& known) {
+  return SumRounds(run, posed, goal, known).run();
+}
+
+SumResult exact_result(double log10_z, Marginals marginals) {
+  SumResult result;
+  result.status = log10_z == kImpossible ? SumStatus::kInfeasible : SumStatus::kExact;
+  if (log10_z == kImpossible) return result;
+  result.log10_z = result.log10_z_lower_bound = result.log10_z_upper_bound = log10_z;
+  result.marginals = std::move(marginals);
+  return result;
+}
+
+}  // namespace costshift
