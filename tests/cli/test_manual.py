@@ -33,15 +33,16 @@ class Manual(ProgramTest):
         program, *args = shlex.split(command, comments=True)
         self.assertEqual(program, "costshift")
         with self.subTest(command):
-            self.call(*args, *(["--time-limit", 0.2] if args[0] in ("solve", "bound") else []))
+            timed = args[0] in ("solve", "bound", "marginals", "partition")
+            self.call(*args, *(["--time-limit", 0.2] if timed else []))
 
     def test_commands_in_the_manual(self):
-        for block in blocks("sh", "docs/usage.md"):
+        for block in blocks("sh", "docs/usage.md", "docs/sums.md"):
             for command in block.splitlines():
                 self.run_briefly(command)
 
     def test_output_in_the_manual(self):
-        for block in blocks("console", "README.md", "docs/usage.md"):
+        for block in blocks("console", "README.md", "docs/usage.md", "docs/sums.md"):
             command, shown = block.split("\n", 1)
             out = self.call(*shlex.split(command)[2:])[0]
             self.assertEqual(steady_lines(out), steady_lines(shown))
@@ -57,7 +58,7 @@ class Manual(ProgramTest):
             self.assertEqual((results["complete"], results["contradictions"]), (True, []))
 
     def test_examples_in_help(self):
-        for command in ([], ["solve"], ["bound"], ["info"], ["convert"]):
+        for command in ([], ["solve"], ["marginals"], ["partition"], ["bound"], ["info"], ["convert"]):
             for example in re.findall(r"^  (costshift .*)", self.call(*command, "-h")[0], re.M):
                 self.run_briefly(example)
 

@@ -16,8 +16,8 @@ namespace {
 
 /// Stops compiling when Options gains a field, which then needs a row in the table of settings.
 auto fields_of(const Options& options) {
-  const auto& [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s] = options;
-  return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s);
+  const auto& [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t] = options;
+  return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t);
 }
 
 template <typename Call>
@@ -123,6 +123,8 @@ TEST(Config, TheManualListsEverySetting) {
     if ((setting.commands & kSolveCommand) != 0) commands += " solve";
     if ((setting.commands & kBoundCommand) != 0) commands += " bound";
     if ((setting.commands & kInfoCommand) != 0) commands += " info";
+    if ((setting.commands & kMarginalsCommand) != 0) commands += " marginals";
+    if ((setting.commands & kPartitionCommand) != 0) commands += " partition";
     const std::string row = "| `" + setting.name + "` | " + setting.help + " | " + setting.allowed +
                             " | " + setting.default_text + " |" + commands + " |";
     EXPECT_NE(manual.str().find(row), std::string::npos) << "docs/usage.md lacks\n" << row;
