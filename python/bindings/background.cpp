@@ -19,13 +19,14 @@ constexpr std::chrono::milliseconds kPollInterval{20};
 struct Event {
   Progress progress;
   std::optional<Solution> best;
+  std::optional<double> log10_z;
 };
 
 // Carries events from the solver's threads, which never wait for the GIL, to the Python thread.
 class Mailbox {
  public:
   void post(const Progress& progress) {
-    Event event{progress, {}};
+    Event event{progress, {}, progress.sums != nullptr ? progress.sums->log10_z : std::nullopt};
     if (progress.best != nullptr) {
       const bool improved = progress.event == Progress::Event::kSolution;
       event.best = {progress.best->score, improved ? progress.best->assignment : Assignment{}};
@@ -70,6 +71,9 @@ void attend(Mailbox& mailbox, std::jthread& worker, const std::function<bool()>&
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
     for (Event& event : events) {
       event.progress.best = event.best ? &*event.best : nullptr;
+      SumResult sums;
+      sums.log10_z = event.log10_z;
+      event.progress.sums = &sums;
       on_progress(event.progress);
       if (poll && !poll()) worker.request_stop();
     }

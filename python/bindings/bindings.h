@@ -25,4 +25,7 @@ void bind_pickling(nb::class_<Model>& type);
 /// The functions that run the solver.
 void bind_solver(nb::module_& module);
 
+/// Questions, the functions that sum, and sessions.
+void bind_sums(nb::module_& module);
+
 }  // namespace costshift::python

@@ -105,6 +105,14 @@ void bind_model(nb::module_& module) {
   module.def("read_model", read_interruptibly, nb::arg("path"), nb::arg("format").none(),
              nb::arg("memory_limit").none(), nb::arg("axis_order"), nb::arg("notices"));
   module.def("read_evidence", read_evidence);
+  module.def("read_query", read_query);
+  module.def("read_cases", [](const std::filesystem::path& path, const Model& model) {
+    nb::list rows;
+    for (const Case& row : read_cases(path, model)) {
+      rows.append(nb::make_tuple(row.line, row.evidence, to_text(row.error)));
+    }
+    return rows;
+  });
   module.def("write_model", write_unlocked, nb::arg("path"), nb::arg("model"),
              nb::arg("format").none());
 }

@@ -43,5 +43,6 @@ NB_MODULE(_core, module) {
   nanobind::set_leak_warnings(false);
   nanobind::register_exception_translator(costshift::python::translate);
   costshift::python::bind_model(module);
+  costshift::python::bind_sums(module);
   costshift::python::bind_solver(module);
 }

@@ -1,9 +1,11 @@
+#include "python/bindings/solver.h"
+
 #include <utility>
 
 #include "costshift/config.h"
 #include "costshift/report.h"
+#include "costshift/sums.h"
 #include "python/bindings/background.h"
-#include "python/bindings/bindings.h"
 #include "python/bindings/workers.h"
 
 namespace costshift::python {
@@ -18,13 +20,18 @@ nb::dict progress_fields(const Model& model, const Progress& progress) {
   fields["nodes"] = progress.nodes;
   fields["z"] = progress.z;
   fields["assignment"] = nb::none();
+  if (progress.sums != nullptr) fields["log10_z"] = progress.sums->log10_z;
 
   const std::optional<CostScale>& scale = model.cost_scale();
   const auto in_units = [&](double score) { return scale ? scale->cost(score) : score; };
   if (progress.best != nullptr) {
     fields[scale ? "cost" : "log10_value"] = in_units(progress.best->score);
     if (progress.event == Progress::Event::kSolution) {
-      fields["assignment"] = progress.best->assignment;
+      nb::list values;
+      for (const int value : progress.best->assignment) {
+        values.append(value == kSummed ? std::nullopt : std::optional(value));
+      }
+      fields["assignment"] = values;
     }
   }
   if (progress.upper_bound) {
@@ -34,24 +41,22 @@ nb::dict progress_fields(const Model& model, const Progress& progress) {
   return fields;
 }
 
+Result bound_under(const Model& model, const Options& options, const Question& question,
+                   const Control& control) {
+  return bound(model, options, question.evidence, control);
+}
+
 template <auto engine>
-nb::object run_engine(const Model& model, std::string_view options_json, const Evidence& evidence,
+nb::object run_engine(const Model& model, std::string_view options_json, const Question& question,
                       const nb::object& should_stop, const nb::object& on_progress) {
   Options options = options_from_json(options_json);
   const Workers workers(options);
-  std::function<bool()> poll;
-  if (!should_stop.is_none()) poll = [&] { return !nb::cast<bool>(should_stop()); };
-  std::function<void(const Progress&)> report;
-  if (!on_progress.is_none()) {
-    report = [&](const Progress& progress) { on_progress(progress_fields(model, progress)); };
-  }
-
   Result result;
-  const auto interruption = run_in_background(
-      [&](const Control& control) { result = engine(model, options, evidence, control); }, poll,
-      report);
-  return nb::make_tuple(to_json(model, result, options.solutions > 1), result.order,
-                        interruption ? nb::borrow(interruption->value()) : nb::none());
+  const auto work = [&](const Control& control) {
+    result = engine(model, options, question, control);
+  };
+  const nb::object interruption = run_watched(model, work, should_stop, on_progress);
+  return nb::make_tuple(result_fields(model, options, result), interruption);
 }
 
 // The fields of costshift.Description.
@@ -89,13 +94,29 @@ nb::dict run_describe(const Model& model, std::string_view options_json, const E
 
 }  // namespace
 
+nb::object run_watched(const Model& model, const std::function<void(const Control&)>& work,
+                       const nb::object& should_stop, const nb::object& on_progress) {
+  std::function<bool()> poll;
+  if (!should_stop.is_none()) poll = [&] { return !nb::cast<bool>(should_stop()); };
+  std::function<void(const Progress&)> report;
+  if (!on_progress.is_none()) {
+    report = [&](const Progress& progress) { on_progress(progress_fields(model, progress)); };
+  }
+  const auto interruption = run_in_background(work, poll, report);
+  return interruption ? nb::borrow(interruption->value()) : nb::none();
+}
+
+nb::tuple result_fields(const Model& model, const Options& options, const Result& result) {
+  return nb::make_tuple(to_json(model, result, options.solutions > 1), result.order);
+}
+
 void bind_solver(nb::module_& module) {
   const auto bind_engine = [&](const char* name, auto function) {
-    module.def(name, function, nb::arg("model"), nb::arg("options"), nb::arg("evidence"),
+    module.def(name, function, nb::arg("model"), nb::arg("options"), nb::arg("question"),
                nb::arg("should_stop").none(), nb::arg("on_progress").none());
   };
-  bind_engine("solve", &run_engine<solve>);
-  bind_engine("bound", &run_engine<bound>);
+  bind_engine("solve", &run_engine<marginal_map>);
+  bind_engine("bound", &run_engine<bound_under>);
   module.def("describe", run_describe);
   module.def("default_options", [] { return to_json(Options{}); });
   module.def("simd_target", simd_target);

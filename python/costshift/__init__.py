@@ -1,4 +1,4 @@
-"""The most probable assignment of a discrete graphical model, with a proof."""
+"""Inference in discrete graphical models: best assignments, marginals and their sums."""
 
 from . import _core
 from ._convert import from_pgmpy, from_pyagrum
@@ -12,11 +12,13 @@ from ._errors import (
     OutputError,
     SolveInterrupted,
 )
-from ._files import read_evidence, read_model, write_model
+from ._files import read_cases, read_evidence, read_model, write_model
 from ._model import Model
 from ._options import Options, default_options
-from ._results import Description, Progress, Result, Solution
+from ._results import Description, Progress, Result, Solution, SumResult
+from ._session import Session
 from ._solve import bound, describe, simd_target, solve
+from ._sums import marginals, partition
 
 __version__: str = _core.version()
 
@@ -33,13 +35,18 @@ __all__ = [
     "OutputError",
     "Progress",
     "Result",
+    "Session",
     "Solution",
     "SolveInterrupted",
+    "SumResult",
     "bound",
     "default_options",
     "describe",
     "from_pgmpy",
     "from_pyagrum",
+    "marginals",
+    "partition",
+    "read_cases",
     "read_evidence",
     "read_model",
     "simd_target",

@@ -22,23 +22,53 @@ class Model:
     def find_state(self, variable: int, name: str, /) -> int | None: ...
     def score(self, assignment: list[int], /) -> float: ...
 
-# The JSON result, the elimination order, and the exception that cut the run short.
-_Outcome: TypeAlias = tuple[str, list[int], BaseException | None]
+class Question:
+    def __init__(
+        self, evidence: dict[int, int], likelihoods: dict[int, list[float]], query: list[int] | None
+    ) -> None: ...
+
+_ShouldStop: TypeAlias = Callable[[], bool] | None
+_OnProgress: TypeAlias = Callable[[dict[str, Any]], object] | None
+# The JSON result and the elimination order.
+_Report: TypeAlias = tuple[str, list[int]]
+# What cut the run short.
+_Interruption: TypeAlias = BaseException | None
+
+class Session:
+    def __init__(self, model: Model, options: str, /) -> None: ...
+    def sums(
+        self,
+        cases: list[Question],
+        wants_marginals: bool,
+        should_stop: _ShouldStop,
+        on_progress: _OnProgress,
+    ) -> tuple[list[dict[str, Any]], _Interruption]: ...
+    def solve(
+        self, cases: list[Question], should_stop: _ShouldStop, on_progress: _OnProgress
+    ) -> tuple[list[_Report], _Interruption]: ...
 
 def solve(
     model: Model,
     options: str,
-    evidence: dict[int, int],
-    should_stop: Callable[[], bool] | None,
-    on_progress: Callable[[dict[str, Any]], object] | None,
-) -> _Outcome: ...
+    question: Question,
+    should_stop: _ShouldStop,
+    on_progress: _OnProgress,
+) -> tuple[_Report, _Interruption]: ...
 def bound(
     model: Model,
     options: str,
-    evidence: dict[int, int],
-    should_stop: Callable[[], bool] | None,
-    on_progress: Callable[[dict[str, Any]], object] | None,
-) -> _Outcome: ...
+    question: Question,
+    should_stop: _ShouldStop,
+    on_progress: _OnProgress,
+) -> tuple[_Report, _Interruption]: ...
+def sums(
+    model: Model,
+    options: str,
+    question: Question,
+    wants_marginals: bool,
+    should_stop: _ShouldStop,
+    on_progress: _OnProgress,
+) -> tuple[dict[str, Any], _Interruption]: ...
 def describe(model: Model, options: str, evidence: dict[int, int], /) -> dict[str, Any]: ...
 def read_model(
     path: str,
@@ -48,6 +78,8 @@ def read_model(
     notices: list[tuple[bool, str]],
 ) -> Model: ...
 def read_evidence(path: str, model: Model, /) -> list[dict[int, int]]: ...
+def read_query(path: str, model: Model, /) -> list[int]: ...
+def read_cases(path: str, model: Model, /) -> list[tuple[int, dict[int, int], str]]: ...
 def write_model(path: str, model: Model, format: str | None) -> None: ...
 def default_options() -> str: ...
 def simd_target() -> str: ...

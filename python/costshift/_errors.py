@@ -1,6 +1,6 @@
 """The exceptions, which the extension raises by name, and the warnings."""
 
-from ._results import Result
+from typing import Any
 
 
 class Error(Exception):
@@ -35,7 +35,7 @@ class DialectWarning(UserWarning):
 
 
 class SolveInterrupted(KeyboardInterrupt):
-    """Ctrl-C ended `solve` or `bound`."""
+    """Ctrl-C ended a run."""
 
-    result: Result
-    """The best that the run had found."""
+    result: Any
+    """The best that the run had found, as the call would have returned it."""

@@ -3,11 +3,11 @@
 import os
 import re
 import warnings
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Literal
 
 from . import _core
-from ._errors import DialectWarning, InputWarning
+from ._errors import DialectWarning, InputError, InputWarning
 from ._model import Model, require_model
 
 _Format = Literal[
@@ -40,6 +40,27 @@ def read_evidence(path: str | os.PathLike[str], model: Model) -> list[dict[Hasha
     """The samples of an evidence file, each as `solve` takes it. There is at least one."""
     samples = _core.read_evidence(os.fspath(path), require_model(model)._native)
     return [model._named(sample.items()) for sample in samples]
+
+
+def read_cases(
+    path: str | os.PathLike[str],
+    model: Model,
+    *,
+    on_error: Callable[[InputError], object] | None = None,
+) -> dict[int, dict[Hashable, Hashable]]:
+    """The evidence in each row of a CSV file that has a column for each variable, by its line.
+
+    A bad row raises InputError, or is left out after `on_error` has been given that error.
+    """
+    cases = {}
+    for line, evidence, error in _core.read_cases(os.fspath(path), require_model(model)._native):
+        if not error:
+            cases[line] = model._named(evidence.items())
+        elif on_error is None:
+            raise InputError(error)
+        else:
+            on_error(InputError(error))
+    return cases
 
 
 def write_model(

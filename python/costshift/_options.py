@@ -12,7 +12,7 @@ from ._model import Model
 
 
 class Options(TypedDict, total=False):
-    """The keywords of `solve`, `bound` and `describe`. None leaves the choice to the solver."""
+    """The keywords of the functions that run the solver. None leaves the choice to it."""
 
     threads: int | None
     use_caller_arena: bool
@@ -33,6 +33,7 @@ class Options(TypedDict, total=False):
     cache_size: int | str | None
     node_limit: int | None
     tune: list[str]
+    samples: int | None
 
 
 def default_options() -> Options:

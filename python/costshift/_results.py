@@ -4,6 +4,9 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
 
 @dataclass(frozen=True, kw_only=True)
 class Solution:
@@ -24,7 +27,10 @@ class Result:
     log10_value: float | None
     log10_upper_bound: float | None
     assignment: list[int] | None = field(repr=False)
+    """With a query, it has None for each summed variable, which `named_assignment` leaves out."""
     named_assignment: dict[Hashable, Hashable] | None = field(repr=False)
+    value_is_exact: bool | None = None
+    """With a query: whether `log10_value`, which is then a sum, is exact."""
     solutions: list[Solution] = field(repr=False)
     cost: float | None = None
     cost_lower_bound: float | None = None
@@ -41,6 +47,28 @@ class Result:
     """The result as the program's `--json` prints it."""
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SumResult:
+    """The outcome of `marginals` or `partition`, under the keys of the program's JSON result."""
+
+    status: Literal["exact", "approximate", "infeasible", "unknown"]
+    stop_reason: str
+    log10_z: float | None
+    log10_z_lower_bound: float | None
+    log10_z_upper_bound: float | None
+    log10_z_interval: tuple[float, float] | None
+    confidence: float | None
+    marginals: list[NDArray[np.float64] | None] | None = field(repr=False)
+    """By index, a probability for each state; None for a variable that was not asked for."""
+    named_marginals: dict[Hashable, NDArray[np.float64]] | None = field(repr=False)
+    """Those that were asked for, by name, or by index where there is none."""
+    seconds: float
+    threads: int
+    samples_drawn: int
+    z: int | None
+    induced_width: int | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Progress:
     """The state of a run at one event. A model of costs fills the cost fields, not the log10."""
@@ -52,6 +80,8 @@ class Progress:
     z: int | None
     assignment: list[int] | None = field(repr=False)
     """The new best assignment of a "solution" event."""
+    log10_z: float | None = None
+    """The estimate so far, in `marginals` and `partition`."""
     log10_value: float | None = None
     log10_upper_bound: float | None = None
     cost: float | None = None

@@ -4,42 +4,53 @@ import json
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import fields
-from typing import Any, Unpack
+from typing import Any, TypeAlias, TypeVar, Unpack
 
 from . import _core
 from ._errors import SolveInterrupted
 from ._model import Model, require_model
 from ._options import Options, options_to_json
+from ._questions import Likelihood, Query, QueryFile, native_questions
 from ._results import Description, Progress, Result, Solution
+
+OnProgress: TypeAlias = Callable[[Progress], object] | None
+_Answer = TypeVar("_Answer")
 
 
 def solve(
     model: Model,
     evidence: Mapping[Any, Any] | None = None,
     *,
-    on_progress: Callable[[Progress], object] | None = None,
+    likelihood: Likelihood = None,
+    query: Query = None,
+    query_file: QueryFile = None,
+    on_progress: OnProgress = None,
     stop: threading.Event | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Finds the best assignment that agrees with the evidence, and proves it best.
 
-    `evidence` maps variables to states. `on_progress` is called on the calling thread; an exception
-    from it ends the run and is raised here. Setting `stop` ends the run with its best result.
+    `evidence` maps variables to states, and `likelihood` to a weight for each state. With a `query`
+    it maximises those variables and sums out the rest. `on_progress` is called on the calling
+    thread; an exception from it ends the run and is raised here. Setting `stop` ends the run with
+    its best result.
     Ctrl-C raises SolveInterrupted, a KeyboardInterrupt that holds the best result.
     """
-    return _run(_core.solve, model, evidence, options, on_progress, stop)
+    (question,) = native_questions(require_model(model), [evidence], likelihood, query, query_file)
+    return _run(_core.solve, model, question, options, on_progress, stop)
 
 
 def bound(
     model: Model,
     evidence: Mapping[Any, Any] | None = None,
     *,
-    on_progress: Callable[[Progress], object] | None = None,
+    on_progress: OnProgress = None,
     stop: threading.Event | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Bounds the best value by `method`, and decodes an assignment. Otherwise like `solve`."""
-    return _run(_core.bound, model, evidence, options, on_progress, stop)
+    (question,) = native_questions(require_model(model), [evidence], None)
+    return _run(_core.bound, model, question, options, on_progress, stop)
 
 
 def describe(
@@ -60,37 +71,47 @@ def simd_target() -> str:
 
 
 def _run(
-    engine: Callable[..., tuple[str, list[int], BaseException | None]],
+    engine: Callable[..., tuple[tuple[str, list[int]], BaseException | None]],
     model: Model,
-    evidence: Mapping[Any, Any] | None,
+    question: _core.Question,
     options: Mapping[str, Any],
-    on_progress: Callable[[Progress], object] | None,
+    on_progress: OnProgress,
     stop: threading.Event | None,
 ) -> Result:
-    with require_model(model)._reading() as native:
-        report, order, error = engine(
-            native,
-            options_to_json(model, options),
-            model._indexed(evidence or {}),
-            None if stop is None else stop.is_set,
-            None if on_progress is None else lambda event: on_progress(Progress(**event)),
-        )
+    with model._reading() as native:
+        settings = options_to_json(model, options)
+        answer, error = engine(native, settings, question, *callbacks(stop, on_progress))
+    return unless_interrupted(solve_result(model, *answer), error)
+
+
+def callbacks(
+    stop: threading.Event | None, on_progress: OnProgress
+) -> tuple[Callable[[], bool] | None, Callable[[dict[str, Any]], object] | None]:
+    return (
+        None if stop is None else stop.is_set,
+        None if on_progress is None else lambda event: on_progress(Progress(**event)),
+    )
+
+
+def unless_interrupted(answer: _Answer, error: BaseException | None) -> _Answer:
     if isinstance(error, KeyboardInterrupt):
         interrupted = SolveInterrupted()
-        interrupted.result = _result(model, report, order)
+        interrupted.result = answer
         raise interrupted from None
     if error is not None:
         raise error
-    return _result(model, report, order)
+    return answer
 
 
-def _result(model: Model, report: str, order: list[int]) -> Result:
+def solve_result(model: Model, report: str, order: list[int]) -> Result:
     values = json.loads(report)
     entries = values.get("solutions", [] if values["assignment"] is None else [values])
     solutions = [
         Solution(
             assignment=entry["assignment"],
-            named_assignment=model._named(enumerate(entry["assignment"])),
+            named_assignment=model._named(
+                pair for pair in enumerate(entry["assignment"]) if pair[1] is not None
+            ),
             log10_value=entry["log10_value"],
             cost=entry.get("cost"),
         )

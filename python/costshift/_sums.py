@@ -1,0 +1,64 @@
+"""Marginals and the partition function."""
+
+import threading
+from collections.abc import Hashable, Sequence
+from typing import Any, Unpack
+
+import numpy as np
+
+from . import _core
+from ._model import Model, require_model
+from ._options import Options, options_to_json
+from ._questions import Evidence, Likelihood, Query, QueryFile, native_questions
+from ._results import SumResult
+from ._solve import OnProgress, callbacks, unless_interrupted
+
+
+def marginals(
+    model: Model,
+    evidence: Evidence = None,
+    *,
+    likelihood: Likelihood = None,
+    query: Query = None,
+    query_file: QueryFile = None,
+    on_progress: OnProgress = None,
+    stop: threading.Event | None = None,
+    **options: Unpack[Options],
+) -> SumResult:
+    """The posterior of each variable, or of those in `query`, and the probability of the evidence.
+
+    The result says whether it is exact. The other arguments are those of `solve`.
+    """
+    with require_model(model)._reading() as native:
+        (question,) = native_questions(model, [evidence], likelihood, query, query_file)
+        settings = options_to_json(model, options)
+        values, error = _core.sums(native, settings, question, True, *callbacks(stop, on_progress))
+    return unless_interrupted(sum_result(values, model.variables), error)
+
+
+def partition(
+    model: Model,
+    evidence: Evidence = None,
+    *,
+    likelihood: Likelihood = None,
+    on_progress: OnProgress = None,
+    stop: threading.Event | None = None,
+    **options: Unpack[Options],
+) -> SumResult:
+    """The probability of the evidence alone: the partition function Z. See `marginals`."""
+    with require_model(model)._reading() as native:
+        (question,) = native_questions(model, [evidence], likelihood)
+        settings = options_to_json(model, options)
+        values, error = _core.sums(native, settings, question, False, *callbacks(stop, on_progress))
+    return unless_interrupted(sum_result(values, None), error)
+
+
+def sum_result(values: dict[str, Any], variables: Sequence[Hashable] | None) -> SumResult:
+    """`variables` are the model's, if marginals were asked for."""
+    chances, ends = np.frombuffer(values.pop("chances")), values.pop("ends")
+    if variables is None or values["log10_z"] is None:
+        return SumResult(**values, marginals=None, named_marginals=None)
+    spans = zip([0, *ends], ends, strict=False)
+    arrays = [chances[start:end] if start < end else None for start, end in spans]
+    named = {name: one for name, one in zip(variables, arrays, strict=False) if one is not None}
+    return SumResult(**values, marginals=arrays, named_marginals=named)
