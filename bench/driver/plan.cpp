@@ -109,10 +109,11 @@ void add_thread_counts(const std::optional<JsonNode>& list, int cores, std::set<
 }
 
 Workload workload_of_kind(const JsonNode& kind) {
-  kind.choice({"be", "mbe", "mbe-mm", "lp", "fglp", "jglp", "search", "solve"});
+  kind.choice({"be", "mbe", "mbe-mm", "lp", "fglp", "jglp", "search", "solve", "marginals",
+               "partition", "mmap"});
   Workload workload;
   workload.name = workload.kind = kind.text();
-  if (workload.kind == "solve") {
+  if (workload.kind == "solve" || workload.sums()) {
     workload.fixed_order = false;  // finding an order is part of a whole solve
   } else if (workload.kind == "search") {
     workload.focus = Focus::kSearch;
@@ -127,7 +128,8 @@ Workload workload_of_kind(const JsonNode& kind) {
 }
 
 Workload read_workload(const JsonNode& node, const JsonNode& root, const Plan& plan, int cores) {
-  node.allow_keys({"name", "kind", "options", "fixed_order", "models", "threads", "repeats"});
+  node.allow_keys(
+      {"name", "kind", "options", "fixed_order", "models", "threads", "repeats", "query"});
   const auto inherited = [&](const std::string& key) {
     return node.find(key) ? node.find(key) : root.find(key);
   };
@@ -139,6 +141,13 @@ Workload read_workload(const JsonNode& node, const JsonNode& root, const Plan& p
   if (workload.focus == Focus::kSearch &&
       (!workload.options.z || workload.options.heuristic == Heuristic::kAuto)) {
     node.fail("a search needs a fixed heuristic: set \"z\" in its options, and avoid \"auto\"");
+  }
+  if (workload.kind == "mmap") {
+    for (const JsonNode& item : node.require("query").items()) {
+      workload.query.push_back(static_cast<int>(item.number(0, 1e9, true)));
+    }
+  } else if (const auto query = node.find("query")) {
+    query->fail("only a workload of the kind \"mmap\" has a query");
   }
   const std::vector<std::string> known = names_of(plan.models);
   if (const auto models = node.find("models")) {

@@ -27,7 +27,7 @@ enum class Focus { kTighten, kEliminate, kSearch, kWhole };
 
 struct Workload {
   std::string name;
-  /// "search", "solve", or the name of a method of `bound`.
+  /// "search", "solve", "marginals", "partition", "mmap", or the name of a method of `bound`.
   std::string kind;
   Focus focus = Focus::kWhole;
   Options options;
@@ -37,7 +37,10 @@ struct Workload {
   /// Rising. Speed-ups are relative to the first.
   std::vector<int> threads;
   int repeats = 1;
+  /// The variables that "mmap" maximises.
+  std::vector<int> query{};
 
+  bool sums() const { return kind == "marginals" || kind == "partition" || kind == "mmap"; }
   bool runs_on(const std::string& model) const;
   bool is_bound() const { return focus == Focus::kTighten || focus == Focus::kEliminate; }
 };

@@ -37,8 +37,20 @@ std::optional<std::string> Referee::check(const Model& model, const Evidence& ev
     }
     found.score = result.solutions.front().score;
   }
-  Claim ceiling = {result.upper_bound.value_or(std::numeric_limits<double>::infinity()), run};
-  if (result.status == Status::kOptimal) ceiling.score = std::min(ceiling.score, found.score);
+  return compare(model, result, found);
+}
+
+std::optional<std::string> Referee::check_sum(const Model& model, const Result& result,
+                                              const std::string& run) {
+  const bool has_sum = !result.solutions.empty() && result.value_is_exact == true;
+  return compare(model, result, {has_sum ? result.solutions.front().score : kImpossible, run});
+}
+
+std::optional<std::string> Referee::compare(const Model& model, const Result& result,
+                                            const Claim& found) {
+  Claim ceiling = {result.upper_bound.value_or(std::numeric_limits<double>::infinity()), found.run};
+  if (result.status == Status::kOptimal && found.score != kImpossible)
+    ceiling.score = std::min(ceiling.score, found.score);
   if (result.status == Status::kInfeasible) ceiling.score = kImpossible;
 
   if (found.score > best_found_.score) best_found_ = found;

@@ -16,12 +16,17 @@ class Referee {
   /// Describes what is wrong with `result`, if anything. `run` names it in such descriptions.
   std::optional<std::string> check(const Model& model, const Evidence& evidence,
                                    const Result& result, const std::string& run);
+  /// The same where a score is a sum, which the referee cannot add up itself.
+  std::optional<std::string> check_sum(const Model& model, const Result& result,
+                                       const std::string& run);
 
  private:
   struct Claim {
     double score;
     std::string run;
   };
+
+  std::optional<std::string> compare(const Model& model, const Result& result, const Claim& found);
 
   Claim best_found_ = {kImpossible, {}};
   Claim lowest_ceiling_ = {std::numeric_limits<double>::infinity(), {}};

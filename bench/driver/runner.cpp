@@ -4,10 +4,12 @@
 #include <tbb/global_control.h>
 
 #include <algorithm>
+#include <map>
 
 #include "bench/driver/load.h"
 #include "bench/driver/machine.h"
 #include "bench/driver/referee.h"
+#include "costshift/sums.h"
 #include "platform/resources.h"
 
 namespace costshift::bench {
@@ -36,6 +38,8 @@ class Runner {
     LoadedModel loaded;
     std::vector<int> order;
     Referee referee;
+    /// By query; the partition function has none.
+    std::map<std::vector<int>, Referee> sum_referees;
   };
 
   void check_stop() const {
@@ -108,9 +112,10 @@ class Runner {
     run.cpu_seconds = meter.cpu_seconds();
     run.peak_bytes = meter.peak_bytes();
     if (run.result.stop_reason == StopReason::kInterrupted) throw Interrupted("a run was stopped");
-    if (const auto fault = subject.referee.check(model, evidence, run.result, label)) {
-      results_.contradictions.push_back(subject.name + ": " + *fault);
-    }
+    const auto fault =
+        workload.sums() ? subject.sum_referees[workload.query].check_sum(model, run.result, label)
+                        : subject.referee.check(model, evidence, run.result, label);
+    if (fault) results_.contradictions.push_back(subject.name + ": " + *fault);
     if (!run.result.solutions.empty()) run.score = run.result.solutions.front().score;
     run.result.solutions = std::vector<Solution>();
     run.result.order = std::vector<int>();
@@ -124,10 +129,35 @@ class Runner {
   int done_ = 0;
 };
 
+/// A sum as the one solution of a result, which is optimal if the sum is exact.
+Result as_result(const SumResult& sums) {
+  constexpr Status kStatuses[] = {Status::kOptimal, Status::kFeasible, Status::kInfeasible,
+                                  Status::kUnknown};
+  Result result;
+  result.status = kStatuses[static_cast<int>(sums.status)];
+  result.stop_reason = sums.stop_reason;
+  if (sums.log10_z) result.solutions.push_back({*sums.log10_z, {}});
+  result.value_is_exact = sums.status == SumStatus::kExact;
+  result.upper_bound = sums.log10_z_upper_bound;
+  result.seconds = sums.seconds;
+  result.threads = sums.threads;
+  result.z = sums.z;
+  result.induced_width = sums.induced_width;
+  result.statistics = sums.statistics;
+  result.internal_error = sums.internal_error;
+  return result;
+}
+
 }  // namespace
 
 Result run_workload(const Workload& workload, const Model& model, const Options& options,
                     const Evidence& evidence, const Control& control) {
+  if (workload.kind == "mmap")
+    return marginal_map(model, options, {evidence, {}, workload.query}, control);
+  if (workload.sums()) {
+    const auto ask = workload.kind == "marginals" ? marginals : partition;
+    return as_result(ask(model, options, {evidence}, control));
+  }
   return workload.is_bound() ? bound(model, options, evidence, control)
                              : solve(model, options, evidence, control);
 }

@@ -45,7 +45,7 @@ struct Results {
 using Solver = std::function<Result(const Workload&, const Model&, const Options&, const Evidence&,
                                     const Control&)>;
 
-/// Calls `bound` or `solve`, as the workload says.
+/// Calls the function of the library that the workload names.
 Result run_workload(const Workload& workload, const Model& model, const Options& options,
                     const Evidence& evidence, const Control& control);
 

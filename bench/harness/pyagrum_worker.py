@@ -15,11 +15,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyagrum as gum
+import pyagrum
 
 sys.path[0] = str(Path(__file__).resolve().parent.parent)
 
 from harness.uai import read_evidence, read_words  # noqa: E402
+
+gum: Any = pyagrum  # its own annotations are partial
 
 
 def as_network(path: Path) -> tuple[Any, list[str], dict[str, int]]:
