@@ -6,6 +6,7 @@
 #include <array>
 #include <charconv>
 #include <optional>
+#include <utility>
 
 #include "costshift/errors.h"
 #include "costshift/io.h"
@@ -37,6 +38,28 @@ std::optional<double> number_in(std::string_view text) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
   return error == std::errc() && end == text.data() + text.size() ? std::optional(number)
                                                                   : std::nullopt;
+}
+
+std::optional<int> index_in(std::string_view text, int count) {
+  const double number = number_in(text).value_or(-1);
+  if (!(number >= 0 && number < count) || number != static_cast<int>(number)) return std::nullopt;
+  return static_cast<int>(number);
+}
+
+/// The cells that are not blank, under any separator.
+int count_filled(const CsvRecord& record) {
+  int count = 0;
+  for (const std::string& cell : record.cells) {
+    bool is_filled = false;
+    for (const char letter : cell) {
+      if (letter == ';' || letter == '\t' || letter == '|') {
+        is_filled = false;
+      } else if (letter != ' ' && !std::exchange(is_filled, true)) {
+        ++count;
+      }
+    }
+  }
+  return count;
 }
 
 /// The one of `count` names that `matches`, if just one does.
@@ -90,7 +113,8 @@ class CaseReader {
     if (const auto exact = model_.find_variable(cell)) return exact;
     const std::string_view name = bare(cell);
     if (const auto exact = model_.find_variable(name)) return exact;
-    if (name.empty() || !model_.has_names()) return std::nullopt;
+    if (name.empty()) return std::nullopt;
+    if (!model_.has_names()) return index_in(name, model_.visible_variable_count());
     context_.count_work(model_.variable_count());
     return only_match(model_.visible_variable_count(), [&](int variable) {
       return equal_ignoring_case(model_.variable_name(variable), name);
@@ -116,8 +140,7 @@ class CaseReader {
       // Among states that are named by numbers, an index would be taken for one of them.
       if (match || has_numbers) return match;
     }
-    if (!number || !(*number >= 0 && *number < count)) return std::nullopt;
-    return *number == static_cast<int>(*number) ? std::optional<int>(*number) : std::nullopt;
+    return index_in(name, count);
   }
 
   /// The next record, under the separator that makes it name the most variables.
@@ -142,21 +165,22 @@ class CaseReader {
   CsvRecord find_header() {
     constexpr int kMostTitles = 8;
     std::optional<CsvRecord> first;
+    int fullest_title = 0;
     for (int titles = 0; !reader_.at_end() && titles <= kMostTitles;) {
       int known = 0;
       CsvRecord record = next_as_header(known);
       context_.count_work(256);
-      const auto is_filler = [](std::string_view cell) {
-        return cell.find_first_not_of(" \t;|") == std::string_view::npos;
-      };
-      if (std::ranges::all_of(record.cells, is_filler) && !record.is_broken) continue;
+      const int filled = count_filled(record);
+      if (filled == 0 && !record.is_broken) continue;
       if (record.cells[0].starts_with("sep=") && known == 0) continue;
-      // Below a title, numbers may be the first case of a table whose header is wrong.
+      // Numbers below a row that is as full may be the first case under a wrong header.
       const auto is_number = [](const std::string& cell) {
         return number_in(bare(cell)).has_value();
       };
-      if (known > 0 && (!first || std::ranges::none_of(record.cells, is_number))) return record;
+      if (known > 0 && (fullest_title < known || std::ranges::none_of(record.cells, is_number)))
+        return record;
       if (!first) first = std::move(record);
+      fullest_title = std::max(fullest_title, filled);
       ++titles;
     }
     if (first) return *first;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/sums/mean_field.h"
+#include "solver/stages/eliminate.h"
 #include "solver/stages/sizing.h"
 #include "solver/sums/work.h"
 
@@ -21,24 +22,38 @@ constexpr double kSettled = 1e-5;
 
 }  // namespace
 
+MiniBuckets plan_weighted(const TableSet& tables, std::optional<int> z, double pass, double bytes,
+                          Run& run) {
+  const int threads = run.threads();
+  const auto bytes_needed = [=](const MiniBuckets& buckets) {
+    return WeightedMbe::bytes(buckets, {.lanes = threads});
+  };
+  const Allowance allowance{bytes_needed, bytes, pass / (kMatchingFactor * pass_work(1, 0, true)),
+                            run.memory().room()};
+  MiniBuckets buckets = z ? plan_by_z(tables, z, allowance, run.stop())
+                          : plan_by_entries(tables, z, allowance, run.stop());
+  record_plan(buckets, bytes_needed(buckets), run.log());
+  return buckets;
+}
+
+double Approximation::try_order(const Problem& arranged, double work) {
+  const RunLog::PhaseScope phase(run_.log(), Phase::kTighten);
+  const TableSet tables(arranged);
+  const MiniBuckets buckets = plan_weighted(tables, z_, work, run_.memory().room(), run_);
+  WeightedMbe pass(
+      buckets, tables,
+      {.keep = WeightedMbe::Keep::kNothing, .lanes = lanes_for(buckets, run_.threads())});
+  const double bound = pass.forward(run_.stop());
+  estimate_.offer_upper_bound(bound);
+  return bound;
+}
+
 void Approximation::round(const Reduced& arranged, double work, bool last) {
   const TableSet tables(arranged.problem);
-  const int threads = run_.threads();
-  const Allowance allowance{
-      .bytes_needed =
-          [=](const MiniBuckets& buckets) {
-            return WeightedMbe::bytes(buckets, {.lanes = threads});
-          },
-      .bytes = run_.memory().room() - Sampler::bytes(tables, wants_marginals_),
-      .entries = kShareToPass * work / (kPlannedPasses * kMatchingFactor * pass_work(1, 0, true))};
-  const MiniBuckets buckets = z_ ? plan_by_z(tables, z_, allowance, run_.stop())
-                                 : plan_by_entries(tables, z_, allowance, run_.stop());
-  run_.log().record_z(buckets.z());
-  run_.log().record([&](Statistics& statistics) {
-    statistics.split_buckets += buckets.split_buckets();
-    const auto bytes = static_cast<std::size_t>(allowance.bytes_needed(buckets));
-    statistics.table_bytes = std::max(statistics.table_bytes, bytes);
-  });
+  const MemoryLedger::Loan loan =
+      run_.memory().borrow(Sampler::bytes(tables, wants_marginals_), "sampling");
+  const MiniBuckets buckets =
+      plan_weighted(tables, z_, kShareToPass * work / kPlannedPasses, run_.memory().room(), run_);
   const double affordable = kShareToPass * work / (kMatchingFactor * pass_work(buckets, true));
   const int passes = run_.options().iterations.value_or(
       static_cast<int>(std::clamp<double>(affordable, kPlannedPasses, kMostPasses)));
@@ -49,7 +64,7 @@ void Approximation::round(const Reduced& arranged, double work, bool last) {
     using Split = WeightedMbe::Split;
     WeightedMbe pass(buckets, tables,
                      {.split = bounds ? Split::kBound : Split::kPropagate,
-                      .lanes = lanes_for(buckets, threads)});
+                      .lanes = lanes_for(buckets, run_.threads())});
     const double total = iterate(pass, bounds, std::max(passes, 1), arranged.postsolve);
     if (estimate_.is_infeasible()) return;
     const double share = last && bounds == prefers_bound_ ? INFINITY : kShareToSample;
@@ -65,6 +80,7 @@ double Approximation::iterate(WeightedMbe& pass, bool bounds, int most_passes,
   const RunLog::PhaseScope phase(run_.log(), Phase::kTighten);
   double step = bounds ? 0.7 : 0.8;
   double previous = INFINITY;
+  Marginals beliefs;
   for (int passes = 1;; ++passes) {
     const double total = pass.forward(run_.stop(), step);
     run_.log().record_sweep(pass.effort());
@@ -75,13 +91,12 @@ double Approximation::iterate(WeightedMbe& pass, bool bounds, int most_passes,
     if (bounds && total > previous) step /= 2;
     previous = total;
 
-    // The beliefs of a bound are too flat, and serve only until there are others.
-    const bool offers = !estimate_.has_beliefs() || (ends && !bounds);
-    Marginals beliefs;
-    if (!ends || (offers && wants_marginals_)) beliefs = pass.backward(run_.stop());
+    // The beliefs of the pass before the last are as good, and spare a pass.
+    const bool offers = ends || !estimate_.has_beliefs();
+    if (!ends || (wants_marginals_ && beliefs.empty())) beliefs = pass.backward(run_.stop());
     if (offers) {
       estimate_.offer_beliefs(
-          total, wants_marginals_ ? postsolve.restore_marginals(std::move(beliefs)) : Marginals());
+          bounds, total, wants_marginals_ ? postsolve.restore_marginals(beliefs) : Marginals());
       on_change_();
     }
     if (ends) return total;

@@ -9,6 +9,11 @@
 
 namespace costshift {
 
+/// The mini-buckets at `z`, or else the largest on which a pass each way takes about this work and
+/// these bytes. Throws MemoryLimitError.
+MiniBuckets plan_weighted(const TableSet& tables, std::optional<int> z, double pass, double bytes,
+                          Run& run);
+
 /// Bounds and estimates a sum that is out of reach, on mini-buckets as large as the work allows.
 class Approximation {
  public:
@@ -24,6 +29,9 @@ class Approximation {
   /// Works for about this much. The `last` round goes on sampling until the run is stopped. The
   /// problem's postsolve gives the numbering of the marginals. Throws Interrupted.
   void round(const Reduced& arranged, double work, bool last);
+
+  /// The upper bound of one pass that takes about this work, by which to compare orders.
+  double try_order(const Problem& arranged, double work);
 
  private:
   double iterate(WeightedMbe& pass, bool bounds, int most_passes, const Postsolve& postsolve);

@@ -1,6 +1,7 @@
 #include "solver/sums/estimate.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "platform/check.h"
@@ -18,17 +19,19 @@ double rounding_of(double score) {
 /// Beliefs are biased and frequencies noisy. Moves the beliefs towards the frequencies by the share
 /// of their difference that noise does not explain.
 void blend(Marginals& beliefs, const Tally& tally) {
+  const double count = tally.effective_count() / 2;  // which overrates uneven weights
   double noise = 0;
   double difference = 0;
   for (std::size_t variable = 0; variable < beliefs.size(); ++variable) {
     for (std::size_t value = 0; value < beliefs[variable].size(); ++value) {
       const double frequency = tally.marginals[variable][value];
-      noise += frequency * (1 - frequency) / tally.effective_count();
+      const double chance = std::midpoint(frequency, beliefs[variable][value]);
+      noise += chance * (1 - chance) / count;
       difference += std::pow(frequency - beliefs[variable][value], 2);
     }
   }
   if (difference <= noise) return;
-  const double kept = std::max(noise / difference, 1 / tally.effective_count());
+  const double kept = std::max(noise / difference, 1 / count);
   for (std::size_t variable = 0; variable < beliefs.size(); ++variable) {
     for (std::size_t value = 0; value < beliefs[variable].size(); ++value) {
       double& belief = beliefs[variable][value];
@@ -55,9 +58,8 @@ void Estimate::check_bounds() const {
   check(lower_ <= upper_ || is_same_score(lower_, upper_, 0), "the bounds on a sum do not cross");
 }
 
-void Estimate::offer_beliefs(std::optional<double> log10_z, Marginals marginals) {
-  believed_sum_ = log10_z;
-  beliefs_ = std::move(marginals);
+void Estimate::offer_beliefs(bool of_bound, double log10_z, Marginals marginals) {
+  (of_bound ? of_bound_ : propagated_) = Beliefs{log10_z, std::move(marginals)};
 }
 
 void Estimate::begin_proposal(std::optional<double> ceiling) {
@@ -118,7 +120,7 @@ SumResult Estimate::result() const {
   }
   if (lower_ != kImpossible) result.log10_z_lower_bound = std::min(lower_, upper_);
   if (upper_ != INFINITY) result.log10_z_upper_bound = upper_;
-  if (!believed_sum_) return result;
+  if (!has_beliefs()) return result;
 
   result.status = SumStatus::kApproximate;
   const auto [low, high] = interval();
@@ -126,10 +128,19 @@ SumResult Estimate::result() const {
     result.log10_z_interval = {low, high};
     result.confidence = kConfidence;
   }
-  const Tally* tally = relative_error() < INFINITY ? best_tally() : nullptr;
-  result.log10_z = std::clamp(tally != nullptr ? tally->mean() : *believed_sum_, low, high);
-  result.marginals = beliefs_;
-  if (tally != nullptr && !tally->marginals.empty()) blend(result.marginals, *tally);
+  // Propagation is sharper than a bound, but on frustrated models it can settle in the wrong mode,
+  // or never. Its sum then tends to be far outside what is known.
+  constexpr double kMostMiss = 0.5;
+  const bool propagates =
+      propagated_ && (!of_bound_ || (propagated_->log10_z > low - kMostMiss &&
+                                     propagated_->log10_z < upper_ + kMostMiss));
+  const Beliefs& beliefs = propagates ? *propagated_ : *of_bound_;
+  const Tally* tally = best_tally();
+  const bool is_ample = relative_error() < INFINITY;
+  const bool trusts_samples = tally != nullptr && (is_ample || !propagates);
+  result.log10_z = std::clamp(trusts_samples ? tally->mean() : beliefs.log10_z, low, high);
+  result.marginals = beliefs.marginals;
+  if (is_ample && !tally->marginals.empty()) blend(result.marginals, *tally);
   return result;
 }
 

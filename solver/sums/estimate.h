@@ -16,9 +16,9 @@ class Estimate {
   /// Both throw InternalError if the bounds then cross.
   void offer_upper_bound(double bound);
   void offer_lower_bound(double bound);
-  /// What a scheme believes, with no guarantee. It replaces the last.
-  void offer_beliefs(std::optional<double> log10_z, Marginals marginals);
-  bool has_beliefs() const { return believed_sum_.has_value(); }
+  /// What propagation believes, or else a bound, with no guarantee. It replaces the last such.
+  void offer_beliefs(bool of_bound, double log10_z, Marginals marginals);
+  bool has_beliefs() const { return of_bound_ || propagated_; }
 
   /// Starts on the samples of another proposal. If their weights have a ceiling, it bounds the sum.
   void begin_proposal(std::optional<double> ceiling);
@@ -32,14 +32,18 @@ class Estimate {
   SumResult result() const;
 
  private:
+  struct Beliefs {
+    double log10_z;
+    Marginals marginals;
+  };
+
   std::array<double, 2> interval() const;
   const Tally* best_tally() const;
   void check_bounds() const;
 
   double lower_ = kImpossible;
   double upper_ = INFINITY;
-  std::optional<double> believed_sum_;
-  Marginals beliefs_;
+  std::optional<Beliefs> of_bound_, propagated_;
 
   int proposals_ = 0;
   std::optional<double> ceiling_;

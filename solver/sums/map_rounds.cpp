@@ -4,7 +4,8 @@
 #include <map>
 #include <utility>
 
-#include "solver/stages/sizing.h"
+#include "graph/order/order_search.h"
+#include "solver/sums/approximate.h"
 #include "solver/sums/exact.h"
 #include "solver/sums/inner_solve.h"
 #include "solver/sums/query_search.h"
@@ -43,8 +44,9 @@ class MapRounds {
     for (double work = kFirstMapWork; !standings_.is_settled(); work *= kMapGrowth) {
       work_ = work = std::min(work, 1e18);
       if (exact_work <= 4 * work) return search_exact_sums();
-      if (run_.options().local_search) improve();
+      if (run_.options().local_search) improve(exact_work);
       bound();
+      bound_along_free_order();
     }
   }
 
@@ -52,12 +54,6 @@ class MapRounds {
   double room() const { return run_.memory().room(); }
   /// The time that a share of the round's work should take.
   double seconds(double share) const { return share * work_ * 1e-9 / run_.threads(); }
-
-  std::vector<double> weights_with(double of_maximised) const {
-    std::vector<double> weights = mixed_.weights;
-    for (const int variable : query_) weights[variable] = of_maximised;
-    return weights;
-  }
 
   Assignment of_all_variables(const Assignment& of_query) const {
     Assignment assignment(mixed_.weights.size());
@@ -78,7 +74,7 @@ class MapRounds {
       if (scope.size() == 1 || !mixed_.is_maximised(scope[scope.size() - 2])) continue;
       remaining += buckets[node].entries / buckets.domain(scope.back()) * sizeof(double);
     }
-    const std::vector<double> weights = weights_with(WeightedMbe::kLeftAlone);
+    const std::vector<double> weights = mixed_.weights_with(WeightedMbe::kLeftAlone);
     const double bytes =
         WeightedMbe::bytes(buckets, {.keep = WeightedMbe::Keep::kNothing, .weights = weights});
     if (bytes + remaining > room() || kRoomPerModelByte * remaining > room()) return INFINITY;
@@ -99,7 +95,7 @@ class MapRounds {
     const Model model = [&] {
       const RunLog::PhaseScope phase(run_.log(), Phase::kEliminate);
       const MiniBuckets buckets = whole_buckets(mixed_.problem, run_.stop());
-      const std::vector<double> weights = weights_with(WeightedMbe::kLeftAlone);
+      const std::vector<double> weights = mixed_.weights_with(WeightedMbe::kLeftAlone);
       WeightedMbe pass(buckets, tables_, {.keep = WeightedMbe::Keep::kNothing, .weights = weights});
       pass.forward(run_.stop());
       run_.log().record_effort(Phase::kEliminate, pass.effort());
@@ -153,12 +149,17 @@ class MapRounds {
 
   /// The best single assignment is a good start, and the summed values of a leader from elsewhere
   /// are found the same way.
-  void improve() {
+  void improve(double exact_work) {
     std::optional<Assignment> start;
     if (!has_best_single_) {
-      const Result result = solve_within(run_, whole_model(), {}, 1, seconds(1));
+      // Each try starts afresh, so after a short one comes the longest that can be afforded.
+      double time = seconds(work_ == kFirstMapWork || exact_work < INFINITY ? 1 : 4);
+      if (run_.options().time_limit && work_ > kFirstMapWork && exact_work == INFINITY) {
+        time = std::min(0.7 * run_.watchdog().seconds_left(), seconds(100));
+      }
+      const Result result = solve_within(run_, whole_model(), {}, 1, time);
       if (result.status == Status::kInfeasible) return standings_.offer_bound(kImpossible);
-      has_best_single_ = result.status == Status::kOptimal;
+      has_best_single_ = result.status == Status::kOptimal || time > run_.watchdog().seconds_left();
       if (!result.solutions.empty() && result.solutions[0].score > best_single_ + kRankingError) {
         best_single_ = result.solutions[0].score;
         start = result.solutions[0].assignment;
@@ -186,41 +187,55 @@ class MapRounds {
     score(assignment);
   }
 
-  Model relax() {
-    constexpr int kPasses = 4;
+  /// Offers the bounds of a few passes of weighted mini-buckets, and hands on the last pass.
+  void tighten(const MixedProblem& mixed, const TableSet& tables,
+               const std::function<void(const WeightedMbe&)>& use = {}) {
+    constexpr int kPasses = 5;
     // The query needs beliefs to guide the shifts, and a maximum has none.
     constexpr double kNearlyMaximum = 0.1;
     const RunLog::PhaseScope phase(run_.log(), Phase::kTighten);
-    const int threads = run_.threads();
-    const Allowance allowance{.bytes_needed =
-                                  [=](const MiniBuckets& buckets) {
-                                    return WeightedMbe::bytes(buckets, {.lanes = threads});
-                                  },
-                              .bytes = 2 * room() / kRoomPerModelByte,
-                              .entries = 0.3 * work_ / (kPasses * pass_work(1, 0, true)),
-                              .last_resort_bytes = room()};
-    const MiniBuckets buckets = plan_by_entries(tables_, run_.options().z, allowance, run_.stop());
-    run_.log().record_z(buckets.z());
-    const std::vector<double> weights = weights_with(kNearlyMaximum);
-    WeightedMbe pass(buckets, tables_, {.lanes = lanes_for(buckets, threads), .weights = weights});
+    const MiniBuckets buckets = plan_weighted(tables, run_.options().z, 0.2 * work_ / kPasses,
+                                              2 * room() / kRoomPerModelByte, run_);
+    const std::vector<double> weights = mixed.weights_with(kNearlyMaximum);
+    WeightedMbe pass(buckets, tables,
+                     {.lanes = lanes_for(buckets, run_.threads()), .weights = weights});
     for (int passes = 1;; ++passes) {
       const double total = pass.forward(run_.stop(), 0.6);
       run_.log().record_sweep(pass.effort());
       standings_.offer_bound(total);
-      if (total == kImpossible || passes == kPasses) return remaining_model(mixed_, pass);
+      if (standings_.is_settled()) return;
+      if (passes == kPasses) break;
       pass.backward(run_.stop());
     }
+    if (use) use(pass);
+  }
+
+  /// A sum of maxima is never below the maximum of the sums, so any order gives a bound. One that
+  /// need not end with the query is often far narrower.
+  void bound_along_free_order() {
+    if (standings_.is_settled()) return;
+    std::vector<bool> maximised(mixed_.weights.size());
+    for (const int variable : query_) maximised[variable] = true;
+    if (free_order_.empty()) {
+      const OrderEffort effort{.trials = 16, .seed = run_.options().seed, .breadth_first = false};
+      free_order_ = search_order(mixed_.problem, effort, run_.stop()).variables;
+    }
+    const MixedProblem mixed = arrange_mixed(mixed_, maximised, free_order_, run_.stop());
+    tighten(mixed, TableSet(mixed.problem));
   }
 
   void bound() {
     if (standings_.is_settled()) return;
-    const Model model = relax();
+    Model model;
+    tighten(mixed_, tables_,
+            [&](const WeightedMbe& pass) { model = remaining_model(mixed_, pass); });
     if (standings_.is_settled()) return;
     const Result result = solve_within(run_, model, {}, listed_, seconds(0.5));
     if (result.status == Status::kInfeasible) return standings_.offer_bound(kImpossible);
     if (result.upper_bound) standings_.offer_bound(*result.upper_bound);
 
-    const bool is_ranked = result.stop_reason == StopReason::kCompleted;
+    const bool is_ranked =
+        result.stop_reason == StopReason::kCompleted && result.status == Status::kOptimal;
     // A candidate of a loose bound is seldom good, so it is not worth much of the round.
     const bool is_affordable = leader_.empty() || seconds_per_score_ <= seconds(0.5);
     double highest = kImpossible;
@@ -231,7 +246,9 @@ class MapRounds {
     }
     if (!is_ranked) return;
     if (result.solutions.size() < listed_) standings_.offer_bound(highest);
-    const double affordable = seconds(kMapGrowth * 0.5) / seconds_per_score_;
+    constexpr double kClosableGap = 2;
+    const bool is_close = result.solutions.back().score < standings_.floor() + kClosableGap;
+    const double affordable = seconds(kMapGrowth * (is_close ? 0.5 : 0.03)) / seconds_per_score_;
     listed_ = static_cast<int>(std::clamp(std::min(8.0 * listed_, affordable), 1.0, 1e8));
   }
 
@@ -243,12 +260,14 @@ class MapRounds {
   QuerySearch search_;
   double work_ = 0;
 
+  std::vector<int> free_order_;
   KnownOrder known_order_;
   std::map<Assignment, double> exact_scores_;
   double seconds_per_score_ = 1e-9;
   /// The best assignment, over this problem's variables.
   Assignment leader_;
   double best_single_ = kImpossible;
+  /// Or else there is no time for a longer search than the last.
   bool has_best_single_ = false;
   int listed_ = 1;
 };

@@ -1,11 +1,18 @@
 #include "solver/sums/mixed_problem.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "solver/sums/exact.h"
 #include "solver/sums/question.h"
 
 namespace costshift {
+
+std::vector<double> MixedProblem::weights_with(double of_maximised) const {
+  std::vector<double> changed = weights;
+  std::ranges::replace(changed, 0.0, of_maximised);
+  return changed;
+}
 
 MixedProblem arrange_mixed(const Reduced& reduced, const std::vector<bool>& maximised,
                            const std::vector<int>& order, const Stop& stop) {

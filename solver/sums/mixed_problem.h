@@ -9,15 +9,17 @@
 
 namespace costshift {
 
-/// A problem of marginal MAP, arranged so that no summed variable is above a maximised one.
+/// A problem of marginal MAP, arranged along a pseudo tree.
 struct MixedProblem : Arranged {
   /// Of each variable's power sum: 0 if it is maximised, and 1 if summed.
   std::vector<double> weights;
 
   bool is_maximised(int variable) const { return weights[variable] == 0; }
+  /// The weights, with this one in place of 0.
+  std::vector<double> weights_with(double of_maximised) const;
 };
 
-/// `order` eliminates the `maximised` variables last. Both are over the reduced problem.
+/// Both are over the reduced problem. What follows needs an order that ends with the `maximised`.
 MixedProblem arrange_mixed(const Reduced& reduced, const std::vector<bool>& maximised,
                            const std::vector<int>& order, const Stop& stop);
 

@@ -78,8 +78,8 @@ std::vector<bool> queried_variables(const Model& model, const Question& question
 }
 
 void reserve_for_sums(const Model& model, const std::vector<bool>& wanted, MemoryLedger& memory) {
-  // Posed, arranged, packed, and one more while a better order replaces those.
-  constexpr double kWorkingCopies = 4;
+  // Posed, packed, and arranged along three orders.
+  constexpr double kWorkingCopies = 5;
   // Several sets of marginals live at once.
   constexpr double kBytesPerValue = 80;
   constexpr double kBytesPerVariable = 600;

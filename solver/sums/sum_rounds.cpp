@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "graph/order/heuristics.h"
 #include "graph/order/order_search.h"
 #include "solver/sums/approximate.h"
 #include "solver/sums/exact.h"
@@ -35,7 +36,6 @@ class SumRounds {
         posed_(posed),
         goal_(goal),
         known_(known),
-        exact_(goal.wants_marginals, run.memory().room(), run.threads(), run.monitor()),
         approximation_(run, goal.wants_marginals, goal.z, estimate_, [this] { publish(); }) {}
 
   SumResult run() {
@@ -52,14 +52,15 @@ class SumRounds {
       if (!last) improve_order(work);
       if (is_time_for_exact(work)) return sum_exactly();
       if (goal_.z) {
-        approximation_.round(arranged_, std::min(kQuickExact, goal_.most_work), false);
+        approximation_.round(best_to_split(kQuickExact), kQuickExact, false);
         return estimate_.result();
       }
       const bool in_reach = is_in_reach(0);
       if (in_reach && (!goal_.on_result || forecast_.work < kQuickExact)) continue;
       const Stopwatch watch;
       const double share = in_reach ? 0.1 : 1;
-      approximation_.round(arranged_, share * work, last && !in_reach);
+      approximation_.round(in_reach ? arranged_ : best_to_split(work), share * work,
+                           last && !in_reach);
       seconds_per_work_ = watch.seconds() / (share * work);
       if (estimate_.is_infeasible() || (!in_reach && is_enough(work))) return estimate_.result();
     }
@@ -94,11 +95,19 @@ class SumRounds {
     return order;
   }
 
+  /// Trials work only on the part of the graph that is left once its easy vertices are gone.
+  double work_per_trial() {
+    constexpr double kWorkPerNeighbour = 40;
+    if (hard_vertices_ < 0)
+      hard_vertices_ = reduce(primal_graph(posed_.problem), run_.stop()).rest.size();
+    return hard_vertices_ == 0 ? INFINITY : 1e4 + kWorkPerNeighbour * hard_vertices_ * order_.width;
+  }
+
   void improve_order(double work) {
     if (!options_.order.empty() || options_.order_trials || work <= known_.work) return;
     const RunLog::PhaseScope phase(run_.log(), Phase::kOrder);
     const double share = order_.log2_entries > kHopelessBits ? 0.05 : is_in_reach(0) ? 1 : 0.4;
-    const double trials = std::min(1e6, share * work / trial_work(posed_.problem));
+    const double trials = std::min(1e6, share * work / work_per_trial());
     known_.work = work;
     if (trials < 1) return;
     Order rival = search(static_cast<int>(trials));
@@ -118,7 +127,49 @@ class SumRounds {
     if (order_.log2_entries > kHopelessBits || order_.width > goal_.z.value_or(order_.width)) {
       return;
     }
-    forecast_ = exact_.forecast(arranged_.problem, reach());
+    plan_exact();
+  }
+
+  /// Where zeros abound, conditioning leaves so little that it pays even with memory to spare.
+  void plan_exact() {
+    constexpr double kWorthPlanning = 1e8;
+    const double all = run_.memory().room();
+    exact_room_ = all;
+    forecast_ = exact_within(all).forecast(arranged_.problem, reach());
+    for (const double room : {0x1p28, 0x1p26, 0x1p24}) {
+      if (room >= all || forecast_.work < kWorthPlanning) continue;
+      const auto smaller =
+          exact_within(room).forecast(arranged_.problem, std::min(reach(), forecast_.work));
+      if (!(smaller.work < 0.7 * forecast_.work)) continue;
+      forecast_.work = smaller.work;
+      exact_room_ = room;
+    }
+  }
+
+  ExactSum exact_within(double room) const {
+    return {goal_.wants_marginals, room, run_.threads(), run_.monitor()};
+  }
+
+  /// The narrowest order is often not the best for mini-buckets: along a breadth-first one, nearly
+  /// every bucket is split. So it races the last winner and a fresh min-fill order, by their
+  /// bounds.
+  const Arranged& best_to_split(double work) {
+    constexpr double kShareToTry = 0.03;
+    if (!options_.order.empty() || work < 30 * trial_work(posed_.problem)) return arranged_;
+    const OrderEffort effort{
+        .trials = 2, .seed = options_.seed + searches_++, .breadth_first = false};
+    std::optional<Arranged> fresh = arrange_further(
+        posed_, search_order(posed_.problem, effort, run_.stop()).variables, run_.stop());
+    double least = approximation_.try_order(arranged_.problem, kShareToTry * work);
+    std::optional<Arranged> last = std::exchange(winner_, {});
+    for (std::optional<Arranged>* rival : {&last, &fresh}) {
+      if (!*rival) continue;
+      const double bound = approximation_.try_order((*rival)->problem, kShareToTry * work);
+      if (bound >= least) continue;
+      least = bound;
+      winner_ = std::move(*rival);
+    }
+    return winner_ ? *winner_ : arranged_;
   }
 
   /// The most work that an exact sum may take.
@@ -137,12 +188,15 @@ class SumRounds {
 
   bool is_time_for_exact(double work) const {
     if (!is_in_reach(0)) return false;
+    // Even the smallest round makes some ten passes over the tables.
+    const Problem& problem = posed_.problem;
+    work = std::max(work, pass_work(problem.entries(), problem.variable_count(), true));
     return goal_.z || forecast_.work <= kRoundsWorthExact * work || !is_in_reach(2 * work);
   }
 
   SumResult sum_exactly() {
     const RunLog::PhaseScope phase(run_.log(), Phase::kEliminate);
-    Sum sum = exact_.compute(arranged_.problem, [&](double part) {
+    Sum sum = exact_within(exact_room_).compute(arranged_.problem, [&](double part) {
       estimate_.offer_lower_bound(part);
       if (forecast_.work >= kQuickExact) publish();
     });
@@ -178,13 +232,15 @@ class SumRounds {
   const Reduced& posed_;
   const SumGoal& goal_;
   KnownOrder& known_;
-  const ExactSum exact_;
   Estimate estimate_;
   Approximation approximation_;
 
   Order order_;
   Arranged arranged_;
+  std::optional<Arranged> winner_;
   ExactSum::Forecast forecast_;
+  double exact_room_ = 0;
+  int hard_vertices_ = -1;
   std::uint64_t searches_ = 0;
   double seconds_per_work_ = 0;
 };

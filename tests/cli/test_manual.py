@@ -58,7 +58,15 @@ class Manual(ProgramTest):
             self.assertEqual((results["complete"], results["contradictions"]), (True, []))
 
     def test_examples_in_help(self):
-        for command in ([], ["solve"], ["marginals"], ["partition"], ["bound"], ["info"], ["convert"]):
+        for command in (
+            [],
+            ["solve"],
+            ["marginals"],
+            ["partition"],
+            ["bound"],
+            ["info"],
+            ["convert"],
+        ):
             for example in re.findall(r"^  (costshift .*)", self.call(*command, "-h")[0], re.M):
                 self.run_briefly(example)
 

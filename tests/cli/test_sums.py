@@ -132,6 +132,12 @@ class Sums(ProgramTest):
         for form in forms:
             self.assertEqual(answers(form), answers(plain))
 
+    def test_a_row_of_numbers_is_a_header_only_below_a_title(self):
+        out = self.call("solve", self.easy, "--cases", self.write("c.csv", "Runs\n0.0;4\n1;0\n"))[0]
+        self.assertEqual([(row["0"], row["4"]) for row in table(out)], [("1", "0")])
+        wrong = self.write("c.csv", "A;B\n0;1\n1;0\n")
+        self.assert_refused(["solve", self.easy, "--cases", wrong], "c.csv:1")
+
     def test_names_in_csv_stay_text(self):
         model, cases = self.write("odd.bif", ODD_NAMES), self.write("c.csv", "'=cmd,Flag\n'-1,TRUE")
         (row,) = table(self.call("solve", model, "--cases", cases)[0])

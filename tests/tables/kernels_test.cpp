@@ -225,6 +225,27 @@ TEST_P(KernelsOnTarget, CombineMatchesPlainLoop) {
   }
 }
 
+TEST_P(KernelsOnTarget, PowerSumIsLogSumExp) {
+  for (const Case& c : all_cases()) {
+    const double weight = std::array{1.0, 0.01, 30.0}[generator_.below(3)];
+    Table table = generator_.table(c.size());
+    const Table addend = generator_.table(c.sub_size(), 5);
+    const Operand operands[] = {{c.scope, table.data()}, {c.sub_scope, addend.data()}};
+    Table actual(c.sub_size() + 1, kGuard);
+    power_sum(operands, c.scope, c.sub_scope, c.domains, weight, actual.data());
+    ASSERT_EQ(actual.back(), kGuard) << c;
+
+    plain::add(c.scope, c.sub_scope, c.domains, table.data(), addend.data());
+    Table maxima(c.sub_size());
+    plain::max_marginal(c.scope, c.sub_scope, c.domains, table.data(), maxima.data());
+    const Table expected = log_sum_exp(c, table, maxima, weight / std::log(10));
+    for (std::size_t i = 0; i < expected.size(); ++i) {
+      ASSERT_TRUE(actual[i] == expected[i] || std::abs(actual[i] - expected[i]) < 1e-11)
+          << c << ": " << actual[i] << " for " << expected[i];
+    }
+  }
+}
+
 TEST_P(KernelsOnTarget, MaxEntryFindsTheMaximumAnywhere) {
   EXPECT_EQ(max_entry({}), kImpossible);
   for (std::size_t size = 1; size < 80; ++size) {
