@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs costshift and toulbar2 on a folder of UAI models under equal limits, and compares them.
+"""Runs costshift and toulbar2 on a folder of UAI and WCSP models under equal limits.
 
 Exit status: 1 if answers contradict each other or costshift fails, 2 for bad input, 130 if
 interrupted.
@@ -20,18 +20,36 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from harness import process, solvers, uai
-from harness.comparison import PEER, PEER_SETTINGS, Comparison, Instance, Run, costshift_name, load
+from harness import process, solvers, uai, wcsp
+from harness.comparison import (
+    PEER,
+    PEER_SETTINGS,
+    Comparison,
+    Instance,
+    Run,
+    costshift_name,
+    load,
+    peer_name,
+    shown,
+)
 from harness.comparison_report import markdown
-from harness.text import number, parse_size, printable, read_tsv, replace_file
+from harness.text import parse_size, printable, read_tsv, replace_file
 
 PROGRAM = Path(__file__).resolve().parent.parent / "build" / "costshift"
+
+
+def parse_settings(text: str) -> tuple[str, ...]:
+    chosen = text.split(",")
+    for setting in chosen:
+        if setting not in PEER_SETTINGS:
+            raise argparse.ArgumentTypeError(f"'{setting}' is none of {', '.join(PEER_SETTINGS)}")
+    return tuple(setting for setting in PEER_SETTINGS if setting in chosen)
 
 
 def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("folder", type=Path, help="NAME.uai[.gz|.xz|.bz2], NAME.uai.evid, optional reference.tsv")
+    add("folder", type=Path, help="NAME.uai or NAME.wcsp [.gz|.xz|.bz2], .evid, reference.tsv")
     add("--output", default="comparison", metavar="PREFIX", help="writes PREFIX.json, PREFIX.md")
     add("--costshift", type=Path, default=PROGRAM, metavar="PROGRAM")
     add("--time-limit", type=float, default=20.0, metavar="SECONDS", help="default: 20")
@@ -39,6 +57,12 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add("--threads", type=int, default=len(os.sched_getaffinity(0)), help="default: every CPU")
     add("--jobs", type=int, default=1, help="single-thread runs side by side; default: 1")
     add("--only", action="append", metavar="PATTERN", help="names or families, as a shell pattern")
+    add(
+        "--peer-settings",
+        type=parse_settings,
+        metavar="LIST",
+        help=f"default: {','.join(PEER_SETTINGS)}, or those of the result resumed or reused",
+    )
     add("--reuse-peer", type=Path, metavar="FILE", help="take toulbar2's runs from an earlier JSON")
     add("--peer-only", action="store_true", help="do not run costshift")
     existing = parser.add_mutually_exclusive_group()
@@ -60,6 +84,23 @@ def cpu_name() -> str:
     return f"{match[1] if match else platform.machine()}, {len(os.sched_getaffinity(0))} CPUs"
 
 
+def find_models(folder: Path) -> dict[str, Path]:
+    """By name. A WCSP model keeps its extension if a UAI model has its name."""
+    models = uai.find_models(folder)
+    for name, path in uai.find_models(folder, ".wcsp").items():
+        models[f"{name}.wcsp" if name in models else name] = path
+    return dict(sorted(models.items(), key=lambda item: item[1]))
+
+
+def read_model(path: Path) -> tuple[solvers.Model, bytes, str]:
+    """The model, and the text and extension of the copy that both solvers read."""
+    if uai.plain_path(path).suffix.lower() == ".wcsp":
+        costs = wcsp.read_model(path)
+        return costs, costs.wcsp_text().encode(), ".wcsp"
+    weights = uai.read_model(path)
+    return weights, weights.markov_text().encode(), ".uai"
+
+
 class Session:
     """The runs still to do, and the files that record each as it ends."""
 
@@ -68,7 +109,7 @@ class Session:
         self.json_path = Path(f"{args.output}.json")
         self.lock = threading.Lock()
         self.stopping = threading.Event()
-        self.models: dict[str, tuple[uai.Model, Path]] = {}
+        self.models: dict[str, tuple[solvers.Model, Path]] = {}
         self.record = self.open_record()
         self.add_instances(scratch)
         if args.reuse_peer:
@@ -88,37 +129,56 @@ class Session:
     def open_record(self) -> Comparison:
         args = self.args
         if not self.json_path.exists() or args.overwrite:
-            return Comparison(args.time_limit, args.memory_limit, args.threads, args.jobs)
+            record = Comparison(args.time_limit, args.memory_limit, args.threads, args.jobs)
+            usual = load(args.reuse_peer).peer_settings if args.reuse_peer else PEER_SETTINGS
+            record.peer_settings = args.peer_settings or usual
+            return record
         if not args.resume:
             raise ValueError(f"{self.json_path} exists; pass --resume, --overwrite or --output")
-        return self.load_matching(self.json_path, "time_limit", "memory_limit", "threads", "jobs")
+        record = self.load_matching(self.json_path, "time_limit", "memory_limit", "threads", "jobs")
+        if args.peer_settings not in (None, record.peer_settings):
+            settings = ",".join(record.peer_settings)
+            raise ValueError(f"{self.json_path} was run with --peer-settings {settings}")
+        return record
 
     def add_instances(self, scratch: Path) -> None:
         listing = self.args.folder / "reference.tsv"
         references = read_tsv(listing) if listing.exists() else {}
-        for name, path in uai.find_models(self.args.folder).items():
+        for name, path in find_models(self.args.folder).items():
             reference = references.get(name, {})
             labels = [name, reference.get("family", name)]
             if not any(fnmatch.filter(labels, pattern) for pattern in self.args.only or ["*"]):
                 continue
-            model = uai.read_model(path)
-            text = model.markov_text().encode()
+            model, text, extension = read_model(path)
             # toulbar2 looks for extensions anywhere in a path, so the copy has a neutral name.
-            copy = scratch / f"{len(self.models)}.uai"
+            copy = scratch / f"{len(self.models)}{extension}"
             copy.write_bytes(text)
             self.models[name] = model, copy
             instance = self.record.instances.setdefault(name, Instance(digest(text)))
             if instance.digest != digest(text):
                 raise ValueError(f"{path} has changed since {self.json_path} was written")
-            instance.reference = reference
+            instance.reference, instance.key = reference, solvers.key_of(model)
+            try:
+                instance.best_known()
+            except ValueError as error:
+                raise ValueError(f"{listing}, {name}: {error}") from error
         if not self.models:
-            raise ValueError(f"no UAI model in {self.args.folder} matches")
+            raise ValueError(f"no UAI or WCSP model in {self.args.folder} matches")
 
     def reuse_peer(self, path: Path) -> None:
         saved = self.load_matching(path, "time_limit", "memory_limit")
         for name, instance in self.record.instances.items():
             if name in saved.instances and saved.instances[name].digest == instance.digest:
-                instance.runs.update(saved.instances[name].peer_runs())
+                runs = saved.instances[name].runs
+                chosen = map(peer_name, self.record.peer_settings)
+                reused = Instance(
+                    runs={solver: runs[solver] for solver in chosen if solver in runs}
+                )
+                # A run that was cut short by the proof of a setting now left out must run again.
+                needed = reused.quickest_peer_proof(saved.time_limit)
+                for solver, run in reused.runs.items():
+                    if run.proved or run.time_limit >= needed:
+                        instance.runs[solver] = run
         self.record.environment[f"{PEER} runs reused from"] = (
             f"{path.name} (pytoulbar2 {saved.environment.get('pytoulbar2')}, "
             f"{saved.environment.get('cpu')}, {saved.jobs} at once)"
@@ -126,7 +186,7 @@ class Session:
 
     def note_environment(self) -> None:
         found = {"cpu": cpu_name()}
-        if any(self.record.instances[name].best_peer() is None for name in self.models):
+        if any(self.record.best_peer(self.record.instances[name]) is None for name in self.models):
             try:
                 found["pytoulbar2"] = importlib.metadata.version("pytoulbar2")
             except importlib.metadata.PackageNotFoundError:
@@ -147,23 +207,24 @@ class Session:
         with self.lock:
             if self.stopping.is_set():  # Ctrl-C reached the solver too, and cut this run short
                 raise KeyboardInterrupt
-            self.record.instances[name].runs[solver] = run
+            instance = self.record.instances[name]
+            instance.runs[solver] = run
             self.save()
             line = f"{name:24} {solver:17} {run.status:10} {run.seconds:7.2f} s"
-            print(printable(f"{line} {number(run.value, 6):>15} {run.note}"), file=sys.stderr)
+            value = shown(run.value, instance.key)
+            print(printable(f"{line} {value:>15} {run.note}"), file=sys.stderr)
 
     def run_peer(self, name: str) -> None:
         instance = self.record.instances[name]
-        for setting in PEER_SETTINGS:
-            if f"{PEER} {setting}" not in instance.runs:
-                # A setting that needs longer than an earlier proof cannot be the best of three.
+        for setting in self.record.peer_settings:
+            if peer_name(setting) not in instance.runs:
+                # A setting that needs longer than an earlier proof cannot be the best.
                 with self.lock:
-                    proofs = [run.seconds for run in instance.peer_runs().values() if run.proved]
-                seconds = min(proofs, default=self.args.time_limit)
+                    seconds = instance.quickest_peer_proof(self.args.time_limit)
                 run = solvers.run_toulbar2(
                     *self.models[name], setting, seconds, self.args.memory_limit
                 )
-                self.add(name, f"{PEER} {setting}", run)
+                self.add(name, peer_name(setting), run)
 
     def run_costshift(self, name: str, threads: int) -> None:
         args, solver = self.args, costshift_name(threads)
@@ -190,8 +251,9 @@ class Session:
             self.stopping.set()
             pool.shutdown(cancel_futures=True)
         self.stopping.clear()
-        for name in self.models:  # these have the machine to themselves
-            self.run_costshift(name, self.args.threads)
+        if self.args.threads > 1:
+            for name in self.models:  # these have the machine to themselves
+                self.run_costshift(name, self.args.threads)
 
 
 def main(argv: list[str] | None = None) -> int:

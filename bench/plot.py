@@ -155,12 +155,12 @@ def draw_closing(axes: Axes, trace: Trace) -> None:
 
 def draw_proved(axes: Axes, record: comparison.Comparison) -> None:
     floor = min(comparison.FLOOR_SECONDS, record.time_limit)
-    labels = {comparison.PEER: f"{comparison.PEER}, best of three settings"}
+    labels = {comparison.PEER: f"{comparison.PEER} ({', '.join(record.peer_settings)})"}
     for threads in sorted({1, record.threads}):
         plural = "s" if threads > 1 else ""
         labels[comparison.costshift_name(threads)] = f"costshift, {threads} thread{plural}"
     for (solver, label), colour in zip(labels.items(), ("dimgrey", "C0", "C1"), strict=False):
-        runs = [run for item in record.instances.values() if (run := item.result(solver))]
+        runs = [run for item in record.instances.values() if (run := record.result(item, solver))]
         times = sorted(max(run.seconds, floor) for run in runs if run.proved)
         if runs:
             curve = [(floor, float(times.count(floor)))]

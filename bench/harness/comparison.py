@@ -1,4 +1,8 @@
-"""The record of a comparison, and what follows from it: ratios, losses and contradictions."""
+"""The record of a comparison, and what follows from it: ratios, losses and contradictions.
+
+Higher values are better. A value is a log10 weight or, on a model of costs, minus the cost. The
+latter stays an int, and so do its tolerances, since a float would round costs above 2^53.
+"""
 
 import json
 import math
@@ -8,10 +12,15 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from harness.text import number
+
 FORMAT = "costshift-comparison"
 FORMAT_VERSION = 1
 PEER = "toulbar2"
-PEER_SETTINGS = ("default", "vac", "btd")
+PEER_SETTINGS = ("default", "vac", "btd", "vns")
+UNRECORDED_SETTINGS = ("default", "vac", "btd")  # those of a stored result that names none
+LOG10, COST = "log10_value", "cost"
+SLOW_FACTOR, SLOW_SECONDS = 2, 0.2  # a slow proof exceeds the peer's time by both
 FLOOR_SECONDS = 0.05  # shorter times are mostly noise
 TOLERANCE = 1e-6  # log10; the gap that costshift's "optimal" may leave
 REFERENCE_TOLERANCE = 1e-4  # log10; listed values are rounded
@@ -22,7 +31,7 @@ class Run:
     status: str  # optimal, feasible, infeasible, unknown or failed
     seconds: float
     time_limit: float
-    value: float | None = None  # log10, scored here from the assignment
+    value: float | None = None  # scored here from the assignment
     bound: float | None = None
     tolerance: float = TOLERANCE  # how far the solver's own arithmetic may be off
     nodes: int | None = None
@@ -48,38 +57,78 @@ class Instance:
     digest: str = ""  # of the model and its evidence
     reference: dict[str, str] = field(default_factory=dict)
     runs: dict[str, Run] = field(default_factory=dict)
+    key: str = LOG10  # or COST
 
     @property
     def family(self) -> str:
         return self.reference.get("family", "other")
 
+    @property
+    def tolerance(self) -> float:
+        return 0 if self.key == COST else TOLERANCE
+
+    @property
+    def reference_tolerance(self) -> float:
+        return 0 if self.key == COST else REFERENCE_TOLERANCE
+
     def listed(self, column: str) -> float | None:
         text = self.reference.get(column, "-")
         return None if text in ("-", "") else float(text)
 
+    def listed_value(self, column: str) -> float | None:
+        text = self.reference.get(column, "-")
+        if text in ("-", ""):
+            return None
+        return -int(text) if self.key == COST else float(text)
+
+    def best_known(self) -> float | None:
+        """The reference's best value: in the column `best`, or the one named after the key."""
+        if self.reference.get("key", "-") not in (self.key, "-", ""):
+            raise ValueError(f"the key is '{self.reference['key']}', but the model has {self.key}")
+        return self.listed_value("best" if "best" in self.reference else self.key)
+
     def peer_runs(self) -> dict[str, Run]:
         return {name: run for name, run in self.runs.items() if name.startswith(PEER)}
 
-    def best_peer(self) -> tuple[str, Run] | None:
-        """The quickest proof, or else the best value, once every setting has run."""
-        runs = self.peer_runs()
-        if len(runs) < len(PEER_SETTINGS):
-            return None
+    def quickest_peer_proof(self, limit: float) -> float:
+        runs = self.peer_runs().values()
+        return min((run.seconds for run in runs if run.proved), default=limit)
 
-        def rank(name: str) -> tuple[bool, float]:
-            run = runs[name]
-            if run.proved:
-                return False, run.seconds
-            return True, math.inf if run.value is None else -run.value
 
-        best = min(runs, key=rank)
-        return best.removeprefix(PEER).strip(), runs[best]
+@dataclass
+class Standing:
+    """costshift against the peer, as lists of the instances that both have run."""
 
-    def result(self, solver: str) -> Run | None:
-        if solver != PEER:
-            return self.runs.get(solver)
-        best = self.best_peer()
-        return best[1] if best else None
+    compared: list[str] = field(default_factory=list)
+    our_proofs: list[str] = field(default_factory=list)
+    peer_proofs: list[str] = field(default_factory=list)
+    only_our_proofs: list[str] = field(default_factory=list)
+    only_peer_proofs: list[str] = field(default_factory=list)
+    slow_proofs: list[str] = field(default_factory=list)
+    worse_values: list[str] = field(default_factory=list)
+    better_values: list[str] = field(default_factory=list)
+    referenced: list[str] = field(default_factory=list)
+    we_miss_best: list[str] = field(default_factory=list)
+    peer_misses_best: list[str] = field(default_factory=list)
+
+    def add(self, name: str, instance: Instance, ours: Run, peer: Run) -> None:
+        best = instance.best_known()
+        allowed = max(SLOW_FACTOR * peer.seconds, peer.seconds + SLOW_SECONDS)
+        for names, belongs in (
+            (self.compared, True),
+            (self.our_proofs, ours.proved),
+            (self.peer_proofs, peer.proved),
+            (self.only_our_proofs, ours.proved and not peer.proved),
+            (self.only_peer_proofs, peer.proved and not ours.proved),
+            (self.slow_proofs, ours.proved and peer.proved and ours.seconds > allowed),
+            (self.worse_values, falls_short(ours.value, peer.value, instance.tolerance)),
+            (self.better_values, falls_short(peer.value, ours.value, instance.tolerance)),
+            (self.referenced, best is not None),
+            (self.we_miss_best, falls_short(ours.value, best, instance.reference_tolerance)),
+            (self.peer_misses_best, falls_short(peer.value, best, instance.reference_tolerance)),
+        ):
+            if belongs:
+                names.append(name)
 
 
 @dataclass
@@ -90,14 +139,46 @@ class Comparison:
     jobs: int = 1
     environment: dict[str, str] = field(default_factory=dict)
     instances: dict[str, Instance] = field(default_factory=dict)
+    peer_settings: tuple[str, ...] = UNRECORDED_SETTINGS
 
     @property
     def solvers(self) -> list[str]:
         return [costshift_name(threads) for threads in sorted({1, self.threads})]
 
+    def best_peer(self, instance: Instance) -> tuple[str, Run] | None:
+        """The quickest proof, or else the best value, once every setting has run."""
+        if any(peer_name(setting) not in instance.runs for setting in self.peer_settings):
+            return None
+
+        def rank(setting: str) -> tuple[bool, float]:
+            run = instance.runs[peer_name(setting)]
+            if run.proved:
+                return False, run.seconds
+            return True, math.inf if run.value is None else -run.value
+
+        best = min(self.peer_settings, key=rank)
+        return best, instance.runs[peer_name(best)]
+
+    def result(self, instance: Instance, solver: str) -> Run | None:
+        if solver != PEER:
+            return instance.runs.get(solver)
+        best = self.best_peer(instance)
+        return best[1] if best else None
+
+    def proofs(self, instances: Iterable[Instance], solver: str) -> int:
+        return sum(run.proved for item in instances if (run := self.result(item, solver)))
+
+    def standing(self, solver: str) -> Standing:
+        standing = Standing()
+        for name, instance in self.instances.items():
+            ours, peer = self.result(instance, solver), self.result(instance, PEER)
+            if ours and peer:
+                standing.add(name, instance, ours, peer)
+        return standing
+
     def ratio(self, instance: Instance, solver: str) -> float | None:
         """The peer's time over the solver's; a run without a proof counts as the limit."""
-        peer, ours = instance.result(PEER), instance.result(solver)
+        peer, ours = self.result(instance, PEER), self.result(instance, solver)
         if peer is None or ours is None:
             return None
         peer_seconds, our_seconds = (
@@ -125,7 +206,7 @@ class Comparison:
         ]
 
     def _losses(self, instance: Instance, solver: str) -> Iterable[str]:
-        ours, peer = instance.result(solver), instance.result(PEER)
+        ours, peer = self.result(instance, solver), self.result(instance, PEER)
         if ours is None:
             return
         ratio = self.ratio(instance, solver)
@@ -138,16 +219,16 @@ class Comparison:
         daoopt = instance.listed("daoopt_s")
         if daoopt is not None and daoopt <= self.time_limit:
             yield f"no proof; daoopt is listed at {daoopt:g} s"
-        rivals = {
-            f"{PEER}'s": peer.value if peer else None,
-            "the listed 20 s value": instance.listed("peer_value_20s"),
-        }
-        for rival, value in rivals.items():
-            if value is not None and (
-                ours.value is None or ours.value < value - REFERENCE_TOLERANCE
-            ):
-                ours_text = "no assignment" if ours.value is None else f"value {ours.value:.6f}"
-                yield f"{ours_text}, against {rival} {value:.6f}"
+        listed = instance.listed_value("peer_value_20s")
+        for rival, value, tolerance in (
+            (f"{PEER}'s", peer.value if peer else None, instance.tolerance),
+            ("the listed 20 s value", listed, instance.reference_tolerance),
+        ):
+            if falls_short(ours.value, value, tolerance):
+                noun = "cost" if instance.key == COST else "value"
+                found = f"{noun} {shown(ours.value, instance.key)}"
+                found = "no assignment" if ours.value is None else found
+                yield f"{found}, against {rival} {shown(value, instance.key)}"
 
     def contradictions(self) -> list[str]:
         return [
@@ -167,7 +248,7 @@ class Comparison:
     def summary(self, instances: list[Instance]) -> dict[str, Any]:
         return {
             "instances": len(instances),
-            "proved": {solver: proofs(instances, solver) for solver in [PEER, *self.solvers]},
+            "proved": {solver: self.proofs(instances, solver) for solver in [PEER, *self.solvers]},
             "mean_ratio": {solver: self.mean_ratio(instances, solver) for solver in self.solvers},
         }
 
@@ -175,6 +256,7 @@ class Comparison:
         derived = {
             "overall": self.summary(list(self.instances.values())),
             "families": {name: self.summary(group) for name, group in self.families().items()},
+            "standing": {solver: asdict(self.standing(solver)) for solver in self.solvers},
             "losses": self.losses(),
             "contradictions": self.contradictions(),
             "failures": self.failures(),
@@ -187,19 +269,31 @@ def costshift_name(threads: int) -> str:
     return f"costshift {threads}t"
 
 
-def proofs(instances: Iterable[Instance], solver: str) -> int:
-    return sum(run.proved for item in instances if (run := item.result(solver)))
+def peer_name(setting: str) -> str:
+    return f"{PEER} {setting}"
+
+
+def shown(value: float | None, key: str, decimals: int = 6) -> str:
+    """A value in the model's own terms."""
+    return str(-value) if key == COST and value is not None else number(value, decimals)
+
+
+def falls_short(value: float | None, rival: float | None, tolerance: float) -> bool:
+    return rival is not None and (value is None or value < rival - tolerance)
 
 
 def contradictions(instance: Instance) -> Iterable[str]:
     """Faults of single runs, and claims that a known assignment disproves."""
-    known = {name: (run.value, 0.0) for name, run in instance.runs.items()}
-    known["the reference"] = (instance.listed("log10_value"), REFERENCE_TOLERANCE)
+    known: dict[str, tuple[float | None, float]]
+    known = {name: (run.value, 0) for name, run in instance.runs.items()}
+    known["the reference"] = (instance.best_known(), instance.reference_tolerance)
+    beyond = "costs below" if instance.key == COST else "values above"
     for name, run in instance.runs.items():
         yield from (f"{name}: {fault}" for fault in run.faults)
         for other, (value, rounding) in known.items():
             if value is not None and value > run.ceiling + run.tolerance + rounding:
-                yield f"{name} rules out values above {run.ceiling:.7f}; {other} has {value:.7f}"
+                claim, found = (shown(each, instance.key, 7) for each in (run.ceiling, value))
+                yield f"{name} rules out {beyond} {claim}; {other} has {found}"
 
 
 def load(path: Path) -> Comparison:
@@ -211,6 +305,7 @@ def load(path: Path) -> Comparison:
         for name, item in data["instances"].items():
             item["runs"] = {solver: Run(**run) for solver, run in item["runs"].items()}
             data["instances"][name] = Instance(**item)
+        data["peer_settings"] = tuple(data.get("peer_settings", UNRECORDED_SETTINGS))
         return Comparison(**data)
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise ValueError(f"{path} is not a result of compare.py: {error}") from error

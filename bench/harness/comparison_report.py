@@ -1,6 +1,18 @@
 """A comparison as Markdown."""
 
-from harness.comparison import FLOOR_SECONDS, PEER, Comparison, Instance, Run, proofs
+from collections.abc import Callable
+
+from harness.comparison import (
+    FLOOR_SECONDS,
+    LOG10,
+    PEER,
+    SLOW_FACTOR,
+    SLOW_SECONDS,
+    Comparison,
+    Instance,
+    Run,
+    shown,
+)
 from harness.text import markdown_table, markdown_text, number
 
 
@@ -10,10 +22,10 @@ def proof_time(run: Run | None) -> str:
     return "failed" if run.status == "failed" else number(run.seconds if run.proved else None)
 
 
-def final_value(run: Run | None) -> str:
+def final_value(run: Run | None, key: str) -> str:
     if run is None:
         return ""
-    return "infeasible" if run.status == "infeasible" else number(run.value, 4)
+    return "infeasible" if run.status == "infeasible" else shown(run.value, key, 4)
 
 
 def family_table(comparison: Comparison) -> str:
@@ -23,7 +35,7 @@ def family_table(comparison: Comparison) -> str:
     groups = [*comparison.families().items(), ("all", list(comparison.instances.values()))]
     rows = [
         [family, str(len(group))]
-        + [str(proofs(group, solver)) for solver in [PEER, *solvers]]
+        + [str(comparison.proofs(group, solver)) for solver in [PEER, *solvers]]
         + [number(comparison.mean_ratio(group, solver)) for solver in solvers]
         for family, group in groups
     ]
@@ -31,19 +43,23 @@ def family_table(comparison: Comparison) -> str:
 
 
 def instance_row(comparison: Comparison, name: str, instance: Instance) -> dict[str, str]:
-    best = instance.best_peer()
-    row = {"instance": name, f"{PEER} s": proof_time(instance.result(PEER))}
+    best = comparison.best_peer(instance)
+    row = {"instance": name, f"{PEER} s": proof_time(comparison.result(instance, PEER))}
     row["setting"] = best[0] if best else ""
     if "daoopt_s" in instance.reference:
         row["daoopt s (listed)"] = instance.reference["daoopt_s"]
     for solver in comparison.solvers:
-        row[f"{solver} s"] = proof_time(instance.result(solver))
+        row[f"{solver} s"] = proof_time(comparison.result(instance, solver))
     for solver in comparison.solvers:
         row[f"ratio, {solver}"] = number(comparison.ratio(instance, solver))
     for solver in [PEER, *comparison.solvers]:
-        row[f"{solver} value"] = final_value(instance.result(solver))
+        row[f"{solver} value"] = final_value(comparison.result(instance, solver), instance.key)
     if "peer_value_20s" in instance.reference:
-        row["20 s value (listed)"] = number(instance.listed("peer_value_20s"), 4)
+        row["20 s value (listed)"] = shown(instance.listed_value("peer_value_20s"), instance.key, 4)
+    if "best" in instance.reference:
+        row["best (listed)"] = shown(instance.best_known(), instance.key, 4)
+    if any(item.key != LOG10 for item in comparison.instances.values()):
+        row["unit"] = "log10" if instance.key == LOG10 else "cost"
     return row
 
 
@@ -58,20 +74,67 @@ def bullets(lines: list[str]) -> str:
     return "\n".join(f"- {markdown_text(line)}" for line in lines) or "None."
 
 
+def summary(comparison: Comparison, solver: str) -> str:
+    standing = comparison.standing(solver)
+
+    def times(instance: Instance) -> str:
+        runs = (comparison.result(instance, each) for each in (solver, PEER))
+        return " against ".join(
+            f"{run.seconds:.2f} s" if run and run.proved else "no proof" for run in runs
+        )
+
+    def value(instance: Instance, owner: str) -> str:
+        run = comparison.result(instance, owner)
+        return shown(run.value, instance.key) if run and run.value is not None else "no assignment"
+
+    def values(instance: Instance) -> str:
+        return f"{value(instance, solver)} against {value(instance, PEER)}"
+
+    def shortfall(instance: Instance) -> str:
+        return f"{value(instance, solver)} against {shown(instance.best_known(), instance.key)}"
+
+    def item(title: str, names: list[str], detail: Callable[[Instance], str]) -> str:
+        lines = (markdown_text(f"{name}: {detail(comparison.instances[name])}") for name in names)
+        return "\n  - ".join([f"- {title}: {len(names)}", *lines])
+
+    slow = f"Proofs in over {SLOW_FACTOR} times {PEER}'s time and over {SLOW_SECONDS} s longer"
+    lines = [
+        f"## Summary: {solver} against {PEER}\n",
+        f"- Instances that both have run: {len(standing.compared)} of {len(comparison.instances)}",
+        f"- Proofs: costshift {len(standing.our_proofs)}, {PEER} {len(standing.peer_proofs)}",
+        item("Proofs that only costshift has", standing.only_our_proofs, times),
+        item(f"Proofs that only {PEER} has", standing.only_peer_proofs, times),
+        item(slow, standing.slow_proofs, times),
+        item(f"Values worse than {PEER}'s", standing.worse_values, values),
+        item(f"Values better than {PEER}'s", standing.better_values, values),
+    ]
+    if listed := len(standing.referenced):
+        lines.append(
+            f"- Reach the reference's best value: "
+            f"costshift {listed - len(standing.we_miss_best)} of {listed}, "
+            f"{PEER} {listed - len(standing.peer_misses_best)} of {listed}"
+        )
+        lines.append(item("Values short of the reference's best", standing.we_miss_best, shortfall))
+    return "\n".join(lines)
+
+
 def markdown(comparison: Comparison) -> str:
     setup = [
         f"limits: {comparison.time_limit:g} s, {comparison.memory_limit / 2**20:g} MiB",
         f"single-thread runs at once: {comparison.jobs}",
+        f"{PEER} settings: {', '.join(comparison.peer_settings)}",
         *(f"{key}: {value}" for key, value in comparison.environment.items()),
     ]
     legend = (
         f"A ratio is the time of {PEER}'s best setting over costshift's, both at least "
         f"{FLOOR_SECONDS} s;\nno proof (`-`) counts as the limit. Families show geometric means. "
-        "Values are log10."
+        "Values are log10\n(higher is better), or costs (lower is better) where the unit says so."
     )
     sections = [
         f"# costshift beside {PEER}",
         bullets(setup),
+        *(summary(comparison, solver) for solver in comparison.solvers),
+        "## Families and instances",
         legend,
         family_table(comparison),
         instance_table(comparison),

@@ -7,9 +7,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from harness import process
-from harness.comparison import TOLERANCE, Run
-from harness.uai import Model
+from harness import process, uai, wcsp
+from harness.comparison import COST, LOG10, TOLERANCE, Run, shown
+
+Model = uai.Model | wcsp.Model
 
 GRACE_SECONDS = 5.0  # between the time limit and the kill
 MEMORY_ALLOWANCE = 1.1
@@ -17,10 +18,25 @@ PEER_ROUNDING = 1e-7 / math.log(10)  # log10 per table: toulbar2's costs have se
 WORKER = Path(__file__).with_name("toulbar2_worker.py")
 
 
+def key_of(model: Model) -> str:
+    return COST if isinstance(model, wcsp.Model) else LOG10
+
+
+def claims(answer: dict[str, Any], key: str) -> tuple[float | None, float | None]:
+    """The value and the bound that a solver reports."""
+    if key == LOG10:
+        return answer.get("log10_value"), answer.get("log10_upper_bound")
+    cost, bound = answer.get("cost"), answer.get("cost_lower_bound")
+    return None if cost is None else -cost, None if bound is None else -bound
+
+
 def judge(model: Model, answer: dict[str, Any], run: Run) -> Run:
     """Fills in `run` from a solver's answer, scoring its assignment afresh."""
     run.status = answer["status"]
-    run.bound = answer.get("log10_upper_bound")
+    key = key_of(model)
+    if key == COST:
+        run.tolerance = 0
+    claimed, run.bound = claims(answer, key)
     run.nodes = answer.get("nodes")
     run.note = answer.get("note", "")
     if answer.get("assignment") is None:
@@ -36,11 +52,15 @@ def judge(model: Model, answer: dict[str, Any], run: Run) -> Run:
         run.faults.append("the tables or the evidence forbid its assignment")
         return run
     run.value = value
-    claimed = answer.get("log10_value")
+    scored = shown(value, key, 7)
     if claimed is not None and abs(claimed - value) > run.tolerance:
-        run.faults.append(f"reports {claimed:.7f} for an assignment that scores {value:.7f}")
+        run.faults.append(
+            f"reports {shown(claimed, key, 7)} for an assignment that scores {scored}"
+        )
     if run.status == "optimal" and (run.bound is None or run.bound > value + 2 * run.tolerance):
-        run.faults.append(f"claims an optimum of {value:.7f} under a bound of {run.bound}")
+        run.faults.append(
+            f"claims an optimum of {scored} with a bound of {shown(run.bound, key, 7)}"
+        )
     return run
 
 

@@ -21,12 +21,12 @@ def plain_path(path: Path) -> Path:
     return path.with_suffix("") if path.suffix.lower() in DECOMPRESSORS else path
 
 
-def find_models(folder: Path) -> dict[str, Path]:
-    """The folder's UAI models by name."""
+def find_models(folder: Path, suffix: str = ".uai") -> dict[str, Path]:
+    """The folder's models of one format, by name."""
     models: dict[str, Path] = {}
     for path in sorted(folder.iterdir()):
         plain = plain_path(path)
-        if plain.suffix.lower() == ".uai" and models.setdefault(plain.stem, path) != path:
+        if plain.suffix.lower() == suffix and models.setdefault(plain.stem, path) != path:
             raise ValueError(f"{models[plain.stem]} and {path} have the same name")
     return models
 
@@ -52,6 +52,19 @@ def read_evidence(model: Path) -> dict[int, int]:
     return dict(zip(numbers[1::2], numbers[2::2], strict=True))
 
 
+def check_evidence(evidence: dict[int, int], domains: list[int]) -> None:
+    for variable, value in evidence.items():
+        if not (0 <= variable < len(domains) and 0 <= value < domains[variable]):
+            raise ValueError(f"the evidence {variable}={value} is out of range")
+
+
+def check_assignment(assignment: Sequence[int], domains: list[int]) -> None:
+    if len(assignment) != len(domains) or not all(
+        0 <= value < size for value, size in zip(assignment, domains, strict=True)
+    ):
+        raise ValueError("the assignment does not fit the variables")
+
+
 def log10_of(entry: str) -> float:
     weight = float(entry)
     # Decimal holds entries such as 1e-400, and takes zero to minus infinity.
@@ -67,10 +80,7 @@ class Model:
 
     def score(self, assignment: Sequence[int]) -> float:
         """The log10 value; minus infinity if the tables or the evidence forbid the assignment."""
-        if len(assignment) != len(self.domains) or not all(
-            0 <= value < size for value, size in zip(assignment, self.domains, strict=True)
-        ):
-            raise ValueError("the assignment does not fit the variables")
+        check_assignment(assignment, self.domains)
         if any(assignment[variable] != value for variable, value in self.evidence.items()):
             return -math.inf
         terms = []
@@ -123,9 +133,7 @@ def read_model(path: Path) -> Model:
             if len(table) != math.prod(domains[variable] for variable in scope):
                 raise ValueError(f"table {index} has the wrong size")
         evidence = read_evidence(path)
-        for variable, value in evidence.items():
-            if not (0 <= variable < len(domains) and 0 <= value < domains[variable]):
-                raise ValueError(f"the evidence {variable}={value} is out of range")
+        check_evidence(evidence, domains)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from error
     return Model(domains, scopes, tables, evidence)

@@ -15,7 +15,7 @@ from unittest import mock
 
 import compare
 import targets
-from harness import comparison, process, solvers, uai
+from harness import comparison, process, solvers, uai, wcsp
 from harness.comparison import Comparison, Instance, Run
 from harness.comparison_report import markdown
 from harness.text import parse_size
@@ -24,6 +24,18 @@ from harness.traces import read_traces
 # Not normalised, so a solver that renormalised BAYES files would find another optimum.
 MODEL = "BAYES\n2\n2 3\n2\n1 0\n2 0 1\n2 10 1\n6 1e-400 0 0.1  1000 10 100 # end\n"
 ANSWER = {"status": "optimal", "assignment": [1, 2], "log10_value": 2, "log10_upper_bound": 2}
+# Function 2 reuses the table of function 1, default cost and all. The optimum, 6, is at 0 0 1.
+COSTS = "c 3 2 4 12 # name\n2 2 2\n0 3 0\n-2 0 1 2 2\n0 0 1\n1 1 9\n2 2 1 7 -1\n1 2 0 1\n0 2\n"
+COST_ANSWER = {"status": "optimal", "assignment": [0, 0, 1], "cost": 6, "cost_lower_bound": 6}
+# As the first release wrote it, less the summary, which is not read.
+STORED = """{"format": "costshift-comparison", "format_version": 1, "time_limit": 20.0,
+"memory_limit": 4294967296, "threads": 2, "jobs": 1, "environment": {}, "instances": {"m": {
+"digest": "DIGEST", "reference": {}, "runs": {"toulbar2 default": RUN, "toulbar2 vac": RUN,
+"toulbar2 btd": RUN}}}}""".replace(
+    "RUN",
+    """{"status": "optimal", "seconds": 1.0, "time_limit": 20.0, "value": 2.0, "bound": 2.0,
+"tolerance": 1e-06, "nodes": 0, "peak_bytes": 1, "note": "", "faults": []}""",
+)
 
 
 def needs(module):
@@ -94,6 +106,72 @@ class Scoring(FolderTest):
         self.assertEqual([*map(parse_size, ("4G", "1MiB", "2kB", "7"))], [2**32, 2**20, 2000, 7])
 
 
+class Costs(FolderTest):
+    def test_scores_shared_tables_the_upper_bound_and_evidence(self):
+        path = self.write("c.wcsp", COSTS)
+        assignments = ([0, 0, 1], [0, 0, 0], [1, 0, 1], [0, 1, 0], [1, 1, 1])
+        for evidence, expected in (
+            ("0", [6, 7, 7, 9, math.inf]),
+            ("1 2 0", [math.inf, 7, math.inf, 9, math.inf]),
+        ):
+            self.write("c.wcsp.evid", evidence)
+            model = wcsp.read_model(path)
+            copy = wcsp.read_model(self.write("copy.wcsp", model.wcsp_text()))
+            for each in (model, copy):
+                self.assertEqual([-each.score(values) for values in assignments], expected)
+        self.assertRaises(ValueError, model.score, [0, 0, 2])
+        model.upper_bound = 9
+        self.assertEqual(model.score([0, 1, 0]), -math.inf)
+
+    def test_refuses_broken_models(self):
+        for text, cause in (
+            ("", "ends early"),
+            (COSTS[:-3], "ends early"),
+            (COSTS + "1", "after the last"),
+            (COSTS.replace("1 1 9", "1 2 9"), "value in the domain"),
+            (COSTS.replace("1 1 9", "1 1 0.5"), "whole cost"),
+            (COSTS.replace("1 1 9", "0 0 9"), "two costs"),
+            (COSTS.replace("7 -1", "7 -2"), "shared table"),
+            (COSTS.replace("2 2 2", "2 2 3"), "other domains"),
+            (COSTS.replace("7 -1", "-1 salldiff var 1"), "global"),
+        ):
+            path = self.write("bad.wcsp", text)
+            self.assertRaisesRegex(ValueError, f"bad.wcsp.*{cause}", wcsp.read_model, path)
+
+    def test_one_unit_counts_however_large_the_cost(self):
+        big = 2**60
+        model = wcsp.read_model(
+            self.write("c.wcsp", f"c 1 2 1 {2 * big} 2 1 0 {big} 1 1 {big + 1}")
+        )
+
+        def judge(status, value, cost, bound):
+            answer = {
+                "status": status,
+                "assignment": [value],
+                "cost": cost,
+                "cost_lower_bound": bound,
+            }
+            return solvers.judge(model, answer, Run("failed", 1, 2))
+
+        best, second = judge("optimal", 0, big, big), judge("feasible", 1, big + 1, big)
+        self.assertEqual(best.faults + second.faults, [])
+        self.assertTrue(judge("feasible", 1, big, 0).faults)
+        self.assertTrue(judge("optimal", 1, big + 1, big).faults)
+        item = instance(best, second, key="cost", best=str(big))
+        item.key = "cost"
+        text = Comparison(20, 1, 1, instances={"c": item}).to_json()
+        record = comparison.load(self.write("out.json", text))
+        standing = record.standing("costshift 1t")
+        self.assertEqual((standing.worse_values, standing.we_miss_best), (["c"], ["c"]))
+        self.assertEqual(record.contradictions(), [])
+        self.assertIn(f"| {big} | {big + 1} | {big} | cost |", markdown(record))
+        item.runs["costshift 1t"] = judge("optimal", 1, big + 1, big + 1)
+        self.assertIn(
+            f"costshift 1t rules out costs below {big + 1}; the reference has {big}",
+            list(comparison.contradictions(item)),
+        )
+
+
 class Ratios(unittest.TestCase):
     def test_floors_times_and_counts_timeouts_as_the_limit(self):
         record = Comparison(20, 1, 1)
@@ -109,6 +187,42 @@ class Ratios(unittest.TestCase):
         self.assertEqual([loss.split(",")[0] for loss in record.losses()], ["a|late"])
         self.assertEqual(record.contradictions(), [])
         self.assertIn("| a\\|late | 5.00 | vac | - |", markdown(record))
+
+    def test_summary(self):
+        def found(value):
+            return Run("feasible", 20, 20, value)
+
+        record = Comparison(20, 1, 1, peer_settings=("vac", "vns"))
+        record.instances = {
+            "slow": instance(proof(1), proof(2.1), best="-1"),
+            "within twice": instance(proof(1), proof(1.9), log10_value="-0.99999"),
+            "within 0.2 s": instance(proof(0.01), proof(0.2)),
+            "ours": instance(found(-2), proof(19), best="-1"),
+            "theirs": instance(proof(3), Run("unknown", 20, 20), best="-1"),
+            "vns": instance(found(-3), found(-2), best="-0.5"),
+            "pending": Instance("", {"best": "0"}, {"costshift 1t": proof(1)}),
+        }
+        record.instances["vns"].runs["toulbar2 vns"] = found(-1)
+        expected = """
+- Instances that both have run: 6 of 7
+- Proofs: costshift 4, toulbar2 4
+- Proofs that only costshift has: 1
+  - ours: 19.00 s against no proof
+- Proofs that only toulbar2 has: 1
+  - theirs: no proof against 3.00 s
+- Proofs in over 2 times toulbar2's time and over 0.2 s longer: 1
+  - slow: 2.10 s against 1.00 s
+- Values worse than toulbar2's: 2
+  - theirs: no assignment against -1.000000
+  - vns: -2.000000 against -1.000000
+- Values better than toulbar2's: 1
+  - ours: -1.000000 against -2.000000
+- Reach the reference's best value: costshift 3 of 5, toulbar2 3 of 5
+- Values short of the reference's best: 2
+  - theirs: no assignment against -1.000000
+  - vns: -2.000000 against -0.500000
+"""
+        self.assertIn(expected, markdown(record))
 
     def test_contradictions(self):
         for item in (
@@ -138,19 +252,69 @@ class Comparing(FolderTest):
         return self.enterContext(mock.patch.object(solvers, "run_toulbar2", side_effect=outcomes))
 
     def test_resumes_reuses_and_shortens_later_settings(self):
-        peer = self.fake_peer(proof(3, 2), KeyboardInterrupt, proof(1, 2), proof(2, 2))
+        peer = self.fake_peer(proof(3, 2), KeyboardInterrupt, proof(1, 2), proof(2, 2), proof(2, 2))
         self.assertEqual(self.compare(), 130)
         self.assertEqual(self.compare(), 2)
         self.assertEqual(self.compare("--resume", "--time-limit", "5"), 2)
         self.assertEqual(self.compare("--resume"), 0)
-        self.assertEqual([call.args[3] for call in peer.call_args_list], [20, 3, 3, 1])
+        self.assertEqual([call.args[3] for call in peer.call_args_list], [20, 3, 3, 1, 1])
         saved = self.folder / "out.json"
         self.assertEqual(self.compare("--overwrite", "--reuse-peer", str(saved)), 0)
-        self.assertEqual(peer.call_count, 4)
-        self.assertEqual(len(comparison.load(saved).instances["m"].runs), 5)
+        self.assertEqual(peer.call_count, 5)
+        self.assertEqual(len(comparison.load(saved).instances["m"].runs), 6)
+
+    def test_runs_only_the_chosen_settings_and_threads(self):
+        peer = self.fake_peer(proof(3, 2), Run("feasible", 3, 3, 2), proof(9, 2))
+        self.assertEqual(self.compare("--peer-settings", "vns,vac", "--threads", "1"), 0)
+        solved = [line.split()[2] for line in self.stderr.getvalue().splitlines()]
+        self.assertEqual(solved, ["vac", "vns", "1t"])
+        self.assertEqual(self.compare("--resume", "--threads", "1"), 0)
+        self.assertEqual(self.compare("--resume", "--threads", "1", "--peer-settings", "vac"), 2)
+        self.assertRaises(SystemExit, self.compare, "--peer-settings", "vac,tabu")
+        # Without vac's proof, the shortened run of vns says nothing about the full limit.
+        reuse = ["--overwrite", "--reuse-peer", str(self.folder / "out.json")]
+        self.assertEqual(self.compare(*reuse, "--peer-settings", "vns"), 0)
+        calls = [call.args[2:4] for call in peer.call_args_list]
+        self.assertEqual(calls, [("vac", 20), ("vns", 3), ("vns", 20)])
+        self.assertIn("| m | 9.00 | vns |", (self.folder / "out.md").read_text())
+
+    def test_opens_a_result_that_names_no_settings(self):
+        peer = self.fake_peer(proof(0.5, 2))
+        digest = compare.digest(uai.read_model(self.path).markov_text().encode())
+        stored = STORED.replace("DIGEST", digest)
+        self.write("out.json", stored)
+        reuse = ["--overwrite", "--reuse-peer", str(self.write("stored.json", stored))]
+        for flags in (["--resume"], reuse):
+            self.assertEqual(self.compare(*flags), 0)
+            self.assertIn("| m | 1.00 | default |", (self.folder / "out.md").read_text())
+        peer.assert_not_called()
+        self.assertEqual(self.compare(*reuse, "--peer-settings", "default,vns"), 0)
+        self.assertIn("| m | 0.50 | vns |", (self.folder / "out.md").read_text())
+
+    def test_compares_costs_and_checks_their_reference(self):
+        self.fake_peer(Run("optimal", 1, 20, -6, -6, 0))
+        self.write("m.wcsp", COSTS)
+        flags = ["--overwrite", "--only", "m.wcsp", "--peer-settings", "vns"]
+        for row, status in (("cost\t6", 0), ("log10_value\t6", 2), ("cost\t6.5", 2)):
+            self.write("reference.tsv", f"name\tkey\tbest\nm.wcsp\t{row}\n")
+            self.assertEqual(self.compare(*flags, answer=COST_ANSWER), status)
+        self.assertIn("| 6 | 6 | 6 | 6 | cost |", self.stdout.getvalue())
+        self.assertEqual(self.stderr.getvalue().count("reference.tsv, m.wcsp: "), 2)
+
+    @needs("pytoulbar2")
+    def test_every_setting_of_toulbar2_solves_and_refutes_costs(self):
+        # Four pigeons in three holes: only a search refutes it.
+        pairs = [f"2 {a} {b} 0 3 0 0 1 1 1 1 2 2 1" for b in range(4) for a in range(b)]
+        pigeons = "p 4 3 6 1 3 3 3 3 " + " ".join(pairs)
+        for text, expected in ((COSTS, ("optimal", -6)), (pigeons, ("infeasible", None))):
+            model = wcsp.read_model(self.write("c.wcsp", text))
+            copy = self.write("copy.wcsp", model.wcsp_text())
+            for setting in comparison.PEER_SETTINGS:
+                run = solvers.run_toulbar2(model, copy, setting, 60, 2**30)
+                self.assertEqual((run.status, run.value, run.faults), (*expected, []), run)
 
     def test_fails_on_different_optima(self):
-        self.fake_peer(*[proof(1, 2)] * 3)
+        self.fake_peer(*[proof(1, 2)] * 4)
         wrong = {**ANSWER, "assignment": [0, 2], "log10_value": 0, "log10_upper_bound": 0}
         self.assertEqual(self.compare(answer=wrong), 1)
         self.assertIn("rules out values above 0.0", (self.folder / "out.md").read_text())
@@ -187,6 +351,22 @@ class Plots(FolderTest):
         self.assertFalse(trace.closed)
         trace.add({"seconds": 3, "cost": 5, "cost_lower_bound": 5})
         self.assertTrue(trace.closed)
+
+    @needs("matplotlib")
+    def test_draws_the_proofs_of_the_settings_that_ran(self):
+        import plot
+
+        item = instance(Run("feasible", 20, 20, -7), proof(1, -6), key="cost", best="6")
+        item.key, item.runs["toulbar2 vns"] = "cost", proof(2, -6)
+        record = Comparison(20, 1, 1, instances={"c": item}, peer_settings=("vac", "vns"))
+        for text, label in (
+            (record.to_json(), "toulbar2 (vac, vns): 1"),
+            (STORED, "toulbar2 (default, vac, btd): 1"),
+        ):
+            inputs = plot.Inputs()
+            inputs.read(self.write("comparison.json", text))
+            legend = plot.draw_figures(inputs)["proved"].axes[0].get_legend()
+            self.assertEqual(legend.get_texts()[0].get_text(), label)
 
     @needs("matplotlib")
     def test_draws_four_figures_with_names_as_text(self):

@@ -1,0 +1,108 @@
+"""Reads and scores WCSP models in exact integers, with no code of either solver."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from harness.uai import check_assignment, check_evidence, read_evidence, read_words
+
+
+@dataclass
+class Table:
+    sizes: list[int]
+    default: int
+    costs: dict[tuple[int, ...], int]
+
+
+@dataclass
+class Model:
+    domains: list[int]
+    upper_bound: int  # a total cost at or above it is forbidden
+    scopes: list[list[int]]
+    tables: list[Table]
+    evidence: dict[int, int]
+
+    def score(self, assignment: Sequence[int]) -> float:
+        """Minus the total cost, as an int; minus infinity if the assignment is forbidden."""
+        check_assignment(assignment, self.domains)
+        if any(assignment[variable] != value for variable, value in self.evidence.items()):
+            return -math.inf
+        cost = sum(
+            table.costs.get(tuple(assignment[variable] for variable in scope), table.default)
+            for scope, table in zip(self.scopes, self.tables, strict=True)
+        )
+        return -cost if cost < self.upper_bound else -math.inf
+
+    def wcsp_text(self) -> str:
+        """The model without comments, and with its evidence as tables. Sharing is kept."""
+        functions = len(self.tables) + len(self.evidence)
+        largest = max(self.domains, default=0)
+        lines = [f"model {len(self.domains)} {largest} {functions} {self.upper_bound}"]
+        lines.append(" ".join(map(str, self.domains)))
+        last_use = {id(table): index for index, table in enumerate(self.tables)}
+        shared: dict[int, int] = {}
+        for index, (scope, table) in enumerate(zip(self.scopes, self.tables, strict=True)):
+            head = " ".join(map(str, [*scope, table.default]))
+            if id(table) in shared:
+                lines.append(f"{len(scope)} {head} -{shared[id(table)]}")
+                continue
+            arity = len(scope)
+            if last_use[id(table)] > index:
+                shared[id(table)], arity = len(shared) + 1, -arity
+            lines.append(f"{arity} {head} {len(table.costs)}")
+            lines += [" ".join(map(str, [*values, cost])) for values, cost in table.costs.items()]
+        for variable, value in self.evidence.items():
+            lines.append(f"1 {variable} {self.upper_bound} 1\n{value} 0")
+        return "\n".join(lines) + "\n"
+
+
+def integer(words: Iterator[str], what: str, low: float = 0, high: float = math.inf) -> int:
+    word = next(words, None)
+    if word is None:
+        raise ValueError("the file ends early")
+    if not (word.removeprefix("-").isdecimal() and low <= int(word) <= high):
+        raise ValueError(f"expected {what}, found '{word}'")
+    return int(word)
+
+
+def read_table(words: Iterator[str], sizes: list[int], shared: list[Table]) -> Table:
+    default = integer(words, "a default cost (global cost functions are not supported)")
+    count = integer(words, "a number of tuples, or minus a shared table's", -len(shared))
+    if count < 0:
+        table = shared[-count - 1]
+        # Up to arity 3, both solvers ignore the default cost of a function that reuses a table.
+        if table.sizes != sizes or (len(sizes) > 3 and table.default != default):
+            raise ValueError(f"shared table {-count} has other domains or another default cost")
+        return table
+    table = Table(sizes, default, {})
+    for _ in range(count):
+        values = tuple(integer(words, "a value in the domain", 0, size - 1) for size in sizes)
+        cost = integer(words, "a whole cost >= 0")
+        if table.costs.setdefault(values, cost) != cost:
+            raise ValueError(f"the tuple {values} has two costs")
+    return table
+
+
+def read_model(path: Path) -> Model:
+    words = iter(read_words(path)[1:])  # the first is the problem's name
+    try:
+        variables, _, functions, upper_bound = (
+            integer(words, "a whole number in the header") for _ in range(4)
+        )
+        domains = [integer(words, "a positive domain size", 1) for _ in range(variables)]
+        model = Model(domains, upper_bound, [], [], read_evidence(path))
+        shared: list[Table] = []
+        for _ in range(functions):
+            arity = integer(words, "an arity", -variables, variables)
+            scope = [integer(words, "a variable", 0, variables - 1) for _ in range(abs(arity))]
+            model.scopes.append(scope)
+            model.tables.append(read_table(words, [domains[index] for index in scope], shared))
+            if arity < 0:
+                shared.append(model.tables[-1])
+        if next(words, None) is not None:
+            raise ValueError("there is text after the last table")
+        check_evidence(model.evidence, domains)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from error
+    return model
