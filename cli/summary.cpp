@@ -36,7 +36,8 @@ std::string_view verdict(const Result& result, const Options& options) {
 std::string_view advice(const Result& result, const Evidence& evidence, Commands command,
                         const Options& options) {
   if (result.status == Status::kInfeasible) {
-    return evidence.empty() ? "" : "The model may rule out the evidence: check the observations.";
+    const bool is_explained = evidence.empty() || result.conflict;
+    return is_explained ? "" : "The model may rule out the evidence: check the observations.";
   }
   if (result.status == Status::kOptimal && options.solutions == 1) return "";
   if (result.stop_reason != StopReason::kCompleted) return advice_after(result.stop_reason);
@@ -115,6 +116,20 @@ std::string query_text(const Model& model, const Evidence& evidence, const Resul
   return text;
 }
 
+std::string conflict_text(const Model& model, const Evidence& evidence,
+                          const std::vector<int>& conflict) {
+  if (conflict.empty()) return "\nThe model is impossible whatever is observed.\n";
+  std::string text = conflict.size() == 1
+                         ? "\nThis observation cannot hold:\n"
+                         : "\nThese observations cannot all hold, though any fewer could:\n";
+  Assignment observed(model.variable_count());
+  for (const int variable : conflict) {
+    observed[variable] = evidence.at(variable);
+    text += fmt::format("  {}\n", setting_of(model, observed, variable));
+  }
+  return text;
+}
+
 /// Each further solution, by where it differs from the best.
 std::string runners_up(const Model& model, const std::vector<Solution>& solutions) {
   constexpr std::size_t kShownChanges = 6;
@@ -185,6 +200,8 @@ std::string summarise(const Model& model, const Evidence& evidence, const Result
   const std::string_view next_step = advice(result, evidence, command, options);
   if (!next_step.empty()) text += fmt::format("{}\n", next_step);
   text += score_rows(model, result) + effort_rows(result);
+  if (result.conflict && !evidence.empty())
+    text += conflict_text(model, evidence, *result.conflict);
   if (result.solutions.empty()) return text;
   if (result.value_is_exact.has_value()) return text + query_text(model, evidence, result);
   text += assignment_text(model, evidence, result.solutions.front().assignment);

@@ -36,6 +36,8 @@ void from_value(const Value& value, T& member) {
     member = parse_heuristic(std::get<std::string>(value));
   } else if constexpr (std::is_same_v<T, Method>) {
     member = parse_method(std::get<std::string>(value));
+  } else if constexpr (std::is_same_v<T, Search>) {
+    member = parse_search(std::get<std::string>(value));
   } else if constexpr (std::is_same_v<T, Schedule>) {
     member = parse_schedule(std::get<std::string>(value));
   } else if constexpr (std::is_integral_v<T> && !std::is_same_v<T, bool>) {

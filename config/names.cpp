@@ -84,6 +84,10 @@ std::string_view name_of(Schedule schedule) {
   return name_in(config::kScheduleNames, schedule);
 }
 
+std::string_view name_of(Search search) {
+  return name_in(config::kSearchNames, search);
+}
+
 std::string_view name_of(Status status) {
   switch (status) {
     case Status::kOptimal:
@@ -149,6 +153,10 @@ Heuristic parse_heuristic(std::string_view name) {
 
 Method parse_method(std::string_view name) {
   return parse_in<Method>(config::kMethodNames, "method", name);
+}
+
+Search parse_search(std::string_view name) {
+  return parse_in<Search>(config::kSearchNames, "search", name);
 }
 
 Schedule parse_schedule(std::string_view name) {

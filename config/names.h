@@ -12,6 +12,7 @@ inline constexpr std::array<std::string_view, 6> kHeuristicNames = {
 inline constexpr std::array<std::string_view, 6> kMethodNames = {"be", "mbe",  "mbe-mm",
                                                                  "lp", "fglp", "jglp"};
 inline constexpr std::array<std::string_view, 2> kScheduleNames = {"annealed", "paper"};
+inline constexpr std::array<std::string_view, 3> kSearchNames = {"auto", "and-or", "dynamic"};
 
 inline constexpr std::array<std::string_view, 14> kFormatNames = {
     "uai", "lg",  "ergo", "erg", "bif", "xmlbif", "wcsp",

@@ -1,10 +1,9 @@
 #include "engine/beliefs.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 #include <numeric>
 
+#include "platform/parallel.h"
 #include "tables/kernels.h"
 
 namespace costshift {
@@ -71,7 +70,7 @@ void remove_hopeless_values(const TableSet& tables, double cutoff, ValueSet& val
                             const Stop& stop) {
   const std::vector<int>& domains = tables.domains();
   std::vector<std::vector<double>> marginals(tables.count());
-  tbb::parallel_for(0, tables.count(), [&](int table) {
+  parallel_for(tables.count(), [&](int table) {
     if (stop.requested()) return;
     single_marginals(tables.scope(table), tables.scores(table).data(), domains, stop,
                      marginals[table]);

@@ -1,10 +1,7 @@
 #include "engine/edge_update.h"
 
-#include <tbb/blocked_range.h>
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
-
 #include "costshift/model.h"
+#include "platform/parallel.h"
 #include "tables/kernels.h"
 
 namespace costshift {
@@ -17,8 +14,8 @@ void to_averaging_shifts(double* marginals, std::size_t count, std::size_t size,
     return to_shifts(marginals, marginals + size, size, {relaxation / 2, relaxation / 2, quantum});
   }
   const double share = 1.0 / count;
-  const auto average = [=](const tbb::blocked_range<std::size_t>& range) {
-    for (double* entry = marginals + range.begin(); entry != marginals + range.end(); ++entry) {
+  const auto average = [=](std::size_t begin, std::size_t end) {
+    for (double* entry = marginals + begin; entry != marginals + end; ++entry) {
       double total = 0;
       for (std::size_t member = 0; member < count; ++member) total += entry[member * size];
       if (total == kImpossible) {
@@ -34,9 +31,8 @@ void to_averaging_shifts(double* marginals, std::size_t count, std::size_t size,
       *entry = balance;
     }
   };
-  const tbb::blocked_range<std::size_t> all(0, size, kGrain);
-  if (!all.is_divisible()) return average(all);
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(all, average); });
+  if (size <= kGrain) return average(0, size);
+  parallel_ranges(size, kGrain, average);
 }
 
 }  // namespace costshift

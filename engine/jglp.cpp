@@ -1,13 +1,12 @@
 #include "engine/jglp.h"
 
-#include <tbb/parallel_for.h>
-
 #include <algorithm>
 #include <utility>
 
 #include "engine/bucket_pass.h"
 #include "engine/mbe_mm.h"
 #include "graph/join_graph.h"
+#include "platform/parallel.h"
 #include "tables/kernels.h"
 
 namespace costshift {
@@ -48,7 +47,7 @@ std::shared_ptr<TableSet> fill_clusters(const MiniBuckets& buckets, const TableS
   std::vector<Scope> scopes(buckets.count());
   for (int node = 0; node < buckets.count(); ++node) scopes[node] = buckets[node].scope;
   auto clusters = std::make_shared<TableSet>(tables, std::move(scopes));
-  tbb::parallel_for(0, buckets.count(), [&](int node) {
+  parallel_for(buckets.count(), [&](int node) {
     if (stop.requested()) return;
     std::vector<Operand> operands;
     for (const int table : buckets[node].tables) {

@@ -15,7 +15,7 @@ using ConflictGraph = boost::adjacency_list<boost::setS, boost::vecS, boost::und
 
 constexpr double kCallEntries = 64;  // what a visit to a table costs beyond its entries
 constexpr double kRegionEntries = 1 << 17;
-constexpr double kMostRegions = 128;
+constexpr double kMostRegions = 1024;
 
 /// Variables are in pseudo-tree order, so tables that end in nearby variables are near each other.
 std::vector<int> assign_regions(const TableSet& tables, const std::vector<EdgeUpdate>& updates) {

@@ -1,17 +1,15 @@
 #include "engine/sweeper.h"
 
-#include <tbb/blocked_range.h>
-#include <tbb/parallel_reduce.h>
-
 #include <algorithm>
 #include <array>
-#include <functional>
+#include <numeric>
 #include <utility>
 
 #include "engine/beliefs.h"
 #include "engine/scratch.h"
 #include "engine/sweep_schedule.h"
 #include "platform/check.h"
+#include "platform/parallel.h"
 
 namespace costshift {
 
@@ -51,15 +49,20 @@ Sweeper::Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const
       inactive_maxima_ += max_entry(tables.scores(table));
     }
   }
-  graph_ = std::make_unique<TaskGraph>(std::move(schedule.tasks));
+  effort_ = effort_of(schedule.tasks);
+  graph_ = std::make_unique<TaskGraph>(repeated(schedule.tasks, kOverlapping));
 }
 
 Sweeper::~Sweeper() = default;
 
-void Sweeper::sweep(const SweepRule& rule) {
+void Sweeper::overlap_sweeps(std::span<const SweepRule> rules) {
   const Assignment probe = kAudit ? decode(tables_, stop_) : Assignment();
   const double probe_score = kAudit ? tables_.score(probe) : 0;
-  graph_->run([&](int task) {
+  const std::size_t tasks_per_sweep = task_starts_.size() - 1;
+  graph_->run([&](int number) {
+    if (number / tasks_per_sweep >= rules.size()) return;
+    const SweepRule& rule = rules[number / tasks_per_sweep];
+    const std::size_t task = number % tasks_per_sweep;
     const std::size_t first = task_starts_[task];
     const std::size_t count = task_starts_[task + 1] - first;
     for (std::size_t step = 0; step < count && !stop_.requested(); ++step) {
@@ -111,17 +114,18 @@ double Sweeper::bound() const {
   constexpr double kTaskEntries = 1 << 16;
   const double average = 16 + tables_.entries() / (tables_.count() + 1.0);
   const auto grain = static_cast<std::size_t>(1 + kTaskEntries / average);
-  const double maxima = tbb::parallel_deterministic_reduce(
-      tbb::blocked_range<std::size_t>(0, active_.size(), grain), 0.0,
-      [&](const tbb::blocked_range<std::size_t>& range, double sum) {
-        for (std::size_t at = range.begin(); at < range.end() && !stop_.requested(); ++at) {
-          sum += max_entry(tables_.scores(active_[at]));
-        }
-        return sum;
-      },
-      std::plus<>());
+  // Fixed groups, added in order, give the same bits on any number of threads.
+  std::vector<double> sums(active_.size() / grain + 1, 0);
+  parallel_for(static_cast<int>(sums.size()), [&](int group) {
+    double sum = 0;
+    const std::size_t end = std::min(active_.size(), (group + 1) * grain);
+    for (std::size_t at = group * grain; at < end && !stop_.requested(); ++at) {
+      sum += max_entry(tables_.scores(active_[at]));
+    }
+    sums[group] = sum;
+  });
   stop_.throw_if_requested();
-  return tables_.constant() + (inactive_maxima_ + maxima);
+  return tables_.constant() + std::accumulate(sums.begin(), sums.end(), inactive_maxima_);
 }
 
 double sweeper_bytes(const TableSet& tables, const std::vector<EdgeUpdate>& updates) {

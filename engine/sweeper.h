@@ -36,14 +36,18 @@ class Sweeper {
   ~Sweeper();
 
   /// Applies every update once.
-  void sweep(const SweepRule& rule);
+  void sweep(const SweepRule& rule) { overlap_sweeps({&rule, 1}); }
+  /// Up to `kOverlapping` sweeps, with the same result as one at a time. Each region goes on to the
+  /// next sweep as soon as its neighbours have caught up.
+  void overlap_sweeps(std::span<const SweepRule> rules);
+  static constexpr int kOverlapping = 4;
   /// The sum of the tables' maxima.
   double bound() const;
 
-  const TableSet& tables() const { return tables_; }
+  TableSet& tables() const { return tables_; }
   /// How many tables take part in a update.
   int active_tables() const { return static_cast<int>(active_.size()); }
-  Effort effort_per_sweep() const { return graph_->effort(); }
+  Effort effort_per_sweep() const { return effort_; }
 
  private:
   struct Member {
@@ -64,6 +68,7 @@ class Sweeper {
   std::vector<Member> members_;
   std::vector<std::size_t> update_starts_{0};
   std::vector<std::size_t> task_starts_{0};
+  Effort effort_;
   std::unique_ptr<TaskGraph> graph_;
   std::unique_ptr<Scratch> scratch_;
   const Stop& stop_;

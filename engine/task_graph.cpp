@@ -1,20 +1,34 @@
 #include "engine/task_graph.h"
 
 #include <tbb/flow_graph.h>
-#include <tbb/task_arena.h>
 
 #include <algorithm>
 #include <deque>
+
+#include "platform/parallel.h"
+#include "platform/task_record.h"
 
 namespace costshift {
 
 using Signal = tbb::flow::continue_msg;
 
 struct TaskGraph::Flow {
-  tbb::flow::graph graph;
+  tbb::task_group_context context{tbb::task_group_context::isolated};
+  tbb::flow::graph graph{context};
   std::deque<tbb::flow::continue_node<Signal>> nodes;
-  std::vector<int> sources;
+  std::vector<Task> tasks;
   const std::function<void(int)>* body = nullptr;
+
+  ForkJoin record;
+  Mark start;
+  std::vector<Mark> ends;
+
+  void run(int task) {
+    if (start.recording == nullptr) return (*body)(task);
+    std::vector<Mark> origins{start};
+    for (const int earlier : tasks[task].after) origins.push_back(ends[earlier]);
+    ends[task] = record.run(origins, [&] { (*body)(task); });
+  }
 };
 
 void TaskGraph::Task::add_table(double entries) {
@@ -35,22 +49,38 @@ Effort effort_of(const std::vector<TaskGraph::Task>& tasks) {
   return effort;
 }
 
+std::vector<TaskGraph::Task> repeated(const std::vector<TaskGraph::Task>& tasks, int times) {
+  const int count = static_cast<int>(tasks.size());
+  std::vector<TaskGraph::Task> all(tasks.size() * times);
+  for (int number = 0; number < all.size(); ++number) {
+    const int first = number - number % count;
+    all[number].effort = tasks[number - first].effort;
+    if (first > 0) all[number].after.push_back(number - count);
+    for (const int earlier : tasks[number - first].after) {
+      all[number].after.push_back(first + earlier);
+      if (number + count < all.size()) all[first + count + earlier].after.push_back(number);
+    }
+  }
+  return all;
+}
+
 TaskGraph::TaskGraph(std::vector<Task> tasks)
     : count_(static_cast<int>(tasks.size())), effort_(effort_of(tasks)) {
-  if (count_ < 2 || tbb::this_task_arena::max_concurrency() == 1) return;
+  if (effort_.critical_path == effort_.work || count_ < 2 || concurrency() == 1) return;
 
   flow_ = std::make_unique<Flow>();
   for (int task = 0; task < count_; ++task) {
     auto& node = flow_->nodes.emplace_back(flow_->graph, [flow = flow_.get(), task](Signal signal) {
-      (*flow->body)(task);
+      flow->run(task);
       return signal;
     });
     std::vector<int>& after = tasks[task].after;
     std::sort(after.begin(), after.end());
     after.erase(std::unique(after.begin(), after.end()), after.end());
     for (const int earlier : after) tbb::flow::make_edge(flow_->nodes[earlier], node);
-    if (after.empty()) flow_->sources.push_back(task);
   }
+  flow_->tasks = std::move(tasks);
+  flow_->ends.resize(count_);
 }
 
 TaskGraph::~TaskGraph() = default;
@@ -61,8 +91,13 @@ void TaskGraph::run(const std::function<void(int)>& body) {
     return;
   }
   flow_->body = &body;
-  for (const int source : flow_->sources) flow_->nodes[source].try_put({});
-  flow_->graph.wait_for_all();
+  flow_->record.join([&](Mark start) {
+    flow_->start = start;
+    for (int task = 0; task < count_; ++task) {
+      if (flow_->tasks[task].after.empty()) flow_->nodes[task].try_put({});
+    }
+    flow_->graph.wait_for_all();
+  });
 }
 
 }  // namespace costshift

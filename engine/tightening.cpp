@@ -7,7 +7,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "engine/momentum.h"
 #include "platform/stopwatch.h"
 
 namespace costshift {
@@ -20,6 +22,9 @@ constexpr double kCooling = 0.25;  // a cycle's heat falls with this power of it
 constexpr double kLongestDirectedCycle = 150;
 constexpr double kDirectedOvershoot = 0.3;
 constexpr double kOvershoot = 0.9;
+// Momentum would amplify the jolt with which a cycle starts, and keep its end from settling.
+constexpr double kRestAtMomentum = 0.75;
+constexpr double kRestAfterMomentum = 0.2;
 constexpr double kHeatPerSpread = 0.002;  // the least heat, for where plain sweeps gain nothing
 constexpr double kShareOfTimeForSweeps = 0.97;  // the rest lets the last cycle's end be decoded
 
@@ -58,7 +63,7 @@ class Tightening {
       const double before = bound_;
       const bool worth_decoding = done_ + 1 == next_decode;
       if (worth_decoding) next_decode += 1 + done_ / 2;
-      if (!sweep({}, worth_decoding) || before - bound_ < least_gain()) {
+      if (!sweep({SweepRule()}, worth_decoding) || before - bound_ < least_gain()) {
         return TighteningEnd::kConverged;
       }
       if (watch_.seconds() >= plan_.seconds) return TighteningEnd::kOutOfTime;
@@ -67,6 +72,10 @@ class Tightening {
   }
 
   TighteningEnd annealed() {
+    if (plan_.heat) {
+      return cycle(sweeps_left(), *plan_.heat) ? TighteningEnd::kOutOfSweeps
+                                               : TighteningEnd::kConverged;
+    }
     // What the first sweeps gain per table gives the scale of what is left to gain.
     if (!cycle(std::min<double>(kProbeSweeps, sweeps_left()), 0)) return TighteningEnd::kConverged;
     const double heat = std::max((start_ - bound_) / sweeper_.active_tables(),
@@ -106,32 +115,48 @@ class Tightening {
   bool cycle(double sweeps, double heat) {
     const bool directed = plan_.has_direction && sweeps <= kLongestDirectedCycle;
     const double seconds = seconds_left();
+    std::vector<SweepRule> rules;
     for (int step = 1; step <= sweeps; ++step) {
       double rest = 1 - step / sweeps;
       if (!plan_.sweeps || seconds_left() <= 0) rest = std::min(rest, seconds_left() / seconds);
-      if (rest <= 0) return sweep({}, true);
+      if (rest <= 0) {
+        rules.emplace_back();
+        return sweep(rules, true);
+      }
       const Direction direction = !directed       ? Direction::kNone
                                   : step % 2 == 0 ? Direction::kForward
                                                   : Direction::kBackward;
-      if (!sweep({directed ? 0 : heat * rest * rest, directed ? kDirectedOvershoot : kOvershoot,
-                  direction},
-                 false)) {
-        return false;
+      rules.push_back({directed ? 0 : heat * rest * rest,
+                       directed ? kDirectedOvershoot : kOvershoot, direction});
+      if (rules.size() < Sweeper::kOverlapping && has_time_to_overlap()) continue;
+      if (!sweep(std::exchange(rules, {}), false)) return false;
+      if (!plan_.has_momentum || rest > kRestAtMomentum || rest < kRestAfterMomentum) continue;
+      if (momentum_) {
+        momentum_->extrapolate();
+      } else {
+        momentum_.emplace(sweeper_.tables());
       }
     }
-    return true;
+    return rules.empty() || sweep(rules, false);
   }
 
-  bool sweep(const SweepRule& rule, bool worth_decoding) {
-    sweeper_.sweep(rule);
-    ++done_;
+  /// Sweeps that overlap give one bound between them, and a stop would lose it.
+  bool has_time_to_overlap() const {
+    return done_ > 0 && seconds_left() > 8 * Sweeper::kOverlapping * watch_.seconds() / done_;
+  }
+
+  bool sweep(const std::vector<SweepRule>& rules, bool worth_decoding) {
+    sweeper_.overlap_sweeps(rules);
+    done_ += static_cast<int>(rules.size());
     bound_ = sweeper_.bound();
-    return observe_(bound_, worth_decoding) && bound_ != kImpossible;
+    return observe_(static_cast<int>(rules.size()), bound_, worth_decoding) &&
+           bound_ != kImpossible;
   }
 
   Sweeper& sweeper_;
   const TighteningPlan& plan_;
   const SweepObserver& observe_;
+  std::optional<Momentum> momentum_;
   Stopwatch watch_;
   double bound_;
   double start_;

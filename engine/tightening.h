@@ -17,11 +17,15 @@ struct TighteningPlan {
   double convergence = 1e-7;
   /// Whether the updates are the edges of a join graph, along which sweeps can carry costs.
   bool has_direction = false;
+  /// If given, the annealed schedule is one cycle from this temperature.
+  std::optional<double> heat = std::nullopt;
+  /// For that cycle. It pays once sweeps gain little, and overshoots before.
+  bool has_momentum = false;
 };
 
-/// Hears the bound after each sweep, and whether this is a good moment to decode. Returns whether
-/// to go on.
-using SweepObserver = std::function<bool(double bound, bool worth_decoding)>;
+/// Hears the bound after every few sweeps, and whether this is a good moment to decode. Returns
+/// whether to go on.
+using SweepObserver = std::function<bool(int sweeps, double bound, bool worth_decoding)>;
 
 enum class TighteningEnd { kConverged, kOutOfSweeps, kOutOfTime };
 

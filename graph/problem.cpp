@@ -20,14 +20,22 @@ std::size_t Table::bytes() const {
          2 * kAllocationOverhead;
 }
 
+double lowest_possible(std::span<const double> scores) {
+  double lowest = INFINITY;
+  for (const double score : scores)
+    lowest = std::min(lowest, score == kImpossible ? lowest : score);
+  return lowest < INFINITY ? lowest : 0;
+}
+
+double Problem::sum_of_maxima() const {
+  double sum = 0;
+  for (const Table& table : tables) sum += std::ranges::max(table.scores);
+  return constant + sum;
+}
+
 double Problem::lowest_score() const {
   double sum = constant;
-  for (const Table& table : tables) {
-    double lowest = 0;
-    for (const double score : table.scores)
-      lowest = std::min(lowest, score == kImpossible ? 0 : score);
-    sum += lowest;
-  }
+  for (const Table& table : tables) sum += lowest_possible(table.scores);
   return sum;
 }
 

@@ -32,6 +32,8 @@ struct Problem {
 
   int variable_count() const { return static_cast<int>(domains.size()); }
   double score(const Assignment& assignment) const;
+  /// No assignment scores more.
+  double sum_of_maxima() const;
   /// No possible assignment scores less.
   double lowest_score() const;
   std::size_t entries() const;
@@ -45,6 +47,9 @@ inline double entry_count(std::span<const int> scope, std::span<const int> domai
   for (const int variable : scope) count *= domains[variable];
   return count;
 }
+
+/// The lowest entry that is not impossible; zero if there is none.
+double lowest_possible(std::span<const double> scores);
 
 /// Whether two sums of the same entries, in a problem with this constant, differ by rounding only.
 bool is_same_score(double a, double b, double constant);

@@ -37,6 +37,12 @@ void TableSet::allocate() {
   storage_ = Buffer(end);
 }
 
+void TableSet::copy_to(Problem& problem) const {
+  for (int table = 0; table < count(); ++table) {
+    std::ranges::copy(scores(table), problem.tables[table].scores.begin());
+  }
+}
+
 double TableSet::score(const Assignment& assignment) const {
   double total = 0;
   for (int table = 0; table < count(); ++table) {

@@ -33,6 +33,8 @@ class TableSet {
   void add_constant(double amount) { constant_ += amount; }
   double quantum() const { return quantum_; }
 
+  /// Into the problem that it was made from.
+  void copy_to(Problem& problem) const;
   double score(const Assignment& assignment) const;
   std::size_t entries() const { return storage_.size(); }
   std::size_t bytes() const { return entries() * sizeof(double) + count() * kBytesPerTable; }

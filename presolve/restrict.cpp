@@ -142,6 +142,17 @@ Reduced restrict_values(const Problem& problem, const ValueSet& values, const St
   return restriction.finish();
 }
 
+Reduced fix_others(const Problem& problem, const std::vector<char>& is_free,
+                   const Assignment& values, const Stop& stop) {
+  Restriction restriction(problem.domains, stop);
+  for (int variable = 0; variable < problem.variable_count(); ++variable) {
+    restriction.fix(variable, values[variable]);
+    if (is_free[variable] != 0) restriction.keep(variable, problem.domains[variable]);
+  }
+  restriction.add(problem);
+  return restriction.finish();
+}
+
 Reduced drop_eliminated(const Problem& problem, std::vector<Postsolve::Elimination> eliminations,
                         const Stop& stop) {
   std::vector<int> domains = problem.domains;

@@ -19,6 +19,10 @@ Reduced restrict_model(const Model& model, const Evidence& evidence,
 /// The problem on the given values.
 Reduced restrict_values(const Problem& problem, const ValueSet& values, const Stop& stop);
 
+/// The problem on the free variables, with the others as in `values`.
+Reduced fix_others(const Problem& problem, const std::vector<char>& is_free,
+                   const Assignment& values, const Stop& stop);
+
 /// The problem without the eliminated variables, which no table may still hold.
 Reduced drop_eliminated(const Problem& problem, std::vector<Postsolve::Elimination> eliminations,
                         const Stop& stop);

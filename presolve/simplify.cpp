@@ -8,6 +8,7 @@
 #include "presolve/low_degree.h"
 #include "presolve/propagate.h"
 #include "presolve/restrict.h"
+#include "presolve/symmetry.h"
 
 namespace costshift {
 namespace {
@@ -31,6 +32,7 @@ void audit_postsolve(const Problem& source, const Reduced& reduced) {
 Reduced simplify(Problem problem, ValueSet values, const Stop& stop, const PresolveLimits& limits) {
   const Problem source = kAudit ? problem : Problem();
   Reduced reduced{std::move(problem), {}};
+  break_flip_symmetry(reduced.problem, values);
   while (true) {
     propagate_zeros(reduced.problem, values, stop);
     remove_dead_ends(reduced.problem, values, stop, limits.most_compared);

@@ -161,6 +161,9 @@ void add_result(Object& object, const Model& model, const Result& result, bool l
       .add("induced_width", result.induced_width)
       .add("iterations", result.iterations);
   add_assignment(object, model, best);
+  if (result.status == Status::kInfeasible) {
+    object.add_json("conflict", result.conflict ? json_list(*result.conflict) : "null");
+  }
   if (list_solutions || result.solutions.size() > 1) {
     object.add_json("solutions", json_list(result.solutions, [&](const Solution& solution) {
                       return solution_json(model, solution);

@@ -7,7 +7,7 @@ set -euo pipefail
 declare -A groups=(
   [build]="g++ cmake make ninja-build
            libtbb-dev libhwy-dev libboost-graph-dev libboost-iostreams-dev libfmt-dev
-           nlohmann-json3-dev libcli11-dev libpugixml-dev libfast-float-dev
+           nlohmann-json3-dev libcli11-dev libpugixml-dev libfast-float-dev libcadical-dev
            zlib1g-dev liblzma-dev libbz2-dev"
   [test]="libgtest-dev libgmock-dev libbenchmark-dev python3"
   [python]="python3-dev python3-venv ca-certificates"

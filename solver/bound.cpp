@@ -4,6 +4,7 @@
 #include "costshift/solve.h"
 #include "engine/fglp.h"
 #include "engine/lp.h"
+#include "solver/conflict.h"
 #include "solver/stages/eliminate.h"
 #include "solver/stages/prepare.h"
 #include "solver/stages/sizing.h"
@@ -65,8 +66,7 @@ void bound_by_clusters(Run& run, const Reduced& reduced) {
   Trial trial = try_order(current.problem(), *current.order(), plan_clusters, plan,
                           current.incumbent(), run.monitor());
   if (plan.schedule != Schedule::kPaper && !run.incumbent().is_settled()) {
-    compile_clusters(trial.buckets, std::move(trial.clusters),
-                     current.incumbent().through(trial.postsolve), run.monitor());
+    compile_clusters(trial.buckets, std::move(trial.clusters), trial.incumbent, run.monitor());
   }
   note_end(run.watchdog(), trial.end);
 }
@@ -114,7 +114,7 @@ Result bound(const Model& model, const Options& options, const Evidence& evidenc
   Options settings = options;
   if (options.method == Method::kBe) settings.z.reset();
   Run run(model, settings, control);
-  return run.execute([&] {
+  Result result = run.execute([&] {
     reserve_working_copies(model, 1, run.memory());
     const Conditioned reduced =
         condition_model(model, evidence, {}, run.incumbent(), run.monitor());
@@ -125,6 +125,9 @@ Result bound(const Model& model, const Options& options, const Evidence& evidenc
     if (options.method == Method::kJglp) return bound_by_clusters(run, reduced);
     bound_by_elimination(run, reduced);
   });
+  if (result.status == Status::kInfeasible)
+    result.conflict = find_conflict(run, evidence, result.seconds);
+  return result;
 }
 
 }  // namespace costshift

@@ -35,6 +35,7 @@ class Incumbent {
   void announce(Progress::Event event) const;
 
   bool has_solution() const { return score_ != kImpossible; }
+  double score() const { return score_; }
   /// The least score that would count as an improvement.
   double cutoff() const;
   /// The most that an assignment below the cutoff can score.

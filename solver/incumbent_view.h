@@ -31,6 +31,7 @@ class IncumbentView {
   void offer_bound(double bound) const;
 
   double cutoff() const { return incumbent_->cutoff(); }
+  bool has_solution() const { return incumbent_->has_solution(); }
   bool is_settled() const { return incumbent_->is_settled(); }
   Assignment to_model(const Assignment& assignment) const;
 

@@ -26,6 +26,7 @@ class Run {
 
   const Model& model() const { return model_; }
   const Options& options() const { return options_; }
+  const Control& control() const { return control_; }
   const Tuning& tuning() const { return tuning_; }
   int threads() const { return threads_; }
 

@@ -35,6 +35,14 @@ const Parameter& find_parameter(std::string_view name) {
 
 }  // namespace
 
+double Tuning::sweep_work(const Problem& problem) const {
+  double work = 1;
+  for (const Table& table : problem.tables) {
+    work += table.scope.size() * (shifted_table_work + shifted_entry_work * table.scores.size());
+  }
+  return work;
+}
+
 Tuning Tuning::with(const std::vector<std::string>& changes) {
   Tuning tuning;
   for (const std::string_view change : changes) {

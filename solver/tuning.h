@@ -23,13 +23,35 @@
   ROW(share_to_eliminate,   0.15,  1e-6, 10,   "for the MBE-MM pass") \
   ROW(share_to_search,      0.25,  1e-6, 1e6,  "for the AND/OR search") \
   ROW(emphasis,             6,     1,    100,  "factor on the share of a stage that is the only hope") \
+  ROW(neglect,              3,     1,    100,  "divides the provers' shares while no proof is in sight") \
   ROW(stalled_gap,          0.85,  0,    1,    "a round that leaves this much of the gap has stalled") \
-  ROW(rounds_out_of_sight,  1e6,   1,    1e30, "a proof forecast to take this many rounds is out of sight") \
+  ROW(rounds_out_of_sight,  2e6,   1,    1e30, "a proof forecast to take this many rounds is out of sight") \
   ROW(share_of_set_up,      0.7,   0,    10,   "what the next round would spend before its search") \
   ROW(forecast_excess,      3,     0,    100,  "how far forecasts run high, as the cache gains with size") \
   ROW(last_round,           1.5,   0,    100,  "no round starts with less time left than this many of the last") \
   ROW(last_improve,         0.2,   0,    1,    "share of the time then left for local search") \
   ROW(last_improve_stalled, 0.7,   0,    1,    "the same, with no proof in sight") \
+  ROW(share_to_learn,       2,     0,    100,  "for clause learning, while no assignment is known") \
+  ROW(share_to_polish,      0.1,   0,    100,  "for clause learning, to rid the incumbent of a large loss") \
+  /* The dynamic search */ \
+  ROW(share_to_dynamic,     0.3,   0,    100,  "at first") \
+  ROW(share_when_near,      0.7,   0,    100,  "while its bound is near the AND/OR search's") \
+  ROW(least_dynamic,        0.02,  0,    100,  "its share once it has fallen behind") \
+  ROW(most_dynamic,         10,    1e-6, 1e6,  "its share once it has led for some rounds") \
+  ROW(dynamic_near,         1.3,   0,    100,  "its gap over the AND/OR search's that counts as near") \
+  ROW(dynamic_horizon,      1e4,   0,    1e30, "its end is in sight within this many budgets") \
+  ROW(dynamic_restart,      0.7,   0,    1,    "share of its values left at which it starts anew") \
+  /* Cluster pursuit */ \
+  ROW(budget_to_pursue,     2e8,   0,    1e30, "of the first round that tries it") \
+  ROW(share_to_pursue,      0.15,  0,    100,  "at first") \
+  ROW(most_to_pursue,       10,    0,    100,  "its share while it leads") \
+  ROW(pursuit_horizon,      15,    0,    1e30, "its end, or a prover's, is in sight within this many budgets") \
+  ROW(slow_turn,            0.3,   0,    10,   "a turn that closes less of the gap turns momentum on") \
+  ROW(cycles_per_variable,  0.25,  0,    100,  "to add in one turn") \
+  ROW(first_cycle_reach,    60,    3,    1e8,  "variables to visit in looking for one cycle") \
+  ROW(most_triangle_entries, 512,  8,    1e9,  "in a table that it adds") \
+  ROW(cycle_sweeps,         40,    1,    1e6,  "in its first turn") \
+  ROW(cycle_heat,           4,     0,    1e3,  "first temperature of a turn, over the gap per table") \
   /* Sweeps and orders */ \
   ROW(fewest_sweeps,        4,     1,    1e6,  "of FGLP or JGLP in a round") \
   ROW(most_fglp_sweeps,     250,   1,    1e6,  "on one problem; JGLP goes on from where they end") \
@@ -38,8 +60,10 @@
   ROW(far_too_wide,         2,     1,    100,  "an order with this many times the narrowest's bits gets no trial") \
   /* Shares of the memory that is left */ \
   ROW(memory_for_tables,    0.75,  0.01, 1,    "for the heuristic; the rest is for the cache") \
-  ROW(memory_for_trial,     0.2,   1e-9, 0.5,  "for each of two sets of clusters") \
+  ROW(memory_for_trial,     0.2,   1e-9, 0.3,  "for the clusters of each order in a race") \
   ROW(memory_to_improve,    0.15,  0,    0.9,  "for local search") \
+  ROW(memory_for_dynamic,   0.3,   0,    0.9,  "for the dynamic search, at most") \
+  ROW(memory_to_pursue,     0.15,  0,    0.9,  "for cluster pursuit") \
   ROW(memory_for_twins,     0.05,  0,    0.2,  "for the table of merged twins, which is copied") \
   ROW(most_bytes_kept,      0x1p28, 0,   1e18, "of exact messages; beyond, computing twice is as quick") \
   /* Presolve */ \
@@ -71,6 +95,9 @@ struct Tuning {
 
   /// The defaults, but for the `changes`, each "NAME=VALUE". Throws OptionError.
   static Tuning with(const std::vector<std::string>& changes);
+
+  /// Of one sweep of FGLP.
+  double sweep_work(const Problem& problem) const;
 
   PresolveLimits presolve() const {
     return {worth_another_pass, most_extra_entries, most_eliminated,

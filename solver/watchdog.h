@@ -19,6 +19,7 @@ class Watchdog {
   Watchdog(const Stopwatch& watch, std::optional<double> time_limit, const std::stop_token& token,
            std::function<void()> heartbeat);
 
+  Stopwatch::Clock::time_point start() const { return watch_.start(); }
   double seconds() const { return watch_.seconds(); }
   double seconds_left() const { return time_limit_ - seconds(); }
 

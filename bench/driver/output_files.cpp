@@ -116,6 +116,18 @@ std::string results_json(const Results& results, const Machine& machine) {
       for (const Run& run : cell.runs) runs.push_back(run_record(series, cell.threads, run));
     }
   }
+  Record projections = Record::array();
+  for (const Projected& row : project(results, machine.cores)) {
+    projections.push_back({{"model", row.series->model},
+                           {"workload", row.series->workload->name},
+                           {"cores", row.cores},
+                           {"bytes_per_second", results.bandwidth},
+                           {"projected_seconds", or_null(row.seconds)},
+                           {"projected_speedup", or_null(row.speedup)},
+                           {"serial_share", or_null(row.serial_share)},
+                           {"relative_nodes", or_null(row.relative_nodes)},
+                           {"measured_seconds", or_null(row.measured_seconds)}});
+  }
   const Record record = {{"format", "costshift-bench"},
                          {"format_version", 1},
                          {"machine", machine_record(machine)},
@@ -123,7 +135,8 @@ std::string results_json(const Results& results, const Machine& machine) {
                          {"contradictions", results.contradictions},
                          {"fingerprint", or_null(fingerprint(results))},
                          {"summaries", summaries},
-                         {"runs", runs}};
+                         {"runs", runs},
+                         {"projections", projections}};
   return record.dump(1, ' ', true, Record::error_handler_t::replace) + '\n';
 }
 

@@ -101,13 +101,31 @@ std::string scaling_table(const std::vector<Summary>& rows) {
       kProjectedThreads, align(lines));
 }
 
+std::string projection_table(const Results& results, const Machine& machine) {
+  std::vector<Line> lines = {{"model", "workload", "cores", "seconds", "speed-up", "serial",
+                              "relative nodes", "measured seconds"}};
+  for (const Projected& row : project(results, machine.cores)) {
+    lines.push_back({printable(row.series->model), printable(row.series->workload->name),
+                     fmt::to_string(row.cores), show_fixed(row.seconds, 3),
+                     show_fixed(row.speedup, 1), show_percent(row.serial_share),
+                     show_fixed(row.relative_nodes, 2), show_fixed(row.measured_seconds, 3)});
+  }
+  if (lines.size() == 1) return {};
+  return fmt::format(
+      "\nA projection, not a measurement: recorded whole runs, replayed on simulated cores "
+      "that share {:g} GB/s.\n\n{}",
+      results.bandwidth / 1e9, align(lines));
+}
+
 }  // namespace
 
 std::string results_table(const Results& results, const Machine& machine) {
   const std::vector<Summary> rows = summarise(results, machine.cores);
   std::string text = fmt::format("costshift {}, {}, {}, cores: {}\n\n", machine.version,
                                  machine.simd_target, printable(machine.cpu), machine.cores);
-  if (!rows.empty()) text += throughput_table(rows) + scaling_table(rows) + '\n';
+  if (!rows.empty())
+    text +=
+        throughput_table(rows) + scaling_table(rows) + projection_table(results, machine) + '\n';
   if (std::ranges::any_of(rows, &Summary::oversubscribed)) {
     text += "* More threads than cores: the node counts are real, the times say little.\n";
   }

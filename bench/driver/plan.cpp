@@ -128,8 +128,8 @@ Workload workload_of_kind(const JsonNode& kind) {
 }
 
 Workload read_workload(const JsonNode& node, const JsonNode& root, const Plan& plan, int cores) {
-  node.allow_keys(
-      {"name", "kind", "options", "fixed_order", "models", "threads", "repeats", "query"});
+  node.allow_keys({"name", "kind", "options", "fixed_order", "models", "threads", "repeats",
+                   "query", "project"});
   const auto inherited = [&](const std::string& key) {
     return node.find(key) ? node.find(key) : root.find(key);
   };
@@ -162,6 +162,14 @@ Workload read_workload(const JsonNode& node, const JsonNode& root, const Plan& p
   const auto repeats = inherited("repeats");
   workload.repeats =
       repeats ? static_cast<int>(repeats->number(1, kMaxRepeats, true)) : kDefaultRepeats;
+  if (const auto project = inherited("project")) {
+    if (workload.threads.front() != 1)
+      project->fail("a projection needs runs on one thread to compare with");
+    std::set<int> simulated;
+    for (const JsonNode& item : project->items())
+      simulated.insert(static_cast<int>(item.number(2, kMaxBenchThreads, true)));
+    workload.projected_cores.assign(simulated.begin(), simulated.end());
+  }
   return workload;
 }
 
@@ -182,7 +190,8 @@ int Plan::run_count() const {
   int count = 0;
   for (const ModelSpec& model : models) {
     for (const Workload& workload : workloads) {
-      if (workload.runs_on(model.name)) count += workload.repeats * workload.threads.size();
+      if (workload.runs_on(model.name))
+        count += workload.repeats * (workload.threads.size() + workload.projected_cores.size());
     }
   }
   return count;
@@ -190,7 +199,10 @@ int Plan::run_count() const {
 
 int Plan::most_threads() const {
   int most = 1;
-  for (const Workload& workload : workloads) most = std::max(most, workload.threads.back());
+  for (const Workload& workload : workloads) {
+    most = std::max(most, workload.threads.back());
+    for (const int cores : workload.projected_cores) most = std::max(most, cores);
+  }
   return most;
 }
 
@@ -200,8 +212,8 @@ Plan parse_plan(std::string_view text, const std::filesystem::path& file, int co
   if (const auto version = root.find("version"); version && version->json() != 1) {
     version->expected("1, the version that this release reads");
   }
-  root.allow_keys(
-      {"$schema", "version", "models", "workloads", "threads", "repeats", "options", "output"});
+  root.allow_keys({"$schema", "version", "models", "workloads", "threads", "repeats", "options",
+                   "output", "project", "bandwidth"});
   check_defaults(root, cores);
   Plan plan;
   apply_options(root, plan.options);
@@ -211,6 +223,8 @@ Plan parse_plan(std::string_view text, const std::filesystem::path& file, int co
   for (const JsonNode& node : root.require("workloads").items()) {
     add_named(plan.workloads, read_workload(node, root, plan, cores), node);
   }
+  if (const auto bandwidth = root.find("bandwidth"))
+    plan.bandwidth = 1e9 * bandwidth->number(0.001, 1e6, false);
   const auto output = root.find("output");
   plan.output = output ? file.parent_path() / output->text() : file.stem().concat("-results");
   return plan;

@@ -39,6 +39,8 @@ struct Workload {
   int repeats = 1;
   /// The variables that "mmap" maximises.
   std::vector<int> query{};
+  /// Core counts of simulated machines, on each of which a recorded run is replayed.
+  std::vector<int> projected_cores{};
 
   bool sums() const { return kind == "marginals" || kind == "partition" || kind == "mmap"; }
   bool runs_on(const std::string& model) const;
@@ -52,6 +54,8 @@ struct Plan {
   /// Common to all workloads, and used to find each model's order.
   Options options;
   std::filesystem::path output;
+  /// Of the simulated machines' memory, in bytes a second.
+  double bandwidth = 1e11;
 
   int run_count() const;
   int most_threads() const;

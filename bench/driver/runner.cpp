@@ -19,6 +19,7 @@ class Runner {
  public:
   Runner(const Plan& plan, const Hooks& hooks) : plan_(plan), hooks_(hooks) {
     control_.stop = hooks.stop;
+    results_.bandwidth = plan.bandwidth;
   }
 
   Results run() {
@@ -81,30 +82,43 @@ class Runner {
     if (workload.fixed_order && options.order.empty()) options.order = order_of(subject);
     // Thread counts take turns, so that a drift in the machine's speed touches all alike.
     for (int repeat = 0; repeat < workload.repeats; ++repeat) {
-      for (std::size_t cell = 0; cell < workload.threads.size(); ++cell) {
-        const int threads = workload.threads[cell];
-        options.threads = threads;
-        Run run = measure(subject, workload, options, repeat);
-        if (repeat == 0 && cell == 0) results_.series.push_back({subject.name, &workload, {}});
-        std::vector<Cell>& cells = results_.series.back().cells;
-        if (repeat == 0) cells.push_back({threads, {}});
-        cells[cell].runs.push_back(std::move(run));
-        ++done_;
-        hooks_.on_results(results_);
+      for (const bool is_recorded : {false, true}) {
+        const std::vector<int>& counts = is_recorded ? workload.projected_cores : workload.threads;
+        for (std::size_t cell = 0; cell < counts.size(); ++cell) {
+          options.threads = counts[cell];
+          Run run = measure(subject, workload, options, repeat, is_recorded);
+          if (repeat == 0 && cell == 0 && !is_recorded)
+            results_.series.push_back({subject.name, &workload, {}});
+          Series& series = results_.series.back();
+          std::vector<Cell>& cells = is_recorded ? series.recorded : series.cells;
+          if (repeat == 0) cells.push_back({counts[cell], {}});
+          cells[cell].runs.push_back(std::move(run));
+          ++done_;
+          hooks_.on_results(results_);
+        }
       }
     }
   }
 
-  Run measure(Subject& subject, const Workload& workload, const Options& options, int repeat) {
+  Run measure(Subject& subject, const Workload& workload, const Options& options, int repeat,
+              bool is_recorded) {
     const std::string label =
         fmt::format("{}, {} thread{}, repeat {}", workload.name, *options.threads,
                     options.threads == 1 ? "" : "s", repeat + 1);
     announce(subject.name + ": " + label);
-    const auto& [model, evidence] = subject.loaded;
+    const Model& model = subject.loaded.model;
+    const Evidence& evidence = subject.loaded.evidence;
     const Meter meter;
     Run run;
     try {
-      run.result = hooks_.solver(workload, model, options, evidence, control_);
+      const auto solve = [&] {
+        run.result = hooks_.solver(workload, model, options, evidence, control_);
+      };
+      if (is_recorded) {
+        run.replay = replay(record_strands(solve), {*options.threads, plan_.bandwidth});
+      } else {
+        solve();
+      }
     } catch (const MemoryLimitError& error) {
       throw MemoryLimitError(fmt::format("{}: {}: {}", subject.name, workload.name, error.what()),
                              error.largest_z());

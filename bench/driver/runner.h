@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "bench/driver/plan.h"
+#include "bench/driver/replay.h"
 #include "costshift/solve.h"
 
 namespace costshift::bench {
@@ -19,6 +20,8 @@ struct Run {
   std::optional<double> score;
   double cpu_seconds = 0;
   std::optional<std::size_t> peak_bytes;
+  /// Of a recorded run, on as many simulated cores as it had threads.
+  Replay replay{};
 };
 
 /// The repeats of one workload on one model at one thread count.
@@ -33,6 +36,8 @@ struct Series {
   const Workload* workload = nullptr;
   /// By rising thread count; none is empty.
   std::vector<Cell> cells;
+  /// The same for the recorded runs, whose own times mean nothing.
+  std::vector<Cell> recorded{};
 };
 
 /// Points into the Plan that it came from.
@@ -40,6 +45,8 @@ struct Results {
   std::vector<Series> series;
   std::vector<std::string> contradictions;
   bool complete = false;
+  /// As in the plan.
+  double bandwidth = 0;
 };
 
 using Solver = std::function<Result(const Workload&, const Model&, const Options&, const Evidence&,

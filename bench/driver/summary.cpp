@@ -123,7 +123,7 @@ void compare_with(const Summary& base, Summary& row) {
 
 /// Brent's bound on each phase, from its time at one thread and its shape in `row`. Time in no
 /// phase, or in one without a measured critical path, stays serial.
-Figure project(const Cell& one_thread, const Summary& row) {
+Figure brent_bound(const Cell& one_thread, const Summary& row) {
   return median_of(one_thread, [&](const Run& run) {
     double projected = run.result.seconds;
     for (std::size_t phase = 0; phase < kNamedPhases.size(); ++phase) {
@@ -151,7 +151,35 @@ std::vector<Summary> summarise(const Results& results, int cores) {
     const Summary& base = rows[first];
     Summary& widest = rows.back();
     if (base.threads == 1 && widest.threads > 1 && !base.limited && !widest.limited) {
-      widest.projected_speedup = project(series.cells.front(), widest);
+      widest.projected_speedup = brent_bound(series.cells.front(), widest);
+    }
+  }
+  return rows;
+}
+
+std::vector<Projected> project(const Results& results, int real_cores) {
+  const auto nodes = [](const Run& run) { return run.result.nodes; };
+  const auto is_whole = [](const Run& run) {
+    return run.result.stop_reason != StopReason::kTimeLimit;
+  };
+  std::vector<Projected> rows;
+  for (const Series& series : results.series) {
+    const Cell& one_thread = series.cells.front();
+    for (const Cell& cell : series.recorded) {
+      Projected& row = rows.emplace_back();
+      row.series = &series;
+      row.cores = cell.threads;
+      if (!std::ranges::all_of(cell.runs, is_whole) ||
+          !std::ranges::all_of(one_thread.runs, is_whole))
+        continue;
+      row.seconds = median_of(cell, [](const Run& run) { return run.replay.seconds; });
+      row.speedup = quotient(median_of(one_thread, [](const Run& run) { return run.cpu_seconds; }),
+                             row.seconds);
+      row.serial_share = median_of(cell, [](const Run& run) { return run.replay.serial_share; });
+      row.relative_nodes = quotient(median_of(cell, nodes), median_of(one_thread, nodes));
+      const auto real = std::ranges::find(series.cells, cell.threads, &Cell::threads);
+      if (real == series.cells.end() || cell.threads > real_cores) continue;
+      row.measured_seconds = median_of(*real, [](const Run& run) { return run.result.seconds; });
     }
   }
   return rows;

@@ -49,6 +49,18 @@ struct Summary {
 
 std::vector<Summary> summarise(const Results& results, int cores);
 
+/// The medians of the recorded runs at one thread count. Nothing here was measured on that many
+/// cores, except `measured_seconds`.
+struct Projected {
+  const Series* series = nullptr;
+  int cores = 0;
+  Figure seconds, speedup, serial_share, relative_nodes;
+  /// Of whole runs on as many real cores, if there were any.
+  Figure measured_seconds;
+};
+
+std::vector<Projected> project(const Results& results, int real_cores);
+
 /// The nodes of every "search" workload at one thread, if there are any, all repeats agree and
 /// nothing depended on the clock.
 std::optional<std::uint64_t> fingerprint(const Results& results);

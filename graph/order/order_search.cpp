@@ -3,8 +3,6 @@
 // the results of earlier batches, so the thread count changes nothing.
 #include "graph/order/order_search.h"
 
-#include <oneapi/tbb/parallel_for.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -14,6 +12,7 @@
 #include "graph/order/heuristics.h"
 #include "graph/order/measure.h"
 #include "graph/order/refine.h"
+#include "platform/parallel.h"
 
 namespace costshift {
 namespace {
@@ -63,7 +62,7 @@ class OrderSearch {
   template <class Make>
   void compete(int count, const Make& make) {
     std::vector<std::optional<Order>> entrants(count);
-    tbb::parallel_for(0, count, [&](int index) {
+    parallel_for(count, [&](int index) {
       if (stop_.requested()) return;
       Random random(effort_.seed, streams_ + index);
       std::optional<std::vector<int>> order = make(index, random);
@@ -90,7 +89,7 @@ class OrderSearch {
 
   void start_afresh(int first, int last) {
     while (first < last && !stop_.requested()) {
-      const int batch = std::min(kBatch, last - first);
+      const int batch = std::min(std::max(kBatch, effort_.threads), last - first);
       const int fills = effort_.min_fill ? batch : 0;
       const int walks = !effort_.min_fill ? batch : effort_.breadth_first ? 1 + fills / 4 : 0;
       const double bit_limit = leaders_.size() < lineages_ ? std::numeric_limits<double>::infinity()
@@ -110,11 +109,12 @@ class OrderSearch {
 
   void refine(int trials) {
     if (trials == 0) return;
+    const int width = std::max(lineages_, std::min(effort_.threads, trials));
     const int generations = std::clamp(trials / (4 * lineages_), 1, kMaxGenerations);
     const std::int64_t trial_work = kTrialWork * graph_.size() * leaders_[0].width;
-    const std::int64_t work = trial_work / (generations * lineages_) * trials;
+    const std::int64_t work = trial_work / (generations * width) * trials;
     for (int generation = 0; generation < generations; ++generation) {
-      compete(lineages_, [&](int index, Random& random) -> std::optional<std::vector<int>> {
+      compete(width, [&](int index, Random& random) -> std::optional<std::vector<int>> {
         const Order& parent = leaders_[index % leaders_.size()];
         if (parent.log2_entries > kMaxRefinedBits) return std::nullopt;
         return refine_order(graph_, parent.variables, work, random, stop_);

@@ -28,10 +28,12 @@ struct OrderEffort {
   bool breadth_first = true;
   /// Without min-fill, each trial is one breadth-first order, and none is refined.
   bool min_fill = true;
+  /// Orders to work on at once. More leave less work for each, so they change the result.
+  int threads = 1;
 };
 
 /// The best order found, by `log2_entries` and then `height`. Runs in the caller's TBB arena, with
-/// the same result at any thread count. A stop costs quality: the result is still an order.
+/// the same result at any concurrency. A stop costs quality: the result is still an order.
 Order search_order(const Problem& problem, const OrderEffort& effort, const Stop& stop);
 
 /// Measures a permutation of the variables in near-linear time, however wide it is.

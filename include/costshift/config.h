@@ -100,6 +100,7 @@ std::string nearest_name(std::string_view word, const std::vector<std::string>& 
 std::string_view name_of(Heuristic heuristic);
 std::string_view name_of(Method method);
 std::string_view name_of(Schedule schedule);
+std::string_view name_of(Search search);
 std::string_view name_of(Status status);
 std::string_view name_of(SumStatus status);
 std::string_view name_of(StopReason reason);
@@ -109,6 +110,7 @@ std::string_view name_of(Phase phase);
 Heuristic parse_heuristic(std::string_view name);
 Method parse_method(std::string_view name);
 Schedule parse_schedule(std::string_view name);
+Search parse_search(std::string_view name);
 
 /// The bytes in a size such as "4096", "512MiB" or "1.5G". K, M, G and T, alone or with "iB", are
 /// powers of 1024; with "B", powers of 1000. Throws OptionError.

@@ -20,6 +20,13 @@ enum class Schedule {
   kPaper,     ///< The paper's plain averaging, under which no update raises the bound.
 };
 
+/// Which complete search proves the optimum.
+enum class Search {
+  kAuto,     ///< Both, each with the share that its progress earns.
+  kAndOr,    ///< AND/OR branch and bound under a mini-bucket heuristic.
+  kDynamic,  ///< Branch and bound with a dynamic order, and cost shifting at every node.
+};
+
 /// The settings of `solve`, `bound` and `describe`. An empty optional leaves the choice to the
 /// solver.
 struct Options {
@@ -68,6 +75,8 @@ struct Options {
   /// For a sum that is not exact: about how many samples to draw from each proposal, or 0 for none.
   /// Default: as time allows.
   std::optional<std::uint64_t> samples{};
+  /// A named heuristic, or more than one solution, needs the AND/OR search.
+  Search search = Search::kAuto;
 };
 
 /// Throws OptionError, naming the option, if a value is out of range.

@@ -85,6 +85,9 @@ struct Result {
   /// Empty, unless the solver caught itself in a fault. The solutions are then still scored on the
   /// model, but no bound or proof is claimed.
   std::string internal_error{};
+  /// If infeasible: variables whose observations cannot all hold, though without any one of them
+  /// the rest could. Empty if the model itself is impossible; none if a limit came first.
+  std::optional<std::vector<int>> conflict{};
   /// For marginal MAP, where a score is itself a sum: whether that is exact, or only estimated.
   std::optional<bool> value_is_exact{};
 };

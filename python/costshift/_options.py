@@ -20,6 +20,7 @@ class Options(TypedDict, total=False):
     memory_limit: int | str | None
     seed: int
     heuristic: Literal["auto", "mbe", "mbe-mm", "fglp+mbe", "jglp", "fglp+jglp+mbe-mm"]
+    search: Literal["auto", "and-or", "dynamic"]
     method: Literal["be", "mbe", "mbe-mm", "lp", "fglp", "jglp"]
     z: int | None
     solutions: int

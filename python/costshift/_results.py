@@ -45,6 +45,10 @@ class Result:
     """The elimination order used, which the option `order` takes."""
     json: str = field(repr=False)
     """The result as the program's `--json` prints it."""
+    conflict: list[Hashable] | None = None
+    """If infeasible: a minimal list of variables whose observations cannot all hold."""
+    internal_error: str | None = None
+    """Set if the solver caught a fault of its own. It then claims no bound."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -123,4 +123,6 @@ def solve_result(model: Model, report: str, order: list[int]) -> Result:
         order=[model._variable_label(variable) for variable in order],
         json=report,
     )
+    if values.get("conflict") is not None:
+        values["conflict"] = [model._variable_label(variable) for variable in values["conflict"]]
     return Result(**{field.name: values.get(field.name) for field in fields(Result)})

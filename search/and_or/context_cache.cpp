@@ -1,6 +1,9 @@
 #include "search/and_or/context_cache.h"
 
 #include <algorithm>
+#include <span>
+
+#include "platform/parallel.h"
 
 namespace costshift {
 
@@ -9,8 +12,25 @@ ContextCache::ContextCache(std::size_t bytes)
       storage_(Buffer::zeroed(line_count_ * sizeof(Line) / sizeof(double))),
       lines_(reinterpret_cast<Line*>(storage_.data())) {}
 
+void ContextCache::take_over(const ContextCache& other, const Stop& stop) {
+  constexpr std::size_t kGrain = 1 << 14;
+  if (!is_on()) return;
+  // Lines keep their order as the cache grows, so each thread writes, and first touches, one range.
+  parallel_ranges(other.line_count_, kGrain, [&](std::size_t begin, std::size_t end) {
+    for (const Line& old : std::span(other.lines_ + begin, end - begin)) {
+      if (stop.requested()) return;
+      for (const Slot& slot : old) {
+        const std::uint64_t header = slot.header;
+        if (header == 0) continue;
+        store({slot.low, slot.high},
+              {std::bit_cast<double>(slot.error.load()), (header & kExact) != 0},
+              (std::uint64_t{1} << work_of(header)) / 2);
+      }
+    }
+  });
+}
+
 bool ContextCache::store(ContextKey key, Outcome outcome, std::uint64_t work) {
-  const auto work_of = [](std::uint64_t header) { return (header >> kWorkShift) & 0xff; };
   auto& [first, second] = line(key);
   const bool second_is_cheaper = work_of(second.header.load(std::memory_order_relaxed)) <
                                  work_of(first.header.load(std::memory_order_relaxed));

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "platform/stop.h"
 #include "tables/buffer.h"
 
 namespace costshift {
@@ -54,12 +55,17 @@ class ContextCache {
   /// `work` is the nodes that the outcome took. Returns whether another context was evicted.
   bool store(ContextKey key, Outcome outcome, std::uint64_t work);
 
+  /// Stores all that another cache holds, on all threads. Nobody else may be using either.
+  void take_over(const ContextCache& other, const Stop& stop);
+
  private:
   // A header holds, from the lowest bit: locked, exact, the bit width of the work, a version.
   static constexpr std::uint64_t kLocked = 1;
   static constexpr std::uint64_t kExact = 2;
   static constexpr int kWorkShift = 2;
   static constexpr int kVersionShift = 10;
+
+  static std::uint64_t work_of(std::uint64_t header) { return (header >> kWorkShift) & 0xff; }
 
   struct Slot {
     bool holds(ContextKey key) const {

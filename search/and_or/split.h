@@ -7,6 +7,8 @@
 #include <mutex>
 #include <vector>
 
+#include "platform/task_record.h"
+
 namespace costshift {
 
 class Worker;
@@ -57,6 +59,8 @@ struct Split {
   std::vector<Choice> solution;
   double floor = kInfiniteError;
   std::uint64_t longest_chain = 0;
+  /// Where each of them stopped working on it, if the run is recorded.
+  std::vector<Mark> marks;
 };
 
 }  // namespace costshift

@@ -8,6 +8,13 @@
 #include "search/and_or/worker.h"
 
 namespace costshift {
+namespace {
+
+void note_arrival(Split& split) {
+  if (const Mark here = mark(); here.recording != nullptr) split.marks.push_back(here);
+}
+
+}  // namespace
 
 void Worker::flush_nodes() {
   team_.add_nodes(counts_.nodes - std::exchange(flushed_nodes_, counts_.nodes));
@@ -17,7 +24,10 @@ void Worker::poll() {
   constexpr std::uint64_t kPollsPerFlush =
       16;  // the total is one cache line that all threads write
   next_poll_ = counts_.nodes + team_.poll_interval();
-  if (counts_.nodes - flushed_nodes_ >= kPollsPerFlush * team_.poll_interval()) flush_nodes();
+  if (counts_.nodes - flushed_nodes_ >= kPollsPerFlush * team_.poll_interval()) {
+    flush_nodes();
+    keep_pace();
+  }
   if (team_.is_halted()) {
     for (const std::uint32_t node : path_) frames_[node].limit = -kInfiniteError;
     return;
@@ -111,9 +121,11 @@ bool Worker::collect_thieves(Frame& frame) {
     const std::lock_guard lock(split.mutex);
     if (split.thieves > 0) {
       split.waiting = this;
+      note_arrival(split);
       return false;
     }
   }
+  follow(split.marks);
   frame.floor = std::min(frame.floor, split.floor);
   if (split.best < frame.best) {
     frame.best = split.best;
@@ -138,6 +150,7 @@ Worker* Worker::report_home() {
     split.solution.swap(trail_);
   }
   split.longest_chain = std::max(split.longest_chain, longest_chain());
+  note_arrival(split);
   return --split.thieves == 0 ? split.waiting : nullptr;
 }
 

@@ -28,10 +28,13 @@ void Team::expect_nodes(double nodes) {
       settings_.memory - space_.bytes() - (most_workers_ + 1) * Worker::bytes(space_);
   const double most = std::max(0.0, std::min(room, settings_.cache_bytes));
   const double wanted = std::min(most, (1024 + nodes * kSlotsPerNode) * ContextCache::kSlotBytes);
-  // A small cache stays in the processor's own. Growing forgets all, so it must be worth that.
+  // A small cache stays in the processor's own.
   if (wanted < 2.0 * cache_.bytes()) return;
-  cache_ = ContextCache();
-  cache_ = ContextCache(static_cast<std::size_t>(std::min(most, 2 * wanted)));
+  const double bytes = std::min(most, 2 * wanted);
+  if (bytes + cache_.bytes() > room) cache_ = ContextCache();  // the two would not fit together
+  ContextCache larger(static_cast<std::size_t>(bytes));
+  larger.take_over(cache_, stop_);
+  cache_ = std::move(larger);
 }
 
 void Team::run(Worker& leader, double node_budget) {

@@ -6,9 +6,9 @@
 #include <mutex>
 #include <vector>
 
+#include "platform/parallel.h"
 #include "platform/stop.h"
 #include "search/and_or/worker.h"
-#include "search/executor.h"
 
 namespace costshift {
 

@@ -1,32 +1,20 @@
 #pragma once
 
 #include <cstdint>
-#include <vector>
 
 #include "graph/random.h"
-#include "search/local/landscape.h"
+#include "search/local/gains.h"
 
+// Small moves at a temperature: what dense models need, where no large region is narrow. Both
+// return the work done.
 namespace costshift {
 
-/// Single-variable moves at a temperature: what dense models need, where no large region is narrow.
-/// The score of every value is kept up to date, so a move that is refused costs next to nothing.
-class Annealer {
- public:
-  explicit Annealer(const Landscape& landscape) : landscape_(landscape) {}
+/// Lets `variable` move.
+std::int64_t anneal_variable(Gains& gains, int variable, double temperature, Assignment& values,
+                             Random& random);
 
-  /// Call whenever anything else has changed `values`. Returns the work done.
-  std::int64_t start(const Assignment& values, double penalty);
-  /// Lets `variable` move. Returns the work done.
-  std::int64_t visit(int variable, double temperature, Assignment& values, Random& random);
-
- private:
-  std::int64_t move(int variable, int value, Assignment& values);
-
-  const Landscape& landscape_;
-  double penalty_ = 0;
-  std::vector<std::size_t> starts_;   // of each variable in `scores_`
-  std::vector<double> scores_;        // of each value, given the other variables
-  std::vector<std::size_t> offsets_;  // of each table's present entry
-};
+/// Lets two variables that must differ trade values. In a permutation, no single move is possible.
+/// The landscape must have such a pair.
+std::int64_t anneal_swap(Gains& gains, double temperature, Assignment& values, Random& random);
 
 }  // namespace costshift

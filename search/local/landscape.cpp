@@ -9,15 +9,13 @@ namespace {
 
 constexpr int kPolishPasses = 6;
 
-/// The least and the greatest finite entry; zeros if there is none.
-std::pair<double, double> finite_range(const Table& table) {
-  double least = -kImpossible;
-  double greatest = kImpossible;
-  for (const double entry : table.scores) {
-    least = std::min(least, entry == kImpossible ? least : entry);
-    greatest = std::max(greatest, entry);
+bool forbids_equal_values(const Table& table, const std::vector<int>& domains) {
+  const std::size_t domain = domains[table.scope[0]];
+  if (table.scope.size() != 2 || domain < 3 || domains[table.scope[1]] != domain) return false;
+  for (std::size_t value = 0; value < domain; ++value) {
+    if (table.scores[value * (domain + 1)] != kImpossible) return false;
   }
-  return least <= greatest ? std::pair(least, greatest) : std::pair(0.0, 0.0);
+  return true;
 }
 
 }  // namespace
@@ -25,9 +23,9 @@ std::pair<double, double> finite_range(const Table& table) {
 Landscape::Landscape(const Problem& problem) : problem_(problem), starts_(size() + 1) {
   for (const Table& table : problem.tables) {
     for (const int variable : table.scope) ++starts_[variable];
-    const auto [least, greatest] = finite_range(table);
-    worst_.push_back(least);
-    penalty_ += 2 * (greatest - least);
+    const double least = worst_.emplace_back(lowest_possible(table.scores));
+    penalty_ += 2 * std::max(0.0, std::ranges::max(table.scores) - least);
+    if (forbids_equal_values(table, problem.domains)) differences_.push_back(&table);
   }
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
   uses_.resize(starts_.back());

@@ -60,6 +60,9 @@ class Landscape {
   /// The work of reading one entry of every table.
   std::int64_t pass_work() const { return 50 + 3 * static_cast<std::int64_t>(uses_.size()); }
 
+  /// The tables of two variables that must differ, as in a permutation.
+  const std::vector<const Table*>& differences() const { return differences_; }
+
   Quality quality(const Assignment& values) const;
   /// The penalised score of each value of `variable`, with the others as in `values`.
   void score_values(int variable, const Assignment& values, double penalty,
@@ -76,6 +79,7 @@ class Landscape {
   std::vector<std::size_t> starts_;
   std::vector<Use> uses_;
   std::vector<double> worst_;  // by table
+  std::vector<const Table*> differences_;
   double penalty_ = 1;
 };
 

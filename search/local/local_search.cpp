@@ -3,13 +3,14 @@
 // Threads meet after every slice of work, and all that they share changes only then.
 #include "search/local/local_search.h"
 
-#include <oneapi/tbb/parallel_for_each.h>
-
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <optional>
 #include <utility>
 
+#include "platform/parallel.h"
+#include "search/local/neighbourhood.h"
 #include "search/local/recipe_book.h"
 
 namespace costshift {
@@ -113,7 +114,8 @@ class LocalSearch::State {
         waiting_.reset();
       }
     }
-    tbb::parallel_for_each(climbers_, [&](Climber& climber) { run_climber(climber, slice, stop); });
+    parallel_for(static_cast<int>(climbers_.size()),
+                 [&](int climber) { run_climber(climbers_[climber], slice, stop); });
     double work = 0;
     for (Climber& climber : climbers_) work += collect(climber);
     return work;
@@ -245,7 +247,9 @@ double LocalSearch::bytes_per_climber(const Problem& problem) {
   constexpr double kRegionBytes = 4 << 20;
   constexpr double kAssignments = 16;  // its own, its outcomes and its part of the population
   const double values = std::accumulate(problem.domains.begin(), problem.domains.end(), 0.0);
-  return kRegionBytes + problem.variable_count() * kAssignments * sizeof(int) +
+  return kRegionBytes +
+         (values > 5.0 * problem.variable_count() ? neighbourhood_bytes(problem) : 0) +
+         problem.variable_count() * kAssignments * sizeof(int) +
          (values + 4.0 * problem.tables.size()) * sizeof(double);
 }
 

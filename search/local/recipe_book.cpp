@@ -19,12 +19,26 @@ constexpr double kHottest = 1.5;
 constexpr double kShareSoftened = 0.85;
 constexpr double kSoftest = 0.7;
 constexpr double kFirmest = 6;
+constexpr double kShareSwapped = 0.7;
+/// Most problems are done within this many walks, for which dearer recipes would not pay.
+constexpr int kPlainWalks = 12;
+constexpr double kLargeDomain = 5;
+constexpr double kShareOfNeighbourhoods = 0.3;
+constexpr double kFewestFreed = 6;
+constexpr double kMostFreed = 24;
+/// Each move of tabu search looks at every value.
+constexpr double kMostScannedValues = 4000;
+constexpr double kShareOfTabu = 0.15;
 
 double log_uniform(double low, double high, Random& random) {
   return low * std::pow(high / low, random.fraction());
 }
 
 }  // namespace
+
+RecipeBook::RecipeBook(const Landscape& landscape) : landscape_(landscape) {
+  for (const int domain : landscape.problem().domains) value_count_ += domain;
+}
 
 RegionShape RecipeBook::draw_shape(Random& random) const {
   const int entries = static_cast<int>(log_uniform(kFewestEntries, kMostEntries, random));
@@ -69,13 +83,46 @@ Recipe RecipeBook::escape(const Assignment& start, std::int64_t walks, Random& r
     recipe.passes = std::clamp(recipe.passes * log_uniform(0.5, 2, random), 1.0, longest);
     return recipe;
   }
-  return {.shake = random.fraction() < kShareAnnealed ? Recipe::Shake::kAnneal
-                                                      : Recipe::Shake::kNoisyRegions,
-          .temperature = draw_loss(start, random) * log_uniform(kCoolest, kHottest, random),
-          .firmness = random.fraction() < kShareSoftened ? log_uniform(kSoftest, kFirmest, random)
-                                                         : -kImpossible,
-          .passes = log_uniform(1, longest, random),
-          .shape = draw_shape(random)};
+  Recipe recipe{.shake = random.fraction() < kShareAnnealed ? Recipe::Shake::kAnneal
+                                                            : Recipe::Shake::kNoisyRegions,
+                .temperature = draw_loss(start, random) * log_uniform(kCoolest, kHottest, random),
+                .firmness = random.fraction() < kShareSoftened
+                                ? log_uniform(kSoftest, kFirmest, random)
+                                : -kImpossible,
+                .passes = log_uniform(1, longest, random),
+                .shape = draw_shape(random)};
+  specialise(recipe, start, walks, random);
+  return recipe;
+}
+
+/// Now and then turns the recipe into one that suits this kind of problem only.
+void RecipeBook::specialise(Recipe& recipe, const Assignment& start, std::int64_t walks,
+                            Random& random) const {
+  const double size = landscape_.size();
+  if (landscape_.differences().size() >= size && random.fraction() < kShareSwapped) {
+    recipe.shake = Recipe::Shake::kSwap;
+    recipe.firmness = -kImpossible;
+    recipe.temperature =
+        draw_gap(start, random) * log_uniform(kCoolest * kCoolest, kHottest, random);
+  } else if (walks < kPlainWalks) {
+    return;
+  } else if (value_count_ > kLargeDomain * size && random.fraction() < kShareOfNeighbourhoods) {
+    recipe.shake = Recipe::Shake::kNeighbourhoods;
+    recipe.size = static_cast<int>(log_uniform(kFewestFreed, kMostFreed, random));
+    recipe.passes = 1;
+  } else if (value_count_ < kMostScannedValues && random.fraction() < kShareOfTabu) {
+    recipe.shake = Recipe::Shake::kTabu;
+    recipe.size = static_cast<int>(log_uniform(8, 16 + size / 5, random));
+  }
+}
+
+/// The scale of a swap: how far apart two values of a variable score, if no clash counts.
+double RecipeBook::draw_gap(const Assignment& start, Random& random) const {
+  std::vector<double> scores;
+  const int variable = random.below(landscape_.size());
+  landscape_.score_values(variable, start, 0, scores);
+  const double gap = std::abs(scores[start[variable]] - scores[random.below(scores.size())]);
+  return gap > 0 ? gap : draw_loss(start, random);
 }
 
 void RecipeBook::reward(const Recipe& recipe) {

@@ -10,7 +10,7 @@ namespace costshift {
 /// Draws recipes: half of them blindly, and half as variations on those that paid lately.
 class RecipeBook {
  public:
-  explicit RecipeBook(const Landscape& landscape) : landscape_(landscape) {}
+  explicit RecipeBook(const Landscape& landscape);
 
   /// A recipe that only descends.
   Recipe descent(Random& random) const;
@@ -20,9 +20,13 @@ class RecipeBook {
 
  private:
   RegionShape draw_shape(Random& random) const;
+  void specialise(Recipe& recipe, const Assignment& start, std::int64_t walks,
+                  Random& random) const;
+  double draw_gap(const Assignment& start, Random& random) const;
   double draw_loss(const Assignment& start, Random& random) const;
 
   const Landscape& landscape_;
+  double value_count_ = 0;
   std::vector<Recipe> paid_;  // the latest last
 };
 

@@ -3,12 +3,19 @@
 #include <algorithm>
 #include <cmath>
 
+#include "search/local/annealer.h"
+#include "search/local/neighbourhood.h"
+
 namespace costshift {
 namespace {
 
 /// A pass of regions costs about as much as this many sweeps of single moves.
 constexpr double kSweepsPerPass = 40;
 constexpr int kVisitsPerStep = 256;
+constexpr int kSwapsPerVisit = 8;
+/// Of tabu search; those of a pass are per variable.
+constexpr int kMovesPerStep = 32;
+constexpr double kMovesPerPass = 2;
 /// A pass that gains less than this share of the penalty has only met rounding errors.
 constexpr double kRounding = 1e-15;
 constexpr double kNoisePerTemperature = 4;
@@ -19,7 +26,7 @@ constexpr int kLongestDescent = 20;
 Walker::Walker(const Landscape& landscape, Random random)
     : landscape_(landscape),
       random_(random),
-      annealer_(landscape),
+      gains_(landscape),
       region_(landscape),
       solver_(landscape) {}
 
@@ -34,12 +41,10 @@ std::int64_t Walker::advance(std::int64_t work, const Stop& stop) {
   work_ = 0;
   while (work_ < work && !finished() && !stop.requested()) {
     if (phase_ == Phase::kShake) {
-      if (recipe_.shake == Recipe::Shake::kAnneal) {
-        anneal();
-      } else {
-        solve_region(nullptr, kNoisePerTemperature * temperature());
-      }
-      if (passes_ >= recipe_.passes) enter(Phase::kDescend);
+      shake(stop);
+      // A region cannot move within a permutation, so there the cooling is all the descent.
+      const bool is_all = recipe_.shake == Recipe::Shake::kSwap;
+      if (passes_ >= recipe_.passes) enter(is_all ? Phase::kFinished : Phase::kDescend);
     } else if (phase_ == Phase::kCross) {
       solve_region(&mate_, 0);
       const bool is_new =
@@ -70,14 +75,40 @@ double Walker::penalty() const {
   return std::min(landscape_.penalty(), recipe_.firmness * recipe_.temperature);
 }
 
+void Walker::shake(const Stop& stop) {
+  if (recipe_.shake == Recipe::Shake::kNoisyRegions) {
+    solve_region(nullptr, kNoisePerTemperature * temperature());
+  } else if (recipe_.shake == Recipe::Shake::kTabu) {
+    search_tabu();
+  } else if (recipe_.shake == Recipe::Shake::kNeighbourhoods) {
+    work_ += improve_neighbourhood(landscape_, recipe_.size, values_, random_, stop);
+    passes_ += 1.0 * recipe_.size / landscape_.size();
+  } else {
+    anneal();
+  }
+}
+
 void Walker::anneal() {
-  if (passes_ == 0) work_ += annealer_.start(values_, penalty());
+  if (passes_ == 0) work_ += gains_.start(values_, penalty());
   const double now = temperature();
   for (int visit = 0; visit < kVisitsPerStep; ++visit) {
-    work_ += annealer_.visit(next_to_anneal_, now, values_, random_);
+    work_ += anneal_variable(gains_, next_to_anneal_, now, values_, random_);
     if (++next_to_anneal_ == landscape_.size()) next_to_anneal_ = 0;
+    for (int swap = 0; recipe_.shake == Recipe::Shake::kSwap && swap < kSwapsPerVisit; ++swap) {
+      work_ += anneal_swap(gains_, now, values_, random_);
+    }
   }
   passes_ += kVisitsPerStep / (kSweepsPerPass * landscape_.size());
+}
+
+void Walker::search_tabu() {
+  if (passes_ == 0) {
+    work_ += gains_.start(values_, penalty());
+    tabu_.start(gains_, values_, recipe_.size);
+  }
+  for (int move = 0; move < kMovesPerStep; ++move) work_ += tabu_.step(gains_, values_, random_);
+  passes_ += kMovesPerStep / (kMovesPerPass * landscape_.size());
+  if (passes_ >= recipe_.passes) values_ = tabu_.best();
 }
 
 void Walker::solve_region(const Assignment* mate, double noise) {

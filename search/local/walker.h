@@ -4,14 +4,15 @@
 
 #include "graph/random.h"
 #include "platform/stop.h"
-#include "search/local/annealer.h"
+#include "search/local/gains.h"
 #include "search/local/region_solver.h"
+#include "search/local/tabu.h"
 
 namespace costshift {
 
 /// How one walk leaves a local optimum and finds another.
 struct Recipe {
-  enum class Shake : char { kNone, kAnneal, kNoisyRegions };
+  enum class Shake : char { kNone, kAnneal, kNoisyRegions, kSwap, kTabu, kNeighbourhoods };
 
   Shake shake = Shake::kNone;
   /// At the start of the shake; it falls to zero.
@@ -21,6 +22,8 @@ struct Recipe {
   double firmness = 1;
   /// The length of the shake, in passes of regions over the problem.
   double passes = 1;
+  /// The tenure of tabu search, or the variables of a neighbourhood.
+  int size = 1;
   RegionShape shape;
 };
 
@@ -43,7 +46,9 @@ class Walker {
   enum class Phase : char { kShake, kDescend, kCross, kDescendAgain, kFinished };
 
   void enter(Phase phase);
+  void shake(const Stop& stop);
   void anneal();
+  void search_tabu();
   void solve_region(const Assignment* mate, double noise);
   void descend(Phase next);
   double temperature() const;
@@ -51,7 +56,8 @@ class Walker {
 
   const Landscape& landscape_;
   Random random_;
-  Annealer annealer_;
+  Gains gains_;
+  Tabu tabu_;
   Region region_;
   RegionSolver solver_;
 

@@ -1,6 +1,8 @@
 #include "solver/stages/improver.h"
 
 #include <algorithm>
+#include <thread>
+#include <utility>
 
 namespace costshift {
 
@@ -18,16 +20,50 @@ IncumbentView Improver::view() {
   return {incumbent_, base_, [this](const Assignment& found) { offer(found); }};
 }
 
+Assignment Improver::best() const {
+  return search_ ? search_->best() : Assignment();
+}
+
 void Improver::offer(const Assignment& assignment) {
-  if (!search_) return incumbent_.offer(base_.postsolve.restore(assignment));
-  if (search_->offer(assignment)) report_best();
+  constexpr std::size_t kMostWaiting = 8;
+  if (search_ && !is_busy_.exchange(true)) {
+    const Release release{is_busy_};
+    if (search_->offer(assignment)) report_best();
+    return;
+  }
+  incumbent_.offer(base_.postsolve.restore(assignment));
+  if (!search_) return;
+  const std::lock_guard lock(mutex_);
+  if (waiting_.size() == kMostWaiting) waiting_.erase(waiting_.begin());
+  waiting_.push_back(assignment);
+}
+
+void Improver::take_waiting() {
+  std::vector<Assignment> offers;
+  {
+    const std::lock_guard lock(mutex_);
+    offers.swap(waiting_);
+  }
+  for (const Assignment& assignment : offers) {
+    if (search_->offer(assignment)) report_best();
+  }
 }
 
 void Improver::improve(double work, const Monitor& monitor) {
+  constexpr double kWorkBetweenOffers = 5e7;
+  monitor.stop.throw_if_requested();
   if (!search_ || incumbent_.is_settled()) return;
   const RunLog::PhaseScope phase(monitor.log, Phase::kLocalSearch);
-  search_->improve(work, monitor.stop, [this] { report_best(); });
-  monitor.log.record_effort(Phase::kLocalSearch, {work, work / climbers_});
+  while (is_busy_.exchange(true)) std::this_thread::yield();  // an offer is being polished
+  const Release release{is_busy_};
+  for (double left = work; left > 0 && !monitor.stop.requested() && !incumbent_.is_settled();) {
+    const double slice = std::min(left, kWorkBetweenOffers * climbers_);
+    take_waiting();
+    search_->improve(slice, monitor.stop, [this] { report_best(); });
+    monitor.log.record_effort(Phase::kLocalSearch, {slice, slice / climbers_});
+    left -= slice;
+  }
+  take_waiting();
   monitor.stop.throw_if_requested();
 }
 

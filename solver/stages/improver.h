@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <mutex>
 #include <optional>
 
@@ -20,13 +21,21 @@ class Improver {
   Improver(const Reduced& base, int climbers, std::uint64_t seed, double share_of_memory,
            Incumbent& incumbent, MemoryLedger& memory);
 
-  /// For the base problem, by way of this object.
+  /// For the base problem, by way of this object. Any thread may offer to it at any time.
   IncumbentView view();
+  /// It may be impossible, or empty. No other stage may be running.
+  Assignment best() const;
   /// Searches for about this much work. Throws Interrupted.
   void improve(double work, const Monitor& monitor);
 
  private:
+  struct Release {
+    std::atomic<bool>& flag;
+    ~Release() { flag = false; }
+  };
+
   void offer(const Assignment& assignment);
+  void take_waiting();
   void report_best();
 
   const Reduced& base_;
@@ -34,6 +43,10 @@ class Improver {
   int climbers_ = 0;
   MemoryLedger::Loan memory_;
   std::optional<LocalSearch> search_;
+  /// Whoever sets it may use the search. Offers that find it set wait to be polished.
+  std::atomic<bool> is_busy_ = false;
+  std::mutex mutex_;
+  std::vector<Assignment> waiting_;
 };
 
 }  // namespace costshift

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/beliefs.h"
+#include "presolve/harden.h"
 #include "presolve/simplify.h"
 #include "presolve/twins.h"
 #include "solver/stages/prepare.h"
@@ -12,26 +13,26 @@
 namespace costshift {
 
 ShrinkingProblem::ShrinkingProblem(Run& run, const Reduced& base, IncumbentView incumbent)
-    : run_(run),
+    : run_(&run),
       problem_(base.problem),
       to_model_(base.postsolve),
       incumbent_(std::move(incumbent)) {}
 
 void ShrinkingProblem::set_order(Order order) {
-  record_order(order, to_model_, run_.options(), run_.log());
+  record_order(order, to_model_, run_->options(), run_->log());
   order_ = std::move(order);
 }
 
 void ShrinkingProblem::choose_order() {
-  set_order(costshift::choose_order(problem_, to_model_, run_.options(), true, run_.monitor()));
+  set_order(costshift::choose_order(problem_, to_model_, run_->options(), true, run_->monitor()));
 }
 
 bool ShrinkingProblem::prune(const TableSet& tables, const Postsolve& postsolve) {
-  if (!run_.may_simplify()) return false;
-  const RunLog::PhaseScope phase(run_.log(), Phase::kSimplify);
-  const Tuning& tuning = run_.tuning();
+  if (!run_->may_simplify()) return false;
+  const RunLog::PhaseScope phase(run_->log(), Phase::kSimplify);
+  const Tuning& tuning = run_->tuning();
   ValueSet hopeful(tables.domains());
-  remove_hopeless_values(tables, incumbent_.cutoff(), hopeful, run_.stop());
+  remove_hopeless_values(tables, incumbent_.cutoff(), hopeful, run_->stop());
   if (hopeful.removed() == 0 || hopeful.removed_share() < tuning.worth_pruning) return false;
 
   std::vector<int> own(tables.domains().size());
@@ -45,21 +46,28 @@ bool ShrinkingProblem::prune(const TableSet& tables, const Postsolve& postsolve)
   }
   incumbent_ = incumbent_.after_pruning();
   const double entries = problem_.entries();
-  advance(simplify(std::move(problem_), std::move(values), run_.stop(), tuning.presolve()));
+  advance(simplify(std::move(problem_), std::move(values), run_->stop(), tuning.presolve()));
   return problem_.entries() <= tuning.markedly_smaller * entries;
 }
 
+void ShrinkingProblem::harden() {
+  if (run_->may_simplify() && costshift::harden(problem_, incumbent_.cutoff(), run_->stop())) {
+    incumbent_ = incumbent_.after_pruning();
+  }
+}
+
 bool ShrinkingProblem::try_to_merge_twins(double entries) {
-  const double fewest = run_.tuning().fewest_twins;
-  if (!run_.may_simplify() || run_.options().z || problem_.variable_count() <= fewest) return false;
-  const RunLog::PhaseScope phase(run_.log(), Phase::kSimplify);
+  const double fewest = run_->tuning().fewest_twins;
+  if (!run_->may_simplify() || run_->options().z || problem_.variable_count() <= fewest)
+    return false;
+  const RunLog::PhaseScope phase(run_->log(), Phase::kSimplify);
   const double most_entries = std::min(
-      entries / fewest, run_.tuning().memory_for_twins * run_.memory().room() / sizeof(double));
-  const Twins twins = find_twins(problem_, most_entries, run_.stop());
+      entries / fewest, run_->tuning().memory_for_twins * run_->memory().room() / sizeof(double));
+  const Twins twins = find_twins(problem_, most_entries, run_->stop());
   if (twins.variables.size() < fewest || twins.work > entries) return false;
-  run_.memory().reserve(4 * sizeof(double) * entry_count(twins.neighbours, problem_.domains),
-                        "merging variables");
-  advance(eliminate_twins(std::move(problem_), twins, run_.stop()));
+  run_->memory().reserve(4 * sizeof(double) * entry_count(twins.neighbours, problem_.domains),
+                         "merging variables");
+  advance(eliminate_twins(std::move(problem_), twins, run_->stop()));
   return true;
 }
 

@@ -9,7 +9,8 @@
 namespace costshift {
 
 /// The problem that the rounds work on. It loses the values that cannot lead to an improvement, and
-/// whatever their loss makes easy to eliminate. Every step throws Interrupted.
+/// whatever their loss makes easy to eliminate. Every step throws Interrupted. A copy goes its own
+/// way.
 class ShrinkingProblem {
  public:
   /// `base` leads to the model, and `incumbent` is its view.
@@ -17,6 +18,7 @@ class ShrinkingProblem {
 
   /// Costs may be shifted between its tables.
   Problem& problem() { return problem_; }
+  const Problem& problem() const { return problem_; }
   /// For the problem as it is now.
   const IncumbentView& incumbent() const { return incumbent_; }
   const Postsolve& to_model() const { return to_model_; }
@@ -30,13 +32,15 @@ class ShrinkingProblem {
   /// Removes the values that `tables` rule out, and tells whether the problem is markedly smaller.
   /// The tables are a form of the problem, to which `postsolve` leads by renumbering alone.
   bool prune(const TableSet& tables, const Postsolve& postsolve);
+  /// Makes impossible the entries that cannot lead to an improvement.
+  void harden();
   /// Eliminates a large group of twins, if that takes no more than `entries`.
   bool try_to_merge_twins(double entries);
 
  private:
   void advance(Reduced smaller);
 
-  Run& run_;
+  Run* run_;
   Problem problem_;
   Postsolve to_model_;
   IncumbentView incumbent_;

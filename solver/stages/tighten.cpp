@@ -28,8 +28,9 @@ Tightened tighten_tables(TableSet& tables, const std::vector<EdgeUpdate>& update
   };
   bool decoded = false;
   if (!updates.empty() && !incumbent.is_settled()) {
-    outcome.end = tighten(sweeper, plan, [&](double bound, bool worth_decoding) {
-      monitor.log.record_sweep(sweeper.effort_per_sweep());
+    outcome.end = tighten(sweeper, plan, [&](int sweeps, double bound, bool worth_decoding) {
+      for (int sweep = 0; sweep < sweeps; ++sweep)
+        monitor.log.record_sweep(sweeper.effort_per_sweep());
       incumbent.offer_bound(outcome.bound = bound);
       decoded = worth_decoding;
       if (decoded) offer_decoded();
@@ -47,9 +48,7 @@ TableSet run_fglp(Problem& problem, const TighteningPlan& plan, double room,
   const std::vector<EdgeUpdate> updates = fglp_updates(tables, monitor.stop);
   if (sweeper_bytes(tables, updates) > room) return tables;
   tighten_tables(tables, updates, plan, incumbent, monitor);
-  for (int table = 0; table < tables.count(); ++table) {
-    std::ranges::copy(tables.scores(table), problem.tables[table].scores.begin());
-  }
+  tables.copy_to(problem);
   return tables;
 }
 
@@ -81,8 +80,13 @@ Trial try_order(const Problem& problem, Order order,
   Arranged arranged = arrange(problem, order.variables, monitor.stop);
   const TableSet tables(std::exchange(arranged.problem, {}));
   MiniBuckets buckets = plan_buckets(tables);
-  return {run_jglp(buckets, tables, plan, incumbent.through(arranged.postsolve), monitor),
-          std::move(order), arranged.postsolve, std::move(arranged.tree), std::move(buckets)};
+  const IncumbentView own = incumbent.through(arranged.postsolve);
+  return {run_jglp(buckets, tables, plan, own, monitor),
+          std::move(order),
+          arranged.postsolve,
+          own,
+          std::move(arranged.tree),
+          std::move(buckets)};
 }
 
 }  // namespace costshift

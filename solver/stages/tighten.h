@@ -46,6 +46,8 @@ struct Trial : TightenedClusters {
   Order order;
   /// To the problem that was ordered.
   Postsolve postsolve;
+  /// For the problem along this order.
+  IncumbentView incumbent;
   PseudoTree tree;
   MiniBuckets buckets;
 };

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "solver/stages/sizing.h"
+#include "solver/strategies/side_by_side.h"
 
 namespace costshift {
 
@@ -29,8 +30,9 @@ void OrderRace::enter_rivals(double work) {
   const double affordable = work / (tuning.ordered_variable_work * (problem.variable_count() + 1));
   const int trials = options.order_trials.value_or(std::clamp(affordable, 1.0, 1e6));
   const std::uint64_t seed = options.seed + searches_++;
-  Order fill =
-      search_order(problem, {.trials = trials, .seed = seed, .breadth_first = false}, run_.stop());
+  Order fill = search_order(
+      problem, {.trials = trials, .seed = seed, .breadth_first = false, .threads = run_.threads()},
+      run_.stop());
   if (breadth_first_losses_ < tuning.breadth_first_losses) {
     Order walk = search_order(
         problem, {.trials = std::clamp(trials / 2, 4, 16), .seed = seed, .min_fill = false},
@@ -64,20 +66,26 @@ Trial OrderRace::run(double work) {
   const auto plan_buckets = [&](const TableSet& tables) {
     const double room = run_.memory().room();
     const Allowance allowance{bytes_of_clusters(run_.threads()), room * tuning.memory_for_trial,
-                              work / sweeps / tuning.swept_entry_work,
-                              room / std::min(entrants(), 2)};
+                              work / sweeps / tuning.swept_entry_work, room / entrants()};
     return plan_by_entries(tables, run_.options().z, allowance, run_.stop());
   };
 
-  std::optional<Trial> best;
+  std::vector<std::optional<Trial>> trials(entrants_.size());
+  std::vector<std::function<void()>> stages;
+  for (int index = 0; index < entrants(); ++index) {
+    stages.emplace_back([&, index] {
+      trials[index] = try_order(current_.problem(), std::move(entrants_[index].order), plan_buckets,
+                                plan, current_.incumbent(), run_.monitor());
+    });
+  }
+  run_side_by_side(run_, stages);
+
+  Trial* best = nullptr;
   bool breadth_first_is_losing = false;
-  for (Entrant& entrant : entrants_) {
-    if (best && run_.incumbent().is_settled()) break;
-    Trial trial = try_order(current_.problem(), std::move(entrant.order), plan_buckets, plan,
-                            current_.incumbent(), run_.monitor());
-    const bool leads = !best || difficulty(trial) < difficulty(*best);
-    if (leads) best = std::move(trial);
-    if (entrant.is_new_breadth_first) breadth_first_is_losing = !leads;
+  for (int index = 0; index < entrants(); ++index) {
+    const bool leads = best == nullptr || difficulty(*trials[index]) < difficulty(*best);
+    if (leads) best = &*trials[index];
+    if (entrants_[index].is_new_breadth_first) breadth_first_is_losing = !leads;
   }
   breadth_first_losses_ += breadth_first_is_losing ? 1 : 0;
   current_.set_order(best->order);

@@ -1,7 +1,14 @@
 // The `auto` strategy. Most models need very little and a few need everything, and nothing tells
 // them apart in advance. So it works in rounds of growing budget, each of which splits its budget
-// between ordering, tightening, elimination, local search and the proof. Whenever the bound and the
-// incumbent rule out enough values, the problem shrinks and the round starts again.
+// between ordering, tightening, elimination, local search and the two provers. Whenever the bound
+// and the incumbent rule out enough values, the problem shrinks and the round starts again.
+//
+//     FGLP, clause learning -+-+- orders, JGLP ----+- MBE-MM - AND/OR search -+
+//                            | +- local search ----+                          |
+//                            | +- cluster pursuit -+                          |
+//                            +--- dynamic search -----------------------------+
+//
+// Stages that are drawn side by side run at once, or on one thread from top to bottom.
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -9,15 +16,27 @@
 #include "platform/stopwatch.h"
 #include "presolve/arrange.h"
 #include "presolve/simplify.h"
-#include "solver/stages/and_or_prover.h"
-#include "solver/stages/eliminate.h"
+#include "solver/stages/clause_learning.h"
 #include "solver/stages/improver.h"
 #include "solver/stages/sizing.h"
+#include "solver/strategies/and_or_share.h"
+#include "solver/strategies/dynamic_share.h"
 #include "solver/strategies/order_race.h"
+#include "solver/strategies/pursuit_share.h"
+#include "solver/strategies/side_by_side.h"
 #include "solver/strategies/strategies.h"
 
 namespace costshift {
 namespace {
+
+/// Many threads skip the rounds that one thread would finish before they had all joined in.
+double first_budget(const Tuning& tuning, const Problem& problem, int threads) {
+  double budget = std::max(tuning.first_budget, tuning.budget_per_table * problem.tables.size());
+  for (double left = threads; left >= tuning.budget_growth; left /= tuning.budget_growth) {
+    budget *= tuning.budget_growth;
+  }
+  return budget;
+}
 
 class Rounds {
  public:
@@ -27,180 +46,193 @@ class Rounds {
         clamped_score_(base.clamped_score),
         improver_(base, run.options().local_search ? run.threads() : 0, run.options().seed,
                   tuning_.memory_to_improve, run.incumbent(), run.memory()),
+        clauses_(base.problem, improver_.view(), run.memory()),
         current_(run, base, improver_.view()),
         race_(run, current_),
-        budget_(std::max(tuning_.first_budget,
-                         tuning_.budget_per_table * base.problem.tables.size())) {}
+        and_or_(run),
+        dynamic_(run),
+        pursuit_(run),
+        budget_(first_budget(tuning_, base.problem, run.threads())) {}
 
   void run() {
-    if (run_.options().z) refuse_z_if_too_large();
-    while (true) {
+    if (run_.options().z && run_.options().search != Search::kDynamic) refuse_z_if_too_large();
+    for (End end = End::kAgain; end != End::kFinished;) {
       watch_ = Stopwatch();
       spent_ = 0;
-      const End end = round();
-      if (end == End::kFinished) return;
-      if (end == End::kOutOfBudget)
-        budget_ *= std::clamp(rounds_left(), 1.0, tuning_.budget_growth);
+      and_or_.release();
+      end = round();
+      if (end != End::kOutOfBudget) continue;
+      if (rounds_left() <= tuning_.last_round) end = use_time_left();
+      budget_ *= std::clamp(rounds_left(), 1.0, tuning_.budget_growth);
     }
+    if (AndOrProver* prover = and_or_.prover()) prover->rank_solutions(clamped_score_);
   }
 
  private:
   enum class End { kFinished, kAgain, kOutOfBudget };
 
-  Problem& problem() { return current_.problem(); }
-  const Order& order() const { return *current_.order(); }
-  double room() const { return run_.memory().room(); }
   /// How many more rounds like this one the time limit allows.
   double rounds_left() const { return run_.watchdog().seconds_left() / watch_.seconds(); }
+  bool is_exact_affordable() const {
+    return run_.options().search != Search::kDynamic &&
+           and_or_.is_exact_affordable(current_, budget_);
+  }
 
   double spend(double share) {
     spent_ += share * budget_;
     return share * budget_;
   }
 
+  void refuse_z_if_too_large() {
+    current_.choose_order();
+    const TableSet tables(
+        arrange(current_.problem(), current_.order()->variables, run_.stop()).problem);
+    plan_by_z(
+        tables, run_.options().z,
+        {bytes_of_messages(MomentMatching::kMaxMarginals, run_.threads()), run_.memory().room()},
+        run_.stop());
+  }
+
   End round() {
-    if (problem().constant == kImpossible) {
+    if (current_.problem().constant == kImpossible) {
       current_.incumbent().offer_bound(kImpossible);
       return End::kFinished;
     }
-    if (!is_exact_affordable()) {
-      if (shift_and_prune()) return End::kAgain;
-      if (run_.is_answered()) return End::kFinished;
-      if (current_.try_to_merge_twins(2 * budget_)) return End::kAgain;
-    }
-    if (!is_exact_affordable()) race_.enter_rivals(spend(tuning_.share_to_order));
     if (is_exact_affordable()) return eliminate_exactly();
-
-    const Trial trial =
-        race_.run(spend(tuning_.share_to_tighten * race_.entrants()) / race_.entrants());
-    const IncumbentView incumbent = current_.incumbent().through(trial.postsolve);
-    improver_.improve(
-        spend(tuning_.share_to_improve * (is_proof_out_of_sight_ ? tuning_.emphasis : 1)),
-        run_.monitor());
+    if (shift_and_prune()) return End::kAgain;
     if (run_.is_answered()) return End::kFinished;
-    if (current_.prune(*trial.clusters, trial.postsolve)) return End::kAgain;
+    if (current_.try_to_merge_twins(2 * budget_)) return End::kAgain;
+    if (is_exact_affordable()) return eliminate_exactly();
+    learn_clauses(budget_ * (run_.incumbent().has_solution() ? tuning_.share_to_polish
+                                                             : tuning_.share_to_learn));
+    if (run_.is_answered()) return End::kFinished;
+    current_.harden();
 
-    const Allowance allowance{bytes_of_messages(MomentMatching::kMaxMarginals, run_.threads()),
-                              room() * tuning_.memory_for_tables - trial.clusters->bytes(),
-                              spend(tuning_.share_to_eliminate) / tuning_.eliminated_entry_work};
-    const MiniBuckets buckets =
-        plan_by_entries(*trial.clusters, run_.options().z, allowance, run_.stop());
-    is_heuristic_capped_ =
-        allowance.bytes_needed(buckets) > allowance.bytes / 2 || buckets.z() == run_.options().z;
-    return prove(buckets, trial.clusters, trial.tree, incumbent);
-  }
-
-  void refuse_z_if_too_large() {
-    current_.choose_order();
-    const TableSet tables(arrange(problem(), order().variables, run_.stop()).problem);
-    plan_by_z(tables, run_.options().z,
-              {bytes_of_messages(MomentMatching::kMaxMarginals, run_.threads()), room()},
-              run_.stop());
-  }
-
-  double fglp_sweep_work() {
-    double work = 0;
-    for (const Table& table : problem().tables) {
-      work += table.scope.size() *
-              (tuning_.shifted_table_work + tuning_.shifted_entry_work * table.scores.size());
-    }
-    return work;
+    spent_ += dynamic_.prepare(current_, proving_budget());
+    Stop dynamic_stop(&run_.stop());
+    std::atomic<double> static_work = budget_;
+    End end = End::kOutOfBudget;
+    const auto static_side = [&] {
+      if (run_.options().search == Search::kDynamic) {
+        improver_.improve(spend(tuning_.emphasis * improving_share()), run_.monitor());
+      } else {
+        end = tighten_and_search();
+      }
+      static_work = 0;
+      if (end != End::kOutOfBudget) dynamic_stop.request();
+    };
+    const auto dynamic_side = [&] { dynamic_.search(static_work, {dynamic_stop, run_.log()}); };
+    std::vector<std::function<void()>> sides{static_side, dynamic_side};
+    if (dynamic_.leads()) std::swap(sides[0], sides[1]);
+    run_side_by_side(run_, sides);
+    if (dynamic_.prover() != nullptr && dynamic_.prover()->is_finished()) return End::kFinished;
+    if (end == End::kOutOfBudget) review();
+    return end;
   }
 
   /// Returns whether the problem shrank.
   bool shift_and_prune() {
     if (sweeps_since_shrinking_ >= tuning_.most_fglp_sweeps) return false;
     TighteningPlan plan = tightening_plan(run_.options(), INFINITY);
-    const double affordable = spend(tuning_.share_to_shift) / (fglp_sweep_work() + 1e-9);
+    const double affordable =
+        spend(tuning_.share_to_shift) / tuning_.sweep_work(current_.problem());
     plan.sweeps = plan.sweeps.value_or(
         std::min(std::max(affordable, tuning_.fewest_sweeps), tuning_.most_fglp_sweeps));
-    const TableSet tables = run_fglp(problem(), plan, room(), current_.incumbent(), run_.monitor());
+    const TableSet tables = run_fglp(current_.problem(), plan, run_.memory().room(),
+                                     current_.incumbent(), run_.monitor());
     const bool shrank = !run_.is_answered() && current_.prune(tables, {});
     sweeps_since_shrinking_ = shrank ? 0 : sweeps_since_shrinking_ + *plan.sweeps;
     return shrank;
   }
 
-  bool is_exact_affordable() const {
-    if (!current_.order() || order().width > run_.options().z.value_or(order().width)) return false;
-    return std::exp2(order().log2_entries) * tuning_.eliminated_entry_work <= budget_ &&
-           order().log2_entries < bits_that_do_not_fit_;
+  void learn_clauses(double work) {
+    // On most models the first round's other stages find a good assignment, and sooner.
+    if (!has_ended_a_round_ && run_.incumbent().has_solution()) return;
+    clauses_.search(work, improver_.best(), run_.monitor());
+  }
+
+  double proving_budget() const { return budget_ / (is_proof_out_of_sight_ ? tuning_.neglect : 1); }
+  double improving_share() const {
+    return tuning_.share_to_improve * (is_proof_out_of_sight_ ? tuning_.emphasis : 1);
   }
 
   End eliminate_exactly() {
-    current_.set_order(order());
-    Arranged arranged = arrange(problem(), order().variables, run_.stop());
-    const IncumbentView incumbent = current_.incumbent().through(arranged.postsolve);
-    const auto tables = std::make_shared<TableSet>(std::exchange(arranged.problem, {}));
-    const MiniBuckets buckets(tables->domains(), tables->scopes(), {}, run_.stop());
-    const double bytes = elimination_bytes(buckets, MomentMatching::kNone, run_.threads());
-    const bool fits = bytes <= room() * tuning_.memory_for_tables;
-    if (run_.options().solutions == 1 && (!fits || bytes > tuning_.most_bytes_kept)) {
-      LeanMbe pass(buckets, *tables, MomentMatching::kNone, run_.stop());
-      if (pass.bytes_to_decode() <= room()) {
-        eliminate_leanly(pass, room(), incumbent, run_.monitor());
-        return End::kFinished;
-      }
-    }
-    if (fits) return prove(buckets, tables, arranged.tree, incumbent);
-    bits_that_do_not_fit_ = order().log2_entries - 0.5;
-    return End::kAgain;
+    current_.set_order(*current_.order());
+    return and_or_.eliminate_exactly(current_) ? End::kFinished : End::kAgain;
   }
 
-  End prove(const MiniBuckets& buckets, const std::shared_ptr<TableSet>& tables,
-            const PseudoTree& tree, const IncumbentView& incumbent) {
-    record_plan(buckets, tables->bytes() + buckets.message_entries() * sizeof(double), run_.log());
-    const MiniBucketHeuristic heuristic =
-        compile_messages(buckets, tables, MomentMatching::kMaxMarginals, incumbent, run_.monitor());
-    if (run_.is_answered()) return End::kFinished;
-    AndOrProver prover(run_, heuristic, tree, incumbent,
-                       room() - heuristic.bytes() - 2 * buckets.bytes());
-    if (!search(prover)) {
-      if (rounds_left() > tuning_.last_round) return End::kOutOfBudget;
-      // No better heuristic would be ready in time.
-      const double share =
-          is_proof_out_of_sight_ ? tuning_.last_improve_stalled : tuning_.last_improve;
-      improver_.improve(spent_ * rounds_left() * share, run_.monitor());
-      while (!prover.is_finished()) prover.advance(INFINITY);
+  End tighten_and_search() {
+    const double improving = spend(improving_share());
+    spent_ += pursuit_.prepare(current_, budget_, nearest_end_);
+    std::optional<Trial> trial;
+    Stop side_stop(&run_.stop());
+    const auto race = [&] {
+      race_.enter_rivals(spend(tuning_.share_to_order));
+      if (is_exact_affordable()) return side_stop.request();
+      trial = race_.run(spend(tuning_.share_to_tighten * race_.entrants()) / race_.entrants());
+    };
+    run_side_by_side(run_, {race,
+                            [&] {
+                              improver_.improve(improving, {side_stop, run_.log()});
+                            },
+                            [&] { pursuit_.pursue(side_stop); }});
+    if (!trial) return eliminate_exactly();
+
+    pursuit_.review(trial->bound);
+    if (pursuit_.hand_over(current_) || current_.prune(*trial->clusters, trial->postsolve))
+      return End::kAgain;
+    spent_ +=
+        and_or_.compile_and_search(std::move(*trial), budget_, proving_budget(), dynamic_.end());
+    return and_or_.prover() == nullptr || and_or_.prover()->is_finished() ? End::kFinished
+                                                                          : End::kOutOfBudget;
+  }
+
+  void review() {
+    has_ended_a_round_ = true;
+    if (const Prover* prover = and_or_.prover()) {
+      dynamic_.review(*prover, budget_);
     }
-    prover.rank_solutions(clamped_score_);
+    nearest_end_ =
+        std::min(dynamic_.end(), and_or_.prover() ? and_or_.prover()->forecast().end : INFINITY);
+    const double gap = run_.incumbent().gap();
+    is_proof_out_of_sight_ = gap > tuning_.stalled_gap * std::exchange(last_gap_, gap) &&
+                             nearest_end_ > tuning_.rounds_out_of_sight * budget_;
+  }
+
+  /// No better heuristic would be ready in time, so the rest goes to local search and the prover
+  /// that leads.
+  End use_time_left() {
+    const double left = spent_ * rounds_left();
+    learn_clauses(left * (run_.incumbent().has_solution() ? tuning_.last_improve
+                                                          : tuning_.last_improve_stalled));
+    improver_.improve(
+        left * (is_proof_out_of_sight_ ? tuning_.last_improve_stalled : tuning_.last_improve),
+        run_.monitor());
+    Prover* prover = and_or_.prover();
+    if (prover == nullptr || dynamic_.leads()) prover = dynamic_.prover();
+    while (!prover->is_finished()) prover->advance(INFINITY);
     return End::kFinished;
-  }
-
-  /// Searches for the round's share, and beyond if the end seems nearer than the next round's.
-  bool search(Prover& prover) {
-    const double own =
-        budget_ * tuning_.share_to_search * (is_heuristic_capped_ ? tuning_.emphasis : 1);
-    const double next_round = tuning_.share_of_set_up * tuning_.budget_growth * budget_;
-    while (!prover.is_finished()) {
-      const Prover::Forecast forecast = prover.forecast();
-      const bool end_in_sight = forecast.end <= tuning_.forecast_excess * next_round;
-      const double left = (end_in_sight ? own + next_round : own) - prover.work_done();
-      if (left <= 0 || (forecast.next_step > left && forecast.next_step < INFINITY)) {
-        const double gap = prover.bound() - run_.incumbent().cutoff();
-        is_proof_out_of_sight_ = gap > tuning_.stalled_gap * std::exchange(last_gap_, gap) &&
-                                 forecast.end > tuning_.rounds_out_of_sight * next_round;
-        spent_ += prover.work_done();
-        return false;
-      }
-      prover.advance(end_in_sight ? left : 2 * left);
-    }
-    return true;
   }
 
   Run& run_;
   const Tuning& tuning_;
   const double clamped_score_;
   Improver improver_;
+  ClauseLearning clauses_;
   ShrinkingProblem current_;
   OrderRace race_;
+  AndOrShare and_or_;
+  DynamicShare dynamic_;
+  PursuitShare pursuit_;
   /// The work of the round under way.
   double budget_;
   double spent_ = 0;
   Stopwatch watch_;
-  double bits_that_do_not_fit_ = INFINITY;
   double last_gap_ = INFINITY;
+  /// The nearer of the provers' forecasts after the last round.
+  double nearest_end_ = INFINITY;
   bool is_proof_out_of_sight_ = false;
-  bool is_heuristic_capped_ = false;
+  bool has_ended_a_round_ = false;
   int sweeps_since_shrinking_ = 0;
 };
 

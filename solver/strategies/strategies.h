@@ -6,6 +6,9 @@
 // The two ways in which `solve` goes from the conditioned model to a proof.
 namespace costshift {
 
+/// Conditions the model, and takes the way that the options ask for.
+void run_strategy(Run& run, const Evidence& evidence);
+
 /// One order, one of the paper's heuristics, one search.
 void solve_with_named_heuristic(Run& run, const Conditioned& conditioned);
 

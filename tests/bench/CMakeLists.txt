@@ -1,4 +1,4 @@
-costshift_tests(bench costshift_bench nlohmann_json::nlohmann_json)
+costshift_tests(bench costshift_bench costshift_test_support nlohmann_json::nlohmann_json)
 
 # Tests that need matplotlib or pytoulbar2 are skipped where this Python lacks them.
 find_package(Python3 3.11 COMPONENTS Interpreter)

@@ -56,6 +56,19 @@ TEST(SearchSpace, CachesOnlyContextsThatFitAKey) {
   }
 }
 
+TEST(ContextCache, KeepsItsOutcomesWhenItGrows) {
+  ContextCache small(1 << 16);
+  for (std::uint64_t key = 1; key <= 100; ++key)
+    small.store({key, key}, {1.0 * key, key % 2 == 0}, key);
+  ContextCache large(1 << 20);
+  large.take_over(small, Stop());
+  for (std::uint64_t key = 1; key <= 100; ++key) {
+    const Outcome outcome = large.find({key, key}).value_or(Outcome{-1});
+    EXPECT_EQ(outcome.error, key);
+    EXPECT_EQ(outcome.exact, key % 2 == 0);
+  }
+}
+
 TEST(ContextCache, KeepsTheStrongerOutcomeAndEvictsTheCheaper) {
   ContextCache cache(2 * ContextCache::kSlotBytes);
   const auto error_of = [&](ContextKey key) { return cache.find(key).value_or(Outcome{-1}).error; };

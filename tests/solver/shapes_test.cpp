@@ -32,9 +32,13 @@ Options drawn_options(Random& random, int threads) {
        {"most_inspected=2", "most_eliminated=1", "most_extra_entries=8", "most_substituted=16",
         "most_compared=8", "fewest_twins=2", "worth_pruning=0", "most_bytes_kept=0",
         "memory_for_trial=1e-9", "eliminated_entry_work=3000", "most_fglp_sweeps=3",
-        "rounds_out_of_sight=1", "breadth_first_losses=0"}) {
+        "rounds_out_of_sight=1", "breadth_first_losses=0", "budget_to_pursue=0",
+        "share_to_pursue=100", "pursuit_horizon=0.1", "share_to_dynamic=50", "slow_turn=10",
+        "share_to_polish=10"}) {
     if (random.below(4) == 0) options.tune.emplace_back(change);
   }
+  options.search = static_cast<Search>(random.below(5) % 3);
+  if (options.search == Search::kAndOr && random.below(2) == 0) options.search = Search::kAuto;
   options.local_search = random.below(2) == 0;
   options.simplify = random.below(5) > 0;
   if (random.below(6) == 0) options.cache_size = 256 << random.below(8);

@@ -43,6 +43,10 @@ class Grower {
         return k_tree(between(12, 40), between(5, 9), 2, 3, 0.05);
       case Shape::kPermutation:
         return permutation();
+      case Shape::kPacking:
+        return packing();
+      case Shape::kCut:
+        return cut();
     }
   }
 
@@ -185,6 +189,25 @@ class Grower {
     for (int left = between(25, 45); left > 0; --left) {
       const int twin = add_variable(2);
       for (int variable = 0; variable < layer; ++variable) connect({variable, twin});
+    }
+  }
+
+  void packing() {
+    const int width = between(4, 9);
+    const double density = 0.3 + 0.6 * random_.fraction();
+    for (int variable = 0, count = between(10, 40); variable < count; ++variable) {
+      add_table({add_variable(2)}, 0).scores[1] = 0;
+      for (int other = std::max(0, variable - width); other < variable; ++other) {
+        if (chance(density)) add_table({other, variable}, 0).scores = {0, 0, 0, kImpossible};
+      }
+    }
+  }
+
+  void cut() {
+    zero_share_ = 0;
+    k_tree(between(10, 30), between(3, 8), 2, between(2, 3), 0);
+    for (Table& table : tables_) {
+      std::copy_n(table.scores.begin(), table.scores.size() / 2, table.scores.rbegin());
     }
   }
 

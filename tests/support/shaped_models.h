@@ -19,8 +19,10 @@ enum class Shape {
   kDense,         ///< Pairwise tables, at widths that need search.
   kClauses,       ///< Hard constraints that leave few assignments, or none.
   kPermutation,   ///< Variables that must all differ.
+  kPacking,       ///< Booleans that exclude each other.
+  kCut,           ///< Booleans that can all be flipped at no loss.
 };
-inline constexpr int kShapeCount = 9;
+inline constexpr int kShapeCount = 11;
 
 struct ShapedModel {
   Model model;

@@ -4,6 +4,10 @@
 #include <mutex>
 #include <thread>
 
+#include "solver/incumbent.h"
+#include "solver/memory_ledger.h"
+#include "solver/run_log.h"
+#include "tests/support/dynamic_stress.h"
 #include "tests/support/search_stress.h"
 
 namespace costshift {
@@ -43,6 +47,51 @@ TEST(PlainThreads, StealAndShareTheCache) {
   });
   EXPECT_GT(counts.steals, 300);
   EXPECT_GT(counts.cache_evictions, 100);
+}
+
+TEST(PlainThreads, ShareTheOpenSubproblems) {
+  ThreadExecutor executor;
+  std::uint64_t nodes = 0;
+  testing::with_threads(1, [&] {
+    for (int seed = 0; seed < 60 && !HasFailure(); ++seed)
+      testing::stress_dynamic_search(seed, 4, &executor, nodes);
+  });
+  EXPECT_GT(nodes, 1000);
+}
+
+TEST(PlainThreads, ShareTheIncumbentTheLedgerAndTheLog) {
+  constexpr int kValues = 2000;
+  Model model;
+  std::vector<double> scores(kValues);
+  std::iota(scores.begin(), scores.end(), 0);
+  model.add_scores({model.add_variable(kValues)}, scores);
+  double last_heard = kImpossible;
+  Incumbent incumbent(model, [&](Progress::Event, const Solution* best, std::optional<double>) {
+    if (best != nullptr) {
+      EXPECT_GE(best->score, std::exchange(last_heard, best->score));
+    }
+  });
+  MemoryLedger ledger(100);
+  RunLog log([&] { incumbent.announce(Progress::Event::kPhase); });
+  ThreadExecutor executor;
+  executor.run_and_wait([&] {
+    for (int thread = 0; thread < 4; ++thread) {
+      executor.spawn([&, thread] {
+        for (int value = thread; value < kValues; value += 4) {
+          const RunLog::PhaseScope phase(log, static_cast<Phase>(thread));
+          const MemoryLedger::Loan loan = ledger.borrow(25, "a stage");
+          incumbent.offer({value});
+          incumbent.offer_bound(2 * (kValues - 1) - value);
+          log.record_sweep({});
+        }
+      });
+    }
+  });
+  Result result;
+  log.fill(result);
+  EXPECT_EQ(result.iterations, kValues);
+  EXPECT_EQ(ledger.room(), 100);
+  EXPECT_EQ(incumbent.status(), Status::kOptimal);
 }
 
 TEST(PlainThreads, NeverReadAHalfWrittenSlot) {

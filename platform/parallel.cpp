@@ -1,0 +1,88 @@
+#include "platform/parallel.h"
+
+#include <tbb/blocked_range.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+#include <tbb/task_group.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "platform/task_record.h"
+
+namespace costshift {
+namespace {
+
+class TbbExecutor final : public Executor {
+ public:
+  ~TbbExecutor() noexcept override = default;
+
+  void run_and_wait(const std::function<void()>& task) override {
+    record_.join([&](Mark start) {
+      tbb::this_task_arena::isolate([&] {
+        group_.run_and_wait([&] { record_.run({&start, 1}, task); });
+      });
+    });
+  }
+
+  void spawn(std::function<void()> task) override {
+    group_.run([this, origin = mark(), body = std::move(task)] {
+      record_.run({&origin, 1}, body);
+    });
+  }
+
+ private:
+  ForkJoin record_;
+  tbb::task_group_context context_{tbb::task_group_context::isolated};
+  tbb::task_group group_{context_};
+};
+
+}  // namespace
+
+int concurrency() {
+  return tbb::this_task_arena::max_concurrency();
+}
+
+void parallel_ranges(std::size_t count, std::size_t grain,
+                     const std::function<void(std::size_t, std::size_t)>& body) {
+  constexpr std::size_t kRangesPerThread = 8;
+  if (count <= grain || concurrency() == 1) return body(0, count);
+  using Range = tbb::blocked_range<std::size_t>;
+  const Range all(0, count,
+                  std::max({grain, count / (kRangesPerThread * concurrency()), std::size_t{1}}));
+  ForkJoin record;
+  record.join([&](Mark start) {
+    const auto run = [&](const Range& range) {
+      const auto task = [&] { body(range.begin(), range.end()); };
+      record.run({&start, 1}, std::cref(task));
+    };
+    tbb::this_task_arena::isolate([&] {
+      tbb::task_group_context context(tbb::task_group_context::isolated);
+      tbb::parallel_for(all, run, tbb::simple_partitioner(), context);
+    });
+  });
+}
+
+void parallel_for(int count, const std::function<void(int)>& body, std::size_t grain) {
+  parallel_ranges(count, grain, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t index = begin; index < end; ++index) body(static_cast<int>(index));
+  });
+}
+
+void run_concurrently(int count, const std::function<void(int)>& body) {
+  if (concurrency() == 1) return parallel_for(count, body);
+  ForkJoin record;
+  tbb::task_group_context context(tbb::task_group_context::isolated);
+  tbb::task_group group(context);
+  record.join([&](Mark start) {
+    const auto run = [&](int index) { record.run({&start, 1}, [&] { body(index); }); };
+    for (int index = 1; index < count; ++index) group.run([=] { run(index); });
+    group.run_and_wait([&] { run(0); });
+  });
+}
+
+std::unique_ptr<Executor> make_tbb_executor() {
+  return std::make_unique<TbbExecutor>();
+}
+
+}  // namespace costshift

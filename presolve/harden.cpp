@@ -1,0 +1,25 @@
+#include "presolve/harden.h"
+
+#include "tables/kernels.h"
+
+namespace costshift {
+
+bool harden(Problem& problem, double cutoff, const Stop& stop) {
+  std::vector<double> peaks;
+  double maxima = 0;
+  for (const Table& table : problem.tables) maxima += peaks.emplace_back(max_entry(table.scores));
+  if (maxima == kImpossible) return false;
+  bool has_changed = false;
+  for (std::size_t table = 0; table < peaks.size(); ++table) {
+    stop.throw_if_requested();
+    const double others = maxima - peaks[table];
+    for (double& score : problem.tables[table].scores) {
+      if (score == kImpossible || problem.constant + (others + score) >= cutoff) continue;
+      score = kImpossible;
+      has_changed = true;
+    }
+  }
+  return has_changed;
+}
+
+}  // namespace costshift

@@ -1,0 +1,200 @@
+#include "search/dynamic/diver.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "platform/task_record.h"
+#include "search/dynamic/components.h"
+
+namespace costshift {
+namespace {
+
+constexpr double kPatience = 8;
+/// A subproblem starts from the root's shifts, so it has more to catch up on.
+constexpr double kPatienceOnEntry = 100;
+/// A dive lasts this many times the work of entering its subproblem.
+constexpr double kDivePerEntry = 40;
+/// The total is one cache line that all threads write.
+constexpr double kLeastReportedWork = 5e4;
+constexpr int kLongestBackoff = 63;
+constexpr std::uint64_t kNodesPerComponent = 2000;
+
+}  // namespace
+
+Diver::Diver(const Network& network, const SoftArcs& root, const DiveControl& control)
+    : network_(network),
+      control_(control),
+      arcs_(root),
+      branching_(network.variable_count()),
+      cover_(network.exclusions) {}
+
+/// The bound of the present node, or none if it is hopeless.
+std::optional<double> Diver::evaluate(double cutoff, double patience) {
+  ++nodes_;
+  suggested_ = -1;
+  arcs_.add_work(100 + 3.0 * arcs_.free_variables().size());
+  if (!arcs_.propagate(cutoff, arcs_.trail_bytes() < control_.trail_bytes ? patience : 0)) {
+    return std::nullopt;
+  }
+  if (network_.exclusions.size() == 0 || !cover_backoff_.is_due()) return arcs_.bound();
+
+  for (const int variable : arcs_.free_variables()) {
+    const std::span<const double> unary = arcs_.unary(variable);
+    const int best = arcs_.variable(variable).best;
+    double second = kImpossible;
+    for (int value = 0; value < unary.size(); ++value) {
+      if (value != best) second = std::max(second, unary[value]);
+    }
+    cover_.add({variable, best}, -second);
+    arcs_.add_work(5.0 + unary.size());
+  }
+  const double loss = cover_.loss();
+  arcs_.add_work(cover_.work());
+  const double gap = arcs_.bound() - cutoff;
+  cover_backoff_.note(loss > gap / 8 || network_.exclusions.has_enforced(), kLongestBackoff);
+  if (loss > gap) return std::nullopt;
+  if (loss > gap / 2 && network_.exclusions.has_enforced()) suggested_ = cover_.last_variable();
+  return arcs_.bound() - loss;
+}
+
+std::optional<double> Diver::descend(const Step& step, double cutoff) {
+  arcs_.push();
+  if (step.bound < cutoff) return std::nullopt;
+  arcs_.decide(step.decision);
+  const std::optional<double> bound = evaluate(cutoff, kPatience);
+  if (!bound) branching_.note_conflict(arcs_, step.decision.variable);
+  return bound ? std::optional(std::min(*bound, step.bound)) : bound;
+}
+
+/// Leaves the present node for the next that is open, and returns its bound; none at the end.
+std::optional<double> Diver::backtrack(std::vector<Step>& path, double cutoff) {
+  while (!path.empty()) {
+    arcs_.pop();
+    Step& step = path.back();
+    if (std::exchange(step.is_second, true)) {
+      path.pop_back();
+      continue;
+    }
+    step.decision = step.decision.opposite();
+    if (const std::optional<double> bound = descend(step, cutoff)) return bound;
+  }
+  return std::nullopt;
+}
+
+Diver::Step Diver::branch(double bound) {
+  return {branching_.choose(arcs_, suggested_), bound};
+}
+
+/// Fixes the component at its best values, unless they take too long to find.
+Diver::Verdict Diver::solve_component(const std::vector<int>& component, double cutoff) {
+  arcs_.push();
+  arcs_.focus(component);
+  std::vector<Step> path;
+  std::vector<Decision> best;
+  const std::uint64_t last_node = nodes_ + kNodesPerComponent;
+  std::optional<double> bound = arcs_.bound();
+  while (bound && nodes_ < last_node) {
+    if (arcs_.free_variables().empty()) {
+      best.clear();
+      for (const int variable : component) {
+        const int value = arcs_.variable(variable).best;
+        best.push_back({variable, value, value, true});
+      }
+      cutoff = arcs_.bound() + control_.least_difference;
+      bound.reset();
+    } else {
+      bound = descend(path.emplace_back(branch(*bound)), cutoff);
+    }
+    if (!bound) bound = backtrack(path, cutoff);
+  }
+  for (std::size_t level = 0; level <= path.size(); ++level) arcs_.pop();
+  if (bound) return Verdict::kTooHard;
+  for (const Decision& decision : best) arcs_.decide(decision);
+  return best.empty() ? Verdict::kHopeless : Verdict::kSolved;
+}
+
+/// The optimum of a component does not depend on the rest, so it need be found only once for all
+/// that lies below this node. Returns false if the node turns out hopeless.
+bool Diver::solve_small_components(double cutoff) {
+  if (control_.least_difference == 0 || !component_backoff_.is_due()) return true;
+  const std::vector<std::vector<int>> components = find_components(network_, arcs_);
+  bool has_paid = false;
+  for (std::size_t index = 0; index + 1 < components.size(); ++index) {
+    std::vector<int> component = components[index];
+    std::erase_if(component, [&](int variable) { return arcs_.variable(variable).is_fixed; });
+    if (component.empty()) continue;
+    const Verdict verdict = solve_component(component, cutoff);
+    if (verdict == Verdict::kTooHard) break;
+    if (verdict == Verdict::kHopeless || !arcs_.propagate(cutoff, 0)) return false;
+    has_paid = true;
+  }
+  suggested_ = components.size() > 1 ? -1 : suggested_;
+  component_backoff_.note(has_paid, kLongestBackoff);
+  return true;
+}
+
+void Diver::offer_leaf() {
+  Assignment assignment(network_.variable_count());
+  for (int variable = 0; variable < assignment.size(); ++variable) {
+    assignment[variable] = arcs_.variable(variable).best;
+  }
+  arcs_.add_work(5.0 * (assignment.size() + network_.edges.size() + network_.hyperedges.size()));
+  control_.on_solution(assignment, network_.score(assignment));
+}
+
+/// Undoes the path, and returns the present node and each branch not yet taken.
+std::vector<Subproblem> Diver::surface(const Subproblem& start, std::vector<Step>& path,
+                                       double bound) {
+  std::vector<Subproblem> rest;
+  Subproblem present{start.decisions, bound};
+  for (const Step& step : path) {
+    if (!step.is_second) {
+      rest.push_back({present.decisions, step.bound});
+      rest.back().decisions.push_back(step.decision.opposite());
+    }
+    present.decisions.push_back(step.decision);
+    arcs_.pop();
+  }
+  rest.push_back(std::move(present));
+  return rest;
+}
+
+std::vector<Subproblem> Diver::dive(const Subproblem& subproblem) {
+  const double start = arcs_.work();
+  arcs_.push();
+  for (const Decision& decision : subproblem.decisions) arcs_.decide(decision);
+  std::optional<double> bound = evaluate(control_.cutoff(), kPatienceOnEntry);
+  if (bound) bound = std::min(*bound, subproblem.bound);
+  const double deep_enough = start + kDivePerEntry * (arcs_.work() - start);
+
+  std::vector<Step> path;
+  std::vector<Subproblem> rest;
+  double reported = start;
+  bool has_backtracked = false;
+  while (bound) {
+    if (arcs_.work() > reported + kLeastReportedWork) {
+      control_.on_work(arcs_.work() - std::exchange(reported, arcs_.work()));
+      keep_pace();
+    }
+    if (control_.should_surface(has_backtracked && arcs_.work() > deep_enough) && !path.empty()) {
+      rest = surface(subproblem, path, *bound);
+      break;
+    }
+    if (!solve_small_components(control_.cutoff())) {
+      bound.reset();
+    } else if (arcs_.free_variables().empty()) {
+      offer_leaf();
+      bound.reset();
+    } else {
+      bound =
+          descend(path.emplace_back(branch(std::min(*bound, arcs_.bound()))), control_.cutoff());
+    }
+    has_backtracked = has_backtracked || !bound;
+    if (!bound) bound = backtrack(path, control_.cutoff());
+  }
+  arcs_.pop();
+  control_.on_work(arcs_.work() - reported);
+  return rest;
+}
+
+}  // namespace costshift

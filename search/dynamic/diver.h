@@ -1,0 +1,82 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "search/dynamic/branching.h"
+
+namespace costshift {
+
+/// A part of the search space, as plain values.
+struct Subproblem {
+  std::vector<Decision> decisions;
+  /// Nothing in it scores more.
+  double bound = 0;
+};
+
+/// What a diver needs of the search that it works for. Scores are the network's.
+struct DiveControl {
+  /// The least score of interest, less any room for rounding.
+  std::function<double()> cutoff;
+  std::function<void(const Assignment&, double score)> on_solution;
+  std::function<void(double work)> on_work;
+  /// Asked at each node: whether to give back what is left.
+  std::function<bool(bool is_deep_enough)> should_surface;
+  /// Two scores differ by at least this, or not at all. Zero turns off the splitting of components,
+  /// which compares scores that rounding could have changed.
+  double least_difference = 0;
+  /// For the trail. Beyond it, nodes shift no more costs than they must.
+  double trail_bytes = 0;
+};
+
+/// One thread's depth-first branch and bound, with soft arc consistency at each node.
+class Diver {
+ public:
+  /// `root` is copied; it has been propagated. All else must outlive the diver.
+  Diver(const Network& network, const SoftArcs& root, const DiveControl& control);
+
+  /// Searches the subproblem until told to surface, and returns the parts that are left.
+  std::vector<Subproblem> dive(const Subproblem& subproblem);
+  std::uint64_t nodes() const { return nodes_; }
+
+ private:
+  struct Step {
+    Decision decision;
+    /// Of the node that branched.
+    double bound;
+    bool is_second = false;
+  };
+  /// Something that is worth its cost on some models only: each miss doubles the wait for the next
+  /// try, and a hit ends it.
+  struct Backoff {
+    int interval = 0, wait = 0;
+
+    bool is_due() { return wait-- <= 0; }
+    void note(bool hit, int longest) {
+      wait = interval = hit ? 0 : std::min(longest, 2 * interval + 1);
+    }
+  };
+  enum class Verdict { kSolved, kHopeless, kTooHard };
+
+  std::optional<double> evaluate(double cutoff, double patience);
+  std::optional<double> descend(const Step& step, double cutoff);
+  std::optional<double> backtrack(std::vector<Step>& path, double cutoff);
+  Step branch(double bound);
+  bool solve_small_components(double cutoff);
+  Verdict solve_component(const std::vector<int>& component, double cutoff);
+  void offer_leaf();
+  std::vector<Subproblem> surface(const Subproblem& start, std::vector<Step>& path, double bound);
+
+  const Network& network_;
+  const DiveControl& control_;
+  SoftArcs arcs_;
+  Branching branching_;
+  CliqueCover cover_;
+  Backoff cover_backoff_, component_backoff_;
+  int suggested_ = -1;
+  std::uint64_t nodes_ = 0;
+};
+
+}  // namespace costshift

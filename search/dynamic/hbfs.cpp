@@ -1,0 +1,150 @@
+#include "search/dynamic/hbfs.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace costshift {
+namespace {
+
+// Of the memory; the threads' states take the rest.
+constexpr double kShareForOpen = 0.3;
+constexpr double kShareForTrails = 0.3;
+
+bool is_behind(const Subproblem& a, const Subproblem& b) {
+  return a.bound != b.bound ? a.bound < b.bound : a.decisions.size() < b.decisions.size();
+}
+
+double bytes_of(const Subproblem& subproblem) {
+  return 128.0 + subproblem.decisions.capacity() * sizeof(Decision);
+}
+
+}  // namespace
+
+Hbfs::Hbfs(const Problem& problem, HbfsSettings settings, const Stop& stop)
+    : settings_(std::move(settings)),
+      constant_(problem.constant),
+      network_(problem, stop),
+      slack_(settings_.has_costs ? 64 * problem.quantum : 2 * problem.quantum),
+      state_bytes_(Network::state_bytes(problem)),
+      root_(network_),
+      own_executor_(settings_.executor == nullptr ? make_tbb_executor() : nullptr),
+      executor_(settings_.executor == nullptr ? *own_executor_ : *settings_.executor) {
+  constexpr int kRootPasses = 3;
+  constexpr double kRootPatience = 200;
+  control_.cutoff = [this] { return network_cutoff(); };
+  control_.on_solution = std::bind_front(&Hbfs::take_solution, this);
+  control_.on_work = std::bind_front(&Hbfs::add_work, this);
+  control_.should_surface = std::bind_front(&Hbfs::should_surface, this);
+  control_.least_difference = !settings_.has_costs ? problem.quantum
+                              : slack_ < 0.5       ? 1 - slack_
+                                                   : 0;
+  if (constant_ == kImpossible) return;
+  for (int pass = 0; pass < kRootPasses; ++pass) {
+    stop.throw_if_requested();
+    root_.wake_all();
+    if (!root_.propagate(network_cutoff(), kRootPatience)) return;
+  }
+  work_ = root_.work() + 10.0 * problem.entries();
+  put_back({{{}, root_.bound()}});
+}
+
+double Hbfs::network_cutoff() const {
+  // The incumbent may not take what was found here: the model can score a clamped entry lower.
+  const double step = settings_.has_costs ? 1 : 2 * slack_;
+  return std::max(settings_.cutoff() - constant_, best_score_ + step) - slack_;
+}
+
+double Hbfs::bound() const {
+  const double open = open_.empty() ? kImpossible : open_.front().bound + slack_;
+  return constant_ + std::max(open, best_score_ + (settings_.has_costs ? 0 : 2 * slack_));
+}
+
+void Hbfs::take_solution(const Assignment& assignment, double score) {
+  double best = best_score_;
+  while (score > best && !best_score_.compare_exchange_weak(best, score)) {
+  }
+  if (score > best) settings_.on_solution(assignment, constant_ + score);
+}
+
+bool Hbfs::is_halted() const {
+  return is_spent_ || stop_->requested();
+}
+
+void Hbfs::add_work(double work) {
+  if ((work_ += work) >= last_work_) is_spent_ = true;
+}
+
+bool Hbfs::should_surface(bool is_deep_enough) const {
+  return is_halted() || (!is_full_ && (is_deep_enough || is_hungry_));
+}
+
+void Hbfs::put_back(std::vector<Subproblem> subproblems) {
+  const Mark origin = subproblems.empty() ? Mark() : mark();
+  for (Subproblem& subproblem : subproblems) {
+    open_bytes_ += bytes_of(subproblem);
+    open_.push_back({std::move(subproblem), origin});
+    std::ranges::push_heap(open_, is_behind);
+  }
+  if (!open_.empty() && open_.front().bound < network_cutoff()) {
+    open_.clear();
+    open_bytes_ = 0;
+  }
+  is_full_ = open_bytes_ > kShareForOpen * settings_.memory;
+}
+
+bool Hbfs::take(Open& subproblem) {
+  if (open_.empty() || is_halted()) return false;
+  std::ranges::pop_heap(open_, is_behind);
+  subproblem = std::move(open_.back());
+  open_.pop_back();
+  open_bytes_ -= bytes_of(subproblem);
+  return true;
+}
+
+void Hbfs::recruit() {
+  for (std::size_t left = open_.size(); left > 0 && busy_ < threads_ && !is_halted(); --left) {
+    ++busy_;
+    executor_.spawn([this] { work_on_open_subproblems(); });
+  }
+  is_hungry_ = busy_ < threads_;
+}
+
+void Hbfs::work_on_open_subproblems() {
+  std::unique_lock lock(mutex_);
+  std::unique_ptr<Diver> diver;
+  if (!idle_divers_.empty()) {
+    diver = std::move(idle_divers_.back());
+    idle_divers_.pop_back();
+  }
+  for (Open subproblem; take(subproblem);) {
+    recruit();
+    lock.unlock();
+    if (subproblem.origin.recording != nullptr) follow({&subproblem.origin, 1});
+    if (!diver) diver = std::make_unique<Diver>(network_, root_, control_);
+    const std::uint64_t nodes_before = diver->nodes();
+    std::vector<Subproblem> rest = diver->dive(subproblem);
+    const std::uint64_t nodes = diver->nodes() - nodes_before;
+    if (settings_.live_nodes != nullptr) *settings_.live_nodes += nodes;
+    if (static_cast<double>(nodes_ += nodes) >= last_node_) is_spent_ = true;
+    lock.lock();
+    put_back(std::move(rest));
+  }
+  if (diver) idle_divers_.push_back(std::move(diver));
+  is_hungry_ = --busy_ < threads_;
+}
+
+void Hbfs::run(double work, double nodes, int threads, const Stop& stop) {
+  const double affordable = (1 - kShareForOpen - kShareForTrails) * settings_.memory / state_bytes_;
+  threads_ = static_cast<int>(std::clamp<double>(affordable, 1, threads));
+  control_.trail_bytes = kShareForTrails * settings_.memory / threads_;
+  stop_ = &stop;
+  last_work_ = work_ + work;
+  last_node_ = static_cast<double>(nodes_) + nodes;
+  is_spent_ = false;
+  busy_ = 1;
+  put_back({});
+  executor_.run_and_wait([this] { work_on_open_subproblems(); });
+}
+
+}  // namespace costshift

@@ -1,0 +1,99 @@
+#pragma once
+
+// Branch and bound with a dynamic order and cost shifting at every node, for models on which a
+// static heuristic stays weak: dense ones, those with large domains, and hard constraints.
+//
+// It is hybrid best-first search (Allouche, de Givry, Katsirelos, Schiex and Zytnicki, CP 2015).
+// Each thread takes the open subproblem of highest bound, searches it depth first for a while, and
+// puts back the branches that it has not taken. Every assignment that reaches the cutoff lies in an
+// open subproblem or in one that a thread holds, so the highest of their bounds is a bound. A
+// thread that finds none open makes the others put theirs back at once.
+
+#include <atomic>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <set>
+#include <vector>
+
+#include "platform/parallel.h"
+#include "platform/task_record.h"
+#include "search/dynamic/diver.h"
+
+namespace costshift {
+
+struct HbfsSettings {
+  /// The least score of interest. It may only rise. Both functions are called from any thread.
+  std::function<double()> cutoff;
+  std::function<void(const Assignment&, double score)> on_solution;
+  /// Whether all scores are whole numbers.
+  bool has_costs = false;
+  /// For the threads' states and trails and the open subproblems, beyond `Network::bytes`.
+  double memory = 1 << 28;
+  /// Null: TBB.
+  Executor* executor = nullptr;
+  /// If given, nodes are added to it as they are expanded, for others to watch.
+  std::atomic<std::uint64_t>* live_nodes = nullptr;
+};
+
+/// One thread at a time may call it.
+class Hbfs {
+ public:
+  /// Throws Interrupted.
+  Hbfs(const Problem& problem, HbfsSettings settings, const Stop& stop);
+
+  /// Goes on for about this much work or this many nodes, or until a stop. Nothing is lost by that.
+  void run(double work, double nodes, int threads, const Stop& stop);
+
+  /// Whether every assignment that reaches the cutoff has been seen.
+  bool is_exhausted() const { return open_.empty(); }
+  /// No assignment that reaches the cutoff scores more.
+  double bound() const;
+  double work() const { return work_; }
+  std::uint64_t nodes() const { return nodes_; }
+
+ private:
+  struct Open : Subproblem {
+    Mark origin;
+  };
+
+  double network_cutoff() const;
+  void take_solution(const Assignment& assignment, double score);
+  void add_work(double work);
+  bool should_surface(bool is_deep_enough) const;
+  bool is_halted() const;
+  void work_on_open_subproblems();
+  // These need the mutex.
+  void put_back(std::vector<Subproblem> subproblems);
+  bool take(Open& subproblem);
+  void recruit();
+
+  const HbfsSettings settings_;
+  const double constant_;
+  const Network network_;
+  /// How far a sum may be off where it is not exact.
+  const double slack_;
+  const double state_bytes_;
+  SoftArcs root_;
+  DiveControl control_;
+  std::unique_ptr<Executor> own_executor_;
+  Executor& executor_;
+
+  // Of the run under way.
+  const Stop* stop_ = nullptr;
+  double last_work_ = 0, last_node_ = 0;
+  int threads_ = 1;
+
+  alignas(64) std::atomic<double> best_score_ = kImpossible;
+  std::atomic<bool> is_hungry_ = false, is_full_ = false, is_spent_ = false;
+  alignas(64) std::atomic<double> work_ = 0;
+  std::atomic<std::uint64_t> nodes_ = 0;
+
+  std::mutex mutex_;        // guards the rest
+  std::vector<Open> open_;  // a heap
+  double open_bytes_ = 0;
+  std::vector<std::unique_ptr<Diver>> idle_divers_;
+  int busy_ = 0;
+};
+
+}  // namespace costshift

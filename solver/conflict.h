@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "solver/run.h"
+
+namespace costshift {
+
+/// For evidence that a run, now ended, has found impossible: some of its variables whose
+/// observations cannot all hold, though without any one of them the rest could. Empty if the model
+/// itself is impossible. None if the run's limits do not allow finding them. Moves `seconds` on to
+/// the time of its end.
+std::optional<std::vector<int>> find_conflict(Run& ended, const Evidence& evidence,
+                                              double& seconds);
+
+}  // namespace costshift

@@ -1,0 +1,89 @@
+#include "solver/stages/cluster_pursuit.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "engine/beliefs.h"
+#include "engine/cycles.h"
+#include "solver/stages/tighten.h"
+
+namespace costshift {
+
+ClusterPursuit::ClusterPursuit(Run& run, ShrinkingProblem start)
+    : run_(run),
+      own_(std::move(start)),
+      bound_(own_.problem().sum_of_maxima()),
+      reach_(static_cast<int>(run.tuning().first_cycle_reach)) {}
+
+double ClusterPursuit::bytes(const Problem& problem) {
+  constexpr double kBytesPerTable = 1500;  // its pairs, their updates and their projections
+  return 6.0 * problem.bytes() + kBytesPerTable * problem.tables.size();
+}
+
+double ClusterPursuit::sweeps() const {
+  return run_.tuning().cycle_sweeps * std::sqrt(turns_ + 1);
+}
+
+double ClusterPursuit::turn_work() const {
+  constexpr double kSetUpSweeps = 30;
+  return (sweeps() + kSetUpSweeps) * run_.tuning().sweep_work(own_.problem());
+}
+
+void ClusterPursuit::add_triangles(double room) {
+  const Tuning& tuning = run_.tuning();
+  Problem& problem = own_.problem();
+  const int most_cycles =
+      1 + static_cast<int>(tuning.cycles_per_variable * problem.variable_count());
+  const TableSet tables(problem);
+  const std::vector<Scope> triangles =
+      frustrated_triangles(tables, decode(tables, run_.stop()),
+                           {most_cycles, reach_, tuning.most_triangle_entries}, run_.stop());
+  if (triangles.size() < most_cycles / 2)
+    reach_ = std::min(3 * reach_, 2 * problem.variable_count() + 2);
+  room -= bytes(problem);
+  for (const Scope& triangle : triangles) {
+    const auto entries = static_cast<std::size_t>(entry_count(triangle, problem.domains));
+    Table table{triangle, std::vector<double>(entries, 0)};
+    if ((room -= bytes({{}, {table}})) < 0) break;
+    problem.tables.push_back(std::move(table));
+  }
+}
+
+TighteningPlan ClusterPursuit::plan(double gap) const {
+  TighteningPlan plan{.sweeps = static_cast<int>(sweeps())};
+  if (turns_ == 0 || !(gap < INFINITY)) return plan;
+  // What is left to gain, per table, tells how soft the maxima should be. Momentum comes closer to
+  // the softened optimum, which must then be closer to the true one.
+  plan.has_momentum = is_slow_ && !has_overshot_;
+  plan.heat =
+      run_.tuning().cycle_heat * gap / (own_.problem().tables.size() + 1) / (is_slow_ ? 2 : 1);
+  return plan;
+}
+
+double ClusterPursuit::take_turn(double room) {
+  const RunLog::PhaseScope phase(run_.log(), Phase::kTighten);
+  add_triangles(room);
+  const double work = turn_work();
+  const double gap = bound_ - run_.incumbent().score();
+  const TighteningPlan turn = plan(gap);
+  TableSet tables(own_.problem());
+  const double gain = bound_ - tighten_tables(tables, pair_updates(tables, run_.stop()), turn,
+                                              own_.incumbent(), run_.monitor())
+                                   .bound;
+  ++turns_;
+  has_overshot_ = turn.has_momentum && gain < 0;
+  if (gain > 0) {
+    bound_ -= gain;
+    tables.copy_to(own_.problem());
+    own_.prune(tables, {});
+  }
+  // No verdict falls before momentum has had its chance, or on one turn that it spoilt.
+  if (turn.has_momentum ? !has_overshot_ : is_slow_ && gain <= 0) {
+    forecast_ = gain > 0 ? work * (bound_ - own_.incumbent().cutoff()) / gain : INFINITY;
+  }
+  is_slow_ = is_slow_ || !(gain >= run_.tuning().slow_turn * gap);
+  return work;
+}
+
+}  // namespace costshift

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "engine/tightening.h"
+#include "solver/stages/shrinking_problem.h"
+
+namespace costshift {
+
+/// Cluster pursuit as a stage, on its own copy of a problem. In each turn it adds the triangles of
+/// frustrated cycles, shifts costs through them, and drops the values that this rules out.
+class ClusterPursuit {
+ public:
+  ClusterPursuit(Run& run, ShrinkingProblem start);
+
+  /// Roughly the memory of a turn on this problem.
+  static double bytes(const Problem& problem);
+  /// Of the next turn, roughly.
+  double turn_work() const;
+
+  /// Adds no triangle beyond `room` bytes. Returns the work done. Throws Interrupted.
+  double take_turn(double room);
+
+  /// With the triangles and the shifted costs.
+  const ShrinkingProblem& problem() const { return own_; }
+  double bound() const { return bound_; }
+  /// The work that would close the gap if every turn gained as much as the last.
+  double forecast() const { return forecast_; }
+
+ private:
+  double sweeps() const;
+  TighteningPlan plan(double gap) const;
+  void add_triangles(double room);
+
+  Run& run_;
+  ShrinkingProblem own_;
+  double bound_;
+  double forecast_ = 0;
+  int reach_;
+  int turns_ = 0;
+  bool is_slow_ = false;
+  bool has_overshot_ = false;
+};
+
+}  // namespace costshift

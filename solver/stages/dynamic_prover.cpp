@@ -1,0 +1,72 @@
+#include "solver/stages/dynamic_prover.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace costshift {
+namespace {
+
+HbfsSettings hbfs_settings(Run& run, const IncumbentView& incumbent, double memory) {
+  return {.cutoff = [&incumbent] { return incumbent.cutoff(); },
+          .on_solution = [&incumbent](const Assignment& found,
+                                      double score) { incumbent.offer(found, score); },
+          .has_costs = run.model().cost_scale().has_value(),
+          .memory = memory,
+          .live_nodes = &run.log().nodes()};
+}
+
+}  // namespace
+
+double DynamicProver::bytes(const Problem& problem) {
+  constexpr double kStatesAndTrail = 12;
+  return Network::bytes(problem) + kStatesAndTrail * Network::state_bytes(problem);
+}
+
+DynamicProver::DynamicProver(Run& run, const Problem& problem, const IncumbentView& incumbent,
+                             double bytes)
+    : run_(run),
+      incumbent_(incumbent.after_pruning()),
+      search_(problem, hbfs_settings(run, incumbent_, bytes - Network::bytes(problem)),
+              run.stop()) {
+  incumbent_.offer_bound(bound());
+}
+
+bool DynamicProver::is_finished() const {
+  return search_.is_exhausted() || incumbent_.is_settled();
+}
+
+void DynamicProver::advance(double work, const std::function<int()>& threads_now,
+                            const Monitor& monitor) {
+  // Slices grow with the work done. Each ends with a bound, from which the forecast follows.
+  constexpr double kLeastSlice = 1e6;
+  constexpr double kLongestSlicePerThread = 3e7;
+  const RunLog::PhaseScope phase(monitor.log, Phase::kSearch);
+  const double last_work = work_done() + work;
+  while (work_done() < last_work && !is_finished()) {
+    if (run_.nodes_left() <= 0) run_.watchdog().give_up(StopReason::kNodeLimit);
+    const int threads = threads_now();
+    const double slice =
+        std::clamp(work_done() / 2, kLeastSlice * threads, kLongestSlicePerThread * threads);
+    const auto nodes_before = static_cast<double>(search_.nodes());
+    search_.run(std::min(slice, last_work - work_done()), run_.nodes_left(), threads, monitor.stop);
+    const double nodes = static_cast<double>(search_.nodes()) - nodes_before;
+    monitor.log.record_effort(Phase::kSearch, {nodes, nodes / threads});
+    milestones_.push_back({work_done(), bound()});
+    incumbent_.offer_bound(bound());
+    if (!is_finished()) monitor.stop.throw_if_requested();
+  }
+}
+
+/// The bound of a best-first search falls about evenly with the logarithm of its work.
+Prover::Forecast DynamicProver::forecast() const {
+  constexpr double kLookBack = 8;
+  if (milestones_.size() < 2) return {0, INFINITY};
+  const Milestone& last = milestones_.back();
+  auto earlier = milestones_.begin();
+  while (earlier + 2 < milestones_.end() && earlier[1].work * kLookBack <= last.work) ++earlier;
+  const double fall = (earlier->bound - last.bound) / std::log(last.work / earlier->work);
+  if (!(fall > 0)) return {0, INFINITY};
+  return {0, last.work * std::expm1(std::max(0.0, last.bound - incumbent_.cutoff()) / fall)};
+}
+
+}  // namespace costshift

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <vector>
+
+#include "search/dynamic/hbfs.h"
+#include "search/prover.h"
+#include "solver/incumbent_view.h"
+#include "solver/run.h"
+
+namespace costshift {
+
+/// Branch and bound with a dynamic order, on its own copy of a problem. A step can end anywhere.
+class DynamicProver final : public Prover {
+ public:
+  /// The least memory that it needs.
+  static double bytes(const Problem& problem);
+
+  /// Throws Interrupted.
+  DynamicProver(Run& run, const Problem& problem, const IncumbentView& incumbent, double bytes);
+
+  void advance(double work) override {
+    advance(
+        work, [this] { return run_.threads(); }, run_.monitor());
+  }
+  /// The same, as one of several stages that share the threads.
+  void advance(double work, const std::function<int()>& threads_now, const Monitor& monitor);
+  bool is_finished() const override;
+  double bound() const override { return search_.bound(); }
+  Forecast forecast() const override;
+  double work_done() const override { return search_.work(); }
+
+ private:
+  struct Milestone {
+    double work, bound;
+  };
+
+  Run& run_;
+  const IncumbentView incumbent_;
+  Hbfs search_;
+  std::vector<Milestone> milestones_;
+};
+
+}  // namespace costshift

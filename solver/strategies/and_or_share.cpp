@@ -1,0 +1,88 @@
+#include "solver/strategies/and_or_share.h"
+
+#include <cmath>
+#include <utility>
+
+#include "presolve/arrange.h"
+#include "solver/stages/eliminate.h"
+#include "solver/stages/sizing.h"
+
+namespace costshift {
+
+AndOrShare::Proof::Proof(Run& run, MiniBucketHeuristic compiled, PseudoTree pseudo_tree,
+                         const IncumbentView& incumbent, double room)
+    : heuristic(std::move(compiled)),
+      tree(std::move(pseudo_tree)),
+      prover(run, heuristic, tree, incumbent, room - heuristic.bytes()) {}
+
+bool AndOrShare::is_exact_affordable(const ShrinkingProblem& current, double budget) const {
+  const std::optional<Order>& order = current.order();
+  if (!order || order->width > run_.options().z.value_or(order->width)) return false;
+  return std::exp2(order->log2_entries) * tuning_.eliminated_entry_work <= budget &&
+         order->log2_entries < bits_that_do_not_fit_;
+}
+
+bool AndOrShare::eliminate_exactly(const ShrinkingProblem& current) {
+  const double room = run_.memory().room();
+  Arranged arranged = arrange(current.problem(), current.order()->variables, run_.stop());
+  const IncumbentView incumbent = current.incumbent().through(arranged.postsolve);
+  const auto tables = std::make_shared<TableSet>(std::exchange(arranged.problem, {}));
+  const MiniBuckets buckets(tables->domains(), tables->scopes(), {}, run_.stop());
+  const double bytes = elimination_bytes(buckets, MomentMatching::kNone, run_.threads());
+  const bool fits = bytes <= room * tuning_.memory_for_tables;
+  if (run_.options().solutions == 1 && (!fits || bytes > tuning_.most_bytes_kept)) {
+    LeanMbe pass(buckets, *tables, MomentMatching::kNone, run_.stop());
+    if (pass.bytes_to_decode() <= room)
+      return eliminate_leanly(pass, room, incumbent, run_.monitor());
+  }
+  if (!fits) {
+    bits_that_do_not_fit_ = current.order()->log2_entries - 0.5;
+    return false;
+  }
+  compile(buckets, tables, std::move(arranged.tree), incumbent);
+  while (proof_ && !proof_->prover.is_finished()) proof_->prover.advance(INFINITY);
+  return true;
+}
+
+void AndOrShare::compile(const MiniBuckets& buckets, const std::shared_ptr<TableSet>& tables,
+                         PseudoTree tree, const IncumbentView& incumbent) {
+  record_plan(buckets, tables->bytes() + buckets.message_entries() * sizeof(double), run_.log());
+  MiniBucketHeuristic heuristic =
+      compile_messages(buckets, tables, MomentMatching::kMaxMarginals, incumbent, run_.monitor());
+  if (run_.is_answered()) return;
+  proof_ = std::make_unique<Proof>(run_, std::move(heuristic), std::move(tree), incumbent,
+                                   run_.memory().room() - 2 * buckets.bytes());
+}
+
+double AndOrShare::compile_and_search(Trial trial, double budget, double search_budget,
+                                      double rival_end) {
+  const double pass_work = tuning_.share_to_eliminate * budget;
+  const Allowance allowance{
+      bytes_of_messages(MomentMatching::kMaxMarginals, run_.threads()),
+      run_.memory().room() * tuning_.memory_for_tables - trial.clusters->bytes(),
+      pass_work / tuning_.eliminated_entry_work};
+  const MiniBuckets buckets =
+      plan_by_entries(*trial.clusters, run_.options().z, allowance, run_.stop());
+  compile(buckets, trial.clusters, std::move(trial.tree), trial.incumbent);
+  if (!proof_) return pass_work;
+  const bool is_capped =
+      allowance.bytes_needed(buckets) > allowance.bytes / 2 || buckets.z() == run_.options().z;
+  search(proof_->prover,
+         search_budget * tuning_.share_to_search * (is_capped ? tuning_.emphasis : 1), budget,
+         rival_end);
+  return pass_work + proof_->prover.work_done();
+}
+
+void AndOrShare::search(Prover& prover, double own, double budget, double rival_end) const {
+  const double next_round = tuning_.share_of_set_up * tuning_.budget_growth * budget;
+  while (!prover.is_finished()) {
+    const Prover::Forecast forecast = prover.forecast();
+    const bool end_in_sight =
+        forecast.end <= tuning_.forecast_excess * std::min(next_round, rival_end);
+    const double left = (end_in_sight ? own + next_round : own) - prover.work_done();
+    if (left <= 0 || (forecast.next_step > left && forecast.next_step < INFINITY)) return;
+    prover.advance(end_in_sight ? left : 2 * left);
+  }
+}
+
+}  // namespace costshift

@@ -1,0 +1,77 @@
+#include "solver/strategies/dynamic_share.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace costshift {
+
+DynamicShare::DynamicShare(Run& run) : run_(run) {
+  if (run.options().search == Search::kDynamic) share_ = run.tuning().most_dynamic;
+}
+
+double DynamicShare::prepare(const ShrinkingProblem& current, double budget) {
+  const Tuning& tuning = run_.tuning();
+  const Problem& problem = current.problem();
+  work_ = 0;
+  if (share_ == 0) return 0;
+  const double values = std::accumulate(problem.domains.begin(), problem.domains.end(), 0.0);
+  // A smaller gap hardens entries, from which exclusions follow.
+  const double gap = first_bound_ - run_.incumbent().cutoff();
+  if (!prover_ || values < tuning.dynamic_restart * values_ ||
+      gap < tuning.dynamic_restart * gap_ / 2) {
+    prover_.reset();
+    start_.reset();
+    memory_ = {};
+    const bool is_alone = run_.options().search == Search::kDynamic;
+    const double least = DynamicProver::bytes(problem);
+    const double room = run_.memory().room() * (is_alone ? 0.9 : tuning.memory_for_dynamic);
+    // Setting it up must not be most of what it does.
+    if (!is_alone && (least > room || share_ * budget < tuning.sweep_work(problem))) return 0;
+    bytes_ = least + std::max(0.0, room - least) * (is_alone ? 1 : 0.25);
+    memory_ = run_.memory().borrow(bytes_, "the dynamic search");
+    start_ = current;
+    values_ = values;
+    first_bound_ = problem.sum_of_maxima();
+    gap_ = first_bound_ - run_.incumbent().cutoff();
+  }
+  return work_ = share_ * budget;
+}
+
+void DynamicShare::search(const std::atomic<double>& work_of_others, const Monitor& monitor) {
+  if (work_ == 0 || monitor.stop.requested()) return;
+  if (start_) {
+    const RunLog::PhaseScope phase(monitor.log, Phase::kSearch);
+    prover_ = std::make_unique<DynamicProver>(run_, start_->problem(), start_->incumbent(), bytes_);
+    start_.reset();
+  }
+  const auto threads = [&] {
+    const int others =
+        static_cast<int>(std::ceil(run_.threads() * work_of_others / (work_of_others + work_)));
+    return std::max(1, run_.threads() - others);
+  };
+  prover_->advance(work_, threads, monitor);
+}
+
+void DynamicShare::review(const Prover& rival, double budget) {
+  const Tuning& tuning = run_.tuning();
+  if (run_.options().search != Search::kAuto || run_.options().solutions > 1) return;
+  if (!prover_) {
+    share_ = tuning.share_to_dynamic;
+    return;
+  }
+  const double cutoff = run_.incumbent().cutoff();
+  const double end = end_ = prover_->forecast().end;
+  const bool has_better_bound = prover_->bound() <= rival.bound();
+  const bool is_in_sight = end < tuning.dynamic_horizon * budget;
+  leads_ = is_in_sight ? end < rival.forecast().end : has_better_bound;
+  if (leads_ && is_in_sight) {
+    share_ = std::min(tuning.most_dynamic, std::max(1.0, tuning.emphasis * share_));
+  } else if (prover_->bound() - cutoff < tuning.dynamic_near * (rival.bound() - cutoff)) {
+    share_ = std::max(tuning.share_when_near, share_ / 2);
+  } else {
+    share_ = std::max(tuning.least_dynamic, share_ / 4);
+  }
+}
+
+}  // namespace costshift

@@ -1,0 +1,71 @@
+#include "solver/strategies/pursuit_share.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace costshift {
+
+namespace {
+
+bool has_far_fewer_variables(const ShrinkingProblem& a, const ShrinkingProblem& b) {
+  return 2 * a.problem().variable_count() < b.problem().variable_count();
+}
+
+}  // namespace
+
+PursuitShare::PursuitShare(Run& run)
+    : run_(run),
+      // Triangles would change the width of a given order, and the largest table under a given z.
+      share_(run.may_simplify() && run.options().order.empty() && !run.options().z
+                 ? run.tuning().share_to_pursue
+                 : 0) {}
+
+double PursuitShare::prepare(const ShrinkingProblem& current, double budget, double rival_end) {
+  const Tuning& tuning = run_.tuning();
+  if (share_ == 0 || budget < tuning.budget_to_pursue ||
+      rival_end < tuning.pursuit_horizon * budget)
+    return 0;
+  horizon_ = tuning.pursuit_horizon * budget;
+  if (pursuit_ && has_far_fewer_variables(current, pursuit_->problem())) pursuit_.reset();
+  if (!pursuit_) {
+    constexpr double kRoomToGrow = 12;
+    memory_ = {};
+    const double bytes = ClusterPursuit::bytes(current.problem());
+    room_ = std::min(kRoomToGrow * bytes, tuning.memory_to_pursue * run_.memory().room());
+    if (room_ < 2 * bytes) return 0;
+    memory_ = run_.memory().borrow(room_, "cluster pursuit");
+    pursuit_.emplace(run_, current);
+  }
+  credit_ += share_ * budget;
+  return share_ * budget;
+}
+
+void PursuitShare::pursue(const Stop& stop) {
+  while (pursuit_ && !stop.requested() && credit_ > pursuit_->turn_work() / 2 &&
+         !run_.incumbent().is_settled() && !pursuit_->problem().problem().tables.empty()) {
+    credit_ -= pursuit_->take_turn(room_);
+    has_moved_ = true;
+    if (has_stalled()) credit_ = std::min(credit_, 0.0);
+  }
+}
+
+void PursuitShare::review(double jglp_bound) {
+  if (!std::exchange(has_moved_, false)) return;
+  const Tuning& tuning = run_.tuning();
+  share_ = has_stalled() ? share_ / 3 : std::min(tuning.most_to_pursue, share_ * tuning.emphasis);
+  if (pursuit_->bound() < jglp_bound || share_ > tuning.share_to_pursue / 4) return;
+  share_ = 0;
+  pursuit_.reset();
+  memory_ = {};
+}
+
+bool PursuitShare::hand_over(ShrinkingProblem& current) const {
+  if (!pursuit_ || !has_far_fewer_variables(pursuit_->problem(), current)) return false;
+  current = pursuit_->problem();
+  if (current.order())
+    current.set_order(evaluate_order(current.problem(), current.order()->variables));
+  return true;
+}
+
+}  // namespace costshift

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+
+#include "solver/stages/cluster_pursuit.h"
+
+namespace costshift {
+
+/// Cluster pursuit across the rounds of `auto`. Its share grows while its end is in sight, and ends
+/// once it has stalled behind the mini-buckets for good.
+class PursuitShare {
+ public:
+  explicit PursuitShare(Run& run);
+
+  /// Before a round's stages start. Returns the work that it may do in this round: none if a
+  /// prover is forecast to end soon.
+  double prepare(const ShrinkingProblem& current, double budget, double rival_end);
+  /// One of the round's stages. Throws Interrupted.
+  void pursue(const Stop& stop);
+  /// After them.
+  void review(double jglp_bound);
+  /// Replaces the problem with its own, if that has shrunk far more. Returns whether so.
+  bool hand_over(ShrinkingProblem& current) const;
+
+ private:
+  bool has_stalled() const { return pursuit_->forecast() > horizon_; }
+
+  Run& run_;
+  double share_;
+  /// Work that it has been given and not yet done: a turn may take more than a round gives.
+  double credit_ = 0;
+  bool has_moved_ = false;
+  double horizon_ = 0;
+  double room_ = 0;
+  MemoryLedger::Loan memory_;
+  std::optional<ClusterPursuit> pursuit_;
+};
+
+}  // namespace costshift

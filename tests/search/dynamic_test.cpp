@@ -1,0 +1,76 @@
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include "search/dynamic/exclusions.h"
+#include "tests/support/dynamic_stress.h"
+
+namespace costshift {
+namespace {
+
+class Dynamic : public ::testing::TestWithParam<int> {};
+
+TEST_P(Dynamic, FindsTheOptimumOfVariableEliminationAndNeverAWrongBound) {
+  const int threads = GetParam();
+  std::uint64_t nodes = 0;
+  testing::with_threads(threads, [&] {
+    for (int seed = 0; seed < 500 / testing::kThinning && !HasFailure(); ++seed) {
+      testing::stress_dynamic_search(threads * 1000 + seed, threads, nullptr, nodes);
+    }
+  });
+  EXPECT_GT(nodes, 20'000 / testing::kThinning);
+}
+
+INSTANTIATE_TEST_SUITE_P(Threads, Dynamic, ::testing::Values(1, 2, 8));
+
+TEST(Hbfs, FindsTheOptimumOnEverySimdTarget) {
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    std::uint64_t nodes = 0;
+    for (int seed = 0; seed < 80 / testing::kThinning; ++seed) {
+      testing::stress_dynamic_search(seed, 1, nullptr, nodes);
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+/// Without splitting, the parts' trees would multiply.
+TEST(Hbfs, SolvesIndependentPartsOneAtATime) {
+  const Problem part = condition(testing::spin_glass(4, 4, 5), {}, Stop()).problem;
+  Problem whole{.domains = {}, .tables = {}, .quantum = part.quantum * 64};
+  for (int copy = 0; copy < 30; ++copy) {
+    for (Table table : part.tables) {
+      for (int& variable : table.scope) variable += whole.variable_count();
+      for (double& score : table.scores) score = std::round(score * 64) / 64;
+      whole.tables.push_back(table);
+    }
+    whole.domains.insert(whole.domains.end(), part.domains.begin(), part.domains.end());
+  }
+  const Problem first{part.domains,
+                      {whole.tables.begin(), whole.tables.begin() + part.tables.size()}};
+  double best = kImpossible;
+  const Stop stop;
+  Hbfs search(whole,
+              {.cutoff = [] { return kImpossible; },
+               .on_solution = [&](const Assignment&, double score) { best = score; }},
+              stop);
+  search.run(INFINITY, 1e6, 1, stop);
+  EXPECT_TRUE(search.is_exhausted());
+  EXPECT_EQ(best, 30 * testing::enumerate_optimum(first));
+}
+
+TEST(CliqueCover, ChargesAllButOneOfEachCliqueAndSplitsMargins) {
+  Problem problem{std::vector<int>(4, 2), {}};
+  for (const Scope& pair : {Scope{0, 1}, {0, 2}, {1, 2}, {2, 3}}) {
+    problem.tables.push_back({pair, {0, 0, 0, kImpossible}});
+  }
+  const Exclusions exclusions(problem, Stop());
+  EXPECT_TRUE(exclusions.is_in_triangle({0, 1}, {1, 1}));
+  EXPECT_FALSE(exclusions.is_in_triangle({2, 1}, {3, 1}));
+  CliqueCover cover(exclusions);
+  const std::array margins{2.0, 3.0, 9.0, 4.0};
+  for (int variable = 0; variable < 4; ++variable) cover.add({variable, 1}, margins[variable]);
+  EXPECT_EQ(cover.loss(), 2 + 3 + 4);  // the best is to take variable 2 alone
+}
+
+}  // namespace
+}  // namespace costshift
