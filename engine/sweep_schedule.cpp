@@ -14,18 +14,21 @@ namespace {
 using ConflictGraph = boost::adjacency_list<boost::setS, boost::vecS, boost::undirectedS>;
 
 constexpr double kCallEntries = 64;  // what a visit to a table costs beyond its entries
-constexpr double kRegionEntries = 1 << 17;
+// A directed sweep carries costs far only within a region, so its regions are the larger.
+constexpr double kDirectedRegionEntries = 1 << 17;
+constexpr double kRegionEntries = 1 << 15;
 constexpr double kMostRegions = 1024;
 
 /// Variables are in pseudo-tree order, so tables that end in nearby variables are near each other.
-std::vector<int> assign_regions(const TableSet& tables, const std::vector<EdgeUpdate>& updates) {
+std::vector<int> assign_regions(const TableSet& tables, const std::vector<EdgeUpdate>& updates,
+                                double region_entries) {
   std::vector<double> loads(tables.count(), 0);
   for (const EdgeUpdate& update : updates) {
     for (const int table : update.tables)
       loads[table] += tables.scores(table).size() + kCallEntries;
   }
   const double total = std::accumulate(loads.begin(), loads.end(), 1.0);
-  const double count = std::clamp(std::floor(total / kRegionEntries / 2) * 2, 1.0, kMostRegions);
+  const double count = std::clamp(std::floor(total / region_entries / 2) * 2, 1.0, kMostRegions);
 
   std::vector<int> sequence(tables.count());
   std::iota(sequence.begin(), sequence.end(), 0);
@@ -142,18 +145,21 @@ SweepSchedule order_batches(const TableSet& tables, const std::vector<EdgeUpdate
 }  // namespace
 
 SweepSchedule schedule_sweep(const TableSet& tables, const std::vector<EdgeUpdate>& updates) {
-  constexpr double kEnoughParallelism = 6;
-  constexpr double kLeastWork = 1 << 19;
+  constexpr double kEnoughParallelism = 12;
+  constexpr double kLeastWork = 1 << 18;
   constexpr double kLeastBatchWork = 1 << 14;
-  constexpr double kMostBatches = 64;
-  SweepSchedule by_region =
-      order_batches(tables, updates, group_updates(updates, assign_regions(tables, updates)));
+  constexpr double kMostBatches = 256;
   double work = 0;
   bool has_only_pairs = true;  // whose order a directed sweep relies on
   for (const EdgeUpdate& update : updates) {
     has_only_pairs = has_only_pairs && update.tables.size() == 2;
     for (const int table : update.tables) work += tables.scores(table).size() + kCallEntries;
   }
+  SweepSchedule by_region = order_batches(
+      tables, updates,
+      group_updates(updates,
+                    assign_regions(tables, updates,
+                                   has_only_pairs ? kDirectedRegionEntries : kRegionEntries)));
   const Effort effort = effort_of(by_region.tasks);
   if (has_only_pairs || work < kLeastWork ||
       effort.work >= kEnoughParallelism * effort.critical_path)

@@ -131,10 +131,12 @@ class Tightening {
       if (rules.size() < Sweeper::kOverlapping && has_time_to_overlap()) continue;
       if (!sweep(std::exchange(rules, {}), false)) return false;
       if (!plan_.has_momentum || rest > kRestAtMomentum || rest < kRestAfterMomentum) continue;
-      if (momentum_) {
+      // A bound well above the one at which the momentum began is a sign of oscillation.
+      if (momentum_ && bound_ <= bound_at_momentum_) {
         momentum_->extrapolate();
       } else {
         momentum_.emplace(sweeper_.tables());
+        bound_at_momentum_ = std::min(bound_at_momentum_, bound_ + std::abs(bound_ - start_) / 2);
       }
     }
     return rules.empty() || sweep(rules, false);
@@ -157,6 +159,7 @@ class Tightening {
   const TighteningPlan& plan_;
   const SweepObserver& observe_;
   std::optional<Momentum> momentum_;
+  double bound_at_momentum_ = INFINITY;
   Stopwatch watch_;
   double bound_;
   double start_;

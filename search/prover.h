@@ -2,6 +2,11 @@
 
 namespace costshift {
 
+/// The bound that some work had led to.
+struct Milestone {
+  double work, bound;
+};
+
 /// A complete search that can be advanced a step at a time: the seam between a strategy and any
 /// way of proving. It offers what it finds to the incumbent, and prunes by the incumbent's cutoff.
 /// Work is in the units of solver/tuning.h. One thread at a time may call it; it uses the others.

@@ -16,6 +16,7 @@
   ROW(first_budget,         1e7,   1,    1e15, "work of the first round, at least") \
   ROW(budget_per_table,     8000,  0,    1e9,  "work of the first round, per table") \
   ROW(budget_growth,        3,     1.1,  100,  "a round's budget over the last one's") \
+  ROW(sweep_scaling,        0.33,  0,    1,    "power of the threads by which the work of sweeps grows") \
   ROW(share_to_shift,       0.1,   0,    10,   "for FGLP") \
   ROW(share_to_order,       0.2,   0,    10,   "for finding rival orders") \
   ROW(share_to_tighten,     0.15,  1e-6, 10,   "for JGLP along each order") \
@@ -46,12 +47,13 @@
   ROW(share_to_pursue,      0.15,  0,    100,  "at first") \
   ROW(most_to_pursue,       10,    0,    100,  "its share while it leads") \
   ROW(pursuit_horizon,      15,    0,    1e30, "its end, or a prover's, is in sight within this many budgets") \
+  ROW(pursuit_far_ahead,    0.1,   0,    1,    "its gap over JGLP's at which it is given more patience") \
   ROW(slow_turn,            0.3,   0,    10,   "a turn that closes less of the gap turns momentum on") \
   ROW(cycles_per_variable,  0.25,  0,    100,  "to add in one turn") \
   ROW(first_cycle_reach,    60,    3,    1e8,  "variables to visit in looking for one cycle") \
   ROW(most_triangle_entries, 512,  8,    1e9,  "in a table that it adds") \
   ROW(cycle_sweeps,         40,    1,    1e6,  "in its first turn") \
-  ROW(cycle_heat,           4,     0,    1e3,  "first temperature of a turn, over the gap per table") \
+  ROW(cycle_heat,           12,    0,    1e3,  "first temperature of a turn, over the gap per table") \
   /* Sweeps and orders */ \
   ROW(fewest_sweeps,        4,     1,    1e6,  "of FGLP or JGLP in a round") \
   ROW(most_fglp_sweeps,     250,   1,    1e6,  "on one problem; JGLP goes on from where they end") \

@@ -14,6 +14,7 @@ ClusterPursuit::ClusterPursuit(Run& run, ShrinkingProblem start)
     : run_(run),
       own_(std::move(start)),
       bound_(own_.problem().sum_of_maxima()),
+      heat_(run.tuning().cycle_heat),
       reach_(static_cast<int>(run.tuning().first_cycle_reach)) {}
 
 double ClusterPursuit::bytes(const Problem& problem) {
@@ -53,11 +54,9 @@ void ClusterPursuit::add_triangles(double room) {
 TighteningPlan ClusterPursuit::plan(double gap) const {
   TighteningPlan plan{.sweeps = static_cast<int>(sweeps())};
   if (turns_ == 0 || !(gap < INFINITY)) return plan;
-  // What is left to gain, per table, tells how soft the maxima should be. Momentum comes closer to
-  // the softened optimum, which must then be closer to the true one.
+  // What is left to gain, per table, tells how soft the maxima should be.
   plan.has_momentum = is_slow_ && !has_overshot_;
-  plan.heat =
-      run_.tuning().cycle_heat * gap / (own_.problem().tables.size() + 1) / (is_slow_ ? 2 : 1);
+  plan.heat = heat_ * gap / (own_.problem().tables.size() + 1);
   return plan;
 }
 
@@ -72,18 +71,30 @@ double ClusterPursuit::take_turn(double room) {
                                               own_.incumbent(), run_.monitor())
                                    .bound;
   ++turns_;
-  has_overshot_ = turn.has_momentum && gain < 0;
-  if (gain > 0) {
+  // A bound that rises a little has only been too hot to settle, and the shifts are still a gain.
+  has_overshot_ = !(gain > -gap);
+  if (gain < 0) heat_ = std::max(heat_ / 2, run_.tuning().cycle_heat / 6);
+  if (!has_overshot_) {
     bound_ -= gain;
     tables.copy_to(own_.problem());
     own_.prune(tables, {});
   }
-  // No verdict falls before momentum has had its chance, or on one turn that it spoilt.
-  if (turn.has_momentum ? !has_overshot_ : is_slow_ && gain <= 0) {
-    forecast_ = gain > 0 ? work * (bound_ - own_.incumbent().cutoff()) / gain : INFINITY;
-  }
+  work_ += work;
+  if (is_slow_) slow_turns_.push_back({work_, bound_});
   is_slow_ = is_slow_ || !(gain >= run_.tuning().slow_turn * gap);
   return work;
+}
+
+double ClusterPursuit::forecast() const {
+  // Single turns are erratic, and no verdict falls before momentum has had its chance.
+  constexpr std::size_t kTurns = 3;
+  if (slow_turns_.size() < 2) return 0;
+  const Milestone& last = slow_turns_.back();
+  const Milestone& earlier =
+      slow_turns_[slow_turns_.size() - std::min(kTurns + 1, slow_turns_.size())];
+  if (!(last.bound < earlier.bound)) return INFINITY;
+  return (last.work - earlier.work) * (last.bound - own_.incumbent().cutoff()) /
+         (earlier.bound - last.bound);
 }
 
 }  // namespace costshift

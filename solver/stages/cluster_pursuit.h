@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/tightening.h"
+#include "search/prover.h"
 #include "solver/stages/shrinking_problem.h"
 
 namespace costshift {
@@ -22,8 +23,8 @@ class ClusterPursuit {
   /// With the triangles and the shifted costs.
   const ShrinkingProblem& problem() const { return own_; }
   double bound() const { return bound_; }
-  /// The work that would close the gap if every turn gained as much as the last.
-  double forecast() const { return forecast_; }
+  /// The work that would close the gap if every turn gained as much as the last few.
+  double forecast() const;
 
  private:
   double sweeps() const;
@@ -33,7 +34,9 @@ class ClusterPursuit {
   Run& run_;
   ShrinkingProblem own_;
   double bound_;
-  double forecast_ = 0;
+  double work_ = 0;
+  std::vector<Milestone> slow_turns_;
+  double heat_;
   int reach_;
   int turns_ = 0;
   bool is_slow_ = false;

@@ -30,10 +30,6 @@ class DynamicProver final : public Prover {
   double work_done() const override { return search_.work(); }
 
  private:
-  struct Milestone {
-    double work, bound;
-  };
-
   Run& run_;
   const IncumbentView incumbent_;
   Hbfs search_;

@@ -54,6 +54,8 @@ void Improver::improve(double work, const Monitor& monitor) {
   monitor.stop.throw_if_requested();
   if (!search_ || incumbent_.is_settled()) return;
   const RunLog::PhaseScope phase(monitor.log, Phase::kLocalSearch);
+  if (is_improving_.exchange(true)) return;
+  const Release improving{is_improving_};
   while (is_busy_.exchange(true)) std::this_thread::yield();  // an offer is being polished
   const Release release{is_busy_};
   for (double left = work; left > 0 && !monitor.stop.requested() && !incumbent_.is_settled();) {

@@ -25,7 +25,7 @@ class Improver {
   IncumbentView view();
   /// It may be impossible, or empty. No other stage may be running.
   Assignment best() const;
-  /// Searches for about this much work. Throws Interrupted.
+  /// Searches for about this much work, unless another thread has it searching. Throws Interrupted.
   void improve(double work, const Monitor& monitor);
 
  private:
@@ -45,6 +45,7 @@ class Improver {
   std::optional<LocalSearch> search_;
   /// Whoever sets it may use the search. Offers that find it set wait to be polished.
   std::atomic<bool> is_busy_ = false;
+  std::atomic<bool> is_improving_ = false;
   std::mutex mutex_;
   std::vector<Assignment> waiting_;
 };

@@ -14,8 +14,9 @@ bool has_far_fewer_variables(const ShrinkingProblem& a, const ShrinkingProblem& 
 
 }  // namespace
 
-PursuitShare::PursuitShare(Run& run)
+PursuitShare::PursuitShare(Run& run, Improver& improver)
     : run_(run),
+      improver_(improver),
       // Triangles would change the width of a given order, and the largest table under a given z.
       share_(run.may_simplify() && run.options().order.empty() && !run.options().z
                  ? run.tuning().share_to_pursue
@@ -26,7 +27,8 @@ double PursuitShare::prepare(const ShrinkingProblem& current, double budget, dou
   if (share_ == 0 || budget < tuning.budget_to_pursue ||
       rival_end < tuning.pursuit_horizon * budget)
     return 0;
-  horizon_ = tuning.pursuit_horizon * budget;
+  horizon_ =
+      tuning.pursuit_horizon * budget * (std::exchange(is_far_ahead_, false) ? tuning.emphasis : 1);
   if (pursuit_ && has_far_fewer_variables(current, pursuit_->problem())) pursuit_.reset();
   if (!pursuit_) {
     constexpr double kRoomToGrow = 12;
@@ -44,16 +46,29 @@ double PursuitShare::prepare(const ShrinkingProblem& current, double budget, dou
 void PursuitShare::pursue(const Stop& stop) {
   while (pursuit_ && !stop.requested() && credit_ > pursuit_->turn_work() / 2 &&
          !run_.incumbent().is_settled() && !pursuit_->problem().problem().tables.empty()) {
-    credit_ -= pursuit_->take_turn(room_);
+    const double work = pursuit_->take_turn(room_);
+    credit_ -= work;
+    improver_.improve(run_.tuning().share_to_improve * work, {stop, run_.log()});
     has_moved_ = true;
     if (has_stalled()) credit_ = std::min(credit_, 0.0);
   }
+}
+
+void PursuitShare::pursue_until_stalled() {
+  credit_ = INFINITY;
+  pursue(run_.stop());
 }
 
 void PursuitShare::review(double jglp_bound) {
   if (!std::exchange(has_moved_, false)) return;
   const Tuning& tuning = run_.tuning();
   share_ = has_stalled() ? share_ / 3 : std::min(tuning.most_to_pursue, share_ * tuning.emphasis);
+  leads_ = pursuit_->bound() < jglp_bound && !has_stalled();
+  const double cutoff = run_.incumbent().cutoff();
+  if (pursuit_->bound() - cutoff < tuning.pursuit_far_ahead * (jglp_bound - cutoff)) {
+    share_ = std::max(share_, 1.0);
+    is_far_ahead_ = true;
+  }
   if (pursuit_->bound() < jglp_bound || share_ > tuning.share_to_pursue / 4) return;
   share_ = 0;
   pursuit_.reset();

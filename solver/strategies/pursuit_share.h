@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "solver/stages/cluster_pursuit.h"
+#include "solver/stages/improver.h"
 
 namespace costshift {
 
@@ -10,15 +11,20 @@ namespace costshift {
 /// once it has stalled behind the mini-buckets for good.
 class PursuitShare {
  public:
-  explicit PursuitShare(Run& run);
+  /// The improver walks on from what each turn decodes.
+  PursuitShare(Run& run, Improver& improver);
 
   /// Before a round's stages start. Returns the work that it may do in this round: none if a
   /// prover is forecast to end soon.
   double prepare(const ShrinkingProblem& current, double budget, double rival_end);
   /// One of the round's stages. Throws Interrupted.
   void pursue(const Stop& stop);
+  /// For when no round follows.
+  void pursue_until_stalled();
   /// After them.
   void review(double jglp_bound);
+  /// Whether it had the better bound at the last review, and had not stalled.
+  bool leads() const { return leads_; }
   /// Replaces the problem with its own, if that has shrunk far more. Returns whether so.
   bool hand_over(ShrinkingProblem& current) const;
 
@@ -26,10 +32,13 @@ class PursuitShare {
   bool has_stalled() const { return pursuit_->forecast() > horizon_; }
 
   Run& run_;
+  Improver& improver_;
   double share_;
   /// Work that it has been given and not yet done: a turn may take more than a round gives.
   double credit_ = 0;
   bool has_moved_ = false;
+  bool leads_ = false;
+  bool is_far_ahead_ = false;
   double horizon_ = 0;
   double room_ = 0;
   MemoryLedger::Loan memory_;

@@ -8,7 +8,8 @@
 //                            | +- cluster pursuit -+                          |
 //                            +--- dynamic search -----------------------------+
 //
-// Stages that are drawn side by side run at once, or on one thread from top to bottom.
+// Stages that are drawn side by side run at once, or on one thread from top to bottom, except that
+// one which leads goes first.
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -29,13 +30,11 @@
 namespace costshift {
 namespace {
 
-/// Many threads skip the rounds that one thread would finish before they had all joined in.
-double first_budget(const Tuning& tuning, const Problem& problem, int threads) {
-  double budget = std::max(tuning.first_budget, tuning.budget_per_table * problem.tables.size());
-  for (double left = threads; left >= tuning.budget_growth; left /= tuning.budget_growth) {
-    budget *= tuning.budget_growth;
-  }
-  return budget;
+/// How many times one thread's budget a round gets: about the threads, but a power of the growth,
+/// so that any number of them meets the same sizes of heuristic.
+double breadth(const Tuning& tuning, int threads) {
+  return std::pow(tuning.budget_growth,
+                  std::floor(std::log(threads + 0.5) / std::log(tuning.budget_growth)));
 }
 
 class Rounds {
@@ -51,8 +50,11 @@ class Rounds {
         race_(run, current_),
         and_or_(run),
         dynamic_(run),
-        pursuit_(run),
-        budget_(first_budget(tuning_, base.problem, run.threads())) {}
+        pursuit_(run, improver_),
+        sweep_scale_(std::pow(breadth(tuning_, run.threads()), tuning_.sweep_scaling - 1)),
+        budget_(breadth(tuning_, run.threads()) *
+                std::max(tuning_.first_budget,
+                         tuning_.budget_per_table * base.problem.tables.size())) {}
 
   void run() {
     if (run_.options().z && run_.options().search != Search::kDynamic) refuse_z_if_too_large();
@@ -119,7 +121,9 @@ class Rounds {
         end = tighten_and_search();
       }
       static_work = 0;
-      if (end != End::kOutOfBudget) dynamic_stop.request();
+      // Beside the others, a search that trails has had its share of the threads by now.
+      if (end != End::kOutOfBudget || (run_.threads() > 1 && dynamic_.trails()))
+        dynamic_stop.request();
     };
     const auto dynamic_side = [&] { dynamic_.search(static_work, {dynamic_stop, run_.log()}); };
     std::vector<std::function<void()>> sides{static_side, dynamic_side};
@@ -135,7 +139,7 @@ class Rounds {
     if (sweeps_since_shrinking_ >= tuning_.most_fglp_sweeps) return false;
     TighteningPlan plan = tightening_plan(run_.options(), INFINITY);
     const double affordable =
-        spend(tuning_.share_to_shift) / tuning_.sweep_work(current_.problem());
+        spend(sweep_scale_ * tuning_.share_to_shift) / tuning_.sweep_work(current_.problem());
     plan.sweeps = plan.sweeps.value_or(
         std::min(std::max(affordable, tuning_.fewest_sweeps), tuning_.most_fglp_sweeps));
     const TableSet tables = run_fglp(current_.problem(), plan, run_.memory().room(),
@@ -148,7 +152,7 @@ class Rounds {
   void learn_clauses(double work) {
     // On most models the first round's other stages find a good assignment, and sooner.
     if (!has_ended_a_round_ && run_.incumbent().has_solution()) return;
-    clauses_.search(work, improver_.best(), run_.monitor());
+    clauses_.search(work / breadth(tuning_, run_.threads()), improver_.best(), run_.monitor());
   }
 
   double proving_budget() const { return budget_ / (is_proof_out_of_sight_ ? tuning_.neglect : 1); }
@@ -163,19 +167,23 @@ class Rounds {
 
   End tighten_and_search() {
     const double improving = spend(improving_share());
-    spent_ += pursuit_.prepare(current_, budget_, nearest_end_);
+    spent_ += pursuit_.prepare(current_, sweep_scale_ * budget_, sweep_scale_ * nearest_end_);
     std::optional<Trial> trial;
     Stop side_stop(&run_.stop());
     const auto race = [&] {
       race_.enter_rivals(spend(tuning_.share_to_order));
       if (is_exact_affordable()) return side_stop.request();
-      trial = race_.run(spend(tuning_.share_to_tighten * race_.entrants()) / race_.entrants());
+      trial = race_.run(spend(sweep_scale_ * tuning_.share_to_tighten * race_.entrants()) /
+                        race_.entrants());
     };
-    run_side_by_side(run_, {race,
-                            [&] {
-                              improver_.improve(improving, {side_stop, run_.log()});
-                            },
-                            [&] { pursuit_.pursue(side_stop); }});
+    std::vector<std::function<void()>> stages{
+        race,
+        [&] {
+          improver_.improve(improving, {side_stop, run_.log()});
+        },
+        [&] { pursuit_.pursue(side_stop); }};
+    if (pursuit_.leads()) std::swap(stages.front(), stages.back());
+    run_side_by_side(run_, stages);
     if (!trial) return eliminate_exactly();
 
     pursuit_.review(trial->bound);
@@ -202,6 +210,8 @@ class Rounds {
   /// No better heuristic would be ready in time, so the rest goes to local search and the prover
   /// that leads.
   End use_time_left() {
+    if (pursuit_.leads()) pursuit_.pursue_until_stalled();
+    if (pursuit_.hand_over(current_)) return End::kAgain;
     const double left = spent_ * rounds_left();
     learn_clauses(left * (run_.incumbent().has_solution() ? tuning_.last_improve
                                                           : tuning_.last_improve_stalled));
@@ -224,6 +234,8 @@ class Rounds {
   AndOrShare and_or_;
   DynamicShare dynamic_;
   PursuitShare pursuit_;
+  /// Sweeps over small tables keep few threads busy, so their shares grow less with the threads.
+  const double sweep_scale_;
   /// The work of the round under way.
   double budget_;
   double spent_ = 0;
