@@ -15,7 +15,8 @@ namespace {
 /// The same graph, with the vertices that go first numbered first.
 PrimalGraph with_last_at_end(const PrimalGraph& graph, const std::vector<bool>& last) {
   std::vector<int> sequence = graph.vertices();
-  std::ranges::stable_partition(sequence, [&](int vertex) { return !last[vertex]; });
+  std::stable_partition(sequence.begin(), sequence.end(),
+                        [&](int vertex) { return !last[vertex]; });
   std::vector<int> numbers(graph.size());
   for (int number = 0; number < graph.size(); ++number) numbers[sequence[number]] = number;
   PrimalGraph sorted;
@@ -43,7 +44,8 @@ std::vector<int> one_trial(const PrimalGraph& graph, int free_count, const FillR
   const PartialOrder start = partial_order(graph, greedy.adjacency(), std::move(eliminated));
   std::vector<int> order =
       start.completed_by(*min_fill_order(start.rest, rule, INFINITY, random, stop));
-  std::ranges::stable_partition(order, [&](int vertex) { return vertex < free_count; });
+  std::stable_partition(order.begin(), order.end(),
+                        [&](int vertex) { return vertex < free_count; });
   return order;
 }
 

@@ -84,14 +84,17 @@ ExactSum::Forecast ExactSum::forecast(const Problem& problem, double most_work) 
     if (work > kMostSaving * most_work || room_ < 0) return {INFINITY, true};
     variable = variable_to_condition(buckets);
   }
-  int possible = 0;
+  constexpr int kMostInspected = 4;
+  double possible = 0;
+  int tried = 0;
   Problem largest;
-  for (int value = 0; value < problem.domains[variable]; ++value) {
-    Problem part = branch(problem, variable, value).problem;
+  for (; tried < problem.domains[variable] && possible < kMostInspected; ++tried) {
+    Problem part = branch(problem, variable, tried).problem;
     if (part.constant == kImpossible) continue;
     if (possible++ == 0 || part.entries() > largest.entries()) largest = std::move(part);
   }
   if (possible == 0) return {0, true};
+  possible *= static_cast<double>(problem.domains[variable]) / tried;
   return {possible * for_branches_of(problem).forecast(largest, most_work / possible).work, true};
 }
 

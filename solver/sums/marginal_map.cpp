@@ -16,7 +16,8 @@ Order order_with_query_last(Run& run, const Reduced& posed, const std::vector<bo
   const Problem& problem = posed.problem;
   if (!options.order.empty()) {
     std::vector<int> order = posed.postsolve.reduce_order(options.order);
-    std::ranges::stable_partition(order, [&](int variable) { return !maximised[variable]; });
+    std::stable_partition(order.begin(), order.end(),
+                          [&](int variable) { return !maximised[variable]; });
     return evaluate_order(problem, std::move(order));
   }
   Order first = constrained_order(problem, maximised, {1, options.seed}, run.stop());

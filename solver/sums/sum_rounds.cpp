@@ -132,12 +132,12 @@ class SumRounds {
 
   /// Where zeros abound, conditioning leaves so little that it pays even with memory to spare.
   void plan_exact() {
-    constexpr double kWorthPlanning = 1e8;
+    const double worth_planning = 1e8 + 2000.0 * arranged_.problem.bytes();
     const double all = run_.memory().room();
     exact_room_ = all;
     forecast_ = exact_within(all).forecast(arranged_.problem, reach());
     for (const double room : {0x1p28, 0x1p26, 0x1p24}) {
-      if (room >= all || forecast_.work < kWorthPlanning) continue;
+      if (room >= all || forecast_.work < worth_planning) continue;
       const auto smaller =
           exact_within(room).forecast(arranged_.problem, std::min(reach(), forecast_.work));
       if (!(smaller.work < 0.7 * forecast_.work)) continue;
