@@ -196,6 +196,25 @@ double WeightedMbe::forward(const Stop& stop, double step) {
   return static_cast<double>(total);
 }
 
+/// Sets the child's `down` from the marginal of its parent's belief, which may lie there already.
+/// If it does not, a message that is not needed again gives up its room.
+void WeightedMbe::divide(int child, const double* marginal, double parent_weight) {
+  Node& own = nodes_[child];
+  const double ratio = own.weight / parent_weight;
+  const double* up = own.up.data();
+  const bool keeps_message = setup_.keep == Keep::kEverything;
+  if (own.down.size() == 0 && !keeps_message) own.down = std::move(own.up);
+  provide(own.down, separator(child));
+  double* down = own.down.data();
+  kernels::for_ranges(own.down.size(), own.down.size(), [=](std::size_t begin, std::size_t end) {
+    // Where the message is impossible so is the belief, and 0 / 0 counts as 0.
+    for (std::size_t i = begin; i < end; ++i) {
+      down[i] = ratio * marginal[i] - std::max(up[i], std::numeric_limits<double>::lowest());
+    }
+  });
+  if (!keeps_message) release(own.up);
+}
+
 void WeightedMbe::send_backward(int node, Marginals& marginals, const Stop& stop) {
   Node& own = nodes_[node];
   const Scope& scope = buckets_[node].scope;
@@ -207,10 +226,19 @@ void WeightedMbe::send_backward(int node, Marginals& marginals, const Stop& stop
   const std::vector<Operand>& cluster = gather(node, true, true);
   const std::vector<BackwardPlan::Step>& steps = plans_[node].steps;
   std::vector<Operand> results(steps.size());
+  const auto repeats_its_source = [&](const BackwardPlan::Step& step) {
+    return step.kind == BackwardPlan::Kind::kChild && step.source != BackwardPlan::kCluster &&
+           steps[step.source].scope == step.scope;
+  };
   Buffer relay;
   Buffer group;
   for (std::size_t i = 0; i < steps.size(); ++i) {
     const BackwardPlan::Step& step = steps[i];
+    if (repeats_its_source(step)) {
+      results[i] = results[step.source];
+      divide(step.target, results[i].scores, own.weight);
+      continue;
+    }
     double* out = nullptr;
     if (step.kind == BackwardPlan::Kind::kVariable) {
       marginals[step.target].resize(domains[step.target]);
@@ -236,18 +264,9 @@ void WeightedMbe::send_backward(int node, Marginals& marginals, const Stop& stop
           "a possible sum has a possible value");
   }
 
-  for (const int child : buckets_[node].children) {
-    const double ratio = weight(child) / own.weight;
-    const double* up = nodes_[child].up.data();
-    double* down = nodes_[child].down.data();
-    const std::size_t size = nodes_[child].down.size();
-    kernels::for_ranges(size, size, [=](std::size_t begin, std::size_t end) {
-      // Where the message is impossible so is the belief, and 0 / 0 counts as 0.
-      for (std::size_t i = begin; i < end; ++i) {
-        down[i] = ratio * down[i] - std::max(up[i], std::numeric_limits<double>::lowest());
-      }
-    });
-    if (setup_.keep != Keep::kEverything) release(nodes_[child].up);
+  for (const BackwardPlan::Step& step : steps) {
+    if (step.kind != BackwardPlan::Kind::kChild || repeats_its_source(step)) continue;
+    divide(step.target, nodes_[step.target].down.data(), own.weight);
   }
   if (setup_.keep != Keep::kEverything) release(own.down);
 }

@@ -89,6 +89,7 @@ class WeightedMbe {
   std::vector<Operand>& gather(int node, bool with_shift, bool with_down);
   void match(int variable, double step, const Stop& stop);
   void send_forward(int variable, double step, const Stop& stop);
+  void divide(int child, const double* marginal, double parent_weight);
   void send_backward(int node, Marginals& marginals, const Stop& stop);
   void provide(Buffer& buffer, std::span<const int> scope);
   void release(Buffer& buffer);
