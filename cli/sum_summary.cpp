@@ -113,13 +113,16 @@ std::string summarise(const Model& model, const Question& question, const SumRes
   std::string text = fmt::format("{}\n", verdict_on(result));
   std::string_view next_step = advice_after(result.stop_reason);
   if (result.status == SumStatus::kExact) next_step = "";
-  if (result.status == SumStatus::kInfeasible && !question.evidence.empty()) {
+  if (result.status == SumStatus::kInfeasible && !result.conflict) {
     next_step = "The model may rule out the evidence: check the observations.";
   }
   if (!next_step.empty()) text += fmt::format("{}\n", next_step);
   text += sum_rows(model, result) + time_row(result.seconds, result.threads);
   if (result.induced_width) text += row("induced width", std::to_string(*result.induced_width));
   if (result.z && result.status != SumStatus::kExact) text += row("z", std::to_string(*result.z));
+  if (result.conflict && !question.evidence.empty()) {
+    text += conflict_text(model, question.evidence, *result.conflict);
+  }
   return text + marginal_rows(model, question, result);
 }
 

@@ -116,20 +116,6 @@ std::string query_text(const Model& model, const Evidence& evidence, const Resul
   return text;
 }
 
-std::string conflict_text(const Model& model, const Evidence& evidence,
-                          const std::vector<int>& conflict) {
-  if (conflict.empty()) return "\nThe model is impossible whatever is observed.\n";
-  std::string text = conflict.size() == 1
-                         ? "\nThis observation cannot hold:\n"
-                         : "\nThese observations cannot all hold, though any fewer could:\n";
-  Assignment observed(model.variable_count());
-  for (const int variable : conflict) {
-    observed[variable] = evidence.at(variable);
-    text += fmt::format("  {}\n", setting_of(model, observed, variable));
-  }
-  return text;
-}
-
 /// Each further solution, by where it differs from the best.
 std::string runners_up(const Model& model, const std::vector<Solution>& solutions) {
   constexpr std::size_t kShownChanges = 6;
@@ -153,6 +139,20 @@ std::string runners_up(const Model& model, const std::vector<Solution>& solution
 
 std::string row(std::string_view label, std::string_view value) {
   return fmt::format("  {:<19} {}\n", label, value);
+}
+
+std::string conflict_text(const Model& model, const Evidence& evidence,
+                          const std::vector<int>& conflict) {
+  if (conflict.empty()) return "\nThe model is impossible whatever is observed.\n";
+  std::string text = conflict.size() == 1
+                         ? "\nThis observation cannot hold:\n"
+                         : "\nThese observations cannot all hold, though any fewer could:\n";
+  Assignment observed(model.variable_count());
+  for (const int variable : conflict) {
+    observed[variable] = evidence.at(variable);
+    text += fmt::format("  {}\n", setting_of(model, observed, variable));
+  }
+  return text;
 }
 
 std::string time_row(double seconds, int threads) {

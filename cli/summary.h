@@ -21,6 +21,10 @@ std::string summarise(const Description& description, const Evidence& evidence);
 std::string row(std::string_view label, std::string_view value);
 std::string time_row(double seconds, int threads);
 
+/// The observations that cannot all hold.
+std::string conflict_text(const Model& model, const Evidence& evidence,
+                          const std::vector<int>& conflict);
+
 /// What to try after a run that was cut short; empty for one that was completed.
 std::string_view advice_after(StopReason reason);
 

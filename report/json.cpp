@@ -204,6 +204,9 @@ void add_result(Object& object, const Model& model, const SumResult& result, boo
   object.add("status", name_of(result.status)).add("stop_reason", name_of(result.stop_reason));
   if (!result.internal_error.empty()) object.add("internal_error", result.internal_error);
   add_sums(object, result);
+  if (result.status == SumStatus::kInfeasible) {
+    object.add_json("conflict", result.conflict ? json_list(*result.conflict) : "null");
+  }
   object.add("seconds", result.seconds)
       .add("threads", result.threads)
       .add("samples_drawn", result.samples)

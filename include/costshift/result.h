@@ -125,6 +125,8 @@ struct SumResult {
   Statistics statistics;
   /// Empty, unless the solver caught itself in a fault. Nothing is then claimed.
   std::string internal_error;
+  /// As in `Result`. Likelihoods count as part of the model.
+  std::optional<std::vector<int>> conflict;
 };
 
 }  // namespace costshift

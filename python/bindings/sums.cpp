@@ -13,7 +13,6 @@ namespace {
 
 // The fields of costshift.SumResult, with all probabilities in one run of bytes.
 nb::dict sum_fields(const SumResult& result) {
-  if (!result.internal_error.empty()) throw InternalError(result.internal_error);
   std::vector<double> chances;
   std::vector<std::size_t> ends;
   for (const std::vector<double>& marginal : result.marginals) {
@@ -35,6 +34,8 @@ nb::dict sum_fields(const SumResult& result) {
   fields["samples_drawn"] = result.samples;
   fields["z"] = result.z;
   fields["induced_width"] = result.induced_width;
+  fields["conflict"] = result.conflict;
+  if (!result.internal_error.empty()) fields["internal_error"] = result.internal_error;
   fields["chances"] = nb::bytearray(chances.data(), chances.size() * sizeof(double));
   fields["ends"] = ends;
   return fields;

@@ -71,6 +71,8 @@ class SumResult:
     samples_drawn: int
     z: int | None
     induced_width: int | None
+    conflict: list[Hashable] | None
+    internal_error: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

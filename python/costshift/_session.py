@@ -104,8 +104,7 @@ class Session:
         answers, error = self._native.sums(
             questions, wants_marginals, *callbacks(stop, on_progress)
         )
-        variables = self._variables if wants_marginals else None
-        return [sum_result(values, variables) for values in answers], error
+        return [sum_result(values, self._variables, wants_marginals) for values in answers], error
 
     def _solve(
         self,

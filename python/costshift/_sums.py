@@ -33,7 +33,7 @@ def marginals(
         (question,) = native_questions(model, [evidence], likelihood, query, query_file)
         settings = options_to_json(model, options)
         values, error = _core.sums(native, settings, question, True, *callbacks(stop, on_progress))
-    return unless_interrupted(sum_result(values, model.variables), error)
+    return unless_interrupted(sum_result(values, model.variables, True), error)
 
 
 def partition(
@@ -50,13 +50,16 @@ def partition(
         (question,) = native_questions(model, [evidence], likelihood)
         settings = options_to_json(model, options)
         values, error = _core.sums(native, settings, question, False, *callbacks(stop, on_progress))
-    return unless_interrupted(sum_result(values, None), error)
+    return unless_interrupted(sum_result(values, model.variables, False), error)
 
 
-def sum_result(values: dict[str, Any], variables: Sequence[Hashable] | None) -> SumResult:
-    """`variables` are the model's, if marginals were asked for."""
+def sum_result(
+    values: dict[str, Any], variables: Sequence[Hashable], with_marginals: bool
+) -> SumResult:
+    if values["conflict"] is not None:
+        values["conflict"] = [variables[index] for index in values["conflict"]]
     chances, ends = np.frombuffer(values.pop("chances")), values.pop("ends")
-    if variables is None or values["log10_z"] is None:
+    if not with_marginals or values["log10_z"] is None:
         return SumResult(**values, marginals=None, named_marginals=None)
     spans = zip([0, *ends], ends, strict=False)
     arrays = [chances[start:end] if start < end else None for start, end in spans]

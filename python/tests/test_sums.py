@@ -82,6 +82,16 @@ def test_stopping_keeps_the_estimate(endless):
     assert result.named_marginals[149].sum() == pytest.approx(1)
 
 
+def test_impossible_evidence_is_explained(lawn):
+    evidence = {"sprinkler": "off", "grass": "wet"}
+    for result in (
+        costshift.partition(lawn, evidence, likelihood={"rain": [1, 0]}),
+        costshift.Session(lawn).marginals(evidence, likelihood={"rain": [1, 0]}),
+        costshift.solve(lawn, evidence, likelihood={"rain": [1, 0]}, query=["rain"]),
+    ):
+        assert (result.status, result.conflict) == ("infeasible", ["sprinkler", "grass"])
+
+
 def test_costs_are_refused():
     with pytest.raises(costshift.InputError, match="costs"):
         costshift.marginals(costshift.read_model(EXAMPLES / "timetable.cfn"))

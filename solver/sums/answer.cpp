@@ -2,10 +2,31 @@
 
 #include <utility>
 
+#include "solver/conflict.h"
 #include "solver/sums/question.h"
 #include "solver/sums/sum_run.h"
 
 namespace costshift {
+
+Model with_likelihoods(const Model& model, const Likelihoods& likelihoods) {
+  Model weighed = model;
+  for (const auto& [variable, weights] : likelihoods) weighed.add_factor({variable}, weights);
+  return weighed;
+}
+
+std::optional<std::vector<int>> explain(const Model& model, const Options& options,
+                                        const Question& question, const Control& control,
+                                        double& seconds) {
+  if (question.evidence.empty()) return std::vector<int>();
+  std::optional<Model> weighed;
+  if (!question.likelihoods.empty()) weighed = with_likelihoods(model, question.likelihoods);
+  using Clock = Stopwatch::Clock;
+  const auto spent =
+      std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
+  const Control limits{.on_progress = {}, .stop = control.stop, .start = Clock::now() - spent};
+  Run run(weighed ? *weighed : model, options, limits);
+  return find_conflict(run, question.evidence, seconds);
+}
 
 void keep_queried(const Model& model, const Question& question, SumResult& result) {
   if (result.marginals.empty()) return;
@@ -47,6 +68,9 @@ SumResult answer_sum(const Model& model, const Options& options, const Question&
   result.order = std::move(effort.order);
   result.statistics = effort.statistics;
   result.internal_error = std::move(effort.internal_error);
+  if (result.status == SumStatus::kInfeasible) {
+    result.conflict = explain(model, options, question, control, result.seconds);
+  }
   return result;
 }
 

@@ -9,6 +9,14 @@ namespace costshift {
 SumResult answer_sum(const Model& model, const Options& options, const Question& question,
                      bool wants_marginals, KnownOrder known, const Control& control);
 
+/// A copy of the model, multiplied by the likelihoods.
+Model with_likelihoods(const Model& model, const Likelihoods& likelihoods);
+
+/// `find_conflict` for a question whose answer is infeasible, and took these seconds so far.
+std::optional<std::vector<int>> explain(const Model& model, const Options& options,
+                                        const Question& question, const Control& control,
+                                        double& seconds);
+
 /// Drops the marginals of hidden variables, and empties those that were not asked for.
 void keep_queried(const Model& model, const Question& question, SumResult& result);
 

@@ -14,6 +14,7 @@ Result solve_within(Run& run, const Model& model, const Evidence& evidence, int 
   Options options = run.options();
   options.use_caller_arena = true;
   options.solutions = solutions;
+  if (solutions > 1) options.search = Search::kAndOr;
   options.order.clear();
   options.memory_limit = static_cast<std::size_t>(run.memory().room() + kCountedTwice);
   seconds = std::min(seconds, run.watchdog().seconds_left());

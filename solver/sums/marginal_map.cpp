@@ -4,6 +4,7 @@
 
 #include "costshift/sums.h"
 #include "graph/order/constrained.h"
+#include "solver/sums/answer.h"
 #include "solver/sums/map_rounds.h"
 #include "solver/sums/question.h"
 #include "solver/sums/work.h"
@@ -44,9 +45,7 @@ MixedProblem pose_mixed(Run& run, const Question& question, const std::vector<bo
 Result solve_with_likelihoods(const Model& model, Options options, const Question& question,
                               const Control& control) {
   if (question.likelihoods.empty()) return solve(model, options, question.evidence, control);
-  Model weighed = model;
-  for (const auto& [variable, weights] : question.likelihoods)
-    weighed.add_factor({variable}, weights);
+  const Model weighed = with_likelihoods(model, question.likelihoods);
   if (options.memory_limit > model.bytes()) *options.memory_limit -= model.bytes();
   return solve(weighed, options, question.evidence, control);
 }
@@ -76,6 +75,9 @@ Result marginal_map(const Model& model, const Options& options, const Question& 
     maximise_in_rounds(run, mixed, standings);
   });
   standings.fill(result);
+  if (result.status == Status::kInfeasible) {
+    result.conflict = explain(model, options, question, control, result.seconds);
+  }
   return result;
 }
 

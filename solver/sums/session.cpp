@@ -1,12 +1,10 @@
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
-
 #include <algorithm>
 #include <atomic>
 #include <utility>
 
 #include "graph/order/order_search.h"
 #include "platform/arena.h"
+#include "platform/parallel.h"
 #include "solver/sums/answer.h"
 #include "solver/sums/exact.h"
 #include "solver/sums/junction_tree.h"
@@ -31,14 +29,14 @@ class Session::State {
   SumResult sum(const Question& question, bool wants_marginals, const Options& options,
                 const Control& control) const {
     if (!tree_) return answer_sum(model_, options, question, wants_marginals, known_, control);
-    return timed(question, control, [&] { return tree_->sum(question, wants_marginals); });
+    return timed(question, options, control, [&] { return tree_->sum(question, wants_marginals); });
   }
 
   Result solve(const Question& question, const Options& options, const Control& control) const {
     if (!tree_ || question.query || options.solutions > 1) {
       return marginal_map(model_, options, question, control);
     }
-    return timed(question, control, [&] { return tree_->maximise(question); });
+    return timed(question, options, control, [&] { return tree_->maximise(question); });
   }
 
   /// `ask(question, options, control)` gives the answer to one case.
@@ -96,12 +94,15 @@ class Session::State {
   }
 
   template <typename Ask>
-  auto timed(const Question& question, const Control& control, const Ask& ask) const
-      -> decltype(ask()) {
+  auto timed(const Question& question, const Options& options, const Control& control,
+             const Ask& ask) const -> decltype(ask()) {
     const Stopwatch watch(control.start.value_or(Stopwatch::Clock::now()));
     check_question(model_, question);
     auto answer = ask();
     answer.seconds = watch.seconds();
+    if (answer.status == decltype(answer.status)::kInfeasible) {
+      answer.conflict = explain(model_, options, question, control, answer.seconds);
+    }
     return answer;
   }
 
@@ -139,7 +140,7 @@ class Session::State {
     };
     const auto run_lanes = [&] {
       if (lanes == 1) return run_lane();
-      tbb::parallel_for(0, lanes, [&](int) { tbb::task_arena(1).execute(run_lane); });
+      parallel_for(lanes, [&](int) { run_in_arena({}, 1, run_lane); });
     };
     run_in_arena(options_, threads_, run_lanes);
   }

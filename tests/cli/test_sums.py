@@ -76,6 +76,9 @@ class Sums(ProgramTest):
         result = self.result("marginals", self.easy, "--likelihood", "0=0,0")
         self.assertEqual(result["status"], "infeasible")
         self.assertEqual((result["log10_z"], result["marginals"]), (None, None))
+        observed = ("--observe", "3=1", "--observe", "5=1", "--likelihood", "5=1,0")
+        self.assertEqual(self.result("partition", self.easy, *observed)["conflict"], [5])
+        self.assertIn("cannot hold:\n  x5 = 1", self.call("marginals", self.easy, *observed)[0])
 
     def test_refusals(self):
         self.assert_refused(["partition", TIMETABLE], "costs")

@@ -102,6 +102,7 @@ struct Trial {
   void expect_exact(const SumResult& result) const {
     ASSERT_EQ(result.internal_error, "");
     ASSERT_EQ(result.status, log10_z == kImpossible ? SumStatus::kInfeasible : SumStatus::kExact);
+    EXPECT_EQ(result.conflict.has_value(), log10_z == kImpossible);
     if (log10_z != kImpossible) {
       EXPECT_NEAR(*result.log10_z, log10_z, kTolerance);
     }
