@@ -156,8 +156,8 @@ class Measurements:
 
     def threads(self) -> Report:
         def measure(name: str, reference: dict[str, str]) -> Row | None:
-            if reference["source"] != "elimination" and name != "linkage_19":
-                return None  # not exact in a few seconds
+            if reference["source"] == "counting":
+                return None  # too wide to be exact
             one = self.run("marginals", name, threads=1)
             if one.wall_seconds < 1 or one.result["status"] != "exact":
                 return None
