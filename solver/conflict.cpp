@@ -72,7 +72,7 @@ std::vector<int> shrink_by_clause_learning(Run& run, const Evidence& evidence) {
   return shrink(evidence, [&](const Evidence& part) {
     const Zeros::Answer answer = zeros.solve(part, INFINITY, run.stop());
     run.stop().throw_if_requested();
-    return answer == Zeros::Answer::kImpossible ? std::optional(zeros.blamed(part)) : std::nullopt;
+    return answer == Zeros::Answer::kRefuted ? std::optional(zeros.blamed(part)) : std::nullopt;
   });
 }
 

@@ -1,6 +1,5 @@
 #include "solver/run.h"
 
-
 #include <cmath>
 #include <utility>
 

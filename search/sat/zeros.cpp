@@ -134,7 +134,7 @@ Zeros::Answer Zeros::solve(const Evidence& evidence, double work, const Stop& st
   const int answer = clauses.solver.solve();
   clauses.solver.disconnect_terminator();
   if (answer == 0) set_phases(false);
-  return answer == 10 ? Answer::kPossible : answer == 20 ? Answer::kImpossible : Answer::kUnknown;
+  return answer == 10 ? Answer::kPossible : answer == 20 ? Answer::kRefuted : Answer::kUnknown;
 }
 
 Assignment Zeros::assignment() const {

@@ -14,7 +14,7 @@ namespace costshift {
 
 class Zeros {
  public:
-  enum class Answer { kPossible, kImpossible, kUnknown };
+  enum class Answer { kPossible, kRefuted, kUnknown };
 
   /// Roughly the memory that the clauses of this table take.
   static double bytes(const Factor& table, std::span<const int> domains,
@@ -33,7 +33,7 @@ class Zeros {
   Answer solve(const Evidence& evidence, double work, const Stop& stop);
   /// After `kPossible`.
   Assignment assignment() const;
-  /// After `kImpossible`: the observations that the proof used.
+  /// After `kRefuted`: the observations that the proof used.
   Evidence blamed(const Evidence& evidence) const;
 
  private:

@@ -58,6 +58,27 @@ TEST(Hbfs, SolvesIndependentPartsOneAtATime) {
   EXPECT_EQ(best, 30 * testing::enumerate_optimum(first));
 }
 
+TEST(Hbfs, NeedsNoGraphOfExclusionsWhereThatWouldBeTooLarge) {
+  constexpr int kTriangles = 3000;
+  Problem problem{.domains = std::vector<int>(3 * kTriangles, 2), .tables = {}, .quantum = 0x1p-30};
+  for (int first = 0; first < problem.variable_count(); first += 3) {
+    for (const Scope& pair :
+         {Scope{first, first + 1}, {first, first + 2}, {first + 1, first + 2}}) {
+      problem.tables.push_back({pair, {0, 1, 1, kImpossible}});
+    }
+  }
+  const Stop stop;
+  EXPECT_EQ(Exclusions(problem, stop).size(), 0);
+  double best = kImpossible;
+  Hbfs search(problem,
+              {.cutoff = [] { return kImpossible; },
+               .on_solution = [&](const Assignment&, double score) { best = score; },
+               .has_costs = true},
+              stop);
+  search.run(INFINITY, INFINITY, 1, stop);
+  EXPECT_EQ(best, 2 * kTriangles);
+}
+
 TEST(CliqueCover, ChargesAllButOneOfEachCliqueAndSplitsMargins) {
   Problem problem{std::vector<int>(4, 2), {}};
   for (const Scope& pair : {Scope{0, 1}, {0, 2}, {1, 2}, {2, 3}}) {
