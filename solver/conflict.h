@@ -9,7 +9,8 @@ namespace costshift {
 
 /// For evidence that a run, now ended, has found impossible: some of its variables whose
 /// observations cannot all hold, though without any one of them the rest could. Empty if the model
-/// itself is impossible. None if the run's limits do not allow finding them. Moves `seconds` on to
+/// itself is impossible. None if that takes far longer than the run did, or exceeds its limits.
+/// Moves `seconds` on to
 /// the time of its end.
 std::optional<std::vector<int>> find_conflict(Run& ended, const Evidence& evidence,
                                               double& seconds);

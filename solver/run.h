@@ -39,7 +39,9 @@ class Run {
   Monitor monitor() { return {stop(), log_}; }
 
   /// Whether the question is answered: the bound is settled, and no list of solutions is wanted.
-  bool is_answered() const { return incumbent_.is_settled() && options_.solutions == 1; }
+  bool is_answered() const {
+    return incumbent_.is_settled() && (options_.solutions == 1 || !incumbent_.has_solution());
+  }
   /// Whether the run may lose assignments that are no better than one it keeps.
   bool may_simplify() const { return options_.simplify && options_.solutions == 1; }
   double nodes_left();

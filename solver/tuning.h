@@ -51,6 +51,7 @@
   ROW(slow_turn,            0.3,   0,    10,   "a turn that closes less of the gap turns momentum on") \
   ROW(cycles_per_variable,  0.25,  0,    100,  "to add in one turn") \
   ROW(first_cycle_reach,    60,    3,    1e8,  "variables to visit in looking for one cycle") \
+  ROW(most_cycle_reach,     2000,  3,    1e8,  "the same, once few cycles are found") \
   ROW(most_triangle_entries, 512,  8,    1e9,  "in a table that it adds") \
   ROW(cycle_sweeps,         40,    1,    1e6,  "in its first turn") \
   ROW(cycle_heat,           12,    0,    1e3,  "first temperature of a turn, over the gap per table") \

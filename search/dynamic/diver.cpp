@@ -26,7 +26,15 @@ Diver::Diver(const Network& network, const SoftArcs& root, const DiveControl& co
       control_(control),
       arcs_(root),
       branching_(network.variable_count()),
-      cover_(network.exclusions) {}
+      cover_(network.exclusions),
+      reported_work_(root.work()) {}
+
+void Diver::report_effort(double least_work) {
+  if (arcs_.work() < reported_work_ + least_work) return;
+  control_.on_effort(arcs_.work() - std::exchange(reported_work_, arcs_.work()),
+                     nodes_ - std::exchange(reported_nodes_, nodes_));
+  keep_pace();
+}
 
 /// The bound of the present node, or none if it is hopeless.
 std::optional<double> Diver::evaluate(double cutoff, double patience) {
@@ -120,14 +128,14 @@ bool Diver::solve_small_components(double cutoff) {
   const std::vector<std::vector<int>> components = find_components(network_, arcs_);
   bool has_paid = false;
   for (std::size_t index = 0; index + 1 < components.size(); ++index) {
-    std::vector<int> component = components[index];
-    std::erase_if(component, [&](int variable) { return arcs_.variable(variable).is_fixed; });
-    if (component.empty()) continue;
-    const Verdict verdict = solve_component(component, cutoff);
+    const Verdict verdict = solve_component(components[index], cutoff);
     if (verdict == Verdict::kTooHard) break;
-    if (verdict == Verdict::kHopeless || !arcs_.propagate(cutoff, 0)) return false;
+    if (verdict == Verdict::kHopeless || !arcs_.fix_decided()) return false;
     has_paid = true;
+    report_effort(kLeastReportedWork);
+    if (control_.should_surface(false)) break;
   }
+  if (has_paid && !arcs_.propagate(cutoff, 0)) return false;
   suggested_ = components.size() > 1 ? -1 : suggested_;
   component_backoff_.note(has_paid, kLongestBackoff);
   return true;
@@ -146,36 +154,35 @@ void Diver::offer_leaf() {
 std::vector<Subproblem> Diver::surface(const Subproblem& start, std::vector<Step>& path,
                                        double bound) {
   std::vector<Subproblem> rest;
-  Subproblem present{start.decisions, bound};
+  DecisionChain::Pointer taken = start.decisions;
+  const auto followed_by = [&](const Decision& decision) {
+    return std::make_shared<DecisionChain>(decision, taken, control_.chain_links);
+  };
   for (const Step& step : path) {
-    if (!step.is_second) {
-      rest.push_back({present.decisions, step.bound});
-      rest.back().decisions.push_back(step.decision.opposite());
-    }
-    present.decisions.push_back(step.decision);
+    if (!step.is_second) rest.push_back({followed_by(step.decision.opposite()), step.bound});
+    taken = followed_by(step.decision);
     arcs_.pop();
   }
-  rest.push_back(std::move(present));
+  rest.push_back({std::move(taken), bound});
   return rest;
 }
 
 std::vector<Subproblem> Diver::dive(const Subproblem& subproblem) {
   const double start = arcs_.work();
   arcs_.push();
-  for (const Decision& decision : subproblem.decisions) arcs_.decide(decision);
+  for (const DecisionChain* link = subproblem.decisions.get(); link != nullptr;
+       link = link->earlier()) {
+    arcs_.decide(link->last());
+  }
   std::optional<double> bound = evaluate(control_.cutoff(), kPatienceOnEntry);
   if (bound) bound = std::min(*bound, subproblem.bound);
   const double deep_enough = start + kDivePerEntry * (arcs_.work() - start);
 
   std::vector<Step> path;
   std::vector<Subproblem> rest;
-  double reported = start;
   bool has_backtracked = false;
   while (bound) {
-    if (arcs_.work() > reported + kLeastReportedWork) {
-      control_.on_work(arcs_.work() - std::exchange(reported, arcs_.work()));
-      keep_pace();
-    }
+    report_effort(kLeastReportedWork);
     if (control_.should_surface(has_backtracked && arcs_.work() > deep_enough) && !path.empty()) {
       rest = surface(subproblem, path, *bound);
       break;
@@ -193,7 +200,7 @@ std::vector<Subproblem> Diver::dive(const Subproblem& subproblem) {
     if (!bound) bound = backtrack(path, control_.cutoff());
   }
   arcs_.pop();
-  control_.on_work(arcs_.work() - reported);
+  report_effort(0);
   return rest;
 }
 

@@ -6,22 +6,16 @@
 #include <vector>
 
 #include "search/dynamic/branching.h"
+#include "search/dynamic/subproblem.h"
 
 namespace costshift {
-
-/// A part of the search space, as plain values.
-struct Subproblem {
-  std::vector<Decision> decisions;
-  /// Nothing in it scores more.
-  double bound = 0;
-};
 
 /// What a diver needs of the search that it works for. Scores are the network's.
 struct DiveControl {
   /// The least score of interest, less any room for rounding.
   std::function<double()> cutoff;
   std::function<void(const Assignment&, double score)> on_solution;
-  std::function<void(double work)> on_work;
+  std::function<void(double work, std::uint64_t nodes)> on_effort;
   /// Asked at each node: whether to give back what is left.
   std::function<bool(bool is_deep_enough)> should_surface;
   /// Two scores differ by at least this, or not at all. Zero turns off the splitting of components,
@@ -29,6 +23,7 @@ struct DiveControl {
   double least_difference = 0;
   /// For the trail. Beyond it, nodes shift no more costs than they must.
   double trail_bytes = 0;
+  mutable std::atomic<std::int64_t> chain_links = 0;
 };
 
 /// One thread's depth-first branch and bound, with soft arc consistency at each node.
@@ -39,7 +34,6 @@ class Diver {
 
   /// Searches the subproblem until told to surface, and returns the parts that are left.
   std::vector<Subproblem> dive(const Subproblem& subproblem);
-  std::uint64_t nodes() const { return nodes_; }
 
  private:
   struct Step {
@@ -67,6 +61,7 @@ class Diver {
   bool solve_small_components(double cutoff);
   Verdict solve_component(const std::vector<int>& component, double cutoff);
   void offer_leaf();
+  void report_effort(double least_work);
   std::vector<Subproblem> surface(const Subproblem& start, std::vector<Step>& path, double bound);
 
   const Network& network_;
@@ -76,7 +71,8 @@ class Diver {
   CliqueCover cover_;
   Backoff cover_backoff_, component_backoff_;
   int suggested_ = -1;
-  std::uint64_t nodes_ = 0;
+  std::uint64_t nodes_ = 0, reported_nodes_ = 0;
+  double reported_work_;
 };
 
 }  // namespace costshift

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 namespace costshift {
@@ -11,14 +12,6 @@ namespace {
 constexpr double kShareForOpen = 0.3;
 constexpr double kShareForTrails = 0.3;
 
-bool is_behind(const Subproblem& a, const Subproblem& b) {
-  return a.bound != b.bound ? a.bound < b.bound : a.decisions.size() < b.decisions.size();
-}
-
-double bytes_of(const Subproblem& subproblem) {
-  return 128.0 + subproblem.decisions.capacity() * sizeof(Decision);
-}
-
 }  // namespace
 
 Hbfs::Hbfs(const Problem& problem, HbfsSettings settings, const Stop& stop)
@@ -27,14 +20,14 @@ Hbfs::Hbfs(const Problem& problem, HbfsSettings settings, const Stop& stop)
       network_(problem, stop),
       slack_(settings_.has_costs ? 64 * problem.quantum : 2 * problem.quantum),
       state_bytes_(Network::state_bytes(problem)),
-      root_(network_),
+      root_(network_, stop),
       own_executor_(settings_.executor == nullptr ? make_tbb_executor() : nullptr),
       executor_(settings_.executor == nullptr ? *own_executor_ : *settings_.executor) {
   constexpr int kRootPasses = 3;
   constexpr double kRootPatience = 200;
   control_.cutoff = [this] { return network_cutoff(); };
   control_.on_solution = std::bind_front(&Hbfs::take_solution, this);
-  control_.on_work = std::bind_front(&Hbfs::add_work, this);
+  control_.on_effort = std::bind_front(&Hbfs::add_effort, this);
   control_.should_surface = std::bind_front(&Hbfs::should_surface, this);
   control_.least_difference = !settings_.has_costs ? problem.quantum
                               : slack_ < 0.5       ? 1 - slack_
@@ -56,8 +49,10 @@ double Hbfs::network_cutoff() const {
 }
 
 double Hbfs::bound() const {
-  const double open = open_.empty() ? kImpossible : open_.front().bound + slack_;
-  return constant_ + std::max(open, best_score_ + (settings_.has_costs ? 0 : 2 * slack_));
+  double open = open_.empty() ? kImpossible : open_.front().bound;
+  if (!open_.empty() && open_.front().is_urgent)
+    open = std::ranges::max(open_, {}, &Open::bound).bound;
+  return constant_ + std::max(open + slack_, best_score_ + (settings_.has_costs ? 0 : 2 * slack_));
 }
 
 void Hbfs::take_solution(const Assignment& assignment, double score) {
@@ -71,26 +66,34 @@ bool Hbfs::is_halted() const {
   return is_spent_ || stop_->requested();
 }
 
-void Hbfs::add_work(double work) {
-  if ((work_ += work) >= last_work_) is_spent_ = true;
+void Hbfs::add_effort(double work, std::uint64_t nodes) {
+  if (settings_.live_nodes != nullptr) *settings_.live_nodes += nodes;
+  const bool is_out_of_nodes = static_cast<double>(nodes_ += nodes) >= last_node_;
+  if ((work_ += work) >= last_work_ || is_out_of_nodes) is_spent_ = true;
 }
 
 bool Hbfs::should_surface(bool is_deep_enough) const {
   return is_halted() || (!is_full_ && (is_deep_enough || is_hungry_));
 }
 
+bool Hbfs::is_behind(const Open& a, const Open& b) {
+  const auto rank = [](const Open& open) {
+    return std::tuple(open.is_urgent, open.is_urgent ? 0 : open.bound, open.depth());
+  };
+  return rank(a) < rank(b);
+}
+
 void Hbfs::put_back(std::vector<Subproblem> subproblems) {
   const Mark origin = subproblems.empty() ? Mark() : mark();
   for (Subproblem& subproblem : subproblems) {
-    open_bytes_ += bytes_of(subproblem);
-    open_.push_back({std::move(subproblem), origin});
+    open_.push_back({std::move(subproblem), origin, is_full_});
     std::ranges::push_heap(open_, is_behind);
   }
-  if (!open_.empty() && open_.front().bound < network_cutoff()) {
+  if (!open_.empty() && !open_.front().is_urgent && open_.front().bound < network_cutoff())
     open_.clear();
-    open_bytes_ = 0;
-  }
-  is_full_ = open_bytes_ > kShareForOpen * settings_.memory;
+  const double bytes = 3.0 * open_.size() * sizeof(Open) +
+                       DecisionChain::kBytes * static_cast<double>(control_.chain_links);
+  is_full_ = bytes > kShareForOpen * settings_.memory;
 }
 
 bool Hbfs::take(Open& subproblem) {
@@ -98,7 +101,6 @@ bool Hbfs::take(Open& subproblem) {
   std::ranges::pop_heap(open_, is_behind);
   subproblem = std::move(open_.back());
   open_.pop_back();
-  open_bytes_ -= bytes_of(subproblem);
   return true;
 }
 
@@ -122,11 +124,7 @@ void Hbfs::work_on_open_subproblems() {
     lock.unlock();
     if (subproblem.origin.recording != nullptr) follow({&subproblem.origin, 1});
     if (!diver) diver = std::make_unique<Diver>(network_, root_, control_);
-    const std::uint64_t nodes_before = diver->nodes();
-    std::vector<Subproblem> rest = diver->dive(subproblem);
-    const std::uint64_t nodes = diver->nodes() - nodes_before;
-    if (settings_.live_nodes != nullptr) *settings_.live_nodes += nodes;
-    if (static_cast<double>(nodes_ += nodes) >= last_node_) is_spent_ = true;
+    std::vector<Subproblem> rest = diver->dive(std::exchange(subproblem, {}));
     lock.lock();
     put_back(std::move(rest));
   }

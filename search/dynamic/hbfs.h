@@ -13,7 +13,6 @@
 #include <functional>
 #include <memory>
 #include <mutex>
-#include <set>
 #include <vector>
 
 #include "platform/parallel.h"
@@ -39,7 +38,7 @@ struct HbfsSettings {
 /// One thread at a time may call it.
 class Hbfs {
  public:
-  /// Throws Interrupted.
+  /// The stop must outlive it. Throws Interrupted.
   Hbfs(const Problem& problem, HbfsSettings settings, const Stop& stop);
 
   /// Goes on for about this much work or this many nodes, or until a stop. Nothing is lost by that.
@@ -55,11 +54,14 @@ class Hbfs {
  private:
   struct Open : Subproblem {
     Mark origin;
+    /// Put back while memory was full. These go first, deepest first, so that no more pile up.
+    bool is_urgent = false;
   };
 
+  static bool is_behind(const Open& a, const Open& b);
   double network_cutoff() const;
   void take_solution(const Assignment& assignment, double score);
-  void add_work(double work);
+  void add_effort(double work, std::uint64_t nodes);
   bool should_surface(bool is_deep_enough) const;
   bool is_halted() const;
   void work_on_open_subproblems();
@@ -91,7 +93,6 @@ class Hbfs {
 
   std::mutex mutex_;        // guards the rest
   std::vector<Open> open_;  // a heap
-  double open_bytes_ = 0;
   std::vector<std::unique_ptr<Diver>> idle_divers_;
   int busy_ = 0;
 };

@@ -8,8 +8,9 @@
 
 namespace costshift {
 
-SoftArcs::SoftArcs(const Network& network)
+SoftArcs::SoftArcs(const Network& network, const Stop& stop)
     : network_(network),
+      stop_(stop),
       state_(network.initial_state),
       bound_(network.initial_bound),
       free_(network.variable_count()),
@@ -191,13 +192,18 @@ bool SoftArcs::fix(int variable) {
                              [&](int index) { return shift_hyperedge(index); });
 }
 
+bool SoftArcs::fix_decided() {
+  while (!single_.empty() && !has_failed_) {
+    const int variable = single_.back();
+    single_.pop_back();
+    has_failed_ = !fix(variable);
+  }
+  return !has_failed_;
+}
+
 bool SoftArcs::fix_and_prune() {
   while (true) {
-    while (!single_.empty()) {
-      const int variable = single_.back();
-      single_.pop_back();
-      if (!fix(variable)) return false;
-    }
+    if (!fix_decided()) return false;
     const double lowest = cutoff_ - bound_;
     for (const int variable : free_variables()) {
       if (variables_[variable].worst >= lowest) continue;
@@ -275,7 +281,7 @@ bool SoftArcs::propagate(double cutoff, double patience) {
   // Where the relaxation is infeasible, the bound would otherwise fall for ever.
   cutoff_ = std::max(cutoff, network_.lowest_score - (1 + std::abs(network_.lowest_score) / 1024));
   if (has_failed_ || bound_ < cutoff_ || !fix_and_prune()) return false;
-  while (!changed_.empty()) {
+  while (!changed_.empty() && !stop_.requested()) {
     const double before = bound_;
     if (!run_wave() || !fix_and_prune()) return false;
     if (before == bound_ || (before - bound_) * patience < bound_ - cutoff_) break;

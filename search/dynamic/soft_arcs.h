@@ -38,7 +38,8 @@ class SoftArcs {
     bool is_fixed;
   };
 
-  explicit SoftArcs(const Network& network);
+  /// Both must outlive it. After a stop it shifts no more than it must.
+  SoftArcs(const Network& network, const Stop& stop);
 
   /// Every change after a `push` is undone by the matching `pop`.
   void push();
@@ -49,6 +50,8 @@ class SoftArcs {
   /// Returns false if no remaining assignment reaches `cutoff`, and the state is then only good
   /// for a `pop`.
   bool propagate(double cutoff, double patience);
+  /// The least that must follow decisions: fixes the variables that have one value left.
+  bool fix_decided();
   /// Makes the next `propagate` look at every table.
   void wake_all();
 
@@ -107,6 +110,7 @@ class SoftArcs {
   void share_out(int axis, double share);
 
   const Network& network_;
+  const Stop& stop_;
   EdgeKernel kernel_ = edge_kernel();
   std::vector<double> state_;
   std::vector<Variable> variables_;

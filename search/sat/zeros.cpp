@@ -137,6 +137,11 @@ Zeros::Answer Zeros::solve(const Evidence& evidence, double work, const Stop& st
   return answer == 10 ? Answer::kPossible : answer == 20 ? Answer::kRefuted : Answer::kUnknown;
 }
 
+double Zeros::learnt_bytes() const {
+  constexpr double kBytesPerLearntClause = 400;
+  return kBytesPerLearntClause * static_cast<double>(clauses_->solver.redundant());
+}
+
 Assignment Zeros::assignment() const {
   Assignment values = clauses_->preferred;
   for (int variable = 0; variable < values.size(); ++variable) {

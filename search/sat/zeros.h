@@ -31,6 +31,8 @@ class Zeros {
   /// Whether an assignment that agrees with the evidence avoids every impossible entry. It gives up
   /// after about this much work, or on a stop, and keeps what it has learnt.
   Answer solve(const Evidence& evidence, double work, const Stop& stop);
+  /// Roughly the memory of what it has learnt.
+  double learnt_bytes() const;
   /// After `kPossible`.
   Assignment assignment() const;
   /// After `kRefuted`: the observations that the proof used.

@@ -30,12 +30,13 @@ std::optional<double> ClauseLearning::depth_to_forbid(const Assignment& best) co
 
 /// Returns whether the clauses fit.
 bool ClauseLearning::encode(double depth, const Stop& stop) {
-  constexpr double kShareOfMemory = 0.3;
+  constexpr double kShareOfMemory = 0.4;
   constexpr double kBytesPerVariable = 300;
-  constexpr double kRoomToLearn = 4 << 20;
+  constexpr double kShareToLearn = 0.1;
   release();
   const auto floor_of = [&](const Table& table) { return max_entry(table.scores) - depth; };
-  double bytes = kRoomToLearn + kBytesPerVariable * problem_.variable_count();
+  room_to_learn_ = kShareToLearn * ledger_.room();
+  double bytes = room_to_learn_ + kBytesPerVariable * problem_.variable_count();
   for (const Table& table : problem_.tables) {
     bytes += Zeros::bytes({table.scope, table.scores}, problem_.domains, floor_of(table));
   }
@@ -61,7 +62,10 @@ void ClauseLearning::search(double work, const Assignment& best, const Monitor& 
   Zeros::Answer answer = zeros_->solve({}, kShareNearBest * work, monitor.stop);
   if (answer == Zeros::Answer::kUnknown) answer = zeros_->solve({}, work, monitor.stop);
   monitor.stop.throw_if_requested();
-  if (answer == Zeros::Answer::kUnknown) return;
+  if (answer == Zeros::Answer::kUnknown) {
+    if (zeros_->learnt_bytes() > room_to_learn_ / 2) release();  // the next call may double them
+    return;
+  }
 
   if (answer == Zeros::Answer::kPossible) {
     const Assignment found = zeros_->assignment();

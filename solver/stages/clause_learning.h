@@ -32,6 +32,7 @@ class ClauseLearning {
   MemoryLedger& ledger_;
   MemoryLedger::Loan memory_;
   std::optional<Zeros> zeros_;
+  double room_to_learn_ = 0;
   /// The clauses forbid the entries that are this far below the best of their tables.
   double depth_ = 0;
   /// Forbidding those from this depth on has led nowhere.

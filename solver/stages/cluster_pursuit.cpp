@@ -28,7 +28,11 @@ double ClusterPursuit::sweeps() const {
 
 double ClusterPursuit::turn_work() const {
   constexpr double kSetUpSweeps = 30;
-  return (sweeps() + kSetUpSweeps) * run_.tuning().sweep_work(own_.problem());
+  constexpr double kWorkPerVisit = 4;
+  const double visits =
+      std::min(reach_, 2 * own_.problem().variable_count()) * 1.0 * own_.problem().tables.size();
+  return (sweeps() + kSetUpSweeps) * run_.tuning().sweep_work(own_.problem()) +
+         kWorkPerVisit * visits;
 }
 
 void ClusterPursuit::add_triangles(double room) {
@@ -41,7 +45,7 @@ void ClusterPursuit::add_triangles(double room) {
       frustrated_triangles(tables, decode(tables, run_.stop()),
                            {most_cycles, reach_, tuning.most_triangle_entries}, run_.stop());
   if (triangles.size() < most_cycles / 2)
-    reach_ = std::min(3 * reach_, 2 * problem.variable_count() + 2);
+    reach_ = std::min(3 * reach_, static_cast<int>(tuning.most_cycle_reach));
   room -= bytes(problem);
   for (const Scope& triangle : triangles) {
     const auto entries = static_cast<std::size_t>(entry_count(triangle, problem.domains));

@@ -29,7 +29,9 @@ class DynamicShare {
   double end() const { return end_; }
   /// Whether it is the likelier of the two to finish.
   bool leads() const { return prover_ && leads_; }
-  bool trails() const { return share_ < run_.tuning().share_when_near; }
+  bool trails() const {
+    return run_.options().search == Search::kAuto && share_ < run_.tuning().share_when_near;
+  }
 
  private:
   Run& run_;

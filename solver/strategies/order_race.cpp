@@ -72,6 +72,7 @@ Trial OrderRace::run(double work) {
 
   std::vector<std::optional<Trial>> trials(entrants_.size());
   std::vector<std::function<void()>> stages;
+  stages.reserve(entrants_.size());
   for (int index = 0; index < entrants(); ++index) {
     stages.emplace_back([&, index] {
       trials[index] = try_order(current_.problem(), std::move(entrants_[index].order), plan_buckets,

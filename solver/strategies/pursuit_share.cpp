@@ -12,15 +12,18 @@ bool has_far_fewer_variables(const ShrinkingProblem& a, const ShrinkingProblem& 
   return 2 * a.problem().variable_count() < b.problem().variable_count();
 }
 
+/// Triangles change the width of an order and the largest table, and their sweeps follow a plan of
+/// their own, so a user who fixes any of those gets none.
+bool is_allowed(const Run& run) {
+  const Options& options = run.options();
+  return run.may_simplify() && options.order.empty() && !options.z && !options.iterations &&
+         options.schedule == Schedule::kAnnealed;
+}
+
 }  // namespace
 
 PursuitShare::PursuitShare(Run& run, Improver& improver)
-    : run_(run),
-      improver_(improver),
-      // Triangles would change the width of a given order, and the largest table under a given z.
-      share_(run.may_simplify() && run.options().order.empty() && !run.options().z
-                 ? run.tuning().share_to_pursue
-                 : 0) {}
+    : run_(run), improver_(improver), share_(is_allowed(run) ? run.tuning().share_to_pursue : 0) {}
 
 double PursuitShare::prepare(const ShrinkingProblem& current, double budget, double rival_end) {
   const Tuning& tuning = run_.tuning();
@@ -32,6 +35,7 @@ double PursuitShare::prepare(const ShrinkingProblem& current, double budget, dou
   if (pursuit_ && has_far_fewer_variables(current, pursuit_->problem())) pursuit_.reset();
   if (!pursuit_) {
     constexpr double kRoomToGrow = 12;
+    has_moved_ = leads_ = false;
     memory_ = {};
     const double bytes = ClusterPursuit::bytes(current.problem());
     room_ = std::min(kRoomToGrow * bytes, tuning.memory_to_pursue * run_.memory().room());

@@ -64,7 +64,9 @@ class Rounds {
       and_or_.release();
       end = round();
       if (end != End::kOutOfBudget) continue;
-      if (rounds_left() <= tuning_.last_round) end = use_time_left();
+      // Without an assignment, even a round that is cut short does best by its clause learning.
+      if (rounds_left() <= tuning_.last_round && run_.incumbent().has_solution())
+        end = use_time_left();
       budget_ *= std::clamp(rounds_left(), 1.0, tuning_.budget_growth);
     }
     if (AndOrProver* prover = and_or_.prover()) prover->rank_solutions(clamped_score_);
@@ -213,13 +215,12 @@ class Rounds {
     if (pursuit_.leads()) pursuit_.pursue_until_stalled();
     if (pursuit_.hand_over(current_)) return End::kAgain;
     const double left = spent_ * rounds_left();
-    learn_clauses(left * (run_.incumbent().has_solution() ? tuning_.last_improve
-                                                          : tuning_.last_improve_stalled));
     improver_.improve(
         left * (is_proof_out_of_sight_ ? tuning_.last_improve_stalled : tuning_.last_improve),
         run_.monitor());
     Prover* prover = and_or_.prover();
     if (prover == nullptr || dynamic_.leads()) prover = dynamic_.prover();
+    if (prover == nullptr) return End::kOutOfBudget;
     while (!prover->is_finished()) prover->advance(INFINITY);
     return End::kFinished;
   }

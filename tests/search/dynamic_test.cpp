@@ -79,6 +79,18 @@ TEST(Hbfs, NeedsNoGraphOfExclusionsWhereThatWouldBeTooLarge) {
   EXPECT_EQ(best, 2 * kTriangles);
 }
 
+TEST(DecisionChain, OfAnyLengthIsSharedAndFreed) {
+  std::atomic<std::int64_t> links = 0;
+  DecisionChain::Pointer chain;
+  DecisionChain::Pointer middle;
+  for (int depth = 1; depth <= 1'000'000; ++depth) {
+    chain = std::make_shared<DecisionChain>(Decision{}, chain, links);
+    if (depth == 1000) middle = chain;
+  }
+  chain.reset();
+  EXPECT_EQ(links, 1000);
+}
+
 TEST(CliqueCover, ChargesAllButOneOfEachCliqueAndSplitsMargins) {
   Problem problem{std::vector<int>(4, 2), {}};
   for (const Scope& pair : {Scope{0, 1}, {0, 2}, {1, 2}, {2, 3}}) {

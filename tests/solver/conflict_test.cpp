@@ -75,6 +75,37 @@ TEST(ClauseLearning, SatisfiesClausesThatAreHardOrWrittenAsLargeLosses) {
   }
 }
 
+/// One more pigeon than holes, which no clause learning refutes soon.
+Model pigeons(int holes) {
+  Model model;
+  std::vector<double> differ(static_cast<std::size_t>(holes) * holes, 1);
+  for (int hole = 0; hole < holes; ++hole) differ[hole * (holes + 1)] = 0;
+  for (int pigeon = 0; pigeon <= holes; ++pigeon) {
+    model.add_variable(holes);
+    for (int other = 0; other < pigeon; ++other) model.add_factor({other, pigeon}, differ);
+  }
+  return model;
+}
+
+TEST(Conflict, IsGivenUpWhereItIsFarHarderThanTheQuestion) {
+  Model model = pigeons(14);
+  const int flag = model.add_variable(2);
+  model.add_factor({flag}, {1, 0});
+  const Result result = solve(model, {}, {{flag, 1}});
+  EXPECT_EQ(result.status, Status::kInfeasible);
+  EXPECT_EQ(result.conflict, std::nullopt);
+}
+
+TEST(ClauseLearning, EndsAListOfSolutionsThatHasNone) {
+  Options options;
+  options.solutions = 2;
+  options.z = 1;
+  options.tune = {"share_to_learn=100"};
+  const Result result = solve(pigeons(6), options);
+  EXPECT_EQ(result.status, Status::kInfeasible);
+  EXPECT_EQ(result.nodes, 0);
+}
+
 TEST(Search, DynamicRefusesWhatOnlyTheOtherCanDo) {
   Options options;
   options.search = Search::kDynamic;

@@ -376,6 +376,7 @@ TEST(Session, SpreadsCasesAndAnswersEachOnce) {
   for (const int side : {4, 12}) {
     const Model model = spin_glass(side, side, 2);
     std::vector<Question> cases;
+    cases.reserve(12);
     for (int variable = 0; variable < 12; ++variable)
       cases.push_back({.evidence = {{variable, 1}}});
     Options options;
