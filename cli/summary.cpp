@@ -36,8 +36,8 @@ std::string_view verdict(const Result& result, const Options& options) {
 std::string_view advice(const Result& result, const Evidence& evidence, Commands command,
                         const Options& options) {
   if (result.status == Status::kInfeasible) {
-    const bool is_explained = evidence.empty() || result.conflict;
-    return is_explained ? "" : "The model may rule out the evidence: check the observations.";
+    const bool is_the_model = evidence.empty() || (result.conflict && result.conflict->empty());
+    return is_the_model ? "" : "The model may rule out the evidence: check the observations.";
   }
   if (result.status == Status::kOptimal && options.solutions == 1) return "";
   if (result.stop_reason != StopReason::kCompleted) return advice_after(result.stop_reason);

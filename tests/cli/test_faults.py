@@ -25,7 +25,9 @@ class Faults(ProgramTest):
             keys = ("status", "log10_value", "log10_upper_bound", "assignment")
             self.assertEqual([result[key] for key in keys], ["infeasible", None, None, None])
         self.assertEqual(self.saved_assignment("o"), [])
-        self.assertIn("check the observations", self.call("solve", name, "--observe", "0=0")[0])
+        summary = self.call("solve", name, "--observe", "0=0")[0]
+        self.assertIn("check the observations", summary)
+        self.assertIn("cannot hold:\n  x0 = 0\n", summary)
 
     def test_evidence_on_a_whole_factor_or_on_every_variable(self):
         self.check(EASY, {0: 1, 1: 0})

@@ -3,8 +3,11 @@
 #include <gtest/gtest.h>
 
 #include "presolve/condition.h"
+#include "search/local/neighbourhood.h"
 #include "search/local/region_solver.h"
+#include "search/local/tabu.h"
 #include "tests/support/random_models.h"
+#include "tests/support/shaped_models.h"
 
 namespace costshift {
 namespace {
@@ -24,6 +27,52 @@ TEST(LocalSearch, ReachesTheEnumeratedOptimumAndScoresItsBestRight) {
     }
     ASSERT_NEAR(heard, problem.score(search.best()), 1e-9) << seed;
     ASSERT_NEAR(heard, optimum, 1e-9) << seed;
+  }
+}
+
+TEST(LocalSearch, ReachesTheOptimumOfPermutationsAndLargeDomains) {
+  const Stop stop;
+  for (int seed = 0; seed < 40 / testing::kThinning; ++seed) {
+    const auto shape = seed % 2 == 0 ? testing::Shape::kPermutation : testing::Shape::kLargeDomains;
+    const testing::ShapedModel shaped = testing::shaped_model(shape, seed);
+    const Conditioned conditioned = condition(shaped.model, {}, stop);
+    LocalSearch search(conditioned.problem, 2, seed);
+    search.improve(3e7, stop, {});
+    const double found = shaped.model.score(conditioned.postsolve.restore(search.best()));
+    ASSERT_TRUE(is_same_score(found, testing::exact_optimum(shaped), 0)) << seed;
+  }
+}
+
+TEST(Neighbourhood, NeverLosesAndOftenReachesTheOptimumOfASmallModel) {
+  const Stop stop;
+  int optimal = 0;
+  for (int seed = 0; seed < 200; ++seed) {
+    const Problem problem = condition(testing::spin_glass(3, 3, seed), {}, stop).problem;
+    const Landscape landscape(problem);
+    Random random(seed);
+    Assignment values(9, 0);
+    for (int size = 2; size <= 20; ++size) {
+      const double before = problem.score(values);
+      improve_neighbourhood(landscape, size, values, random, stop);
+      ASSERT_GE(problem.score(values), before) << seed;
+    }
+    optimal += problem.score(values) == testing::enumerate_optimum(problem) ? 1 : 0;
+  }
+  EXPECT_GT(optimal, 150);
+}
+
+TEST(Tabu, LeavesLocalOptimaAndKeepsTheBest) {
+  for (int seed = 0; seed < 40 / testing::kThinning; ++seed) {
+    const Problem problem = condition(testing::spin_glass(3, 4, seed), {}, Stop()).problem;
+    const Landscape landscape(problem);
+    Random random(seed);
+    Assignment values(12, 0);
+    Gains gains(landscape);
+    gains.start(values, landscape.penalty());
+    Tabu tabu;
+    tabu.start(gains, values, 8);
+    for (int move = 0; move < 5000; ++move) tabu.step(gains, values, random);
+    ASSERT_EQ(problem.score(tabu.best()), testing::enumerate_optimum(problem)) << seed;
   }
 }
 

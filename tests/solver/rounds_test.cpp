@@ -85,5 +85,24 @@ TEST(Rounds, AgreeWithExactEliminationWherePruningAndTwinsShrinkTheModel) {
   }
 }
 
+TEST(Rounds, TakeOverWhatClusterPursuitHasProvedOrShrunk) {
+  for (int seed = 0; seed < 16 / testing::kThinning; ++seed) {
+    const Model model = testing::spin_glass(12, 12, seed);
+    Options options;
+    options.method = Method::kBe;
+    const double optimum = bound(model, options).solutions.at(0).score;
+    options.search = Search::kAndOr;
+    options.threads = 1 + seed % 2;
+    // Little for the search, and for pursuit about a turn a round.
+    options.tune = {"first_budget=1e4",          "budget_per_table=0",   "budget_growth=1.2",
+                    "budget_to_pursue=0",        "share_to_pursue=100",  "most_to_pursue=100",
+                    "pursuit_horizon=1e3",       "share_to_search=1e-6", "forecast_excess=0",
+                    "eliminated_entry_work=1e6", "cycle_sweeps=10"};
+    const Result result = solve(model, options);
+    ASSERT_EQ(result.status, Status::kOptimal) << seed;
+    ASSERT_NEAR(result.solutions[0].score, optimum, 1e-6) << seed;
+  }
+}
+
 }  // namespace
 }  // namespace costshift

@@ -65,6 +65,14 @@ void check_against_elimination(int seed, int threads, std::uint64_t& searched) {
     options.method = static_cast<Method>(1 + random.below(5));
     options.z = 1 + random.below(3);
     options.iterations = 1 + random.below(30);
+    if (options.method == Method::kJglp && random.below(2) == 0) {  // with its warm-up
+      options.iterations.reset();
+      options.convergence = 0.01;
+    }
+  } else if (random.below(8) == 0) {  // as if time ran short after a round that finds an assignment
+    options.time_limit = 1e4;
+    options.tune.insert(options.tune.end(),
+                        {"last_round=1e30", "last_improve=0", "last_improve_stalled=0"});
   }
   const Result result = (only_bounds ? bound : solve)(model, options, evidence, control);
   ASSERT_EQ(result.internal_error, "");
