@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(costshift VERSION 0.1.0 LANGUAGES CXX
+project(costshift VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Exact MPE inference by join-graph cost shifting and AND/OR search")
 
 # Inside another project, only the library is built unless that project asks for more.
