@@ -11,6 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include "cli/completion.h"
+#include "cli/manual_page.h"
 #include "costshift/solve.h"
 
 namespace costshift::cli {
@@ -119,6 +121,9 @@ class Parser {
     add_bench(add_command("bench", Action::kBench, "Measure throughput across thread counts"));
     add_command("schema", Action::kPrint, "Print the JSON Schema of configuration files")
         .footer("");
+    add_plot(add_command("plot", Action::kPrint, "Draw traces and benchmark results"));
+    add_completion(add_command("completion", Action::kPrint, "Print a shell's completion script"));
+    add_command("manual", Action::kPrint, "Print the manual page, for man").footer("");
   }
 
   Request parse(int argc, const char* const* argv) {
@@ -137,8 +142,9 @@ class Parser {
     if (app_.get_subcommands().empty()) {
       throw OptionError("expected a command, as in: costshift solve MODEL; see costshift --help");
     }
-    const Action action = actions_.at(app_.get_subcommands().front()->get_name());
-    return action == Action::kPrint ? printing(config_schema() + "\n") : request_for(action);
+    const std::string command = app_.get_subcommands().front()->get_name();
+    const Action action = actions_.at(command);
+    return action == Action::kPrint ? printing(text_of(command)) : request_for(action);
   }
 
  private:
@@ -146,6 +152,17 @@ class Parser {
     Request request;
     request.text = std::move(text);
     return request;
+  }
+
+  std::string text_of(const std::string& command) const {
+    if (command == "completion") return completion_script(outline_of(app_), shell_);
+    if (command == "manual") return manual_page(outline_of(app_));
+    if (command == "plot") {
+      throw OptionError(
+          "plot comes with the Python package: install that with its extra [plot], and run its "
+          "costshift; in a checkout, bench/plot.py does the same");
+    }
+    return config_schema() + "\n";
   }
 
   CLI::App& add_command(const std::string& name, Action action, const std::string& about) {
@@ -225,6 +242,22 @@ class Parser {
     add_settings(command, {"json", "quiet"});
   }
 
+  /// The Python package's launcher takes this command. It is here for help and completion.
+  static void add_plot(CLI::App& command) {
+    command.footer("Needs the Python package, with its extra [plot].");
+    command.add_option("FILES", "Traces and results of bench, in any order.")
+        ->expected(0, -1)
+        ->allow_extra_args();
+    command.add_option("--output", "Where the figures go. Default: figures.")
+        ->option_text("FOLDER");
+    command.add_option("--format", "Their format. Default: png.")->option_text("png|svg|pdf");
+  }
+
+  void add_completion(CLI::App& command) {
+    command.footer("Example:\n  source <(costshift completion bash)");
+    command.add_option("SHELL", shell_, "The shell.")->option_text("bash|zsh|fish")->required();
+  }
+
   /// Names the first argument that nothing took, and what may have been meant.
   void reject_extras() const {
     std::vector<std::string> extras = app_.remaining(true);
@@ -297,6 +330,7 @@ class Parser {
   std::map<std::string, Action> actions_;
   std::vector<std::pair<std::string, std::string>> typed_;
   std::filesystem::path config_file_;
+  std::string shell_;
   bool version_ = false;
 };
 

@@ -12,7 +12,7 @@ struct Request {
   enum class Action { kPrint, kSolve, kBound, kInfo, kConvert, kBench, kMarginals, kPartition };
 
   Action action = Action::kPrint;
-  /// For kPrint: help, the version or the schema.
+  /// For kPrint: help, the version, the schema, a completion script or the manual page.
   std::string text;
   std::filesystem::path config_file;
   /// The configuration file's settings, overridden by the flags. `convert` reads `model` and

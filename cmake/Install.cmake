@@ -27,11 +27,14 @@ install(EXPORT costshift NAMESPACE costshift:: FILE costshiftTargets.cmake
         DESTINATION ${package_dir})
 install(FILES cmake/costshiftConfig.cmake ${version_file} DESTINATION ${package_dir})
 install(DIRECTORY include/costshift TYPE INCLUDE)
-install(FILES LICENSE README.md TYPE DOC OPTIONAL)
+install(FILES LICENSE README.md CHANGELOG.md TYPE DOC OPTIONAL)
 install(DIRECTORY docs TYPE DOC)
 if(TARGET costshift_cli)
   install(TARGETS costshift_cli)
   install(DIRECTORY configs examples DESTINATION ${CMAKE_INSTALL_DATADIR}/costshift)
+  if(NOT CMAKE_CROSSCOMPILING)
+    include(${CMAKE_CURRENT_LIST_DIR}/ShellFiles.cmake)
+  endif()
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -39,7 +42,8 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_PACKAGE_CONTACT "The costshift authors")
   set(CPACK_PACKAGE_DESCRIPTION
       "Finds the most probable assignment of a discrete graphical model and proves it
-best. Holds the program, the C++ library, its headers and its CMake package.")
+best; also marginals and marginal MAP.
+Holds the program, the C++ library, its headers and its CMake package.")
   set(CPACK_RESOURCE_FILE_LICENSE ${PROJECT_SOURCE_DIR}/LICENSE)
   set(CPACK_STRIP_FILES ON)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
