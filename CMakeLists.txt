@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.25)
 project(costshift VERSION 0.2.0 LANGUAGES CXX
-        DESCRIPTION "Exact MPE inference by join-graph cost shifting and AND/OR search")
+        DESCRIPTION "Best assignments, marginals and marginal MAP of discrete graphical models")
 
 # Inside another project, only the library is built unless that project asks for more.
 option(COSTSHIFT_BUILD_PROGRAM "Build the costshift program" ${PROJECT_IS_TOP_LEVEL})

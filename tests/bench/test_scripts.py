@@ -15,11 +15,11 @@ from unittest import mock
 
 import compare
 import targets
+from costshift_command.traces import read_traces
 from harness import comparison, process, solvers, uai, wcsp
 from harness.comparison import Comparison, Instance, Run
 from harness.comparison_report import markdown
 from harness.text import parse_size
-from harness.traces import read_traces
 
 # Not normalised, so a solver that renormalised BAYES files would find another optimum.
 MODEL = "BAYES\n2\n2 3\n2\n1 0\n2 0 1\n2 10 1\n6 1e-400 0 0.1  1000 10 100 # end\n"
@@ -365,7 +365,7 @@ class Plots(FolderTest):
         ):
             inputs = plot.Inputs()
             inputs.read(self.write("comparison.json", text))
-            legend = plot.draw_figures(inputs)["proved"].axes[0].get_legend()
+            legend = inputs.draw()["proved"].axes[0].get_legend()
             self.assertEqual(legend.get_texts()[0].get_text(), label)
 
     @needs("matplotlib")
@@ -389,7 +389,7 @@ class Plots(FolderTest):
         self.assertEqual(drawn, {"speedup", "bounds", "closing", "proved"})
         inputs = plot.Inputs()
         inputs.read(files[0])
-        axes = plot.draw_figures(inputs)["speedup"].axes[0]
+        axes = inputs.draw()["speedup"].axes[0]
         self.assertEqual(axes.get_legend().get_texts()[0].get_text(), name)
         self.assertEqual(list(axes.get_lines()[0].get_ydata()), [0.9, 1.8])
         self.assertEqual(list(axes.get_lines()[2].get_ydata()), [0.9, 3.6])  # the repeats' range
