@@ -15,10 +15,13 @@ from functools import partial
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+FROZEN = ":!tests/compatibility"  # as it was released
 
 
 def tracked_sources(paths: list[str]) -> set[Path]:
-    listing = subprocess.check_output(["git", "ls-files", "-z", *paths], cwd=ROOT, text=True)
+    listing = subprocess.check_output(
+        ["git", "ls-files", "-z", *paths, FROZEN], cwd=ROOT, text=True
+    )
     return {ROOT / name for name in listing.split("\0") if name.endswith(".cpp")}
 
 

@@ -7,9 +7,11 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 BLOCK = re.compile(r"^```python\n([^`]*)```(?:\n+```text\n([^`]*)```)?", re.MULTILINE)
+MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [str(page.relative_to(ROOT)) for page in MANUAL if "```python" in page.read_text()]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
+@pytest.mark.parametrize("page", [*PAGES, "tests/compatibility/0.1/released.md"])
 def test_examples_run_as_shown(page, tmp_path, monkeypatch, capsys):
     for folder in ("examples", "configs"):
         (tmp_path / folder).symlink_to(ROOT / folder)

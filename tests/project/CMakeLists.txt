@@ -52,8 +52,8 @@ function(costshift_manual_examples page)
 endfunction()
 
 if(NOT COSTSHIFT_SANITIZE)
-  file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md
-       ${PROJECT_SOURCE_DIR}/docs/library.md)
+  file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/docs/*.md
+       ${PROJECT_SOURCE_DIR}/tests/compatibility/0.1/released.md)
   foreach(page IN LISTS pages)
     costshift_manual_examples(${page})
   endforeach()
