@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs the Debian 12 packages of the named groups, if any are missing.
 #
-#     scripts/setup.sh [build] [test] [python] [lint] [arm64]      (default: all)
+#     scripts/setup.sh [build] [test] [python] [manual] [lint] [arm64]      (default: all)
 set -euo pipefail
 
 declare -A groups=(
@@ -11,6 +11,7 @@ declare -A groups=(
            zlib1g-dev liblzma-dev libbz2-dev"
   [test]="libgtest-dev libgmock-dev libbenchmark-dev python3"
   [python]="python3-dev python3-venv ca-certificates"
+  [manual]="zsh fish man-db graphviz clang libclang-rt-dev"
   [lint]="clang-format clang-tidy ccache git dpkg-dev file"
   [arm64]="g++-aarch64-linux-gnu"
 )

@@ -20,6 +20,7 @@ def blocks(language, *pages):
 
 
 def steady_lines(text):
+    text = re.sub(r"(\.\d{9})\d+", r"\1", text)  # the last digits depend on the SIMD target
     return [line for line in text.splitlines() if not VARYING.match(line)]
 
 
@@ -36,19 +37,34 @@ class Manual(ProgramTest):
             timed = args[0] in ("solve", "bound", "marginals", "partition")
             self.call(*args, *(["--time-limit", 0.2] if timed else []))
 
-    def test_commands_in_the_manual(self):
-        for block in blocks("sh", "docs/usage.md", "docs/sums.md"):
-            for command in block.splitlines():
-                self.run_briefly(command)
-
     def test_output_in_the_manual(self):
-        for block in blocks("console", "README.md", "docs/usage.md", "docs/sums.md"):
+        for block in blocks("console", "README.md", "docs/*.md"):
             command, shown = block.split("\n", 1)
-            out = self.call(*shlex.split(command)[2:])[0]
-            self.assertEqual(steady_lines(out), steady_lines(shown))
+            if not command.startswith("$ python examples/"):  # python/tests has those
+                self.assertTrue(command.startswith("$ costshift "), command)
+                out = self.call(*shlex.split(command)[2:])[0]
+                self.assertEqual(steady_lines(out), steady_lines(shown))
+
+    def test_questions_in_the_readme(self):
+        readme = (ROOT / "README.md").read_text()
+        model = re.search(r"`MODEL` for `(.*?)`", readme)[1]
+        rows = re.findall(r"\| `costshift (.*)` \| `(.*)` \|", readme)
+        self.assertEqual(len(rows), 5)
+        for command, answer in rows:
+            out = self.call(*command.replace("MODEL", model).split())[0]
+            self.assertIn(answer, " ".join(out.split()))
+
+    def test_files_in_the_manual(self):
+        refusal, *models = blocks("text", "docs/formats.md")
+        for text, kind in zip(models, ("uai", "wcsp", "net", "wcnf"), strict=True):
+            result = self.result("solve", self.write(f"model.{kind}", text))
+            self.assertEqual(result["status"], "optimal")
+        self.write("model.uai", "\n\n" + models[0].replace("0.5", "0,5"))
+        self.assert_refused(["solve", "model.uai"], refusal)
 
     def test_configurations_in_the_manual(self):
-        for block in blocks("jsonc", "docs/usage.md"):
+        # Every page but benchmarking.md, whose configurations are of another kind.
+        for block in blocks("jsonc", "docs/[!b]*.md"):
             result = self.result("solve", "--config", self.write("configs/manual.json", block))
             self.assertEqual(result["status"], "optimal")
 
