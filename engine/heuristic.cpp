@@ -42,16 +42,17 @@ MiniBucketHeuristic MiniBucketHeuristic::from_messages(const MiniBuckets& bucket
   return heuristic;
 }
 
-MiniBucketHeuristic MiniBucketHeuristic::from_clusters(const MiniBuckets& buckets,
-                                                       std::shared_ptr<const TableSet> clusters) {
+MiniBucketHeuristic MiniBucketHeuristic::from_clusters(std::shared_ptr<const TableSet> clusters) {
   MiniBucketHeuristic heuristic;
-  for (int variable = 0; variable < buckets.variable_count(); ++variable) {
+  // Clusters come in the order of elimination: the last variable's first.
+  int next = clusters->count();
+  for (int variable = 0; variable < clusters->domains().size(); ++variable) {
+    const int last = next;
+    while (next > 0 && clusters->scope(next - 1).back() == variable) --next;
     const std::size_t first = heuristic.terms_.size();
-    for (int node = buckets.first_of(variable); node < buckets.end_of(variable); ++node) {
-      heuristic.terms_.push_back(operand(*clusters, node));
-    }
+    for (int node = next; node < last; ++node) heuristic.terms_.push_back(operand(*clusters, node));
     const std::size_t end = heuristic.terms_.size();
-    heuristic.buckets_.push_back({first, end, end, buckets.is_split(variable)});
+    heuristic.buckets_.push_back({first, end, end, last - next > 1});
   }
   heuristic.bound_ = clusters->constant();
   heuristic.tables_ = std::move(clusters);

@@ -27,8 +27,7 @@ class MiniBucketHeuristic {
                                            std::shared_ptr<const TableSet> tables,
                                            std::shared_ptr<const TableSet> messages);
   /// Over clusters from which their messages have been subtracted, so that they promise zero.
-  static MiniBucketHeuristic from_clusters(const MiniBuckets& buckets,
-                                           std::shared_ptr<const TableSet> clusters);
+  static MiniBucketHeuristic from_clusters(std::shared_ptr<const TableSet> clusters);
 
   double bound() const { return bound_; }
   double score(const Assignment& assignment) const { return tables_->score(assignment); }

@@ -69,7 +69,7 @@ void partition(std::vector<Item> items, SizeLimit limit, const std::vector<int>&
 
 MiniBuckets::MiniBuckets(const std::vector<int>& domains, std::span<const Scope> scopes,
                          SizeLimit limit, const Stop& stop)
-    : domains_(domains), bucket_ends_(domains.size() + 1, 0) {
+    : limit_(limit), domains_(domains), bucket_ends_(domains.size() + 1, 0) {
   std::vector<std::vector<Item>> buckets(domains.size());
   for (int table = 0; table < scopes.size(); ++table) {
     const Scope& scope = scopes[table];

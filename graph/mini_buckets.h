@@ -48,6 +48,7 @@ class MiniBuckets {
   /// The variables that all mini-buckets of this variable hold.
   Scope common_scope(int variable) const;
 
+  SizeLimit limit() const { return limit_; }
   int split_buckets() const { return split_buckets_; }
   /// The variables of the widest mini-bucket, less one.
   int z() const { return z_; }
@@ -60,6 +61,7 @@ class MiniBuckets {
   double bytes() const { return count() * (sizeof(MiniBucket) + 128.0 + z_ * sizeof(int)); }
 
  private:
+  SizeLimit limit_;
   std::vector<int> domains_;
   std::vector<MiniBucket> nodes_;
   std::vector<int> bucket_ends_;

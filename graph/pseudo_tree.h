@@ -18,6 +18,7 @@ class PseudoTree {
   explicit PseudoTree(std::vector<int> parents);
 
   int size() const { return static_cast<int>(parents_.size()); }
+  const std::vector<int>& parents() const { return parents_; }
   int parent(int variable) const { return parents_[variable]; }
   /// One past the last descendant. The children of v are v + 1, subtree_end(v + 1), and so on.
   int subtree_end(int variable) const { return subtree_ends_[variable]; }

@@ -1,5 +1,7 @@
 #include "presolve/postsolve.h"
 
+#include <algorithm>
+#include <span>
 #include <utility>
 
 #include "graph/decoding.h"
@@ -27,6 +29,24 @@ Assignment Postsolve::restore(Assignment assignment) const {
       assign_best_value(last->variable, tables, step.source_domains, source, sums);
     }
     assignment = std::move(source);
+  }
+  return assignment;
+}
+
+Assignment Postsolve::reduce(Assignment assignment) const {
+  for (const auto& step : steps_) {
+    Assignment reduced(step->source_variables.size());
+    std::size_t end = step->source_values.size();
+    for (std::size_t variable = reduced.size(); variable-- > 0;) {
+      reduced[variable] = assignment[step->source_variables[variable]];
+      const std::size_t start = step->value_starts[variable];
+      if (start == Step::kUnlisted) continue;
+      const auto values =
+          std::span(step->source_values).subspan(start, std::exchange(end, start) - start);
+      const auto found = std::ranges::find(values, reduced[variable]);
+      reduced[variable] = found != values.end() ? static_cast<int>(found - values.begin()) : 0;
+    }
+    assignment = std::move(reduced);
   }
   return assignment;
 }

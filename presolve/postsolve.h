@@ -38,6 +38,9 @@ class Postsolve {
 
   Postsolve() = default;
   explicit Postsolve(Step step);
+  using Steps = std::vector<std::shared_ptr<const Step>>;
+  explicit Postsolve(Steps steps) : steps_(std::move(steps)) {}
+  const Steps& steps() const { return steps_; }
 
   /// Continues the chain with a reduction of the reduced problem.
   void append(const Postsolve& next);
@@ -45,6 +48,8 @@ class Postsolve {
   /// An assignment of the source problem with the same score.
   Assignment restore(Assignment assignment) const;
 
+  /// The other way. A variable whose value has been dropped gets its first.
+  Assignment reduce(Assignment assignment) const;
   /// A distribution for each variable of the source problem, given one for each of the reduced.
   /// Those of eliminated variables mean nothing.
   std::vector<std::vector<double>> restore_marginals(
@@ -60,7 +65,7 @@ class Postsolve {
   std::vector<int> source_variables() const;
 
  private:
-  std::vector<std::shared_ptr<const Step>> steps_;
+  Steps steps_;
 };
 
 /// A problem with the way back to its source.

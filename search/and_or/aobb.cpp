@@ -3,11 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-namespace costshift {
+#include "platform/checksum.h"
 
-double budget_admitting(double error) {
-  return error + std::clamp(std::abs(error) * 0x1p-44, 0x1p-60, 0.25);
-}
+namespace costshift {
 
 Aobb::Aobb(const MiniBucketHeuristic& heuristic, const PseudoTree& tree,
            const SearchSettings& settings, const Stop& stop)
@@ -16,8 +14,28 @@ Aobb::Aobb(const MiniBucketHeuristic& heuristic, const PseudoTree& tree,
       stop_(stop),
       space_(heuristic, tree, stop),
       team_(space_, settings, stop),
-      leader_(space_, team_) {
-  team_.expect_nodes(0);
+      leader_(space_, team_) {}
+
+std::uint64_t Aobb::checksum() const {
+  Checksum sum;
+  for (const SearchSpace::Node& node : space_.nodes) {
+    for (const std::uint32_t field : {node.parent, node.held, node.key_lanes}) sum.add(field);
+    sum.add(node.variable);
+    if (node.variable == tree_.size()) continue;
+    for (const auto& terms : {heuristic_.held(node.variable), heuristic_.promised(node.variable)}) {
+      for (const Operand& term : terms) {
+        const auto entries =
+            static_cast<std::size_t>(entry_count(term.scope, heuristic_.domains()));
+        sum.add(std::span(term.scores, entries));
+      }
+    }
+    stop_.throw_if_requested();
+  }
+  sum.add(space_.row_variables);
+  for (const StrideRow& row : space_.rows) {
+    for (const std::uint32_t stride : row.strides) sum.add(stride);
+  }
+  return sum.value();
 }
 
 int Aobb::node_of(int variable) const {

@@ -35,12 +35,15 @@ class Aobb {
   /// Throws Interrupted.
   void complete(int variable);
 
-  /// Lets the cache grow for a question of about this size.
-  void expect_nodes(double nodes) { team_.expect_nodes(nodes); }
+  /// Two searches with the same checksum mean the same by their errands and their knowledge.
+  std::uint64_t checksum() const;
+
+  Team& team() { return team_; }
+  const Team& team() const { return team_; }
 
   const MiniBucketHeuristic& heuristic() const { return heuristic_; }
   const PseudoTree& tree() const { return tree_; }
-  const SearchStatistics& statistics() const { return team_.statistics(); }
+  SearchStatistics statistics() const { return team_.statistics(); }
 
  private:
   int node_of(int variable) const;
@@ -53,8 +56,5 @@ class Aobb {
   Team team_;
   Worker leader_;
 };
-
-/// The least budget under which a error of `error` is still found.
-double budget_admitting(double error);
 
 }  // namespace costshift

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "platform/stop.h"
 #include "tables/buffer.h"
@@ -16,6 +18,10 @@ namespace costshift {
 struct Outcome {
   double error = 0;
   bool exact = false;
+
+  bool says_more_than(const Outcome& other) const {
+    return !other.exact && (exact || error > other.error);
+  }
 };
 
 /// A variable and the values of its context, in full: different subproblems never share a key.
@@ -23,68 +29,127 @@ struct Outcome {
 struct ContextKey {
   std::uint64_t low = 0;
   std::uint64_t high = 0;
+
+  /// Contexts that differ only in their last variables are met close together, so their hashes
+  /// differ only in these bits.
+  static constexpr std::uint64_t kNeighbours = 7;
+
+  std::uint64_t hash() const {
+    const std::uint64_t mixed =
+        ((low & ~kNeighbours) + high * 0xd6e8feb86659fd93) * 0x9e3779b97f4a7c15;
+    return (mixed ^ (mixed >> 32)) * 0xbf58476d1ce4e5b9 ^ (low & kNeighbours);
+  }
+};
+
+struct CacheEntry {
+  ContextKey key;
+  Outcome outcome;
+  /// The nodes that the outcome took.
+  std::uint64_t work = 0;
 };
 
 /// Outcomes by context, in a fixed amount of memory. Any thread may find and store at any time.
 ///
-/// A key maps to one cache line of two slots, and replaces the one that took less work. Each slot
-/// has a sequence lock; whoever meets a slot in mid-change moves on, since a miss is always safe.
+/// A key maps to a set of four slots, and replaces the one that took least work. A directory holds
+/// a tag for each slot. It is small enough to stay in the processor's cache, so only a likely hit
+/// waits for memory. Tags are hints, which racing threads may spoil. Each slot has a sequence lock;
+/// whoever meets a slot in mid-change moves on, since a miss is always safe.
 class ContextCache {
  public:
-  static constexpr std::size_t kSlotBytes = 32;
+  static constexpr std::size_t kWays = 4;
+  /// With its tag.
+  static constexpr std::size_t kSlotBytes = 34;
+  enum class Stored { kUpdated, kAdded, kEvicted };
 
-  /// Too few bytes for a line give a cache that is off.
+  /// Too few bytes for a set give a cache that is off.
   explicit ContextCache(std::size_t bytes = 0);
 
-  bool is_on() const { return line_count_ > 0; }
-  std::size_t bytes() const { return line_count_ * sizeof(Line); }
+  bool is_on() const { return set_count_ > 0; }
+  std::size_t slots() const { return set_count_ * kWays; }
+  std::size_t bytes() const { return slots() * kSlotBytes; }
 
-  void prefetch(ContextKey key) const { __builtin_prefetch(&line(key)); }
+  void prefetch(std::uint64_t hash) const { __builtin_prefetch(&directory_[set_of(hash)]); }
 
-  std::optional<Outcome> find(ContextKey key) const {
-    for (const Slot& slot : line(key)) {
-      const std::uint64_t header = slot.header.load(std::memory_order_acquire);
-      if (!slot.holds(key)) continue;
-      const auto error = std::bit_cast<double>(slot.error.load(std::memory_order_acquire));
-      if ((header & kLocked) != 0 || slot.header.load(std::memory_order_acquire) != header) break;
-      return Outcome{error, (header & kExact) != 0};
+  std::optional<Outcome> find(ContextKey key) const { return find(key, key.hash()); }
+  std::optional<Outcome> find(ContextKey key, std::uint64_t hash) const {
+    const std::size_t set = set_of(hash);
+    for (std::uint64_t ways = matches(tags(set), hash); ways != 0; ways &= ways - 1) {
+      const std::optional<CacheEntry> entry = slots_[set * kWays + first_way(ways)].read();
+      if (entry && entry->key.low == key.low && entry->key.high == key.high) return entry->outcome;
     }
     return std::nullopt;
   }
 
-  /// `work` is the nodes that the outcome took. Returns whether another context was evicted.
-  bool store(ContextKey key, Outcome outcome, std::uint64_t work);
+  /// Fetches the slot that a store is likely to replace.
+  void prefetch_victim(std::uint64_t hash) const {
+    const std::size_t set = set_of(hash);
+    __builtin_prefetch(&slots_[set * kWays + cheapest_way(tags(set))], 1);
+  }
 
-  /// Stores all that another cache holds, on all threads. Nobody else may be using either.
+  Stored store(const CacheEntry& entry);
+
+  /// Stores all that another cache holds, on all threads. Nobody may be storing in either.
   void take_over(const ContextCache& other, const Stop& stop);
 
- private:
-  // A header holds, from the lowest bit: locked, exact, the bit width of the work, a version.
-  static constexpr std::uint64_t kLocked = 1;
-  static constexpr std::uint64_t kExact = 2;
-  static constexpr int kWorkShift = 2;
-  static constexpr int kVersionShift = 10;
+  /// Up to `count` of the entries that took most work, and none that took under `least_work`.
+  std::vector<CacheEntry> dearest(std::size_t count, std::uint64_t least_work) const;
 
-  static std::uint64_t work_of(std::uint64_t header) { return (header >> kWorkShift) & 0xff; }
+ private:
+  // A tag holds 11 bits of the hash, and below them the slot's worth: the bit width of its work.
+  static constexpr int kTagBits = 16;
+  static constexpr std::uint64_t kWorthMask = 0x1f;
+  static constexpr std::uint64_t kHashMask = 0xffe0;
+  static constexpr std::uint64_t kEachWay = 0x0001'0001'0001'0001;
 
   struct Slot {
-    bool holds(ContextKey key) const {
-      return low.load(std::memory_order_acquire) == key.low &&
-             high.load(std::memory_order_acquire) == key.high;
+    // From the lowest bit of the header; the rest is a version.
+    static constexpr std::uint64_t kLocked = 1, kExact = 2, kFirstVersion = 4;
+
+    std::optional<CacheEntry> read() const {
+      const std::uint64_t before = header.load(std::memory_order_acquire);
+      const CacheEntry entry{
+          {low.load(std::memory_order_acquire), high.load(std::memory_order_acquire)},
+          {std::bit_cast<double>(error.load(std::memory_order_acquire)), (before & kExact) != 0}};
+      if ((before & kLocked) != 0 || header.load(std::memory_order_acquire) != before) return {};
+      return entry;
     }
     std::atomic<std::uint64_t> header, low, high, error;
   };
-  using Line = std::array<Slot, 2>;
 
-  Line& line(ContextKey key) const {
-    std::uint64_t hash = (key.low + key.high * 0xd6e8feb86659fd93) * 0x9e3779b97f4a7c15;
-    hash = (hash ^ (hash >> 32)) * 0xbf58476d1ce4e5b9;
-    return lines_[(hash >> 32) * line_count_ >> 32];
+  std::size_t set_of(std::uint64_t hash) const {
+    return ((hash >> 32) * set_count_ >> 32) ^ (hash & neighbours_);
   }
+  std::uint64_t tags(std::size_t set) const {
+    return directory_[set].load(std::memory_order_relaxed);
+  }
+  static std::uint64_t tag_of(std::uint64_t hash) {
+    return (hash >> kTagBits ^ hash << 5) & kHashMask;
+  }
+  /// A bit in each tag that fits the hash, and rarely in one above it.
+  static std::uint64_t matches(std::uint64_t tags, std::uint64_t hash) {
+    const std::uint64_t differences = (tags & kHashMask * kEachWay) ^ tag_of(hash) * kEachWay;
+    return (differences - kEachWay) & ~differences & kEachWay << (kTagBits - 1);
+  }
+  static std::size_t first_way(std::uint64_t ways) { return std::countr_zero(ways) / kTagBits; }
+  static std::uint64_t worth(std::uint64_t tags, std::size_t way) {
+    return tags >> (way * kTagBits) & kWorthMask;
+  }
+  static std::size_t cheapest_way(std::uint64_t tags) {
+    std::uint64_t least = worth(tags, 0) * kWays;
+    for (std::size_t way = 1; way < kWays; ++way) {
+      least = std::min(least, worth(tags, way) * kWays + way);
+    }
+    return least % kWays;
+  }
+  /// Null if the slot is in mid-change, or worth less than `least_worth`.
+  std::optional<CacheEntry> entry_at(std::size_t slot, std::uint64_t least_worth) const;
 
-  std::size_t line_count_;
-  Buffer storage_;
-  Line* lines_;
+  /// Neighbours get sets whose tags share a line, unless the cache is too small for that.
+  std::uint64_t neighbours_;
+  std::size_t set_count_;
+  Buffer directory_storage_, slot_storage_;
+  std::atomic<std::uint64_t>* directory_;
+  Slot* slots_;
 };
 
 }  // namespace costshift

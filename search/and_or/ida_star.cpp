@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace costshift {
 namespace {
@@ -26,49 +27,67 @@ double IdaStar::final_budget(double cutoff) const {
 }
 
 bool IdaStar::is_finished(double cutoff) const {
-  return solved_ || bound() == kImpossible || least_error_ >= final_budget(cutoff);
+  return solved_ || bound() == kImpossible || state_.least_error >= final_budget(cutoff);
 }
 
 double IdaStar::forecast(double budget) const {
-  if (growth_ == 0) return budget <= kLargestStep * budget_ ? nodes_ : kInfiniteError;
-  return nodes_ * std::exp(growth_ * (scaled(budget) - scaled(budget_)));
+  if (state_.growth == 0)
+    return budget <= kLargestStep * state_.budget ? state_.nodes : kInfiniteError;
+  return state_.nodes * std::exp(state_.growth * (scaled(budget) - scaled(state_.budget)));
 }
 
 double IdaStar::next_budget(double cutoff) const {
   const double last = final_budget(cutoff);
-  if (nodes_ == 0) return last < kInfiniteError ? last * kFirstShareOfGap : budget_admitting(0);
-  double next = kLargestStep * budget_;
-  if (growth_ > 0) {
-    if (last <= next && forecast(last) <= kLargestLastLeap * nodes_) return last;
-    const double scaled_next = scaled(budget_) + std::log(kGrowthPerPass) / growth_;
+  if (state_.nodes == 0)
+    return last < kInfiniteError ? last * kFirstShareOfGap : budget_admitting(0);
+  double next = kLargestStep * state_.budget;
+  if (state_.growth > 0) {
+    if (last <= next && forecast(last) <= kLargestLastLeap * state_.nodes) return last;
+    const double scaled_next = scaled(state_.budget) + std::log(kGrowthPerPass) / state_.growth;
     next = std::min(next, std::pow(scaled_next, 1 / kBudgetExponent));
   }
-  return std::min(last, std::max(next, budget_admitting(least_error_)));
+  return std::min(last, std::max(next, budget_admitting(state_.least_error)));
 }
 
 void IdaStar::learn(double budget, double nodes) {
-  if (nodes_ > 0 && budget > budget_) {
+  if (state_.nodes > 0 && budget > state_.budget) {
     // The cache makes single passes erratic, so the last estimate keeps a vote.
     const double seen =
-        std::max(0.0, std::log(nodes / nodes_)) / (scaled(budget) - scaled(budget_));
-    growth_ = growth_ > 0 ? (growth_ + 2 * seen) / 3 : seen;
+        std::max(0.0, std::log(nodes / state_.nodes)) / (scaled(budget) - scaled(state_.budget));
+    state_.growth = state_.growth > 0 ? (state_.growth + 2 * seen) / 3 : seen;
   }
-  budget_ = budget;
-  nodes_ = nodes;
+  state_.budget = budget;
+  state_.nodes = nodes;
+}
+
+IdaStar::State IdaStar::state() const {
+  const std::lock_guard lock(mutex_);
+  State state = state_;
+  state.nodes_so_far += search_.statistics().nodes - nodes_before_pass_;
+  return state;
 }
 
 std::optional<Assignment> IdaStar::pass(double cutoff, double node_budget) {
   const double budget = next_budget(cutoff);
-  const double expected = std::min(forecast(budget), kLargestLastLeap * nodes_);
-  search_.expect_nodes(std::min(node_budget, expected));
-  const double nodes_before = search_.statistics().nodes;
+  const auto start_counting = [this] { nodes_before_pass_ = search_.statistics().nodes; };
+  std::unique_lock lock(mutex_);
+  start_counting();
+  lock.unlock();
   const Outcome outcome = search_.solve(Aobb::kRoot, budget, node_budget);
-  const double nodes = 1 + search_.statistics().nodes - nodes_before;
-  least_error_ = std::max(least_error_, outcome.error);
+
+  lock.lock();
+  const double nodes = 1 + search_.statistics().nodes - nodes_before_pass_;
+  start_counting();
+  state_.least_error = std::max(state_.least_error, outcome.error);
   if (!outcome.exact) {
-    if (nodes < node_budget) learn(budget, nodes);
+    if (nodes < node_budget && !search_.team().is_halted()) {
+      learn(budget, nodes + std::exchange(state_.nodes_so_far, 0));
+    } else if (search_.team().settings().keeps_journal) {
+      state_.nodes_so_far += nodes;
+    }
     return std::nullopt;
   }
+  lock.unlock();
   search_.complete(Aobb::kRoot);
   solved_ = true;
   return Assignment(search_.values().begin(), search_.values().end());

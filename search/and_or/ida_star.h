@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mutex>
 #include <optional>
 
 #include "search/and_or/aobb.h"
@@ -15,14 +16,30 @@ namespace costshift {
 /// proof is. They grow several-fold, so the last one is most of the work.
 class IdaStar {
  public:
+  /// What the passes so far have shown.
+  struct State {
+    double least_error = 0;
+    /// Of the last pass that ran to its end.
+    double budget = 0, nodes = 0;
+    /// The logarithm of the nodes grows by this much per unit of scaled budget; zero while unknown.
+    double growth = 0;
+    /// Of the pass under way, as far as a journal lets the next try go on from there.
+    double nodes_so_far = 0;
+  };
+
   explicit IdaStar(Aobb& search) : search_(search) {}
+
+  /// Any thread may ask, at any time.
+  State state() const;
+  /// Goes on from another search under the same heuristic.
+  void resume(const State& state) { state_ = state; }
 
   /// One pass, of at most about `node_budget` nodes. Only scores from `cutoff` up are of interest.
   /// Returns an optimal assignment if it finds one. Throws Interrupted while recovering that.
   std::optional<Assignment> pass(double cutoff, double node_budget);
 
   /// No assignment scores higher.
-  double bound() const { return search_.heuristic().bound() - least_error_; }
+  double bound() const { return search_.heuristic().bound() - state_.least_error; }
   /// Whether an optimum has been found, or nothing of interest is left.
   bool is_finished(double cutoff) const;
 
@@ -37,13 +54,11 @@ class IdaStar {
   void learn(double budget, double nodes);
 
   Aobb& search_;
-  double least_error_ = 0;
   bool solved_ = false;
-  /// Of the last pass that ran to its end.
-  double budget_ = 0;
-  double nodes_ = 0;
-  /// The logarithm of the nodes grows by this much per unit of scaled budget; zero while unknown.
-  double growth_ = 0;
+  /// Guards changes of what follows, against `state`.
+  mutable std::mutex mutex_;
+  State state_;
+  double nodes_before_pass_ = 0;
 };
 
 }  // namespace costshift

@@ -62,7 +62,6 @@ std::optional<Assignment> MBest::next(double node_budget) {
     // Aiming somewhat past the next part keeps two parts from overtaking each other by inches.
     const double rival = parts_.empty() ? part.error : parts_.top().error;
     const double aim = part.exact ? part.error : rival + (rival - least_error_) / 4;
-    search_.expect_nodes(search_.statistics().nodes);
     const Outcome outcome = solve(part, budget_admitting(budget_admitting(aim)),
                                   last_node - search_.statistics().nodes, part.exact);
     if (part.exact && outcome.exact) {

@@ -26,16 +26,17 @@ Form offset_form(std::span<const int> ancestors, std::uint32_t stride,
   return form;
 }
 
-/// The context as numbers in mixed radix, or none if it needs more lanes than a key has.
+/// The context as numbers in mixed radix, its last variables first, or none if it needs more lanes
+/// than a key has.
 std::vector<Form> key_forms(std::span<const int> context, const std::vector<int>& domains) {
   std::vector<Form> forms;
   do {
     std::size_t length = 0;
     for (double size = 1; length < context.size(); ++length) {
-      if ((size *= domains[context[length]]) > kLaneCapacity) break;
+      if ((size *= domains[context[context.size() - 1 - length]]) > kLaneCapacity) break;
     }
-    forms.push_back(offset_form(context.first(length), 1, domains));
-    context = context.subspan(length);
+    forms.push_back(offset_form(context.last(length), 1, domains));
+    context = context.first(context.size() - length);
   } while (!context.empty());
   if (forms.size() > SearchSpace::kMostKeyLanes) forms.clear();
   return forms;
@@ -106,7 +107,7 @@ SearchSpace::SearchSpace(const MiniBucketHeuristic& heuristic, const PseudoTree&
     for (int child = variable + 1; child < end; child = tree.subtree_end(child)) {
       if (!needs_search[child]) continue;
       node_of_variable[child] = static_cast<int>(nodes.size());
-      nodes.emplace_back().variable = child;
+      nodes.push_back({.variable = child, .parent = static_cast<std::uint32_t>(node)});
     }
     nodes[node].child_end = nodes.size();
   }

@@ -18,6 +18,7 @@ struct SearchSpace {
   struct Node {
     int variable = 0;
     std::uint32_t domain = 1;
+    std::uint32_t parent = 0;
     /// Children have consecutive numbers.
     std::uint32_t first_child = 0, child_end = 0;
     std::uint32_t first_group = 0, group_end = 0;

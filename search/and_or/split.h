@@ -3,29 +3,19 @@
 #include <algorithm>
 #include <atomic>
 #include <cstdint>
-#include <limits>
 #include <mutex>
 #include <vector>
 
 #include "platform/task_record.h"
+#include "search/and_or/errand.h"
 
 namespace costshift {
 
 class Worker;
 
-inline constexpr double kInfiniteError = std::numeric_limits<double>::infinity();
-
-/// One step of a solution. A cache hit knows its error but not its values, and defers them.
-struct Choice {
-  static constexpr int kDeferred = -1;
-  int node;
-  int value;
-  double error;
-};
-
 /// An OR node some of whose values have been stolen: where its owner and the thieves meet.
 struct Split {
-  /// Only a error below this still matters, to this node or to any above it. Any thread may ask.
+  /// Only an error below this still matters, to this node or to any above it. Any thread may ask.
   double current_limit() const {
     double least = kInfiniteError;
     double distance = 0;
@@ -47,8 +37,13 @@ struct Split {
   std::atomic<double> limit = kInfiniteError;
   /// The nearest split towards the root, which outlives this one, and the error in between.
   /// Thieves follow this chain, so they hear of better solutions even while their owner waits.
-  const Split* above = nullptr;
+  Split* above = nullptr;
   double error_from_above = 0;
+  /// Whether nothing else in between is unsolved, so that a solution here is one there as well.
+  bool completes_above = false;
+
+  /// Whether it only stands in for a split of another team.
+  bool is_remote = false;
 
   /// Guards all that follows.
   std::mutex mutex;
@@ -58,7 +53,7 @@ struct Split {
   double best = kInfiniteError;
   std::vector<Choice> solution;
   double floor = kInfiniteError;
-  std::uint64_t longest_chain = 0;
+  std::uint64_t nodes = 0, longest_chain = 0;
   /// Where each of them stopped working on it, if the run is recorded.
   std::vector<Mark> marks;
 };

@@ -8,35 +8,49 @@
 #include "search/and_or/worker.h"
 
 namespace costshift {
-namespace {
 
-void note_arrival(Split& split) {
-  if (const Mark here = mark(); here.recording != nullptr) split.marks.push_back(here);
+void Worker::note_wait() {
+  if (const Mark here = mark(); here.recording != nullptr) awaited_.push_back(here);
 }
 
-}  // namespace
-
-void Worker::flush_nodes() {
-  team_.add_nodes(counts_.nodes - std::exchange(flushed_nodes_, counts_.nodes));
+void Worker::flush() {
+  team_.add_effort(counts_.nodes - std::exchange(flushed_nodes_, counts_.nodes),
+                   std::exchange(new_entries_, 0));
+  if (!unshared_.empty()) team_.peers()->share(std::exchange(unshared_, {}));
 }
 
-void Worker::poll() {
-  constexpr std::uint64_t kPollsPerFlush =
-      16;  // the total is one cache line that all threads write
-  next_poll_ = counts_.nodes + team_.poll_interval();
-  if (counts_.nodes - flushed_nodes_ >= kPollsPerFlush * team_.poll_interval()) {
-    flush_nodes();
+/// Returns false if the worker has left itself to others.
+bool Worker::poll() {
+  constexpr std::uint64_t kPollsPerFlush = 16;  // the totals share a line that all threads write
+  const std::uint64_t interval = team_.settings().poll_interval;
+  write_record();
+  if (counts_.nodes - flushed_nodes_ >= kPollsPerFlush * interval) {
+    flush();
+    if (team_.settings().threads > 1 || team_.peers() != nullptr) announce_solutions();
     keep_pace();
   }
+
   if (team_.is_halted()) {
+    next_poll_ = counts_.nodes + interval;
     for (const std::uint32_t node : path_) frames_[node].limit = -kInfiniteError;
-    return;
+    return true;
+  }
+  if (team_.is_cache_crowded()) {
+    team_.queue(this);
+    return false;
   }
   if (const std::uint64_t limit_version = team_.limit_version();
       std::exchange(seen_limit_version_, limit_version) != limit_version) {
     refresh_limits();
   }
-  if (team_.has_idle_thread()) offer_work();
+  look_again();
+  next_poll_ = counts_.nodes + interval;
+
+  const Peers* peers = team_.peers();
+  if (team_.has_idle_thread() ? !team_.launch_queued() : peers != nullptr && peers->has_request()) {
+    offer_work();
+  }
+  return true;
 }
 
 void Worker::refresh_limits() {
@@ -47,56 +61,75 @@ void Worker::refresh_limits() {
     frame.limit = std::min(frame.limit, limit);
     if (frame.split) {
       frame.limit = std::min(frame.limit, frame.split->limit.load());
-      share_limit(frame);
+      team_.lower_limit(*frame.split, frame.limit);
     }
     limit = frame.limit;
   }
 }
 
-void Worker::share_limit(Frame& frame) {
-  if (frame.split->lower_limit(frame.limit)) team_.announce_lower_limit();
+/// A solution reaches a frame only once all below it is searched. Others need not wait for that.
+void Worker::announce_solutions() {
+  double error = kInfiniteError;
+  for (std::size_t depth = path_.size(); depth-- > 0;) {
+    Frame& frame = frames_[path_[depth]];
+    if (error < kInfiniteError) {
+      error = is_at_last_child(path_[depth])
+                  ? error + (frame.sum - frames_[path_[depth + 1]].known.error)
+                  : kInfiniteError;
+    }
+    error = std::min(error, frame.best);
+    if (frame.split && error < frame.limit)
+      team_.lower_limit(*frame.split, budget_admitting(error));
+  }
+  if (home_ != nullptr && error < kInfiniteError) team_.expect_solution(*home_, error);
 }
 
-void Worker::offer_work() {
-  const auto next_error = [&](std::size_t depth) {
-    const SearchSpace::Node& layout = space_.nodes[path_[depth]];
-    double* errors = &errors_[layout.first_error];
-    return std::min_element(errors, errors + layout.domain);
-  };
+std::optional<std::size_t> Worker::depth_to_offer() {
+  constexpr double kNearlyAsLarge = 0.8;
   // A subproblem grows with its height and with the error that it may still spend. The last frame
   // has no value under way, and keeps its next one.
   const auto slack = [&](std::size_t depth) {
-    const double error = *next_error(depth);
+    const SearchSpace::Node& layout = space_.nodes[path_[depth]];
+    const double* errors = &errors_[layout.first_error];
+    const double error = *std::min_element(errors, errors + layout.domain);
     return error < frames_[path_[depth]].limit ? frames_[path_[depth]].limit - error : 0;
   };
   double most_slack = 0;
   for (std::size_t depth = 0; depth + 1 < path_.size(); ++depth) {
     most_slack = std::max(most_slack, slack(depth));
   }
-  if (most_slack == 0) return;
+  if (most_slack == 0) return std::nullopt;
   std::size_t depth = 0;
-  while (slack(depth) < most_slack / 2) ++depth;
+  while (slack(depth) < kNearlyAsLarge * most_slack) ++depth;
+  return depth;
+}
 
+void Worker::offer_work() {
+  const std::optional<std::size_t> depth = depth_to_offer();
+  if (!depth) return;
   Worker* thief = team_.recruit();
-  if (thief == nullptr) return;
-  const std::uint32_t node = path_[depth];
+  std::optional<int> peer;
+  if (thief == nullptr && team_.peers() != nullptr) peer = team_.peers()->take_request();
+  if (thief == nullptr && !peer) return;
+
+  const std::uint32_t node = path_[*depth];
   const SearchSpace::Node& layout = space_.nodes[node];
-  double* stolen = next_error(depth);
-  thief->reset();
-  std::copy_n(values_.begin(), layout.variable, thief->values_.begin());
-  std::fill_n(&thief->errors_[layout.first_error], layout.domain, kInfiniteError);
-  thief->stolen_error_ = std::exchange(*stolen, kInfiniteError);
-  thief->errors_[stolen - errors_.data()] = thief->stolen_error_;
-  thief->frames_[node].known = {thief->stolen_error_, false};
-  thief->open(node, frames_[node].limit);
-  thief->chain_before_ = longest_chain();
-  thief->seen_limit_version_ = seen_limit_version_;
-  thief->home_ = &split_at(depth);
+  double* errors = &errors_[layout.first_error];
+  double* stolen = std::min_element(errors, errors + layout.domain);
+  Errand errand{node,
+                static_cast<std::uint32_t>(stolen - errors),
+                std::exchange(*stolen, kInfiniteError),
+                frames_[node].limit,
+                {values_.begin(), values_.begin() + layout.variable},
+                longest_chain()};
+  Split& split = split_at(*depth);
   {
-    const std::lock_guard lock(thief->home_->mutex);
-    ++thief->home_->thieves;
+    const std::lock_guard lock(split.mutex);
+    ++split.thieves;
   }
   ++counts_.steals;
+  if (peer) return team_.peers()->lend(*peer, std::move(errand), split);
+  thief->start(errand, split);
   team_.launch(thief);
 }
 
@@ -106,9 +139,11 @@ Split& Worker::split_at(std::size_t depth) {
   frame.split = std::make_unique<Split>();
   Split& split = *frame.split;
   split.limit = frame.limit;
+  split.completes_above = true;
   for (; depth > 0 && split.above == nullptr; --depth) {
     const Frame& parent = frames_[path_[depth - 1]];
     split.error_from_above += parent.sum - frames_[path_[depth]].known.error;
+    split.completes_above = split.completes_above && is_at_last_child(path_[depth - 1]);
     split.above = parent.split.get();
   }
   if (split.above == nullptr) split.above = home_;
@@ -121,7 +156,7 @@ bool Worker::collect_thieves(Frame& frame) {
     const std::lock_guard lock(split.mutex);
     if (split.thieves > 0) {
       split.waiting = this;
-      note_arrival(split);
+      note_wait();
       return false;
     }
   }
@@ -133,25 +168,15 @@ bool Worker::collect_thieves(Frame& frame) {
     trail_.insert(trail_.end(), split.solution.begin(), split.solution.end());
   }
   chain_before_ = std::max(longest_chain(), split.longest_chain) - counts_.nodes;
+  for (const std::uint32_t node : path_) frames_[node].nodes_before -= split.nodes;
   frame.split.reset();
   return true;
 }
 
-Worker* Worker::report_home() {
-  Split& split = *std::exchange(home_, nullptr);
-  if (!(stolen_error_ < split.current_limit())) counts_.cancelled_nodes += counts_.nodes;
-  if (outcome_.exact && split.lower_limit(outcome_.error)) team_.announce_lower_limit();
-
-  const std::lock_guard lock(split.mutex);
-  if (!outcome_.exact) {
-    split.floor = std::min(split.floor, outcome_.error);
-  } else if (outcome_.error < split.best) {
-    split.best = outcome_.error;
-    split.solution.swap(trail_);
-  }
-  split.longest_chain = std::max(split.longest_chain, longest_chain());
-  note_arrival(split);
-  return --split.thieves == 0 ? split.waiting : nullptr;
+Report Worker::report() {
+  if (!(stolen_error_ < home_->current_limit())) counts_.cancelled_nodes += counts_.nodes;
+  return {outcome_, outcome_.exact ? trail_ : std::vector<Choice>(), outcome_work_,
+          longest_chain()};
 }
 
 }  // namespace costshift

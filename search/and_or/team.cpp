@@ -1,14 +1,21 @@
 #include "search/and_or/team.h"
 
 #include <algorithm>
+#include <chrono>
 
+#include "platform/check.h"
 #include "platform/stopwatch.h"
 
 namespace costshift {
 namespace {
 
 constexpr double kWorkersShareOfMemory = 0.25;
-constexpr double kWorkersPerThread = 64;  // waiting owners keep theirs
+constexpr double kWorkersPerThread = 64;  // those that wait keep theirs
+
+// Fresh pages cost as much as the search itself, so the cache grows only as it fills.
+constexpr double kCacheGrowth = 3;
+constexpr double kFirstCacheBytes = 1 << 15;
+constexpr double kCrowdedLoad = 0.9;
 
 }  // namespace
 
@@ -20,73 +27,232 @@ Team::Team(const SearchSpace& space, const SearchSettings& settings, const Stop&
       executor_(settings.executor == nullptr ? *own_executor_ : *settings.executor),
       most_workers_(static_cast<std::size_t>(
           std::clamp(settings.memory * kWorkersShareOfMemory / Worker::bytes(space), 0.0,
-                     kWorkersPerThread * settings.threads))) {}
+                     kWorkersPerThread * settings.threads))),
+      // The last cache must fit beside the one before it.
+      most_cache_bytes_(std::min(settings.cache_bytes,
+                                 std::max(0.0, settings.memory - space.bytes() -
+                                                   (most_workers_ + 1) * Worker::bytes(space)) *
+                                     kCacheGrowth / (kCacheGrowth + 1))) {
+  grow_cache();
+}
 
-void Team::expect_nodes(double nodes) {
-  constexpr double kSlotsPerNode = 0.25;
-  const double room =
-      settings_.memory - space_.bytes() - (most_workers_ + 1) * Worker::bytes(space_);
-  const double most = std::max(0.0, std::min(room, settings_.cache_bytes));
-  const double wanted = std::min(most, (1024 + nodes * kSlotsPerNode) * ContextCache::kSlotBytes);
-  // A small cache stays in the processor's own.
-  if (wanted < 2.0 * cache_.bytes()) return;
-  const double bytes = std::min(most, 2 * wanted);
-  if (bytes + cache_.bytes() > room) cache_ = ContextCache();  // the two would not fit together
+void Team::grow_cache() {
+  double bytes = most_cache_bytes_;
+  while (bytes > std::max(kCacheGrowth * kFirstCacheBytes, (kCacheGrowth + 1) * cache_.bytes())) {
+    bytes /= kCacheGrowth;
+  }
+  const std::lock_guard lock(growth_mutex_);
   ContextCache larger(static_cast<std::size_t>(bytes));
   larger.take_over(cache_, stop_);
-  cache_ = std::move(larger);
+  entries_left_ = bytes == most_cache_bytes_ || stop_.requested()
+                      ? INT64_MAX / 2
+                      : static_cast<std::int64_t>(kCrowdedLoad * (larger.slots() - cache_.slots()));
+  if (!stop_.requested()) cache_ = std::move(larger);
+  is_crowded_ = false;
+}
+
+void Team::make_room(std::size_t entries) {
+  for (auto needed = static_cast<std::int64_t>(entries); needed > entries_left_;) {
+    const std::int64_t unused = entries_left_;
+    grow_cache();
+    entries_left_ += unused;
+  }
 }
 
 void Team::run(Worker& leader, double node_budget) {
   const Stopwatch watch;
   nodes_left_ = static_cast<std::int64_t>(std::min(node_budget, 0x1p62));
   halted_ = false;
-  busy_ = 1;
   busy_seconds_ = 0;
-  executor_.run_and_wait([&] { drive(&leader); });
+  has_leader_finished_ = false;
+  queue(&leader);
+  for (run_ready(); !has_leader_finished_; run_ready()) wait_for_peers();
+
+  const std::lock_guard lock(mutex_);
   statistics_.longest_chain += leader.longest_chain();
   statistics_.idle_seconds += std::max(0.0, watch.seconds() * settings_.threads - busy_seconds_);
 }
 
-void Team::add_nodes(std::uint64_t nodes) {
+void Team::run_ready() {
+  while (has_queued_) {
+    if (is_crowded_) grow_cache();
+    ++busy_;
+    executor_.run_and_wait([this] { drive(nullptr); });
+  }
+}
+
+void Team::wait_for_peers() {
+  constexpr std::chrono::milliseconds kPatience(1);
+  check(peers_ != nullptr, "a worker waits only for one that is running");
+  stop_.throw_if_requested();
+  if (has_room_for_errand()) peers_->ask_for_work();
+  std::unique_lock lock(mutex_);
+  queued_.wait_for(lock, kPatience, [this] { return !queue_.empty(); });
+}
+
+void Team::add_effort(std::uint64_t nodes, std::uint64_t new_entries) {
   if (settings_.live_nodes != nullptr) *settings_.live_nodes += nodes;
+  nodes_ += nodes;
   if ((nodes_left_ -= static_cast<std::int64_t>(nodes)) <= 0) halted_ = true;
+  if ((entries_left_ -= static_cast<std::int64_t>(new_entries)) < 0) is_crowded_ = true;
+}
+
+void Team::lower_limit(Split& split, double limit) {
+  if (split.lower_limit(limit)) ++limit_version_;
+}
+
+void Team::expect_solution(Split& split, double error) {
+  for (Split* next = &split; next != nullptr;
+       next = next->completes_above ? next->above : nullptr) {
+    lower_limit(*next, budget_admitting(error));
+    if (next->is_remote) peers_->expect_solution(*next, error);
+    error += next->error_from_above;
+  }
+}
+
+Worker* Team::free_worker() {
+  if (free_workers_.empty()) {
+    return workers_.emplace_back(std::make_unique<Worker>(space_, *this)).get();
+  }
+  Worker* worker = free_workers_.back();
+  free_workers_.pop_back();
+  return worker;
+}
+
+bool Team::has_room_for_errand() const {
+  const std::lock_guard lock(mutex_);
+  return !free_workers_.empty() || workers_.size() < most_workers_;
 }
 
 Worker* Team::recruit() {
   const std::lock_guard lock(mutex_);
-  if (!has_idle_thread()) return nullptr;
-  if (free_workers_.empty()) {
-    if (workers_.size() >= most_workers_) return nullptr;
-    free_workers_.push_back(workers_.emplace_back(std::make_unique<Worker>(space_, *this)).get());
+  if (!has_idle_thread() || (free_workers_.empty() && workers_.size() >= most_workers_)) {
+    return nullptr;
   }
-  Worker* worker = free_workers_.back();
-  free_workers_.pop_back();
   ++busy_;
+  return free_worker();
+}
+
+void Team::launch(Worker* worker) {
+  executor_.spawn([this, worker] { drive(worker); });
+}
+
+void Team::queue(Worker* worker) {
+  worker->note_wait();
+  const std::lock_guard lock(mutex_);
+  queue_.push_back(worker);
+  has_queued_ = true;
+  queued_.notify_one();
+}
+
+Worker* Team::next_queued() {
+  if (queue_.empty() || is_crowded_) return nullptr;
+  Worker* worker = queue_.front();
+  queue_.pop_front();
+  has_queued_ = !queue_.empty();
   return worker;
 }
 
-void Team::launch(Worker* thief) {
-  executor_.spawn([this, thief] { drive(thief); });
+bool Team::launch_queued() {
+  if (!has_queued_) return false;
+  const std::lock_guard lock(mutex_);
+  while (has_idle_thread()) {
+    Worker* worker = next_queued();
+    if (worker == nullptr) break;
+    ++busy_;
+    launch(worker);
+  }
+  return true;
 }
 
 void Team::drive(Worker* worker) {
   const Stopwatch watch;
-  while (worker != nullptr && worker->run()) worker = retire(*worker);
-  const std::lock_guard lock(mutex_);
-  busy_seconds_ += watch.seconds();
-  --busy_;
+  while (true) {
+    while (worker != nullptr && worker->run()) worker = retire(*worker);
+    const std::lock_guard lock(mutex_);
+    worker = next_queued();
+    if (worker != nullptr) continue;
+    busy_seconds_ += watch.seconds();
+    --busy_;
+    return;
+  }
 }
 
 /// Returns the worker that this thread should go on with, if any.
 Worker* Team::retire(Worker& worker) {
-  worker.flush_nodes();
-  const bool was_thief = worker.is_thief();
-  Worker* owner = was_thief ? worker.report_home() : nullptr;
+  worker.flush();
+  Split* home = worker.home();
+  Worker* owner = home != nullptr ? deliver(*home, worker.report()) : nullptr;
+
   const std::lock_guard lock(mutex_);
   statistics_ += worker.counts();
-  if (was_thief) free_workers_.push_back(&worker);
+  if (home != nullptr) {
+    free_workers_.push_back(&worker);
+  } else {
+    has_leader_finished_ = true;
+  }
   return owner;
+}
+
+/// Returns the owner, if that is now to resume.
+Worker* Team::deliver(Split& home, Report report) {
+  if (home.is_remote) {
+    peers_->send_back(home, std::move(report));
+    return nullptr;
+  }
+  if (report.outcome.exact) {
+    lower_limit(home, report.outcome.error);
+    expect_solution(home, report.outcome.error);
+  }
+
+  const std::lock_guard lock(home.mutex);
+  if (!report.outcome.exact) {
+    home.floor = std::min(home.floor, report.outcome.error);
+  } else if (report.outcome.error < home.best) {
+    home.best = report.outcome.error;
+    home.solution = std::move(report.solution);
+  }
+  home.nodes += report.nodes;
+  home.longest_chain = std::max(home.longest_chain, report.chain);
+  if (const Mark here = mark(); here.recording != nullptr) home.marks.push_back(here);
+  return --home.thieves == 0 ? home.waiting : nullptr;
+}
+
+void Team::accept(const Errand& errand, Split& home) {
+  Worker* thief = nullptr;
+  {
+    const std::lock_guard lock(mutex_);
+    thief = free_worker();
+  }
+  thief->start(errand, home);
+  queue(thief);
+}
+
+void Team::take_report(Split& home, Report report) {
+  if (Worker* owner = deliver(home, std::move(report))) queue(owner);
+}
+
+void Team::learn(const Knowledge& knowledge) {
+  for (const Journal::Record& record : knowledge.records) journal_.add(record);
+  const std::lock_guard lock(growth_mutex_);
+  if (!cache_.is_on()) return;
+  std::uint64_t added = 0;
+  for (const CacheEntry& entry : knowledge.entries) {
+    added += cache_.store(entry) != ContextCache::Stored::kUpdated ? 1 : 0;
+  }
+  add_effort(0, added);
+}
+
+Knowledge Team::knowledge(std::size_t most_entries) const {
+  const std::lock_guard lock(growth_mutex_);
+  return {cache_.dearest(most_entries, settings_.poll_interval / 8), journal_.records()};
+}
+
+SearchStatistics Team::statistics() const {
+  const std::lock_guard lock(mutex_);
+  SearchStatistics statistics = statistics_;
+  statistics.nodes = nodes_;
+  return statistics;
 }
 
 }  // namespace costshift

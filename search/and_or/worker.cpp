@@ -1,6 +1,7 @@
 #include "search/and_or/worker.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "search/and_or/team.h"
 
@@ -23,6 +24,7 @@ SearchCounts& SearchCounts::operator+=(const SearchCounts& other) {
   cancelled_nodes += other.cancelled_nodes;
   cache_hits += other.cache_hits;
   cache_evictions += other.cache_evictions;
+  late_hits += other.late_hits;
   return *this;
 }
 
@@ -46,17 +48,33 @@ void Worker::reset() {
   counts_ = {};
   flushed_nodes_ = 0;
   chain_before_ = 0;
-  next_poll_ = team_.poll_interval();
+  next_poll_ = team_.settings().poll_interval;
+  long_depth_ = 1;
 }
 
 void Worker::start(int node, double budget) {
   reset();
-  look_ahead(node, -kInfiniteError);
+  look_ahead(node);
   open(node, budget);
+  frames_[node].has_records_below = true;
+}
+
+void Worker::start(const Errand& errand, Split& home) {
+  const SearchSpace::Node& layout = space_.nodes[errand.node];
+  reset();
+  std::ranges::copy(errand.values, values_.begin());
+  std::fill_n(&errors_[layout.first_error], layout.domain, kInfiniteError);
+  errors_[layout.first_error + errand.value] = stolen_error_ = errand.error;
+  frames_[errand.node].known = {errand.error, false};
+  open(errand.node, errand.limit);
+  frames_[errand.node].has_records_below = true;
+  chain_before_ = errand.chain;
+  seen_limit_version_ = UINT64_MAX;  // the limit may have fallen on the way
+  home_ = &home;
 }
 
 /// Scores the node's values under the present path, and returns a lower bound on its error.
-inline double Worker::look_ahead(std::uint32_t node, double budget) {
+inline double Worker::look_ahead(std::uint32_t node) {
   const SearchSpace::Node& layout = space_.nodes[node];
   Frame& frame = frames_[node];
   std::uint32_t* offsets = offsets_.data();
@@ -67,13 +85,13 @@ inline double Worker::look_ahead(std::uint32_t node, double budget) {
   }
 
   const std::uint32_t table_count = layout.held + layout.promised;
-  const bool cached = layout.key_lanes > 0 && cache_.is_on();
-  if (cached) {
+  if (layout.key_lanes > 0 && cache_.is_on()) {
     const std::uint32_t* key = offsets + table_count;
     frame.key.low = std::uint64_t{node} << 32 | key[0];
     frame.key.high = std::uint64_t{layout.key_lanes > 2 ? key[2] : 0} << 32 |
                      (layout.key_lanes > 1 ? key[1] : 0);
-    cache_.prefetch(frame.key);
+    frame.hash = frame.key.hash();
+    cache_.prefetch(frame.hash);
   }
 
   const double* const* tables = space_.tables.data() + layout.first_table;
@@ -107,13 +125,20 @@ inline double Worker::look_ahead(std::uint32_t node, double budget) {
   }
 
   frame.known = {least, false};
-  if (cached && least < budget) {
-    if (const std::optional<Outcome> hit = cache_.find(frame.key)) {
-      frame.known = *hit;
-      ++counts_.cache_hits;
-    }
+  return least;
+}
+
+/// Asks the cache about a node after its look ahead. Returns by how much its lower bound rose.
+inline double Worker::recall(std::uint32_t node) {
+  if (space_.nodes[node].key_lanes == 0 || !cache_.is_on()) return 0;
+  Frame& frame = frames_[node];
+  const std::optional<Outcome> hit = cache_.find(frame.key, frame.hash);
+  if (!hit) {
+    cache_.prefetch_victim(frame.hash);
+    return 0;
   }
-  return frame.known.error;
+  ++counts_.cache_hits;
+  return hit->error - std::exchange(frame.known, *hit).error;
 }
 
 void Worker::open(std::uint32_t node, double budget) {
@@ -137,7 +162,7 @@ void Worker::accept(std::uint32_t node) {
   trail_.push_back({static_cast<int>(node), values_[space_.nodes[node].variable], 0});
   frame.best_end = trail_.size();
   frame.limit = frame.best = frame.sum;
-  if (frame.split) share_limit(frame);
+  if (frame.split) team_.lower_limit(*frame.split, frame.limit);
 }
 
 /// Goes on with the value under way: down to its next open child, or to its end.
@@ -172,9 +197,12 @@ inline bool Worker::try_next_value(std::uint32_t node) {
   errors[value] = kInfiniteError;
   values_[layout.variable] = static_cast<int>(value);
   ++counts_.nodes;
-  for (std::uint32_t child = layout.first_child; child < layout.child_end; ++child) {
-    sum += look_ahead(child, frame.limit - sum);
-    if (!(sum < frame.limit)) break;
+  // The cache is asked last, when it has had time to fetch, and only if the tables leave hope.
+  for (auto child = layout.first_child; child < layout.child_end && sum < frame.limit; ++child) {
+    sum += look_ahead(child);
+  }
+  for (auto child = layout.first_child; child < layout.child_end && sum < frame.limit; ++child) {
+    sum += recall(child);
   }
   frame.sum = sum;
   frame.next_child = layout.first_child;
@@ -191,21 +219,29 @@ inline Outcome Worker::close(std::uint32_t node) {
   const std::uint64_t work = counts_.nodes - frame.nodes_before;
   if (space_.nodes[node].key_lanes > 0 && work >= kLeastCachedWork && !path_.empty() &&
       cache_.is_on()) {
-    counts_.cache_evictions += cache_.store(frame.key, outcome, work) ? 1 : 0;
+    const ContextCache::Stored stored = cache_.store({frame.key, outcome, work});
+    new_entries_ += stored != ContextCache::Stored::kUpdated ? 1 : 0;
+    counts_.cache_evictions += stored == ContextCache::Stored::kEvicted ? 1 : 0;
   }
   return outcome;
 }
 
+Outcome Worker::close_plainly(std::uint32_t node) {
+  return close(node);
+}
+
 bool Worker::run() {
+  if (!awaited_.empty()) follow(std::exchange(awaited_, {}));
   while (true) {
-    if (counts_.nodes >= next_poll_) poll();
+    if (counts_.nodes >= next_poll_ && !poll()) return false;
     const std::uint32_t node = path_.back();
     if (try_next_value(node)) continue;
     if (frames_[node].split && !collect_thieves(frames_[node])) return false;
 
-    const Outcome outcome = close(node);
+    const Outcome outcome = path_.size() > long_depth_ ? close(node) : close_long(node);
     if (path_.empty()) {
       outcome_ = outcome;
+      outcome_work_ = counts_.nodes - frames_[node].nodes_before;
       return true;
     }
     Frame& parent = frames_[path_.back()];

@@ -2,9 +2,11 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "search/and_or/context_cache.h"
+#include "search/and_or/journal.h"
 #include "search/and_or/search_space.h"
 #include "search/and_or/split.h"
 
@@ -18,6 +20,8 @@ struct SearchCounts {
   std::uint64_t cancelled_nodes = 0;
   std::uint64_t cache_hits = 0;
   std::uint64_t cache_evictions = 0;
+  /// Long subproblems that the journal, or a peer, turned out to have closed.
+  std::uint64_t late_hits = 0;
 
   SearchCounts& operator+=(const SearchCounts& other);
 };
@@ -40,7 +44,10 @@ class Worker {
 
   /// Takes on the subproblem below `node`, without asking the cache about the node itself.
   void start(int node, double budget);
-  /// Returns true when finished, or false after leaving itself with a split to wait for thieves.
+  /// Takes on an errand, as a thief.
+  void start(const Errand& errand, Split& home);
+
+  /// Returns true when finished, or false after leaving itself where another will resume it.
   bool run();
 
   Outcome outcome() const { return outcome_; }
@@ -50,18 +57,21 @@ class Worker {
   std::uint64_t longest_chain() const { return chain_before_ + counts_.nodes; }
   const SearchCounts& counts() const { return counts_; }
 
-  bool is_thief() const { return home_ != nullptr; }
-  /// Hands a finished thief's outcome to its split. Returns the owner, if that is now to resume.
-  Worker* report_home();
-  /// Adds the nodes not yet counted to the team's total.
-  void flush_nodes();
+  /// Null unless it is a thief.
+  Split* home() const { return home_; }
+  /// Of a finished thief.
+  Report report();
+  /// Passes on what it has done and found out since it last did.
+  void flush();
+  /// For a recorded run: it goes on only after what the calling thread has done.
+  void note_wait();
 
   static std::size_t bytes(const SearchSpace& space);
 
  private:
   /// A node is on the path at most once, so its frame has a fixed place.
   struct Frame {
-    /// Only a error below this matters.
+    /// Only an error below this matters.
     double limit;
     double best, floor;
     /// Of the value being tried: its own error plus what is known of each child's.
@@ -69,30 +79,46 @@ class Worker {
     /// From the look ahead by the parent.
     Outcome known;
     ContextKey key;
+    std::uint64_t hash;
     std::uint64_t nodes_before;
     /// The trail holds the best solution in [first, end), and then the attempt under way.
     std::uint32_t first_choice, best_end;
     std::uint32_t next_child;
+    /// Set at its second look.
+    bool has_records_below;
     std::unique_ptr<Split> split;
   };
 
   // The search itself: worker.cpp.
   void reset();
-  double look_ahead(std::uint32_t node, double budget);
+  double look_ahead(std::uint32_t node);
+  double recall(std::uint32_t node);
   void open(std::uint32_t node, double budget);
   bool try_next_value(std::uint32_t node);
   void next_child(std::uint32_t node);
   void accept(std::uint32_t node);
   void abandon(Frame& frame);
   Outcome close(std::uint32_t node);
+  Outcome close_plainly(std::uint32_t node);
 
   // Working with others: stealing.cpp.
-  void poll();
+  bool poll();
   void refresh_limits();
-  void share_limit(Frame& frame);
+  void announce_solutions();
+  bool is_at_last_child(std::uint32_t node) const {
+    return frames_[node].next_child == space_.nodes[node].child_end;
+  }
+  std::optional<std::size_t> depth_to_offer();
   void offer_work();
   Split& split_at(std::size_t depth);
   bool collect_thieves(Frame& frame);
+
+  // Subproblems that last: second_look.cpp.
+  void look_again();
+  void take_verdict(const std::optional<Outcome>& known);
+  Outcome close_long(std::uint32_t node);
+  Journal::Path path_to(std::uint32_t node) const;
+  void write_record();
 
   const SearchSpace& space_;
   Team& team_;
@@ -105,14 +131,29 @@ class Worker {
   std::vector<std::uint32_t> path_;
   std::vector<Choice> trail_;
   Outcome outcome_;
+  std::uint64_t outcome_work_ = 0;
+
+  /// The frames above this depth have had their second look, or are the first.
+  std::size_t long_depth_ = 0;
+  /// What the deepest of them turned out to be, while the search unwinds to it.
+  std::optional<Outcome> verdict_;
+  /// Frames often close in a row, and only the last of them is worth a record.
+  struct Unwritten {
+    std::uint32_t node;
+    int parent_value;
+    Outcome outcome;
+  };
+  std::optional<Unwritten> unwritten_;
+  Knowledge unshared_;
 
   Split* home_ = nullptr;
   double stolen_error_ = 0;
   std::uint64_t seen_limit_version_ = 0;
   std::uint64_t next_poll_ = 0;
-  std::uint64_t flushed_nodes_ = 0;
+  std::uint64_t flushed_nodes_ = 0, new_entries_ = 0;
   std::uint64_t chain_before_ = 0;
   SearchCounts counts_;
+  std::vector<Mark> awaited_;
 };
 
 }  // namespace costshift

@@ -1,6 +1,7 @@
 #include "search/dynamic/hbfs.h"
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <tuple>
 #include <utility>
@@ -26,7 +27,7 @@ Hbfs::Hbfs(const Problem& problem, HbfsSettings settings, const Stop& stop)
   constexpr int kRootPasses = 3;
   constexpr double kRootPatience = 200;
   control_.cutoff = [this] { return network_cutoff(); };
-  control_.on_solution = std::bind_front(&Hbfs::take_solution, this);
+  control_.on_solution = std::bind_front(&Hbfs::take_leaf, this);
   control_.on_effort = std::bind_front(&Hbfs::add_effort, this);
   control_.should_surface = std::bind_front(&Hbfs::should_surface, this);
   control_.least_difference = !settings_.has_costs ? problem.quantum
@@ -38,6 +39,7 @@ Hbfs::Hbfs(const Problem& problem, HbfsSettings settings, const Stop& stop)
     root_.wake_all();
     if (!root_.propagate(network_cutoff(), kRootPatience)) return;
   }
+  is_root_open_ = true;
   work_ = root_.work() + 10.0 * problem.entries();
   put_back({{{}, root_.bound()}});
 }
@@ -48,18 +50,30 @@ double Hbfs::network_cutoff() const {
   return std::max(settings_.cutoff() - constant_, best_score_ + step) - slack_;
 }
 
+bool Hbfs::is_exhausted() const {
+  const std::lock_guard lock(mutex_);
+  return open_.empty() && held_.empty();
+}
+
 double Hbfs::bound() const {
+  const std::lock_guard lock(mutex_);
   double open = open_.empty() ? kImpossible : open_.front().bound;
   if (!open_.empty() && open_.front().is_urgent)
     open = std::ranges::max(open_, {}, &Open::bound).bound;
+  for (const auto& [lease, subproblems] : held_) {
+    for (const Subproblem& subproblem : subproblems) open = std::max(open, subproblem.bound);
+  }
   return constant_ + std::max(open + slack_, best_score_ + (settings_.has_costs ? 0 : 2 * slack_));
 }
 
-void Hbfs::take_solution(const Assignment& assignment, double score) {
-  double best = best_score_;
-  while (score > best && !best_score_.compare_exchange_weak(best, score)) {
+void Hbfs::take_leaf(const Assignment& assignment, double score) {
+  {
+    const std::lock_guard lock(mutex_);
+    if (!(score > best_score_)) return;
+    best_score_ = score;
+    best_ = assignment;
   }
-  if (score > best) settings_.on_solution(assignment, constant_ + score);
+  settings_.on_solution(assignment, constant_ + score);
 }
 
 bool Hbfs::is_halted() const {
@@ -120,12 +134,15 @@ void Hbfs::work_on_open_subproblems() {
     idle_divers_.pop_back();
   }
   for (Open subproblem; take(subproblem);) {
+    const std::uint64_t lease = ++last_lease_;
+    held_[lease].push_back(subproblem);
     recruit();
     lock.unlock();
     if (subproblem.origin.recording != nullptr) follow({&subproblem.origin, 1});
     if (!diver) diver = std::make_unique<Diver>(network_, root_, control_);
     std::vector<Subproblem> rest = diver->dive(std::exchange(subproblem, {}));
     lock.lock();
+    held_.erase(lease);
     put_back(std::move(rest));
   }
   if (diver) idle_divers_.push_back(std::move(diver));
@@ -133,6 +150,8 @@ void Hbfs::work_on_open_subproblems() {
 }
 
 void Hbfs::run(double work, double nodes, int threads, const Stop& stop) {
+  constexpr std::chrono::milliseconds kPatience(1);
+  std::unique_lock lock(mutex_);
   const double affordable = (1 - kShareForOpen - kShareForTrails) * settings_.memory / state_bytes_;
   threads_ = static_cast<int>(std::clamp<double>(affordable, 1, threads));
   control_.trail_bytes = kShareForTrails * settings_.memory / threads_;
@@ -140,8 +159,10 @@ void Hbfs::run(double work, double nodes, int threads, const Stop& stop) {
   last_work_ = work_ + work;
   last_node_ = static_cast<double>(nodes_) + nodes;
   is_spent_ = false;
-  busy_ = 1;
   put_back({});
+  taken_back_.wait_for(lock, kPatience, [this] { return !open_.empty() || held_.empty(); });
+  busy_ = 1;
+  lock.unlock();
   executor_.run_and_wait([this] { work_on_open_subproblems(); });
 }
 

@@ -10,9 +10,12 @@
 // thread that finds none open makes the others put theirs back at once.
 
 #include <atomic>
+#include <condition_variable>
 #include <functional>
+#include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <vector>
 
 #include "platform/parallel.h"
@@ -35,7 +38,7 @@ struct HbfsSettings {
   std::atomic<std::uint64_t>* live_nodes = nullptr;
 };
 
-/// One thread at a time may call it.
+/// One thread at a time may call `run`, `take_on` and `hand_over`. Any thread may call the rest.
 class Hbfs {
  public:
   /// The stop must outlive it. Throws Interrupted.
@@ -45,11 +48,38 @@ class Hbfs {
   void run(double work, double nodes, int threads, const Stop& stop);
 
   /// Whether every assignment that reaches the cutoff has been seen.
-  bool is_exhausted() const { return open_.empty(); }
+  bool is_exhausted() const;
   /// No assignment that reaches the cutoff scores more.
   double bound() const;
   double work() const { return work_; }
   std::uint64_t nodes() const { return nodes_; }
+
+  /// All that another search of the same problem needs in order to go on from here.
+  struct State {
+    Frontier open;
+    /// The best that it has found, which it prunes by. May be empty.
+    Assignment best;
+    double work = 0;
+  };
+  State state() const;
+  void resume(const State& state);
+
+  // Another search of the same problem can take a part of the work, and hand back what is left.
+  struct Lease {
+    std::uint64_t number = 0;
+    Frontier open;
+    /// Whether little else is open, so that others will soon want it back.
+    bool is_scarce = false;
+  };
+  /// Of the subproblems that are next, at most this many and this share. They count towards the
+  /// bound until they are taken back.
+  std::optional<Lease> lend(std::size_t most, double share);
+  /// Its solutions must have come first.
+  void take_back(std::uint64_t lease, const Frontier& left, std::uint64_t nodes);
+  void take_solution(const Assignment& assignment);
+  /// In place of whatever is open.
+  void take_on(const Frontier& open);
+  Frontier hand_over();
 
  private:
   struct Open : Subproblem {
@@ -60,7 +90,7 @@ class Hbfs {
 
   static bool is_behind(const Open& a, const Open& b);
   double network_cutoff() const;
-  void take_solution(const Assignment& assignment, double score);
+  void take_leaf(const Assignment& assignment, double score);
   void add_effort(double work, std::uint64_t nodes);
   bool should_surface(bool is_deep_enough) const;
   bool is_halted() const;
@@ -69,6 +99,7 @@ class Hbfs {
   void put_back(std::vector<Subproblem> subproblems);
   bool take(Open& subproblem);
   void recruit();
+  std::vector<Subproblem> unfinished() const;
 
   const HbfsSettings settings_;
   const double constant_;
@@ -77,6 +108,8 @@ class Hbfs {
   const double slack_;
   const double state_bytes_;
   SoftArcs root_;
+  /// If not, nothing reaches the cutoff, and no dive may start from it.
+  bool is_root_open_ = false;
   DiveControl control_;
   std::unique_ptr<Executor> own_executor_;
   Executor& executor_;
@@ -91,8 +124,13 @@ class Hbfs {
   alignas(64) std::atomic<double> work_ = 0;
   std::atomic<std::uint64_t> nodes_ = 0;
 
-  std::mutex mutex_;        // guards the rest
-  std::vector<Open> open_;  // a heap
+  mutable std::mutex mutex_;  // guards the rest
+  std::vector<Open> open_;    // a heap
+  /// By threads, and by other searches.
+  std::map<std::uint64_t, std::vector<Subproblem>> held_;
+  std::uint64_t last_lease_ = 0;
+  std::condition_variable taken_back_;
+  Assignment best_;
   std::vector<std::unique_ptr<Diver>> idle_divers_;
   int busy_ = 0;
 };

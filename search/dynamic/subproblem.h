@@ -3,6 +3,7 @@
 #include <atomic>
 #include <memory>
 #include <utility>
+#include <vector>
 
 #include "search/dynamic/soft_arcs.h"
 
@@ -46,5 +47,25 @@ struct Subproblem {
 
   int depth() const { return decisions ? decisions->depth() : 0; }
 };
+
+/// Subproblems as plain values, for a file or another machine.
+struct Frontier {
+  static constexpr int kWhole = -1;
+  struct Link {
+    Decision decision;
+    /// An earlier link, or `kWhole`.
+    int earlier;
+  };
+  struct Part {
+    int link;
+    double bound;
+  };
+  std::vector<Link> links;
+  std::vector<Part> parts;
+};
+
+Frontier flatten(const std::vector<Subproblem>& subproblems);
+/// `count` is as for `DecisionChain`.
+std::vector<Subproblem> unflatten(const Frontier& frontier, std::atomic<std::int64_t>& count);
 
 }  // namespace costshift

@@ -114,8 +114,7 @@ TEST_P(Schemes, APassAfterJglpNeverLoosensTheBoundAndGivesAHeuristic) {
     const double before = sweeper.bound();
     Effort effort;
     pass_forward(prepared.buckets, *clusters, prepared.stop, effort);
-    const MiniBucketHeuristic heuristic =
-        MiniBucketHeuristic::from_clusters(prepared.buckets, clusters);
+    const MiniBucketHeuristic heuristic = MiniBucketHeuristic::from_clusters(clusters);
     ASSERT_LE(heuristic.bound(), before + kRounding);
     check_heuristic(heuristic, prepared.arranged.problem);
   });

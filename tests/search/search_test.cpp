@@ -59,7 +59,7 @@ TEST(SearchSpace, CachesOnlyContextsThatFitAKey) {
 TEST(ContextCache, KeepsItsOutcomesWhenItGrows) {
   ContextCache small(1 << 16);
   for (std::uint64_t key = 1; key <= 100; ++key)
-    small.store({key, key}, {1.0 * key, key % 2 == 0}, key);
+    small.store({{key, key}, {1.0 * key, key % 2 == 0}, key});
   ContextCache large(1 << 20);
   large.take_over(small, Stop());
   for (std::uint64_t key = 1; key <= 100; ++key) {
@@ -70,20 +70,24 @@ TEST(ContextCache, KeepsItsOutcomesWhenItGrows) {
 }
 
 TEST(ContextCache, KeepsTheStrongerOutcomeAndEvictsTheCheaper) {
-  ContextCache cache(2 * ContextCache::kSlotBytes);
+  using Stored = ContextCache::Stored;
+  ContextCache cache(ContextCache::kWays * ContextCache::kSlotBytes);
   const auto error_of = [&](ContextKey key) { return cache.find(key).value_or(Outcome{-1}).error; };
-  cache.store({1, 0}, {5, false}, 1000);
-  cache.store({1, 0}, {3, false}, 1);
+  cache.store({{1, 0}, {5, false}, 1000});
+  EXPECT_EQ(cache.store({{1, 0}, {3, false}, 1}), Stored::kUpdated);
   EXPECT_EQ(error_of({1, 0}), 5);
-  cache.store({1, 0}, {7, true}, 1);
-  cache.store({1, 0}, {6, false}, 1);
+  cache.store({{1, 0}, {7, true}, 1});
+  cache.store({{1, 0}, {6, false}, 1});
   EXPECT_EQ(error_of({1, 0}), 7);
   EXPECT_EQ(error_of({1, 1}), -1);
 
-  EXPECT_FALSE(cache.store({2, 0}, {1, true}, 10));
-  EXPECT_TRUE(cache.store({3, 0}, {2, true}, 10));
+  for (std::uint64_t key = 2; key <= ContextCache::kWays; ++key) {
+    EXPECT_EQ(cache.store({{key, 0}, {1, true}, std::uint64_t{1} << key}), Stored::kAdded);
+  }
+  EXPECT_EQ(cache.store({{9, 0}, {2, true}, 100}), Stored::kEvicted);
   EXPECT_EQ(error_of({2, 0}), -1);
   EXPECT_EQ(error_of({1, 0}), 7);
+  EXPECT_EQ(error_of({9, 0}), 2);
 }
 
 }  // namespace

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+
+#include "search/and_or/journal.h"
+#include "search/and_or/split.h"
+
+namespace costshift {
+
+/// Teams that search under the same heuristic, but share no memory with this one. Workers call it
+/// from any thread.
+class Peers {
+ public:
+  virtual ~Peers() = default;
+
+  /// Whether one of them is waiting for work. It is asked every few nodes.
+  virtual bool has_request() const = 0;
+  /// That team, unless another worker was quicker. An errand must then be lent to it.
+  virtual std::optional<int> take_request() = 0;
+  /// The report is to go to `Team::take_report`. Until then the split tells the errand's limit.
+  virtual void lend(int peer, Errand errand, Split& home) = 0;
+
+  /// An errand is to come to `Team::accept`, if any of them has one to spare.
+  virtual void ask_for_work() = 0;
+  /// `home` is what that errand was accepted with.
+  virtual void send_back(Split& home, Report report) = 0;
+
+  /// For `Team::expect_solution` where that errand came from.
+  virtual void expect_solution(Split& home, double error) = 0;
+
+  /// For their `Team::learn`.
+  virtual void share(Knowledge knowledge) = 0;
+};
+
+}  // namespace costshift
