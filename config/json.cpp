@@ -175,7 +175,7 @@ Options options_from_json(std::string_view json, const Options& base) {
     if (!row.field.in_options) {
       throw OptionError(fmt::format("{}: a setting of the program, not of the solver", row.name));
     }
-    if (config::is_path(row, value)) {
+    if (config::is_path(row, value) && row.type.kind == config::Kind::kOrder) {
       throw OptionError(fmt::format("{}: expected a list of indices, found a string", row.name));
     }
     row.field.set(run, value);

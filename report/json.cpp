@@ -150,6 +150,9 @@ void add_result(Object& object, const Model& model, const Result& result, bool l
   const Solution* best = result.solutions.empty() ? nullptr : &result.solutions.front();
   object.add("status", name_of(result.status)).add("stop_reason", name_of(result.stop_reason));
   if (!result.internal_error.empty()) object.add("internal_error", result.internal_error);
+  if (!result.checkpoint_error.empty()) object.add("checkpoint_error", result.checkpoint_error);
+  if (result.resumed) object.add_json("resumed", *result.resumed ? "true" : "false");
+  if (result.ranks) object.add("ranks", *result.ranks);
   add_value(object, model, best);
   if (result.value_is_exact)
     object.add_json("value_is_exact", *result.value_is_exact ? "true" : "false");

@@ -17,7 +17,14 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 RUNTIMES = re.compile(r"lib(c|m|dl|rt|pthread|gcc_s|stdc\+\+)\.so")
 # Static libraries and headers, of which ldd knows nothing.
-COMPILED_IN = ("libcadical-dev", "libcli11-dev", "libfast-float-dev", "nlohmann-json3-dev")
+COMPILED_IN = (
+    "libcadical-dev",
+    "libcereal-dev",
+    "libcli11-dev",
+    "libfast-float-dev",
+    "libxxhash-dev",
+    "nlohmann-json3-dev",
+)
 OWN_ZLIB = "libz-costshift.so.1"
 
 

@@ -32,6 +32,7 @@ void Incumbent::offer(Assignment assignment) {
   const double score = model_.score(assignment);
   const std::lock_guard lock(mutex_);
   if (score <= (has_solution() ? score_.load() : best_below_cutoff())) return;
+  hidden_values_.assign(assignment.begin() + model_.visible_variable_count(), assignment.end());
   assignment.resize(model_.visible_variable_count());
   best_ = {score, std::move(assignment)};
   score_ = score;
@@ -90,6 +91,14 @@ double Incumbent::cutoff() const {
 std::optional<Solution> Incumbent::best() const {
   const std::lock_guard lock(mutex_);
   return has_solution() ? std::optional(best_) : std::nullopt;
+}
+
+std::optional<Assignment> Incumbent::whole_assignment() const {
+  const std::lock_guard lock(mutex_);
+  if (!has_solution()) return std::nullopt;
+  Assignment whole = best_.assignment;
+  whole.insert(whole.end(), hidden_values_.begin(), hidden_values_.end());
+  return whole;
 }
 
 std::optional<double> Incumbent::bound() const {

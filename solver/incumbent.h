@@ -46,6 +46,8 @@ class Incumbent {
   double gap() const { return bound_ - cutoff(); }
 
   std::optional<Solution> best() const;
+  /// The same with its hidden variables.
+  std::optional<Assignment> whole_assignment() const;
   /// Empty if none is known, or nothing is possible.
   std::optional<double> bound() const;
   Status status() const;
@@ -64,6 +66,7 @@ class Incumbent {
 
   mutable std::mutex mutex_;
   Solution best_;
+  Assignment hidden_values_;
   bool trusts_bounds_ = true;
 };
 

@@ -33,6 +33,7 @@ class IncumbentView {
   double cutoff() const { return incumbent_->cutoff(); }
   bool has_solution() const { return incumbent_->has_solution(); }
   bool is_settled() const { return incumbent_->is_settled(); }
+  const Postsolve& to_base() const { return to_base_; }
   Assignment to_model(const Assignment& assignment) const;
 
  private:

@@ -83,8 +83,9 @@ double Run::nodes_left() {
 void Run::report(Progress::Event event, const Solution* best, std::optional<double> bound) {
   if (!control_.on_progress || callback_error_) return;
   try {
-    control_.on_progress(
-        {event, log_.phase(), watchdog_.seconds(), best, bound, log_.nodes(), log_.z()});
+    const std::string checkpoint_error = log_.checkpoint_error();
+    control_.on_progress({event, log_.phase(), watchdog_.seconds(), best, bound, log_.nodes(),
+                          log_.z(), nullptr, std::nullopt, checkpoint_error});
   } catch (...) {
     callback_error_ = std::current_exception();
     watchdog_.request_stop(StopReason::kInterrupted);

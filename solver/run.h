@@ -14,6 +14,8 @@
 
 namespace costshift {
 
+class Checkpointer;
+
 /// One call of the library. It owns what the stages share, runs the work on its threads, and turns
 /// every way of ending into a result. Strategies take the run; a stage takes the parts it needs.
 class Run {
@@ -38,6 +40,12 @@ class Run {
   const Stop& stop() const { return watchdog_.stop(); }
   Monitor monitor() { return {stop(), log_}; }
 
+  /// Only `solve` has these, and only if asked for. Else they are null.
+  Checkpointer* checkpointer() { return checkpointer_; }
+  Crew* crew() { return crew_; }
+  void set_checkpointer(Checkpointer* checkpointer) { checkpointer_ = checkpointer; }
+  void set_crew(Crew* crew) { crew_ = crew; }
+
   /// Whether the question is answered: the bound is settled, and no list of solutions is wanted.
   bool is_answered() const {
     return incumbent_.is_settled() && (options_.solutions == 1 || !incumbent_.has_solution());
@@ -59,6 +67,8 @@ class Run {
   Incumbent incumbent_;
   Ranking ranking_;
   RunLog log_;
+  Checkpointer* checkpointer_ = nullptr;
+  Crew* crew_ = nullptr;
   std::exception_ptr callback_error_;  // the incumbent reports one event at a time
   Watchdog watchdog_;                  // last: its thread must end first
 };

@@ -44,6 +44,16 @@ std::optional<int> RunLog::induced_width() const {
   return record_.induced_width;
 }
 
+std::string RunLog::checkpoint_error() const {
+  const std::lock_guard lock(mutex_);
+  return record_.checkpoint_error;
+}
+
+void RunLog::record_checkpoint_error(std::string error) {
+  const std::lock_guard lock(mutex_);
+  record_.checkpoint_error = std::move(error);
+}
+
 void RunLog::record_z(int z) {
   const std::lock_guard lock(mutex_);
   record_.z = given_z_.value_or(z);

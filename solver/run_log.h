@@ -39,10 +39,13 @@ class RunLog {
   Phase phase() const;
   std::optional<int> z() const;
   std::optional<int> induced_width() const;
+  std::string checkpoint_error() const;
   /// Nodes so far; the searches add to it as they go.
   std::atomic<std::uint64_t>& nodes() { return nodes_; }
 
   void record_z(int z);
+  /// Empty after a save that worked.
+  void record_checkpoint_error(std::string error);
   void record_order(std::vector<int> order, int width);
   void record_sweep(Effort effort);
   void record_effort(Phase phase, Effort effort);

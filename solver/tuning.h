@@ -79,6 +79,8 @@
   ROW(most_inspected,       64,    1,    1e9,  "tables of one variable, so that hubs cost no more") \
   ROW(most_substituted,     0x1p22, 0,   1e12, "entries to visit in substituting into one table") \
   ROW(most_compared,        0x1p20, 0,   1e12, "entries of a table in which dead ends are sought") \
+  /* The AND/OR search */ \
+  ROW(poll_interval,        64,    1,    1e9,  "nodes between a worker's looks at the others") \
   /* Work of each step */ \
   ROW(node_work,            200,   1e-3, 1e6,  "an AND node") \
   ROW(eliminated_entry_work, 3,    1e-3, 1e9,  "an entry of a mini-bucket") \

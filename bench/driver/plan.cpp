@@ -82,6 +82,7 @@ void apply_options(const JsonNode& owner, Options& options) {
   for (const std::string& key : node->keys()) {
     const JsonNode value = node->require(key);
     if (key == "threads" || key == "use_caller_arena") value.fail("use the list \"threads\"");
+    if (key == "checkpoint") value.fail("each run of a benchmark starts anew");
     if (key == "method") value.fail("the workload's \"kind\" is the method");
     try {
       options = options_from_json(config::Json{{key, value.json()}}.dump(), options);

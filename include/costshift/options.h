@@ -77,6 +77,10 @@ struct Options {
   std::optional<std::uint64_t> samples{};
   /// A named heuristic, or more than one solution, needs the AND/OR search.
   Search search = Search::kAuto;
+  /// A file in which `solve` saves its progress, and from which it resumes if the file exists.
+  std::string checkpoint{};
+  /// Seconds between saves. A run that stops saves once more.
+  double checkpoint_every = 60;
 };
 
 /// Throws OptionError, naming the option, if a value is out of range.

@@ -90,6 +90,12 @@ struct Result {
   std::optional<std::vector<int>> conflict{};
   /// For marginal MAP, where a score is itself a sum: whether that is exact, or only estimated.
   std::optional<bool> value_is_exact{};
+  /// For `solve`: whether it read a checkpoint. Times and counts are of this run alone.
+  std::optional<bool> resumed{};
+  /// Empty, unless the last save of the checkpoint failed.
+  std::string checkpoint_error{};
+  /// For costshift-mpi: the number of processes.
+  std::optional<int> ranks{};
 };
 
 enum class SumStatus {

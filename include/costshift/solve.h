@@ -7,6 +7,7 @@
 #include <optional>
 #include <stop_token>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "costshift/errors.h"
@@ -37,7 +38,11 @@ struct Progress {
   const SumResult* sums = nullptr;
   /// For marginal MAP: whether the score of `best` is exact.
   std::optional<bool> value_is_exact{};
+  /// While saving the checkpoint fails: why. The run goes on. Valid during the callback only.
+  std::string_view checkpoint_error{};
 };
+
+class Crew;
 
 /// Watches and steers a run.
 struct Control {
@@ -48,6 +53,8 @@ struct Control {
   std::stop_token stop;
   /// When the clock of `time_limit` and `seconds` started. Default: at the call.
   std::optional<std::chrono::steady_clock::time_point> start;
+  /// Other machines that take part in `solve`. Only costshift-mpi has any.
+  Crew* crew = nullptr;
 };
 
 /// Finds the best assignment that agrees with the evidence, and proves it best.

@@ -1,6 +1,7 @@
 """Keyword options, which reach the solver as a JSON configuration."""
 
 import json
+import os
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Literal, TypedDict
 
@@ -35,6 +36,8 @@ class Options(TypedDict, total=False):
     node_limit: int | None
     tune: list[str]
     samples: int | None
+    checkpoint: str | os.PathLike[str] | None
+    checkpoint_every: float
 
 
 def default_options() -> Options:
@@ -56,6 +59,8 @@ def options_to_json(model: Model, options: Mapping[str, Any]) -> str:
 def _plain(key: str, value: object) -> object:
     if isinstance(value, np.generic):
         value = value.item()
+    if isinstance(value, os.PathLike):
+        value = os.fspath(value)
     try:
         json.dumps(value, allow_nan=False)
     except (TypeError, ValueError):

@@ -49,6 +49,10 @@ class Result:
     """If infeasible: a minimal list of variables whose observations cannot all hold."""
     internal_error: str | None = None
     """Set if the solver caught a fault of its own. It then claims no bound."""
+    resumed: bool = False
+    """Whether the run went on from a checkpoint."""
+    checkpoint_error: str | None = None
+    """Set if the last save of the checkpoint failed."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -122,6 +122,7 @@ def solve_result(model: Model, report: str, order: list[int]) -> Result:
         named_assignment=solutions[0].named_assignment if solutions else None,
         order=[model._variable_label(variable) for variable in order],
         json=report,
+        resumed=values.get("resumed", False),
     )
     if values.get("conflict") is not None:
         values["conflict"] = [model._variable_label(variable) for variable in values["conflict"]]

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "search/and_or/m_best.h"
+#include "solver/checkpoint/checkpointer.h"
 
 namespace costshift {
 namespace {
@@ -14,6 +15,8 @@ SearchSettings search_settings(Run& run, double memory) {
   settings.memory = memory;
   if (const auto& bytes = run.options().cache_size) settings.cache_bytes = *bytes;
   settings.live_nodes = &run.log().nodes();
+  settings.poll_interval = static_cast<std::uint64_t>(run.tuning().poll_interval);
+  settings.keeps_journal = run.checkpointer() != nullptr;
   return settings;
 }
 
@@ -23,13 +26,43 @@ AndOrProver::AndOrProver(Run& run, const MiniBucketHeuristic& heuristic, const P
                          IncumbentView incumbent, double memory)
     : run_(run),
       incumbent_(std::move(incumbent)),
-      node_work_(run.tuning().node_work),
+      // Budgets are in this machine's work, whatever others do meanwhile.
+      node_work_(run.tuning().node_work / (run.crew() != nullptr ? run.crew()->size() : 1)),
       list_memory_(run.options().solutions > 1 ? memory / 2 : 0),
       search_(heuristic, tree, search_settings(run, memory - list_memory_), run.stop()),
       passes_(search_) {}
 
+void AndOrProver::share(HeuristicPlan plan, const AndOrProgress* saved) {
+  Checkpointer* checkpointer = run_.checkpointer();
+  if (checkpointer == nullptr && run_.crew() == nullptr) return;
+  const std::uint64_t checksum = search_.checksum();
+  const Knowledge nothing;
+  const bool resumes = saved != nullptr && saved->checksum == checksum;
+  if (resumes) {
+    search_.team().make_room(saved->knowledge.entries.size());
+    search_.team().learn(saved->knowledge);
+    passes_.resume(saved->passes);
+    earlier_work_ = saved->work;
+    incumbent_.offer_bound(bound());
+  }
+  run_.stop().throw_if_requested();  // the cache may then have had no room for what was saved
+  if (run_.crew() != nullptr) {
+    engagement_ = run_.crew()->join(search_, checksum, resumes ? saved->knowledge : nothing);
+  }
+  if (checkpointer == nullptr) return;
+  checkpointer->follow_and_or([=, this, z = run_.log().z(), plan = std::move(plan)] {
+    return AndOrProgress{
+        plan,       incumbent_.to_base(), z.value_or(0),
+        checksum,   passes_.state(),      search_.team().knowledge(checkpointer->most_entries()),
+        work_done()};
+  });
+  is_followed_ = true;
+}
+
 AndOrProver::~AndOrProver() {
-  const SearchStatistics& own = search_.statistics();
+  engagement_.reset();
+  if (is_followed_) run_.checkpointer()->let_go_of_and_or();
+  const SearchStatistics own = search_.statistics();
   run_.log().record_effort(
       Phase::kSearch, {static_cast<double>(own.nodes), static_cast<double>(own.longest_chain)});
   run_.log().record([&](Statistics& all) {
@@ -60,6 +93,7 @@ Prover::Forecast AndOrProver::forecast() const {
 void AndOrProver::advance(double work) {
   const RunLog::PhaseScope phase(run_.log(), Phase::kSearch);
   if (run_.nodes_left() <= 0) run_.watchdog().give_up(StopReason::kNodeLimit);
+  const Crew::Shift shift(engagement_);
   optimum_ = passes_.pass(cutoff(), std::min(work / node_work_, run_.nodes_left()));
   if (optimum_) incumbent_.offer(*optimum_, passes_.bound());
   incumbent_.offer_bound(passes_.bound());
@@ -73,6 +107,7 @@ void AndOrProver::rank_solutions(double floor) {
   const double forbidden = model.cost_scale().value_or(CostScale{}).forbidden_score;
   const double bytes_each = 2 * sizeof(Solution) + model.variable_count() * sizeof(int);
   Ranking& ranking = run_.ranking();
+  const Crew::Shift shift(engagement_);
   MBest list(search_, *optimum_, run_.stop());
   // The search's scores are never below the model's, and above them only by rounding, except for
   // an entry that was clamped.

@@ -4,6 +4,8 @@
 
 #include "search/and_or/ida_star.h"
 #include "search/prover.h"
+#include "solver/checkpoint/checkpoint.h"
+#include "solver/crew.h"
 #include "solver/incumbent_view.h"
 #include "solver/run.h"
 
@@ -17,11 +19,17 @@ class AndOrProver final : public Prover {
               IncumbentView incumbent, double memory);
   ~AndOrProver() override;
 
+  /// Lets the run's checkpoint and its crew, if it has any, take part. The crew must have been told
+  /// the plan. The search goes on from `saved`, if that is not null and is of the same heuristic.
+  void share(HeuristicPlan plan, const AndOrProgress* saved);
+
   void advance(double work) override;
   bool is_finished() const override;
   double bound() const override { return passes_.bound(); }
   Forecast forecast() const override;
-  double work_done() const override { return search_.statistics().nodes * node_work_; }
+  double work_done() const override {
+    return earlier_work_ + search_.statistics().nodes * node_work_;
+  }
 
   /// Once finished, fills the run's ranking, if it wants more than one solution. The problem must
   /// have lost no assignment on its way from the model. The list ends before any solution that
@@ -38,6 +46,9 @@ class AndOrProver final : public Prover {
   Aobb search_;
   IdaStar passes_;
   std::optional<Assignment> optimum_;
+  double earlier_work_ = 0;
+  bool is_followed_ = false;
+  Crew::Engaged engagement_;
 };
 
 }  // namespace costshift

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solver/checkpoint/checkpointer.h"
+
 namespace costshift {
 namespace {
 
@@ -23,16 +25,51 @@ double DynamicProver::bytes(const Problem& problem) {
 }
 
 DynamicProver::DynamicProver(Run& run, const Problem& problem, const IncumbentView& incumbent,
-                             double bytes)
+                             double bytes, const DynamicProgress* saved)
     : run_(run),
       incumbent_(incumbent.after_pruning()),
       search_(problem, hbfs_settings(run, incumbent_, bytes - Network::bytes(problem)),
               run.stop()) {
-  incumbent_.offer_bound(bound());
+  if (saved != nullptr) {
+    search_.resume(saved->search);
+    milestones_ = saved->milestones;
+  }
+  take_stock();
+  if (Crew* crew = run.crew()) {
+    engagement_ = crew->join(search_, problem,
+                             hbfs_settings(run, incumbent_, bytes - Network::bytes(problem)));
+  }
+  if (Checkpointer* checkpointer = run.checkpointer()) {
+    const auto start = std::make_shared<const Reduced>(Reduced{problem, incumbent_.to_base()});
+    checkpointer->follow_dynamic([this, start] {
+      const std::lock_guard lock(mutex_);
+      return DynamicProgress{start, search_.state(), milestones_};
+    });
+  }
+}
+
+DynamicProver::~DynamicProver() {
+  engagement_.reset();
+  if (Checkpointer* checkpointer = run_.checkpointer()) checkpointer->let_go_of_dynamic();
+}
+
+void DynamicProver::take_stock() {
+  is_exhausted_ = search_.is_exhausted();
+  bound_ = search_.bound();
+  incumbent_.offer_bound(bound_);
+}
+
+void DynamicProver::add_milestone() {
+  constexpr double kLeastStep = 1.001;  // a proof of days would otherwise have millions
+  const std::lock_guard lock(mutex_);
+  if (milestones_.size() > 1 && work_done() < kLeastStep * milestones_.end()[-2].work) {
+    milestones_.pop_back();
+  }
+  milestones_.push_back({work_done(), bound()});
 }
 
 bool DynamicProver::is_finished() const {
-  return search_.is_exhausted() || incumbent_.is_settled();
+  return is_exhausted_ || incumbent_.is_settled();
 }
 
 void DynamicProver::advance(double work, const std::function<int()>& threads_now,
@@ -41,6 +78,7 @@ void DynamicProver::advance(double work, const std::function<int()>& threads_now
   constexpr double kLeastSlice = 1e6;
   constexpr double kLongestSlicePerThread = 3e7;
   const RunLog::PhaseScope phase(monitor.log, Phase::kSearch);
+  const Crew::Shift shift(engagement_);
   const double last_work = work_done() + work;
   while (work_done() < last_work && !is_finished()) {
     if (run_.nodes_left() <= 0) run_.watchdog().give_up(StopReason::kNodeLimit);
@@ -51,8 +89,8 @@ void DynamicProver::advance(double work, const std::function<int()>& threads_now
     search_.run(std::min(slice, last_work - work_done()), run_.nodes_left(), threads, monitor.stop);
     const double nodes = static_cast<double>(search_.nodes()) - nodes_before;
     monitor.log.record_effort(Phase::kSearch, {nodes, nodes / threads});
-    milestones_.push_back({work_done(), bound()});
-    incumbent_.offer_bound(bound());
+    take_stock();
+    add_milestone();
     if (!is_finished()) monitor.stop.throw_if_requested();
   }
 }

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <mutex>
 #include <vector>
 
 #include "search/dynamic/hbfs.h"
 #include "search/prover.h"
+#include "solver/checkpoint/checkpoint.h"
+#include "solver/crew.h"
 #include "solver/incumbent_view.h"
 #include "solver/run.h"
 
@@ -15,8 +18,10 @@ class DynamicProver final : public Prover {
   /// The least memory that it needs.
   static double bytes(const Problem& problem);
 
-  /// Throws Interrupted.
-  DynamicProver(Run& run, const Problem& problem, const IncumbentView& incumbent, double bytes);
+  /// Goes on from `saved`, if given, which must be of the same problem. Throws Interrupted.
+  DynamicProver(Run& run, const Problem& problem, const IncumbentView& incumbent, double bytes,
+                const DynamicProgress* saved = nullptr);
+  ~DynamicProver() override;
 
   void advance(double work) override {
     advance(
@@ -25,15 +30,24 @@ class DynamicProver final : public Prover {
   /// The same, as one of several stages that share the threads.
   void advance(double work, const std::function<int()>& threads_now, const Monitor& monitor);
   bool is_finished() const override;
-  double bound() const override { return search_.bound(); }
+  double bound() const override { return bound_; }
   Forecast forecast() const override;
   double work_done() const override { return search_.work(); }
 
  private:
+  void take_stock();
+  void add_milestone();
+
   Run& run_;
   const IncumbentView incumbent_;
   Hbfs search_;
+  /// As last offered: a crew may change the search between steps.
+  double bound_ = 0;
+  bool is_exhausted_ = false;
+  /// Guards changes of the milestones against the checkpoint.
+  std::mutex mutex_;
   std::vector<Milestone> milestones_;
+  Crew::Engaged engagement_;
 };
 
 }  // namespace costshift

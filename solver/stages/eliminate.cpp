@@ -26,7 +26,7 @@ MiniBucketHeuristic compile_clusters(const MiniBuckets& buckets, std::shared_ptr
   Effort effort;
   pass_forward(buckets, *clusters, monitor.stop, effort);
   monitor.log.record_effort(Phase::kEliminate, effort);
-  MiniBucketHeuristic heuristic = MiniBucketHeuristic::from_clusters(buckets, std::move(clusters));
+  MiniBucketHeuristic heuristic = MiniBucketHeuristic::from_clusters(std::move(clusters));
   offer_heuristic(heuristic, incumbent);
   return heuristic;
 }

@@ -14,13 +14,34 @@ Improver::Improver(const Reduced& base, int climbers, std::uint64_t seed, double
   if (climbers_ < 1) return;
   memory_ = memory.borrow(climbers_ * bytes, "local search");
   search_.emplace(base.problem, climbers_, seed);
+  if (incumbent.has_solution()) waiting_.push_back(incumbent_in_base());
+}
+
+/// Empty if there is none.
+Assignment Improver::incumbent_in_base() const {
+  const std::optional<Assignment> whole = incumbent_.whole_assignment();
+  if (!whole) return {};
+  Assignment reduced = base_.postsolve.reduce(*whole);
+  for (int variable = 0; variable < reduced.size(); ++variable) {
+    if (reduced[variable] >= base_.problem.domains[variable]) reduced[variable] = 0;
+  }
+  return reduced;
+}
+
+void Improver::join(Crew* crew) {
+  if (crew == nullptr || !search_) return;
+  crew_ = crew;
+  engagement_ = crew->join_local_search(base_.problem, climbers_, view(),
+                                        [this] { return incumbent_in_base(); });
 }
 
 IncumbentView Improver::view() {
   return {incumbent_, base_, [this](const Assignment& found) { offer(found); }};
 }
 
-Assignment Improver::best() const {
+Assignment Improver::best() {
+  while (is_busy_.exchange(true)) std::this_thread::yield();
+  const Release release{is_busy_};
   return search_ ? search_->best() : Assignment();
 }
 
@@ -56,6 +77,7 @@ void Improver::improve(double work, const Monitor& monitor) {
   const RunLog::PhaseScope phase(monitor.log, Phase::kLocalSearch);
   if (is_improving_.exchange(true)) return;
   const Release improving{is_improving_};
+  if (crew_ != nullptr) crew_->improve(work);
   while (is_busy_.exchange(true)) std::this_thread::yield();  // an offer is being polished
   const Release release{is_busy_};
   for (double left = work; left > 0 && !monitor.stop.requested() && !incumbent_.is_settled();) {

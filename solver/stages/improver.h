@@ -6,6 +6,7 @@
 
 #include "presolve/postsolve.h"
 #include "search/local/local_search.h"
+#include "solver/crew.h"
 #include "solver/incumbent_view.h"
 #include "solver/memory_ledger.h"
 #include "solver/run_log.h"
@@ -23,8 +24,11 @@ class Improver {
 
   /// For the base problem, by way of this object. Any thread may offer to it at any time.
   IncumbentView view();
-  /// It may be impossible, or empty. No other stage may be running.
-  Assignment best() const;
+  /// From now on the crew, if there is one, searches whenever this does.
+  void join(Crew* crew);
+
+  /// It may be impossible, or empty. It waits for `improve`.
+  Assignment best();
   /// Searches for about this much work, unless another thread has it searching. Throws Interrupted.
   void improve(double work, const Monitor& monitor);
 
@@ -36,6 +40,7 @@ class Improver {
 
   void offer(const Assignment& assignment);
   void take_waiting();
+  Assignment incumbent_in_base() const;
   void report_best();
 
   const Reduced& base_;
@@ -48,6 +53,9 @@ class Improver {
   std::atomic<bool> is_improving_ = false;
   std::mutex mutex_;
   std::vector<Assignment> waiting_;
+
+  Crew* crew_ = nullptr;
+  Crew::Engaged engagement_;
 };
 
 }  // namespace costshift

@@ -18,6 +18,13 @@ ShrinkingProblem::ShrinkingProblem(Run& run, const Reduced& base, IncumbentView 
       to_model_(base.postsolve),
       incumbent_(std::move(incumbent)) {}
 
+ShrinkingProblem ShrinkingProblem::resumed(const Reduced& saved) const {
+  ShrinkingProblem smaller = *this;
+  smaller.advance(saved);
+  smaller.incumbent_ = smaller.incumbent_.after_pruning();
+  return smaller;
+}
+
 void ShrinkingProblem::set_order(Order order) {
   record_order(order, to_model_, run_->options(), run_->log());
   order_ = std::move(order);

@@ -16,6 +16,11 @@ class ShrinkingProblem {
   /// `base` leads to the model, and `incumbent` is its view.
   ShrinkingProblem(Run& run, const Reduced& base, IncumbentView incumbent);
 
+  /// With its postsolve to the base problem, for a checkpoint.
+  Reduced saved() const { return {problem_, incumbent_.to_base()}; }
+  /// What `saved` was of. This one must still be the base problem.
+  ShrinkingProblem resumed(const Reduced& saved) const;
+
   /// Costs may be shifted between its tables.
   Problem& problem() { return problem_; }
   const Problem& problem() const { return problem_; }

@@ -62,7 +62,7 @@ TightenedClusters run_jglp(const MiniBuckets& buckets, const TableSet& tables,
   const bool plain = plan.schedule == Schedule::kPaper;
   if (!plain) {
     pass_forward(buckets, *clusters, monitor.stop, effort);
-    offer_heuristic(MiniBucketHeuristic::from_clusters(buckets, clusters), incumbent);
+    offer_heuristic(MiniBucketHeuristic::from_clusters(clusters), incumbent);
   }
   monitor.log.record_effort(Phase::kTighten, effort);
   const auto updates =

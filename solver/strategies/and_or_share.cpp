@@ -9,12 +9,6 @@
 
 namespace costshift {
 
-AndOrShare::Proof::Proof(Run& run, MiniBucketHeuristic compiled, PseudoTree pseudo_tree,
-                         const IncumbentView& incumbent, double room)
-    : heuristic(std::move(compiled)),
-      tree(std::move(pseudo_tree)),
-      prover(run, heuristic, tree, incumbent, room - heuristic.bytes()) {}
-
 bool AndOrShare::is_exact_affordable(const ShrinkingProblem& current, double budget) const {
   const std::optional<Order>& order = current.order();
   if (!order || order->width > run_.options().z.value_or(order->width)) return false;
@@ -47,15 +41,25 @@ bool AndOrShare::eliminate_exactly(const ShrinkingProblem& current) {
 void AndOrShare::compile(const MiniBuckets& buckets, const std::shared_ptr<TableSet>& tables,
                          PseudoTree tree, const IncumbentView& incumbent) {
   record_plan(buckets, tables->bytes() + buckets.message_entries() * sizeof(double), run_.log());
+  const HeuristicPlan plan{
+      tables, std::move(tree), {{buckets.limit(), MomentMatching::kMaxMarginals}}};
+  if (run_.crew() != nullptr && buckets.split_buckets() > 0) run_.crew()->announce(plan);
   MiniBucketHeuristic heuristic =
       compile_messages(buckets, tables, MomentMatching::kMaxMarginals, incumbent, run_.monitor());
   if (run_.is_answered()) return;
-  proof_ = std::make_unique<Proof>(run_, std::move(heuristic), std::move(tree), incumbent,
-                                   run_.memory().room() - 2 * buckets.bytes());
+  proof_ = std::make_unique<AndOrProof>(run_, plan, std::move(heuristic), incumbent,
+                                        run_.memory().room() - 2 * buckets.bytes());
 }
 
-double AndOrShare::compile_and_search(Trial trial, double budget, double search_budget,
-                                      double rival_end) {
+bool AndOrShare::resume(const IncumbentView& base) {
+  proof_ = AndOrProof::resume(run_, base);
+  is_capped_ =
+      proof_ && (run_.options().z ||
+                 proof_->heuristic.bytes() > run_.memory().room() * tuning_.memory_for_tables / 2);
+  return proof_ != nullptr;
+}
+
+double AndOrShare::compile(Trial trial, double budget) {
   const double pass_work = tuning_.share_to_eliminate * budget;
   const Allowance allowance{
       bytes_of_messages(MomentMatching::kMaxMarginals, run_.threads()),
@@ -64,16 +68,22 @@ double AndOrShare::compile_and_search(Trial trial, double budget, double search_
   const MiniBuckets buckets =
       plan_by_entries(*trial.clusters, run_.options().z, allowance, run_.stop());
   compile(buckets, trial.clusters, std::move(trial.tree), trial.incumbent);
-  if (!proof_) return pass_work;
-  const bool is_capped =
+  is_capped_ =
       allowance.bytes_needed(buckets) > allowance.bytes / 2 || buckets.z() == run_.options().z;
-  search(proof_->prover,
-         search_budget * tuning_.share_to_search * (is_capped ? tuning_.emphasis : 1), budget,
-         rival_end);
-  return pass_work + proof_->prover.work_done();
+  return pass_work;
 }
 
-void AndOrShare::search(Prover& prover, double own, double budget, double rival_end) const {
+void AndOrShare::search_on(double work) {
+  Prover& prover = proof_->prover;
+  const double last_work = prover.work_done() + work;
+  while (!prover.is_finished() && prover.work_done() < last_work) {
+    prover.advance(last_work - prover.work_done());
+  }
+}
+
+void AndOrShare::search(double budget, double search_budget, double rival_end) {
+  Prover& prover = proof_->prover;
+  const double own = search_budget * tuning_.share_to_search * (is_capped_ ? tuning_.emphasis : 1);
   const double next_round = tuning_.share_of_set_up * tuning_.budget_growth * budget;
   while (!prover.is_finished()) {
     const Prover::Forecast forecast = prover.forecast();

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "graph/pseudo_tree.h"
-#include "solver/stages/and_or_prover.h"
+#include "solver/stages/and_or_proof.h"
 #include "solver/stages/shrinking_problem.h"
 #include "solver/stages/tighten.h"
 
@@ -19,32 +19,31 @@ class AndOrShare {
   /// Returns false if the messages turn out not to fit, which `is_exact_affordable` then knows.
   bool eliminate_exactly(const ShrinkingProblem& current);
 
-  /// MBE-MM over the trial's clusters, and then the search for the round's share, or beyond if the
-  /// end seems nearer than the next round's and the rival prover's. Returns the work done.
-  double compile_and_search(Trial trial, double budget, double search_budget, double rival_end);
+  /// MBE-MM over the trial's clusters. Returns the work done.
+  double compile(Trial trial, double budget);
+  /// The heuristic and the search of the run's checkpoint instead. Returns whether there are any.
+  bool resume(const IncumbentView& base);
+
+  /// The search, until it has had the round's share in all, or beyond if the end seems nearer than
+  /// the next round's and the rival prover's.
+  void search(double budget, double search_budget, double rival_end);
+  /// The search for this much more work. It takes a journal for a pass that is cut short to count.
+  void search_on(double work);
 
   /// The last one, or null. It lives until `release`.
   AndOrProver* prover() { return proof_ ? &proof_->prover : nullptr; }
   void release() { proof_.reset(); }
 
  private:
-  struct Proof {
-    Proof(Run& run, MiniBucketHeuristic compiled, PseudoTree pseudo_tree,
-          const IncumbentView& incumbent, double room);
-
-    MiniBucketHeuristic heuristic;
-    PseudoTree tree;
-    AndOrProver prover;
-  };
-
   void compile(const MiniBuckets& buckets, const std::shared_ptr<TableSet>& tables, PseudoTree tree,
                const IncumbentView& incumbent);
-  void search(Prover& prover, double own, double budget, double rival_end) const;
 
   Run& run_;
   const Tuning& tuning_;
   double bits_that_do_not_fit_ = 1e9;
-  std::unique_ptr<Proof> proof_;
+  /// Whether the memory, or the z that was given, allows no stronger heuristic.
+  bool is_capped_ = false;
+  std::unique_ptr<AndOrProof> proof_;
 };
 
 }  // namespace costshift

@@ -4,36 +4,67 @@
 #include <cmath>
 #include <numeric>
 
+#include "solver/checkpoint/checkpointer.h"
+
 namespace costshift {
+
+namespace {
+
+double count_values(const Problem& problem) {
+  return std::accumulate(problem.domains.begin(), problem.domains.end(), 0.0);
+}
+
+}  // namespace
 
 DynamicShare::DynamicShare(Run& run) : run_(run) {
   if (run.options().search == Search::kDynamic) share_ = run.tuning().most_dynamic;
 }
 
+void DynamicShare::save(RoundsProgress& progress) const {
+  progress.dynamic_share = share_;
+  progress.dynamic_leads = leads_;
+}
+
+void DynamicShare::resume(const RoundsProgress& progress, const ShrinkingProblem& base) {
+  share_ = progress.dynamic_share;
+  leads_ = progress.dynamic_leads;
+  saved_ = run_.checkpointer()->saved().dynamic;
+  if (saved_ && !plan_start(base.resumed(*saved_->start))) saved_ = nullptr;
+}
+
+/// Returns false if there is no room for it.
+bool DynamicShare::plan_start(const ShrinkingProblem& start) {
+  const Problem& problem = start.problem();
+  const bool is_alone = run_.options().search == Search::kDynamic;
+  const double least = DynamicProver::bytes(problem);
+  const double room = run_.memory().room() * (is_alone ? 0.9 : run_.tuning().memory_for_dynamic);
+  if (!is_alone && least > room) return false;
+  bytes_ = least + std::max(0.0, room - least) * (is_alone ? 1 : 0.25);
+  memory_ = run_.memory().borrow(bytes_, "the dynamic search");
+  start_ = start;
+  values_ = count_values(problem);
+  first_bound_ = problem.sum_of_maxima();
+  gap_ = first_bound_ - run_.incumbent().cutoff();
+  return true;
+}
+
 double DynamicShare::prepare(const ShrinkingProblem& current, double budget) {
   const Tuning& tuning = run_.tuning();
-  const Problem& problem = current.problem();
   work_ = 0;
   if (share_ == 0) return 0;
-  const double values = std::accumulate(problem.domains.begin(), problem.domains.end(), 0.0);
+
   // A smaller gap hardens entries, from which exclusions follow.
   const double gap = first_bound_ - run_.incumbent().cutoff();
-  if (!prover_ || values < tuning.dynamic_restart * values_ ||
+  if (!(prover_ || saved_) || count_values(current.problem()) < tuning.dynamic_restart * values_ ||
       gap < tuning.dynamic_restart * gap_ / 2) {
     prover_.reset();
     start_.reset();
+    saved_ = nullptr;
     memory_ = {};
-    const bool is_alone = run_.options().search == Search::kDynamic;
-    const double least = DynamicProver::bytes(problem);
-    const double room = run_.memory().room() * (is_alone ? 0.9 : tuning.memory_for_dynamic);
     // Setting it up must not be most of what it does.
-    if (!is_alone && (least > room || share_ * budget < tuning.sweep_work(problem))) return 0;
-    bytes_ = least + std::max(0.0, room - least) * (is_alone ? 1 : 0.25);
-    memory_ = run_.memory().borrow(bytes_, "the dynamic search");
-    start_ = current;
-    values_ = values;
-    first_bound_ = problem.sum_of_maxima();
-    gap_ = first_bound_ - run_.incumbent().cutoff();
+    const bool is_worth_it = run_.options().search == Search::kDynamic ||
+                             share_ * budget >= tuning.sweep_work(current.problem());
+    if (!is_worth_it || !plan_start(current)) return 0;
   }
   return work_ = share_ * budget;
 }
@@ -42,7 +73,9 @@ void DynamicShare::search(const std::atomic<double>& work_of_others, const Monit
   if (work_ == 0 || monitor.stop.requested()) return;
   if (start_) {
     const RunLog::PhaseScope phase(monitor.log, Phase::kSearch);
-    prover_ = std::make_unique<DynamicProver>(run_, start_->problem(), start_->incumbent(), bytes_);
+    prover_ = std::make_unique<DynamicProver>(run_, start_->problem(), start_->incumbent(), bytes_,
+                                              saved_.get());
+    saved_ = nullptr;
     start_.reset();
   }
   const auto threads = [&] {

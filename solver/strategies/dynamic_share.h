@@ -15,6 +15,10 @@ class DynamicShare {
  public:
   explicit DynamicShare(Run& run);
 
+  void save(RoundsProgress& progress) const;
+  /// With the search in the run's checkpoint, if there is one. `base` has not shrunk.
+  void resume(const RoundsProgress& progress, const ShrinkingProblem& base);
+
   /// Before a round's stages start. Returns the work that it may do in this round.
   double prepare(const ShrinkingProblem& current, double budget);
   /// One of the round's stages. It leaves threads to the others in proportion to their `work`,
@@ -28,12 +32,14 @@ class DynamicShare {
   /// Its forecast at the last review.
   double end() const { return end_; }
   /// Whether it is the likelier of the two to finish.
-  bool leads() const { return prover_ && leads_; }
+  bool leads() const { return (prover_ || saved_) && leads_; }
   bool trails() const {
     return run_.options().search == Search::kAuto && share_ < run_.tuning().share_when_near;
   }
 
  private:
+  bool plan_start(const ShrinkingProblem& start);
+
   Run& run_;
   double share_ = 0;
   bool leads_ = false;
@@ -41,6 +47,7 @@ class DynamicShare {
   double work_ = 0;
   /// The problem to start on, while there is no prover for it.
   std::optional<ShrinkingProblem> start_;
+  std::shared_ptr<const DynamicProgress> saved_;
   /// When it started.
   double values_ = 0, first_bound_ = 0, gap_ = 0;
   double bytes_ = 0;

@@ -1,10 +1,12 @@
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "engine/fglp.h"
 #include "platform/stopwatch.h"
-#include "solver/stages/and_or_prover.h"
+#include "solver/checkpoint/checkpointer.h"
+#include "solver/stages/and_or_proof.h"
 #include "solver/stages/eliminate.h"
 #include "solver/stages/improver.h"
 #include "solver/stages/prepare.h"
@@ -25,13 +27,22 @@ constexpr double kHopeless = 100;  // times the work that the time limit allows
 
 class NamedHeuristic {
  public:
-  NamedHeuristic(Run& run, const Problem& problem, const IncumbentView& incumbent)
-      : run_(run), incumbent_(incumbent), tables_(std::make_shared<TableSet>(problem)) {}
+  NamedHeuristic(Run& run, const Problem& problem, PseudoTree tree, const IncumbentView& incumbent)
+      : run_(run),
+        incumbent_(incumbent),
+        tables_(std::make_shared<TableSet>(problem)),
+        plan_{nullptr, std::move(tree), {}} {}
+
+  /// Of what has been built.
+  const HeuristicPlan& plan() const { return plan_; }
 
   MiniBucketHeuristic build(Heuristic heuristic) {
     if (heuristic == Heuristic::kJglp) {
       const MiniBuckets buckets = plan_clusters(run_.options().z, room());
-      return compile_clusters(buckets, jglp(buckets), incumbent_, run_.monitor());
+      plan_.tables = tables_ = jglp(buckets);
+      MiniBucketHeuristic compiled = compile_clusters(buckets, tables_, incumbent_, run_.monitor());
+      announce_plan(buckets);
+      return compiled;
     }
     const bool chained = heuristic == Heuristic::kFglpJglpMbeMm;
     const MomentMatching matching = chained || heuristic == Heuristic::kMbeMm
@@ -51,10 +62,18 @@ class NamedHeuristic {
       }
     }
     record_plan(buckets, elimination_bytes(buckets, matching, run_.threads()), run_.log());
+    plan_.tables = tables_;
+    plan_.pass = {buckets.limit(), matching};
+    announce_plan(buckets);
     return compile_messages(buckets, tables_, matching, incumbent_, run_.monitor());
   }
 
  private:
+  /// An exact heuristic leaves no search to help with.
+  void announce_plan(const MiniBuckets& buckets) const {
+    if (run_.crew() != nullptr && buckets.split_buckets() > 0) run_.crew()->announce(plan_);
+  }
+
   double seconds_left() const { return run_.watchdog().seconds_left(); }
   double room() const {
     return run_.memory().room() * (run_.options().z ? 1 : run_.tuning().memory_for_tables);
@@ -101,39 +120,66 @@ class NamedHeuristic {
   Run& run_;
   const IncumbentView& incumbent_;
   std::shared_ptr<TableSet> tables_;
+  HeuristicPlan plan_;
 };
 
-}  // namespace
-
-void solve_with_named_heuristic(Run& run, const Conditioned& conditioned) {
+/// `base` is arranged along the tree. The run's checkpoint has the proof, if `resumes`.
+void search_under_named_heuristic(Run& run, const Conditioned& base, PseudoTree tree,
+                                  bool resumes) {
   // A fixed number of climbers gives the search the same incumbent at any thread count.
   constexpr int kClimbers = 2;
   constexpr double kFirstWalkPerTable = 2e4;
   const Options& options = run.options();
-  const Arranged arranged = order_and_arrange(conditioned, options, false, run.monitor());
-  Improver improver(arranged, options.local_search ? kClimbers : 0, options.seed,
+  Improver improver(base, options.local_search ? kClimbers : 0, options.seed,
                     run.tuning().memory_to_improve, run.incumbent(), run.memory());
+  improver.join(run.crew());
   const IncumbentView incumbent = improver.view();
-  const MiniBucketHeuristic heuristic =
-      NamedHeuristic(run, arranged.problem, incumbent).build(options.heuristic);
-  improver.improve(kFirstWalkPerTable * arranged.problem.tables.size(), run.monitor());
+  std::unique_ptr<AndOrProof> proof = resumes ? AndOrProof::resume(run, incumbent) : nullptr;
+  if (!proof) {
+    NamedHeuristic named(run, base.problem, std::move(tree), incumbent);
+    MiniBucketHeuristic heuristic = named.build(options.heuristic);
+    improver.improve(kFirstWalkPerTable * base.problem.tables.size(), run.monitor());
+    proof = std::make_unique<AndOrProof>(run, named.plan(), std::move(heuristic), incumbent,
+                                         run.memory().room());
+  }
 
-  AndOrProver prover(run, heuristic, arranged.tree, incumbent,
-                     run.memory().room() - heuristic.bytes());
+  AndOrProver& prover = proof->prover;
+  const double work_before = prover.work_done();
   const Stopwatch watch;
   bool has_given_up = false;
   while (!prover.is_finished()) {
     // Only the last pass finds an assignment, so one that is unlikely to come must be made up for.
     const double seconds_left = run.watchdog().seconds_left();
     const bool is_late = watch.seconds() > seconds_left / 4;
-    const double work_left = prover.work_done() / watch.seconds() * seconds_left;
-    if (is_late && prover.forecast().end > kHopeless * work_left &&
+    const double work_left = (prover.work_done() - work_before) / watch.seconds() * seconds_left;
+    if (is_late && run.checkpointer() == nullptr && prover.forecast().end > kHopeless * work_left &&
         !std::exchange(has_given_up, true)) {
       improver.improve(kShareOfTimeToImprove * seconds_left * 1e9, run.monitor());
     }
     prover.advance(INFINITY);
   }
-  prover.rank_solutions(conditioned.clamped_score);
+  prover.rank_solutions(base.clamped_score);
+}
+
+}  // namespace
+
+void solve_with_named_heuristic(Run& run, Conditioned conditioned) {
+  Arranged arranged = order_and_arrange(conditioned, run.options(), false, run.monitor());
+  conditioned.problem = std::move(arranged.problem);
+  conditioned.postsolve = std::move(arranged.postsolve);
+  const auto base = std::make_shared<const Conditioned>(std::move(conditioned));
+  if (run.checkpointer() != nullptr) run.checkpointer()->set_base(base);
+  search_under_named_heuristic(run, *base, std::move(arranged.tree), false);
+}
+
+void resume_named_heuristic(Run& run, const Conditioned& base) {
+  const std::shared_ptr<const AndOrProgress> saved = run.checkpointer()->saved().and_or;
+  if (!saved) return solve_with_named_heuristic(run, base);
+  std::vector<int> backwards(base.problem.variable_count());
+  std::iota(backwards.rbegin(), backwards.rend(), 0);
+  record_order(evaluate_order(base.problem, std::move(backwards)), base.postsolve, run.options(),
+               run.log());
+  search_under_named_heuristic(run, base, saved->plan.tree, true);
 }
 
 }  // namespace costshift

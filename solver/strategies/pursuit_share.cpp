@@ -25,6 +25,34 @@ bool is_allowed(const Run& run) {
 PursuitShare::PursuitShare(Run& run, Improver& improver)
     : run_(run), improver_(improver), share_(is_allowed(run) ? run.tuning().share_to_pursue : 0) {}
 
+/// Returns false if there is no room for it.
+bool PursuitShare::start(const ShrinkingProblem& problem, double first_bytes) {
+  constexpr double kRoomToGrow = 12;
+  has_moved_ = leads_ = false;
+  memory_ = {};
+  room_ =
+      std::min(kRoomToGrow * first_bytes, run_.tuning().memory_to_pursue * run_.memory().room());
+  if (room_ < std::max(2 * first_bytes, ClusterPursuit::bytes(problem.problem()))) return false;
+  memory_ = run_.memory().borrow(room_, "cluster pursuit");
+  pursuit_.emplace(run_, problem);
+  return true;
+}
+
+void PursuitShare::save(RoundsProgress& progress) const {
+  progress.pursuit_share = share_;
+  progress.pursuit_leads = leads_;
+  if (pursuit_) progress.pursued = pursuit_->problem().saved();
+}
+
+void PursuitShare::resume(const RoundsProgress& progress, const ShrinkingProblem& base) {
+  if (share_ == 0) return;
+  share_ = progress.pursuit_share;
+  leads_ =
+      progress.pursued &&
+      start(base.resumed(*progress.pursued), ClusterPursuit::bytes(progress.current.problem)) &&
+      progress.pursuit_leads;
+}
+
 double PursuitShare::prepare(const ShrinkingProblem& current, double budget, double rival_end) {
   const Tuning& tuning = run_.tuning();
   if (share_ == 0 || budget < tuning.budget_to_pursue ||
@@ -33,16 +61,7 @@ double PursuitShare::prepare(const ShrinkingProblem& current, double budget, dou
   horizon_ =
       tuning.pursuit_horizon * budget * (std::exchange(is_far_ahead_, false) ? tuning.emphasis : 1);
   if (pursuit_ && has_far_fewer_variables(current, pursuit_->problem())) pursuit_.reset();
-  if (!pursuit_) {
-    constexpr double kRoomToGrow = 12;
-    has_moved_ = leads_ = false;
-    memory_ = {};
-    const double bytes = ClusterPursuit::bytes(current.problem());
-    room_ = std::min(kRoomToGrow * bytes, tuning.memory_to_pursue * run_.memory().room());
-    if (room_ < 2 * bytes) return 0;
-    memory_ = run_.memory().borrow(room_, "cluster pursuit");
-    pursuit_.emplace(run_, current);
-  }
+  if (!pursuit_ && !start(current, ClusterPursuit::bytes(current.problem()))) return 0;
   credit_ += share_ * budget;
   return share_ * budget;
 }

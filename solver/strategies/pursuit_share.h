@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "solver/checkpoint/checkpoint.h"
 #include "solver/stages/cluster_pursuit.h"
 #include "solver/stages/improver.h"
 
@@ -13,6 +14,10 @@ class PursuitShare {
  public:
   /// The improver walks on from what each turn decodes.
   PursuitShare(Run& run, Improver& improver);
+
+  void save(RoundsProgress& progress) const;
+  /// `base` has not shrunk.
+  void resume(const RoundsProgress& progress, const ShrinkingProblem& base);
 
   /// Before a round's stages start. Returns the work that it may do in this round: none if a
   /// prover is forecast to end soon.
@@ -30,6 +35,8 @@ class PursuitShare {
 
  private:
   bool has_stalled() const { return pursuit_->forecast() > horizon_; }
+
+  bool start(const ShrinkingProblem& problem, double first_bytes);
 
   Run& run_;
   Improver& improver_;

@@ -17,6 +17,7 @@
 #include "platform/stopwatch.h"
 #include "presolve/arrange.h"
 #include "presolve/simplify.h"
+#include "solver/checkpoint/checkpointer.h"
 #include "solver/stages/clause_learning.h"
 #include "solver/stages/improver.h"
 #include "solver/stages/sizing.h"
@@ -52,22 +53,36 @@ class Rounds {
         dynamic_(run),
         pursuit_(run, improver_),
         sweep_scale_(std::pow(breadth(tuning_, run.threads()), tuning_.sweep_scaling - 1)),
-        budget_(breadth(tuning_, run.threads()) *
-                std::max(tuning_.first_budget,
-                         tuning_.budget_per_table * base.problem.tables.size())) {}
+        budget_(
+            breadth(tuning_, run.threads()) *
+            std::max(tuning_.first_budget, tuning_.budget_per_table * base.problem.tables.size())) {
+    improver_.join(run.crew());
+  }
+
+  void resume(const RoundsProgress& saved) {
+    dynamic_.resume(saved, current_);
+    pursuit_.resume(saved, current_);
+    current_ = current_.resumed(saved.current);
+    if (!saved.order.empty()) current_.set_order(evaluate_order(current_.problem(), saved.order));
+    budget_ = saved.budget;
+    is_searching_ = saved.is_searching;
+    set_up_seconds_ = saved.set_up_seconds;
+    is_proof_out_of_sight_ = saved.is_proof_out_of_sight;
+    sweeps_since_shrinking_ = saved.sweeps_since_shrinking;
+    has_ended_a_round_ = true;
+    if (is_searching_ || !has_time_to_set_up()) and_or_.resume(improver_.view());
+  }
 
   void run() {
     if (run_.options().z && run_.options().search != Search::kDynamic) refuse_z_if_too_large();
     for (End end = End::kAgain; end != End::kFinished;) {
       watch_ = Stopwatch();
       spent_ = 0;
-      and_or_.release();
+      keeps_heuristic_ = and_or_.prover() != nullptr && (is_searching_ || !has_time_to_set_up());
+      if (!keeps_heuristic_) release_heuristic();
+      save_progress();
       end = round();
-      if (end != End::kOutOfBudget) continue;
-      // Without an assignment, even a round that is cut short does best by its clause learning.
-      if (rounds_left() <= tuning_.last_round && run_.incumbent().has_solution())
-        end = use_time_left();
-      budget_ *= std::clamp(rounds_left(), 1.0, tuning_.budget_growth);
+      if (end == End::kOutOfBudget) end = prepare_next_round();
     }
     if (AndOrProver* prover = and_or_.prover()) prover->rank_solutions(clamped_score_);
   }
@@ -77,8 +92,58 @@ class Rounds {
 
   /// How many more rounds like this one the time limit allows.
   double rounds_left() const { return run_.watchdog().seconds_left() / watch_.seconds(); }
+  /// A run that will be resumed gains nothing from a heuristic that it cannot finish. It goes on
+  /// with the one that it has.
+  bool has_time_to_set_up() const {
+    return run_.checkpointer() == nullptr ||
+           tuning_.last_round * tuning_.budget_growth * set_up_seconds_ <
+               run_.checkpointer()->seconds_expected();
+  }
+
+  End prepare_next_round() {
+    const bool has_new_heuristic = std::exchange(is_searching_, false) || !keeps_heuristic_;
+    if (run_.checkpointer() != nullptr) {
+      if (has_new_heuristic) budget_ *= tuning_.budget_growth;
+      return End::kOutOfBudget;
+    }
+    // Without an assignment, even a round that is cut short does best by its clause learning.
+    const bool is_last = rounds_left() <= tuning_.last_round && run_.incumbent().has_solution();
+    const End end = is_last ? use_time_left() : End::kOutOfBudget;
+    budget_ *= std::clamp(rounds_left(), 1.0, tuning_.budget_growth);
+    return end;
+  }
+
+  /// The checkpoint keeps its tables until there is a new one.
+  void release_heuristic() {
+    and_or_.release();
+    is_searching_ = false;
+    kept_plan_ = {};
+    const auto saved =
+        run_.checkpointer() != nullptr ? run_.checkpointer()->saved().and_or : nullptr;
+    if (!saved) return;
+    if (saved->plan.tables->bytes() > tuning_.memory_for_trial * run_.memory().room()) {
+      return run_.checkpointer()->forget_and_or();
+    }
+    kept_plan_ = run_.memory().borrow(saved->plan.tables->bytes(), "the checkpoint");
+  }
+
+  void save_progress() {
+    if (run_.checkpointer() == nullptr) return;
+    RoundsProgress progress;
+    progress.current = current_.saved();
+    if (current_.order()) progress.order = current_.order()->variables;
+    progress.budget = budget_;
+    progress.is_searching = is_searching_;
+    progress.set_up_seconds = set_up_seconds_;
+    progress.is_proof_out_of_sight = is_proof_out_of_sight_;
+    progress.sweeps_since_shrinking = sweeps_since_shrinking_;
+    dynamic_.save(progress);
+    pursuit_.save(progress);
+    run_.checkpointer()->set_rounds(std::move(progress));
+  }
+
   bool is_exact_affordable() const {
-    return run_.options().search != Search::kDynamic &&
+    return !keeps_heuristic_ && run_.options().search != Search::kDynamic &&
            and_or_.is_exact_affordable(current_, budget_);
   }
 
@@ -107,8 +172,7 @@ class Rounds {
     if (run_.is_answered()) return End::kFinished;
     if (current_.try_to_merge_twins(2 * budget_)) return End::kAgain;
     if (is_exact_affordable()) return eliminate_exactly();
-    learn_clauses(budget_ * (run_.incumbent().has_solution() ? tuning_.share_to_polish
-                                                             : tuning_.share_to_learn));
+    if (!is_searching_) learn_clauses();
     if (run_.is_answered()) return End::kFinished;
     current_.harden();
 
@@ -120,7 +184,7 @@ class Rounds {
       if (run_.options().search == Search::kDynamic) {
         improver_.improve(spend(tuning_.emphasis * improving_share()), run_.monitor());
       } else {
-        end = tighten_and_search();
+        end = keeps_heuristic_ ? search_on() : tighten_and_search();
       }
       static_work = 0;
       // Beside the others, a search that trails has had its share of the threads by now.
@@ -151,9 +215,11 @@ class Rounds {
     return shrank;
   }
 
-  void learn_clauses(double work) {
+  void learn_clauses() {
     // On most models the first round's other stages find a good assignment, and sooner.
     if (!has_ended_a_round_ && run_.incumbent().has_solution()) return;
+    const double work = budget_ * (run_.incumbent().has_solution() ? tuning_.share_to_polish
+                                                                   : tuning_.share_to_learn);
     clauses_.search(work / breadth(tuning_, run_.threads()), improver_.best(), run_.monitor());
   }
 
@@ -168,6 +234,8 @@ class Rounds {
   }
 
   End tighten_and_search() {
+    const Stopwatch set_up;
+    if (run_.crew() != nullptr) run_.crew()->improve(budget_);
     const double improving = spend(improving_share());
     spent_ += pursuit_.prepare(current_, sweep_scale_ * budget_, sweep_scale_ * nearest_end_);
     std::optional<Trial> trial;
@@ -191,10 +259,31 @@ class Rounds {
     pursuit_.review(trial->bound);
     if (pursuit_.hand_over(current_) || current_.prune(*trial->clusters, trial->postsolve))
       return End::kAgain;
-    spent_ +=
-        and_or_.compile_and_search(std::move(*trial), budget_, proving_budget(), dynamic_.end());
-    return and_or_.prover() == nullptr || and_or_.prover()->is_finished() ? End::kFinished
-                                                                          : End::kOutOfBudget;
+    spent_ += and_or_.compile(std::move(*trial), budget_);
+    if (and_or_.prover() == nullptr) return End::kFinished;
+    kept_plan_ = {};
+    is_searching_ = true;
+    set_up_seconds_ = set_up.seconds();
+    save_progress();
+    return search_on();
+  }
+
+  /// The rest of this heuristic's share, or else another round's worth of all but a new heuristic.
+  End search_on() {
+    if (is_searching_) {
+      and_or_.search(budget_, proving_budget(), dynamic_.end());
+      spent_ += and_or_.prover()->work_done();
+    } else {
+      and_or_.search_on(proving_budget());
+    }
+    if (and_or_.prover()->is_finished()) return End::kFinished;
+    if (is_searching_) return End::kOutOfBudget;
+    improver_.improve(improving_share() * budget_, run_.monitor());
+    pursuit_.prepare(current_, sweep_scale_ * budget_, sweep_scale_ * nearest_end_);
+    pursuit_.pursue(run_.stop());
+    pursuit_.review(and_or_.prover()->bound());
+    if (pursuit_.hand_over(current_)) set_up_seconds_ = 0;  // it is far smaller
+    return End::kOutOfBudget;
   }
 
   void review() {
@@ -247,6 +336,12 @@ class Rounds {
   bool is_proof_out_of_sight_ = false;
   bool has_ended_a_round_ = false;
   int sweeps_since_shrinking_ = 0;
+
+  // These matter only with a checkpoint, where `RoundsProgress` explains them.
+  bool is_searching_ = false;
+  bool keeps_heuristic_ = false;
+  double set_up_seconds_ = 0;
+  MemoryLedger::Loan kept_plan_;
 };
 
 }  // namespace
@@ -258,7 +353,15 @@ void solve_in_rounds(Run& run, Conditioned conditioned) {
     conditioned.advance(simplify(std::move(conditioned.problem), std::move(values), run.stop(),
                                  run.tuning().presolve()));
   }
-  Rounds(run, conditioned).run();
+  const auto base = std::make_shared<const Conditioned>(std::move(conditioned));
+  if (run.checkpointer() != nullptr) run.checkpointer()->set_base(base);
+  Rounds(run, *base).run();
+}
+
+void resume_rounds(Run& run, const Conditioned& base) {
+  Rounds rounds(run, base);
+  if (const auto saved = run.checkpointer()->saved().rounds) rounds.resume(*saved);
+  rounds.run();
 }
 
 }  // namespace costshift

@@ -10,9 +10,13 @@ namespace costshift {
 void run_strategy(Run& run, const Evidence& evidence);
 
 /// One order, one of the paper's heuristics, one search.
-void solve_with_named_heuristic(Run& run, const Conditioned& conditioned);
+void solve_with_named_heuristic(Run& run, Conditioned conditioned);
 
 /// `auto`: rounds of growing effort.
 void solve_in_rounds(Run& run, Conditioned conditioned);
+
+/// The same two, from the run's checkpoint and its base problem.
+void resume_named_heuristic(Run& run, const Conditioned& base);
+void resume_rounds(Run& run, const Conditioned& base);
 
 }  // namespace costshift

@@ -16,6 +16,7 @@ Result solve_within(Run& run, const Model& model, const Evidence& evidence, int 
   options.solutions = solutions;
   if (solutions > 1) options.search = Search::kAndOr;
   options.order.clear();
+  options.checkpoint.clear();
   options.memory_limit = static_cast<std::size_t>(run.memory().room() + kCountedTwice);
   seconds = std::min(seconds, run.watchdog().seconds_left());
   if (seconds < INFINITY) options.time_limit = std::clamp(seconds, 0.0, kLongest);

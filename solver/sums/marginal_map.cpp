@@ -60,6 +60,9 @@ Result marginal_map(const Model& model, const Options& options, const Question& 
   if (options.solutions != 1) {
     throw OptionError("solutions: marginal MAP finds one assignment; leave out this or the query");
   }
+  if (!options.checkpoint.empty()) {
+    throw OptionError("checkpoint: marginal MAP cannot be resumed; leave out this or the query");
+  }
   const std::vector<bool> queried = queried_variables(model, question);
   std::vector<bool> shown(queried.begin(), queried.begin() + model.visible_variable_count());
   for (const auto& [variable, value] : question.evidence) shown[variable] = true;

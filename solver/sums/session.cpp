@@ -17,6 +17,9 @@ class Session::State {
  public:
   State(const Model& model, const Options& options, const Control& control)
       : model_(model), options_(options) {
+    if (!options.checkpoint.empty()) {
+      throw OptionError("checkpoint: it belongs to one question, not to many cases; leave it out");
+    }
     Run run(model, options, control);
     threads_ = run.threads();
     memory_ = run.memory().limit();

@@ -16,8 +16,8 @@ namespace {
 
 /// Stops compiling when Options gains a field, which then needs a row in the table of settings.
 auto fields_of(const Options& options) {
-  const auto& [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u] = options;
-  return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u);
+  const auto& [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w] = options;
+  return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w);
 }
 
 template <typename Call>
@@ -66,7 +66,9 @@ TEST(Config, OptionsSurviveJson) {
                            .simplify = false,
                            .local_search = false,
                            .cache_size = 0,
-                           .node_limit = 9};
+                           .node_limit = 9,
+                           .checkpoint = "saved",
+                           .checkpoint_every = 2.5};
   EXPECT_TRUE(fields_of(options_from_json(to_json(options))) == fields_of(options));
   EXPECT_TRUE(fields_of(options_from_json(to_json(Options()), options)) == fields_of(Options()));
 }

@@ -5,21 +5,16 @@
 #include <tbb/global_control.h>
 
 #include <array>
-#include <cstdlib>
 #include <string>
 
 #include "costshift/solve.h"
 #include "graph/random.h"
+#include "tests/support/long_proofs.h"
 #include "tests/support/random_models.h"
 #include "tests/support/shaped_models.h"
 
 namespace costshift {
 namespace {
-
-int from_environment(const char* name, int otherwise) {
-  const char* text = std::getenv(name);
-  return text != nullptr ? std::stoi(text) : otherwise;
-}
 
 Options drawn_options(Random& random, int threads) {
   Options options;
@@ -92,8 +87,8 @@ void check_against_elimination(int seed, int threads, std::uint64_t& searched) {
 
 TEST(Shapes, AgreeWithVariableElimination) {
   const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 8);
-  const int first = from_environment("COSTSHIFT_FIRST_SEED", 0);
-  const int count = from_environment("COSTSHIFT_MODELS", 2000 / testing::kThinning);
+  const int first = testing::from_environment("COSTSHIFT_FIRST_SEED", 0);
+  const int count = testing::from_environment("COSTSHIFT_MODELS", 2000 / testing::kThinning);
   std::uint64_t searched = 0;
   for (int seed = first; seed < first + count && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);

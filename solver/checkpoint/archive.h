@@ -1,0 +1,86 @@
+#pragma once
+
+#include <cereal/archives/portable_binary.hpp>
+#include <cereal/types/memory.hpp>
+#include <cereal/types/optional.hpp>
+#include <cereal/types/vector.hpp>
+
+#include "solver/checkpoint/checkpoint.h"
+
+/// Lists the fields of a type, which it calls `x`, for cereal to write and to read.
+#define COSTSHIFT_FIELDS(Type, ...)                                                    \
+  template <typename Archive>                                                          \
+  void serialize(Archive& archive, Type& x) { /* NOLINT(bugprone-macro-parentheses) */ \
+    archive(__VA_ARGS__);                                                              \
+  }
+
+// The fields that go into checkpoints and between machines, in their order. This is the format of
+// version 1: a change here needs a new version in file.cpp, and a way to read the old one.
+namespace costshift {
+
+using Writer = cereal::PortableBinaryOutputArchive;
+using Reader = cereal::PortableBinaryInputArchive;
+
+COSTSHIFT_FIELDS(Table, x.scope, x.scores)
+COSTSHIFT_FIELDS(Problem, x.domains, x.tables, x.constant, x.quantum)
+COSTSHIFT_FIELDS(Postsolve::Elimination, x.variable, x.tables)
+COSTSHIFT_FIELDS(Postsolve::Step, x.source_domains, x.fixed, x.source_variables, x.value_starts,
+                 x.source_values, x.eliminations)
+COSTSHIFT_FIELDS(Reduced, x.problem, x.postsolve)
+COSTSHIFT_FIELDS(Conditioned, x.problem, x.postsolve, x.clamped_score, x.next_depth)
+COSTSHIFT_FIELDS(HeuristicPlan::Pass, x.limit.z, x.limit.entries, x.matching)
+
+COSTSHIFT_FIELDS(Outcome, x.error, x.exact)
+COSTSHIFT_FIELDS(CacheEntry, x.key.low, x.key.high, x.outcome, x.work)
+COSTSHIFT_FIELDS(Journal::Record, x.path, x.outcome)
+COSTSHIFT_FIELDS(Knowledge, x.entries, x.records)
+COSTSHIFT_FIELDS(IdaStar::State, x.least_error, x.budget, x.nodes, x.growth, x.nodes_so_far)
+COSTSHIFT_FIELDS(AndOrProgress, x.plan, x.postsolve, x.z, x.checksum, x.passes, x.knowledge, x.work)
+
+COSTSHIFT_FIELDS(Decision, x.variable, x.first, x.last, x.keeps)
+COSTSHIFT_FIELDS(Frontier::Link, x.decision, x.earlier)
+COSTSHIFT_FIELDS(Frontier::Part, x.link, x.bound)
+COSTSHIFT_FIELDS(Frontier, x.links, x.parts)
+COSTSHIFT_FIELDS(Milestone, x.work, x.bound)
+COSTSHIFT_FIELDS(DynamicProgress, x.start, x.search.open, x.search.best, x.search.work,
+                 x.milestones)
+
+COSTSHIFT_FIELDS(RoundsProgress, x.current, x.order, x.budget, x.is_searching, x.set_up_seconds,
+                 x.is_proof_out_of_sight, x.sweeps_since_shrinking, x.dynamic_share,
+                 x.dynamic_leads, x.pursuit_share, x.pursuit_leads, x.pursued)
+COSTSHIFT_FIELDS(Checkpoint, x.incumbent, x.bound, x.longest_run, x.options, x.base, x.rounds,
+                 x.and_or, x.dynamic)
+
+inline void save(Writer& archive, const Postsolve& postsolve) {
+  archive(postsolve.steps());
+}
+
+inline void load(Reader& archive, Postsolve& postsolve) {
+  Postsolve::Steps steps;
+  archive(steps);
+  postsolve = Postsolve(std::move(steps));
+}
+
+inline void save(Writer& archive, const HeuristicPlan& plan) {
+  const TableSet& tables = *plan.tables;
+  archive(plan.tree.parents(), plan.pass, tables.domains(), tables.constant(), tables.quantum(),
+          tables.scopes());
+  for (int table = 0; table < tables.count(); ++table) {
+    archive(cereal::binary_data(tables.scores(table).data(), tables.scores(table).size_bytes()));
+  }
+}
+
+inline void load(Reader& archive, HeuristicPlan& plan) {
+  std::vector<int> parents;
+  Problem like;
+  std::vector<Scope> scopes;
+  archive(parents, plan.pass, like.domains, like.constant, like.quantum, scopes);
+  const auto tables = std::make_shared<TableSet>(TableSet(like), std::move(scopes));
+  for (int table = 0; table < tables->count(); ++table) {
+    archive(cereal::binary_data(tables->scores(table).data(), tables->scores(table).size_bytes()));
+  }
+  plan.tree = PseudoTree(std::move(parents));
+  plan.tables = tables;
+}
+
+}  // namespace costshift

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "presolve/condition.h"
+#include "search/and_or/ida_star.h"
+#include "search/dynamic/hbfs.h"
+#include "search/prover.h"
+#include "solver/stages/heuristic_plan.h"
+
+// What a run saves. Each part carries the problem that it is about, so a later release can go on
+// from it even if it would have simplified or tightened otherwise.
+namespace costshift {
+
+struct AndOrProgress {
+  HeuristicPlan plan;
+  /// From the plan's tables to the base problem.
+  Postsolve postsolve;
+  int z = 0;
+  /// The rest holds only for a search of this checksum.
+  std::uint64_t checksum = 0;
+  IdaStar::State passes;
+  Knowledge knowledge;
+  double work = 0;
+};
+
+struct DynamicProgress {
+  /// Its postsolve leads to the base problem, as do those of the rounds.
+  std::shared_ptr<const Reduced> start;
+  Hbfs::State search;
+  std::vector<Milestone> milestones;
+};
+
+/// Where the rounds of `auto` stand.
+struct RoundsProgress {
+  Reduced current;
+  /// Empty if there is none yet.
+  std::vector<int> order;
+  double budget = 0;
+  /// Whether the heuristic is this round's, whose search has not had all of its share.
+  bool is_searching = false;
+  /// What it took to make the heuristic.
+  double set_up_seconds = 0;
+  bool is_proof_out_of_sight = false;
+  int sweeps_since_shrinking = 0;
+  double dynamic_share = 0;
+  bool dynamic_leads = false;
+  double pursuit_share = 0;
+  bool pursuit_leads = false;
+  std::optional<Reduced> pursued;
+};
+
+struct Checkpoint {
+  /// With any hidden variables.
+  std::optional<Assignment> incumbent;
+  double bound = -kImpossible;
+  /// In seconds, of the runs so far.
+  double longest_run = 0;
+
+  /// A checksum of the options that shape the rest, each part of which may be null.
+  std::uint64_t options = 0;
+  std::shared_ptr<const Conditioned> base;
+  std::shared_ptr<const RoundsProgress> rounds;
+  std::shared_ptr<const AndOrProgress> and_or;
+  std::shared_ptr<const DynamicProgress> dynamic;
+};
+
+}  // namespace costshift

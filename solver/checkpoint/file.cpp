@@ -1,0 +1,150 @@
+// A checkpoint is one line of text that gives the format's version, then the fingerprint and the
+// fields as archive.h lists them, and last 16 hexadecimal digits: the checksum of all before them.
+#include "solver/checkpoint/file.h"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cerrno>
+#include <filesystem>
+#include <fstream>
+#include <system_error>
+
+#include "platform/atomic_file.h"
+#include "platform/checksum.h"
+#include "solver/checkpoint/archive.h"
+
+namespace costshift {
+namespace {
+
+constexpr std::string_view kCheckpointHeading = "costshift checkpoint, version ";
+constexpr std::string_view kCheckpointVersion = "1";
+constexpr std::streamsize kChecksumDigits = 16;
+constexpr std::size_t kBlockBytes = 1 << 18;
+
+std::string digits_of(const Checksum& checksum) {
+  return fmt::format("{:016x}", checksum.value());
+}
+
+/// Streams to the file, since a plan may be most of the memory.
+class ChecksummedOutput final : public std::streambuf {
+ public:
+  explicit ChecksummedOutput(const std::string& path) : file_(path), block_(kBlockBytes) {
+    setp(block_.data(), block_.data() + block_.size());
+  }
+
+  void commit() {
+    write_block();
+    file_.write(digits_of(checksum_));
+    file_.commit();
+  }
+
+ private:
+  int_type overflow(int_type next) override {
+    write_block();
+    return sputc(traits_type::to_char_type(next));
+  }
+
+  void write_block() {
+    const std::string_view bytes(pbase(), pptr());
+    checksum_.add_bytes(bytes);
+    file_.write(bytes);
+    setp(pbase(), epptr());
+  }
+
+  AtomicFile file_;
+  std::vector<char> block_;
+  Checksum checksum_;
+};
+
+[[noreturn]] void refuse_checkpoint(const std::string& path, std::string_view cause) {
+  throw InputError(
+      fmt::format("{}: {}. It is left as it is; to start anew, remove it or name "
+                  "another checkpoint",
+                  path, cause));
+}
+
+/// Leaves the stream after the heading.
+void check_heading(const std::string& path, std::istream& input) {
+  std::array<char, 64> line{};
+  input.getline(line.data(), line.size());
+  const std::string_view heading = line.data();
+  if (input.eof() && heading.size() == input.gcount() &&
+      fmt::format("{}{}", kCheckpointHeading, kCheckpointVersion).starts_with(heading)) {
+    refuse_checkpoint(path, "the checkpoint is truncated");
+  }
+  if (!input || !heading.starts_with(kCheckpointHeading)) {
+    refuse_checkpoint(path, "this is not a checkpoint of costshift");
+  }
+  if (heading.substr(kCheckpointHeading.size()) != kCheckpointVersion) {
+    refuse_checkpoint(path, fmt::format("the checkpoint's format is not version {}, which this "
+                                        "release reads",
+                                        kCheckpointVersion));
+  }
+}
+
+bool is_whole(std::istream& input) {
+  std::streamsize left = input.seekg(0, std::ios::end).tellg() - std::streampos(kChecksumDigits);
+  input.seekg(0);
+  Checksum checksum;
+  std::string block(kBlockBytes, '\0');
+  for (; left > 0 && input; left -= input.gcount()) {
+    input.read(block.data(), std::min(left, std::ssize(block)));
+    checksum.add_bytes(std::string_view(block).substr(0, input.gcount()));
+  }
+  return input.read(block.data(), kChecksumDigits) && block.starts_with(digits_of(checksum));
+}
+
+}  // namespace
+
+std::uint64_t fingerprint(const Model& model, const Evidence& evidence) {
+  Checksum sum;
+  sum.add(model.domain_sizes());
+  sum.add(model.factor_count());
+  for (int index = 0; index < model.factor_count(); ++index) {
+    sum.add(model.factor(index).scope);
+    sum.add(model.factor(index).scores);
+  }
+  if (const auto& scale = model.cost_scale()) sum.add(std::array{scale->forbidden_score});
+  for (const auto& [variable, value] : evidence) sum.add(std::array{variable, value});
+  return sum.value();
+}
+
+void write_checkpoint(const std::string& path, std::uint64_t fingerprint,
+                      const Checkpoint& checkpoint) {
+  ChecksummedOutput buffer(path);
+  std::ostream output(&buffer);
+  output << kCheckpointHeading << kCheckpointVersion << '\n';
+  Writer writer(output);
+  writer(fingerprint, checkpoint);
+  buffer.commit();
+}
+
+std::optional<Checkpoint> read_checkpoint(const std::string& path, std::uint64_t fingerprint) {
+  std::error_code error;
+  const std::filesystem::file_type type = std::filesystem::status(path, error).type();
+  if (type == std::filesystem::file_type::not_found && path != "-") return std::nullopt;
+  if (type != std::filesystem::file_type::regular && type != std::filesystem::file_type::none) {
+    throw InputError(fmt::format("{}: a checkpoint must be a regular file", path));
+  }
+  std::ifstream input(path, std::ios::binary);
+  if (!input) {
+    throw InputError(
+        fmt::format("{}: cannot read: {}", path, std::generic_category().message(errno)));
+  }
+
+  check_heading(path, input);
+  const std::streampos start = input.tellg();
+  if (!is_whole(input)) refuse_checkpoint(path, "the checkpoint is truncated or damaged");
+  Reader reader(input.seekg(start));
+  std::uint64_t found = 0;
+  reader(found);
+  if (found != fingerprint) {
+    refuse_checkpoint(path, "the checkpoint is of another model, or of other evidence");
+  }
+  Checkpoint checkpoint;
+  reader(checkpoint);
+  return checkpoint;
+}
+
+}  // namespace costshift

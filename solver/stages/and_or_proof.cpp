@@ -1,0 +1,35 @@
+#include "solver/stages/and_or_proof.h"
+
+#include "solver/checkpoint/checkpointer.h"
+
+namespace costshift {
+
+AndOrProof::AndOrProof(Run& run, const HeuristicPlan& plan, MiniBucketHeuristic compiled,
+                       const IncumbentView& incumbent, double room, const AndOrProgress* saved)
+    : heuristic(std::move(compiled)),
+      tree(plan.tree),
+      prover(run, heuristic, tree, incumbent, room - heuristic.bytes()) {
+  prover.share(plan, saved);
+}
+
+std::unique_ptr<AndOrProof> AndOrProof::resume(Run& run, const IncumbentView& base) {
+  const std::shared_ptr<const AndOrProgress> saved = run.checkpointer()->saved().and_or;
+  if (!saved) return nullptr;
+  const RunLog::PhaseScope phase(run.log(), Phase::kEliminate);
+  const double room = run.memory().room();
+  try {
+    if (saved->plan.tables->bytes() > room) throw MemoryLimitError("the plan itself is too large");
+    if (run.crew() != nullptr) run.crew()->announce(saved->plan);
+    MiniBucketHeuristic heuristic =
+        saved->plan.compile(room - saved->plan.tables->bytes(), run.threads(), run.stop());
+    run.log().record_z(saved->z);
+    return std::make_unique<AndOrProof>(run, saved->plan, std::move(heuristic),
+                                        base.through(saved->postsolve).after_pruning(), room,
+                                        saved.get());
+  } catch (const MemoryLimitError&) {
+    run.checkpointer()->forget_and_or();
+    return nullptr;
+  }
+}
+
+}  // namespace costshift

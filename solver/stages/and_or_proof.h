@@ -1,0 +1,24 @@
+#pragma once
+
+#include <memory>
+
+#include "solver/stages/and_or_prover.h"
+
+namespace costshift {
+
+/// A heuristic with its prover, which the run's checkpoint and crew take part in.
+struct AndOrProof {
+  /// `room` is for both. The crew must have been told the plan. Throws Interrupted.
+  AndOrProof(Run& run, const HeuristicPlan& plan, MiniBucketHeuristic compiled,
+             const IncumbentView& incumbent, double room, const AndOrProgress* saved = nullptr);
+
+  /// The one in the run's checkpoint. Null if there is none, or it does not fit the memory any
+  /// more. `base` is the view of the checkpoint's base problem. Throws Interrupted.
+  static std::unique_ptr<AndOrProof> resume(Run& run, const IncumbentView& base);
+
+  MiniBucketHeuristic heuristic;
+  PseudoTree tree;
+  AndOrProver prover;
+};
+
+}  // namespace costshift
