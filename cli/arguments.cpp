@@ -315,7 +315,10 @@ class Parser {
       throw OptionError("no model: name its file, or set \"model\" in the file given to --config");
     }
     config.options.use_caller_arena = false;
-    if (action != Action::kSolve) config.options.solutions = 1;
+    if (action != Action::kSolve) {
+      config.options.solutions = 1;
+      config.options.checkpoint.clear();
+    }
     if (action != Action::kSolve && action != Action::kMarginals) clear_query(config);
     if (action != Action::kSolve && !request.sums()) {
       config.likelihood.clear();

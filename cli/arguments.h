@@ -4,6 +4,7 @@
 #include <string>
 
 #include "costshift/config.h"
+#include "costshift/solve.h"
 
 namespace costshift::cli {
 
@@ -20,6 +21,8 @@ struct Request {
   RunConfig config;
   /// Whether `solutions` was asked for, even if only one.
   bool list_solutions = false;
+  /// The other ranks of costshift-mpi, or null.
+  Crew* crew = nullptr;
 
   bool sums() const { return action == Action::kMarginals || action == Action::kPartition; }
 };

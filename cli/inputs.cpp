@@ -23,6 +23,7 @@ std::vector<NamedPath> outputs_of(const Request& request) {
   }
   return {{"--output", config.output},
           {"--trace", config.trace},
+          {"--checkpoint", config.options.checkpoint},
           {"--write-order", config.write_order}};
 }
 
@@ -132,6 +133,10 @@ Inputs read_inputs(const RunConfig& config, std::function<bool()> should_stop) {
   how.should_stop = std::move(should_stop);
   Inputs inputs = {read_model(config.model, how), {}, config.options};
   inputs.samples = read_samples(config, inputs.model);
+  if (inputs.samples.size() > 1 && !config.options.checkpoint.empty()) {
+    throw InputError(
+        "--checkpoint: it belongs to one question, but the evidence has several samples");
+  }
   for (const std::string& text : config.observe) {
     const auto [variable, state] = split_observation(inputs.model, text);
     try {

@@ -1,3 +1,5 @@
+#include "cli/program.h"
+
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <tbb/global_control.h>
@@ -18,20 +20,6 @@
 
 namespace costshift::cli {
 namespace {
-
-void prepare_process() {
-  // A closed pipe or a limit on file size is then a failed write, which is reported.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
-  // A closed standard stream would hand its number, and so our messages, to the next file opened.
-  for (const int descriptor : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
-    if (fcntl(descriptor, F_GETFD) < 0) open("/dev/null", O_RDONLY);
-  }
-#ifdef __GLIBC__
-  // Under `ulimit -v`, threads that mostly sleep must not each reserve a heap of their own.
-  if (const auto threads = threads_that_fit()) mallopt(M_ARENA_MAX, *threads);
-#endif
-}
 
 /// Lets TBB start more threads than there are cores, if that many are asked for.
 tbb::global_control allow_threads(const RunConfig& config) {
@@ -65,31 +53,45 @@ void run(const Request& request, Clock::time_point start) {
   }
 }
 
-int fail(const char* message, ExitStatus status) {
+[[noreturn]] void fail(const char* message, ExitStatus status) {
   note(message);
-  return status;
+  exit_now(status);
 }
 
 }  // namespace
-}  // namespace costshift::cli
 
-int main(int argc, char** argv) {
-  using namespace costshift;
-  using namespace costshift::cli;
-  const Clock::time_point start = Clock::now();
-  prepare_process();
+void prepare_process() {
+  // A closed pipe or a limit on file size is then a failed write, which is reported.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  // A closed standard stream would hand its number, and so our messages, to the next file opened.
+  for (const int descriptor : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(descriptor, F_GETFD) < 0) open("/dev/null", O_RDONLY);
+  }
+#ifdef __GLIBC__
+  // Under `ulimit -v`, threads that mostly sleep must not each reserve a heap of their own.
+  if (const auto threads = threads_that_fit()) mallopt(M_ARENA_MAX, *threads);
+#endif
+}
+
+void run_program(int argc, const char* const* argv, Clock::time_point start,
+                 const std::function<void(Request&)>& adjust) {
   try {
-    run(parse_arguments(argc, argv), start);
-    return kExitResult;
+    Request request = parse_arguments(argc, argv);
+    if (adjust) adjust(request);
+    run(request, start);
+    exit_now(kExitResult);
   } catch (const InputError& error) {
-    return fail(error.what(), kExitWrongInput);
+    fail(error.what(), kExitWrongInput);
   } catch (const OptionError& error) {
-    return fail(error.what(), kExitWrongInput);
+    fail(error.what(), kExitWrongInput);
   } catch (const MemoryLimitError& error) {
-    return fail(error.what(), kExitOverMemory);
+    fail(error.what(), kExitOverMemory);
   } catch (const std::bad_alloc&) {
-    return fail("the system ran out of memory; try a lower --memory-limit", kExitOverMemory);
+    fail("the system ran out of memory; try a lower --memory-limit", kExitOverMemory);
   } catch (const std::exception& error) {
-    return fail(error.what(), kExitFailure);
+    fail(error.what(), kExitFailure);
   }
 }
+
+}  // namespace costshift::cli

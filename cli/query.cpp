@@ -20,6 +20,7 @@
 #include "costshift/report.h"
 #include "costshift/sums.h"
 #include "platform/arena.h"
+#include "solver/crew.h"
 
 namespace costshift::cli {
 namespace {
@@ -58,8 +59,10 @@ class Query {
       writer_.emplace([this] { write_output(); });
     }
     try {
-      // Progress carries one solution and no order; where more is wanted, the solver is waited for.
-      const bool can_abandon = config_.options.solutions == 1 && config_.write_order.empty();
+      // Progress carries one solution, and no order or checkpoint; where more is wanted, the solver
+      // is waited for.
+      const bool can_abandon = config_.options.solutions == 1 && config_.write_order.empty() &&
+                               config_.options.checkpoint.empty();
       const Watchdog::Guard guard(watchdog_, [&](StopReason reason) {
         if (can_abandon) finish(reason);
       });
@@ -75,7 +78,8 @@ class Query {
   /// Delivers what is known. Samples that are not finished stop for `reason`.
   [[noreturn]] void finish(StopReason reason) {
     stop_reporting();
-    const std::vector<Answer> results = standings_.results(reason, seconds_since(sample_start_));
+    std::vector<Answer> results = standings_.results(reason, seconds_since(sample_start_));
+    for (Answer& result : results) complete(result);
     const bool saved = save_output();
     const bool printed = attempt([&] { print(config_.json ? json(results) : summary(results)); });
     for (const Answer& result : results) {
@@ -94,6 +98,15 @@ class Query {
   bool has_marginals() const { return request_.action == Request::Action::kMarginals; }
   /// Whether the JSON has its optional part: the marginals, or the list of solutions.
   bool in_full() const { return has_marginals() || request_.list_solutions; }
+
+  void complete(SumResult&) {}
+  void complete(Result& result) {
+    if (solves()) result.resumed = result.resumed.value_or(false);
+    if (request_.crew != nullptr) result.ranks = request_.crew->size();
+    if (result.checkpoint_error.empty()) return;
+    note("the checkpoint is not up to date: " + result.checkpoint_error);
+    failed_ = true;
+  }
 
   Question question(std::size_t sample) const {
     Question asked = inputs_.question;
@@ -128,7 +141,8 @@ class Query {
       const Control control = {
           .on_progress = [&](const Progress& progress) { on_progress(progress, sample, offset); },
           .stop = watchdog_.stop_token(),
-          .start = sample_start_.load()};
+          .start = sample_start_.load(),
+          .crew = request_.crew};
       standings_.finish_sample(ask(sample, options, control));
       if (writer_ && has_samples()) report([&] { writer_->touch(); });
     }
@@ -137,6 +151,10 @@ class Query {
   void on_progress(Progress progress, std::size_t sample, double offset) {
     standings_.update(progress);
     progress.seconds += offset;
+    if (progress.checkpoint_error != checkpoint_error_) {
+      checkpoint_error_ = progress.checkpoint_error;
+      if (!checkpoint_error_.empty()) note("warning: " + checkpoint_error_ + "; the run goes on");
+    }
     report([&] {
       if (writer_ && progress.event == Progress::Event::kSolution) writer_->touch();
       if (display_) display_->show(inputs_.model, progress);
@@ -240,6 +258,7 @@ class Query {
 
   std::optional<OpenFile> trace_;
   bool traced_ = false;
+  std::string checkpoint_error_;
 
   std::mutex reporting_;
   std::optional<ProgressDisplay> display_;

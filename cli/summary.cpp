@@ -40,6 +40,10 @@ std::string_view advice(const Result& result, const Evidence& evidence, Commands
     return is_the_model ? "" : "The model may rule out the evidence: check the observations.";
   }
   if (result.status == Status::kOptimal && options.solutions == 1) return "";
+  if (result.stop_reason != StopReason::kCompleted && result.internal_error.empty() &&
+      result.stop_reason != StopReason::kMemoryLimit && !options.checkpoint.empty()) {
+    return "The same command goes on from the checkpoint.";
+  }
   if (result.stop_reason != StopReason::kCompleted) return advice_after(result.stop_reason);
   if (command != kBoundCommand) return "";
   return "For a tighter bound try jglp with a larger --z; for a proof, costshift solve.";
@@ -67,6 +71,8 @@ std::string score_rows(const Model& model, const Result& result) {
 
 std::string effort_rows(const Result& result) {
   std::string rows = time_row(result.seconds, result.threads);
+  if (result.ranks) rows += row("ranks", fmt::to_string(*result.ranks));
+  if (result.resumed == true) rows += row("resumed", "from the checkpoint");
   if (result.induced_width) rows += row("induced width", fmt::to_string(*result.induced_width));
   if (result.z) rows += row("z", fmt::to_string(*result.z));
   if (result.iterations) rows += row("iterations", fmt::to_string(*result.iterations));

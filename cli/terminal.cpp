@@ -34,7 +34,7 @@ int live_columns() {
 }
 
 void exit_now(int status) {
-  std::_Exit(status);
+  std::quick_exit(status);
 }
 
 }  // namespace costshift::cli

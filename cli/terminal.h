@@ -16,7 +16,8 @@ void write_stderr(std::string_view text);
 /// The width of the terminal at standard error, or 0 if it cannot redraw a line.
 int live_columns();
 
-/// Ends the process without destructors: the system frees a large model much sooner.
+/// Ends the process without destructors: the system frees a large model much sooner. Handlers
+/// of `std::at_quick_exit` do run.
 [[noreturn]] void exit_now(int status);
 
 inline constexpr std::string_view kEraseLine = "\r\x1b[K";

@@ -23,7 +23,7 @@ constexpr timespec kTick = {.tv_sec = 0, .tv_nsec = 20'000'000};
 sigset_t stop_signals() {
   sigset_t signals;
   sigemptyset(&signals);
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGXCPU}) {
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGXCPU}) {
     struct sigaction action {};
     sigaction(signal, nullptr, &action);
     if (action.sa_handler != SIG_IGN) sigaddset(&signals, signal);
@@ -40,10 +40,14 @@ void die_of(int signal) {
 
 }  // namespace
 
-Watchdog::Watchdog(Clock::time_point start, std::optional<double> time_limit)
-    : start_(start), time_limit_(time_limit) {
+void block_stop_signals() {
   const sigset_t signals = stop_signals();
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+}
+
+Watchdog::Watchdog(Clock::time_point start, std::optional<double> time_limit)
+    : start_(start), time_limit_(time_limit) {
+  block_stop_signals();
   thread_ = std::thread([this] { watch(); });
 }
 
@@ -71,8 +75,10 @@ void Watchdog::watch() {
     const int signal = sigtimedwait(&signals, nullptr, &kTick);
     const double now = seconds_since(start_);
     if (signal > 0) {
-      // The kernel repeats SIGXCPU for every further second of CPU time.
-      if (signal != SIGXCPU && now > signalled_at + kEchoSeconds) die_of(signal);
+      // The kernel repeats SIGXCPU for every further second of CPU time, and every rank of a
+      // cluster passes on SIGUSR1.
+      const bool is_insistent = signal != SIGXCPU && signal != SIGUSR1;
+      if (is_insistent && now > signalled_at + kEchoSeconds) die_of(signal);
       signalled_at = std::min(signalled_at, now);
       overdue_at = std::min(overdue_at, now + kSignalGrace);
       stop_.request_stop();

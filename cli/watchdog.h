@@ -18,9 +18,12 @@ inline double seconds_since(Clock::time_point start) {
   return std::chrono::duration<double>(Clock::now() - start).count();
 }
 
-/// Turns SIGINT, SIGTERM, SIGHUP and SIGXCPU into a stop request, and notices work that outlasts
-/// the request or the time limit, as a read from a silent pipe does. Create it before any other
-/// thread, so that they all inherit its signal mask.
+/// For the calling thread and those that it starts: signals then wait for a watchdog.
+void block_stop_signals();
+
+/// Turns SIGINT, SIGTERM, SIGHUP, SIGUSR1 and SIGXCPU into a stop request, and notices work that
+/// outlasts the request or the time limit, as a read from a silent pipe does. Create it before any
+/// other thread, so that they all inherit its signal mask.
 class Watchdog {
  public:
   using Handler = std::function<void(StopReason)>;

@@ -4,7 +4,8 @@
 #     cmake -DROOT=SOURCE_DIR -P CheckIncludes.cmake
 cmake_minimum_required(VERSION 3.25)
 
-set(layers platform tables graph presolve engine search io config report solver bench cli python tests)
+set(layers platform tables graph presolve engine search io config report solver bench cli
+    cluster python tests)
 set(below_platform)
 set(below_tables platform)
 set(below_graph ${below_tables} tables)
@@ -17,6 +18,7 @@ set(below_report ${below_config} config)
 set(below_solver ${below_search} search ${below_report} report)
 set(below_bench ${below_solver} solver)
 set(below_cli ${below_bench} bench)
+set(below_cluster ${below_cli} cli)
 set(below_python)
 
 # The public headers that a layer implements count as its own.

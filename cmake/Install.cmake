@@ -37,7 +37,13 @@ if(TARGET costshift_cli)
   endif()
 endif()
 
+if(TARGET costshift_mpi)
+  install(TARGETS costshift_mpi COMPONENT mpi OPTIONAL)
+endif()
+
 if(PROJECT_IS_TOP_LEVEL)
+  # Without costshift-mpi, which must be built for its cluster's own MPI.
+  set(CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR};costshift;Unspecified;/")
   set(CPACK_GENERATOR DEB)
   set(CPACK_PACKAGE_CONTACT "The costshift authors")
   set(CPACK_PACKAGE_DESCRIPTION

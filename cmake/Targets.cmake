@@ -35,11 +35,34 @@ function(costshift_off_hot_path target level)
   endif()
 endfunction()
 
-# One layer: the static library costshift_NAME, from every source file in the calling folder.
+# One layer: the static library costshift_NAME, from every source file in the calling folder,
+# EXCEPT those that match a pattern.
 function(costshift_layer name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  cmake_parse_arguments(arg "" EXCEPT "" ${ARGN})
+  file(GLOB_RECURSE sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *.cpp)
+  if(arg_EXCEPT)
+    list(FILTER sources EXCLUDE REGEX ${arg_EXCEPT})
+  endif()
+  list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
   add_library(costshift_${name} STATIC ${sources})
   costshift_configure(costshift_${name})
+endfunction()
+
+# A program with all the commands. Of the copies of a template, the linker keeps the first, so the
+# optimised layers go first.
+function(costshift_program target file_name main)
+  add_library(${target}_main OBJECT ${main})
+  costshift_configure(${target}_main)
+  costshift_off_hot_path(${target}_main -O0)
+  add_executable(${target})
+  foreach(layer IN LISTS COSTSHIFT_LAYERS ITEMS bench commands)
+    target_sources(${target} PRIVATE $<TARGET_OBJECTS:costshift_${layer}>)
+  endforeach()
+  target_sources(${target} PRIVATE $<TARGET_OBJECTS:${target}_main>)
+  costshift_configure(${target})
+  target_link_libraries(${target} PRIVATE costshift_commands)
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${file_name}
+                        RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endfunction()
 
 # The test program NAME_tests, from every source file in the calling folder.

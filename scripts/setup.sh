@@ -1,18 +1,19 @@
 #!/usr/bin/env bash
 # Installs the Debian 12 packages of the named groups, if any are missing.
 #
-#     scripts/setup.sh [build] [test] [python] [manual] [lint] [arm64]      (default: all)
+#     scripts/setup.sh [build] [test] [python] [manual] [lint] [mpi] [arm64]    (default: all)
 set -euo pipefail
 
 declare -A groups=(
   [build]="g++ cmake make ninja-build
            libtbb-dev libhwy-dev libboost-graph-dev libboost-iostreams-dev libfmt-dev
            nlohmann-json3-dev libcli11-dev libpugixml-dev libfast-float-dev libcadical-dev
-           zlib1g-dev liblzma-dev libbz2-dev"
+           zlib1g-dev liblzma-dev libbz2-dev libcereal-dev libxxhash-dev"
   [test]="libgtest-dev libgmock-dev libbenchmark-dev python3"
   [python]="python3-dev python3-venv ca-certificates"
   [manual]="zsh fish man-db graphviz clang libclang-rt-dev"
   [lint]="clang-format clang-tidy ccache git dpkg-dev file"
+  [mpi]="libopenmpi-dev openmpi-bin procps"
   [arm64]="g++-aarch64-linux-gnu"
 )
 

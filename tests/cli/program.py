@@ -54,6 +54,9 @@ def clique(count):
 
 EASY = clique(9)
 HARD = clique(150)
+# Each prover needs some tenths of a second for it, and `auto` far less.
+MEDIUM = clique(36)
+SLOW_PROOFS = (["--heuristic", "mbe", "--z", 8], ["--search", "dynamic"])
 
 
 def strict_json(text):
@@ -65,6 +68,8 @@ def strict_json(text):
 
 class ProgramTest(unittest.TestCase):
     """Each test has a scratch folder, in which the program runs."""
+
+    program = (PROGRAM,)
 
     def setUp(self):
         scratch = tempfile.TemporaryDirectory()
@@ -83,7 +88,8 @@ class ProgramTest(unittest.TestCase):
 
     def start(self, *args, **how):
         how = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **how}
-        process = subprocess.Popen([PROGRAM, *map(str, args)], cwd=self.folder, text=True, **how)
+        command = list(map(str, [*self.program, *args]))
+        process = subprocess.Popen(command, cwd=self.folder, text=True, **how)
         self.addCleanup(process.__exit__, None, None, None)
         self.addCleanup(process.kill)
         return process

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from program import EASY, HARD, PATIENCE, PROGRAM, ProgramTest, strict_json
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGXCPU)
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGXCPU)
 
 
 class Interruptions(ProgramTest):

@@ -27,7 +27,8 @@ class Results(ProgramTest):
         result = strict_json(out)
         keys = "status stop_reason log10_value log10_upper_bound assignment seconds threads nodes"
         self.assertEqual(
-            set(result), {*keys.split(), "z", "induced_width", "iterations", "statistics"}
+            set(result),
+            {*keys.split(), "resumed", "z", "induced_width", "iterations", "statistics"},
         )
         self.assertEqual((result["stop_reason"], result["threads"], err), ("completed", 8, ""))
 

@@ -6,6 +6,7 @@ Needs a whole build in build/, and the Python package's environment on the PATH.
 import gzip
 import json
 import math
+import os
 import platform
 import re
 import shutil
@@ -27,6 +28,7 @@ ELSEWHERE = {
     ".ci/run": (".ci/run", "stages=("),
     "pip install auditwheel": (".ci/requirements.txt", "auditwheel"),
     "cmake -S . -B build -DCOSTSHIFT_BUILD_TESTS=OFF": ("pyproject.toml", "TESTS = false"),
+    "cmake -S . -B build && cmake --build build --target costshift_mpi": (".ci/run", "-mpi"),
     "sudo cmake --install": (".ci/consumers.sh", "cmake --install"),
     "cpack ": (".ci/consumers.sh", "cpack --config"),
 }
@@ -34,6 +36,7 @@ ELSEWHERE = {
 # What makes a long command short.
 SHORTER = {
     r"^(costshift (solve|bound|marginals|partition) .*)": r"\1 --time-limit 0.3",
+    r"(costshift-mpi solve .*)": r"\1 --time-limit 1",
     r"^(bench/targets.py INSTANCES)$": r"\1 jglp fglp mbe-mm same-bits",
     r"^(bench/targets.py .*)": r"\1 --repeats 1",
     r"^(bench/sums.py .*)": r"\1 --only Promedus alarm --time-limit 1",
@@ -46,6 +49,15 @@ SHORTER = {
 # Their status is 1 when a figure misses its target, which says nothing on a model of two variables.
 JUDGES = ("bench/targets.py", "bench/sums.py")
 TINY = "MARKOV 2 2 2 1 2 0 1 4 1 2 3 4\n"  # its best entry is 4, and its sum 10
+
+
+# What containers need of Open MPI.
+os.environ.update(
+    OMPI_ALLOW_RUN_AS_ROOT="1",
+    OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
+    OMPI_MCA_rmaps_base_oversubscribe="1",
+    PATH=f"{os.environ['PATH']}:{ROOT / 'build'}",
+)
 
 
 def commands(page):
@@ -120,6 +132,16 @@ def test_commands_run(page, folder):
             run(command, folder)
 
 
+def test_the_slurm_script_requeues_itself_until_the_proof_is_done(folder):
+    (script,) = re.findall(r"^```bash\n(.*?)```", PAGES["clusters.md"], re.DOTALL | re.MULTILINE)
+    (folder / "model.uai").write_text(TINY)
+    slurm = 'SLURM_JOB_ID=7; scontrol() { echo "$@" >>calls; }\n'
+    for limit in ("0", "14100"):
+        run(slurm + script.replace("14100", limit), folder)
+    assert (folder / "calls").read_text() == "requeue 7\n"
+    assert json.loads((folder / "result.json").read_text())["status"] == "optimal"
+
+
 def test_no_block_is_in_a_language_that_nothing_runs():
     fences = re.findall(r"^```(.*)\n[\s\S]*?^```$", "".join(PAGES.values()), re.MULTILINE)
-    assert set(fences) == {"sh", "console", "python", "cpp", "jsonc", "text", "mermaid"}
+    assert set(fences) == {"sh", "bash", "console", "python", "cpp", "jsonc", "text", "mermaid"}

@@ -1,1 +1,1 @@
-costshift_tests(thread costshift_solver costshift_search costshift_test_support Threads::Threads)
+costshift_tests(thread costshift_cluster costshift_long_proofs)

@@ -7,6 +7,7 @@
 #include "solver/incumbent.h"
 #include "solver/memory_ledger.h"
 #include "solver/run_log.h"
+#include "tests/support/cluster_stress.h"
 #include "tests/support/dynamic_stress.h"
 #include "tests/support/search_stress.h"
 
@@ -59,6 +60,18 @@ TEST(PlainThreads, ShareTheOpenSubproblems) {
   EXPECT_GT(nodes, 1000);
 }
 
+TEST(PlainThreads, WorkAsRanksAndSaveCheckpoints) {
+  testing::with_threads(1, [&] {
+    testing::ThreadCluster cluster(3);
+    for (int seed = 0; seed < 24; ++seed) testing::stress_cluster(seed, cluster.first());
+    EXPECT_GT(cluster.tally.of<cluster::ErrandReturned>(), 0);
+    for (int seed = 0; seed < 8; ++seed) {
+      testing::LongProof(seed).solve_in_instalments(
+          [](Options& options, Control&) { options.checkpoint_every = 0; });
+    }
+  });
+}
+
 TEST(PlainThreads, ShareTheIncumbentTheLedgerAndTheLog) {
   constexpr int kValues = 2000;
   Model model;
@@ -107,7 +120,7 @@ TEST(PlainThreads, NeverReadAHalfWrittenSlot) {
         ++hits;
         torn += found->error != own.error || found->exact != own.exact ? 1 : 0;
       }
-      cache.store({id, ~id}, own, random() % 100);
+      cache.store({{id, ~id}, own, random() % 100});
     }
   };
   {

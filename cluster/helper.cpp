@@ -1,0 +1,140 @@
+#include "cluster/helper.h"
+
+#include <algorithm>
+
+#include "cluster/parts.h"
+#include "platform/arena.h"
+
+namespace costshift::cluster {
+namespace {
+
+constexpr double kSecondsBetweenAsking = 1e-3;
+constexpr double kSecondsAsleep = 1;  // any news wakes it
+
+/// Does one thing at a time, on all of its threads.
+class Helper {
+ public:
+  explicit Helper(Workplace& place) : place_(place) {}
+
+  void serve(const Stop& run) {
+    while (!run.requested()) {
+      try {
+        std::optional<Mailbox::Letter> letter = place_.mailbox.take(run);
+        drop_ended_parts();
+        letter ? read(*letter) : work();
+      } catch (const Interrupted&) {
+        drop_ended_parts();
+      } catch (const MemoryLimitError& error) {
+        warn(std::string("it sits out a part of the work, as ") + error.what());
+      }
+    }
+  }
+
+ private:
+  void drop_ended_parts() {
+    if (local_ && local_->has_ended()) local_.reset();
+    if (and_or_ && and_or_->has_ended()) and_or_.reset();
+    if (dynamic_ && dynamic_->has_ended()) dynamic_.reset();
+  }
+
+  void warn(const std::string& text) {
+    if (!std::exchange(has_warned_, true)) place_.post.send(kFirstRank, {kNoJob, Trouble{text}});
+  }
+
+  void read(Mailbox::Letter& letter) {
+    Message& message = letter.message;
+    const Part part(place_, letter.state);
+    const auto is_for = [&](const auto& own) { return own && own->job() == message.job; };
+    if (auto* local = message.as<LocalSearchJob>()) {
+      local_.emplace(part, std::move(*local));
+    } else if (const auto* and_or = message.as<AndOrJob>()) {
+      and_or_.emplace(part, and_or->plan);
+    } else if (const auto* dynamic = message.as<DynamicJob>()) {
+      dynamic_.emplace(part, *dynamic);
+    } else if (auto* order = message.as<OrderJob>()) {
+      order->effort.seed = Random(order->effort.seed, place_.post.rank()).next();
+      order->effort.threads = place_.threads;
+      const OrderFound found{search_order(order->problem, order->effort, letter.state->stop)};
+      place_.post.send(kFirstRank, {message.job, found});
+    } else if (is_for(local_)) {
+      if (const auto* allowed = message.as<WorkAllowed>()) local_->allow(allowed->work);
+      if (auto* found = message.as<AssignmentFound>())
+        local_->hear_of(std::move(found->assignment));
+    } else if (const auto* start = message.as<SearchBegins>(); start && is_for(and_or_)) {
+      if (!and_or_->begin(*start)) warn("it sits out, as its heuristic is not the first rank's");
+    } else if (const auto* given = message.as<LeaseGiven>(); given && is_for(dynamic_)) {
+      const Stopwatch watch;
+      dynamic_->work(*given);
+      count_turn(-std::max(watch.seconds(), kSecondsBetweenAsking));
+    }
+  }
+
+  void work() {
+    const bool wants_errands = and_or_ && and_or_->has_begun() && and_or_->is_active();
+    const bool wants_leases = dynamic_ && dynamic_->is_active();
+    const Stopwatch watch;
+    // An errand may take hours, so none starts while a lease is on its way.
+    if (dynamic_ && dynamic_->is_asking()) return place_.mailbox.wait(kSecondsAsleep);
+    if (and_or_ && and_or_->has_work()) {
+      and_or_->work();
+    } else if (wants_leases && (!wants_errands || and_or_lead_ > 0)) {
+      return dynamic_->ask();
+    } else if (wants_errands) {
+      and_or_->ask();
+      place_.mailbox.wait(kSecondsBetweenAsking);
+    } else {
+      return local_ && local_->has_work() ? local_->step() : place_.mailbox.wait(kSecondsAsleep);
+    }
+    count_turn(watch.seconds());
+  }
+
+  void count_turn(double and_or_seconds) {
+    constexpr double kMostRemembered = 0.2;
+    and_or_lead_ = std::clamp(and_or_lead_ + and_or_seconds, -kMostRemembered, kMostRemembered);
+  }
+
+  Workplace& place_;
+  std::optional<LocalSearchPart> local_;
+  std::optional<AndOrPart> and_or_;
+  std::optional<DynamicPart> dynamic_;
+  /// Seconds that the AND/OR search has had more than the dynamic one. They take turns.
+  double and_or_lead_ = 0;
+  bool has_warned_ = false;
+};
+
+void serve_run(Post& post, Mailbox& mailbox, Seat seat, const RunJob& job, const Stop& stop) {
+  Options options;
+  options.threads = job.threads;
+  options.memory_limit = job.memory_limit;
+  seat.take_share(options);
+  const int threads = usable_threads(options);
+  const auto limit = static_cast<double>(usable_memory(options.memory_limit, threads));
+  Workplace place{post,
+                  mailbox,
+                  threads,
+                  Random(job.seed, post.rank()).next(),
+                  MemoryLedger(limit),
+                  limit / job.memory};
+  run_in_arena(options, threads, [&] { Helper(place).serve(stop); });
+}
+
+}  // namespace
+
+void serve_as_helper(Post& post, Seat seat) {
+  Mailbox mailbox(post);
+  post.open(mailbox);
+  const Stop never;
+  while (!mailbox.is_dismissed()) {
+    std::optional<Mailbox::Letter> letter = mailbox.take(never);
+    if (!letter) mailbox.wait(kSecondsAsleep);
+    const RunJob* job = letter ? letter->message.as<RunJob>() : nullptr;
+    try {
+      if (job != nullptr) serve_run(post, mailbox, seat, *job, letter->state->stop);
+    } catch (const std::exception&) {
+      mailbox.fail(std::current_exception());
+    }
+  }
+  post.close();
+}
+
+}  // namespace costshift::cluster
