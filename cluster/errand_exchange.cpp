@@ -1,17 +1,18 @@
 #include "cluster/errand_exchange.h"
 
 #include <algorithm>
-#include <iterator>
 #include <utility>
 
 namespace costshift::cluster {
 namespace {
 
-constexpr double kSecondsToFindAnErrand = 2e-3;
+constexpr double kSecondsToFindAnErrand = 3e-3;
 // Everyone tells everyone, so these are what one rank can take in, from all the others together.
-constexpr double kGossipsPerSecond = 1000;
+constexpr double kGossipsPerSecond = 500;
 constexpr double kEntriesPerSecond = 2e6;
 constexpr double kRecordsPerSecond = 5e4;
+// Below this, sending an outcome costs more than finding it again.
+constexpr std::uint64_t kLeastSharedWork = 16;
 
 template <typename Item, typename Rank>
 void keep_first(std::vector<Item>& items, double count, const Rank& rank) {
@@ -24,7 +25,12 @@ void keep_first(std::vector<Item>& items, double count, const Rank& rank) {
 }  // namespace
 
 ErrandExchange::ErrandExchange(Post& post, Job job, Team& team, std::function<void()> on_work)
-    : post_(post), job_(job), team_(team), on_work_(std::move(on_work)), random_(job, post.rank()) {
+    : post_(post),
+      job_(job),
+      team_(team),
+      on_work_(std::move(on_work)),
+      least_shared_work_(kLeastSharedWork),
+      random_(job, post.rank()) {
   team.join(*this);
 }
 
@@ -70,10 +76,12 @@ void ErrandExchange::expect_solution(Split& home, double error) {
   post_.send(errand.lender, {job_, SolutionExpected{errand.number, error}});
 }
 
-void ErrandExchange::share(Knowledge knowledge) {
+void ErrandExchange::share(const Knowledge& knowledge) {
   const std::lock_guard lock(mutex_);
-  std::ranges::move(knowledge.entries, std::back_inserter(unshared_.entries));
-  std::ranges::move(knowledge.records, std::back_inserter(unshared_.records));
+  unshared_.entries.insert(unshared_.entries.end(), knowledge.entries.begin(),
+                           knowledge.entries.end());
+  unshared_.records.insert(unshared_.records.end(), knowledge.records.begin(),
+                           knowledge.records.end());
 }
 
 void ErrandExchange::receive(int from, Message& message) {
@@ -163,7 +171,11 @@ void ErrandExchange::gossip() {
   Knowledge news = std::exchange(unshared_, {});
   lock.unlock();
   if (news.empty()) return;
-  keep_first(news.entries, seconds * kEntriesPerSecond,
+  const std::uint64_t least = least_shared_work_;
+  const bool is_too_much = news.entries.size() > seconds * kEntriesPerSecond;
+  least_shared_work_ =
+      is_too_much ? least + least / 8 + 1 : std::max(kLeastSharedWork, least - least / 16 - 1);
+  keep_first(news.entries, 2 * seconds * kEntriesPerSecond,
              [](const CacheEntry& entry) { return UINT64_MAX - entry.work; });
   keep_first(news.records, seconds * kRecordsPerSecond,
              [](const Journal::Record& record) { return record.path.size(); });

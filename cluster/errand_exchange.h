@@ -31,7 +31,8 @@ class ErrandExchange final : public Peers, public Desk {
   void ask_for_work() override;
   void send_back(Split& home, Report report) override;
   void expect_solution(Split& home, double error) override;
-  void share(Knowledge knowledge) override;
+  void share(const Knowledge& knowledge) override;
+  std::uint64_t least_shared_work() const override { return least_shared_work_; }
 
   void receive(int from, Message& message) override;
   void tick() override;
@@ -67,6 +68,7 @@ class ErrandExchange final : public Peers, public Desk {
   Team& team_;
   const std::function<void()> on_work_;
   std::atomic<bool> has_request_ = false;
+  std::atomic<std::uint64_t> least_shared_work_;
   Stopwatch since_gossip_;
 
   alignas(64) std::mutex mutex_;  // guards the rest

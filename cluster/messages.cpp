@@ -37,7 +37,17 @@ COSTSHIFT_FIELDS(ErrandLent, x.number, x.errand)
 COSTSHIFT_FIELDS(ErrandReturned, x.number, x.report)
 COSTSHIFT_FIELDS(LimitFell, x.number, x.limit)
 COSTSHIFT_FIELDS(SolutionExpected, x.number, x.error)
-COSTSHIFT_FIELDS(Gossip, x.knowledge)
+
+/// Entries are most of all traffic, so they go as they lie in memory. Ranks that share a search
+/// have the same checksum, and so the same byte order.
+template <typename Archive>
+void serialize(Archive& archive, Gossip& gossip) {
+  std::vector<CacheEntry>& entries = gossip.knowledge.entries;
+  std::uint64_t count = entries.size();
+  archive(gossip.knowledge.records, count);
+  entries.resize(count);
+  archive(cereal::binary_data(reinterpret_cast<char*>(entries.data()), count * sizeof(CacheEntry)));
+}
 
 template <typename Archive, typename Kind, typename = std::enable_if_t<std::is_empty_v<Kind>>>
 void serialize(Archive&, Kind&) {}

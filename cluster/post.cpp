@@ -10,7 +10,7 @@ using Seconds = std::chrono::duration<double>;
 
 // Pauses between looks. Each look takes the core from a worker for some microseconds.
 constexpr double kShortestPause = 3e-5;
-constexpr double kUsualPause = 5e-4;
+constexpr double kUsualPause = 1e-3;
 constexpr double kLongestPause = 4e-3;
 constexpr double kSilence = 0.1;
 constexpr std::size_t kBytesWorthHurrying = 1 << 17;

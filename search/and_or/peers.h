@@ -29,7 +29,9 @@ class Peers {
   virtual void expect_solution(Split& home, double error) = 0;
 
   /// For their `Team::learn`.
-  virtual void share(Knowledge knowledge) = 0;
+  virtual void share(const Knowledge& knowledge) = 0;
+  /// Outcomes that took fewer nodes are not worth sharing.
+  virtual std::uint64_t least_shared_work() const = 0;
 };
 
 }  // namespace costshift

@@ -1,6 +1,6 @@
 // Nearly all subproblems end within a few nodes, and must cost nothing more. One that lasts gets a
-// second look: the journal or a peer may have closed it. When it closes, it is also worth telling
-// peers of, and a record in the journal.
+// second look: the journal or a peer may have closed it. When it closes, it is also worth a record
+// in the journal.
 #include <algorithm>
 
 #include "search/and_or/team.h"
@@ -63,10 +63,6 @@ Outcome Worker::close_long(std::uint32_t node) {
   const SearchSettings& settings = team_.settings();
   const std::uint64_t work = counts_.nodes - frame.nodes_before;
   const bool ran_to_its_end = !path_.empty() && frame.limit > -kInfiniteError;
-  if (ran_to_its_end && team_.peers() != nullptr && space_.nodes[node].key_lanes > 0 &&
-      cache_.is_on()) {
-    unshared_.entries.push_back({frame.key, outcome, work});
-  }
   if (ran_to_its_end && settings.keeps_journal && work >= kRecordedWork * settings.poll_interval) {
     unwritten_ = {node, values_[space_.nodes[path_.back()].variable], outcome};
   } else {

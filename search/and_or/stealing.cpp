@@ -16,7 +16,12 @@ void Worker::note_wait() {
 void Worker::flush() {
   team_.add_effort(counts_.nodes - std::exchange(flushed_nodes_, counts_.nodes),
                    std::exchange(new_entries_, 0));
-  if (!unshared_.empty()) team_.peers()->share(std::exchange(unshared_, {}));
+  if (Peers* peers = team_.peers()) {
+    if (!unshared_.empty()) peers->share(unshared_);
+    unshared_.entries.clear();
+    unshared_.records.clear();
+    least_shared_work_ = peers->least_shared_work();
+  }
 }
 
 /// Returns false if the worker has left itself to others.

@@ -237,8 +237,14 @@ void Team::learn(const Knowledge& knowledge) {
   const std::lock_guard lock(growth_mutex_);
   if (!cache_.is_on()) return;
   std::uint64_t added = 0;
-  for (const CacheEntry& entry : knowledge.entries) {
-    added += cache_.store(entry) != ContextCache::Stored::kUpdated ? 1 : 0;
+  const std::vector<CacheEntry>& entries = knowledge.entries;
+  for (std::size_t index = 0; index < entries.size(); ++index) {
+    constexpr std::size_t kAhead = 8;
+    if (index + 2 * kAhead < entries.size()) {
+      cache_.prefetch(entries[index + 2 * kAhead].key.hash());
+      cache_.prefetch_victim(entries[index + kAhead].key.hash());
+    }
+    added += cache_.store(entries[index]) != ContextCache::Stored::kUpdated ? 1 : 0;
   }
   add_effort(0, added);
 }

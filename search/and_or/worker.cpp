@@ -222,6 +222,7 @@ inline Outcome Worker::close(std::uint32_t node) {
     const ContextCache::Stored stored = cache_.store({frame.key, outcome, work});
     new_entries_ += stored != ContextCache::Stored::kUpdated ? 1 : 0;
     counts_.cache_evictions += stored == ContextCache::Stored::kEvicted ? 1 : 0;
+    if (work >= least_shared_work_) unshared_.entries.push_back({frame.key, outcome, work});
   }
   return outcome;
 }

@@ -145,6 +145,7 @@ class Worker {
   };
   std::optional<Unwritten> unwritten_;
   Knowledge unshared_;
+  std::uint64_t least_shared_work_ = UINT64_MAX;
 
   Split* home_ = nullptr;
   double stolen_error_ = 0;
