@@ -24,14 +24,15 @@
   ROW(share_to_eliminate,   0.15,  1e-6, 10,   "for the MBE-MM pass") \
   ROW(share_to_search,      0.25,  1e-6, 1e6,  "for the AND/OR search") \
   ROW(emphasis,             6,     1,    100,  "factor on the share of a stage that is the only hope") \
-  ROW(neglect,              3,     1,    100,  "divides the provers' shares while no proof is in sight") \
-  ROW(stalled_gap,          0.85,  0,    1,    "a round that leaves this much of the gap has stalled") \
+  ROW(neglect,              3,     1,    100,  "divides the shares of orders and provers while no proof is in sight") \
+  ROW(stalled_gap,          0.75,  0,    1,    "a round that leaves this much of the gap has stalled") \
   ROW(rounds_out_of_sight,  2e6,   1,    1e30, "a proof forecast to take this many rounds is out of sight") \
   ROW(share_of_set_up,      0.7,   0,    10,   "what the next round would spend before its search") \
   ROW(forecast_excess,      3,     0,    100,  "how far forecasts run high, as the cache gains with size") \
   ROW(last_round,           1.5,   0,    1e30, "no round starts with less time left than this many of the last") \
   ROW(last_improve,         0.2,   0,    1,    "share of the time then left for local search") \
-  ROW(last_improve_stalled, 0.7,   0,    1,    "the same, with no proof in sight") \
+  ROW(last_improve_stalled, 0.9,   0,    1,    "the same, with no proof in sight") \
+  ROW(hopeless,             1e4,   1,    1e30, "a proof forecast to take this many times what is left is not in sight") \
   ROW(share_to_learn,       2,     0,    100,  "for clause learning, while no assignment is known") \
   ROW(share_to_polish,      0.1,   0,    100,  "for clause learning, to rid the incumbent of a large loss") \
   /* The dynamic search */ \
@@ -82,7 +83,8 @@
   /* The AND/OR search */ \
   ROW(poll_interval,        64,    1,    1e9,  "nodes between a worker's looks at the others") \
   /* Work of each step */ \
-  ROW(node_work,            200,   1e-3, 1e6,  "an AND node") \
+  ROW(node_work,            200,   1e-3, 1e6,  "an AND node, at least") \
+  ROW(node_read_work,       2.5,   0,    1e6,  "an entry or a stride that an AND node reads") \
   ROW(eliminated_entry_work, 3,    1e-3, 1e9,  "an entry of a mini-bucket") \
   ROW(swept_entry_work,     4,     1e-3, 1e9,  "an entry of a cluster, in one sweep") \
   ROW(swept_cluster_work,   400,   1e-3, 1e9,  "a cluster beyond its entries, in one sweep") \

@@ -38,6 +38,14 @@ std::uint64_t Aobb::checksum() const {
   return sum.value();
 }
 
+double Aobb::reads_per_node() const {
+  double reads = static_cast<double>(space_.rows.size());
+  for (const SearchSpace::Node& node : space_.nodes) {
+    reads += static_cast<double>(node.held) * node.domain + node.promised;
+  }
+  return reads / static_cast<double>(space_.nodes.size());
+}
+
 int Aobb::node_of(int variable) const {
   return variable == kRoot ? 0 : space_.node_of_variable[variable];
 }

@@ -38,6 +38,9 @@ class Aobb {
   /// Two searches with the same checksum mean the same by their errands and their knowledge.
   std::uint64_t checksum() const;
 
+  /// The entries and strides that an average node reads in looking ahead at its children.
+  double reads_per_node() const;
+
   Team& team() { return team_; }
   const Team& team() const { return team_; }
 

@@ -20,16 +20,22 @@ SearchSettings search_settings(Run& run, double memory) {
   return settings;
 }
 
+/// Budgets are in this machine's work, whatever others do meanwhile.
+double work_of_a_node(Run& run, const Aobb& search) {
+  const Tuning& tuning = run.tuning();
+  return std::max(tuning.node_work, tuning.node_read_work * search.reads_per_node()) /
+         (run.crew() != nullptr ? run.crew()->size() : 1);
+}
+
 }  // namespace
 
 AndOrProver::AndOrProver(Run& run, const MiniBucketHeuristic& heuristic, const PseudoTree& tree,
                          IncumbentView incumbent, double memory)
     : run_(run),
       incumbent_(std::move(incumbent)),
-      // Budgets are in this machine's work, whatever others do meanwhile.
-      node_work_(run.tuning().node_work / (run.crew() != nullptr ? run.crew()->size() : 1)),
       list_memory_(run.options().solutions > 1 ? memory / 2 : 0),
       search_(heuristic, tree, search_settings(run, memory - list_memory_), run.stop()),
+      node_work_(work_of_a_node(run, search_)),
       passes_(search_) {}
 
 void AndOrProver::share(HeuristicPlan plan, const AndOrProgress* saved) {

@@ -41,9 +41,9 @@ class AndOrProver final : public Prover {
 
   Run& run_;
   const IncumbentView incumbent_;
-  const double node_work_;
   const double list_memory_;
   Aobb search_;
+  const double node_work_;
   IdaStar passes_;
   std::optional<Assignment> optimum_;
   double earlier_work_ = 0;

@@ -241,7 +241,7 @@ class Rounds {
     std::optional<Trial> trial;
     Stop side_stop(&run_.stop());
     const auto race = [&] {
-      race_.enter_rivals(spend(tuning_.share_to_order));
+      race_.enter_rivals(spend(tuning_.share_to_order * proving_budget() / budget_));
       if (is_exact_affordable()) return side_stop.request();
       trial = race_.run(spend(sweep_scale_ * tuning_.share_to_tighten * race_.entrants()) /
                         race_.entrants());
@@ -304,9 +304,9 @@ class Rounds {
     if (pursuit_.leads()) pursuit_.pursue_until_stalled();
     if (pursuit_.hand_over(current_)) return End::kAgain;
     const double left = spent_ * rounds_left();
-    improver_.improve(
-        left * (is_proof_out_of_sight_ ? tuning_.last_improve_stalled : tuning_.last_improve),
-        run_.monitor());
+    const bool is_hopeless = is_proof_out_of_sight_ || nearest_end_ > tuning_.hopeless * left;
+    improver_.improve(left * (is_hopeless ? tuning_.last_improve_stalled : tuning_.last_improve),
+                      run_.monitor());
     Prover* prover = and_or_.prover();
     if (prover == nullptr || dynamic_.leads()) prover = dynamic_.prover();
     if (prover == nullptr) return End::kOutOfBudget;
