@@ -24,6 +24,9 @@ constexpr int kWorkPerLook = 100;
 constexpr double kShareOfFreshStarts = 0.4;
 constexpr double kShareMatedWithBest = 0.15;
 constexpr double kShareMatedWithOther = 0.75;
+/// Where slow cooling suits: its share of all work, and one such walk's of the work so far.
+constexpr double kShareCooledSlowly = 0.5;
+constexpr double kShareOfOneCooling = 0.2;
 
 }  // namespace
 
@@ -71,6 +74,7 @@ class LocalSearch::State {
   struct Walk {
     Recipe recipe;
     int parent = kNewcomer;  // the member that it starts from
+    bool is_slow = false;
   };
   struct Outcome {
     Walk walk;
@@ -82,7 +86,7 @@ class LocalSearch::State {
     Random random{0};
     Walk walk{};
     std::vector<Outcome> outcomes{};
-    std::int64_t slice_work = 0;
+    std::int64_t slice_work = 0, slow_work = 0, work = 0;
     std::int64_t unseen_work = 0;
   };
 
@@ -126,7 +130,9 @@ class LocalSearch::State {
     while (climber.slice_work < slice && climber.outcomes.size() < kPopulation &&
            !stop.requested()) {
       if (climber.walker.finished()) begin_walk(climber);
-      climber.slice_work += climber.walker.advance(slice - climber.slice_work, stop);
+      const std::int64_t work = climber.walker.advance(slice - climber.slice_work, stop);
+      climber.slice_work += work;
+      if (climber.walk.is_slow) climber.slow_work += work;
       if (climber.walker.finished())
         climber.outcomes.push_back({climber.walk, rate(climber.walker.values())});
     }
@@ -150,6 +156,14 @@ class LocalSearch::State {
       climber.walk = {book_.descent(random)};
       climber.walker.begin(climber.walk.recipe, best_.values, best_.values);
       return;
+    }
+    if (climber.slow_work < kShareCooledSlowly * climber.work) {
+      const Assignment& start = members_[random.below(members_.size())].values;
+      if (const auto slow = book_.slow_cooling(start, kShareOfOneCooling * climber.work, random)) {
+        climber.walk = {*slow, kNewcomer, true};
+        climber.walker.begin(*slow, start, best_.values);
+        return;
+      }
     }
     if (members_.size() < kPopulation || random.fraction() < kShareOfFreshStarts) {
       const Assignment start = fresh_start(random);
@@ -176,6 +190,7 @@ class LocalSearch::State {
       if (is_best || is_better) book_.reward(outcome.walk.recipe);
     }
     climber.outcomes.clear();
+    climber.work += climber.slice_work;
     climber.unseen_work += climber.slice_work;
     if (climber.unseen_work > kWorkPerLook * landscape_.pass_work() && !climber.walker.shaking() &&
         !climber.walker.values().empty()) {

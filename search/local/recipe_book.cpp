@@ -16,6 +16,8 @@ constexpr double kFirstLongestShake = 2;
 constexpr double kShareAnnealed = 0.75;
 constexpr double kCoolest = 0.1;
 constexpr double kHottest = 1.5;
+constexpr double kCoolestWhenSlow = 0.15;
+constexpr double kHottestWhenSlow = 0.8;
 constexpr double kShareSoftened = 0.85;
 constexpr double kSoftest = 0.7;
 constexpr double kFirmest = 6;
@@ -38,6 +40,24 @@ double log_uniform(double low, double high, Random& random) {
 
 RecipeBook::RecipeBook(const Landscape& landscape) : landscape_(landscape) {
   for (const int domain : landscape.problem().domains) value_count_ += domain;
+  const auto is_hard = [](const Table& table) {
+    return std::ranges::find(table.scores, kImpossible) != table.scores.end();
+  };
+  suits_slow_cooling_ = value_count_ <= 2 * landscape.size() &&
+                        std::ranges::none_of(landscape.problem().tables, is_hard);
+}
+
+std::optional<Recipe> RecipeBook::slow_cooling(const Assignment& start, double work,
+                                               Random& random) const {
+  const double sweep_work = 20.0 * landscape_.size() + landscape_.pass_work() / 3.0;
+  const double passes = work / (kSweepsPerPass * sweep_work);
+  if (!suits_slow_cooling_ || passes < 1) return std::nullopt;
+  double loss = 0;
+  for (int draw = 0; draw < kLossDraws; ++draw) loss += draw_loss(start, random) / kLossDraws;
+  return Recipe{.shake = Recipe::Shake::kAnneal,
+                .temperature = loss * log_uniform(kCoolestWhenSlow, kHottestWhenSlow, random),
+                .passes = passes,
+                .shape = draw_shape(random)};
 }
 
 RegionShape RecipeBook::draw_shape(Random& random) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "graph/random.h"
@@ -16,6 +17,9 @@ class RecipeBook {
   Recipe descent(Random& random) const;
   /// A recipe for leaving the local optimum `start`, after so many `walks`.
   Recipe escape(const Assignment& start, std::int64_t walks, Random& random) const;
+  /// One long annealing, of about this much work. None if that is too little, or the problem has
+  /// hard constraints or larger domains, where single moves freeze early.
+  std::optional<Recipe> slow_cooling(const Assignment& start, double work, Random& random) const;
   void reward(const Recipe& recipe);
 
  private:
@@ -27,6 +31,7 @@ class RecipeBook {
 
   const Landscape& landscape_;
   double value_count_ = 0;
+  bool suits_slow_cooling_ = false;
   std::vector<Recipe> paid_;  // the latest last
 };
 

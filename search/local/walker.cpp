@@ -9,8 +9,6 @@
 namespace costshift {
 namespace {
 
-/// A pass of regions costs about as much as this many sweeps of single moves.
-constexpr double kSweepsPerPass = 40;
 constexpr int kVisitsPerStep = 256;
 constexpr int kSwapsPerVisit = 8;
 /// Of tabu search; those of a pass are per variable.

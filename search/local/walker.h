@@ -10,6 +10,9 @@
 
 namespace costshift {
 
+/// A pass of regions costs about as much as this many sweeps of single moves.
+inline constexpr double kSweepsPerPass = 40;
+
 /// How one walk leaves a local optimum and finds another.
 struct Recipe {
   enum class Shake : char { kNone, kAnneal, kNoisyRegions, kSwap, kTabu, kNeighbourhoods };
