@@ -54,7 +54,7 @@ class Proof:
             raise RunFailed(f"{self.config}: {err.strip()}")
         result: Result = json.loads(out)
         if result["status"] == "optimal":
-            value = result.get("cost", result["log10_value"])
+            value: float = result["cost" if "cost" in result else "log10_value"]
             if self.optimum is not None and abs(value - self.optimum) > 1e-6:
                 raise RunFailed(f"{self.config}: both {self.optimum} and {value} are 'optimal'")
             self.optimum = value

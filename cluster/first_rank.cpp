@@ -13,7 +13,8 @@ class FirstRank::OpenJob final : public Engagement {
   explicit OpenJob(FirstRank& first, std::function<void()> on_end = {})
       : post_(first.post_), job_(++first.last_job_), on_end_(std::move(on_end)) {}
 
-  ~OpenJob() override {
+  // If the helpers cannot be told, they must not go on: better that the job dies.
+  ~OpenJob() override {  // NOLINT(bugprone-exception-escape)
     if (on_end_) on_end_();
     post_.detach(job_);
     tell(JobEnds{});

@@ -47,6 +47,7 @@
   ROW(budget_to_pursue,     2e8,   0,    1e30, "of the first round that tries it") \
   ROW(share_to_pursue,      0.15,  0,    100,  "at first") \
   ROW(most_to_pursue,       10,    0,    100,  "its share while it leads") \
+  ROW(threads_to_pursue,    4,     0,    1e6,  "that it keeps busy; with no more, it goes first while it leads") \
   ROW(pursuit_horizon,      15,    0,    1e30, "its end, or a prover's, is in sight within this many budgets") \
   ROW(pursuit_far_ahead,    0.1,   0,    1,    "its gap over JGLP's at which it is given more patience") \
   ROW(slow_turn,            0.3,   0,    10,   "a turn that closes less of the gap turns momentum on") \

@@ -28,7 +28,7 @@ COSTSHIFT_FIELDS(Postsolve::Step, x.source_domains, x.fixed, x.source_variables,
                  x.source_values, x.eliminations)
 COSTSHIFT_FIELDS(Reduced, x.problem, x.postsolve)
 COSTSHIFT_FIELDS(Conditioned, x.problem, x.postsolve, x.clamped_score, x.next_depth)
-COSTSHIFT_FIELDS(HeuristicPlan::Pass, x.limit.z, x.limit.entries, x.matching)
+COSTSHIFT_FIELDS(MiniBucketPass, x.limit.z, x.limit.entries, x.matching)
 
 COSTSHIFT_FIELDS(Outcome, x.error, x.exact)
 COSTSHIFT_FIELDS(CacheEntry, x.key.low, x.key.high, x.outcome, x.work)

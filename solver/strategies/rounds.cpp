@@ -175,6 +175,7 @@ class Rounds {
     if (!is_searching_) learn_clauses();
     if (run_.is_answered()) return End::kFinished;
     current_.harden();
+    if (const std::optional<End> end = start_pursuit()) return *end;
 
     spent_ += dynamic_.prepare(current_, proving_budget());
     Stop dynamic_stop(&run_.stop());
@@ -233,11 +234,21 @@ class Rounds {
     return and_or_.eliminate_exactly(current_) ? End::kFinished : End::kAgain;
   }
 
+  /// If it leads and can keep all threads busy, it goes first, since that may spare the rest.
+  std::optional<End> start_pursuit() {
+    if (keeps_heuristic_ || run_.options().search == Search::kDynamic) return std::nullopt;
+    spent_ += pursuit_.prepare(current_, sweep_scale_ * budget_, sweep_scale_ * nearest_end_);
+    if (!pursuit_.leads() || dynamic_.leads() || run_.threads() > tuning_.threads_to_pursue)
+      return std::nullopt;
+    pursuit_.pursue(run_.stop());
+    if (run_.is_answered()) return End::kFinished;
+    return pursuit_.hand_over(current_) ? std::optional(End::kAgain) : std::nullopt;
+  }
+
   End tighten_and_search() {
     const Stopwatch set_up;
     if (run_.crew() != nullptr) run_.crew()->improve(budget_);
     const double improving = spend(improving_share());
-    spent_ += pursuit_.prepare(current_, sweep_scale_ * budget_, sweep_scale_ * nearest_end_);
     std::optional<Trial> trial;
     Stop side_stop(&run_.stop());
     const auto race = [&] {
@@ -252,7 +263,6 @@ class Rounds {
           improver_.improve(improving, {side_stop, run_.log()});
         },
         [&] { pursuit_.pursue(side_stop); }};
-    if (pursuit_.leads()) std::swap(stages.front(), stages.back());
     run_side_by_side(run_, stages);
     if (!trial) return eliminate_exactly();
 

@@ -36,7 +36,8 @@ ELSEWHERE = {
 # What makes a long command short.
 SHORTER = {
     r"^(costshift (solve|bound|marginals|partition) .*)": r"\1 --time-limit 0.3",
-    r"(costshift-mpi solve .*)": r"\1 --time-limit 1",
+    r"(costshift-mpi solve examples.*)": r"\1 --time-limit 1",
+    r"^(bench/ranks.py) \S+": r"\1 configs/diagnosis.json",
     r"^(bench/targets.py INSTANCES)$": r"\1 jglp fglp mbe-mm same-bits",
     r"^(bench/targets.py .*)": r"\1 --repeats 1",
     r"^(bench/sums.py .*)": r"\1 --only Promedus alarm --time-limit 1",

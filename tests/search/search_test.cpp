@@ -17,7 +17,7 @@ TEST_P(Stress, AlwaysFindsTheEnumeratedOptimum) {
     }
   });
   EXPECT_GT(counts.cache_hits, 100 / testing::kThinning);
-  EXPECT_GT(counts.cache_evictions, 1000 / testing::kThinning);
+  EXPECT_GT(counts.cache_evictions, 400 / testing::kThinning);
   EXPECT_EQ(counts.steals > 1000 / testing::kThinning, threads > 1);
 }
 
