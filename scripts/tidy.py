@@ -44,6 +44,9 @@ def choose_units(build: Path, sources: set[Path]) -> list[Path]:
 
 
 def check(build: Path, unit: Path) -> bool:
+    left_out = "-bugprone-suspicious-include"
+    if "costshift_python.dir" in unit.parts:  # nanobind defines such a macro on the command line
+        left_out += ",-bugprone-macro-parentheses"
     run = subprocess.run(
         [
             "clang-tidy",
@@ -52,7 +55,7 @@ def check(build: Path, unit: Path) -> bool:
             f"--config-file={ROOT / '.clang-tidy'}",
             # To clang-tidy, the members of a batch are headers.
             f"--header-filter=^{re.escape(str(ROOT))}/([^b]|bench/)",
-            "--checks=-bugprone-suspicious-include",
+            f"--checks={left_out}",
             "--extra-arg=-Wno-error",  # warnings are the business of the compiler that builds
             str(unit),
         ],

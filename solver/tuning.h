@@ -26,6 +26,7 @@
   ROW(emphasis,             6,     1,    100,  "factor on the share of a stage that is the only hope") \
   ROW(neglect,              3,     1,    100,  "divides the shares of orders and provers while no proof is in sight") \
   ROW(stalled_gap,          0.75,  0,    1,    "a round that leaves this much of the gap has stalled") \
+  ROW(barren_rounds,        2,     0,    1e6,  "without a better assignment, after which local search loses its emphasis") \
   ROW(rounds_out_of_sight,  2e6,   1,    1e30, "a proof forecast to take this many rounds is out of sight") \
   ROW(share_of_set_up,      0.7,   0,    10,   "what the next round would spend before its search") \
   ROW(forecast_excess,      3,     0,    100,  "how far forecasts run high, as the cache gains with size") \

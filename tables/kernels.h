@@ -45,8 +45,9 @@ class Projection {
 
   std::size_t table_size_ = 1;
   std::size_t sub_size_ = 1;
-  // The table's size decides which of these three is in use.
+  // The table's size decides which of these is in use.
   std::array<std::uint8_t, kernels::kTinySize> sub_index_{};  // tiny: the image of every entry
+  std::array<std::uint8_t, kernels::kTinySize> sources_{};    // and the entries by their images
   kernels::BlockPlan plan_{};                                 // one block
   std::shared_ptr<const Tiled> tiled_;                        // several blocks
 };

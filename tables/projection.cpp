@@ -13,18 +13,14 @@ using namespace kernels;
 
 namespace {
 
-/// Relies on the images making their first appearances in ascending order.
+/// `sources` lists the first entry with each image, then the second, and so on.
 template <class Fold>
-void fold_tiny(const std::uint8_t* images, std::size_t size, const double* table, Fold fold,
-               double* marginal) {
-  std::size_t seen = 0;
-  for (std::size_t i = 0; i < size; ++i) {
-    const std::size_t image = images[i];
-    if (image == seen) {
-      marginal[seen++] = table[i];
-    } else {
-      marginal[image] = fold(marginal[image], table[i]);
-    }
+void fold_tiny(const std::uint8_t* sources, std::size_t size, std::size_t sub_size,
+               const double* table, Fold fold, double* marginal) {
+  for (std::size_t i = 0; i < sub_size; ++i) marginal[i] = table[sources[i]];
+  for (std::size_t first = sub_size; first < size; first += sub_size) {
+    for (std::size_t i = 0; i < sub_size; ++i)
+      marginal[i] = fold(marginal[i], table[sources[first + i]]);
   }
 }
 
@@ -58,6 +54,11 @@ Projection::Projection(std::span<const int> scope, std::span<const int> sub_scop
   sub_size_ = shape.size(kept);
   if (table_size_ <= kTinySize) {
     list_images(shape, kept, shape.outermost_extent(), 1, sub_index_.data());
+    std::array<std::uint8_t, kTinySize> seen{};
+    for (std::size_t entry = 0; entry < table_size_; ++entry) {
+      const std::size_t image = sub_index_[entry];
+      sources_[seen[image]++ * sub_size_ + image] = static_cast<std::uint8_t>(entry);
+    }
   } else if (table_size_ <= kBlockSize) {
     plan_ = plan_block(shape, kept);
   } else {
@@ -78,7 +79,8 @@ void max_marginal(const Projection& projection, const double* table, double* mar
                   const Stop* stop) {
   if (projection.table_size_ <= kTinySize) {
     const auto larger = [](double a, double b) { return std::max(a, b); };
-    fold_tiny(projection.sub_index_.data(), projection.table_size_, table, larger, marginal);
+    fold_tiny(projection.sources_.data(), projection.table_size_, projection.sub_size_, table,
+              larger, marginal);
   } else {
     projection.marginalise(table, 0, marginal, stop);
   }
@@ -89,8 +91,8 @@ void soft_marginal(const Projection& projection, const double* table, double tem
   if (temperature <= 0) {
     max_marginal(projection, table, marginal, stop);
   } else if (projection.table_size_ <= kTinySize) {
-    fold_tiny(projection.sub_index_.data(), projection.table_size_, table, SmoothMax(temperature),
-              marginal);
+    fold_tiny(projection.sources_.data(), projection.table_size_, projection.sub_size_, table,
+              SmoothMax(temperature), marginal);
   } else {
     projection.marginalise(table, temperature, marginal, stop);
   }

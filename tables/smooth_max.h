@@ -1,7 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <numbers>
 
 namespace costshift::kernels {
@@ -13,8 +15,12 @@ struct SmoothMax {
       : bonus(temperature * std::numbers::ln2), fade(1 / (5.5 * temperature)) {}
 
   double operator()(double a, double b) const {
-    const double nearness = 1 - std::abs(a - b) * fade;  // NaN if both are minus infinity
-    const double square = nearness > 0 ? nearness * nearness : 0;
+    // If both are minus infinity the gap is NaN, which loses the comparison. A branch here would be
+    // a coin toss, and the mask keeps the compiler from making one.
+    const double nearness = 1 - std::abs(a - b) * fade;
+    const std::uint64_t mask = -static_cast<std::uint64_t>(nearness > 0);
+    const auto square =
+        std::bit_cast<double>(std::bit_cast<std::uint64_t>(nearness * nearness) & mask);
     return std::max(a, b) + bonus * (square * square);
   }
 

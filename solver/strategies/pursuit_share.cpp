@@ -58,12 +58,26 @@ double PursuitShare::prepare(const ShrinkingProblem& current, double budget, dou
   if (share_ == 0 || budget < tuning.budget_to_pursue ||
       rival_end < tuning.pursuit_horizon * budget)
     return 0;
-  horizon_ =
-      tuning.pursuit_horizon * budget * (std::exchange(is_far_ahead_, false) ? tuning.emphasis : 1);
+  horizon_ = tuning.pursuit_horizon * budget;
+  is_patient_ = false;
   if (pursuit_ && has_far_fewer_variables(current, pursuit_->problem())) pursuit_.reset();
   if (!pursuit_ && !start(current, ClusterPursuit::bytes(current.problem()))) return 0;
   credit_ += share_ * budget;
+  grow_patient_if_far_ahead();
   return share_ * budget;
+}
+
+bool PursuitShare::is_far_ahead() const {
+  const double cutoff = run_.incumbent().cutoff();
+  return jglp_bound_ < INFINITY &&
+         pursuit_->bound() - cutoff < run_.tuning().pursuit_far_ahead * (jglp_bound_ - cutoff);
+}
+
+/// No heuristic of this round would then come near it.
+void PursuitShare::grow_patient_if_far_ahead() {
+  if (!is_far_ahead() || std::exchange(is_patient_, true)) return;
+  if (leads_) credit_ += horizon_;
+  horizon_ *= run_.tuning().emphasis;
 }
 
 void PursuitShare::pursue(const Stop& stop) {
@@ -73,6 +87,7 @@ void PursuitShare::pursue(const Stop& stop) {
     credit_ -= work;
     improver_.improve(run_.tuning().share_to_improve * work, {stop, run_.log()});
     has_moved_ = true;
+    grow_patient_if_far_ahead();
     if (has_stalled()) credit_ = std::min(credit_, 0.0);
   }
 }
@@ -87,11 +102,8 @@ void PursuitShare::review(double jglp_bound) {
   const Tuning& tuning = run_.tuning();
   share_ = has_stalled() ? share_ / 3 : std::min(tuning.most_to_pursue, share_ * tuning.emphasis);
   leads_ = pursuit_->bound() < jglp_bound && !has_stalled();
-  const double cutoff = run_.incumbent().cutoff();
-  if (pursuit_->bound() - cutoff < tuning.pursuit_far_ahead * (jglp_bound - cutoff)) {
-    share_ = std::max(share_, 1.0);
-    is_far_ahead_ = true;
-  }
+  jglp_bound_ = jglp_bound;
+  if (is_far_ahead()) share_ = std::max(share_, 1.0);
   if (pursuit_->bound() < jglp_bound || share_ > tuning.share_to_pursue / 4) return;
   share_ = 0;
   pursuit_.reset();

@@ -35,7 +35,8 @@ class PursuitShare {
 
  private:
   bool has_stalled() const { return pursuit_->forecast() > horizon_; }
-
+  bool is_far_ahead() const;
+  void grow_patient_if_far_ahead();
   bool start(const ShrinkingProblem& problem, double first_bytes);
 
   Run& run_;
@@ -45,7 +46,9 @@ class PursuitShare {
   double credit_ = 0;
   bool has_moved_ = false;
   bool leads_ = false;
-  bool is_far_ahead_ = false;
+  bool is_patient_ = false;
+  /// At the last review.
+  double jglp_bound_ = INFINITY;
   double horizon_ = 0;
   double room_ = 0;
   MemoryLedger::Loan memory_;

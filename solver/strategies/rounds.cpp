@@ -226,7 +226,8 @@ class Rounds {
 
   double proving_budget() const { return budget_ / (is_proof_out_of_sight_ ? tuning_.neglect : 1); }
   double improving_share() const {
-    return tuning_.share_to_improve * (is_proof_out_of_sight_ ? tuning_.emphasis : 1);
+    const bool pays = is_proof_out_of_sight_ && barren_rounds_ < tuning_.barren_rounds;
+    return tuning_.share_to_improve * (pays ? tuning_.emphasis : 1);
   }
 
   End eliminate_exactly() {
@@ -303,6 +304,9 @@ class Rounds {
     }
     nearest_end_ =
         std::min(dynamic_.end(), and_or_.prover() ? and_or_.prover()->forecast().end : INFINITY);
+    const double score = run_.incumbent().score();
+    barren_rounds_ =
+        std::exchange(last_score_, score) == score && score != kImpossible ? barren_rounds_ + 1 : 0;
     const double gap = run_.incumbent().gap();
     is_proof_out_of_sight_ = gap > tuning_.stalled_gap * std::exchange(last_gap_, gap) &&
                              nearest_end_ > tuning_.rounds_out_of_sight * budget_;
@@ -340,7 +344,8 @@ class Rounds {
   double budget_;
   double spent_ = 0;
   Stopwatch watch_;
-  double last_gap_ = INFINITY;
+  double last_gap_ = INFINITY, last_score_ = kImpossible;
+  int barren_rounds_ = 0;
   /// The nearer of the provers' forecasts after the last round.
   double nearest_end_ = INFINITY;
   bool is_proof_out_of_sight_ = false;
