@@ -24,8 +24,6 @@ class Helper {
         letter ? read(*letter) : work();
       } catch (const Interrupted&) {
         drop_ended_parts();
-      } catch (const MemoryLimitError& error) {
-        warn(std::string("it sits out a part of the work, as ") + error.what());
       }
     }
   }
@@ -41,16 +39,22 @@ class Helper {
     if (!std::exchange(has_warned_, true)) place_.post.send(kFirstRank, {kNoJob, Trouble{text}});
   }
 
+  void take_part(Mailbox::Letter& letter) {
+    const Part part(place_, letter.state);
+    try {
+      if (auto* job = letter.message.as<LocalSearchJob>()) local_.emplace(part, std::move(*job));
+      if (const auto* job = letter.message.as<AndOrJob>()) and_or_.emplace(part, job->plan);
+      if (const auto* job = letter.message.as<DynamicJob>()) dynamic_.emplace(part, *job);
+    } catch (const MemoryLimitError& error) {
+      warn(std::string("it sits out a part of the work: ") + error.what());
+    }
+  }
+
   void read(Mailbox::Letter& letter) {
     Message& message = letter.message;
-    const Part part(place_, letter.state);
     const auto is_for = [&](const auto& own) { return own && own->job() == message.job; };
-    if (auto* local = message.as<LocalSearchJob>()) {
-      local_.emplace(part, std::move(*local));
-    } else if (const auto* and_or = message.as<AndOrJob>()) {
-      and_or_.emplace(part, and_or->plan);
-    } else if (const auto* dynamic = message.as<DynamicJob>()) {
-      dynamic_.emplace(part, *dynamic);
+    if (message.is<LocalSearchJob, AndOrJob, DynamicJob>()) {
+      take_part(letter);
     } else if (auto* order = message.as<OrderJob>()) {
       order->effort.seed = Random(order->effort.seed, place_.post.rank()).next();
       order->effort.threads = place_.threads;

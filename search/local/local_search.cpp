@@ -24,6 +24,9 @@ constexpr int kWorkPerLook = 100;
 constexpr double kShareOfFreshStarts = 0.4;
 constexpr double kShareMatedWithBest = 0.15;
 constexpr double kShareMatedWithOther = 0.75;
+/// A population is replaced after this much work without a better member, and this many walks.
+constexpr double kLeastStaleWork = 5e8;
+constexpr int kLeastStaleWalks = 100;
 /// Where slow cooling suits: its share of all work, and one such walk's of the work so far.
 constexpr double kShareCooledSlowly = 0.5;
 constexpr double kShareOfOneCooling = 0.2;
@@ -75,6 +78,8 @@ class LocalSearch::State {
     Recipe recipe;
     int parent = kNewcomer;  // the member that it starts from
     bool is_slow = false;
+    /// It began in an earlier population.
+    bool is_outdated = false;
   };
   struct Outcome {
     Walk walk;
@@ -122,8 +127,25 @@ class LocalSearch::State {
                  [&](int climber) { run_climber(climbers_[climber], slice, stop); });
     double work = 0;
     for (Climber& climber : climbers_) work += collect(climber);
+    replace_population_if_stale(work);
     return work;
   }
+
+  /// One that has gathered in a basin seldom leaves it. The next is kept away from the best.
+  void replace_population_if_stale(double work) {
+    population_work_ += work;
+    const double stale_work = population_work_ - work_at_last_gain_;
+    if (stale_work < std::max(kLeastStaleWork, work_at_last_gain_) ||
+        walks_ - last_gaining_walk_ < kLeastStaleWalks)
+      return;
+    members_.clear();
+    leader_.emplace();
+    population_work_ = work_at_last_gain_ = 0;
+    for (Climber& climber : climbers_) climber.walk.is_outdated = true;
+  }
+
+  /// The best of this population.
+  const Assignment& leader() const { return leader_ ? leader_->values : best_.values; }
 
   void run_climber(Climber& climber, std::int64_t slice, const Stop& stop) const {
     climber.slice_work = 0;
@@ -152,16 +174,16 @@ class LocalSearch::State {
 
   void begin_walk(Climber& climber) const {
     Random& random = climber.random;
-    if (members_.empty()) {
+    if (members_.empty() && !leader_) {
       climber.walk = {book_.descent(random)};
       climber.walker.begin(climber.walk.recipe, best_.values, best_.values);
       return;
     }
-    if (climber.slow_work < kShareCooledSlowly * climber.work) {
+    if (!members_.empty() && climber.slow_work < kShareCooledSlowly * climber.work) {
       const Assignment& start = members_[random.below(members_.size())].values;
       if (const auto slow = book_.slow_cooling(start, kShareOfOneCooling * climber.work, random)) {
         climber.walk = {*slow, kNewcomer, true};
-        climber.walker.begin(*slow, start, best_.values);
+        climber.walker.begin(*slow, start, leader());
         return;
       }
     }
@@ -174,7 +196,7 @@ class LocalSearch::State {
     const int parent = random.below(members_.size());
     const Assignment& start = members_[parent].values;
     const bool use_best = random.fraction() < kShareMatedWithBest;
-    const Assignment& mate = use_best ? best_.values
+    const Assignment& mate = use_best ? leader()
                              : random.fraction() < kShareMatedWithOther
                                  ? members_[random.below(members_.size())].values
                                  : start;
@@ -186,6 +208,14 @@ class LocalSearch::State {
     for (Outcome& outcome : climber.outcomes) {
       ++walks_;
       const bool is_best = absorb(outcome.solution);
+      if (outcome.walk.is_outdated) continue;
+      const bool leads =
+          leader_ && (leader_->values.empty() || outcome.solution.quality.beats(leader_->quality));
+      if (leads) leader_ = outcome.solution;
+      if (is_best || leads) {
+        work_at_last_gain_ = population_work_;
+        last_gaining_walk_ = walks_;
+      }
       const bool is_better = admit(std::move(outcome.solution), outcome.walk.parent);
       if (is_best || is_better) book_.reward(outcome.walk.recipe);
     }
@@ -235,7 +265,9 @@ class LocalSearch::State {
   std::optional<Rated> waiting_;  // the best offer that no walk has started from yet
   std::vector<Rated> members_;
   std::vector<Climber> climbers_;
-  std::int64_t walks_ = 0;
+  std::int64_t walks_ = 0, last_gaining_walk_ = 0;
+  double population_work_ = 0, work_at_last_gain_ = 0;
+  std::optional<Rated> leader_;  // in the first population, the best serves
 };
 
 LocalSearch::LocalSearch(const Problem& problem, int climbers, std::uint64_t seed)

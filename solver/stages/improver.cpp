@@ -73,7 +73,7 @@ void Improver::take_waiting() {
 void Improver::improve(double work, const Monitor& monitor) {
   constexpr double kWorkBetweenOffers = 5e7;
   monitor.stop.throw_if_requested();
-  if (!search_ || incumbent_.is_settled()) return;
+  if (!has_work()) return;
   const RunLog::PhaseScope phase(monitor.log, Phase::kLocalSearch);
   if (is_improving_.exchange(true)) return;
   const Release improving{is_improving_};

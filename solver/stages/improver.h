@@ -29,6 +29,7 @@ class Improver {
 
   /// It may be impossible, or empty. It waits for `improve`.
   Assignment best();
+  bool has_work() const { return search_ && !incumbent_.is_settled(); }
   /// Searches for about this much work, unless another thread has it searching. Throws Interrupted.
   void improve(double work, const Monitor& monitor);
 

@@ -319,8 +319,13 @@ class Rounds {
     if (pursuit_.hand_over(current_)) return End::kAgain;
     const double left = spent_ * rounds_left();
     const bool is_hopeless = is_proof_out_of_sight_ || nearest_end_ > tuning_.hopeless * left;
-    improver_.improve(left * (is_hopeless ? tuning_.last_improve_stalled : tuning_.last_improve),
-                      run_.monitor());
+    const double share = is_hopeless ? tuning_.last_improve_stalled : tuning_.last_improve;
+    const double seconds_to_prove = (1 - share) * run_.watchdog().seconds_left();
+    for (const double slice = share * left / 16; slice > 0 && improver_.has_work();) {
+      const Stopwatch watch;
+      improver_.improve(slice, run_.monitor());
+      if (run_.watchdog().seconds_left() - watch.seconds() < seconds_to_prove) break;
+    }
     Prover* prover = and_or_.prover();
     if (prover == nullptr || dynamic_.leads()) prover = dynamic_.prover();
     if (prover == nullptr) return End::kOutOfBudget;
