@@ -43,8 +43,8 @@ void ask_last(std::function<Part()>& progress, std::shared_ptr<const Part>& part
 Checkpointer::Checkpointer(Run& run, const Evidence& evidence)
     : run_(run), fingerprint_(fingerprint(run.model(), evidence)) {
   // More would not be written between a scheduler's signal and its kill.
-  constexpr double kMostEntries = 1 << 21;
-  constexpr double kShareOfMemory = 0.02;
+  constexpr double kMostEntries = 1 << 24;
+  constexpr double kShareOfMemory = 0.03;
   constexpr double kCopiesOfTheProblem = 4;
   const std::string& path = run.options().checkpoint;
   std::optional<Checkpoint> read = read_checkpoint(path, fingerprint_);
@@ -71,6 +71,12 @@ double Checkpointer::seconds_expected() const {
   const double left = checkpoint_.longest_run - run_.watchdog().seconds();
   const double until_limit = run_.watchdog().seconds_left();
   return left > 0 && until_limit == INFINITY ? left : until_limit;
+}
+
+std::size_t Checkpointer::most_entries() const {
+  constexpr double kEntriesPerSecond = 8e5;
+  const double affordable = kEntriesPerSecond * (2 + run_.watchdog().seconds());
+  return static_cast<std::size_t>(std::min<double>(most_entries_, affordable));
 }
 
 Checkpoint Checkpointer::saved() const {

@@ -26,8 +26,8 @@ class Checkpointer {
   /// Until the time limit, or until the run is as old as the longest before it, since whatever
   /// stopped that one is likely to stop this one.
   double seconds_expected() const;
-  /// Of the context cache, to save.
-  std::size_t most_entries() const { return most_entries_; }
+  /// Of the context cache, to save. A short run has no time for many.
+  std::size_t most_entries() const;
 
   /// As last set, with the provers as they were when last let go of.
   Checkpoint saved() const;
