@@ -69,7 +69,7 @@ class Rounds {
     set_up_seconds_ = saved.set_up_seconds;
     is_proof_out_of_sight_ = saved.is_proof_out_of_sight;
     sweeps_since_shrinking_ = saved.sweeps_since_shrinking;
-    has_ended_a_round_ = true;
+    has_ended_a_round_ = has_just_resumed_ = true;
     if (is_searching_ || !has_time_to_set_up()) and_or_.resume(improver_.view());
   }
 
@@ -183,7 +183,10 @@ class Rounds {
     End end = End::kOutOfBudget;
     const auto static_side = [&] {
       if (run_.options().search == Search::kDynamic) {
-        improver_.improve(spend(tuning_.emphasis * improving_share()), run_.monitor());
+        // The round that is resumed has had its local search.
+        const double share =
+            std::exchange(has_just_resumed_, false) ? 0 : tuning_.emphasis * improving_share();
+        improver_.improve(spend(share), run_.monitor());
       } else {
         end = keeps_heuristic_ ? search_on() : tighten_and_search();
       }
@@ -360,6 +363,7 @@ class Rounds {
   // These matter only with a checkpoint, where `RoundsProgress` explains them.
   bool is_searching_ = false;
   bool keeps_heuristic_ = false;
+  bool has_just_resumed_ = false;
   double set_up_seconds_ = 0;
   MemoryLedger::Loan kept_plan_;
 };
