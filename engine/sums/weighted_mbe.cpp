@@ -228,6 +228,7 @@ void WeightedMbe::send_backward(int node, Marginals& marginals, const Stop& stop
   std::vector<Operand> results(steps.size());
   const auto repeats_its_source = [&](const BackwardPlan::Step& step) {
     return step.kind == BackwardPlan::Kind::kChild && step.source != BackwardPlan::kCluster &&
+           steps[step.source].kind == BackwardPlan::Kind::kChild &&
            steps[step.source].scope == step.scope;
   };
   Buffer relay;
@@ -236,7 +237,6 @@ void WeightedMbe::send_backward(int node, Marginals& marginals, const Stop& stop
     const BackwardPlan::Step& step = steps[i];
     if (repeats_its_source(step)) {
       results[i] = results[step.source];
-      divide(step.target, results[i].scores, own.weight);
       continue;
     }
     double* out = nullptr;
@@ -264,9 +264,11 @@ void WeightedMbe::send_backward(int node, Marginals& marginals, const Stop& stop
           "a possible sum has a possible value");
   }
 
-  for (const BackwardPlan::Step& step : steps) {
-    if (step.kind != BackwardPlan::Kind::kChild || repeats_its_source(step)) continue;
-    divide(step.target, nodes_[step.target].down.data(), own.weight);
+  // Dividing overwrites a child's message, which is part of the cluster, so it waits until now. It
+  // overwrites the child's marginal too, so the later siblings that share that go first.
+  for (std::size_t i = steps.size(); i-- > 0;) {
+    if (steps[i].kind != BackwardPlan::Kind::kChild) continue;
+    divide(steps[i].target, results[i].scores, own.weight);
   }
   if (setup_.keep != Keep::kEverything) release(own.down);
 }

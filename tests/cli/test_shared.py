@@ -10,6 +10,7 @@ from program import ROOT, ProgramTest, strict_json
 SHARED = ROOT.parent / "shared"
 INSTANCES = """50-20-5 75-25-5 90-30-5 90-34-5 90-42-5 pedigree1 pedigree9 pedigree38 pedigree50
     pdb1a62 promedus11 segmentation10-14"""
+SUMS = "Alchemy_11 CSP_12 DBN_14 Grids_13 Pedigree_11 Promedus_18 Segmentation_11 relational_3"
 # Far above what any of them needs: it turns a hang into a failure that names the model.
 LIMIT = ["--time-limit", 120, "--memory-limit", "4GiB"]
 
@@ -43,6 +44,17 @@ class Shared(ProgramTest):
 
     def test_a_global_cost_function_is_refused_by_name(self):
         self.assert_refused(["solve", SHARED / "formats" / "4queens-salldiff.wcsp"], "salldiff")
+
+    def test_exact_marginals(self):
+        for name in SUMS.split():
+            with self.subTest(name):
+                model = SHARED / "sums" / f"{name}.uai.xz"
+                self.call("marginals", model, "--output", "found.MAR", *LIMIT)
+                found, known = (
+                    list(map(float, path.read_text().split()[1:]))
+                    for path in (self.folder / "found.MAR", model.with_suffix(".MAR"))
+                )
+                self.assertLess(max(abs(a - b) for a, b in zip(found, known, strict=True)), 1e-9)
 
     def test_instances_are_proved_and_pass_the_independent_check(self):
         for name in INSTANCES.split():

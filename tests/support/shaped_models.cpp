@@ -232,20 +232,31 @@ class Grower {
   std::vector<Table> tables_;
 };
 
-Table maximise_out(int variable, const std::vector<Table>& bucket, const std::vector<int>& domains,
-                   Assignment& values) {
+using Fold = double (*)(double, double);
+
+double larger(double a, double b) {
+  return std::max(a, b);
+}
+
+double summed(double a, double b) {
+  const auto [low, high] = std::minmax(a, b);
+  return low == kImpossible ? high : high + std::log10(1 + std::pow(10, low - high));
+}
+
+Table fold_out(int variable, Fold fold, const std::vector<Table>& bucket,
+               const std::vector<int>& domains, Assignment& values) {
   std::set<int> others;
   for (const Table& table : bucket) others.insert(table.scope.begin(), table.scope.end());
   others.erase(variable);
   Table message{{others.begin(), others.end()}, {}};
   message.scores.assign(static_cast<std::size_t>(entry_count(message.scope, domains)), kImpossible);
   for (const int other : others) values[other] = 0;
-  for (double& best : message.scores) {
+  for (double& folded : message.scores) {
     for (values[variable] = 0; values[variable] < domains[variable]; ++values[variable]) {
       double sum = 0;
       for (const Table& table : bucket)
         sum += table.scores[entry_offset(table.scope, domains, values)];
-      best = std::max(best, sum);
+      folded = fold(folded, sum);
     }
     for (auto digit = message.scope.rbegin(); digit != message.scope.rend(); ++digit) {
       if (++values[*digit] < domains[*digit]) break;
@@ -255,15 +266,7 @@ Table maximise_out(int variable, const std::vector<Table>& bucket, const std::ve
   return message;
 }
 
-}  // namespace
-
-ShapedModel shaped_model(Shape shape, std::uint64_t seed) {
-  Grower grower(seed);
-  grower.grow(shape);
-  return grower.finish();
-}
-
-double exact_optimum(const ShapedModel& shaped, const Evidence& evidence) {
+double eliminate(const ShapedModel& shaped, const Evidence& evidence, Fold fold) {
   const Model& model = shaped.model;
   const std::vector<int>& domains = model.domain_sizes();
   std::vector<int> places(domains.size());
@@ -286,11 +289,27 @@ double exact_optimum(const ShapedModel& shaped, const Evidence& evidence) {
   }
   Assignment values(domains.size());
   for (int place = 0; place < places.size(); ++place) {
-    file(maximise_out(shaped.order[place], buckets[place], domains, values));
+    file(fold_out(shaped.order[place], fold, buckets[place], domains, values));
   }
-  double optimum = 0;
-  for (const Table& constant : buckets.back()) optimum += constant.scores[0];
-  return optimum;
+  double total = 0;
+  for (const Table& constant : buckets.back()) total += constant.scores[0];
+  return total;
+}
+
+}  // namespace
+
+ShapedModel shaped_model(Shape shape, std::uint64_t seed) {
+  Grower grower(seed);
+  grower.grow(shape);
+  return grower.finish();
+}
+
+double exact_optimum(const ShapedModel& shaped, const Evidence& evidence) {
+  return eliminate(shaped, evidence, larger);
+}
+
+double exact_log10_z(const ShapedModel& shaped, const Evidence& evidence) {
+  return eliminate(shaped, evidence, summed);
 }
 
 }  // namespace costshift::testing

@@ -36,4 +36,7 @@ ShapedModel shaped_model(Shape shape, std::uint64_t seed);
 /// The best allowed score, by plain variable elimination; `kImpossible` if there is none.
 double exact_optimum(const ShapedModel& shaped, const Evidence& evidence = {});
 
+/// The same with sums in place of maxima.
+double exact_log10_z(const ShapedModel& shaped, const Evidence& evidence = {});
+
 }  // namespace costshift::testing
