@@ -130,9 +130,14 @@ void WeightedMbe::match(int variable, double step, const Stop& stop) {
     if (stop.requested()) return;
     peaks[i] = max_entry({marginal, size});
   }
+  // Round short loops, propagation multiplies the odds without end. Were they to overflow, a
+  // possible value would pass for an impossible one.
+  constexpr double kLongestOdds = -1e3;
+  const bool bounds = setup_.split == Split::kBound;
+  const double least = bounds ? kImpossible : kLongestOdds;
   const auto marginal = [&](int i, std::size_t at) {
     const double score = marginals.data()[i * size + at];
-    return score == kImpossible ? score : score - peaks[i];
+    return score == kImpossible ? score : std::max(score - peaks[i], least);
   };
   const auto product = [&](std::size_t at) {
     double sum = 0;
@@ -142,7 +147,6 @@ void WeightedMbe::match(int variable, double step, const Stop& stop) {
 
   // Under a bound the shifts cancel. Propagation counts the variable once in each mini-bucket, and
   // taking the surplus off here makes the forward pass end at the Bethe estimate.
-  const bool bounds = setup_.split == Split::kBound;
   double total = kImpossible;
   for (std::size_t at = 0; at < size && !bounds; ++at) total = log_sum(total, product(at));
   const double share = bounds ? 1.0 / count : 1;

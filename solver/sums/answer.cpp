@@ -51,7 +51,8 @@ SumResult answer_sum(const Model& model, const Options& options, const Question&
   Result effort = sum_run.execute([&] {
     const std::vector<bool> wanted = wants_marginals ? queried_variables(model, question)
                                                      : std::vector<bool>(model.variable_count());
-    reserve_for_sums(model, wanted, run.memory());
+    // Postsolve restores the marginals that were not asked for as well.
+    reserve_for_sums(model, std::vector(wanted.size(), wants_marginals), run.memory());
     const Reduced posed = [&] {
       const RunLog::PhaseScope phase(run.log(), Phase::kSimplify);
       return pose_sum(model, question, wanted, options.simplify, run.stop());

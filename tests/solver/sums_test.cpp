@@ -354,7 +354,35 @@ TEST(Sums, AVariableInNoTableCountsItsValues) {
   EXPECT_NEAR(*partition(model, on_one_thread()).log10_z, 9, kTolerance);
   EXPECT_NEAR(*Session(model, on_one_thread()).partition().log10_z, 9, kTolerance);
   EXPECT_THROW(marginals(model, on_one_thread()), MemoryLimitError);
+  const Question about_another{.query = {{model.add_variable(2)}}};
+  EXPECT_THROW(marginals(model, on_one_thread(), about_another), MemoryLimitError);
   EXPECT_EQ(partition(Model()).log10_z, 0);
+}
+
+/// Chains of copies, in short loops, that pull their common hub both ways.
+TEST(Sums, RunawayPropagationProvesNothing) {
+  constexpr int kArms = 4, kLength = 1300;
+  Model model;
+  const int hub = model.add_variable(2);
+  for (int arm = 0; arm < kArms; ++arm) {
+    std::vector<int> chain{hub};
+    for (int link = 0; link < kLength; ++link) {
+      const int variable = model.add_variable(2);
+      model.add_factor({variable}, arm % 2 == 0 ? std::vector{0.5, 1.0} : std::vector{1.0, 0.5});
+      for (int back = std::max(0, link - 2); back <= link; ++back) {
+        model.add_factor({chain[back], variable}, std::vector{1.0, 0.0, 0.0, 1.0});
+      }
+      chain.push_back(variable);
+    }
+  }
+  Options options = on_one_thread();
+  options.z = 1;
+  options.samples = 0;
+  options.iterations = 3;
+  options.order_trials = 1;
+  const SumResult result = marginals(model, options);
+  ASSERT_EQ(result.status, SumStatus::kApproximate);
+  EXPECT_GE(*result.log10_z_upper_bound, (1 - 0.5 * kArms * kLength) * std::log10(2.0) - 1e-6);
 }
 
 TEST(Sums, WrongQuestionsAreRefused) {
