@@ -119,8 +119,10 @@ class MapRounds {
   double score(const Assignment& assignment) {
     Assignment key(query_.size());
     for (std::size_t i = 0; i < query_.size(); ++i) key[i] = assignment[query_[i]];
-    if (const auto found = exact_scores_.find(key); found != exact_scores_.end())
+    if (const auto found = exact_scores_.find(key); found != exact_scores_.end()) {
+      if (offer(assignment, exact_result(found->second, {}))) leader_ = assignment;
       return found->second;
+    }
     const Stopwatch watch;
     ValueSet values(mixed_.problem.domains);
     for (const int variable : query_)
