@@ -110,12 +110,17 @@ void Hbfs::put_back(std::vector<Subproblem> subproblems) {
   is_full_ = bytes > kShareForOpen * settings_.memory;
 }
 
-bool Hbfs::take(Open& subproblem) {
-  if (open_.empty() || is_halted()) return false;
+Hbfs::Open Hbfs::take(std::uint64_t lease) {
+  held_[lease].push_back(open_.front());
   std::ranges::pop_heap(open_, is_behind);
-  subproblem = std::move(open_.back());
+  Open subproblem = std::move(open_.back());
   open_.pop_back();
-  return true;
+  return subproblem;
+}
+
+void Hbfs::end_lease(std::uint64_t lease, std::vector<Subproblem> left) {
+  put_back(std::move(left));
+  held_.erase(lease);
 }
 
 void Hbfs::recruit() {
@@ -133,17 +138,16 @@ void Hbfs::work_on_open_subproblems() {
     diver = std::move(idle_divers_.back());
     idle_divers_.pop_back();
   }
-  for (Open subproblem; take(subproblem);) {
+  while (!open_.empty() && !is_halted()) {
     const std::uint64_t lease = ++last_lease_;
-    held_[lease].push_back(subproblem);
+    Open subproblem = take(lease);
     recruit();
     lock.unlock();
     if (subproblem.origin.recording != nullptr) follow({&subproblem.origin, 1});
     if (!diver) diver = std::make_unique<Diver>(network_, root_, control_);
     std::vector<Subproblem> rest = diver->dive(std::exchange(subproblem, {}));
     lock.lock();
-    held_.erase(lease);
-    put_back(std::move(rest));
+    end_lease(lease, std::move(rest));
   }
   if (diver) idle_divers_.push_back(std::move(diver));
   is_hungry_ = --busy_ < threads_;

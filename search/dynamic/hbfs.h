@@ -97,7 +97,10 @@ class Hbfs {
   void work_on_open_subproblems();
   // These need the mutex.
   void put_back(std::vector<Subproblem> subproblems);
-  bool take(Open& subproblem);
+  /// A subproblem is entered in its new place before it leaves the old one, so that a failed
+  /// allocation loses none.
+  Open take(std::uint64_t lease);
+  void end_lease(std::uint64_t lease, std::vector<Subproblem> left);
   void recruit();
   std::vector<Subproblem> unfinished() const;
 

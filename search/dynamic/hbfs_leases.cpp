@@ -37,11 +37,8 @@ std::optional<Hbfs::Lease> Hbfs::lend(std::size_t most, double share) {
   }
   const std::size_t spare = 1 + static_cast<std::size_t>(share * open_.size());
   const std::uint64_t number = ++last_lease_;
-  std::vector<Subproblem>& held = held_[number];
-  for (; held.size() < std::min(most, spare) && !open_.empty(); open_.pop_back()) {
-    std::ranges::pop_heap(open_, is_behind);
-    held.push_back(std::move(open_.back()));
-  }
+  const std::vector<Subproblem>& held = held_[number];
+  while (held.size() < std::min(most, spare) && !open_.empty()) take(number);
   return Lease{number, flatten(held), spare == 1};
 }
 
@@ -50,15 +47,16 @@ void Hbfs::take_back(std::uint64_t lease, const Frontier& left, std::uint64_t no
   if (settings_.live_nodes != nullptr) *settings_.live_nodes += nodes;
   nodes_ += nodes;
   const std::lock_guard lock(mutex_);
-  held_.erase(lease);
-  put_back(std::move(subproblems));
+  end_lease(lease, std::move(subproblems));
   taken_back_.notify_one();
 }
 
 void Hbfs::take_on(const Frontier& open) {
   const std::lock_guard lock(mutex_);
+  std::vector<Subproblem> subproblems = unflatten(open, control_.chain_links);
+  open_.reserve(subproblems.size());  // so that nothing fails once the old ones are gone
   open_.clear();
-  if (is_root_open_) put_back(unflatten(open, control_.chain_links));
+  if (is_root_open_) put_back(std::move(subproblems));
 }
 
 Frontier Hbfs::hand_over() {
