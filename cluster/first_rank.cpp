@@ -22,7 +22,7 @@ class FirstRank::OpenJob final : public Engagement {
 
   Job job() const { return job_; }
   void set_active(bool is_active) override { tell(ShiftChanges{is_active}); }
-  void tell(decltype(Message::body) body) { post_.send(Post::kOthers, {job_, std::move(body)}); }
+  void tell(decltype(Message::body) body) { post_.stream(Post::kOthers, {job_, std::move(body)}); }
 
   /// The desk is there before any helper can answer `opening`, but says nothing ahead of it.
   void open(decltype(Message::body) opening, std::unique_ptr<Desk> desk, bool speaks_first) {

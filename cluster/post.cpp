@@ -68,12 +68,12 @@ void Post::detach(Job job) {
   desks_.erase(job);
 }
 
-void Post::send(int to, const Message& message) {
+void Post::enqueue(int to, const Message& message, bool may_wait) {
   std::weak_ptr<const std::string> last_piece;
   cut_into_pieces(message, ++last_number_, piece_bytes_, [&](std::string piece, bool is_last) {
     const auto bytes = std::make_shared<const std::string>(std::move(piece));
     std::unique_lock lock(mutex_);
-    while (!is_last && !last_piece.expired() && !is_closing_ &&
+    while (may_wait && !is_last && !last_piece.expired() && !is_closing_ &&
            std::this_thread::get_id() != thread_id_) {
       lock.unlock();
       std::this_thread::sleep_for(Seconds(kShortestPause));

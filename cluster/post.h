@@ -58,9 +58,12 @@ class Post {
   /// Waits for a call of the desk that is under way.
   void detach(Job job);
 
-  /// To one rank, or to `kOthers`. It waits only within a message of several pieces.
-  void send(int to, const Message& message);
-  /// The same, for a question: it looks for messages more often for a while.
+  /// To one rank, or to `kOthers`. It never waits, so the caller may hold a desk's lock.
+  void send(int to, const Message& message) { enqueue(to, message, false); }
+  /// The same, for a message too large to hold twice: it waits between the pieces. The caller must
+  /// hold no lock that a desk takes.
+  void stream(int to, const Message& message) { enqueue(to, message, true); }
+  /// As `send`, for a question: it looks for messages more often for a while.
   void ask(int to, const Message& message);
 
  private:
@@ -69,6 +72,7 @@ class Post {
     std::shared_ptr<const std::string> bytes;
   };
 
+  void enqueue(int to, const Message& message, bool may_wait);
   void run(std::unique_ptr<Link> link);
   bool send_waiting(Link& link);
   void deliver(Link& link);

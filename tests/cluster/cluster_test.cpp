@@ -101,6 +101,24 @@ TEST(Pieces, OfTwoMessagesMayBeMixed) {
   }
 }
 
+/// A post that is not open yet moves nothing, like one whose thread waits for a desk's lock.
+TEST(Post, SendsWithoutWaitingForItsThread) {
+  struct CountingLink final : Link {
+    explicit CountingLink(int& count) : sent(count) {}
+    int rank() const override { return 0; }
+    int size() const override { return 1; }
+    void send(int, std::shared_ptr<const std::string>) override { ++sent; }
+    std::optional<Packet> receive() override { return std::nullopt; }
+    std::size_t bytes_under_way() const override { return 0; }
+    int& sent;
+  };
+  int sent = 0;
+  Post post([&] { return std::make_unique<CountingLink>(sent); }, 10);
+  post.send(0, {7, AssignmentFound{Assignment(100), 1.5}});
+  post.close();
+  EXPECT_GT(sent, 40);
+}
+
 TEST(Seat, SharesTheMemoryAndOnlyThreadsThatWereNotAskedFor) {
   Options options;
   options.memory_limit = 900;
