@@ -3,12 +3,24 @@
 #include "solver/checkpoint/checkpointer.h"
 
 namespace costshift {
+namespace {
+
+/// With a checkpoint, `auto` may keep the proof while its other stages run, and they need room.
+double bytes_to_take(Run& run, double heuristic_bytes, double room) {
+  constexpr double kShareToLeave = 0.25;
+  const bool may_be_kept =
+      run.checkpointer() != nullptr && run.options().heuristic == Heuristic::kAuto;
+  return room - (may_be_kept ? kShareToLeave * (room - heuristic_bytes) : 0);
+}
+
+}  // namespace
 
 AndOrProof::AndOrProof(Run& run, const HeuristicPlan& plan, MiniBucketHeuristic compiled,
                        const IncumbentView& incumbent, double room, const AndOrProgress* saved)
     : heuristic(std::move(compiled)),
       tree(plan.tree),
-      prover(run, heuristic, tree, incumbent, room - heuristic.bytes()) {
+      bytes(bytes_to_take(run, heuristic.bytes(), room)),
+      prover(run, heuristic, tree, incumbent, bytes - heuristic.bytes()) {
   prover.share(plan, saved);
 }
 

@@ -18,6 +18,8 @@ struct AndOrProof {
 
   MiniBucketHeuristic heuristic;
   PseudoTree tree;
+  /// The most that the heuristic and the search may come to hold.
+  double bytes;
   AndOrProver prover;
 };
 

@@ -32,6 +32,7 @@ class AndOrShare {
 
   /// The last one, or null. It lives until `release`.
   AndOrProver* prover() { return proof_ ? &proof_->prover : nullptr; }
+  double bytes() const { return proof_ ? proof_->bytes : 0; }
   void release() { proof_.reset(); }
 
  private:

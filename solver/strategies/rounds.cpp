@@ -79,7 +79,7 @@ class Rounds {
       watch_ = Stopwatch();
       spent_ = 0;
       keeps_heuristic_ = and_or_.prover() != nullptr && (is_searching_ || !has_time_to_set_up());
-      if (!keeps_heuristic_) release_heuristic();
+      keeps_heuristic_ ? keep_heuristic() : release_heuristic();
       save_progress();
       end = round();
       if (end == End::kOutOfBudget) end = prepare_next_round();
@@ -113,18 +113,24 @@ class Rounds {
     return end;
   }
 
+  void keep_heuristic() {
+    kept_memory_ = {};
+    kept_memory_ =
+        run_.memory().borrow(std::min(and_or_.bytes(), run_.memory().room()), "the heuristic");
+  }
+
   /// The checkpoint keeps its tables until there is a new one.
   void release_heuristic() {
     and_or_.release();
     is_searching_ = false;
-    kept_plan_ = {};
+    kept_memory_ = {};
     const auto saved =
         run_.checkpointer() != nullptr ? run_.checkpointer()->saved().and_or : nullptr;
     if (!saved) return;
     if (saved->plan.tables->bytes() > tuning_.memory_for_trial * run_.memory().room()) {
       return run_.checkpointer()->forget_and_or();
     }
-    kept_plan_ = run_.memory().borrow(saved->plan.tables->bytes(), "the checkpoint");
+    kept_memory_ = run_.memory().borrow(saved->plan.tables->bytes(), "the checkpoint");
   }
 
   void save_progress() {
@@ -275,7 +281,7 @@ class Rounds {
       return End::kAgain;
     spent_ += and_or_.compile(std::move(*trial), budget_);
     if (and_or_.prover() == nullptr) return End::kFinished;
-    kept_plan_ = {};
+    kept_memory_ = {};
     is_searching_ = true;
     set_up_seconds_ = set_up.seconds();
     save_progress();
@@ -365,7 +371,8 @@ class Rounds {
   bool keeps_heuristic_ = false;
   bool has_just_resumed_ = false;
   double set_up_seconds_ = 0;
-  MemoryLedger::Loan kept_plan_;
+  /// For what an earlier round has left: its proof, or else the checkpoint's tables.
+  MemoryLedger::Loan kept_memory_;
 };
 
 }  // namespace
