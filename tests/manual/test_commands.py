@@ -45,6 +45,7 @@ SHORTER = {
     r"--target=AVX2": "--target=AVX2" if platform.machine() == "x86_64" else "",
     r"COSTSHIFT_MODELS=\d+": "COSTSHIFT_MODELS=20",
     r"cmake -S \.": f"cmake -S {ROOT}",
+    r"(-DCOSTSHIFT_FUZZ=ON)": r"\1 -DCMAKE_BUILD_TYPE=None",
     r"-max_total_time=\d+": "-runs=1000",
 }
 # Their status is 1 when a figure misses its target, which says nothing on a model of two variables.
