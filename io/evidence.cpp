@@ -62,7 +62,7 @@ std::filesystem::path without_compression(std::filesystem::path path) {
 std::optional<std::filesystem::path> evidence_file_for(const std::filesystem::path& base) {
   for (const char* extension : {".evid", ".EVID"}) {
     for (const char* compression : {"", ".gz", ".xz", ".bz2", ".GZ", ".XZ", ".BZ2"}) {
-      const std::filesystem::path candidate = base.string() + extension + compression;
+      std::filesystem::path candidate = base.string() + extension + compression;
       // A broken link counts: reading it reports the fault, where ignoring it would change the
       // query.
       std::error_code error;

@@ -29,6 +29,7 @@ class FgReader {
     add_variables();
     for (Table& table : tables_) {
       std::vector<int> scope;
+      scope.reserve(table.labels.size());
       for (const std::int64_t label : table.labels) scope.push_back(variables_[label].index);
       builder_.require_distinct(table.place, scope);
       const std::vector<int> axes(scope.rbegin(), scope.rend());

@@ -12,7 +12,7 @@ declare -A groups=(
   [test]="libgtest-dev libgmock-dev libbenchmark-dev python3"
   [python]="python3-dev python3-venv ca-certificates"
   [manual]="zsh fish man-db graphviz clang libclang-rt-dev"
-  [lint]="clang-format clang-tidy ccache git dpkg-dev file"
+  [lint]="clang-format clang-tidy-22 ccache git dpkg-dev file"
   [mpi]="libopenmpi-dev openmpi-bin procps"
   [arm64]="g++-aarch64-linux-gnu"
 )

@@ -49,7 +49,7 @@ def check(build: Path, unit: Path) -> bool:
         left_out += ",-bugprone-macro-parentheses"
     run = subprocess.run(
         [
-            "clang-tidy",
+            "clang-tidy-22",  # unlike the default release, it skips system headers
             "--quiet",
             f"-p={build}",
             f"--config-file={ROOT / '.clang-tidy'}",

@@ -65,7 +65,7 @@ std::optional<Assignment> MBest::next(double node_budget) {
     const Outcome outcome = solve(part, budget_admitting(budget_admitting(aim)),
                                   last_node - search_.statistics().nodes, part.exact);
     if (part.exact && outcome.exact) {
-      const Assignment solution(search_.values().begin(), search_.values().end());
+      Assignment solution(search_.values().begin(), search_.values().end());
       add_solution(solution, part.variable + 1);
       return solution;
     }
