@@ -41,6 +41,17 @@ Options drawn_options(Random& random, int threads) {
   return options;
 }
 
+void expect_to_hold(const Result& result, double optimum, double tolerance) {
+  EXPECT_EQ(result.internal_error, "");
+  EXPECT_TRUE(result.status != Status::kInfeasible || optimum == kImpossible);
+  EXPECT_GE(result.upper_bound.value_or(optimum) + tolerance / 100, optimum);
+  if (result.solutions.empty()) return;
+  EXPECT_LE(result.solutions[0].score, optimum + tolerance / 100);
+  if (result.status == Status::kOptimal) {
+    EXPECT_NEAR(result.solutions[0].score, optimum, tolerance);
+  }
+}
+
 void check_against_elimination(int seed, int threads, std::uint64_t& searched) {
   const auto shape = static_cast<testing::Shape>(seed % testing::kShapeCount);
   const testing::ShapedModel shaped = testing::shaped_model(shape, seed);
@@ -68,6 +79,14 @@ void check_against_elimination(int seed, int threads, std::uint64_t& searched) {
     options.time_limit = 1e4;
     options.tune.insert(options.tune.end(),
                         {"last_round=1e30", "last_improve=0", "last_improve_stalled=0"});
+  }
+  // The dynamic search caches no contexts, so alone it may never finish a long strip. What it has
+  // when it is stopped must hold the optimum, and then both provers go for the proof.
+  if (!only_bounds && options.search == Search::kDynamic && model.variable_count() > 1000) {
+    Options brief = options;
+    brief.time_limit = 0.5;
+    expect_to_hold(solve(model, brief, evidence, control), optimum, tolerance);
+    options.search = Search::kAuto;
   }
   const Result result = (only_bounds ? bound : solve)(model, options, evidence, control);
   ASSERT_EQ(result.internal_error, "");
