@@ -61,7 +61,8 @@ void check_against_elimination(int seed, int threads, std::uint64_t& searched) {
   const double tolerance = model.cost_scale() ? 0 : 1e-6;
 
   Random random(seed, 1);
-  Options options = drawn_options(random, threads);
+  const Options drawn = drawn_options(random, threads);
+  Options options = drawn;
   Control control;
   control.on_progress = [&](const Progress& progress) {
     EXPECT_GE(progress.upper_bound.value_or(optimum) + tolerance / 100, optimum);
@@ -80,12 +81,13 @@ void check_against_elimination(int seed, int threads, std::uint64_t& searched) {
     options.tune.insert(options.tune.end(),
                         {"last_round=1e30", "last_improve=0", "last_improve_stalled=0"});
   }
-  // The dynamic search caches no contexts, so alone it may never finish a long strip. What it has
-  // when it is stopped must hold the optimum, and then both provers go for the proof.
-  if (!only_bounds && options.search == Search::kDynamic && model.variable_count() > 1000) {
-    Options brief = options;
-    brief.time_limit = 0.5;
-    expect_to_hold(solve(model, brief, evidence, control), optimum, tolerance);
+  // A long strip may never be finished by the dynamic search alone, which caches no contexts, or
+  // under the first round's heuristic. Such a run is stopped, and then the proof gets a free hand.
+  const bool is_hampered = options.search == Search::kDynamic || options.time_limit;
+  if (!only_bounds && is_hampered && model.variable_count() > 1000) {
+    options.time_limit = 0.5;
+    expect_to_hold(solve(model, options, evidence, control), optimum, tolerance);
+    options = drawn;
     options.search = Search::kAuto;
   }
   const Result result = (only_bounds ? bound : solve)(model, options, evidence, control);
