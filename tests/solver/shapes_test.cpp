@@ -41,17 +41,6 @@ Options drawn_options(Random& random, int threads) {
   return options;
 }
 
-void expect_to_hold(const Result& result, double optimum, double tolerance) {
-  EXPECT_EQ(result.internal_error, "");
-  EXPECT_TRUE(result.status != Status::kInfeasible || optimum == kImpossible);
-  EXPECT_GE(result.upper_bound.value_or(optimum) + tolerance / 100, optimum);
-  if (result.solutions.empty()) return;
-  EXPECT_LE(result.solutions[0].score, optimum + tolerance / 100);
-  if (result.status == Status::kOptimal) {
-    EXPECT_NEAR(result.solutions[0].score, optimum, tolerance);
-  }
-}
-
 void check_against_elimination(int seed, int threads, std::uint64_t& searched) {
   const auto shape = static_cast<testing::Shape>(seed % testing::kShapeCount);
   const testing::ShapedModel shaped = testing::shaped_model(shape, seed);
@@ -86,7 +75,7 @@ void check_against_elimination(int seed, int threads, std::uint64_t& searched) {
   const bool is_hampered = options.search == Search::kDynamic || options.time_limit;
   if (!only_bounds && is_hampered && model.variable_count() > 1000) {
     options.time_limit = 0.5;
-    expect_to_hold(solve(model, options, evidence, control), optimum, tolerance);
+    testing::check_result(solve(model, options, evidence, control), model, optimum, seed);
     options = drawn;
     options.search = Search::kAuto;
   }

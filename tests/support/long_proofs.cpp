@@ -62,14 +62,16 @@ LongProof::LongProof(int its_seed)
       optimum(exact_optimum(shaped, evidence)),
       options(options_to_search(seed)) {}
 
-void LongProof::check(const Result& result) const {
+void check_result(const Result& result, const Model& model, double optimum, int seed) {
   const auto expect = [&](bool holds, const std::string& fault) {
     if (!holds) throw std::runtime_error("seed " + std::to_string(seed) + ": " + fault);
   };
-  const double tolerance = shaped.model.cost_scale() ? 0 : 1e-6;
+  const double tolerance = model.cost_scale() ? 0 : 1e-6;
   expect(result.internal_error.empty(), result.internal_error);
   expect(result.checkpoint_error.empty(), result.checkpoint_error);
   expect(result.upper_bound.value_or(optimum) + tolerance / 100 >= optimum, "the bound is too low");
+  expect(result.solutions.empty() || result.solutions[0].score <= optimum + tolerance / 100,
+         "the incumbent is too high");
   if (result.status == Status::kInfeasible) return expect(optimum == kImpossible, "it is feasible");
   if (result.status == Status::kOptimal) {
     return expect(std::abs(result.solutions[0].score - optimum) <= tolerance, "wrong optimum");

@@ -9,13 +9,16 @@
 
 namespace costshift::testing {
 
+/// Throws std::runtime_error, naming the seed, unless the bound, the incumbent and any proof agree
+/// with the optimum. The run may have been stopped.
+void check_result(const Result& result, const Model& model, double optimum, int seed);
+
 /// A seeded question under options that leave most of the proof to a search, and that cut it into
 /// small subproblems. Across seeds there are both provers, named heuristics and lists of solutions.
 struct LongProof {
   explicit LongProof(int seed);
 
-  /// Throws std::runtime_error unless the bound and any proof agree with exact elimination.
-  void check(const Result& result) const;
+  void check(const Result& result) const { check_result(result, shaped.model, optimum, seed); }
 
   /// Solves it in runs of few nodes, each resumed from the last, and checks each. `prepare` may
   /// change a run's settings. Returns the number of runs.
