@@ -1,9 +1,8 @@
 #include "engine/beliefs.h"
 
 #include <algorithm>
-#include <numeric>
 
-#include "platform/parallel.h"
+#include "graph/holders.h"
 #include "tables/kernels.h"
 
 namespace costshift {
@@ -31,25 +30,16 @@ Assignment decode(const TableSet& tables, const Stop& stop) {
   // A zero counts as a large finite loss, so that a dead end still leaves the least bad choice.
   constexpr double kZeroPenalty = -1e18;
   const std::vector<int>& domains = tables.domains();
-  std::vector<std::size_t> starts(domains.size() + 1, 0);
-  for (const Scope& scope : tables.scopes()) {
-    for (const int variable : scope) ++starts[variable];
-  }
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  std::vector<int> holders(starts.back());
+  const Holders holders(tables);
   // The assigned variables lead each scope, so what remains of a table is one range.
   std::vector<std::span<const double>> remaining(tables.count());
-  for (int table = 0; table < tables.count(); ++table) {
-    remaining[table] = tables.scores(table);
-    for (const int variable : tables.scope(table)) holders[--starts[variable]] = table;
-  }
+  for (int table = 0; table < tables.count(); ++table) remaining[table] = tables.scores(table);
 
   Assignment assignment(domains.size());
   std::vector<double> beliefs;
   for (int variable = 0; variable < domains.size(); ++variable) {
     stop.throw_if_requested();
-    const std::span<const int> own(holders.data() + starts[variable],
-                                   holders.data() + starts[variable + 1]);
+    const std::span<const int> own = holders[variable];
     const auto slice = [&](int table, int value) {
       const std::size_t size = remaining[table].size() / domains[variable];
       return remaining[table].subspan(value * size, size);
@@ -69,11 +59,19 @@ Assignment decode(const TableSet& tables, const Stop& stop) {
 void remove_hopeless_values(const TableSet& tables, double cutoff, ValueSet& values,
                             const Stop& stop) {
   const std::vector<int>& domains = tables.domains();
-  std::vector<std::vector<double>> marginals(tables.count());
-  parallel_for(tables.count(), [&](int table) {
-    if (stop.requested()) return;
-    single_marginals(tables.scope(table), tables.scores(table).data(), domains, stop,
-                     marginals[table]);
+  std::vector<std::vector<double>> groups(tables.group_count());
+  std::vector<const double*> marginals(tables.count());
+  tables.for_groups([&](int group, int first, int end) {
+    std::size_t size = 0;
+    for (int table = first; table < end; ++table) {
+      for (const int variable : tables.scope(table)) size += domains[variable];
+    }
+    groups[group].reserve(size);  // so that it stays in place
+    for (int table = first; table < end && !stop.requested(); ++table) {
+      marginals[table] = groups[group].data() + groups[group].size();
+      single_marginals(tables.scope(table), tables.scores(table).data(), domains, stop,
+                       groups[group]);
+    }
   });
   stop.throw_if_requested();
 
@@ -84,7 +82,7 @@ void remove_hopeless_values(const TableSet& tables, double cutoff, ValueSet& val
   std::vector<double> losses(starts.back(), 0);
   double maxima = 0;
   for (int table = 0; table < tables.count(); ++table) {
-    const double* marginal = marginals[table].data();
+    const double* marginal = marginals[table];
     const double peak = *std::max_element(marginal, marginal + domains[tables.scope(table)[0]]);
     maxima += peak;
     if (peak == kImpossible) break;

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "platform/parallel.h"
+#include "tables/parallel.h"
+
 namespace costshift {
 
 Effort for_each_bucket(const MiniBuckets& buckets, const Stop& stop,
@@ -50,6 +53,17 @@ Effort for_each_bucket(const MiniBuckets& buckets, const Stop& stop,
   });
   stop.throw_if_requested();
   return graph.effort();
+}
+
+void for_each_mini_bucket(const MiniBuckets& buckets, int variable,
+                          const std::function<void(int)>& process) {
+  const int first = buckets.first_of(variable);
+  const int count = buckets.end_of(variable) - first;
+  // The largest comes first, and would keep one thread busy anyway.
+  double rest = 0;
+  for (int node = first + 1; node < first + count; ++node) rest += buckets[node].entries;
+  parallel_for(
+      count, [&](int index) { process(first + index); }, rest < kernels::task_size() ? count : 1);
 }
 
 }  // namespace costshift

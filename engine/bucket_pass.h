@@ -12,4 +12,8 @@ namespace costshift {
 Effort for_each_bucket(const MiniBuckets& buckets, const Stop& stop,
                        const std::function<void(int variable)>& process);
 
+/// Calls `process` on each mini-bucket of one bucket; at once, if they are large enough for that.
+void for_each_mini_bucket(const MiniBuckets& buckets, int variable,
+                          const std::function<void(int)>& process);
+
 }  // namespace costshift

@@ -23,13 +23,13 @@ void Eliminator::process(int variable) {
                                       tables_.domains(), out, &stop_);
                            });
   }
-  for (int node = buckets_.first_of(variable); node < buckets_.end_of(variable); ++node) {
+  for_each_mini_bucket(buckets_, variable, [&](int node) {
     if (stop_.requested()) return;
     std::vector<Operand> terms = operands(node);
     if (matched) terms.push_back({shifts.scope, shifts.of(node)});
     combine_(terms, buckets_[node].scope, message_scope(node), tables_.domains(), messages[node],
              &stop_);
-  }
+  });
 }
 
 std::span<const int> Eliminator::message_scope(int node) const {

@@ -1,18 +1,20 @@
 #include "engine/fglp.h"
 
+#include "graph/holders.h"
+#include "platform/parallel.h"
+
 namespace costshift {
 
 std::vector<EdgeUpdate> fglp_updates(const TableSet& tables, const Stop& stop) {
-  std::vector<EdgeUpdate> updates(tables.domains().size());
-  for (int table = 0; table < tables.count(); ++table) {
+  constexpr int kGrain = 1024;
+  const Holders holders(tables);
+  const auto add_update = [&](int variable, std::vector<EdgeUpdate>& updates) {
     stop.throw_if_requested();
-    for (const int variable : tables.scope(table)) {
-      updates[variable].separator = {variable};
-      updates[variable].tables.push_back(table);
-    }
-  }
-  std::erase_if(updates, [](const EdgeUpdate& update) { return update.tables.size() < 2; });
-  return updates;
+    const std::span<const int> own = holders[variable];
+    if (own.size() > 1) updates.push_back({{variable}, {own.begin(), own.end()}});
+  };
+  return parallel_collect<EdgeUpdate>(static_cast<int>(tables.domains().size()), kGrain,
+                                      add_update);
 }
 
 }  // namespace costshift

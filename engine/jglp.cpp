@@ -28,16 +28,16 @@ void hand_over_message(const MiniBuckets& buckets, int child, int parent, TableS
 
 void match_bucket(const MiniBuckets& buckets, int variable, TableSet& clusters, Scratch& scratch,
                   const Stop& stop) {
-  std::vector<Projection> projections;
+  const int first = buckets.first_of(variable);
+  std::vector<Projection> projections(buckets.end_of(variable) - first);
   const MomentShifts shifts = match_moments(
       buckets, variable, clusters, scratch, stop, [&](int node, const Scope& common, double* out) {
-        projections.emplace_back(clusters.scope(node), common, clusters.domains());
-        max_marginal(projections.back(), clusters.scores(node).data(), out, &stop);
+        projections[node - first] = {clusters.scope(node), common, clusters.domains()};
+        max_marginal(projections[node - first], clusters.scores(node).data(), out, &stop);
       });
-  for (int node = shifts.first_node; node < buckets.end_of(variable); ++node) {
-    add(projections[node - shifts.first_node], clusters.scores(node).data(), shifts.of(node),
-        &stop);
-  }
+  for_each_mini_bucket(buckets, variable, [&](int node) {
+    add(projections[node - first], clusters.scores(node).data(), shifts.of(node), &stop);
+  });
 }
 
 }  // namespace
@@ -47,6 +47,7 @@ std::shared_ptr<TableSet> fill_clusters(const MiniBuckets& buckets, const TableS
   std::vector<Scope> scopes(buckets.count());
   for (int node = 0; node < buckets.count(); ++node) scopes[node] = buckets[node].scope;
   auto clusters = std::make_shared<TableSet>(tables, std::move(scopes));
+  clusters->fetch_pages(stop);
   parallel_for(buckets.count(), [&](int node) {
     if (stop.requested()) return;
     std::vector<Operand> operands;
@@ -68,11 +69,11 @@ void pass_forward(const MiniBuckets& buckets, TableSet& clusters, const Stop& st
   Scratch scratch;
   // A parent pulls from its children, so no two buckets that run at once touch the same cluster.
   effort += for_each_bucket(buckets, stop, [&](int variable) {
-    for (int node = buckets.first_of(variable); node < buckets.end_of(variable); ++node) {
+    for_each_mini_bucket(buckets, variable, [&](int node) {
       for (const int child : buckets[node].children) {
         hand_over_message(buckets, child, node, clusters, scratch, stop);
       }
-    }
+    });
     if (buckets.is_split(variable)) match_bucket(buckets, variable, clusters, scratch, stop);
   });
   double maxima = 0;

@@ -13,6 +13,7 @@ MiniBucketHeuristic eliminate(const MiniBuckets& buckets, std::shared_ptr<const 
   std::vector<Scope> scopes(buckets.count());
   for (int node = 0; node < buckets.count(); ++node) scopes[node] = buckets[node].message_scope();
   auto messages = std::make_shared<TableSet>(*tables, std::move(scopes));
+  messages->fetch_pages(stop);
   Eliminator eliminator(buckets, *tables, matching, combine, stop);
   for (int node = 0; node < buckets.count(); ++node) {
     eliminator.messages[node] = messages->scores(node).data();

@@ -6,6 +6,7 @@
 // value. The shifts sum to zero, so the bucket as a whole is unchanged and the pass bounds as MBE
 // does, usually more tightly.
 
+#include "engine/bucket_pass.h"
 #include "engine/edge_update.h"
 #include "engine/scratch.h"
 #include "graph/mini_buckets.h"
@@ -24,7 +25,7 @@ struct MomentShifts {
 };
 
 /// `max_marginal(node, scope, out)` computes a mini-bucket's marginal, whether from a cluster or
-/// from tables that are never summed.
+/// from tables that are never summed. Calls for different nodes may run at once.
 template <typename MaxMarginal>
 MomentShifts match_moments(const MiniBuckets& buckets, int variable, const TableSet& tables,
                            Scratch& scratch, const Stop& stop, const MaxMarginal& max_marginal) {
@@ -32,9 +33,8 @@ MomentShifts match_moments(const MiniBuckets& buckets, int variable, const Table
   const int count = buckets.end_of(variable) - shifts.first_node;
   shifts.size = static_cast<std::size_t>(entry_count(shifts.scope, tables.domains()));
   shifts.entries = scratch.room_for(count * shifts.size);
-  for (int node = shifts.first_node; node < buckets.end_of(variable); ++node) {
-    max_marginal(node, shifts.scope, shifts.of(node));
-  }
+  for_each_mini_bucket(buckets, variable,
+                       [&](int node) { max_marginal(node, shifts.scope, shifts.of(node)); });
   if (!stop.requested())
     to_averaging_shifts(shifts.entries, count, shifts.size, 1, tables.quantum());
   return shifts;

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "graph/table_set.h"
 
 namespace costshift {
@@ -23,7 +21,7 @@ class Momentum {
  private:
   TableSet& tables_;
   /// The entries after the last step, and as the extrapolation then left them.
-  std::vector<double> stepped_, extrapolated_;
+  Buffer stepped_, extrapolated_;
 };
 
 }  // namespace costshift

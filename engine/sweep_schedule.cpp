@@ -1,174 +1,153 @@
 #include "engine/sweep_schedule.h"
 
 #include <algorithm>
-#include <boost/graph/adjacency_list.hpp>
-#include <boost/graph/sequential_vertex_coloring.hpp>
-#include <boost/range/iterator_range.hpp>
-#include <map>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstdint>
 #include <numeric>
 #include <utility>
 
 namespace costshift {
 namespace {
 
-using ConflictGraph = boost::adjacency_list<boost::setS, boost::vecS, boost::undirectedS>;
-
 constexpr double kCallEntries = 64;  // what a visit to a table costs beyond its entries
 // A directed sweep carries costs far only within a region, so its regions are the larger.
-constexpr double kDirectedRegionEntries = 1 << 17;
+constexpr double kDirectedRegionEntries = 1 << 16;
 constexpr double kRegionEntries = 1 << 15;
-constexpr double kMostRegions = 1024;
+constexpr double kMostRegions = 256;
+constexpr double kBorderBatchesPerRegion = 4;
+constexpr int kColours = 64;
+
+struct Regions {
+  std::vector<int> of_table;
+  int count = 1;
+  double entries_each = 0;
+};
+
+double visit_entries(const TableSet& tables, int table) {
+  return static_cast<double>(tables.scores(table).size()) + kCallEntries;
+}
 
 /// Variables are in pseudo-tree order, so tables that end in nearby variables are near each other.
-std::vector<int> assign_regions(const TableSet& tables, const std::vector<EdgeUpdate>& updates,
-                                double region_entries) {
+Regions cut_regions(const TableSet& tables, const std::vector<EdgeUpdate>& updates) {
   std::vector<double> loads(tables.count(), 0);
+  bool has_only_pairs = true;  // whose order a directed sweep relies on
   for (const EdgeUpdate& update : updates) {
-    for (const int table : update.tables)
-      loads[table] += tables.scores(table).size() + kCallEntries;
+    has_only_pairs = has_only_pairs && update.tables.size() == 2;
+    for (const int table : update.tables) loads[table] += visit_entries(tables, table);
   }
-  const double total = std::accumulate(loads.begin(), loads.end(), 1.0);
-  const double count = std::clamp(std::floor(total / region_entries / 2) * 2, 1.0, kMostRegions);
+  // By variable: the load of the tables that end in a later one.
+  std::vector<double> before(tables.domains().size(), 0);
+  for (int table = 0; table < tables.count(); ++table) {
+    before[tables.scope(table).back()] += loads[table];
+  }
+  const double total = std::accumulate(before.begin(), before.end(), 1.0);
+  std::exclusive_scan(before.rbegin(), before.rend(), before.rbegin(), 0.0);
 
-  std::vector<int> sequence(tables.count());
-  std::iota(sequence.begin(), sequence.end(), 0);
-  std::stable_sort(sequence.begin(), sequence.end(),
-                   [&](int a, int b) { return tables.scope(a).back() > tables.scope(b).back(); });
-  std::vector<int> regions(tables.count());
-  double before = 0;
-  for (const int table : sequence) {
-    regions[table] = static_cast<int>(before / total * count);
-    before += loads[table];
+  const double least = has_only_pairs ? kDirectedRegionEntries : kRegionEntries;
+  const double count = std::clamp(std::floor(total / least / 2) * 2, 1.0, kMostRegions);
+  Regions regions{std::vector<int>(tables.count()), static_cast<int>(count), total / count};
+  for (int table = 0; table < tables.count(); ++table) {
+    double& start = before[tables.scope(table).back()];
+    regions.of_table[table] = static_cast<int>(start / total * count);
+    start += loads[table];
   }
   return regions;
 }
 
-std::vector<std::vector<int>> group_updates(const std::vector<EdgeUpdate>& updates,
-                                            const std::vector<int>& regions) {
-  // Keyed by the distance between regions first, so that the inner batches lead.
-  std::map<std::pair<int, int>, std::vector<int>> groups;
-  for (int update = 0; update < updates.size(); ++update) {
-    const auto [low, high] =
-        std::minmax_element(updates[update].tables.begin(), updates[update].tables.end(),
-                            [&](int a, int b) { return regions[a] < regions[b]; });
-    groups[{regions[*high] - regions[*low], regions[*low]}].push_back(update);
-  }
-  // Borders with little work share a batch with others from the same region.
-  std::vector<std::vector<int>> batches;
-  std::map<int, std::size_t> small_batches;
-  for (auto& [key, group] : groups) {
-    const std::size_t batch = key.first <= 1
-                                  ? batches.size()
-                                  : small_batches.emplace(key.second, batches.size()).first->second;
-    if (batch == batches.size()) batches.emplace_back();
-    batches[batch].insert(batches[batch].end(), group.begin(), group.end());
-  }
-  return batches;
-}
-
-ConflictGraph find_conflicts(const std::vector<std::vector<int>>& batches,
-                             const std::vector<EdgeUpdate>& updates, int table_count) {
-  ConflictGraph conflicts(batches.size());
-  std::vector<std::vector<int>> users(table_count);
-  for (int batch = 0; batch < batches.size(); ++batch) {
-    for (const int update : batches[batch]) {
-      for (const int table : updates[update].tables) {
-        if (!users[table].empty() && users[table].back() == batch) continue;
-        for (const int other : users[table]) boost::add_edge(other, batch, conflicts);
-        users[table].push_back(batch);
-      }
-    }
-  }
-  return conflicts;
-}
-
-/// Where regions have more border than inside, as in proteins: batches of updates of one colour,
-/// which share no table.
-std::vector<std::vector<int>> group_by_colour(const TableSet& tables,
+/// Updates of one colour share no table, except that the last colour takes all that fit no other.
+std::array<std::vector<int>, kColours> colour(const std::vector<int>& chosen,
                                               const std::vector<EdgeUpdate>& updates,
-                                              double batch_work) {
-  std::vector<std::vector<int>> colours_at(tables.count());
-  std::vector<int> last_barred;  // by colour: the last update that could not take it
-  std::vector<std::pair<std::size_t, double>> open;  // by colour: its latest batch, and its work
-  std::vector<std::vector<int>> batches;
+                                              int table_count) {
+  std::array<std::vector<int>, kColours> by_colour;
+  std::vector<std::uint64_t> colours_at(table_count, 0);
+  for (const int update : chosen) {
+    std::uint64_t taken = 0;
+    for (const int table : updates[update].tables) taken |= colours_at[table];
+    const int own = std::min(std::countr_one(taken), kColours - 1);
+    for (const int table : updates[update].tables) colours_at[table] |= std::uint64_t{1} << own;
+    by_colour[own].push_back(update);
+  }
+  return by_colour;
+}
+
+std::vector<std::vector<int>> make_batches(const TableSet& tables,
+                                           const std::vector<EdgeUpdate>& updates) {
+  const Regions regions = cut_regions(tables, updates);
+  std::vector<std::vector<int>> batches(regions.count);
+  std::vector<int> crossing;
   for (int update = 0; update < updates.size(); ++update) {
-    for (const int table : updates[update].tables) {
-      for (const int colour : colours_at[table]) last_barred[colour] = update;
-    }
-    int colour = 0;
-    while (colour < last_barred.size() && last_barred[colour] == update) ++colour;
-    if (colour == last_barred.size()) {
-      last_barred.push_back(update);
-      open.emplace_back(0, batch_work);
-    }
-    auto& [batch, work] = open[colour];
-    if (work >= batch_work) {
-      open[colour] = {batches.size(), 0};
-      batches.emplace_back();
-    }
-    batches[batch].push_back(update);
-    for (const int table : updates[update].tables) {
-      colours_at[table].push_back(colour);
-      work += tables.scores(table).size() + kCallEntries;
+    const std::vector<int>& own = updates[update].tables;
+    const int region = regions.of_table[own[0]];
+    const bool is_inside =
+        std::ranges::all_of(own, [&](int table) { return regions.of_table[table] == region; });
+    (is_inside ? batches[region] : crossing).push_back(update);
+  }
+  std::erase_if(batches, [](const std::vector<int>& batch) { return batch.empty(); });
+
+  const double full = regions.entries_each / kBorderBatchesPerRegion;
+  double filled = full;
+  for (const std::vector<int>& alike : colour(crossing, updates, tables.count())) {
+    // A batch of two colours would wait for the one and hold up the other.
+    if (filled > full / kBorderBatchesPerRegion) filled = full;
+    for (const int update : alike) {
+      if (filled >= full) {
+        batches.emplace_back();
+        filled = 0;
+      }
+      batches.back().push_back(update);
+      for (const int table : updates[update].tables) filled += visit_entries(tables, table);
     }
   }
   return batches;
-}
-
-SweepSchedule order_batches(const TableSet& tables, const std::vector<EdgeUpdate>& updates,
-                            std::vector<std::vector<int>> batches) {
-  const ConflictGraph conflicts = find_conflicts(batches, updates, tables.count());
-  std::vector<std::size_t> colours(batches.size());
-  if (!batches.empty()) boost::sequential_vertex_coloring(conflicts, colours.data());
-
-  std::vector<int> sequence(batches.size());
-  std::iota(sequence.begin(), sequence.end(), 0);
-  std::stable_sort(sequence.begin(), sequence.end(),
-                   [&](int a, int b) { return colours[a] < colours[b]; });
-  SweepSchedule schedule;
-  std::vector<int> task_of(batches.size());
-  for (const int batch : sequence) {
-    task_of[batch] = static_cast<int>(schedule.tasks.size());
-    TaskGraph::Task& task = schedule.tasks.emplace_back();
-    for (const auto other :
-         boost::make_iterator_range(boost::adjacent_vertices(batch, conflicts))) {
-      if (colours[other] < colours[batch]) task.after.push_back(task_of[other]);
-    }
-    for (const int update : batches[batch]) {
-      for (const int table : updates[update].tables) task.add_table(tables.scores(table).size());
-    }
-    schedule.batches.push_back(std::move(batches[batch]));
-  }
-  return schedule;
 }
 
 }  // namespace
 
 SweepSchedule schedule_sweep(const TableSet& tables, const std::vector<EdgeUpdate>& updates) {
-  constexpr double kEnoughParallelism = 12;
-  constexpr double kLeastWork = 1 << 18;
-  constexpr double kLeastBatchWork = 1 << 14;
-  constexpr double kMostBatches = 256;
-  double work = 0;
-  bool has_only_pairs = true;  // whose order a directed sweep relies on
-  for (const EdgeUpdate& update : updates) {
-    has_only_pairs = has_only_pairs && update.tables.size() == 2;
-    for (const int table : update.tables) work += tables.scores(table).size() + kCallEntries;
+  constexpr int kNone = -1;
+  SweepSchedule schedule{make_batches(tables, updates), {}, {}};
+  const int count = static_cast<int>(schedule.batches.size());
+  schedule.tasks.resize(count);
+  schedule.after_last_sweep.resize(count);
+  std::vector<int> last_users(tables.count(), kNone);
+  std::vector<int> last_waiters(count, kNone);  // so that each wait is listed once
+  std::vector<std::pair<int, int>> first_uses;
+  for (int task = 0; task < count; ++task) {
+    for (const int update : schedule.batches[task]) {
+      for (const int table : updates[update].tables) {
+        schedule.tasks[task].add_table(static_cast<double>(tables.scores(table).size()));
+        const int earlier = std::exchange(last_users[table], task);
+        if (earlier == kNone) {
+          first_uses.emplace_back(task, table);
+        } else if (earlier != task && std::exchange(last_waiters[earlier], task) != task) {
+          schedule.tasks[task].after.push_back(earlier);
+        }
+      }
+    }
   }
-  SweepSchedule by_region = order_batches(
-      tables, updates,
-      group_updates(updates,
-                    assign_regions(tables, updates,
-                                   has_only_pairs ? kDirectedRegionEntries : kRegionEntries)));
-  const Effort effort = effort_of(by_region.tasks);
-  if (has_only_pairs || work < kLeastWork ||
-      effort.work >= kEnoughParallelism * effort.critical_path)
-    return by_region;
-  SweepSchedule by_colour = order_batches(
-      tables, updates,
-      group_by_colour(tables, updates, std::max(kLeastBatchWork, work / kMostBatches)));
-  return effort_of(by_colour.tasks).critical_path < effort.critical_path ? std::move(by_colour)
-                                                                         : std::move(by_region);
+  std::ranges::fill(last_waiters, kNone);
+  for (const auto& [task, table] : first_uses) {
+    if (std::exchange(last_waiters[last_users[table]], task) == task) continue;
+    schedule.after_last_sweep[task].push_back(last_users[table]);
+  }
+  return schedule;
+}
+
+std::vector<TaskGraph::Task> SweepSchedule::repeated(int sweeps) const {
+  const int count = static_cast<int>(tasks.size());
+  std::vector<TaskGraph::Task> all;
+  all.reserve(tasks.size() * sweeps);
+  for (int first = 0; first < count * sweeps; first += count) {
+    for (int task = 0; task < count; ++task) {
+      std::vector<int>& after = all.emplace_back(tasks[task]).after;
+      for (int& earlier : after) earlier += first;
+      if (first == 0) continue;
+      for (const int earlier : after_last_sweep[task]) after.push_back(first - count + earlier);
+    }
+  }
+  return all;
 }
 
 }  // namespace costshift

@@ -8,15 +8,20 @@
 
 namespace costshift {
 
-/// Matches grouped into tasks, and the order that tasks which share a table must keep.
+/// Updates grouped into tasks, and the order that tasks which share a table must keep.
 struct SweepSchedule {
   std::vector<std::vector<int>> batches;
   std::vector<TaskGraph::Task> tasks;
+  /// By task: those of the sweep before that it must wait for.
+  std::vector<std::vector<int>> after_last_sweep;
+
+  /// The tasks of this many sweeps, one sweep after another.
+  std::vector<TaskGraph::Task> repeated(int sweeps) const;
 };
 
-/// Cuts the tables into regions of similar work. The updates inside a region form one batch, and
-/// those across each border another. Colouring the graph of batches that share a table orders them
-/// with short chains. Nothing here depends on the thread count, so neither do the results.
+/// Cuts the tables into regions of similar work. The updates inside a region form one batch. Those
+/// across borders follow by colour, so that few wait for each other. Nothing here depends on the
+/// thread count, so neither do the results.
 SweepSchedule schedule_sweep(const TableSet& tables, const std::vector<EdgeUpdate>& updates);
 
 }  // namespace costshift

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/container/flat_map.hpp>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 #include "engine/beliefs.h"
@@ -12,65 +14,97 @@
 #include "platform/parallel.h"
 
 namespace costshift {
+namespace {
+
+/// Equal for two tiny tables exactly if they project alike; none for a larger table.
+std::optional<std::uint64_t> tiny_shape(const Scope& scope, const Scope& separator,
+                                        const std::vector<int>& domains) {
+  if (entry_count(scope, domains) > kernels::kTinySize) return std::nullopt;
+  std::uint64_t shape = kernels::axes_of(scope, separator);
+  for (const int variable : scope) shape = shape << 8 | domains[variable];
+  return shape << 8 | scope.size();
+}
+
+}  // namespace
 
 Sweeper::Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop)
-    : tables_(tables), scratch_(std::make_unique<Scratch>()), stop_(stop) {
-  SweepSchedule schedule = schedule_sweep(tables, updates);
-  constexpr int kNever = -1;
-  std::vector<int> first(tables.count(), kNever);
-  std::vector<int> last(tables.count(), kNever);
-  std::size_t member_count = 0;
-  for (int update = 0; update < updates.size(); ++update) {
-    member_count += updates[update].tables.size();
-    for (const int table : updates[update].tables) {
-      if (first[table] == kNever) first[table] = update;
-      last[table] = update;
-    }
-  }
-  members_.reserve(member_count);
-  for (const std::vector<int>& batch : schedule.batches) {
-    for (const int update : batch) {
-      stop.throw_if_requested();
+    : tables_(tables),
+      is_active_(tables.count()),
+      scratch_(std::make_unique<Scratch>()),
+      stop_(stop) {
+  SweepSchedule schedule;
+  std::vector<Uses> uses(tables.count());
+  const auto find_uses = [&] {
+    for (int update = 0; update < updates.size(); ++update) {
       for (const int table : updates[update].tables) {
-        members_.push_back({tables.scores(table).data(),
-                            {tables.scope(table), updates[update].separator, tables.domains()},
-                            first[table] == update,
-                            last[table] == update});
+        if (uses[table].first < 0) uses[table].first = update;
+        uses[table].last = update;
       }
-      update_starts_.push_back(members_.size());
     }
-    task_starts_.push_back(update_starts_.size() - 1);
-  }
-  for (int table = 0; table < tables.count(); ++table) {
-    stop.throw_if_requested();
-    if (first[table] != kNever) {
-      active_.push_back(table);
-    } else {
-      inactive_maxima_ += max_entry(tables.scores(table));
+    for (int table = 0; table < tables.count(); ++table) {
+      stop.throw_if_requested();
+      is_active_[table] = uses[table].first >= 0;
+      if (!is_active_[table]) inactive_maxima_ += max_entry(tables.scores(table));
     }
-  }
+    active_tables_ = static_cast<int>(std::count(is_active_.begin(), is_active_.end(), true));
+  };
+  parallel_invoke({[&] { schedule = schedule_sweep(tables, updates); }, find_uses});
   effort_ = effort_of(schedule.tasks);
-  graph_ = std::make_unique<TaskGraph>(repeated(schedule.tasks, kOverlapping));
+
+  batches_.resize(schedule.batches.size());
+  const auto make_batches = [&] {
+    parallel_for(static_cast<int>(batches_.size()), [&](int batch) {
+      batches_[batch] = make_batch(schedule.batches[batch], updates, uses);
+    });
+  };
+  parallel_invoke({[&] { graph_ = std::make_unique<TaskGraph>(schedule.repeated(kOverlapping)); },
+                   make_batches});
 }
 
 Sweeper::~Sweeper() = default;
 
+Sweeper::Batch Sweeper::make_batch(const std::vector<int>& chosen,
+                                   const std::vector<EdgeUpdate>& updates,
+                                   const std::vector<Uses>& uses) const {
+  Batch batch;
+  batch.starts.reserve(chosen.size() + 1);
+  for (const int update : chosen) {
+    batch.starts.push_back(batch.starts.back() + updates[update].tables.size());
+  }
+  batch.members.reserve(batch.starts.back());
+  boost::container::flat_map<std::uint64_t, const Projection*> by_shape;
+  for (const int update : chosen) {
+    stop_.throw_if_requested();
+    const Scope& separator = updates[update].separator;
+    for (const int table : updates[update].tables) {
+      const Scope& scope = tables_.scope(table);
+      const std::optional<std::uint64_t> shape = tiny_shape(scope, separator, tables_.domains());
+      const Projection* unshared = nullptr;
+      const Projection*& projection = shape ? by_shape[*shape] : unshared;
+      if (projection == nullptr)
+        projection = &batch.projections.emplace_back(scope, separator, tables_.domains());
+      batch.members.push_back({tables_.scores(table).data(), projection,
+                               uses[table].first == update, uses[table].last == update});
+    }
+  }
+  return batch;
+}
+
+void Sweeper::sweep_batch(const Batch& batch, const SweepRule& rule) const {
+  const std::size_t count = batch.starts.size() - 1;
+  const Member* const members = batch.members.data();
+  for (std::size_t step = 0; step < count && !stop_.requested(); ++step) {
+    const std::size_t index = rule.direction == Direction::kBackward ? count - 1 - step : step;
+    apply({members + batch.starts[index], members + batch.starts[index + 1]}, rule);
+  }
+}
+
 void Sweeper::overlap_sweeps(std::span<const SweepRule> rules) {
   const Assignment probe = kAudit ? decode(tables_, stop_) : Assignment();
   const double probe_score = kAudit ? tables_.score(probe) : 0;
-  const std::size_t tasks_per_sweep = task_starts_.size() - 1;
-  graph_->run([&](int number) {
-    if (number / tasks_per_sweep >= rules.size()) return;
-    const SweepRule& rule = rules[number / tasks_per_sweep];
-    const std::size_t task = number % tasks_per_sweep;
-    const std::size_t first = task_starts_[task];
-    const std::size_t count = task_starts_[task + 1] - first;
-    for (std::size_t step = 0; step < count && !stop_.requested(); ++step) {
-      const std::size_t index =
-          first + (rule.direction == Direction::kBackward ? count - 1 - step : step);
-      apply({members_.data() + update_starts_[index], members_.data() + update_starts_[index + 1]},
-            rule);
-    }
+  graph_->run([&](int task) {
+    const std::size_t sweep = task / batches_.size();
+    if (sweep < rules.size()) sweep_batch(batches_[task % batches_.size()], rules[sweep]);
   });
   stop_.throw_if_requested();
   check(!kAudit || is_same_score(tables_.score(probe), probe_score, tables_.constant()),
@@ -80,24 +114,24 @@ void Sweeper::overlap_sweeps(std::span<const SweepRule> rules) {
 void Sweeper::apply(std::span<const Member> members, const SweepRule& rule) const {
   // Tiny updates are many, and finding the thread's scratch would be a good part of their cost.
   std::array<double, 256> small;
-  const std::size_t size = members[0].projection.sub_size();
+  const std::size_t size = members[0].projection->sub_size();
   const std::size_t entries = members.size() * size;
   double* const marginals = entries <= small.size() ? small.data() : scratch_->room_for(entries);
   double* marginal = marginals;
   for (const Member& member : members) {
-    soft_marginal(member.projection, member.scores, rule.temperature, marginal, &stop_);
+    soft_marginal(*member.projection, member.scores, rule.temperature, marginal, &stop_);
     marginal += size;
   }
   to_member_shifts(members, rule, marginals);
   // Backwards: the table read last is the likeliest to be in the cache.
   for (auto member = members.rbegin(); member != members.rend(); ++member) {
-    add(member->projection, member->scores, marginal -= size, &stop_);
+    add(*member->projection, member->scores, marginal -= size, &stop_);
   }
 }
 
 void Sweeper::to_member_shifts(std::span<const Member> members, const SweepRule& rule,
                                double* marginals) const {
-  const std::size_t size = members[0].projection.sub_size();
+  const std::size_t size = members[0].projection->sub_size();
   const auto is_done = [&](const Member& member) {
     return rule.direction == Direction::kForward ? member.is_last : member.is_first;
   };
@@ -111,16 +145,11 @@ void Sweeper::to_member_shifts(std::span<const Member> members, const SweepRule&
 }
 
 double Sweeper::bound() const {
-  constexpr double kTaskEntries = 1 << 16;
-  const double average = 16 + tables_.entries() / (tables_.count() + 1.0);
-  const auto grain = static_cast<std::size_t>(1 + kTaskEntries / average);
-  // Fixed groups, added in order, give the same bits on any number of threads.
-  std::vector<double> sums(active_.size() / grain + 1, 0);
-  parallel_for(static_cast<int>(sums.size()), [&](int group) {
+  std::vector<double> sums(tables_.group_count());
+  tables_.for_groups([&](int group, int first, int end) {
     double sum = 0;
-    const std::size_t end = std::min(active_.size(), (group + 1) * grain);
-    for (std::size_t at = group * grain; at < end && !stop_.requested(); ++at) {
-      sum += max_entry(tables_.scores(active_[at]));
+    for (int table = first; table < end && !stop_.requested(); ++table) {
+      if (is_active_[table]) sum += max_entry(tables_.scores(table));
     }
     sums[group] = sum;
   });
@@ -133,7 +162,7 @@ double sweeper_bytes(const TableSet& tables, const std::vector<EdgeUpdate>& upda
   double largest_marginals = 0;
   for (const EdgeUpdate& update : updates) {
     bytes +=
-        3 * sizeof(EdgeUpdate) + update.tables.size() * (sizeof(Projection) + 2 * sizeof(double*));
+        3 * sizeof(EdgeUpdate) + update.tables.size() * (sizeof(Projection) + 3 * sizeof(double*));
     largest_marginals = std::max(
         largest_marginals, update.tables.size() * entry_count(update.separator, tables.domains()));
   }

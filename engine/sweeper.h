@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <deque>
 #include <memory>
 #include <vector>
 
@@ -45,29 +47,42 @@ class Sweeper {
   double bound() const;
 
   TableSet& tables() const { return tables_; }
-  /// How many tables take part in a update.
-  int active_tables() const { return static_cast<int>(active_.size()); }
+  /// How many tables take part in an update.
+  int active_tables() const { return active_tables_; }
   Effort effort_per_sweep() const { return effort_; }
 
  private:
   struct Member {
     double* scores;
-    Projection projection;
+    const Projection* projection;
     /// Whether no earlier, or no later, update holds this table.
     bool is_first, is_last;
   };
+  /// The updates of one task.
+  struct Batch {
+    std::vector<Member> members;
+    /// Where each update's members start.
+    std::vector<std::uint32_t> starts{0};
+    /// Tiny tables come in few shapes, and share these, which would be most of what a sweep reads.
+    std::deque<Projection> projections;
+  };
+  /// The first and the last update that hold a table.
+  struct Uses {
+    int first = -1, last = -1;
+  };
 
+  Batch make_batch(const std::vector<int>& chosen, const std::vector<EdgeUpdate>& updates,
+                   const std::vector<Uses>& uses) const;
+  void sweep_batch(const Batch& batch, const SweepRule& rule) const;
   void apply(std::span<const Member> members, const SweepRule& rule) const;
   void to_member_shifts(std::span<const Member> members, const SweepRule& rule,
                         double* marginals) const;
 
   TableSet& tables_;
-  std::vector<int> active_;
+  std::vector<bool> is_active_;
+  int active_tables_ = 0;
   double inactive_maxima_ = 0;
-  /// In the order of the schedule: where each update's members start, and each task's updates.
-  std::vector<Member> members_;
-  std::vector<std::size_t> update_starts_{0};
-  std::vector<std::size_t> task_starts_{0};
+  std::vector<Batch> batches_;
   Effort effort_;
   std::unique_ptr<TaskGraph> graph_;
   std::unique_ptr<Scratch> scratch_;

@@ -49,21 +49,6 @@ Effort effort_of(const std::vector<TaskGraph::Task>& tasks) {
   return effort;
 }
 
-std::vector<TaskGraph::Task> repeated(const std::vector<TaskGraph::Task>& tasks, int times) {
-  const int count = static_cast<int>(tasks.size());
-  std::vector<TaskGraph::Task> all(tasks.size() * times);
-  for (int number = 0; number < all.size(); ++number) {
-    const int first = number - number % count;
-    all[number].effort = tasks[number - first].effort;
-    if (first > 0) all[number].after.push_back(number - count);
-    for (const int earlier : tasks[number - first].after) {
-      all[number].after.push_back(first + earlier);
-      if (number + count < all.size()) all[first + count + earlier].after.push_back(number);
-    }
-  }
-  return all;
-}
-
 TaskGraph::TaskGraph(std::vector<Task> tasks)
     : count_(static_cast<int>(tasks.size())), effort_(effort_of(tasks)) {
   if (effort_.critical_path == effort_.work || count_ < 2 || concurrency() == 1) return;

@@ -45,10 +45,6 @@ class TaskGraph {
   std::unique_ptr<Flow> flow_;
 };
 
-/// The tasks again and again. One that had to wait for another also keeps that one's next run
-/// waiting, as does its own last run.
-std::vector<TaskGraph::Task> repeated(const std::vector<TaskGraph::Task>& tasks, int times);
-
 /// Of running each task once.
 Effort effort_of(const std::vector<TaskGraph::Task>& tasks);
 

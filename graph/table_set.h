@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -33,6 +34,17 @@ class TableSet {
   void add_constant(double amount) { constant_ += amount; }
   double quantum() const { return quantum_; }
 
+  /// Before the tables are filled; see `Buffer::fetch_pages`.
+  void fetch_pages(const Stop& stop) { storage_.fetch_pages(stop); }
+
+  /// Runs of tables that are each worth a task. They do not depend on the threads, so neither does
+  /// a sum that is taken group by group.
+  int group_count() const { return static_cast<int>(group_starts_.size()) - 1; }
+  /// Calls body(group, first table, end table) for each, on all threads.
+  void for_groups(const std::function<void(int, int, int)>& body) const;
+  /// Where a table starts among the `entries`.
+  std::size_t start(int table) const { return ranges_[table].start; }
+
   /// Into the problem that it was made from.
   void copy_to(Problem& problem) const;
   double score(const Assignment& assignment) const;
@@ -47,11 +59,13 @@ class TableSet {
     std::size_t start, size;
   };
 
-  void allocate();
+  /// `size_of(table)` gives its entries.
+  void allocate(const std::function<std::size_t(int)>& size_of);
 
   std::vector<int> domains_;
   std::vector<Scope> scopes_;
   std::vector<Range> ranges_;
+  std::vector<int> group_starts_;
   Buffer storage_;
   double constant_;
   double quantum_;

@@ -46,7 +46,7 @@ int concurrency() {
 void parallel_ranges(std::size_t count, std::size_t grain,
                      const std::function<void(std::size_t, std::size_t)>& body) {
   constexpr std::size_t kRangesPerThread = 8;
-  if (count <= grain || concurrency() == 1) return body(0, count);
+  if (count <= std::max<std::size_t>(grain, 1) || concurrency() == 1) return body(0, count);
   using Range = tbb::blocked_range<std::size_t>;
   const Range all(0, count,
                   std::max({grain, count / (kRangesPerThread * concurrency()), std::size_t{1}}));
@@ -67,6 +67,10 @@ void parallel_for(int count, const std::function<void(int)>& body, std::size_t g
   parallel_ranges(count, grain, [&](std::size_t begin, std::size_t end) {
     for (std::size_t index = begin; index < end; ++index) body(static_cast<int>(index));
   });
+}
+
+void parallel_invoke(std::initializer_list<std::function<void()>> bodies) {
+  parallel_for(static_cast<int>(bodies.size()), [&](int index) { bodies.begin()[index](); });
 }
 
 void run_concurrently(int count, const std::function<void(int)>& body) {

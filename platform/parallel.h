@@ -4,9 +4,13 @@
 // for a loop runs no unrelated task meanwhile, and cancelling the caller's task group cancels none
 // of this: only a Stop may leave work half done.
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
+#include <initializer_list>
+#include <iterator>
 #include <memory>
+#include <vector>
 
 namespace costshift {
 
@@ -20,8 +24,36 @@ void parallel_ranges(std::size_t count, std::size_t grain,
 /// Calls body(index) for each index in [0, count).
 void parallel_for(int count, const std::function<void(int)>& body, std::size_t grain = 1);
 
-/// The same for a few long tasks that have loops of their own. Unlike the others, a thread that
-/// waits for these takes any task meanwhile, and so helps those that are not done.
+/// Calls each of a few functions.
+void parallel_invoke(std::initializer_list<std::function<void()>> bodies);
+
+/// The lists that `make(index, list)` appends to for each index in [0, count), joined in order.
+template <class Item, class Make>
+std::vector<Item> parallel_collect(int count, int grain, const Make& make) {
+  std::vector<std::vector<Item>> pieces(count / grain + 1);
+  parallel_for(static_cast<int>(pieces.size()), [&](int piece) {
+    const int end = std::min(count, (piece + 1) * grain);
+    for (int index = piece * grain; index < end; ++index) make(index, pieces[piece]);
+  });
+  std::size_t size = 0;
+  for (const std::vector<Item>& piece : pieces) size += piece.size();
+  std::vector<Item> items;
+  items.reserve(size);
+  for (std::vector<Item>& piece : pieces) std::ranges::move(piece, std::back_inserter(items));
+  return items;
+}
+
+/// Frees what the items own on all threads: many small blocks take as long to free as to fill.
+template <class Item>
+void parallel_discard(std::vector<Item> items) {
+  constexpr std::size_t kGrain = 1024;
+  parallel_ranges(items.size(), kGrain, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t index = begin; index < end; ++index) items[index] = Item();
+  });
+}
+
+/// As `parallel_for`, for a few long tasks that have loops of their own. Unlike the others, a
+/// thread that waits for these takes any task meanwhile, and so helps those that are not done.
 void run_concurrently(int count, const std::function<void(int)>& body);
 
 /// Where tasks run. A seam: ThreadSanitizer cannot see into the system's TBB, so its tests run the

@@ -1,5 +1,7 @@
 #include "platform/task_record.h"
 
+#include <algorithm>
+#include <cmath>
 #include <ctime>
 #include <thread>
 #include <utility>
@@ -9,6 +11,8 @@ namespace costshift {
 struct Mark::Recording {
   std::mutex mutex;
   std::vector<Strand> strands;
+  /// What reading the clock adds to each strand, and would not to a run that is not recorded.
+  double clock_seconds = 0;
 };
 
 namespace {
@@ -27,6 +31,16 @@ double thread_seconds() {
   return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
 
+double seconds_to_read_clock() {
+  constexpr int kReadings = 32;
+  double least = INFINITY;
+  for (int reading = 0; reading < kReadings; ++reading) {
+    const double start = thread_seconds();
+    least = std::min(least, thread_seconds() - start);
+  }
+  return least;
+}
+
 void begin_strand(Mark::Recording* recording, std::span<const Mark> after) {
   if (recording == nullptr) return;
   open_strand = {recording, {}, 0};
@@ -37,7 +51,8 @@ void begin_strand(Mark::Recording* recording, std::span<const Mark> after) {
 Mark end_strand() {
   Mark::Recording* recording = std::exchange(open_strand.recording, nullptr);
   if (recording == nullptr) return {};
-  open_strand.strand.seconds = thread_seconds() - open_strand.start;
+  open_strand.strand.seconds =
+      std::max(0.0, thread_seconds() - open_strand.start - recording->clock_seconds);
   const std::lock_guard lock(recording->mutex);
   recording->strands.push_back(std::move(open_strand.strand));
   return {recording, static_cast<int>(recording->strands.size()) - 1};
@@ -52,6 +67,7 @@ struct StrandCloser {
 
 std::vector<Strand> record_strands(const std::function<void()>& work) {
   Mark::Recording recording;
+  recording.clock_seconds = seconds_to_read_clock();
   const StrandCloser closer;
   begin_strand(&recording, {});
   work();

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <string_view>
 
 #include "costshift/config.h"
@@ -34,6 +35,11 @@ const Parameter& find_parameter(std::string_view name) {
 }
 
 }  // namespace
+
+double Tuning::widening_at(double budget, int threads) const {
+  return std::clamp(threads * busy_budget / budget, 1.0,
+                    std::pow(std::max(1, threads / 2), widening));
+}
 
 double Tuning::sweep_work(const Problem& problem) const {
   double work = 1;

@@ -16,7 +16,9 @@
   ROW(first_budget,         1e7,   1,    1e15, "work of the first round, at least") \
   ROW(budget_per_table,     8000,  0,    1e9,  "work of the first round, per table") \
   ROW(budget_growth,        3,     1.1,  100,  "a round's budget over the last one's") \
-  ROW(sweep_scaling,        0.33,  0,    1,    "power of the threads by which the work of sweeps grows") \
+  ROW(threads_in_turn,      4,     0,    1e6,  "that any prover keeps busy; with no more, the provers take turns") \
+  ROW(busy_budget,          7.5e7, 0,    1e30, "per thread, of a round that leaves none idle") \
+  ROW(widening,             0.5,   0,    1,    "power of half the threads by which a smaller round's shares grow") \
   ROW(share_to_shift,       0.1,   0,    10,   "for FGLP") \
   ROW(share_to_order,       0.2,   0,    10,   "for finding rival orders") \
   ROW(share_to_tighten,     0.15,  1e-6, 10,   "for JGLP along each order") \
@@ -48,7 +50,6 @@
   ROW(budget_to_pursue,     2e8,   0,    1e30, "of the first round that tries it") \
   ROW(share_to_pursue,      0.15,  0,    100,  "at first") \
   ROW(most_to_pursue,       10,    0,    100,  "its share while it leads") \
-  ROW(threads_to_pursue,    4,     0,    1e6,  "that it keeps busy; with no more, it goes first while it leads") \
   ROW(pursuit_horizon,      15,    0,    1e30, "its end, or a prover's, is in sight within this many budgets") \
   ROW(pursuit_far_ahead,    0.1,   0,    1,    "its gap over JGLP's at which it is given more patience") \
   ROW(slow_turn,            0.3,   0,    10,   "a turn that closes less of the gap turns momentum on") \
@@ -104,6 +105,10 @@ struct Tuning {
 
   /// The defaults, but for the `changes`, each "NAME=VALUE". Throws OptionError.
   static Tuning with(const std::vector<std::string>& changes);
+
+  /// The factor on the shares of the stages that can use the threads which a round of this budget
+  /// would leave idle. Two threads have none to spare.
+  double widening_at(double budget, int threads) const;
 
   /// Of one sweep of FGLP.
   double sweep_work(const Problem& problem) const;

@@ -8,6 +8,9 @@
 #include <limits>
 #include <new>
 
+#include "platform/parallel.h"
+#include "platform/task_record.h"
+
 namespace costshift {
 namespace {
 
@@ -54,6 +57,18 @@ Buffer Buffer::zeroed(std::size_t entries) {
   Buffer buffer(entries);
   if (!is_mapped(entries)) std::fill_n(buffer.data(), entries, 0.0);
   return buffer;
+}
+
+void Buffer::fetch_pages(const Stop& stop) {
+  if (!is_mapped(size_) || concurrency() == 1) return;
+  constexpr std::size_t kPiece = kHugePage / sizeof(double);
+  const std::size_t page = sysconf(_SC_PAGESIZE) / sizeof(double);
+  parallel_for(static_cast<int>(round_up(size_, kPiece) / kPiece), [&](int piece) {
+    if (stop.requested()) return;
+    const std::size_t end = std::min(size_, (piece + 1) * kPiece);
+    for (std::size_t entry = piece * kPiece; entry < end; entry += page) data_[entry] = 0;
+    note_streamed(static_cast<double>(end - piece * kPiece) * sizeof(double));
+  });
 }
 
 Buffer::~Buffer() {

@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <utility>
 
+#include "platform/stop.h"
+
 namespace costshift {
 
 /// Storage for table entries, aligned to a cache line. A large buffer comes straight from the
@@ -28,6 +30,10 @@ class Buffer {
   }
 
   ~Buffer();
+
+  /// Has all threads fetch the pages of a large buffer that is still untouched. A page fault then
+  /// delays no chain of dependent tasks, and the pages spread over the threads' NUMA nodes.
+  void fetch_pages(const Stop& stop);
 
   double* data() { return data_; }
   const double* data() const { return data_; }

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstring>
 
 #include "tables/kernels.h"
 #include "tables/parallel.h"
@@ -17,11 +18,23 @@ namespace {
 template <class Fold>
 void fold_tiny(const std::uint8_t* sources, std::size_t size, std::size_t sub_size,
                const double* table, Fold fold, double* marginal) {
-  for (std::size_t i = 0; i < sub_size; ++i) marginal[i] = table[sources[i]];
-  for (std::size_t first = sub_size; first < size; first += sub_size) {
-    for (std::size_t i = 0; i < sub_size; ++i)
-      marginal[i] = fold(marginal[i], table[sources[first + i]]);
-  }
+  const auto fold_two = [&](std::size_t i, std::size_t j, std::size_t end, std::size_t step) {
+    const auto read = [&](std::size_t first) {
+      return Doubles{table[sources[first + i]], table[sources[first + j]]};
+    };
+    Doubles folded = read(0);
+    for (std::size_t first = step; first < end; first += step) folded = fold(folded, read(first));
+    // In one store, from which the processor can pass them on to the next vector load.
+    std::memcpy(marginal + i, &folded, (j - i + 1) * sizeof(double));
+  };
+  const auto fold_all = [&](std::size_t end, std::size_t step) {
+    for (std::size_t i = 0; i + 1 < step; i += 2) fold_two(i, i + 1, end, step);
+    if (step % 2 != 0) fold_two(step - 1, step - 1, end, step);
+  };
+  // Pairs and triangles of Booleans, with their loops unrolled.
+  if (size == 8 && sub_size == 4) return fold_all(8, 4);
+  if (size == 4 && sub_size == 2) return fold_all(4, 2);
+  fold_all(size, sub_size);
 }
 
 }  // namespace
@@ -78,7 +91,7 @@ void Projection::marginalise(const double* table, double temperature, double* ma
 void max_marginal(const Projection& projection, const double* table, double* marginal,
                   const Stop* stop) {
   if (projection.table_size_ <= kTinySize) {
-    const auto larger = [](double a, double b) { return std::max(a, b); };
+    const auto larger = [](Doubles a, Doubles b) { return a > b ? a : b; };
     fold_tiny(projection.sources_.data(), projection.table_size_, projection.sub_size_, table,
               larger, marginal);
   } else {
@@ -101,7 +114,19 @@ void soft_marginal(const Projection& projection, const double* table, double tem
 void add(const Projection& projection, double* table, const double* addend, const Stop* stop) {
   const std::size_t size = projection.table_size_;
   if (size <= kTinySize) {
-    for (std::size_t i = 0; i < size; ++i) table[i] += addend[projection.sub_index_[i]];
+    const std::uint8_t* const images = projection.sub_index_.data();
+    const auto add_all = [&](std::size_t end) {
+      std::size_t i = 0;
+      for (; i + 2 <= end; i += 2) {
+        const Doubles sum =
+            Doubles{table[i], table[i + 1]} + Doubles{addend[images[i]], addend[images[i + 1]]};
+        std::memcpy(table + i, &sum, sizeof sum);
+      }
+      if (i < end) table[i] += addend[images[i]];
+    };
+    if (size == 8) return add_all(8);
+    if (size == 4) return add_all(4);
+    add_all(size);
   } else if (projection.tiled_) {
     projection.tiled_->add(table, addend, stop);
   } else {

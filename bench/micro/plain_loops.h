@@ -75,7 +75,7 @@ inline void soft_marginal(Scope scope, Scope sub_scope, std::span<const int> dom
   const kernels::SmoothMax smooth_max(temperature);
   std::fill_n(marginal, table_size(sub_scope, domains), kImpossible);
   for_entries(scope, sub_scope, domains, [&](std::size_t i, std::size_t j) {
-    marginal[j] = smooth_max(marginal[j], table[i]);
+    marginal[j] = smooth_max(kernels::Doubles{marginal[j]}, kernels::Doubles{table[i]})[0];
   });
 }
 

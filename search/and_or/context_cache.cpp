@@ -60,9 +60,13 @@ std::optional<CacheEntry> ContextCache::entry_at(std::size_t slot,
 }
 
 void ContextCache::take_over(const ContextCache& other, const Stop& stop) {
-  constexpr std::size_t kGrain = 1 << 13;
+  constexpr std::size_t kGrain = 1 << 11;
   if (!is_on()) return;
-  // Sets keep their order as the cache grows, so each thread writes, and first touches, one range.
+  if (other.is_on()) {
+    directory_storage_.fetch_pages(stop);
+    slot_storage_.fetch_pages(stop);
+  }
+  // Sets keep their order as the cache grows, so each thread writes one range.
   parallel_ranges(other.slots(), kGrain, [&](std::size_t begin, std::size_t end) {
     for (std::size_t slot = begin; slot < end; ++slot) {
       if (slot % kGrain == 0 && stop.requested()) return;

@@ -14,7 +14,7 @@ constexpr double kWorkersPerThread = 64;  // those that wait keep theirs
 
 // Fresh pages cost as much as the search itself, so the cache grows only as it fills.
 constexpr double kCacheGrowth = 3;
-constexpr double kFirstCacheBytes = 1 << 15;
+constexpr double kFirstCacheBytesPerThread = 1 << 15;
 constexpr double kCrowdedLoad = 0.9;
 
 }  // namespace
@@ -38,7 +38,8 @@ Team::Team(const SearchSpace& space, const SearchSettings& settings, const Stop&
 
 void Team::grow_cache() {
   double bytes = most_cache_bytes_;
-  while (bytes > std::max(kCacheGrowth * kFirstCacheBytes, (kCacheGrowth + 1) * cache_.bytes())) {
+  const double first_bytes = kFirstCacheBytesPerThread * settings_.threads;
+  while (bytes > std::max(kCacheGrowth * first_bytes, (kCacheGrowth + 1) * cache_.bytes())) {
     bytes /= kCacheGrowth;
   }
   const std::lock_guard lock(growth_mutex_);

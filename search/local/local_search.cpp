@@ -7,6 +7,7 @@
 #include <cmath>
 #include <numeric>
 #include <optional>
+#include <span>
 #include <utility>
 
 #include "platform/parallel.h"
@@ -18,7 +19,7 @@ namespace {
 
 constexpr int kPopulation = 4;
 constexpr double kSliceWork = 4e6;
-constexpr double kLeastWorkPerClimber = 3e7;
+constexpr double kLeastWorkPerClimber = 1e7;
 /// An unfinished walk is looked at whenever it has done this many times the work of looking.
 constexpr int kWorkPerLook = 100;
 constexpr double kShareOfFreshStarts = 0.4;
@@ -44,30 +45,35 @@ class LocalSearch::State {
     return landscape_.problem().constant + best_.quality.score;
   }
 
-  void offer(Assignment values) {
-    landscape_.polish(values);
-    Rated solution = rate(std::move(values));
-    absorb(solution);
-    if (!waiting_ || solution.quality.beats(waiting_->quality)) waiting_ = std::move(solution);
+  void offer(std::vector<Assignment> assignments) {
+    std::vector<Rated> solutions(assignments.size());
+    parallel_for(static_cast<int>(solutions.size()), [&](int index) {
+      landscape_.polish(assignments[index]);
+      solutions[index] = rate(std::move(assignments[index]));
+    });
+    for (Rated& solution : solutions) {
+      absorb(solution);
+      if (!waiting_ || solution.quality.beats(waiting_->quality)) waiting_ = std::move(solution);
+    }
   }
 
-  void improve(double work, const Stop& stop, const std::function<void()>& on_improved) {
+  void improve(double work, const Stop& stop, const std::function<void()>& on_improved,
+               int most_climbers) {
     const auto reporting = [&](const auto& action) {
       const double before = best_score();
       action();
       if (best_score() > before && on_improved) on_improved();
     };
-    if (!started_) reporting([&] { offer(Assignment(landscape_.size())); });
+    if (!started_) reporting([&] { offer({Assignment(landscape_.size())}); });
     if (landscape_.size() == 0) return;
     // Spread too thinly, the work would leave every walk unfinished.
-    const int busy =
-        static_cast<int>(std::min<double>(climber_count_, 2 + work / kLeastWorkPerClimber));
+    const auto busy = static_cast<std::size_t>(std::min<double>(
+        std::min(climber_count_, most_climbers), kPopulation + work / kLeastWorkPerClimber));
     while (climbers_.size() < busy)
       climbers_.push_back({Walker(landscape_, Random(random_.next()))});
     while (work > 0 && !stop.requested()) {
-      const auto slice =
-          static_cast<std::int64_t>(std::min(kSliceWork, work / climbers_.size())) + 1;
-      reporting([&] { work -= run_slice(slice, stop); });
+      const auto slice = static_cast<std::int64_t>(std::min(kSliceWork, work / busy)) + 1;
+      reporting([&] { work -= run_slice(std::span(climbers_).first(busy), slice, stop); });
     }
   }
 
@@ -114,8 +120,8 @@ class LocalSearch::State {
     return true;
   }
 
-  double run_slice(std::int64_t slice, const Stop& stop) {
-    for (Climber& climber : climbers_) {
+  double run_slice(std::span<Climber> climbers, std::int64_t slice, const Stop& stop) {
+    for (Climber& climber : climbers) {
       climber.random = Random(random_.next());
       if (waiting_ && climber.walker.finished()) {
         climber.walk = {book_.descent(random_)};
@@ -123,10 +129,10 @@ class LocalSearch::State {
         waiting_.reset();
       }
     }
-    parallel_for(static_cast<int>(climbers_.size()),
-                 [&](int climber) { run_climber(climbers_[climber], slice, stop); });
+    parallel_for(static_cast<int>(climbers.size()),
+                 [&](int climber) { run_climber(climbers[climber], slice, stop); });
     double work = 0;
-    for (Climber& climber : climbers_) work += collect(climber);
+    for (Climber& climber : climbers) work += collect(climber);
     replace_population_if_stale(work);
     return work;
   }
@@ -276,14 +282,15 @@ LocalSearch::LocalSearch(LocalSearch&&) noexcept = default;
 LocalSearch& LocalSearch::operator=(LocalSearch&&) noexcept = default;
 LocalSearch::~LocalSearch() = default;
 
-bool LocalSearch::offer(const Assignment& assignment) {
+bool LocalSearch::offer_all(std::vector<Assignment> assignments) {
   const double before = best_score();
-  state_->offer(assignment);
+  state_->offer(std::move(assignments));
   return best_score() > before;
 }
 
-void LocalSearch::improve(double work, const Stop& stop, const std::function<void()>& on_improved) {
-  state_->improve(work, stop, on_improved);
+void LocalSearch::improve(double work, const Stop& stop, const std::function<void()>& on_improved,
+                          int most_climbers) {
+  state_->improve(work, stop, on_improved, most_climbers);
 }
 
 const Assignment& LocalSearch::best() const {

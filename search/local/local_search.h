@@ -2,7 +2,9 @@
 
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <memory>
+#include <vector>
 
 #include "graph/problem.h"
 #include "platform/stop.h"
@@ -21,12 +23,15 @@ class LocalSearch {
 
   /// Polishes an assignment, which may be infeasible, and fuses it with the best, in a few passes
   /// over the tables. Returns whether `best_score` rose.
-  bool offer(const Assignment& assignment);
+  bool offer(const Assignment& assignment) { return offer_all({assignment}); }
+  /// The same for each in turn, but they are polished at once.
+  bool offer_all(std::vector<Assignment> assignments);
 
   /// Goes on searching, in the caller's TBB arena, for about `work` units in all; a
   /// unit is about a nanosecond. Needs no offer first. Whenever `best_score` has risen it calls
   /// `on_improved`, if given, on the calling thread.
-  void improve(double work, const Stop& stop, const std::function<void()>& on_improved);
+  void improve(double work, const Stop& stop, const std::function<void()>& on_improved,
+               int most_climbers = std::numeric_limits<int>::max());
 
   /// Empty before the first call of `offer` or `improve`.
   const Assignment& best() const;

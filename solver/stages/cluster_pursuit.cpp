@@ -6,6 +6,7 @@
 
 #include "engine/beliefs.h"
 #include "engine/cycles.h"
+#include "platform/parallel.h"
 #include "solver/stages/tighten.h"
 
 namespace costshift {
@@ -64,16 +65,20 @@ TighteningPlan ClusterPursuit::plan(double gap) const {
   return plan;
 }
 
-double ClusterPursuit::take_turn(double room) {
+double ClusterPursuit::take_turn(double room, const SweepRunner& run_sweeps) {
   const RunLog::PhaseScope phase(run_.log(), Phase::kTighten);
   add_triangles(room);
   const double work = turn_work();
   const double gap = bound_ - run_.incumbent().score();
   const TighteningPlan turn = plan(gap);
   TableSet tables(own_.problem());
-  const double gain = bound_ - tighten_tables(tables, pair_updates(tables, run_.stop()), turn,
-                                              own_.incumbent(), run_.monitor())
-                                   .bound;
+  double gain = 0;
+  const auto sweep = [&] {
+    std::vector<EdgeUpdate> updates = pair_updates(tables, run_.stop());
+    gain = bound_ - tighten_tables(tables, updates, turn, own_.incumbent(), run_.monitor()).bound;
+    parallel_discard(std::move(updates));
+  };
+  run_sweeps(sweep, work);
   ++turns_;
   // A bound that rises a little has only been too hot to settle, and the shifts are still a gain.
   has_overshot_ = !(gain > -gap);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "engine/tightening.h"
 #include "search/prover.h"
 #include "solver/stages/shrinking_problem.h"
@@ -17,8 +19,10 @@ class ClusterPursuit {
   /// Of the next turn, roughly.
   double turn_work() const;
 
+  /// Runs a turn's sweeps, which take this much work, and perhaps something else beside them.
+  using SweepRunner = std::function<void(const std::function<void()>& sweeps, double work)>;
   /// Adds no triangle beyond `room` bytes. Returns the work done. Throws Interrupted.
-  double take_turn(double room);
+  double take_turn(double room, const SweepRunner& run_sweeps);
 
   /// With the triangles and the shifted costs.
   const ShrinkingProblem& problem() const { return own_; }

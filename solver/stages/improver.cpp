@@ -14,7 +14,7 @@ Improver::Improver(const Reduced& base, int climbers, std::uint64_t seed, double
   if (climbers_ < 1) return;
   memory_ = memory.borrow(climbers_ * bytes, "local search");
   search_.emplace(base.problem, climbers_, seed);
-  if (incumbent.has_solution()) waiting_.push_back(incumbent_in_base());
+  if (incumbent.has_solution()) keep_waiting(incumbent_in_base());
 }
 
 /// Empty if there is none.
@@ -39,38 +39,45 @@ IncumbentView Improver::view() {
   return {incumbent_, base_, [this](const Assignment& found) { offer(found); }};
 }
 
+Improver::Release Improver::acquire() {
+  while (is_busy_.exchange(true)) std::this_thread::yield();  // an offer is being polished
+  return {is_busy_};
+}
+
 Assignment Improver::best() {
-  while (is_busy_.exchange(true)) std::this_thread::yield();
-  const Release release{is_busy_};
+  const Release release = acquire();
   return search_ ? search_->best() : Assignment();
 }
 
 void Improver::offer(const Assignment& assignment) {
-  constexpr std::size_t kMostWaiting = 8;
-  if (search_ && !is_busy_.exchange(true)) {
+  if (search_ && !is_holding_ && !is_busy_.exchange(true)) {
     const Release release{is_busy_};
     if (search_->offer(assignment)) report_best();
     return;
   }
   incumbent_.offer(base_.postsolve.restore(assignment));
-  if (!search_) return;
+  if (search_) keep_waiting(assignment);
+}
+
+void Improver::keep_waiting(const Assignment& assignment) {
+  constexpr std::size_t kMostWaiting = 12;
+  const double score = base_.problem.score(assignment);
   const std::lock_guard lock(mutex_);
-  if (waiting_.size() == kMostWaiting) waiting_.erase(waiting_.begin());
-  waiting_.push_back(assignment);
+  waiting_.emplace(score, assignment);
+  if (waiting_.size() > kMostWaiting) waiting_.erase(waiting_.begin());
 }
 
 void Improver::take_waiting() {
+  if (is_holding_) return;
   std::vector<Assignment> offers;
   {
     const std::lock_guard lock(mutex_);
-    offers.swap(waiting_);
+    while (!waiting_.empty()) offers.push_back(waiting_.extract(waiting_.begin()).value().second);
   }
-  for (const Assignment& assignment : offers) {
-    if (search_->offer(assignment)) report_best();
-  }
+  if (search_->offer_all(std::move(offers))) report_best();
 }
 
-void Improver::improve(double work, const Monitor& monitor) {
+void Improver::improve(double work, const Monitor& monitor, int most_climbers) {
   constexpr double kWorkBetweenOffers = 5e7;
   monitor.stop.throw_if_requested();
   if (!has_work()) return;
@@ -78,17 +85,29 @@ void Improver::improve(double work, const Monitor& monitor) {
   if (is_improving_.exchange(true)) return;
   const Release improving{is_improving_};
   if (crew_ != nullptr) crew_->improve(work);
-  while (is_busy_.exchange(true)) std::this_thread::yield();  // an offer is being polished
-  const Release release{is_busy_};
+  const Release release = acquire();
+  const int climbers = std::min(climbers_, most_climbers);
   for (double left = work; left > 0 && !monitor.stop.requested() && !incumbent_.is_settled();) {
-    const double slice = std::min(left, kWorkBetweenOffers * climbers_);
+    const double slice = std::min(left, kWorkBetweenOffers * climbers);
     take_waiting();
-    search_->improve(slice, monitor.stop, [this] { report_best(); });
-    monitor.log.record_effort(Phase::kLocalSearch, {slice, slice / climbers_});
+    search_->improve(
+        slice, monitor.stop, [this] { report_best(); }, climbers);
+    monitor.log.record_effort(Phase::kLocalSearch, {slice, slice / climbers});
     left -= slice;
   }
   take_waiting();
   monitor.stop.throw_if_requested();
+}
+
+void Improver::hold_offers_during(const std::function<void()>& stages) {
+  {
+    is_holding_ = true;
+    const Release holding{is_holding_};
+    stages();
+  }
+  if (!has_work()) return;
+  const Release release = acquire();
+  take_waiting();
 }
 
 void Improver::report_best() {

@@ -1,8 +1,12 @@
 #pragma once
 
 #include <atomic>
+#include <functional>
+#include <limits>
 #include <mutex>
 #include <optional>
+#include <set>
+#include <utility>
 
 #include "presolve/postsolve.h"
 #include "search/local/local_search.h"
@@ -31,7 +35,12 @@ class Improver {
   Assignment best();
   bool has_work() const { return search_ && !incumbent_.is_settled(); }
   /// Searches for about this much work, unless another thread has it searching. Throws Interrupted.
-  void improve(double work, const Monitor& monitor);
+  void improve(double work, const Monitor& monitor,
+               int most_climbers = std::numeric_limits<int>::max());
+
+  /// Calls `stages`, and polishes only afterwards what is offered meanwhile, which reaches the
+  /// incumbent as it is. The walks then do not depend on when an offer came, or on which thread.
+  void hold_offers_during(const std::function<void()>& stages);
 
  private:
   struct Release {
@@ -39,7 +48,9 @@ class Improver {
     ~Release() { flag = false; }
   };
 
+  Release acquire();
   void offer(const Assignment& assignment);
+  void keep_waiting(const Assignment& assignment);
   void take_waiting();
   Assignment incumbent_in_base() const;
   void report_best();
@@ -52,8 +63,10 @@ class Improver {
   /// Whoever sets it may use the search. Offers that find it set wait to be polished.
   std::atomic<bool> is_busy_ = false;
   std::atomic<bool> is_improving_ = false;
+  std::atomic<bool> is_holding_ = false;
   std::mutex mutex_;
-  std::vector<Assignment> waiting_;
+  /// With their scores, worst first.
+  std::set<std::pair<double, Assignment>> waiting_;
 
   Crew* crew_ = nullptr;
   Crew::Engaged engagement_;

@@ -64,7 +64,8 @@ double AndOrShare::compile(Trial trial, double budget) {
   const Allowance allowance{
       bytes_of_messages(MomentMatching::kMaxMarginals, run_.threads()),
       run_.memory().room() * tuning_.memory_for_tables - trial.clusters->bytes(),
-      pass_work / tuning_.eliminated_entry_work};
+      pass_work * std::sqrt(tuning_.widening_at(budget, run_.threads())) /
+          tuning_.eliminated_entry_work};
   const MiniBuckets buckets =
       plan_by_entries(*trial.clusters, run_.options().z, allowance, run_.stop());
   compile(buckets, trial.clusters, std::move(trial.tree), trial.incumbent);

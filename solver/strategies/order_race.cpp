@@ -56,7 +56,7 @@ double OrderRace::difficulty(const Trial& trial) const {
   return (trial.bound - run_.incumbent().cutoff()) * trial.order.log2_entries;
 }
 
-Trial OrderRace::run(double work) {
+void OrderRace::run(double work) {
   const Tuning& tuning = run_.tuning();
   // More work goes into more sweeps and larger clusters in equal parts.
   const double small_sweeps =
@@ -72,17 +72,20 @@ Trial OrderRace::run(double work) {
     return plan_by_entries(tables, run_.options().z, allowance, run_.stop());
   };
 
-  std::vector<std::optional<Trial>> trials(entrants_.size());
+  trials_.resize(entrants_.size());
   std::vector<std::function<void()>> stages;
   stages.reserve(entrants_.size());
   for (int index = 0; index < entrants(); ++index) {
     stages.emplace_back([&, index] {
-      trials[index] = try_order(current_.problem(), std::move(entrants_[index].order), plan_buckets,
-                                plan, current_.incumbent(), run_.monitor());
+      trials_[index] = try_order(current_.problem(), std::move(entrants_[index].order),
+                                 plan_buckets, plan, current_.incumbent(), run_.monitor());
     });
   }
   run_side_by_side(run_, stages);
+}
 
+Trial OrderRace::take_winner() {
+  std::vector<std::optional<Trial>> trials = std::exchange(trials_, {});
   Trial* best = nullptr;
   bool breadth_first_is_losing = false;
   for (int index = 0; index < entrants(); ++index) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "solver/stages/shrinking_problem.h"
@@ -18,8 +19,10 @@ class OrderRace {
   void enter_rivals(double work);
   int entrants() const { return static_cast<int>(entrants_.size()); }
 
-  /// Gives each entrant this much work. The winner's order becomes the problem's.
-  Trial run(double work);
+  /// Gives each entrant this much work.
+  void run(double work);
+  /// After that. Its order becomes the problem's.
+  Trial take_winner();
 
  private:
   struct Entrant {
@@ -33,6 +36,7 @@ class OrderRace {
   Run& run_;
   ShrinkingProblem& current_;
   std::vector<Entrant> entrants_;
+  std::vector<std::optional<Trial>> trials_;
   int searches_ = 0;
   /// Breadth-first orders win on some kinds of model and always lose on others.
   int breadth_first_losses_ = 0;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "solver/strategies/side_by_side.h"
+
 namespace costshift {
 
 namespace {
@@ -81,11 +83,13 @@ void PursuitShare::grow_patient_if_far_ahead() {
 }
 
 void PursuitShare::pursue(const Stop& stop) {
+  const auto run_sweeps = [&](const std::function<void()>& sweeps, double work) {
+    run_beside_local_search(run_, sweeps, improver_, run_.tuning().share_to_improve * work,
+                            run_.stop());
+  };
   while (pursuit_ && !stop.requested() && credit_ > pursuit_->turn_work() / 2 &&
          !run_.incumbent().is_settled() && !pursuit_->problem().problem().tables.empty()) {
-    const double work = pursuit_->take_turn(room_);
-    credit_ -= work;
-    improver_.improve(run_.tuning().share_to_improve * work, {stop, run_.log()});
+    credit_ -= pursuit_->take_turn(room_, run_sweeps);
     has_moved_ = true;
     grow_patient_if_far_ahead();
     if (has_stalled()) credit_ = std::min(credit_, 0.0);

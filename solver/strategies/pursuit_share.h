@@ -22,7 +22,7 @@ class PursuitShare {
   /// Before a round's stages start. Returns the work that it may do in this round: none if a
   /// prover is forecast to end soon.
   double prepare(const ShrinkingProblem& current, double budget, double rival_end);
-  /// One of the round's stages. Throws Interrupted.
+  /// One of the round's stages. A stop ends it after its turn. Throws Interrupted.
   void pursue(const Stop& stop);
   /// For when no round follows.
   void pursue_until_stalled();

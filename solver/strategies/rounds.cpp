@@ -31,11 +31,13 @@
 namespace costshift {
 namespace {
 
-/// How many times one thread's budget a round gets: about the threads, but a power of the growth,
-/// so that any number of them meets the same sizes of heuristic.
-double breadth(const Tuning& tuning, int threads) {
-  return std::pow(tuning.budget_growth,
-                  std::floor(std::log(threads + 0.5) / std::log(tuning.budget_growth)));
+/// Rounds too small to keep the threads busy are skipped. The rest have the budgets of one thread.
+double first_budget(const Tuning& tuning, const Problem& problem, int threads) {
+  double budget = std::max(tuning.first_budget, tuning.budget_per_table * problem.tables.size());
+  while (budget * tuning.budget_growth <= tuning.first_budget * threads / 2) {
+    budget *= tuning.budget_growth;
+  }
+  return budget;
 }
 
 class Rounds {
@@ -52,10 +54,7 @@ class Rounds {
         and_or_(run),
         dynamic_(run),
         pursuit_(run, improver_),
-        sweep_scale_(std::pow(breadth(tuning_, run.threads()), tuning_.sweep_scaling - 1)),
-        budget_(
-            breadth(tuning_, run.threads()) *
-            std::max(tuning_.first_budget, tuning_.budget_per_table * base.problem.tables.size())) {
+        budget_(first_budget(tuning_, base.problem, run.threads())) {
     improver_.join(run.crew());
   }
 
@@ -183,9 +182,20 @@ class Rounds {
     current_.harden();
     if (const std::optional<End> end = start_pursuit()) return *end;
 
+    const End end = prove();
+    if (dynamic_.prover() != nullptr && dynamic_.prover()->is_finished()) return End::kFinished;
+    if (end == End::kOutOfBudget && pursues_beside() && review_pursuit()) return End::kAgain;
+    if (end == End::kOutOfBudget) review();
+    return end;
+  }
+
+  /// The round's provers, each with what it needs.
+  End prove() {
     spent_ += dynamic_.prepare(current_, proving_budget());
     Stop dynamic_stop(&run_.stop());
-    std::atomic<double> static_work = budget_;
+    Stop pursuit_stop(&run_.stop());
+    const bool takes_turns = has_few_threads(run_) && !dynamic_.trails();
+    std::atomic<double> static_work = takes_turns ? 0 : budget_;
     End end = End::kOutOfBudget;
     const auto static_side = [&] {
       if (run_.options().search == Search::kDynamic) {
@@ -197,16 +207,20 @@ class Rounds {
         end = keeps_heuristic_ ? search_on() : tighten_and_search();
       }
       static_work = 0;
-      // Beside the others, a search that trails has had its share of the threads by now.
-      if (end != End::kOutOfBudget || (run_.threads() > 1 && dynamic_.trails()))
-        dynamic_stop.request();
+      // Beside the others, a prover that trails has had its share of the threads by now.
+      const bool is_over = end != End::kOutOfBudget;
+      if (is_over || (run_.threads() > 1 && dynamic_.trails())) dynamic_stop.request();
+      if (is_over || !pursuit_.leads()) pursuit_stop.request();
     };
     const auto dynamic_side = [&] { dynamic_.search(static_work, {dynamic_stop, run_.log()}); };
     std::vector<std::function<void()>> sides{static_side, dynamic_side};
     if (dynamic_.leads()) std::swap(sides[0], sides[1]);
-    run_side_by_side(run_, sides);
-    if (dynamic_.prover() != nullptr && dynamic_.prover()->is_finished()) return End::kFinished;
-    if (end == End::kOutOfBudget) review();
+    if (pursues_beside()) sides.emplace_back([&] { pursuit_.pursue(pursuit_stop); });
+    if (takes_turns) {
+      for (const std::function<void()>& side : sides) run_side_by_side(run_, {side});
+    } else {
+      run_side_by_side(run_, sides);
+    }
     return end;
   }
 
@@ -215,7 +229,7 @@ class Rounds {
     if (sweeps_since_shrinking_ >= tuning_.most_fglp_sweeps) return false;
     TighteningPlan plan = tightening_plan(run_.options(), INFINITY);
     const double affordable =
-        spend(sweep_scale_ * tuning_.share_to_shift) / tuning_.sweep_work(current_.problem());
+        spend(tuning_.share_to_shift) / tuning_.sweep_work(current_.problem());
     plan.sweeps = plan.sweeps.value_or(
         std::min(std::max(affordable, tuning_.fewest_sweeps), tuning_.most_fglp_sweeps));
     const TableSet tables = run_fglp(current_.problem(), plan, run_.memory().room(),
@@ -230,7 +244,7 @@ class Rounds {
     if (!has_ended_a_round_ && run_.incumbent().has_solution()) return;
     const double work = budget_ * (run_.incumbent().has_solution() ? tuning_.share_to_polish
                                                                    : tuning_.share_to_learn);
-    clauses_.search(work / breadth(tuning_, run_.threads()), improver_.best(), run_.monitor());
+    clauses_.search(work, improver_.best(), run_.monitor());
   }
 
   double proving_budget() const { return budget_ / (is_proof_out_of_sight_ ? tuning_.neglect : 1); }
@@ -244,12 +258,20 @@ class Rounds {
     return and_or_.eliminate_exactly(current_) ? End::kFinished : End::kAgain;
   }
 
+  bool may_pursue() const { return !keeps_heuristic_ && run_.options().search != Search::kDynamic; }
+  bool pursues_beside() const { return may_pursue() && !has_few_threads(run_); }
+
+  /// Returns whether it has handed over a far smaller problem.
+  bool review_pursuit() {
+    pursuit_.review(jglp_bound_);
+    return pursuit_.hand_over(current_);
+  }
+
   /// If it leads and can keep all threads busy, it goes first, since that may spare the rest.
   std::optional<End> start_pursuit() {
-    if (keeps_heuristic_ || run_.options().search == Search::kDynamic) return std::nullopt;
-    spent_ += pursuit_.prepare(current_, sweep_scale_ * budget_, sweep_scale_ * nearest_end_);
-    if (!pursuit_.leads() || dynamic_.leads() || run_.threads() > tuning_.threads_to_pursue)
-      return std::nullopt;
+    if (!may_pursue()) return std::nullopt;
+    spent_ += pursuit_.prepare(current_, budget_, nearest_end_);
+    if (!pursuit_.leads() || dynamic_.leads() || pursues_beside()) return std::nullopt;
     pursuit_.pursue(run_.stop());
     if (run_.is_answered()) return End::kFinished;
     return pursuit_.hand_over(current_) ? std::optional(End::kAgain) : std::nullopt;
@@ -258,28 +280,28 @@ class Rounds {
   End tighten_and_search() {
     const Stopwatch set_up;
     if (run_.crew() != nullptr) run_.crew()->improve(budget_);
-    const double improving = spend(improving_share());
-    std::optional<Trial> trial;
-    Stop side_stop(&run_.stop());
+    // Local search has one half beside the race, and walks on from its trials in the other.
+    const double widening = tuning_.widening_at(budget_, run_.threads());
+    const double improving = widening * spend(improving_share()) / 2;
+    Stop stop_improving(&run_.stop());
     const auto race = [&] {
-      race_.enter_rivals(spend(tuning_.share_to_order * proving_budget() / budget_));
-      if (is_exact_affordable()) return side_stop.request();
-      trial = race_.run(spend(sweep_scale_ * tuning_.share_to_tighten * race_.entrants()) /
-                        race_.entrants());
+      race_.enter_rivals(widening * spend(tuning_.share_to_order * proving_budget() / budget_));
+      if (is_exact_affordable()) return stop_improving.request();
+      race_.run(spend(tuning_.share_to_tighten * race_.entrants()) / race_.entrants());
     };
-    std::vector<std::function<void()>> stages{
-        race,
-        [&] {
-          improver_.improve(improving, {side_stop, run_.log()});
-        },
-        [&] { pursuit_.pursue(side_stop); }};
-    run_side_by_side(run_, stages);
-    if (!trial) return eliminate_exactly();
+    run_beside_local_search(run_, race, improver_, improving, stop_improving);
+    if (is_exact_affordable()) return eliminate_exactly();
+    Trial trial = race_.take_winner();
+    jglp_bound_ = trial.bound;
 
-    pursuit_.review(trial->bound);
-    if (pursuit_.hand_over(current_) || current_.prune(*trial->clusters, trial->postsolve))
-      return End::kAgain;
-    spent_ += and_or_.compile(std::move(*trial), budget_);
+    if (!pursues_beside()) {
+      pursuit_.pursue(run_.stop());
+      if (run_.is_answered()) return End::kFinished;
+      if (review_pursuit()) return End::kAgain;
+    }
+    if (current_.prune(*trial.clusters, trial.postsolve)) return End::kAgain;
+    const auto compile = [&] { spent_ += and_or_.compile(std::move(trial), budget_); };
+    run_beside_local_search(run_, compile, improver_, improving, run_.stop());
     if (and_or_.prover() == nullptr) return End::kFinished;
     kept_memory_ = {};
     is_searching_ = true;
@@ -299,7 +321,7 @@ class Rounds {
     if (and_or_.prover()->is_finished()) return End::kFinished;
     if (is_searching_) return End::kOutOfBudget;
     improver_.improve(improving_share() * budget_, run_.monitor());
-    pursuit_.prepare(current_, sweep_scale_ * budget_, sweep_scale_ * nearest_end_);
+    pursuit_.prepare(current_, budget_, nearest_end_);
     pursuit_.pursue(run_.stop());
     pursuit_.review(and_or_.prover()->bound());
     if (pursuit_.hand_over(current_)) set_up_seconds_ = 0;  // it is far smaller
@@ -352,13 +374,13 @@ class Rounds {
   AndOrShare and_or_;
   DynamicShare dynamic_;
   PursuitShare pursuit_;
-  /// Sweeps over small tables keep few threads busy, so their shares grow less with the threads.
-  const double sweep_scale_;
   /// The work of the round under way.
   double budget_;
   double spent_ = 0;
   Stopwatch watch_;
   double last_gap_ = INFINITY, last_score_ = kImpossible;
+  /// Of the last race's winner.
+  double jglp_bound_ = INFINITY;
   int barren_rounds_ = 0;
   /// The nearer of the provers' forecasts after the last round.
   double nearest_end_ = INFINITY;

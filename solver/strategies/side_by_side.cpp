@@ -1,5 +1,6 @@
 #include "solver/strategies/side_by_side.h"
 
+#include <algorithm>
 #include <exception>
 
 #include "platform/parallel.h"
@@ -23,6 +24,19 @@ void run_side_by_side(Run& run, const std::vector<std::function<void()>>& stages
     if (failure) std::rethrow_exception(failure);
   }
   run.stop().throw_if_requested();
+}
+
+bool has_few_threads(const Run& run) {
+  return run.threads() <= run.tuning().threads_in_turn;
+}
+
+void run_beside_local_search(Run& run, const std::function<void()>& stage, Improver& improver,
+                             double work, const Stop& stop_improving) {
+  const auto improve = [&] {
+    improver.improve(work, {stop_improving, run.log()}, std::max(1, run.threads() / 2));
+  };
+  const auto run_both = [&] { run_side_by_side(run, {stage, improve}); };
+  has_few_threads(run) ? improver.hold_offers_during(run_both) : run_both();
 }
 
 }  // namespace costshift
