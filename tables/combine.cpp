@@ -166,6 +166,10 @@ class BlockSummer {
     const Shape across = shape.axes(tiling.pivot, first);
     tiles_.tile_size = size;
     tiles_.term_count = std::min(terms_.size(), TileSum::kMaxTerms);
+    // Terms that hold all axes of a tile need no permutation, if they come first.
+    std::stable_partition(
+        terms_.begin(), terms_.begin() + tiles_.term_count,
+        [&](const Term& term) { return within.size(term.axes >> first) == size; });
     for (std::size_t t = 0; t < tiles_.term_count; ++t) {
       TileSum::Term& term = tiles_.terms[t];
       const AxisSet axes = terms_[t].axes;

@@ -60,7 +60,12 @@ HWY_INLINE void for_steps(Pass pass, const double* in, double* out, const Step& 
 /// Folds each two neighbouring runs of kStride lanes: first those of `low`, then those of `high`.
 template <size_t kStride, class Fold>
 HWY_INLINE Vector fold_neighbours(Fold fold, Vector low, Vector high) {
-  if constexpr (kStride == 1) {
+  if constexpr (kStride == 1 && kLanes == 4) {
+    // AVX2 is slow to move lanes between the halves of a vector, so this does it only once.
+    static constexpr LaneIndex kOrder[] = {LaneIndex(0), LaneIndex(2), LaneIndex(1), LaneIndex(3)};
+    return permute(fold(hn::InterleaveLower(kTag, low, high), hn::InterleaveUpper(kTag, low, high)),
+                   kOrder);
+  } else if constexpr (kStride == 1) {
     return fold(hn::ConcatEven(kTag, high, low), hn::ConcatOdd(kTag, high, low));
   } else if constexpr (2 * kStride == kLanes) {
     return fold(hn::ConcatLowerLower(kTag, high, low), hn::ConcatUpperUpper(kTag, high, low));
