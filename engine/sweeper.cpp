@@ -93,8 +93,14 @@ Sweeper::Batch Sweeper::make_batch(const std::vector<int>& chosen,
 void Sweeper::sweep_batch(const Batch& batch, const SweepRule& rule) const {
   const std::size_t count = batch.starts.size() - 1;
   const Member* const members = batch.members.data();
+  constexpr std::size_t kLookAhead = 16;
+  const std::size_t last = rule.direction == Direction::kNone ? batch.members.size() : 0;
+  std::size_t fetched = 0;
   for (std::size_t step = 0; step < count && !stop_.requested(); ++step) {
     const std::size_t index = rule.direction == Direction::kBackward ? count - 1 - step : step;
+    // Tiny tables lie scattered, and would each be waited for.
+    const std::size_t ahead = std::min<std::size_t>(batch.starts[index] + kLookAhead, last);
+    for (; fetched < ahead; ++fetched) __builtin_prefetch(members[fetched].scores, 1);
     apply({members + batch.starts[index], members + batch.starts[index + 1]}, rule);
   }
 }

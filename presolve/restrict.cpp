@@ -1,7 +1,10 @@
 #include "presolve/restrict.h"
 
 #include <algorithm>
+#include <span>
 #include <utility>
+
+#include "platform/parallel.h"
 
 namespace costshift {
 namespace {
@@ -40,37 +43,28 @@ class Restriction {
     }
   }
 
-  void add(const Factor& factor) {
-    stop_.throw_if_requested();
-    const double* origin = factor.scores.data();
-    std::size_t stride = 1;
-    axes_.clear();
-    for (auto variable = factor.scope.rbegin(); variable != factor.scope.rend(); ++variable) {
-      if (renamed_[*variable] < 0) {
-        origin += stride * step_.fixed[*variable];
-      } else {
-        axes_.push_back({renamed_[*variable], stride});
+  /// Adds factor_at(0), ..., factor_at(count - 1).
+  template <class FactorAt>
+  void add(int count, const FactorAt& factor_at) {
+    constexpr std::size_t kGrain = 256;
+    std::vector<Table>& tables = problem_.tables;
+    tables.resize(count);
+    parallel_ranges(count, kGrain, [&](std::size_t begin, std::size_t end) {
+      std::vector<Axis> axes;
+      for (std::size_t index = begin; index < end; ++index) {
+        tables[index] = restricted(factor_at(static_cast<int>(index)), axes);
       }
-      stride *= step_.source_domains[*variable];
-    }
-    if (axes_.empty()) {
-      constant_ += *origin;
-      return;
-    }
-    std::sort(axes_.begin(), axes_.end(),
-              [](const Axis& a, const Axis& b) { return a.variable < b.variable; });
-    Table& table = problem_.tables.emplace_back();
-    table.scope.reserve(axes_.size());
-    for (const Axis& axis : axes_) table.scope.push_back(axis.variable);
-    table.scores.resize(static_cast<std::size_t>(entry_count(table.scope, problem_.domains)));
-    gather(0, origin, table.scores.data());
+    });
+    for (const Table& table : tables) constant_ += table.scope.empty() ? table.scores[0] : 0;
+    std::erase_if(tables, [](const Table& table) { return table.scope.empty(); });
   }
 
   void add(const Problem& source) {
     constant_ += source.constant;
     problem_.quantum = source.quantum;
-    problem_.tables.reserve(source.tables.size());
-    for (const Table& table : source.tables) add(Factor{table.scope, table.scores});
+    add(static_cast<int>(source.tables.size()), [&](int index) {
+      return Factor{source.tables[index].scope, source.tables[index].scores};
+    });
   }
 
   Reduced finish(std::vector<Postsolve::Elimination> eliminations = {}) {
@@ -85,29 +79,55 @@ class Restriction {
     std::size_t source_stride;
   };
 
-  // Recurses once per axis, and a table that fits in memory has few.
-  double* gather(std::size_t depth, const double* source, double* out) const {
-    const Axis& axis = axes_[depth];
-    const int count = problem_.domains[axis.variable];
-    if (depth + 1 == axes_.size()) {
-      for (int index = 0; index < count; ++index) {
-        out[index] = source[step_.source_value(axis.variable, index) * axis.source_stride];
+  /// With an empty scope if all of its variables are fixed. `axes` is working room.
+  Table restricted(const Factor& factor, std::vector<Axis>& axes) const {
+    stop_.throw_if_requested();
+    const double* origin = factor.scores.data();
+    std::size_t stride = 1;
+    axes.clear();
+    for (auto variable = factor.scope.rbegin(); variable != factor.scope.rend(); ++variable) {
+      if (renamed_[*variable] < 0) {
+        origin += stride * step_.fixed[*variable];
+      } else {
+        axes.push_back({renamed_[*variable], stride});
       }
-      return out + count;
+      stride *= step_.source_domains[*variable];
+    }
+    if (axes.empty()) return {{}, {*origin}};
+    std::ranges::sort(axes, {}, &Axis::variable);
+    Table table;
+    table.scope.reserve(axes.size());
+    for (const Axis& axis : axes) table.scope.push_back(axis.variable);
+    table.scores.resize(static_cast<std::size_t>(entry_count(table.scope, problem_.domains)));
+    gather(axes, origin, table.scores);
+    return table;
+  }
+
+  // Recurses once per axis, and a table that fits in memory has few.
+  void gather(std::span<const Axis> axes, const double* source, std::span<double> out) const {
+    constexpr std::size_t kLeastSplit = 1 << 15;
+    const Axis& axis = axes.front();
+    const int count = problem_.domains[axis.variable];
+    const auto origin = [&](int index) {
+      return source + step_.source_value(axis.variable, index) * axis.source_stride;
+    };
+    if (axes.size() == 1) {
+      for (int index = 0; index < count; ++index) out[index] = *origin(index);
+      return;
     }
     stop_.throw_if_requested();
-    for (int index = 0; index < count; ++index) {
-      out = gather(depth + 1,
-                   source + step_.source_value(axis.variable, index) * axis.source_stride, out);
-    }
-    return out;
+    const std::size_t slice = out.size() / count;
+    const auto gather_slice = [&](int index) {
+      gather(axes.subspan(1), origin(index), out.subspan(index * slice, slice));
+    };
+    if (out.size() >= kLeastSplit) return parallel_for(count, gather_slice);
+    for (int index = 0; index < count; ++index) gather_slice(index);
   }
 
   Problem problem_;
   long double constant_ = 0;
   Postsolve::Step step_;
   std::vector<int> renamed_;
-  std::vector<Axis> axes_;
   const Stop& stop_;
 };
 
@@ -123,9 +143,7 @@ Reduced restrict_model(const Model& model, const Evidence& evidence,
       restriction.keep(variable, domains[variable]);
     }
   }
-  for (int factor = 0; factor < model.factor_count(); ++factor) {
-    restriction.add(model.factor(factor));
-  }
+  restriction.add(model.factor_count(), [&](int factor) { return model.factor(factor); });
   return restriction.finish();
 }
 

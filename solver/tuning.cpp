@@ -37,8 +37,11 @@ const Parameter& find_parameter(std::string_view name) {
 }  // namespace
 
 double Tuning::widening_at(double budget, int threads) const {
-  return std::clamp(threads * busy_budget / budget, 1.0,
-                    std::pow(std::max(1, threads / 2), widening));
+  return std::clamp(threads * busy_budget / budget, 1.0, widest(threads));
+}
+
+double Tuning::widest(int threads) const {
+  return std::pow(std::max(1, threads / 2), widening);
 }
 
 double Tuning::sweep_work(const Problem& problem) const {

@@ -109,6 +109,8 @@ struct Tuning {
   /// The factor on the shares of the stages that can use the threads which a round of this budget
   /// would leave idle. Two threads have none to spare.
   double widening_at(double budget, int threads) const;
+  /// The same for a small round.
+  double widest(int threads) const;
 
   /// Of one sweep of FGLP.
   double sweep_work(const Problem& problem) const;

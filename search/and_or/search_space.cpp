@@ -1,8 +1,10 @@
 #include "search/and_or/search_space.h"
 
 #include <algorithm>
-#include <map>
+#include <boost/container/flat_map.hpp>
 #include <utility>
+
+#include "platform/parallel.h"
 
 namespace costshift {
 namespace {
@@ -19,6 +21,7 @@ Form offset_form(std::span<const int> ancestors, std::uint32_t stride,
     throw MemoryLimitError("the search cannot index a table of more than 2^32 entries; lower z");
   }
   Form form;
+  form.reserve(ancestors.size());
   for (auto variable = ancestors.rbegin(); variable != ancestors.rend(); ++variable) {
     form.emplace_back(*variable, stride);
     stride *= domains[*variable];
@@ -42,47 +45,68 @@ std::vector<Form> key_forms(std::span<const int> context, const std::vector<int>
   return forms;
 }
 
-void add_groups(const std::vector<Form>& forms, SearchSpace& space) {
+/// The rows of one node, whose groups count them from its own first.
+struct NodeRows {
+  std::vector<SearchSpace::Group> groups;
+  std::vector<int> variables;
+  std::vector<StrideRow> rows;
+};
+
+NodeRows to_rows(const std::vector<Form>& forms) {
+  NodeRows own;
   for (std::size_t first = 0; first < forms.size(); first += kOffsetLanes) {
-    std::map<int, StrideRow> rows;
+    boost::container::flat_map<int, StrideRow> rows;
     for (std::size_t lane = 0; lane < kOffsetLanes && first + lane < forms.size(); ++lane) {
       for (const auto& [variable, stride] : forms[first + lane]) {
         rows[variable].strides[lane] = stride;
       }
     }
-    space.groups.push_back(
-        {static_cast<std::uint32_t>(space.rows.size()), static_cast<std::uint32_t>(rows.size())});
+    own.groups.push_back(
+        {static_cast<std::uint32_t>(own.rows.size()), static_cast<std::uint32_t>(rows.size())});
     for (const auto& [variable, row] : rows) {
-      space.row_variables.push_back(variable);
-      space.rows.push_back(row);
+      own.variables.push_back(variable);
+      own.rows.push_back(row);
     }
   }
+  return own;
 }
 
-void compile(SearchSpace::Node& node, const MiniBucketHeuristic& heuristic,
-             const Scope* cached_context, SearchSpace& space) {
+NodeRows compile(SearchSpace::Node& node, const MiniBucketHeuristic& heuristic,
+                 const Scope* cached_context) {
   const std::vector<int>& domains = heuristic.domains();
   node.domain = domains[node.variable];
-  node.first_table = space.tables.size();
   node.held = heuristic.held(node.variable).size();
   node.promised = heuristic.promised(node.variable).size();
   std::vector<Form> forms;
+  forms.reserve(node.held + node.promised + SearchSpace::kMostKeyLanes);
   for (const Operand& table : heuristic.held(node.variable)) {
     forms.push_back(offset_form(table.scope.first(table.scope.size() - 1), node.domain, domains));
-    space.tables.push_back(table.scores);
   }
   for (const Operand& table : heuristic.promised(node.variable)) {
     forms.push_back(offset_form(table.scope, 1, domains));
-    space.tables.push_back(table.scores);
   }
   if (cached_context != nullptr) {
     for (Form& form : key_forms(*cached_context, domains)) forms.push_back(std::move(form));
   }
   node.key_lanes = forms.size() - node.held - node.promised;
+  return to_rows(forms);
+}
+
+void append(SearchSpace::Node& node, const NodeRows& own, const MiniBucketHeuristic& heuristic,
+            SearchSpace& space) {
+  node.first_table = space.tables.size();
+  for (const auto& tables : {heuristic.held(node.variable), heuristic.promised(node.variable)}) {
+    for (const Operand& table : tables) space.tables.push_back(table.scores);
+  }
   node.first_group = space.groups.size();
-  add_groups(forms, space);
+  for (const auto [first_row, row_count] : own.groups) {
+    space.groups.push_back({static_cast<std::uint32_t>(space.rows.size() + first_row), row_count});
+  }
   node.group_end = space.groups.size();
-  space.most_lanes = std::max<std::uint32_t>(space.most_lanes, forms.size());
+  space.row_variables.insert(space.row_variables.end(), own.variables.begin(), own.variables.end());
+  space.rows.insert(space.rows.end(), own.rows.begin(), own.rows.end());
+  node.first_error = std::exchange(space.error_count, space.error_count + node.domain);
+  space.most_lanes = std::max(space.most_lanes, node.held + node.promised + node.key_lanes);
 }
 
 }  // namespace
@@ -115,16 +139,27 @@ SearchSpace::SearchSpace(const MiniBucketHeuristic& heuristic, const PseudoTree&
   if (nodes.size() == 1) return;
 
   const auto contexts = tree.contexts(heuristic.scopes(), 32 * kMostKeyLanes, stop);
-  for (int variable = 0; variable < tree.size(); ++variable) {
-    if (!needs_search[variable]) continue;
+  const auto compile_variable = [&](int variable) {
     stop.throw_if_requested();
     // A context that is all of its parent's plus the parent is met once per visit to the parent.
     const std::optional<Scope>& context = contexts[variable];
     const std::optional<Scope>& above = contexts[std::max(0, tree.parent(variable))];
     const bool recurs = context && (!above || context->size() <= above->size());
-    Node& node = nodes[node_of_variable[variable]];
-    compile(node, heuristic, recurs ? &*context : nullptr, *this);
-    node.first_error = std::exchange(error_count, error_count + node.domain);
+    return compile(nodes[node_of_variable[variable]], heuristic, recurs ? &*context : nullptr);
+  };
+  // In waves, so that few rows are ever held twice.
+  constexpr int kWave = 4096;
+  constexpr std::size_t kGrain = 32;
+  for (int first = 0; first < tree.size(); first += kWave) {
+    std::vector<NodeRows> wave(std::min(kWave, tree.size() - first));
+    const auto compile_one = [&](int index) {
+      if (needs_search[first + index]) wave[index] = compile_variable(first + index);
+    };
+    parallel_for(static_cast<int>(wave.size()), compile_one, kGrain);
+    for (int index = 0; index < wave.size(); ++index) {
+      if (needs_search[first + index])
+        append(nodes[node_of_variable[first + index]], wave[index], heuristic, *this);
+    }
   }
 }
 

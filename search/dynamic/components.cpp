@@ -33,7 +33,7 @@ std::vector<std::vector<int>> find_components(const Network& network, SoftArcs& 
       }
     }
   }
-  arcs.add_work(100 + 3 * visits);
+  arcs.add_work(100 + 6 * visits);
   std::ranges::stable_sort(components, {}, &std::vector<int>::size);
   return components;
 }

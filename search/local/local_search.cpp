@@ -90,6 +90,8 @@ class LocalSearch::State {
   struct Outcome {
     Walk walk;
     Rated solution;
+    /// Whether some part of it beats the best. Each climber finds that out for itself.
+    bool has_better_part = false;
   };
   /// One thread's share. Its walks read the population, which is constant during a slice.
   struct Climber {
@@ -99,6 +101,8 @@ class LocalSearch::State {
     std::vector<Outcome> outcomes{};
     std::int64_t slice_work = 0, slow_work = 0, work = 0;
     std::int64_t unseen_work = 0;
+    /// Whether its unfinished walk has a part that beats the best.
+    bool is_worth_a_look = false;
   };
 
   Rated rate(Assignment values) const {
@@ -161,9 +165,21 @@ class LocalSearch::State {
       const std::int64_t work = climber.walker.advance(slice - climber.slice_work, stop);
       climber.slice_work += work;
       if (climber.walk.is_slow) climber.slow_work += work;
-      if (climber.walker.finished())
-        climber.outcomes.push_back({climber.walk, rate(climber.walker.values())});
+      if (!climber.walker.finished()) continue;
+      const Assignment& values = climber.walker.values();
+      climber.outcomes.push_back({climber.walk, rate(values), has_better_part(values)});
     }
+    climber.unseen_work += climber.slice_work;
+    if (climber.unseen_work > kWorkPerLook * landscape_.pass_work() && !climber.walker.shaking() &&
+        !climber.walker.values().empty()) {
+      climber.is_worth_a_look = has_better_part(climber.walker.values());
+      climber.unseen_work = 0;
+    }
+  }
+
+  bool has_better_part(const Assignment& values) const {
+    Assignment fused = best_.values;
+    return landscape_.fuse(fused, values);
   }
 
   /// Attractive models have a deep basin around each uniform assignment, which no walk leaves.
@@ -213,7 +229,7 @@ class LocalSearch::State {
   double collect(Climber& climber) {
     for (Outcome& outcome : climber.outcomes) {
       ++walks_;
-      const bool is_best = absorb(outcome.solution);
+      const bool is_best = outcome.has_better_part && absorb(outcome.solution);
       if (outcome.walk.is_outdated) continue;
       const bool leads =
           leader_ && (leader_->values.empty() || outcome.solution.quality.beats(leader_->quality));
@@ -227,12 +243,7 @@ class LocalSearch::State {
     }
     climber.outcomes.clear();
     climber.work += climber.slice_work;
-    climber.unseen_work += climber.slice_work;
-    if (climber.unseen_work > kWorkPerLook * landscape_.pass_work() && !climber.walker.shaking() &&
-        !climber.walker.values().empty()) {
-      absorb(rate(climber.walker.values()));
-      climber.unseen_work = 0;
-    }
+    if (std::exchange(climber.is_worth_a_look, false)) absorb(rate(climber.walker.values()));
     return static_cast<double>(climber.slice_work);
   }
 

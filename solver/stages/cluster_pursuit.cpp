@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "engine/beliefs.h"
@@ -11,6 +12,25 @@
 
 namespace costshift {
 
+namespace {
+
+constexpr double kCopies = 6;
+constexpr double kBytesPerTable = 1500;  // its pairs, their updates and their projections
+
+void sort_by_last_variable(Problem& problem) {
+  std::vector<std::size_t> starts(problem.variable_count() + 1, 0);
+  for (const Table& table : problem.tables) ++starts[table.scope.back() + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<Table> sorted(problem.tables.size());
+  for (Table& table : problem.tables) {
+    const std::size_t place = starts[table.scope.back()]++;
+    sorted[place] = std::move(table);
+  }
+  problem.tables = std::move(sorted);
+}
+
+}  // namespace
+
 ClusterPursuit::ClusterPursuit(Run& run, ShrinkingProblem start)
     : run_(run),
       own_(std::move(start)),
@@ -19,8 +39,7 @@ ClusterPursuit::ClusterPursuit(Run& run, ShrinkingProblem start)
       reach_(static_cast<int>(run.tuning().first_cycle_reach)) {}
 
 double ClusterPursuit::bytes(const Problem& problem) {
-  constexpr double kBytesPerTable = 1500;  // its pairs, their updates and their projections
-  return 6.0 * problem.bytes() + kBytesPerTable * problem.tables.size();
+  return kCopies * problem.bytes() + kBytesPerTable * problem.tables.size();
 }
 
 double ClusterPursuit::sweeps() const {
@@ -42,18 +61,20 @@ void ClusterPursuit::add_triangles(double room) {
   const int most_cycles =
       1 + static_cast<int>(tuning.cycles_per_variable * problem.variable_count());
   const TableSet tables(problem);
-  const std::vector<Scope> triangles =
+  std::vector<Scope> triangles =
       frustrated_triangles(tables, decode(tables, run_.stop()),
                            {most_cycles, reach_, tuning.most_triangle_entries}, run_.stop());
   if (triangles.size() < most_cycles / 2)
     reach_ = std::min(3 * reach_, static_cast<int>(tuning.most_cycle_reach));
   room -= bytes(problem);
-  for (const Scope& triangle : triangles) {
+  for (Scope& triangle : triangles) {
     const auto entries = static_cast<std::size_t>(entry_count(triangle, problem.domains));
-    Table table{triangle, std::vector<double>(entries, 0)};
-    if ((room -= bytes({{}, {table}})) < 0) break;
+    Table table{std::move(triangle), std::vector<double>(entries, 0)};
+    if ((room -= kCopies * table.bytes() + kBytesPerTable) < 0) break;
     problem.tables.push_back(std::move(table));
   }
+  // Each region of a sweep is then one stretch of memory, which no other thread writes to.
+  sort_by_last_variable(problem);
 }
 
 TighteningPlan ClusterPursuit::plan(double gap) const {

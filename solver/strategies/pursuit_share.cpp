@@ -57,14 +57,16 @@ void PursuitShare::resume(const RoundsProgress& progress, const ShrinkingProblem
 
 double PursuitShare::prepare(const ShrinkingProblem& current, double budget, double rival_end) {
   const Tuning& tuning = run_.tuning();
-  if (share_ == 0 || budget < tuning.budget_to_pursue ||
+  // Beside the others it uses threads that they leave idle, and is stopped when they end.
+  const double widest = has_few_threads(run_) ? 1 : tuning.widest(run_.threads());
+  if (share_ == 0 || widest * budget < tuning.budget_to_pursue ||
       rival_end < tuning.pursuit_horizon * budget)
     return 0;
   horizon_ = tuning.pursuit_horizon * budget;
   is_patient_ = false;
   if (pursuit_ && has_far_fewer_variables(current, pursuit_->problem())) pursuit_.reset();
   if (!pursuit_ && !start(current, ClusterPursuit::bytes(current.problem()))) return 0;
-  credit_ += share_ * budget;
+  credit_ += widest * share_ * budget;
   grow_patient_if_far_ahead();
   return share_ * budget;
 }
