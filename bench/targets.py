@@ -15,7 +15,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from harness.program import Program, RunFailed
+from harness.program import Answer, Program, RunFailed
 from harness.text import markdown_table, parse_size, printable, read_tsv
 from harness.uai import find_models
 
@@ -23,6 +23,7 @@ PROGRAM = Path(__file__).resolve().parent.parent / "build" / "costshift"
 SWEEP_SECONDS = 0.4  # how long the sweeps of a timed run take on one thread
 FEWEST_SWEEPS = 10
 SEARCHES = {"pedigree7": 8, "pedigree31": 12, "pedigree41": 9, "75-25-5": 9, "90-30-5": 10}  # z
+SHORT_PROOF_SECONDS = 1.5
 TIME_LIMITS = (0.05, 0.3, 1.5)  # to end runs in different phases
 
 
@@ -82,6 +83,12 @@ class Targets:
     folder: Path
     repeats: int
     seconds: float
+    threads: int | None = None  # of the runs that test a limit
+
+    def run_limited(self, command: str, name: str, **options: Any) -> Answer:
+        if self.threads is not None:
+            options["threads"] = self.threads
+        return self.program.run(command, name, **options)
 
     def paper(self) -> dict[str, dict[str, str]]:
         rows = read_tsv(self.folder / "paper-bounds.tsv")
@@ -215,6 +222,39 @@ class Targets:
         target = "two threads gain on the proteins and the largest grid, and never lose 5%"
         return all_pass(list(self.SPEEDUP_HEADER), rows, target)
 
+    def never_slower(self) -> Report:
+        """Whole runs of every scheme. One that reaches its time limit has no time to compare."""
+        schemes: dict[str, tuple[str, dict[str, Any]]] = {
+            "auto": ("solve", {"time_limit": SHORT_PROOF_SECONDS}),
+            "lp": ("bound", {"method": "lp", "iterations": 20}),
+            "fglp": ("bound", {"method": "fglp", "iterations": 40}),
+            "jglp": ("bound", {"method": "jglp", "iterations": 5, "z": 3}),
+            "mbe": ("bound", {"method": "mbe", "z": 3}),
+            "mbe-mm": ("bound", {"method": "mbe-mm", "z": 3}),
+        }
+
+        def times(name: str, command: str, options: dict[str, Any]) -> list[float]:
+            pairs = []
+            for _ in range(self.repeats):
+                pair = [self.program.run(command, name, threads=n, **options) for n in (1, 2)]
+                if pair[0].result["stop_reason"] == "time_limit":
+                    return []
+                pairs.append([run.result["seconds"] for run in pair])
+            return [statistics.median(seconds) for seconds in zip(*pairs, strict=True)]
+
+        def row_for(name: str) -> Row:
+            cells, worst = [], -1.0
+            for command, options in schemes.values():
+                medians = times(name, command, options)
+                cells.append(" / ".join(f"{seconds:.3f}" for seconds in medians) or "-")
+                if medians:
+                    one, two = medians
+                    worst = max(worst, (two - one) / max(0.1 * one, 0.02))
+            return Row(cells, worst <= 1, worst)
+
+        target = "two threads take at most 10% or 20 ms longer than one (seconds on 1 / on 2)"
+        return worst_rows(all_pass(list(schemes), measure(self.program.models, row_for), target))
+
     def jglp_memory(self) -> Report:
         def row_for(name: str) -> Row:
             # At this z the tables dwarf the program itself.
@@ -230,7 +270,7 @@ class Targets:
 
     def memory(self, limit: str) -> Report:
         def row_for(name: str) -> Row:
-            run = self.program.run("solve", name, memory_limit=limit, time_limit=self.seconds)
+            run = self.run_limited("solve", name, memory_limit=limit, time_limit=self.seconds)
             share = run.peak_bytes / parse_size(limit)
             cells = [run.result["status"], f"{run.peak_bytes / 2**20:.0f}", f"{share:.0%}"]
             return Row(cells, share <= 1.1, share)
@@ -244,7 +284,7 @@ class Targets:
             rows = []
             for options in variants:
                 for limit in TIME_LIMITS:
-                    run = self.program.run(command, name, time_limit=limit, **options)
+                    run = self.run_limited(command, name, time_limit=limit, **options)
                     used = (run.wall_seconds - limit) / (0.05 * limit + 0.2)
                     cells = [options.get("method", command), str(limit), f"{run.wall_seconds:.3f}"]
                     rows.append(Row(cells, used <= 1, used))
@@ -265,6 +305,7 @@ CHECKS: dict[str, Callable[[Targets], Report]] = {
     "speedup-jglp-16": lambda targets: targets.speedup("jglp", 16),
     "speedup-mbe-mm": lambda targets: targets.speedup("mbe-mm", 20),
     "speedup-fglp": Targets.speedup_fglp,
+    "never-slower": Targets.never_slower,
     "search": Targets.search,
     "jglp-memory": Targets.jglp_memory,
     "memory-256MiB": lambda targets: targets.memory("256MiB"),
@@ -297,16 +338,17 @@ def main(argv: list[str] | None = None) -> int:
     add("--only", action="append", metavar="PATTERN", help="instances, as a shell pattern")
     add("--repeats", type=int, default=3, help="of each timed run; default: 3")
     add("--seconds", type=float, default=10, help="time limit of the memory runs; default: 10")
+    add("--threads", type=int, help="of the memory and time-limit runs; default: all CPUs")
     args = parser.parse_intermixed_args(argv)
-    if args.repeats < 1 or not args.seconds > 0:
-        parser.error("--repeats and --seconds must be positive")
+    if args.repeats < 1 or not args.seconds > 0 or (args.threads is not None and args.threads < 1):
+        parser.error("--repeats, --seconds and --threads must be positive")
     met = True
     try:
         found = find_models(args.folder)
         models = {name: found[name] for name in select(found, args.only)}
         with tempfile.TemporaryDirectory() as scratch:
             program = Program(args.costshift.resolve(), models, Path(scratch))
-            targets = Targets(program, args.folder, args.repeats, args.seconds)
+            targets = Targets(program, args.folder, args.repeats, args.seconds, args.threads)
             for name in select(CHECKS, args.targets):
                 report = CHECKS[name](targets)
                 print(f"## {name}\n\n{report.markdown()}\n", flush=True)
