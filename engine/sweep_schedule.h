@@ -15,8 +15,9 @@ struct SweepSchedule {
   /// By task: those of the sweep before that it must wait for.
   std::vector<std::vector<int>> after_last_sweep;
 
-  /// The tasks of this many sweeps, one sweep after another.
-  std::vector<TaskGraph::Task> repeated(int sweeps) const;
+  /// The tasks of this many sweeps, one sweep after another, with each `run` consecutive tasks of a
+  /// sweep joined into one. That changes no result.
+  std::vector<TaskGraph::Task> repeated(int sweeps, int run) const;
 };
 
 /// Cuts the tables into regions of similar work. The updates inside a region form one batch. Those

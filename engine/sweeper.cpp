@@ -57,8 +57,13 @@ Sweeper::Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const
       batches_[batch] = make_batch(schedule.batches[batch], updates, uses);
     });
   };
-  parallel_invoke({[&] { graph_ = std::make_unique<TaskGraph>(schedule.repeated(kOverlapping)); },
-                   make_batches});
+  // Each task and each wait between tasks has its cost, and a few threads need few.
+  constexpr int kTasksPerThread = 32;
+  batches_per_task_ = 1 + static_cast<int>(batches_.size()) / (kTasksPerThread * concurrency());
+  const auto make_graph = [&] {
+    graph_ = std::make_unique<TaskGraph>(schedule.repeated(kOverlapping, batches_per_task_));
+  };
+  parallel_invoke({make_graph, make_batches});
 }
 
 Sweeper::~Sweeper() = default;
@@ -108,9 +113,14 @@ void Sweeper::sweep_batch(const Batch& batch, const SweepRule& rule) const {
 void Sweeper::overlap_sweeps(std::span<const SweepRule> rules) {
   const Assignment probe = kAudit ? decode(tables_, stop_) : Assignment();
   const double probe_score = kAudit ? tables_.score(probe) : 0;
+  const std::size_t tasks_per_sweep = (batches_.size() + batches_per_task_ - 1) / batches_per_task_;
   graph_->run([&](int task) {
-    const std::size_t sweep = task / batches_.size();
-    if (sweep < rules.size()) sweep_batch(batches_[task % batches_.size()], rules[sweep]);
+    const std::size_t sweep = task / tasks_per_sweep;
+    const std::size_t first = task % tasks_per_sweep * batches_per_task_;
+    const std::size_t end = std::min(batches_.size(), first + batches_per_task_);
+    for (std::size_t batch = first; batch < end && sweep < rules.size(); ++batch) {
+      sweep_batch(batches_[batch], rules[sweep]);
+    }
   });
   stop_.throw_if_requested();
   check(!kAudit || is_same_score(tables_.score(probe), probe_score, tables_.constant()),

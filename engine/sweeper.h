@@ -58,7 +58,7 @@ class Sweeper {
     /// Whether no earlier, or no later, update holds this table.
     bool is_first, is_last;
   };
-  /// The updates of one task.
+  /// Updates that one thread applies in turn.
   struct Batch {
     std::vector<Member> members;
     /// Where each update's members start.
@@ -83,6 +83,7 @@ class Sweeper {
   int active_tables_ = 0;
   double inactive_maxima_ = 0;
   std::vector<Batch> batches_;
+  int batches_per_task_ = 1;
   Effort effort_;
   std::unique_ptr<TaskGraph> graph_;
   std::unique_ptr<Scratch> scratch_;
