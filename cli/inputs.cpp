@@ -8,6 +8,7 @@
 #include "cli/files.h"
 #include "cli/question.h"
 #include "cli/terminal.h"
+#include "platform/arena.h"
 #include "platform/resources.h"
 
 namespace costshift::cli {
@@ -125,7 +126,8 @@ ReadOptions read_options(const RunConfig& config) {
   return {.format = format_from_name(config.format),
           .memory_limit = limit ? *limit : default_memory_limit(),
           .axis_order = axis_order_from_name(config.axis_order).value_or(AxisOrder::kAuto),
-          .on_notice = show};
+          .on_notice = show,
+          .threads = usable_threads(config.options)};
 }
 
 Inputs read_inputs(const RunConfig& config, std::function<bool()> should_stop) {

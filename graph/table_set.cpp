@@ -32,7 +32,7 @@ TableSet::TableSet(const TableSet& like, std::vector<Scope> scopes)
 
 void TableSet::allocate(const std::function<std::size_t(int)>& size_of) {
   constexpr std::size_t kLine = 64 / sizeof(double);
-  constexpr std::size_t kGroupEntries = 1 << 15;
+  constexpr std::size_t kGroupEntries = 1 << 13;
   constexpr std::size_t kCallEntries = 32;  // what a table costs beyond its entries
   std::size_t end = 0;
   std::size_t filled = kGroupEntries;

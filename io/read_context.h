@@ -20,6 +20,7 @@ class ReadContext {
   const std::string& name() const { return name_; }
   LogCache& logs() { return logs_; }
   AxisOrder axis_order() const { return options_.axis_order; }
+  int threads() const { return options_.threads; }
 
   void note(std::string_view message) const { tell(ReadNotice::Kind::kNote, message); }
   void warn(std::string_view message) const { tell(ReadNotice::Kind::kWarning, message); }

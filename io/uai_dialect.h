@@ -17,6 +17,8 @@ class UaiDialect {
   void after_counts();
   void after_scope(std::span<const int> scope);
   void after_all_scopes();
+  /// Whether each table's size must be followed by a comment.
+  bool has_axes_in_comments() const { return !is_bayes_ && order_ == AxisOrder::kPyAgrum; }
   /// The axes of the table whose size was just taken, slowest first. Empty if they are its scope.
   std::vector<int> after_table_size(std::span<const int> scope);
   void after_table(std::span<const int> scope, std::span<const double> listed);

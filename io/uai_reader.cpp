@@ -10,6 +10,7 @@
 #include "io/limits.h"
 #include "io/model_builder.h"
 #include "io/readers.h"
+#include "io/table_run.h"
 #include "io/uai_dialect.h"
 
 namespace costshift {
@@ -41,17 +42,54 @@ class ScopeList {
 
   void read_tables(EntryReader read_entries) {
     // A file too short for its tables is wrong, not large: reading on finds where.
-    if (scanner_.has_room(entries_)) scanner_.context().require(bytes_);
-    for (std::size_t at = 0; at < items_.size(); at += 1 + items_[at]) {
-      read_table(std::span(items_).subspan(at + 1, items_[at]), read_entries);
+    std::optional<std::vector<std::vector<double>>> run;
+    if (scanner_.has_room(entries_)) {
+      scanner_.context().require(bytes_);
+      run = try_all_at_once(read_entries);
     }
+    std::size_t table = 0;
+    for_each_scope([&](std::span<const int> scope) {
+      run ? take_table(scope, std::move((*run)[table++])) : read_table(scope, read_entries);
+    });
   }
 
  private:
+  template <class Visit>
+  void for_each_scope(const Visit& visit) const {
+    for (std::size_t at = 0; at < items_.size(); at += 1 + items_[at]) {
+      visit(std::span(items_).subspan(at + 1, items_[at]));
+    }
+  }
+
+  std::optional<std::vector<std::vector<double>>> try_all_at_once(EntryReader read_entries) {
+    // The lists that say where tiny tables are would cost as much as the tables.
+    constexpr std::int64_t kLeastEntriesPerItem = 2;
+    if (scanner_.context().threads() < 2 || dialect_ == nullptr ||
+        dialect_->has_axes_in_comments() || entries_ < kLeastEntriesPerItem * std::ssize(items_))
+      return std::nullopt;
+    std::vector<std::size_t> sizes;
+    for_each_scope([&](std::span<const int> scope) {
+      sizes.push_back(builder_.table_size(scanner_.rest().data(), scope));
+    });
+    auto run = read_table_run(scanner_, sizes, read_entries);
+    if (run) scanner_.move_to(scanner_.rest().end());
+    return run;
+  }
+
   void read_table(std::span<const int> scope, EntryReader read_entries) {
     const std::size_t entries = builder_.read_table_size(scope);
     const std::vector<int> axes = dialect_ ? dialect_->after_table_size(scope) : std::vector<int>();
-    std::vector<double> listed = builder_.read_table(scope.size(), entries, read_entries);
+    add_table(scope, axes, builder_.read_table(scope.size(), entries, read_entries));
+  }
+
+  void take_table(std::span<const int> scope, std::vector<double> listed) {
+    scanner_.context().charge(ModelBuilder::factor_bytes(scope.size(), listed.size()));
+    scanner_.context().count_work(listed.size());
+    add_table(scope, dialect_->after_table_size(scope), std::move(listed));
+  }
+
+  void add_table(std::span<const int> scope, const std::vector<int>& axes,
+                 std::vector<double> listed) {
     if (dialect_) dialect_->after_table(scope, listed);
     add_factor_along(builder_, {scope.begin(), scope.end()}, axes.empty() ? scope : axes,
                      std::move(listed));

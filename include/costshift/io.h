@@ -75,6 +75,8 @@ struct ReadOptions {
   AxisOrder axis_order = AxisOrder::kAuto;
   /// Called on the reading thread. An exception from it ends the reading.
   std::function<void(const ReadNotice&)> on_notice = nullptr;
+  /// With more than one, the tables of a large UAI or LG file are read on that many.
+  int threads = 1;
 };
 
 /// Reads a model. The path "-" is standard input.

@@ -55,10 +55,13 @@ void PursuitShare::resume(const RoundsProgress& progress, const ShrinkingProblem
       progress.pursuit_leads;
 }
 
+bool PursuitShare::runs_beside() const {
+  return !has_few_threads(run_) && run_.checkpointer() == nullptr;
+}
+
 double PursuitShare::prepare(const ShrinkingProblem& current, double budget, double rival_end) {
   const Tuning& tuning = run_.tuning();
-  // Beside the others it uses threads that they leave idle, and is stopped when they end.
-  const double widest = has_few_threads(run_) ? 1 : tuning.widest(run_.threads());
+  const double widest = runs_beside() ? tuning.widest(run_.threads()) : 1;
   if (share_ == 0 || widest * budget < tuning.budget_to_pursue ||
       rival_end < tuning.pursuit_horizon * budget)
     return 0;

@@ -24,6 +24,9 @@ class PursuitShare {
   double prepare(const ShrinkingProblem& current, double budget, double rival_end);
   /// One of the round's stages. A stop ends it after its turn. Throws Interrupted.
   void pursue(const Stop& stop);
+  /// Whether it runs beside a round's other provers, on threads that they leave idle. It cannot
+  /// with a checkpoint, which reads its problem in mid-round.
+  bool runs_beside() const;
   /// For when no round follows.
   void pursue_until_stalled();
   /// After them.

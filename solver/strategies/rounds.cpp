@@ -3,13 +3,13 @@
 // between ordering, tightening, elimination, local search and the two provers. Whenever the bound
 // and the incumbent rule out enough values, the problem shrinks and the round starts again.
 //
-//     FGLP, clause learning -+-+- orders, JGLP ----+- MBE-MM - AND/OR search -+
-//                            | +- local search ----+                          |
-//                            | +- cluster pursuit -+                          |
-//                            +--- dynamic search -----------------------------+
+//     FGLP, clause learning -+-+- orders, JGLP -+-+- MBE-MM -------+- AND/OR search -+
+//                            | +- local search -+ +- local search -+                 |
+//                            +--- cluster pursuit -----------------------------------+
+//                            +--- dynamic search ------------------------------------+
 //
-// Stages that are drawn side by side run at once, or on one thread from top to bottom, except that
-// one which leads goes first.
+// Stages that are drawn side by side run at once. On few threads the three provers take turns
+// instead, and one that leads goes first.
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -184,8 +184,12 @@ class Rounds {
 
     const End end = prove();
     if (dynamic_.prover() != nullptr && dynamic_.prover()->is_finished()) return End::kFinished;
-    if (end == End::kOutOfBudget && pursues_beside() && review_pursuit()) return End::kAgain;
-    if (end == End::kOutOfBudget) review();
+    if (end != End::kOutOfBudget) return end;
+    if (pursues_beside() && review_pursuit()) {
+      release_heuristic();
+      return End::kAgain;
+    }
+    review();
     return end;
   }
 
@@ -259,7 +263,7 @@ class Rounds {
   }
 
   bool may_pursue() const { return !keeps_heuristic_ && run_.options().search != Search::kDynamic; }
-  bool pursues_beside() const { return may_pursue() && !has_few_threads(run_); }
+  bool pursues_beside() const { return may_pursue() && pursuit_.runs_beside(); }
 
   /// Returns whether it has handed over a far smaller problem.
   bool review_pursuit() {

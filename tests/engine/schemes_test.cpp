@@ -184,24 +184,30 @@ void check_schedule(const TableSet& tables, const std::vector<EdgeUpdate>& updat
   const Effort effort = effort_of(schedule.tasks);
   EXPECT_GT(effort.work, 1.2 * effort.critical_path);
   ASSERT_GT(schedule.tasks.size(), 8);
-  std::vector<int> last_user(tables.count(), -1);
-  std::size_t scheduled = 0;
-  for (int task = 0; task < schedule.tasks.size(); ++task) {
-    const std::vector<int>& after = schedule.tasks[task].after;
-    for (const int update : schedule.batches[task]) {
-      ++scheduled;
-      for (const int table : updates[update].tables) {
-        const int earlier = std::exchange(last_user[table], task);
-        ASSERT_TRUE(earlier < 0 || earlier == task ||
-                    std::count(after.begin(), after.end(), earlier) > 0);
+  constexpr int kSweeps = 3;
+  for (const int run : {1, 3}) {
+    const std::vector<TaskGraph::Task> tasks = schedule.repeated(kSweeps, run);
+    const int count = static_cast<int>(schedule.batches.size());
+    std::vector<int> last_user(tables.count(), -1);
+    std::size_t scheduled = 0;
+    for (int batch = 0; batch < kSweeps * count; ++batch) {
+      const int task =
+          batch / count * static_cast<int>(tasks.size()) / kSweeps + batch % count / run;
+      const std::vector<int>& after = tasks[task].after;
+      for (const int update : schedule.batches[batch % count]) {
+        ++scheduled;
+        for (const int table : updates[update].tables) {
+          const int earlier = std::exchange(last_user[table], task);
+          ASSERT_TRUE(earlier < 0 || earlier == task || std::ranges::count(after, earlier) == 1);
+        }
       }
     }
+    EXPECT_EQ(scheduled, kSweeps * updates.size());
   }
-  EXPECT_EQ(scheduled, updates.size());
 }
 
 TEST(SweepSchedule, OrdersEveryTwoTasksThatShareATable) {
-  // A random order scatters the neighbours, so FGLP is scheduled by colour, and JGLP by region.
+  // A random order scatters the neighbours, so that many updates cross between regions.
   const Prepared prepared(testing::spin_glass(64, 64, 1), 7, 1);
   for (const int scheme : {1, 3}) {
     const auto [tables, updates] = iterative_scheme(prepared, scheme);

@@ -151,6 +151,25 @@ TEST(Twins, BecomeOneTableWithTheSameOptimum) {
   }
 }
 
+TEST(Arrange, KeepsTheScoresOfATableThatThreadsShare) {
+  const Stop stop;
+  std::mt19937 random(1);
+  Problem problem{{3, 2, 5, 2, 7, 2, 3, 4, 2, 3, 2}, {}};
+  Scope scope(problem.domains.size());
+  std::iota(scope.begin(), scope.end(), 0);
+  std::vector<double> scores(static_cast<std::size_t>(entry_count(scope, problem.domains)));
+  std::iota(scores.begin(), scores.end(), 0);
+  problem.tables.push_back({scope, scores});
+  std::ranges::shuffle(scope, random);
+  const Arranged arranged = arrange(problem, scope, stop);
+  for (int probe = 0; probe < 1000; ++probe) {
+    Assignment assignment;
+    for (const int domain : arranged.problem.domains) assignment.push_back(random() % domain);
+    ASSERT_EQ(arranged.problem.score(assignment),
+              problem.score(arranged.postsolve.restore(assignment)));
+  }
+}
+
 TEST(PseudoTree, PutsEveryScopeOnOnePathAndFindsItsContexts) {
   const Stop stop;
   for (int seed = 0; seed < kModels; ++seed) {

@@ -86,13 +86,14 @@ TEST(Rounds, AgreeWithExactEliminationWherePruningAndTwinsShrinkTheModel) {
 }
 
 TEST(Rounds, TakeOverWhatClusterPursuitHasProvedOrShrunk) {
-  for (int seed = 0; seed < 16 / testing::kThinning; ++seed) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 8);
+  for (int seed = 0; seed < 24 / testing::kThinning; ++seed) {
     const Model model = testing::spin_glass(12, 12, seed);
     Options options;
     options.method = Method::kBe;
     const double optimum = bound(model, options).solutions.at(0).score;
     options.search = Search::kAndOr;
-    options.threads = 1 + seed % 2;
+    options.threads = std::array{8, 1, 2}[seed % 3];
     // Little for the search, and for pursuit about a turn a round.
     options.tune = {"first_budget=1e4",          "budget_per_table=0",   "budget_growth=1.2",
                     "budget_to_pursue=0",        "share_to_pursue=100",  "most_to_pursue=100",
@@ -101,6 +102,61 @@ TEST(Rounds, TakeOverWhatClusterPursuitHasProvedOrShrunk) {
     const Result result = solve(model, options);
     ASSERT_EQ(result.status, Status::kOptimal) << seed;
     ASSERT_NEAR(result.solutions[0].score, optimum, 1e-6) << seed;
+  }
+}
+
+TEST(Rounds, AreTheSameOnOneThreadAndOnTwo) {
+  for (int seed = 0; seed < 1 + 4 / testing::kThinning; ++seed) {
+    const Model model = testing::spin_glass(16, 16, seed);
+    Options options;
+    options.search = Search::kAndOr;
+    // Only a search depends on timing, so elimination is left to end the run.
+    options.tune = {"first_budget=1e5", "budget_per_table=0", "share_to_search=1e-6",
+                    "forecast_excess=0", "share_to_improve=1"};
+    options.threads = 1;
+    const Result one = solve(model, options);
+    options.threads = 2;
+    const Result two = solve(model, options);
+    ASSERT_EQ(two.status, Status::kOptimal);
+    EXPECT_GT(one.iterations, 20);
+    EXPECT_EQ(two.iterations, one.iterations);
+    EXPECT_EQ(two.order, one.order);
+    EXPECT_EQ(two.statistics.tighten.work, one.statistics.tighten.work);
+  }
+}
+
+TEST(Rounds, SearchUnderAStrongerHeuristicOnManyThreads) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 32);
+  const Model model = testing::spin_glass(30, 30, 1);
+  const auto first_z = [&](int threads) {
+    Options options;
+    options.threads = threads;
+    options.search = Search::kAndOr;
+    options.node_limit = 1;
+    options.tune = {"first_budget=1e6", "budget_per_table=0"};
+    return solve(model, options).z.value();
+  };
+  EXPECT_EQ(first_z(2), first_z(1));
+  EXPECT_GT(first_z(32), first_z(1) + 1);
+}
+
+TEST(Rounds, AgreeWithExactEliminationWhereManyThreadsSplitSmallTables) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 8);
+  const Model model = testing::spin_glass(17, 17, 1);
+  Options options;
+  options.threads = 1;
+  options.method = Method::kBe;
+  const double optimum = bound(model, options).solutions.at(0).score;
+  options.threads = 8;
+  options.z = 14;
+  options.iterations = 2;
+  options.simplify = false;
+  for (const Heuristic heuristic : {Heuristic::kMbeMm, Heuristic::kJglp}) {
+    options.heuristic = heuristic;
+    const Result result = solve(model, options);
+    ASSERT_EQ(result.status, Status::kOptimal);
+    EXPECT_GT(result.statistics.split_buckets, 0);
+    EXPECT_NEAR(result.solutions[0].score, optimum, 1e-6);
   }
 }
 

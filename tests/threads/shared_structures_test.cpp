@@ -1,14 +1,18 @@
 // On plain threads, for ThreadSanitizer.
 #include <gtest/gtest.h>
+#include <tbb/task_arena.h>
 
 #include <mutex>
 #include <thread>
 
+#include "presolve/condition.h"
 #include "solver/incumbent.h"
 #include "solver/memory_ledger.h"
 #include "solver/run_log.h"
+#include "solver/stages/improver.h"
 #include "tests/support/cluster_stress.h"
 #include "tests/support/dynamic_stress.h"
+#include "tests/support/random_models.h"
 #include "tests/support/search_stress.h"
 
 namespace costshift {
@@ -105,6 +109,35 @@ TEST(PlainThreads, ShareTheIncumbentTheLedgerAndTheLog) {
   EXPECT_EQ(result.iterations, kValues);
   EXPECT_EQ(ledger.room(), 100);
   EXPECT_EQ(incumbent.status(), Status::kOptimal);
+}
+
+TEST(PlainThreads, OfferToLocalSearchWhileItWalksOrHolds) {
+  const Model model = testing::spin_glass(6, 6, 1);
+  const Stop stop;
+  const Conditioned base = condition(model, {}, stop);
+  const Assignment zeros(base.problem.variable_count(), 0);
+  tbb::task_arena(1).execute([&] {
+    Incumbent incumbent(model, {});
+    MemoryLedger memory(1e9);
+    RunLog log;
+    Improver improver(base, 1, 1, 1, incumbent, memory);
+    const IncumbentView view = improver.view();
+    const auto offer_beside = [&](const std::function<void()>& work) {
+      const std::jthread other([&] {
+        for (int offer = 0; offer < 200; ++offer) view.offer(zeros, base.problem.score(zeros));
+      });
+      work();
+    };
+    improver.hold_offers_during([&] {
+      offer_beside([] {});
+      EXPECT_EQ(incumbent.score(), model.score(base.postsolve.restore(zeros)));
+    });
+    const double polished = incumbent.score();
+    EXPECT_GT(polished, model.score(base.postsolve.restore(zeros)));
+    offer_beside([&] { improver.hold_offers_during([&] { improver.improve(1e5, {stop, log}); }); });
+    offer_beside([&] { improver.improve(1e5, {stop, log}); });
+    EXPECT_GE(incumbent.score(), polished);
+  });
 }
 
 TEST(PlainThreads, NeverReadAHalfWrittenSlot) {
