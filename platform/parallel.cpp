@@ -46,7 +46,7 @@ int concurrency() {
 void parallel_ranges(std::size_t count, std::size_t grain,
                      const std::function<void(std::size_t, std::size_t)>& body) {
   constexpr std::size_t kRangesPerThread = 8;
-  if (count <= std::max<std::size_t>(grain, 1) || concurrency() == 1) return body(0, count);
+  if (count <= grain || concurrency() == 1) return body(0, count);
   using Range = tbb::blocked_range<std::size_t>;
   const Range all(0, count,
                   std::max({grain, count / (kRangesPerThread * concurrency()), std::size_t{1}}));
