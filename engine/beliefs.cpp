@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "graph/branches.h"
 #include "graph/holders.h"
 #include "tables/kernels.h"
 
@@ -30,29 +31,31 @@ Assignment decode(const TableSet& tables, const Stop& stop) {
   // A zero counts as a large finite loss, so that a dead end still leaves the least bad choice.
   constexpr double kZeroPenalty = -1e18;
   const std::vector<int>& domains = tables.domains();
-  const Holders holders(tables);
+  const Holders holders = tables.holders();
   // The assigned variables lead each scope, so what remains of a table is one range.
   std::vector<std::span<const double>> remaining(tables.count());
   for (int table = 0; table < tables.count(); ++table) remaining[table] = tables.scores(table);
 
   Assignment assignment(domains.size());
-  std::vector<double> beliefs;
-  for (int variable = 0; variable < domains.size(); ++variable) {
+  const auto assign = [&](int variable, std::vector<double>& beliefs) {
     stop.throw_if_requested();
-    const std::span<const int> own = holders[variable];
     const auto slice = [&](int table, int value) {
       const std::size_t size = remaining[table].size() / domains[variable];
       return remaining[table].subspan(value * size, size);
     };
     beliefs.assign(domains[variable], 0);
-    for (const int table : own) {
+    for (const int table : holders[variable]) {
       for (int value = 0; value < domains[variable]; ++value) {
         beliefs[value] += std::max(max_entry(slice(table, value)), kZeroPenalty);
       }
     }
     assignment[variable] = std::max_element(beliefs.begin(), beliefs.end()) - beliefs.begin();
-    for (const int table : own) remaining[table] = slice(table, assignment[variable]);
-  }
+    for (const int table : holders[variable]) remaining[table] = slice(table, assignment[variable]);
+  };
+  walk_from_trunk(static_cast<int>(domains.size()), tables.scopes(), [&](int first, int end) {
+    std::vector<double> beliefs;
+    for (int variable = first; variable < end; ++variable) assign(variable, beliefs);
+  });
   return assignment;
 }
 

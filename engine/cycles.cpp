@@ -218,7 +218,7 @@ std::vector<Scope> frustrated_triangles(const TableSet& tables, const Assignment
                                         const CycleSearch& search, const Stop& stop) {
   constexpr std::size_t kGrain = 32;
   const int variable_count = static_cast<int>(tables.domains().size());
-  const Holders holders(tables);
+  const Holders holders = tables.holders();
   const std::vector<Link> links = strong_links(tables, holders, assignment, stop);
   const SignedGraph graph(variable_count, links);
 
@@ -250,7 +250,7 @@ std::vector<Scope> frustrated_triangles(const TableSet& tables, const Assignment
 }
 
 std::vector<EdgeUpdate> pair_updates(const TableSet& tables, const Stop& stop) {
-  const Holders holders(tables);
+  const Holders holders = tables.holders();
   const auto add_updates = [&](int variable, std::vector<EdgeUpdate>& updates) {
     stop.throw_if_requested();
     const std::vector<Neighbour> neighbours = neighbours_of(variable, tables, holders);

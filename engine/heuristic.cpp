@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "graph/branches.h"
 #include "graph/decoding.h"
 
 namespace costshift {
@@ -93,7 +94,8 @@ void MiniBucketHeuristic::decode(int first, int end, Assignment& assignment) con
 
 Assignment MiniBucketHeuristic::decode() const {
   Assignment assignment(domains().size(), 0);
-  decode(0, static_cast<int>(assignment.size()), assignment);
+  walk_from_trunk(static_cast<int>(assignment.size()), scopes(),
+                  [&](int first, int end) { decode(first, end, assignment); });
   return assignment;
 }
 

@@ -79,17 +79,7 @@ double LeanMbe::bytes_to_bound() const {
 void LeanMbe::process(int variable, Effort& effort) {
   TaskGraph::Task task;
   for (int node = buckets_.first_of(variable); node < buckets_.end_of(variable); ++node) {
-    const auto entries = static_cast<std::size_t>(message_entries(node));
-    if (auto reused = spare_.extract(entries)) {
-      messages_[node] = std::move(reused.mapped());
-    } else {
-      // Giving back as much as is taken keeps the peak at that of the live messages.
-      for (std::size_t freed = 0; freed < entries && !spare_.empty();
-           spare_.erase(spare_.begin())) {
-        freed += spare_.begin()->first;
-      }
-      messages_[node] = Buffer(entries);
-    }
+    messages_[node] = spares_.take(static_cast<std::size_t>(message_entries(node)));
     eliminator_.messages[node] = messages_[node].data();
     task.add_table(buckets_[node].entries);
   }
@@ -99,8 +89,7 @@ void LeanMbe::process(int variable, Effort& effort) {
 }
 
 void LeanMbe::release(int node) {
-  const std::size_t entries = messages_[node].size();
-  if (entries > 0) spare_.emplace(entries, std::exchange(messages_[node], {}));
+  spares_.release(std::move(messages_[node]));
 }
 
 double LeanMbe::bound(bool will_decode, Effort& effort) {

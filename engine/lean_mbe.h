@@ -1,9 +1,9 @@
 #pragma once
 
-#include <map>
 #include <vector>
 
 #include "engine/eliminator.h"
+#include "tables/spare_buffers.h"
 
 namespace costshift {
 
@@ -52,8 +52,7 @@ class LeanMbe {
   Eliminator eliminator_;
   Segments segments_;
   std::vector<Buffer> messages_;
-  /// Released buffers by size, which spare the next messages their page faults.
-  std::multimap<std::size_t, Buffer> spare_;
+  SpareBuffers spares_;
 };
 
 }  // namespace costshift

@@ -46,7 +46,6 @@ Sweeper::Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const
       is_active_[table] = uses[table].first >= 0;
       if (!is_active_[table]) inactive_maxima_ += max_entry(tables.scores(table));
     }
-    active_tables_ = static_cast<int>(std::count(is_active_.begin(), is_active_.end(), true));
   };
   parallel_invoke({[&] { schedule = schedule_sweep(tables, updates); }, find_uses});
   effort_ = effort_of(schedule.tasks);
@@ -67,6 +66,10 @@ Sweeper::Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const
 }
 
 Sweeper::~Sweeper() = default;
+
+int Sweeper::active_tables() const {
+  return static_cast<int>(std::count(is_active_.begin(), is_active_.end(), true));
+}
 
 Sweeper::Batch Sweeper::make_batch(const std::vector<int>& chosen,
                                    const std::vector<EdgeUpdate>& updates,

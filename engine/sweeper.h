@@ -48,7 +48,7 @@ class Sweeper {
 
   TableSet& tables() const { return tables_; }
   /// How many tables take part in an update.
-  int active_tables() const { return active_tables_; }
+  int active_tables() const;
   Effort effort_per_sweep() const { return effort_; }
 
  private:
@@ -80,7 +80,6 @@ class Sweeper {
 
   TableSet& tables_;
   std::vector<bool> is_active_;
-  int active_tables_ = 0;
   double inactive_maxima_ = 0;
   std::vector<Batch> batches_;
   int batches_per_task_ = 1;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "graph/holders.h"
+
 namespace costshift {
 namespace {
 
@@ -72,13 +74,11 @@ JoinGraph mini_bucket_graph(const MiniBuckets& buckets, Links links, const Stop&
 }
 
 JoinGraph overlap_graph(int variable_count, std::span<const Scope> scopes, const Stop& stop) {
-  std::vector<std::vector<int>> holders(variable_count);
-  for (int table = 0; table < scopes.size(); ++table) {
-    for (const int variable : scopes[table]) holders[variable].push_back(table);
-  }
+  const Holders holders(variable_count, scopes);
   std::vector<std::pair<int, int>> pairs;
-  for (std::vector<int>& tables : holders) {
+  for (int variable = 0; variable < variable_count; ++variable) {
     stop.throw_if_requested();
+    std::vector<int> tables(holders[variable].begin(), holders[variable].end());
     std::stable_sort(tables.begin(), tables.end(),
                      [&](int a, int b) { return scopes[a] < scopes[b]; });
     for (std::size_t a = 0; a < tables.size(); ++a) {

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "graph/branches.h"
+#include "platform/parallel.h"
+
 namespace costshift {
 namespace {
 
@@ -65,33 +68,101 @@ void partition(std::vector<Item> items, SizeLimit limit, const std::vector<int>&
   }
 }
 
+/// Partitions buckets, and puts each message into the bucket that it goes to.
+class Planner {
+ public:
+  Planner(const std::vector<int>& domains, std::span<const Scope> scopes, SizeLimit limit,
+          const Stop& stop)
+      : domains_(domains), limit_(limit), stop_(stop), buckets_(domains.size()) {
+    for (int table = 0; table < scopes.size(); ++table) {
+      const Scope& scope = scopes[table];
+      buckets_[scope.back()].push_back({scope, entry_count(scope, domains), table, false});
+    }
+  }
+
+  /// Appends the mini-buckets of a range, from its last variable down. It sends no message to a
+  /// variable before `nearest`, and so touches no bucket there.
+  void plan(int first, int end, int nearest, std::vector<MiniBucket>& nodes) {
+    for (int variable = end - 1; variable >= first; --variable) {
+      stop_.throw_if_requested();
+      const int before = static_cast<int>(nodes.size());
+      partition(std::move(buckets_[variable]), limit_, domains_, nodes);
+      for (int index = before; index < nodes.size(); ++index) {
+        if (receiver(nodes[index]) >= nearest) send(nodes[index], index);
+      }
+    }
+  }
+
+  /// Appends what was planned for a branch on its own, and sends the messages that leave it.
+  void join(const Branch& branch, std::vector<MiniBucket> own, std::vector<MiniBucket>& nodes) {
+    const int offset = static_cast<int>(nodes.size());
+    for (MiniBucket& node : own) {
+      for (int& child : node.children) child += offset;
+      const int to = receiver(node);
+      if (to >= 0 && to < branch.first) send(node, static_cast<int>(nodes.size()));
+      nodes.push_back(std::move(node));
+    }
+  }
+
+ private:
+  /// -1 for a constant.
+  static int receiver(const MiniBucket& node) {
+    return node.scope.size() > 1 ? node.scope.end()[-2] : -1;
+  }
+
+  void send(const MiniBucket& node, int index) {
+    const auto message = std::span(node.scope).first(node.scope.size() - 1);
+    buckets_[message.back()].push_back({message, entry_count(message, domains_), index, true});
+  }
+
+  const std::vector<int>& domains_;
+  const SizeLimit limit_;
+  const Stop& stop_;
+  std::vector<std::vector<Item>> buckets_;
+};
+
+/// The same at any thread count.
+std::vector<MiniBucket> plan_nodes(const std::vector<int>& domains, std::span<const Scope> scopes,
+                                   SizeLimit limit, const Stop& stop) {
+  Planner planner(domains, scopes, limit, stop);
+  int end = static_cast<int>(domains.size());
+  const std::vector<Branch> branches = find_branches(end, scopes);
+  std::vector<std::vector<MiniBucket>> planned(branches.size());
+  parallel_for(static_cast<int>(branches.size()), [&](int index) {
+    planner.plan(branches[index].first, branches[index].end, branches[index].first, planned[index]);
+  });
+  std::vector<MiniBucket> nodes;
+  nodes.reserve(domains.size());
+  for (int index = static_cast<int>(branches.size()) - 1; index >= 0; --index) {
+    planner.plan(branches[index].end, end, 0, nodes);
+    planner.join(branches[index], std::move(planned[index]), nodes);
+    end = branches[index].first;
+  }
+  planner.plan(0, end, 0, nodes);
+  return nodes;
+}
+
 }  // namespace
 
 MiniBuckets::MiniBuckets(const std::vector<int>& domains, std::span<const Scope> scopes,
                          SizeLimit limit, const Stop& stop)
-    : limit_(limit), domains_(domains), bucket_ends_(domains.size() + 1, 0) {
-  std::vector<std::vector<Item>> buckets(domains.size());
-  for (int table = 0; table < scopes.size(); ++table) {
-    const Scope& scope = scopes[table];
-    buckets[scope.back()].push_back({scope, entry_count(scope, domains), table, false});
-  }
+    : limit_(limit),
+      domains_(domains),
+      nodes_(plan_nodes(domains, scopes, limit, stop)),
+      bucket_ends_(domains.size() + 1, 0) {
   for (int variable = variable_count() - 1; variable >= 0; --variable) {
-    stop.throw_if_requested();
-    partition(std::move(buckets[variable]), limit, domains, nodes_);
-    bucket_ends_[variable] = count();
+    int& end = bucket_ends_[variable] = first_of(variable);
+    while (end < count() && nodes_[end].variable() == variable) ++end;
     if (is_split(variable)) {
       ++split_buckets_;
       const double marginal = entry_count(common_scope(variable), domains);
-      matching_entries_ = std::max(matching_entries_, marginal * (count() - first_of(variable)));
+      matching_entries_ = std::max(matching_entries_, marginal * (end - first_of(variable)));
     }
     for (int index = first_of(variable); index < end_of(variable); ++index) {
       const MiniBucket& node = nodes_[index];
-      const auto message = std::span(node.scope).first(node.scope.size() - 1);
-      const double entries = entry_count(message, domains);
-      if (!message.empty()) buckets[message.back()].push_back({message, entries, index, true});
-      z_ = std::max(z_, static_cast<int>(message.size()));
+      z_ = std::max(z_, static_cast<int>(node.scope.size()) - 1);
       cluster_entries_ += node.entries;
-      message_entries_ += entries;
+      message_entries_ += node.entries / domains[variable];
       largest_cluster_ = std::max(largest_cluster_, node.entries);
     }
   }

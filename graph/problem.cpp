@@ -70,12 +70,4 @@ Scope scope_intersection(std::span<const int> a, std::span<const int> b) {
   return both;
 }
 
-std::vector<std::vector<int>> tables_by_variable(const Problem& problem) {
-  std::vector<std::vector<int>> holders(problem.domains.size());
-  for (int table = 0; table < problem.tables.size(); ++table) {
-    for (const int variable : problem.tables[table].scope) holders[variable].push_back(table);
-  }
-  return holders;
-}
-
 }  // namespace costshift

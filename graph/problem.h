@@ -58,9 +58,6 @@ bool is_same_score(double a, double b, double constant);
 Scope scope_union(std::span<const int> a, std::span<const int> b);
 Scope scope_intersection(std::span<const int> a, std::span<const int> b);
 
-/// For each variable, the indices of the tables that hold it.
-std::vector<std::vector<int>> tables_by_variable(const Problem& problem);
-
 /// Where a table over `scope` keeps the entry that `assignment` selects.
 inline std::size_t entry_offset(std::span<const int> scope, std::span<const int> domains,
                                 std::span<const int> assignment) {

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "graph/holders.h"
 #include "graph/problem.h"
 #include "tables/buffer.h"
 
@@ -23,6 +24,7 @@ class TableSet {
   const std::vector<int>& domains() const { return domains_; }
   const std::vector<Scope>& scopes() const { return scopes_; }
   const Scope& scope(int table) const { return scopes_[table]; }
+  Holders holders() const { return {static_cast<int>(domains_.size()), scopes_}; }
   std::span<double> scores(int table) {
     return {storage_.data() + ranges_[table].start, ranges_[table].size};
   }

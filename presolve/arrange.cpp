@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "graph/holders.h"
 #include "presolve/restrict.h"
 
 namespace costshift {
@@ -11,7 +12,7 @@ namespace {
 /// Liu's algorithm: near-linear, as it never forms the induced graph.
 std::vector<int> elimination_parents(const Problem& problem, const std::vector<int>& order,
                                      const Stop& stop) {
-  const auto holders = tables_by_variable(problem);
+  const Holders holders(problem);
   std::vector<int> parents(order.size(), -1);
   std::vector<int> shortcuts(order.size(), -1);
   std::vector<int> last_eliminated(problem.tables.size(), -1);

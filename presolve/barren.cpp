@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "graph/holders.h"
 #include "presolve/restrict.h"
 #include "tables/kernels.h"
 
@@ -27,7 +28,7 @@ std::optional<double> constant_sum(const Table& table, int variable,
 }  // namespace
 
 Reduced drop_barren(Problem problem, const std::vector<bool>& wanted, const Stop& stop) {
-  const auto holders = tables_by_variable(problem);
+  const Holders holders(problem);
   std::vector<std::size_t> degrees(holders.size());
   std::vector<int> leaves;
   for (int variable = 0; variable < problem.variable_count(); ++variable) {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <deque>
 
+#include "graph/holders.h"
+
 namespace costshift {
 namespace {
 
@@ -62,7 +64,7 @@ void propagate_zeros(const Problem& problem, ValueSet& values, const Stop& stop)
   }
   if (queue.empty()) return;
 
-  const auto holders = tables_by_variable(problem);
+  const Holders holders(problem);
   Supports supports(problem, values, stop);
   for (; !queue.empty(); queue.pop_front()) {
     const Table& table = problem.tables[queue.front()];

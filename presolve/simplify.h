@@ -14,6 +14,7 @@ struct PresolveLimits {
   double most_inspected;
   double most_substituted;
   double most_compared;
+  double variables_per_block;
 };
 
 /// Restricts the problem to `values`, then propagates zeros, removes dead ends and eliminates

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "graph/holders.h"
+
 namespace costshift {
 
 void break_flip_symmetry(const Problem& problem, ValueSet& values) {
@@ -11,7 +13,7 @@ void break_flip_symmetry(const Problem& problem, ValueSet& values) {
     return std::equal(table.scores.begin(), table.scores.end(), table.scores.rbegin());
   };
   if (std::ranges::none_of(problem.tables, is_symmetric)) return;
-  const auto holders = tables_by_variable(problem);
+  const Holders holders(problem);
   std::vector<char> reached(holders.size(), 0);
   std::vector<char> checked(problem.tables.size(), 0);
   for (int first = 0; first < problem.variable_count(); ++first) {

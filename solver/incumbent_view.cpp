@@ -24,11 +24,11 @@ IncumbentView IncumbentView::after_pruning() const {
 
 void IncumbentView::offer(const Assignment& assignment, double score) const {
   const Assignment restored = to_base_.restore(assignment);
+  const double base_score = base_->problem.score(restored);
   // Pruning may leave nothing possible in the reduced problem, and then any assignment stands in.
-  check(score == kImpossible ||
-            is_same_score(score, base_->problem.score(restored), base_->problem.constant),
+  check(score == kImpossible || is_same_score(score, base_score, base_->problem.constant),
         "an assignment keeps its score through cost shifting and postsolve");
-  if (receiver_) return receiver_(restored);
+  if (receiver_) return receiver_(restored, base_score);
   incumbent_->offer(base_->postsolve.restore(restored));
 }
 

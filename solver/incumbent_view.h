@@ -12,8 +12,8 @@ namespace costshift {
 /// when others reduce the problem further. Any thread may call any method.
 class IncumbentView {
  public:
-  /// Takes assignments of the base problem on their way to the incumbent.
-  using Receiver = std::function<void(const Assignment&)>;
+  /// Takes assignments of the base problem, and their scores, on their way to the incumbent.
+  using Receiver = std::function<void(const Assignment&, double)>;
 
   /// For `base` itself, whose postsolve leads to the model. Both arguments must outlive the view.
   /// Without a `receiver`, assignments go to the incumbent as they are.

@@ -83,6 +83,7 @@
   ROW(most_inspected,       64,    1,    1e9,  "tables of one variable, so that hubs cost no more") \
   ROW(most_substituted,     0x1p22, 0,   1e12, "entries to visit in substituting into one table") \
   ROW(most_compared,        0x1p20, 0,   1e12, "entries of a table in which dead ends are sought") \
+  ROW(variables_per_block,  8192,  1,    1e8,  "in which one thread eliminates those of low degree") \
   /* The AND/OR search */ \
   ROW(poll_interval,        64,    1,    1e9,  "nodes between a worker's looks at the others") \
   /* Work of each step */ \
@@ -116,8 +117,8 @@ struct Tuning {
   double sweep_work(const Problem& problem) const;
 
   PresolveLimits presolve() const {
-    return {worth_another_pass, most_extra_entries, most_eliminated,
-            most_inspected,     most_substituted,   most_compared};
+    return {worth_another_pass, most_extra_entries, most_eliminated,    most_inspected,
+            most_substituted,   most_compared,      variables_per_block};
   }
 };
 

@@ -34,6 +34,15 @@ std::size_t Shape::size(AxisSet chosen) const {
   return entries;
 }
 
+std::vector<int> Shape::variables(AxisSet chosen) const {
+  std::vector<int> variables;
+  variables.reserve(rank());
+  for (int axis = 0; axis < rank(); ++axis) {
+    if (contains(chosen, axis)) variables.push_back(scope[axis]);
+  }
+  return variables;
+}
+
 BlockPlan plan_block(const Shape& shape, AxisSet kept, int first, std::size_t slices) {
   BlockPlan plan{};
   std::size_t stride = 1;

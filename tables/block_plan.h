@@ -10,6 +10,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 namespace costshift::kernels {
 
@@ -43,6 +44,8 @@ struct Shape {
 
   /// The entries of a table over just these axes.
   std::size_t size(AxisSet chosen = ~AxisSet{0}) const;
+  /// Its scope.
+  std::vector<int> variables(AxisSet chosen) const;
 };
 
 /// Lists where each entry of a block lies in a table over `kept`, counting in steps of `unit`.

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cstdint>
 #include <limits>
 #include <new>
@@ -15,7 +16,7 @@ namespace costshift {
 namespace {
 
 constexpr std::align_val_t kCacheLine{64};
-constexpr std::size_t kHugePage = std::size_t{2} << 20;
+constexpr std::size_t kHugePage = Buffer::kPageEntries * sizeof(double);
 constexpr std::size_t kMaxEntries = std::numeric_limits<std::ptrdiff_t>::max() / sizeof(double);
 
 bool is_mapped(std::size_t entries) {
@@ -61,14 +62,30 @@ Buffer Buffer::zeroed(std::size_t entries) {
 
 void Buffer::fetch_pages(const Stop& stop) {
   if (!is_mapped(size_) || concurrency() == 1) return;
-  constexpr std::size_t kPiece = kHugePage / sizeof(double);
   const std::size_t page = sysconf(_SC_PAGESIZE) / sizeof(double);
-  parallel_for(static_cast<int>(round_up(size_, kPiece) / kPiece), [&](int piece) {
+  const int pieces = static_cast<int>(round_up(size_, kPageEntries) / kPageEntries);
+  std::atomic<int> next_piece = 0;
+  parallel_for(pieces, [&](int) {
     if (stop.requested()) return;
-    const std::size_t end = std::min(size_, (piece + 1) * kPiece);
-    for (std::size_t entry = piece * kPiece; entry < end; entry += page) data_[entry] = 0;
-    note_streamed(static_cast<double>(end - piece * kPiece) * sizeof(double));
+    const std::size_t first =
+        next_piece++ * kPageEntries;  // so that neighbours go to different threads
+    const std::size_t end = std::min(size_, first + kPageEntries);
+    for (std::size_t entry = first; entry < end; entry += page) data_[entry] = 0;
+    note_streamed(static_cast<double>(end - first) * sizeof(double));
   });
+}
+
+void Buffer::give_up_page(double* heir) {
+  const std::size_t left = (size_ / kPageEntries - 1) * kPageEntries;
+  std::size_t gone = left;
+  if (heir != nullptr) {
+    if (mremap(data_ + left, kHugePage, kHugePage, MREMAP_MAYMOVE | MREMAP_FIXED, heir) != heir)
+      throw std::bad_alloc();
+    gone += kPageEntries;
+  }
+  if (gone < size_) munmap(data_ + gone, (size_ - gone) * sizeof(double));
+  size_ = left;
+  if (left == 0) data_ = nullptr;
 }
 
 Buffer::~Buffer() {

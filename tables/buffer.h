@@ -31,9 +31,15 @@ class Buffer {
 
   ~Buffer();
 
-  /// Has all threads fetch the pages of a large buffer that is still untouched. A page fault then
-  /// delays no chain of dependent tasks, and the pages spread over the threads' NUMA nodes.
+  /// Has all threads fetch the huge pages of a large buffer that is still untouched, in turn. A
+  /// page fault then delays no chain of dependent tasks. As a page goes to the NUMA node that
+  /// touches it first, the buffer is also interleaved over just the nodes that the threads run on.
   void fetch_pages(const Stop& stop);
+
+  static constexpr std::size_t kPageEntries = (std::size_t{2} << 20) / sizeof(double);
+  /// For a buffer of a huge page or more: ends it before its last whole one. That page replaces
+  /// the one at `heir`, in another such buffer, or else goes back to the system.
+  void give_up_page(double* heir);
 
   double* data() { return data_; }
   const double* data() const { return data_; }

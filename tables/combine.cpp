@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <utility>
 #include <vector>
 
 #include "tables/buffer.h"
@@ -107,11 +108,7 @@ std::vector<Bundle> make_bundles(std::span<const Operand> operands, const Shape&
 Term make_term(const Bundle& bundle, const Shape& shape, const Tiling& tiling) {
   Term term{bundle.axes, SubTable(shape, tiling, bundle.axes), bundle.operands[0].scores, Buffer()};
   if (bundle.operands.size() == 1) return term;
-  std::vector<int> scope;
-  scope.reserve(shape.rank());
-  for (int axis = 0; axis < shape.rank(); ++axis) {
-    if (contains(bundle.axes, axis)) scope.push_back(shape.scope[axis]);
-  }
+  const std::vector<int> scope = shape.variables(bundle.axes);
   term.storage = Buffer(term.layout.size);
   term.scores = term.storage.data();
   combine(bundle.operands, scope, scope, shape.domains, term.storage.data());
@@ -196,6 +193,41 @@ void combine_blocks(std::span<const Operand> operands, const Shape& shape, AxisS
   }
 }
 
+/// A variable that only one operand holds can be eliminated from that operand alone, which leaves a
+/// far smaller sum. Returns false, having done nothing, if there are too few such variables.
+bool try_eliminating_first(std::span<const Operand> operands, const Shape& shape,
+                           std::span<const int> out_scope, double weight, double* out,
+                           const Stop* stop) {
+  // No plan counts the memory of what is left of an operand, so it must be little.
+  constexpr std::size_t kMinSaving = 4;
+  constexpr std::size_t kMinSavingIfLarge = 16;
+  AxisSet held = 0;
+  AxisSet needed = axes_of(shape.scope, out_scope);
+  for (const Operand& operand : operands) {
+    const AxisSet axes = axes_of(shape.scope, operand.scope);
+    needed |= held & axes;
+    held |= axes;
+  }
+  if (operands.size() < 2 || shape.size(held & ~needed) < kMinSaving) return false;
+
+  std::vector<Operand> smaller(operands.begin(), operands.end());
+  std::vector<std::pair<std::vector<int>, Buffer>> marginals;
+  AxisSet gone = 0;
+  for (Operand& operand : smaller) {
+    const AxisSet axes = axes_of(shape.scope, operand.scope);
+    const std::size_t left = shape.size(axes & needed);
+    if (shape.size(axes & ~needed) < (left > kMaxBundleSize ? kMinSavingIfLarge : 2)) continue;
+    auto& [scope, scores] = marginals.emplace_back(shape.variables(axes & needed), Buffer(left));
+    power_sum({&operand, 1}, operand.scope, scope, shape.domains, weight, scores.data(), stop);
+    operand = {scope, scores.data()};
+    gone |= axes & ~needed;
+  }
+  if (gone == 0) return false;
+  if (!requested(stop))
+    power_sum(smaller, shape.variables(~gone), out_scope, shape.domains, weight, out, stop);
+  return true;
+}
+
 }  // namespace
 
 void combine(std::span<const Operand> operands, std::span<const int> scope,
@@ -218,7 +250,7 @@ void power_sum(std::span<const Operand> operands, std::span<const int> scope,
     combine_tiny(operands, shape, size, kept, folding, out);
   } else if (size <= kBlockSize) {
     combine_one_block(operands, shape, kept, folding, out);
-  } else {
+  } else if (!try_eliminating_first(operands, shape, out_scope, weight, out, stop)) {
     combine_blocks(operands, shape, kept, folding, out, stop);
   }
 }

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "engine/sums/log_sum.h"
+#include "graph/holders.h"
 
 namespace costshift {
 namespace {
@@ -10,7 +11,7 @@ namespace {
 class MeanField {
  public:
   MeanField(const Problem& problem, const Assignment& start)
-      : problem_(problem), holders_(tables_by_variable(problem)) {
+      : problem_(problem), holders_(problem) {
     for (int variable = 0; variable < problem.variable_count(); ++variable) {
       chances_.emplace_back(problem.domains[variable], 0)[start[variable]] = 1;
     }
@@ -53,7 +54,7 @@ class MeanField {
   }
 
   const Problem& problem_;
-  const std::vector<std::vector<int>> holders_;
+  const Holders holders_;
   Marginals chances_;
   std::vector<double> scores_;
 };

@@ -13,8 +13,6 @@
 namespace costshift {
 namespace {
 
-constexpr std::size_t kSmallestSpare = 1 << 17;
-
 double message_entries(const MiniBuckets& buckets, int node) {
   return buckets[node].entries / buckets.domain(buckets[node].variable());
 }
@@ -75,27 +73,9 @@ double WeightedMbe::bytes(const MiniBuckets& buckets, const Setup& setup) {
   return entries * sizeof(double) + buckets.bytes() + buckets.count() * kBytesPerNode;
 }
 
-/// Fresh memory is taken only with no spare left, so spares never raise the peak.
 void WeightedMbe::provide(Buffer& buffer, std::span<const int> scope) {
   if (buffer.size() > 0) return;
-  const auto entries = static_cast<std::size_t>(entry_count(scope, tables_.domains()));
-  if (entries >= kSmallestSpare) {
-    const std::lock_guard lock(mutex_);
-    if (auto spare = spare_.extract(entries)) {
-      buffer = std::move(spare.mapped());
-      return;
-    }
-    spare_.clear();
-  }
-  buffer = Buffer(entries);
-}
-
-void WeightedMbe::release(Buffer& buffer) {
-  Buffer released = std::move(buffer);
-  const std::size_t entries = released.size();
-  if (entries < kSmallestSpare) return;
-  const std::lock_guard lock(mutex_);
-  spare_.emplace(entries, std::move(released));
+  buffer = spares_.take(static_cast<std::size_t>(entry_count(scope, tables_.domains())));
 }
 
 std::vector<Operand>& WeightedMbe::gather(int node, bool with_shift, bool with_down) {

@@ -9,9 +9,8 @@
 // mini-bucket has the whole weight, the same shifts are the messages of iterative join-graph
 // propagation (Mateescu, Kask, Gogate and Dechter, JAIR 2010), which estimates but does not bound.
 
-#include <map>
-#include <mutex>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "engine/sums/backward_plan.h"
@@ -20,6 +19,7 @@
 #include "graph/mini_buckets.h"
 #include "graph/table_set.h"
 #include "tables/kernels.h"
+#include "tables/spare_buffers.h"
 
 namespace costshift {
 
@@ -92,7 +92,7 @@ class WeightedMbe {
   void divide(int child, const double* marginal, double parent_weight);
   void send_backward(int node, Marginals& marginals, const Stop& stop);
   void provide(Buffer& buffer, std::span<const int> scope);
-  void release(Buffer& buffer);
+  void release(Buffer& buffer) { spares_.release(std::move(buffer)); }
 
   const MiniBuckets& buckets_;
   const TableSet& tables_;
@@ -103,10 +103,7 @@ class WeightedMbe {
   std::vector<Scope> shift_scopes_;
   std::vector<const double*> evidence_;
   Effort effort_;
-
-  std::mutex mutex_;
-  /// Released buffers by size, which spare the next messages their page faults.
-  std::multimap<std::size_t, Buffer> spare_;
+  SpareBuffers spares_;
 };
 
 }  // namespace costshift

@@ -1,6 +1,7 @@
 #include "solver/stages/improver.h"
 
 #include <algorithm>
+#include <functional>
 #include <thread>
 #include <utility>
 
@@ -14,7 +15,9 @@ Improver::Improver(const Reduced& base, int climbers, std::uint64_t seed, double
   if (climbers_ < 1) return;
   memory_ = memory.borrow(climbers_ * bytes, "local search");
   search_.emplace(base.problem, climbers_, seed);
-  if (incumbent.has_solution()) keep_waiting(incumbent_in_base());
+  if (!incumbent.has_solution()) return;
+  const Assignment start = incumbent_in_base();
+  keep_waiting(start, base.problem.score(start));
 }
 
 /// Empty if there is none.
@@ -36,7 +39,7 @@ void Improver::join(Crew* crew) {
 }
 
 IncumbentView Improver::view() {
-  return {incumbent_, base_, [this](const Assignment& found) { offer(found); }};
+  return {incumbent_, base_, std::bind_front(&Improver::offer, this)};
 }
 
 Improver::Release Improver::acquire() {
@@ -49,19 +52,18 @@ Assignment Improver::best() {
   return search_ ? search_->best() : Assignment();
 }
 
-void Improver::offer(const Assignment& assignment) {
+void Improver::offer(const Assignment& assignment, double score) {
   if (search_ && !is_holding_ && !is_busy_.exchange(true)) {
     const Release release{is_busy_};
     if (search_->offer(assignment)) report_best();
     return;
   }
   incumbent_.offer(base_.postsolve.restore(assignment));
-  if (search_) keep_waiting(assignment);
+  if (search_) keep_waiting(assignment, score);
 }
 
-void Improver::keep_waiting(const Assignment& assignment) {
+void Improver::keep_waiting(const Assignment& assignment, double score) {
   constexpr std::size_t kMostWaiting = 12;
-  const double score = base_.problem.score(assignment);
   const std::lock_guard lock(mutex_);
   waiting_.emplace(score, assignment);
   if (waiting_.size() > kMostWaiting) waiting_.erase(waiting_.begin());

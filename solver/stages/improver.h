@@ -49,8 +49,8 @@ class Improver {
   };
 
   Release acquire();
-  void offer(const Assignment& assignment);
-  void keep_waiting(const Assignment& assignment);
+  void offer(const Assignment& assignment, double score);
+  void keep_waiting(const Assignment& assignment, double score);
   void take_waiting();
   Assignment incumbent_in_base() const;
   void report_best();

@@ -12,7 +12,7 @@
 namespace costshift {
 
 QuerySearch::QuerySearch(const MixedProblem& mixed, std::uint64_t seed)
-    : mixed_(mixed), holders_(tables_by_variable(mixed.problem)), random_(seed) {
+    : mixed_(mixed), holders_(mixed.problem), random_(seed) {
   for (int variable = 0; variable < mixed.problem.variable_count(); ++variable) {
     if (mixed.is_maximised(variable)) centres_.push_back(variable);
   }

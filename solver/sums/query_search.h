@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "graph/holders.h"
 #include "graph/random.h"
 #include "solver/sums/mixed_problem.h"
 
@@ -25,7 +26,7 @@ class QuerySearch {
                                        double entries, double room, const Stop& stop);
 
   const MixedProblem& mixed_;
-  const std::vector<std::vector<int>> holders_;
+  const Holders holders_;
   std::vector<int> centres_;
   Random random_;
   /// The variables in a region, which follows what can be afforded.
