@@ -32,6 +32,7 @@
   ROW(rounds_out_of_sight,  2e6,   1,    1e30, "a proof forecast to take this many rounds is out of sight") \
   ROW(share_of_set_up,      0.7,   0,    10,   "what the next round would spend before its search") \
   ROW(forecast_excess,      3,     0,    100,  "how far forecasts run high, as the cache gains with size") \
+  ROW(last_pass,            1.5,   0,    100,  "of its forecast, for a pass that would end a proof in sight") \
   ROW(last_round,           1.5,   0,    1e30, "no round starts with less time left than this many of the last") \
   ROW(last_improve,         0.2,   0,    1,    "share of the time then left for local search") \
   ROW(last_improve_stalled, 0.9,   0,    1,    "the same, with no proof in sight") \

@@ -91,8 +91,15 @@ void AndOrShare::search(double budget, double search_budget, double rival_end) {
     const bool end_in_sight =
         forecast.end <= tuning_.forecast_excess * std::min(next_round, rival_end);
     const double left = (end_in_sight ? own + next_round : own) - prover.work_done();
-    if (left <= 0 || (forecast.next_step > left && forecast.next_step < INFINITY)) return;
-    prover.advance(end_in_sight ? left : 2 * left);
+    if (left <= 0) return;
+    if (end_in_sight && forecast.next_step >= forecast.end) {
+      // All that a last pass has done is lost with the heuristic, if it is cut short.
+      prover.advance(std::max(left, tuning_.last_pass * forecast.end));
+    } else if (forecast.next_step <= left || forecast.next_step == INFINITY) {
+      prover.advance(end_in_sight ? left : 2 * left);
+    } else {
+      return;
+    }
   }
 }
 

@@ -151,6 +151,70 @@ TEST(Twins, BecomeOneTableWithTheSameOptimum) {
   }
 }
 
+TEST(Twins, WithManyNeighboursSumSliceBySlice) {
+  const Stop stop;
+  const Model model = complete_graph(1, {2, 3, 5, 2, 2, 4, 3, 3, 2, 7, 2, 3, 2, 3},
+                                     [](int a, int b) { return (a % 6 == 0) != (b % 6 == 0); });
+  Problem problem = condition(model, {}, stop).problem;
+  problem.tables.push_back({{1, 3, 6, 13}, std::vector<double>(54)});
+  std::iota(problem.tables.back().scores.begin(), problem.tables.back().scores.end(), -54);
+  const Twins twins{{1, 2, 3, 4, 5, 7, 8, 9, 10, 11, 13}, {0, 6, 12}};
+  testing::with_threads(4, [&] {
+    const Reduced reduced = eliminate_twins(problem, twins, stop);
+    ASSERT_GT(reduced.problem.entries(), 1 << 17);
+    std::mt19937 random(1);
+    for (int probe = 0; probe < 2000; ++probe) {
+      Assignment kept;
+      for (const int domain : reduced.problem.domains) kept.push_back(random() % domain);
+      Assignment whole = reduced.postsolve.restore(kept);
+      double best = kImpossible;
+      for_each_assignment({2, 3, 2}, [&](const Assignment& values) {
+        for (int twin = 0; twin < 3; ++twin) whole[twins.variables[twin]] = values[twin];
+        best = std::max(best, problem.score(whole));
+      });
+      ASSERT_EQ(reduced.problem.score(kept), best);
+    }
+  });
+}
+
+TEST(LowDegree, KeepsTheOptimumWhenThreadsTakeBlocks) {
+  const Stop stop;
+  testing::with_threads(4, [&] {
+    for (int seed = 0; seed < 60 / testing::kThinning; ++seed) {
+      const Model model =
+          seed % 2 == 0 ? testing::spin_glass(12 / (1 + seed % 3), 1 + seed % 3, seed)
+                        : complete_graph(seed, {2, 3, 2, 2, 6, 2, 2, 2, 2, 2, 2, 2},
+                                         [](int a, int b) { return a - b < 2 || a * b % 7 == 1; });
+      const Problem problem = condition(model, {}, stop).problem;
+      PresolveLimits limits = Tuning().presolve();
+      const int left = eliminate_low_degree(problem, stop, limits).problem.variable_count();
+      limits.variables_per_block = 3;
+      const Reduced reduced = eliminate_low_degree(problem, stop, limits);
+      ASSERT_EQ(reduced.problem.variable_count(), left) << seed;
+      expect_same_optimum(problem, reduced);
+    }
+  });
+}
+
+TEST(DeadEnds, AreTheSameAtAnyThreadCount) {
+  const Stop stop;
+  Problem problem = condition(testing::spin_glass(60, 60, 1), {}, stop).problem;
+  for (int variable = 0; variable < problem.variable_count(); variable += 3) {
+    problem.tables.push_back({{variable}, {0, -1.0 * (variable % 17)}});
+  }
+  const auto left_by = [&](int threads) {
+    ValueSet values(problem.domains);
+    testing::with_threads(threads, [&] { remove_dead_ends(problem, values, stop, 1000); });
+    EXPECT_GT(values.removed(), 1200);  // so some follow from others
+    std::vector<bool> left;
+    for (int variable = 0; variable < problem.variable_count(); ++variable) {
+      left.insert(left.end(), {values.contains(variable, 0), values.contains(variable, 1)});
+    }
+    return left;
+  };
+  EXPECT_EQ(left_by(8), left_by(1));
+}
+
 TEST(Arrange, KeepsTheScoresOfATableThatThreadsShare) {
   const Stop stop;
   std::mt19937 random(1);

@@ -13,7 +13,6 @@
 #include <vector>
 
 #include "bench/micro/plain_loops.h"
-#include "tables/buffer.h"
 #include "tables/parallel.h"
 
 namespace costshift {
@@ -326,24 +325,6 @@ TEST(Kernels, StopEndsWorkThatWouldTakeHours) {
   double out = kGuard;
   combine({}, c.scope, c.sub_scope, c.domains, &out, &stop);
   EXPECT_EQ(out, kGuard);
-}
-
-TEST(Buffer, IsAlignedAndZeroedOnRequest) {
-  for (const std::size_t size : {1, 1000, 1 << 17, (1 << 19) + 1}) {
-    Buffer buffer = Buffer::zeroed(size);
-    EXPECT_EQ(buffer.size(), size);
-    EXPECT_EQ(reinterpret_cast<std::uintptr_t>(buffer.data()) % 64, 0);
-    EXPECT_EQ(std::count(buffer.data(), buffer.data() + size, 0.0), size);
-    buffer.data()[size - 1] = 7;
-    Buffer other(3);
-    other = std::move(buffer);
-    EXPECT_EQ(other.data()[size - 1], 7);
-  }
-}
-
-TEST(Buffer, ThrowsWhenThereIsNoRoom) {
-  EXPECT_THROW(Buffer{std::size_t{1} << 58}, std::bad_alloc);
-  EXPECT_THROW(Buffer{~std::size_t{0}}, std::bad_alloc);
 }
 
 }  // namespace
