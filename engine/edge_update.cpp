@@ -1,38 +1,39 @@
 #include "engine/edge_update.h"
 
-#include <algorithm>
-#include <array>
+#include <cstring>
 
 #include "costshift/model.h"
 #include "platform/parallel.h"
 #include "tables/kernels.h"
+#include "tables/smooth_max.h"
 
 namespace costshift {
 
 namespace {
 
-/// `to_averaging_shifts` for `kWidth` neighbouring entries, which the compiler keeps in vectors.
-template <std::size_t kWidth>
+/// `to_averaging_shifts` for one entry, or for two as `Doubles`.
+template <class Lanes>
 void average(double* entries, std::size_t count, std::size_t size, double relaxation,
              double quantum) {
-  std::array<double, kWidth> totals{};
-  for (std::size_t member = 0; member < count; ++member) {
-    for (std::size_t i = 0; i < kWidth; ++i) totals[i] += entries[member * size + i];
-  }
-  const double share = 1.0 / count;
-  std::array<double, kWidth> balances{};
+  const auto load = [=](std::size_t member) {
+    Lanes lanes;
+    std::memcpy(&lanes, entries + member * size, sizeof lanes);
+    return lanes;
+  };
+  Lanes total = load(0);
+  for (std::size_t member = 1; member < count; ++member) total += load(member);
+  const auto store = [=](std::size_t member, Lanes shift) {
+    shift = total == kImpossible ? total : shift;
+    std::memcpy(entries + member * size, &shift, sizeof shift);
+  };
+  const Lanes mean = total * (1.0 / count);
+  Lanes balance{};
   for (std::size_t member = 1; member < count; ++member) {
-    for (std::size_t i = 0; i < kWidth; ++i) {
-      double& marginal = entries[member * size + i];
-      marginal = round_to_quantum(relaxation * (totals[i] * share - marginal), quantum);
-      balances[i] -= marginal;
-    }
+    const Lanes shift = round_to_quantum(relaxation * (mean - load(member)), quantum);
+    balance -= shift;
+    store(member, shift);
   }
-  std::ranges::copy(balances, entries);
-  for (std::size_t i = 0; i < kWidth; ++i) {
-    if (totals[i] != kImpossible) continue;
-    for (std::size_t member = 0; member < count; ++member) entries[member * size + i] = kImpossible;
-  }
+  store(0, balance);
 }
 
 }  // namespace
@@ -45,9 +46,9 @@ void to_averaging_shifts(double* marginals, std::size_t count, std::size_t size,
     return to_shifts(marginals, marginals + size, size, {relaxation / 2, relaxation / 2, quantum});
   }
   const auto average_range = [=](std::size_t at, std::size_t end) {
-    for (; at + 4 <= end; at += 4) average<4>(marginals + at, count, size, relaxation, quantum);
-    for (; at + 2 <= end; at += 2) average<2>(marginals + at, count, size, relaxation, quantum);
-    if (at < end) average<1>(marginals + at, count, size, relaxation, quantum);
+    for (; at + 2 <= end; at += 2)
+      average<kernels::Doubles>(marginals + at, count, size, relaxation, quantum);
+    if (at < end) average<double>(marginals + at, count, size, relaxation, quantum);
   };
   if (size <= kGrain) return average_range(0, size);
   parallel_ranges(size, kGrain, average_range);

@@ -71,7 +71,8 @@ double max_entry(std::span<const double> table);
 
 /// The multiple of `quantum` nearest to `x`, for |x| < 2^51 quantum. The quantum is a power of two,
 /// or 0 for no rounding. Sums of such multiples are exact, so shifting them loses nothing.
-inline double round_to_quantum(double x, double quantum) {
+template <class Lanes>
+Lanes round_to_quantum(Lanes x, double quantum) {
   const double magic = 0x1.8p52 * quantum;
   return (x + magic) - magic;
 }

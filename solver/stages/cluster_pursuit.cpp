@@ -60,10 +60,9 @@ void ClusterPursuit::add_triangles(double room) {
   Problem& problem = own_.problem();
   const int most_cycles =
       1 + static_cast<int>(tuning.cycles_per_variable * problem.variable_count());
-  const TableSet tables(problem);
-  std::vector<Scope> triangles =
-      frustrated_triangles(tables, decode(tables, run_.stop()),
-                           {most_cycles, reach_, tuning.most_triangle_entries}, run_.stop());
+  if (!tables_) decoded_ = decode(tables_.emplace(problem), run_.stop());
+  std::vector<Scope> triangles = frustrated_triangles(
+      *tables_, decoded_, {most_cycles, reach_, tuning.most_triangle_entries}, run_.stop());
   if (triangles.size() < most_cycles / 2)
     reach_ = std::min(3 * reach_, static_cast<int>(tuning.most_cycle_reach));
   room -= bytes(problem);
@@ -74,7 +73,7 @@ void ClusterPursuit::add_triangles(double room) {
     problem.tables.push_back(std::move(table));
   }
   // Each region of a sweep is then one stretch of memory, which no other thread writes to.
-  sort_by_last_variable(problem);
+  parallel_invoke({[&] { sort_by_last_variable(problem); }, [&] { tables_.reset(); }});
 }
 
 TighteningPlan ClusterPursuit::plan(double gap) const {
@@ -96,7 +95,9 @@ double ClusterPursuit::take_turn(double room, const SweepRunner& run_sweeps) {
   double gain = 0;
   const auto sweep = [&] {
     std::vector<EdgeUpdate> updates = pair_updates(tables, run_.stop());
-    gain = bound_ - tighten_tables(tables, updates, turn, own_.incumbent(), run_.monitor()).bound;
+    Tightened tightened = tighten_tables(tables, updates, turn, own_.incumbent(), run_.monitor());
+    gain = bound_ - tightened.bound;
+    decoded_ = std::move(tightened.decoded);
     parallel_discard(std::move(updates));
   };
   run_sweeps(sweep, work);
@@ -108,6 +109,7 @@ double ClusterPursuit::take_turn(double room, const SweepRunner& run_sweeps) {
     bound_ -= gain;
     tables.copy_to(own_.problem());
     own_.prune(tables, {});
+    if (own_.problem().domains == tables.domains()) tables_ = std::move(tables);
   }
   work_ += work;
   if (is_slow_) slow_turns_.push_back({work_, bound_});

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "engine/tightening.h"
 #include "search/prover.h"
@@ -37,6 +38,9 @@ class ClusterPursuit {
 
   Run& run_;
   ShrinkingProblem own_;
+  /// The problem's tables and what they decode to, if the last turn left them so.
+  std::optional<TableSet> tables_;
+  Assignment decoded_;
   double bound_;
   double work_ = 0;
   std::vector<Milestone> slow_turns_;

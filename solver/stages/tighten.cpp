@@ -1,11 +1,13 @@
 #include "solver/stages/tighten.h"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "engine/beliefs.h"
 #include "engine/fglp.h"
 #include "engine/jglp.h"
+#include "platform/parallel.h"
 #include "presolve/arrange.h"
 #include "solver/stages/eliminate.h"
 
@@ -19,25 +21,26 @@ Tightened tighten_tables(TableSet& tables, const std::vector<EdgeUpdate>& update
                          const TighteningPlan& plan, const IncumbentView& incumbent,
                          const Monitor& monitor) {
   const RunLog::PhaseScope phase(monitor.log, Phase::kTighten);
-  Sweeper sweeper(tables, updates, monitor.stop);
-  Tightened outcome{.bound = sweeper.bound()};
+  std::optional<Sweeper> sweeper(std::in_place, tables, updates, monitor.stop);
+  Tightened outcome{.bound = sweeper->bound()};
   incumbent.offer_bound(outcome.bound);
   const auto offer_decoded = [&] {
-    const Assignment assignment = decode(tables, monitor.stop);
-    incumbent.offer(assignment, tables.score(assignment));
+    outcome.decoded = decode(tables, monitor.stop);
+    incumbent.offer(outcome.decoded, tables.score(outcome.decoded));
   };
   bool decoded = false;
   if (!updates.empty() && !incumbent.is_settled()) {
-    outcome.end = tighten(sweeper, plan, [&](int sweeps, double bound, bool worth_decoding) {
+    outcome.end = tighten(*sweeper, plan, [&](int sweeps, double bound, bool worth_decoding) {
       for (int sweep = 0; sweep < sweeps; ++sweep)
-        monitor.log.record_sweep(sweeper.effort_per_sweep());
+        monitor.log.record_sweep(sweeper->effort_per_sweep());
       incumbent.offer_bound(outcome.bound = bound);
       decoded = worth_decoding;
       if (decoded) offer_decoded();
       return !incumbent.is_settled();
     });
   }
-  if (!decoded) offer_decoded();
+  // Taking a large task graph apart is as slow as decoding.
+  if (!decoded) parallel_invoke({offer_decoded, [&] { sweeper.reset(); }});
   return outcome;
 }
 

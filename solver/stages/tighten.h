@@ -20,6 +20,8 @@ TighteningPlan tightening_plan(const Options& options, double seconds);
 struct Tightened {
   TighteningEnd end = TighteningEnd::kConverged;
   double bound = 0;
+  /// From the tables as they were left.
+  Assignment decoded{};
 };
 
 /// Tightens the tables in place, until the plan ends or the incumbent is settled.
