@@ -3,25 +3,42 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <memory>
+#include <numeric>
 #include <tuple>
 #include <utility>
 
 #include "engine/beliefs.h"
-#include "tests/support/prepared.h"
+#include "engine/mbe.h"
+#include "graph/random.h"
+#include "presolve/arrange.h"
+#include "tests/support/random_models.h"
 
 namespace costshift {
 namespace {
 
-/// A random order gives a ladder a bushy pseudo tree.
-Model ladder() {
-  return testing::spin_glass(1500, 3, 1);
+constexpr int kVariables = 4500;
+
+/// A binary tree in which each variable also has a table with its grandparent: the width is 2.
+Problem bushy_problem() {
+  Random random(1);
+  Problem problem{std::vector<int>(kVariables, 2), {}};
+  for (int variable = 3; variable < kVariables; ++variable) {
+    const int parent = (variable - 1) / 2;
+    for (const int other : {parent, (parent - 1) / 2}) {
+      problem.tables.push_back({{other, variable}, std::vector<double>(4)});
+      for (double& score : problem.tables.back().scores) score = -random.below(100);
+    }
+  }
+  std::vector<int> order(kVariables);
+  std::iota(order.rbegin(), order.rend(), 0);
+  return arrange(problem, order, Stop()).problem;
 }
 
 TEST(Branches, ShareNoTableWithLaterVariables) {
-  const testing::Prepared prepared(ladder(), 2, 1);
-  const std::vector<Scope>& scopes = prepared.tables->scopes();
+  const std::vector<Scope> scopes = TableSet(bushy_problem()).scopes();
   std::vector<Branch> branches;
-  testing::with_threads(8, [&] { branches = find_branches(4500, scopes); });
+  testing::with_threads(8, [&] { branches = find_branches(kVariables, scopes); });
   ASSERT_GE(branches.size(), 32);
   int end = 0;
   for (const Branch& branch : branches) {
@@ -34,24 +51,25 @@ TEST(Branches, ShareNoTableWithLaterVariables) {
 }
 
 TEST(Branches, GiveThePlansAndAssignmentsOfOneThread) {
-  const Model model = ladder();
+  const Stop stop;
+  const auto tables = std::make_shared<TableSet>(bushy_problem());
   const auto outcome = [&](int z, int threads) {
     std::vector<std::tuple<Scope, std::vector<int>, std::vector<int>>> plan;
     std::vector<Assignment> decoded;
     testing::with_threads(threads, [&] {
-      const testing::Prepared prepared(model, z, 1);
-      for (int node = 0; node < prepared.buckets.count(); ++node) {
-        const MiniBucket& own = prepared.buckets[node];
-        plan.emplace_back(own.scope, own.tables, own.children);
+      const MiniBuckets buckets(tables->domains(), tables->scopes(), {.z = z}, stop);
+      for (int node = 0; node < buckets.count(); ++node) {
+        plan.emplace_back(buckets[node].scope, buckets[node].tables, buckets[node].children);
       }
-      const MiniBucketHeuristic heuristic = prepared.heuristic(MomentMatching::kMaxMarginals);
-      decoded = {heuristic.decode(), decode(*prepared.tables, prepared.stop)};
-      EXPECT_EQ(prepared.buckets.split_buckets() == 0, z > 2);
-      EXPECT_EQ(heuristic.bound() - heuristic.score(decoded[0]) < 1e-6, z > 2);
+      Effort effort;
+      const MiniBucketHeuristic heuristic =
+          eliminate(buckets, tables, MomentMatching::kNone, stop, effort);
+      decoded = {heuristic.decode(), decode(*tables, stop)};
+      EXPECT_EQ(heuristic.bound() == tables->score(decoded[0]), z == 2);
     });
     return std::pair(plan, decoded);
   };
-  for (const int z : {2, 30}) {
+  for (const int z : {1, 2}) {
     for (const int threads : {2, 8}) EXPECT_TRUE(outcome(z, threads) == outcome(z, 1));
   }
 }

@@ -9,7 +9,6 @@
 
 #include "graph/random.h"
 #include "tables/spare_buffers.h"
-#include "tests/support/random_models.h"
 
 namespace costshift {
 namespace {
@@ -63,7 +62,7 @@ TEST(SpareBuffers, LeaveThoseInUseAlone) {
   SpareBuffers spares;
   Random random(1);
   std::vector<std::pair<Buffer, double>> in_use(5);
-  for (int step = 0; step < 300 / testing::kThinning; ++step) {
+  for (int step = 0; step < 100; ++step) {
     auto& [buffer, mark] = in_use[random.below(5)];
     ASSERT_EQ(count(buffer, mark), buffer.size());
     spares.release(std::move(buffer));
