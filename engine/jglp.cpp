@@ -69,11 +69,17 @@ void pass_forward(const MiniBuckets& buckets, TableSet& clusters, const Stop& st
   Scratch scratch;
   // A parent pulls from its children, so no two buckets that run at once touch the same cluster.
   effort += for_each_bucket(buckets, stop, [&](int variable) {
-    for_each_mini_bucket(buckets, variable, [&](int node) {
+    const auto pull = [&](int node) {
       for (const int child : buckets[node].children) {
         hand_over_message(buckets, child, node, clusters, scratch, stop);
       }
-    });
+    };
+    if (buckets.lanes() >= concurrency()) {
+      for_each_mini_bucket(buckets, variable, pull);
+    } else {  // other threads would bring scratch of their own
+      for (int node = buckets.first_of(variable); node < buckets.end_of(variable); ++node)
+        pull(node);
+    }
     if (buckets.is_split(variable)) match_bucket(buckets, variable, clusters, scratch, stop);
   });
   double maxima = 0;
@@ -108,9 +114,9 @@ std::vector<EdgeUpdate> jglp_updates(const MiniBuckets& buckets, const Stop& sto
 
 double cluster_bytes(const MiniBuckets& buckets, int threads) {
   constexpr double kScheduleBytes = 1024;  // per cluster: its edges and their projections
-  // A thread's scratch holds the marginals of an edge, or of all mini-buckets of a bucket.
+  // A lane's scratch holds the marginals of an edge, or of all mini-buckets of a bucket.
   const double scratch = std::max(buckets.largest_cluster(), buckets.matching_entries());
-  const double scratch_entries = scratch * std::min(threads, buckets.count());
+  const double scratch_entries = scratch * std::min({threads, buckets.lanes(), buckets.count()});
   return (buckets.cluster_entries() + scratch_entries) * sizeof(double) + buckets.bytes() +
          buckets.count() * kScheduleBytes;
 }

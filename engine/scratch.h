@@ -2,16 +2,23 @@
 
 #include <tbb/enumerable_thread_specific.h>
 
+#include <optional>
+#include <vector>
+
+#include "engine/task_graph.h"
+#include "platform/parallel.h"
 #include "tables/buffer.h"
 
 namespace costshift {
 
-/// Working room for each thread. Fresh pages cost more than the kernels that fill them.
+/// Working room for each lane of a task graph, or else for each thread. Fresh pages cost more than
+/// the kernels that fill them.
 class Scratch {
  public:
-  /// The calling thread's room, with any contents. It is valid until that thread asks again.
+  /// The caller's room, with any contents. It is valid until its task ends or asks again.
   double* room_for(std::size_t entries) {
-    Buffer& buffer = buffers_.local();
+    const std::optional<int> lane = TaskGraph::lane();
+    Buffer& buffer = lane ? by_lane_[*lane] : by_thread_.local();
     if (buffer.size() < entries) {
       buffer = {};
       buffer = Buffer(entries);
@@ -20,7 +27,8 @@ class Scratch {
   }
 
  private:
-  tbb::enumerable_thread_specific<Buffer> buffers_;
+  std::vector<Buffer> by_lane_ = std::vector<Buffer>(concurrency());
+  tbb::enumerable_thread_specific<Buffer> by_thread_;
 };
 
 }  // namespace costshift

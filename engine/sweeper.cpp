@@ -27,7 +27,8 @@ std::optional<std::uint64_t> tiny_shape(const Scope& scope, const Scope& separat
 
 }  // namespace
 
-Sweeper::Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop)
+Sweeper::Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop,
+                 int lanes)
     : tables_(tables),
       is_active_(tables.count()),
       scratch_(std::make_unique<Scratch>()),
@@ -60,7 +61,7 @@ Sweeper::Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const
   constexpr int kTasksPerThread = 32;
   batches_per_task_ = 1 + static_cast<int>(batches_.size()) / (kTasksPerThread * concurrency());
   const auto make_graph = [&] {
-    graph_ = std::make_unique<TaskGraph>(schedule.repeated(kOverlapping, batches_per_task_));
+    graph_ = std::make_unique<TaskGraph>(schedule.repeated(kOverlapping, batches_per_task_), lanes);
   };
   parallel_invoke({make_graph, make_batches});
 }

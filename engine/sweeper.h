@@ -34,7 +34,8 @@ struct SweepRule {
 /// stores a message. Once it has thrown Interrupted, the tables are meaningless.
 class Sweeper {
  public:
-  Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop);
+  Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop,
+          int lanes = kAnyLanes);
   ~Sweeper();
 
   /// Applies every update once.

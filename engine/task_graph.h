@@ -2,7 +2,10 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <vector>
+
+#include "graph/mini_buckets.h"
 
 namespace costshift {
 
@@ -31,12 +34,16 @@ class TaskGraph {
     void add_table(double entries);
   };
 
-  explicit TaskGraph(std::vector<Task> tasks);
+  /// With fewer `lanes` than threads, the tasks are dealt out to the lanes, and those of one lane
+  /// take turns. The other threads still help with their loops.
+  explicit TaskGraph(std::vector<Task> tasks, int lanes = kAnyLanes);
   ~TaskGraph();
 
   void run(const std::function<void(int task)>& body);
   /// Of one run.
   Effort effort() const { return effort_; }
+  /// Of the task that the calling thread runs, if that has one.
+  static std::optional<int> lane();
 
  private:
   struct Flow;

@@ -21,6 +21,8 @@ struct TighteningPlan {
   std::optional<double> heat = std::nullopt;
   /// For that cycle. It pays once sweeps gain little, and overshoots before.
   bool has_momentum = false;
+  /// For the sweeper.
+  int lanes = kAnyLanes;
 };
 
 /// Hears the bound after every few sweeps, and whether this is a good moment to decode. Returns

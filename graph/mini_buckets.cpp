@@ -80,15 +80,15 @@ class Planner {
     }
   }
 
-  /// Appends the mini-buckets of a range, from its last variable down. It sends no message to a
-  /// variable before `nearest`, and so touches no bucket there.
-  void plan(int first, int end, int nearest, std::vector<MiniBucket>& nodes) {
+  /// Appends the mini-buckets of a range, from its last variable down. Messages to variables before
+  /// `lowest_receiver` are not sent, so their buckets are not touched.
+  void plan(int first, int end, int lowest_receiver, std::vector<MiniBucket>& nodes) {
     for (int variable = end - 1; variable >= first; --variable) {
       stop_.throw_if_requested();
       const int before = static_cast<int>(nodes.size());
       partition(std::move(buckets_[variable]), limit_, domains_, nodes);
       for (int index = before; index < nodes.size(); ++index) {
-        if (receiver(nodes[index]) >= nearest) send(nodes[index], index);
+        if (receiver(nodes[index]) >= lowest_receiver) send(nodes[index], index);
       }
     }
   }

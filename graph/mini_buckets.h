@@ -9,6 +9,9 @@
 
 namespace costshift {
 
+/// No limit on the tasks that run at once.
+inline constexpr int kAnyLanes = std::numeric_limits<int>::max();
+
 /// How large a mini-bucket may grow. With mixed domains, entries are the better measure.
 struct SizeLimit {
   int z = std::numeric_limits<int>::max() - 1;
@@ -48,6 +51,11 @@ class MiniBuckets {
   /// The variables that all mini-buckets of this variable hold.
   Scope common_scope(int variable) const;
 
+  /// How many tasks of a pass or sweep may run at once. Each needs scratch, so a tight memory limit
+  /// lowers this rather than z.
+  int lanes() const { return lanes_; }
+  void set_lanes(int lanes) { lanes_ = lanes; }
+
   SizeLimit limit() const { return limit_; }
   int split_buckets() const { return split_buckets_; }
   /// The variables of the widest mini-bucket, less one.
@@ -65,6 +73,7 @@ class MiniBuckets {
   std::vector<int> domains_;
   std::vector<MiniBucket> nodes_;
   std::vector<int> bucket_ends_;
+  int lanes_ = kAnyLanes;
   int split_buckets_ = 0;
   int z_ = 0;
   double cluster_entries_ = 0;

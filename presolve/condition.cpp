@@ -5,11 +5,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "platform/parallel.h"
 #include "presolve/restrict.h"
 
 namespace costshift {
 namespace {
 
+constexpr std::size_t kTablesPerTask = 256;
 constexpr double kLargestCostSum = 0x1p50;
 constexpr double kTotalRounding = 1e-7;
 constexpr double kDepthGrowth = 1024;
@@ -42,23 +44,32 @@ struct Ranges {
 
 /// Moves each table's maximum to the constant, and clamps what is deeper than `depth`.
 Ranges normalise(Problem& problem, double depth, const Stop& stop) {
-  long double constant = problem.constant;
-  Ranges ranges;
-  for (Table& table : problem.tables) {
+  struct Span {
+    double peak = 0, lowest = 0, shallowest_clamped = -kImpossible;
+  };
+  std::vector<Span> spans(problem.tables.size());
+  const auto normalise_table = [&](int table) {
     stop.throw_if_requested();
-    const double peak = *std::max_element(table.scores.begin(), table.scores.end());
-    constant += peak;
-    double lowest = 0;
-    for (double& score : table.scores) {
+    Span span{std::ranges::max(problem.tables[table].scores)};
+    for (double& score : problem.tables[table].scores) {
       if (score == kImpossible) continue;
-      score -= peak;
+      score -= span.peak;
       if (score < -depth) {
-        ranges.shallowest_clamped = std::min(ranges.shallowest_clamped, -score);
+        span.shallowest_clamped = std::min(span.shallowest_clamped, -score);
         score = -depth;
       }
-      lowest = std::min(lowest, score);
+      span.lowest = std::min(span.lowest, score);
     }
-    ranges.sum -= lowest;
+    spans[table] = span;
+  };
+  parallel_for(static_cast<int>(spans.size()), normalise_table, kTablesPerTask);
+
+  long double constant = problem.constant;
+  Ranges ranges;
+  for (const Span& span : spans) {
+    constant += span.peak;
+    ranges.sum -= span.lowest;
+    ranges.shallowest_clamped = std::min(ranges.shallowest_clamped, span.shallowest_clamped);
   }
   problem.constant = static_cast<double>(constant);
   return ranges;
@@ -118,10 +129,12 @@ Conditioned condition(const Model& model, const Evidence& evidence, const Stop& 
   problem.quantum = power_of_two_below(std::min(magnitude * 0x1p-47, coarsest));
   if (has_costs) return reduced;
   const double steps_per_unit = 1 / problem.quantum;
-  for (Table& table : problem.tables) {
+  const auto round_up = [&](int table) {
     stop.throw_if_requested();
-    for (double& score : table.scores) score = std::ceil(score * steps_per_unit) * problem.quantum;
-  }
+    for (double& score : problem.tables[table].scores)
+      score = std::ceil(score * steps_per_unit) * problem.quantum;
+  };
+  parallel_for(static_cast<int>(problem.tables.size()), round_up, kTablesPerTask);
   return reduced;
 }
 

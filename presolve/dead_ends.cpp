@@ -112,6 +112,7 @@ class DeadEnds {
 void remove_dead_ends(const Problem& problem, ValueSet& values, const Stop& stop,
                       double most_entries) {
   constexpr std::size_t kEntriesPerTask = 1 << 12;
+  constexpr std::size_t kMostColumns = 1 << 12;
   const Holders holders(problem);
   const auto is_large = [&](int table) {
     return problem.tables[table].scores.size() > most_entries;
@@ -130,7 +131,12 @@ void remove_dead_ends(const Problem& problem, ValueSet& values, const Stop& stop
     parallel_ranges(holders.size(), grain, [&](std::size_t begin, std::size_t end) {
       DeadEnds own(problem, values);
       for (int variable = static_cast<int>(begin); variable < end; ++variable) {
-        is_due[variable] = find(own, variable).empty() ? 0 : 1;
+        const auto has_many_columns = [&](int table) {  // which each thread would list
+          return problem.tables[table].scores.size() > kMostColumns * problem.domains[variable];
+        };
+        if (std::ranges::none_of(holders[variable], has_many_columns) &&
+            find(own, variable).empty())
+          is_due[variable] = 0;
       }
     });
   }

@@ -222,35 +222,38 @@ bool never(int) {
   return false;
 }
 
-/// Eliminates within blocks of consecutive variables, on all threads. It leaves the variables that
-/// share a table with another block, and those that it would be dear to eliminate without them.
-void eliminate_in_blocks(Remains& remains, const std::vector<int>& domains, int block_size,
-                         std::vector<char>& is_done, const Stop& stop,
-                         const PresolveLimits& limits) {
-  // Along a chain, the messages in a block have one variable more than they would from its end.
-  constexpr int kLargestDomainInBlock = 5;
+/// Eliminates within blocks of consecutive variables, on all threads. Returns whether each variable
+/// was inner, and so has had its turn. The others share a table with another block, or with a large
+/// domain: along a chain, messages in a block have one variable more than they would from its end.
+std::vector<char> eliminate_in_blocks(Remains& remains, const std::vector<int>& domains,
+                                      const Stop& stop, const PresolveLimits& limits) {
+  constexpr int kLargestDomain = 5;
+  const auto is_small = [&](int variable) { return domains[variable] <= kLargestDomain; };
   const int count = static_cast<int>(domains.size());
+  const int block_size = static_cast<int>(limits.variables_per_block);
   std::vector<Remains> blocks((count - 1) / block_size + 1);
-  is_done.assign(count, 1);
+  std::vector<char> is_inner(count, 1);
   for (Table& table : std::exchange(remains.tables, {})) {
     const int block = table.scope.front() / block_size;
-    const bool is_inside = table.scope.back() / block_size == block;
-    for (const int variable : table.scope) {
-      if (!is_inside || domains[variable] > kLargestDomainInBlock) is_done[variable] = 0;
+    const bool joins =
+        table.scope.back() / block_size == block && std::ranges::all_of(table.scope, is_small);
+    if (!joins) {
+      for (const int variable : table.scope) is_inner[variable] = 0;
     }
-    (is_inside ? blocks[block] : remains).tables.push_back(std::move(table));
+    (joins ? blocks[block] : remains).tables.push_back(std::move(table));
   }
   parallel_for(static_cast<int>(blocks.size()), [&](int block) {
     const int first = block * block_size;
     blocks[block] = LowDegree(std::move(blocks[block]), domains, first,
                               first + std::min(block_size, count - first), stop, limits)
-                        .run([&](int variable) { return is_done[variable] == 0; }, never);
+                        .run([&](int variable) { return is_inner[variable] == 0; }, never);
   });
   for (Remains& block : blocks) {
     std::ranges::move(block.tables, std::back_inserter(remains.tables));
     std::ranges::move(block.eliminations, std::back_inserter(remains.eliminations));
     remains.constant += std::exchange(block, {}).constant;
   }
+  return is_inner;
 }
 
 }  // namespace
@@ -260,8 +263,7 @@ Reduced eliminate_low_degree(Problem problem, const Stop& stop, const PresolveLi
   Remains remains{std::move(problem.tables), {}, problem.constant};
   std::vector<char> is_done(count, 0);
   if (concurrency() > 1 && count >= 4 * limits.variables_per_block) {
-    eliminate_in_blocks(remains, problem.domains, static_cast<int>(limits.variables_per_block),
-                        is_done, stop, limits);
+    is_done = eliminate_in_blocks(remains, problem.domains, stop, limits);
   }
   remains = LowDegree(std::move(remains), problem.domains, 0, count, stop, limits)
                 .run(never, [&](int variable) { return is_done[variable] != 0; });

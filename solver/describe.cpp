@@ -28,9 +28,9 @@ void describe_memory(Run& run, const TableSet& tables, Description& description)
   description.z = std::min(1, description.induced_width);
   for (int z = description.z; z <= description.induced_width; ++z) {
     const MiniBuckets buckets(tables.domains(), tables.scopes(), {.z = z}, run.stop());
-    const Description::Memory& row = description.memory.emplace_back(Description::Memory{
-        z, bytes_of_messages(MomentMatching::kMaxMarginals, run.threads())(buckets),
-        bytes_of_clusters(run.threads())(buckets)});
+    const Description::Memory& row = description.memory.emplace_back(
+        Description::Memory{z, bytes_of_messages(MomentMatching::kMaxMarginals, 1)(buckets),
+                            bytes_of_clusters(1)(buckets)});
     if (row.cluster_bytes <= run.memory().room()) description.z = z;
     if (row.message_bytes > kBeyondAnyMachine) break;
   }

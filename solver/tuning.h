@@ -32,7 +32,7 @@
   ROW(rounds_out_of_sight,  2e6,   1,    1e30, "a proof forecast to take this many rounds is out of sight") \
   ROW(share_of_set_up,      0.7,   0,    10,   "what the next round would spend before its search") \
   ROW(forecast_excess,      3,     0,    100,  "how far forecasts run high, as the cache gains with size") \
-  ROW(last_pass,            1.5,   0,    100,  "of its forecast, for a pass that would end a proof in sight") \
+  ROW(last_pass,            1.5,   0,    100,  "work for a pass that would end a proof in sight, over its forecast") \
   ROW(last_round,           1.5,   0,    1e30, "no round starts with less time left than this many of the last") \
   ROW(last_improve,         0.2,   0,    1,    "share of the time then left for local search") \
   ROW(last_improve_stalled, 0.9,   0,    1,    "the same, with no proof in sight") \
@@ -69,6 +69,7 @@
   /* Shares of the memory that is left */ \
   ROW(memory_for_tables,    0.75,  0.01, 1,    "for the heuristic; the rest is for the cache") \
   ROW(memory_for_trial,     0.2,   1e-9, 0.3,  "for the clusters of each order in a race") \
+  ROW(memory_for_lanes,     0.1,   0,    0.1,  "beyond either, for the scratch of more than one thread") \
   ROW(memory_to_improve,    0.15,  0,    0.9,  "for local search") \
   ROW(memory_for_dynamic,   0.3,   0,    0.9,  "for the dynamic search, at most") \
   ROW(memory_to_pursue,     0.15,  0,    0.9,  "for cluster pursuit") \
@@ -84,7 +85,7 @@
   ROW(most_inspected,       64,    1,    1e9,  "tables of one variable, so that hubs cost no more") \
   ROW(most_substituted,     0x1p22, 0,   1e12, "entries to visit in substituting into one table") \
   ROW(most_compared,        0x1p20, 0,   1e12, "entries of a table in which dead ends are sought") \
-  ROW(variables_per_block,  8192,  1,    1e8,  "in which one thread eliminates those of low degree") \
+  ROW(variables_per_block,  8192,  1,    1e8,  "among which one thread eliminates those of low degree") \
   /* The AND/OR search */ \
   ROW(poll_interval,        64,    1,    1e9,  "nodes between a worker's looks at the others") \
   /* Work of each step */ \

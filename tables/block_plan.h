@@ -44,7 +44,7 @@ struct Shape {
 
   /// The entries of a table over just these axes.
   std::size_t size(AxisSet chosen = ~AxisSet{0}) const;
-  /// Its scope.
+  /// The variables of these axes.
   std::vector<int> variables(AxisSet chosen) const;
 };
 

@@ -37,8 +37,8 @@ class Buffer {
   void fetch_pages(const Stop& stop);
 
   static constexpr std::size_t kPageEntries = (std::size_t{2} << 20) / sizeof(double);
-  /// For a buffer of a huge page or more: ends it before its last whole one. That page replaces
-  /// the one at `heir`, in another such buffer, or else goes back to the system.
+  /// Shortens a buffer of a huge page or more by its last whole page and any part of one after it.
+  /// The page moves to `heir`, a page of another such buffer; if that is null, it is freed.
   void give_up_page(double* heir);
 
   double* data() { return data_; }

@@ -201,6 +201,7 @@ bool try_eliminating_first(std::span<const Operand> operands, const Shape& shape
   // No plan counts the memory of what is left of an operand, so it must be little.
   constexpr std::size_t kMinSaving = 4;
   constexpr std::size_t kMinSavingIfLarge = 16;
+  constexpr std::size_t kMaxLeft = std::size_t{1} << 18;
   AxisSet held = 0;
   AxisSet needed = axes_of(shape.scope, out_scope);
   for (const Operand& operand : operands) {
@@ -216,7 +217,8 @@ bool try_eliminating_first(std::span<const Operand> operands, const Shape& shape
   for (Operand& operand : smaller) {
     const AxisSet axes = axes_of(shape.scope, operand.scope);
     const std::size_t left = shape.size(axes & needed);
-    if (shape.size(axes & ~needed) < (left > kMaxBundleSize ? kMinSavingIfLarge : 2)) continue;
+    const std::size_t saving = shape.size(axes & ~needed);
+    if (left > kMaxLeft || saving < (left > kMaxBundleSize ? kMinSavingIfLarge : 2)) continue;
     auto& [scope, scores] = marginals.emplace_back(shape.variables(axes & needed), Buffer(left));
     power_sum({&operand, 1}, operand.scope, scope, shape.domains, weight, scores.data(), stop);
     operand = {scope, scores.data()};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <map>
 #include <mutex>
@@ -18,8 +19,13 @@ class SpareBuffers {
   void release(Buffer buffer);
 
  private:
-  std::mutex mutex_;
+  void pay_for(Buffer& fresh);
+
+  std::atomic<bool> has_spares_ = false;
+  std::mutex mutex_;  // guards the rest
   std::multimap<std::size_t, Buffer> by_size_;
+  /// Entries taken afresh, less those freed since there have been spares.
+  std::ptrdiff_t owed_ = 0;
 };
 
 }  // namespace costshift

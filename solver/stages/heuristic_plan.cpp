@@ -1,13 +1,14 @@
 #include "solver/stages/heuristic_plan.h"
 
 #include "costshift/errors.h"
+#include "solver/stages/sizing.h"
 
 namespace costshift {
 
 MiniBucketHeuristic HeuristicPlan::compile(double room, int threads, const Stop& stop) const {
   if (!pass) return MiniBucketHeuristic::from_clusters(tables);
-  const MiniBuckets buckets(tables->domains(), tables->scopes(), pass->limit, stop);
-  if (elimination_bytes(buckets, pass->matching, threads) > room) {
+  MiniBuckets buckets(tables->domains(), tables->scopes(), pass->limit, stop);
+  if (!fit_lanes(buckets, bytes_of_messages(pass->matching, threads), room)) {
     throw MemoryLimitError("the planned heuristic does not fit the memory limit");
   }
   Effort effort;

@@ -8,6 +8,7 @@
 
 #include "costshift/config.h"
 #include "engine/jglp.h"
+#include "platform/parallel.h"
 
 namespace costshift {
 namespace {
@@ -16,7 +17,14 @@ namespace {
 constexpr double kLargestCluster = 0x1p32;
 
 MiniBuckets plan(const TableSet& tables, SizeLimit limit, const Stop& stop) {
-  return {tables.domains(), tables.scopes(), limit, stop};
+  MiniBuckets buckets(tables.domains(), tables.scopes(), limit, stop);
+  buckets.set_lanes(1);
+  return buckets;
+}
+
+MiniBuckets with_lanes(MiniBuckets buckets, const Allowance& allowance) {
+  fit_lanes(buckets, allowance.bytes_needed, allowance.bytes + allowance.bytes_for_lanes);
+  return buckets;
 }
 
 bool fits(const MiniBuckets& buckets, const Allowance& allowance) {
@@ -53,13 +61,22 @@ BytesNeeded bytes_of_messages(MomentMatching matching, int threads) {
   return [=](const MiniBuckets& buckets) { return elimination_bytes(buckets, matching, threads); };
 }
 
+bool fit_lanes(MiniBuckets& buckets, const BytesNeeded& bytes_needed, double bytes) {
+  buckets.set_lanes(kAnyLanes);
+  for (int lanes = concurrency(); bytes_needed(buckets) > bytes;) {
+    if (lanes == 1) return false;
+    buckets.set_lanes(lanes = lanes * 3 / 4);
+  }
+  return true;
+}
+
 MiniBuckets plan_by_z(const TableSet& tables, std::optional<int> z, const Allowance& allowance,
                       const Stop& stop) {
   MiniBuckets best = plan(tables, {.z = std::min(z.value_or(1), SizeLimit{}.z)}, stop);
   if (!fits(best, allowance)) {
     refuse(tables, best, std::min(z.value_or(1), best.z()), allowance, stop);
   }
-  if (z) return best;
+  if (z) return with_lanes(std::move(best), allowance);
   // Sizes all but always grow with z, so bisect. A cluster has at least 2^(z + 1) entries.
   int low = 1;
   int high = static_cast<int>(std::log2(std::clamp(allowance.entries, 2.0, kLargestCluster)));
@@ -73,7 +90,7 @@ MiniBuckets plan_by_z(const TableSet& tables, std::optional<int> z, const Allowa
       high = middle;
     }
   }
-  return best;
+  return with_lanes(std::move(best), allowance);
 }
 
 MiniBuckets plan_by_entries(const TableSet& tables, std::optional<int> z,
@@ -89,13 +106,14 @@ MiniBuckets plan_by_entries(const TableSet& tables, std::optional<int> z,
     const double share = std::max(candidate.cluster_entries() / allowance.entries,
                                   allowance.bytes_needed(candidate) / allowance.bytes);
     const bool within = is_within(candidate, allowance);
-    if (within && (share >= kNearEnough || candidate.split_buckets() == 0)) return candidate;
+    if (within && (share >= kNearEnough || candidate.split_buckets() == 0))
+      return with_lanes(std::move(candidate), allowance);
     if (within && (!best || candidate.cluster_entries() > best->cluster_entries())) {
       best = std::move(candidate);
     }
     limit = std::min(kLargestCluster, limit * (attempt < kAttempts ? 0.9 : 0.5) / share);
   }
-  if (best) return std::move(*best);
+  if (best) return with_lanes(std::move(*best), allowance);
   return plan_by_z(tables, 0,
                    {allowance.bytes_needed, std::max(allowance.bytes, allowance.last_resort_bytes)},
                    stop);

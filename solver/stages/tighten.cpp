@@ -21,7 +21,7 @@ Tightened tighten_tables(TableSet& tables, const std::vector<EdgeUpdate>& update
                          const TighteningPlan& plan, const IncumbentView& incumbent,
                          const Monitor& monitor) {
   const RunLog::PhaseScope phase(monitor.log, Phase::kTighten);
-  std::optional<Sweeper> sweeper(std::in_place, tables, updates, monitor.stop);
+  std::optional<Sweeper> sweeper(std::in_place, tables, updates, monitor.stop, plan.lanes);
   Tightened outcome{.bound = sweeper->bound()};
   incumbent.offer_bound(outcome.bound);
   const auto offer_decoded = [&] {
@@ -72,6 +72,7 @@ TightenedClusters run_jglp(const MiniBuckets& buckets, const TableSet& tables,
       plain ? paper_jglp_updates(buckets, monitor.stop) : jglp_updates(buckets, monitor.stop);
   TighteningPlan directed = plan;
   directed.has_direction = true;
+  directed.lanes = buckets.lanes();
   return {tighten_tables(*clusters, updates, directed, incumbent, monitor), clusters};
 }
 

@@ -1,5 +1,6 @@
 #include "solver/strategies/and_or_share.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -65,12 +66,13 @@ double AndOrShare::compile(Trial trial, double budget) {
       bytes_of_messages(MomentMatching::kMaxMarginals, run_.threads()),
       run_.memory().room() * tuning_.memory_for_tables - trial.clusters->bytes(),
       pass_work * std::sqrt(tuning_.widening_at(budget, run_.threads())) /
-          tuning_.eliminated_entry_work};
+          tuning_.eliminated_entry_work,
+      0, run_.memory().room() * std::min(tuning_.memory_for_lanes, 1 - tuning_.memory_for_tables)};
   const MiniBuckets buckets =
       plan_by_entries(*trial.clusters, run_.options().z, allowance, run_.stop());
   compile(buckets, trial.clusters, std::move(trial.tree), trial.incumbent);
-  is_capped_ =
-      allowance.bytes_needed(buckets) > allowance.bytes / 2 || buckets.z() == run_.options().z;
+  is_capped_ = elimination_bytes(buckets, MomentMatching::kMaxMarginals, 1) > allowance.bytes / 2 ||
+               buckets.z() == run_.options().z;
   return pass_work;
 }
 

@@ -68,7 +68,8 @@ void OrderRace::run(double work) {
   const auto plan_buckets = [&](const TableSet& tables) {
     const double room = run_.memory().room();
     const Allowance allowance{bytes_of_clusters(run_.threads()), room * tuning.memory_for_trial,
-                              work / sweeps / tuning.swept_entry_work, room / entrants()};
+                              work / sweeps / tuning.swept_entry_work, room / entrants(),
+                              room * tuning.memory_for_lanes / entrants()};
     return plan_by_entries(tables, run_.options().z, allowance, run_.stop());
   };
 

@@ -37,7 +37,7 @@ void warm_up(Run& run, ShrinkingProblem& current, Improver& improver, int z) {
   bool fits = true;
   const auto plan_trial = [&](const TableSet& tables) {
     MiniBuckets buckets(tables.domains(), tables.scopes(), {.z = z}, run.stop());
-    fits = cluster_bytes(buckets, run.threads()) <= room;
+    fits = fit_lanes(buckets, bytes_of_clusters(run.threads()), room);
     if (fits && buckets.cluster_entries() <= kTrialEntries) return buckets;
     return plan_by_entries(tables, z, {bytes_of_clusters(run.threads()), room, kTrialEntries},
                            run.stop());

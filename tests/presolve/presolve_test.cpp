@@ -196,6 +196,23 @@ TEST(LowDegree, KeepsTheOptimumWhenThreadsTakeBlocks) {
   });
 }
 
+TEST(LowDegree, MakesNoLargeTablesInBlocks) {
+  Problem chain;
+  for (int variable = 0; variable < 200; ++variable) {
+    chain.domains.push_back(variable % 2 == 0 ? 64 : 2);
+    if (variable > 0) chain.tables.push_back({{variable - 1, variable}, std::vector<double>(128)});
+  }
+  PresolveLimits limits = Tuning().presolve();
+  limits.variables_per_block = 20;
+  testing::with_threads(4, [&] {
+    const Reduced reduced = eliminate_low_degree(chain, Stop(), limits);
+    ASSERT_EQ(reduced.problem.variable_count(), 0);
+    for (const auto& elimination : reduced.postsolve.steps()[0]->eliminations) {
+      for (const Table& table : elimination.tables) ASSERT_LE(table.scores.size(), 128);
+    }
+  });
+}
+
 TEST(DeadEnds, AreTheSameAtAnyThreadCount) {
   const Stop stop;
   Problem problem = condition(testing::spin_glass(60, 60, 1), {}, stop).problem;

@@ -1,4 +1,5 @@
 #include <gtest/gtest.h>
+#include <tbb/global_control.h>
 #include <tbb/task_arena.h>
 
 #include <future>
@@ -50,6 +51,27 @@ TEST(Run, IsValidWhereverItIsStopped) {
     EXPECT_TRUE(result.status != Status::kOptimal || result.solutions[0].score > optimum - 1e-6);
   }
   EXPECT_GT(stopped, 20);
+}
+
+TEST(Run, GivesManyThreadsTheZOfOne) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 32);
+  const Model model = spin_glass(22, 22, 1);
+  Options options;
+  options.iterations = 5;
+  options.order_trials = 1;
+  options.z = 16;
+  for (const Method method : {Method::kJglp, Method::kMbeMm}) {
+    options.method = method;
+    options.threads = 1;
+    options.memory_limit.reset();
+    const Result alone = bound(model, options);
+    // Room for the stacks and a few lanes, but not for 32.
+    options.threads = 32;
+    options.memory_limit = alone.statistics.table_bytes + (25 << 20);
+    const Result together = bound(model, options);
+    EXPECT_EQ(together.z, 16);
+    EXPECT_EQ(together.upper_bound, alone.upper_bound);
+  }
 }
 
 TEST(Run, NamesTheLimitThatEndedIt) {

@@ -52,10 +52,13 @@ TEST(SpareBuffers, PassOnEachPageOnceWhateverTheSizes) {
 }
 
 TEST(SpareBuffers, GiveBackAsMuchAsIsTakenFresh) {
-  SpareBuffers spares;
-  spares.release(filled(Buffer(3 * kPage), 7));
-  const Buffer fresh = spares.take(kPage / 2);
-  EXPECT_EQ(count(spares.take(3 * kPage), 7), 2 * kPage);
+  for (const std::size_t size : {kPage / 2, kPage / 64}) {
+    SpareBuffers spares;
+    spares.release(filled(Buffer(5 * kPage), 7));
+    std::vector<Buffer> fresh(2 * kPage / size);
+    for (Buffer& buffer : fresh) buffer = spares.take(size);
+    EXPECT_EQ(count(spares.take(5 * kPage), 7), 3 * kPage) << size;
+  }
 }
 
 TEST(SpareBuffers, LeaveThoseInUseAlone) {

@@ -227,14 +227,15 @@ TEST_P(KernelsOnTarget, CombineMatchesPlainLoop) {
 TEST_P(KernelsOnTarget, PowerSumIsLogSumExp) {
   for (const Case& c : all_cases()) {
     const double weight = std::array{1.0, 0.01, 30.0}[generator_.below(3)];
+    const std::vector<int> part = generator_.subset(c.scope);
     Table table = generator_.table(c.size());
-    const Table addend = generator_.table(c.sub_size(), 5);
-    const Operand operands[] = {{c.scope, table.data()}, {c.sub_scope, addend.data()}};
+    const Table addend = generator_.table(plain::table_size(part, c.domains), 5);
+    const Operand operands[] = {{c.scope, table.data()}, {part, addend.data()}};
     Table actual(c.sub_size() + 1, kGuard);
     power_sum(operands, c.scope, c.sub_scope, c.domains, weight, actual.data());
     ASSERT_EQ(actual.back(), kGuard) << c;
 
-    plain::add(c.scope, c.sub_scope, c.domains, table.data(), addend.data());
+    plain::add(c.scope, part, c.domains, table.data(), addend.data());
     Table maxima(c.sub_size());
     plain::max_marginal(c.scope, c.sub_scope, c.domains, table.data(), maxima.data());
     const Table expected = log_sum_exp(c, table, maxima, weight / std::log(10));
@@ -290,7 +291,8 @@ Table run_all(const Case& c, Table table, int threads) {
   tbb::task_arena(threads).execute([&] {
     max_marginal(c.projection(), table.data(), results.data());
     soft_marginal(c.projection(), table.data(), 3.0, &results[n]);
-    const Operand operands[] = {{c.sub_scope, &results[n]}, {c.scope, table.data()}};
+    const Operand operands[] = {
+        {c.sub_scope, &results[n]}, {c.scope, table.data()}, {c.scope, table.data()}};
     combine(operands, c.scope, c.sub_scope, c.domains, &results[2 * n]);
     add(c.projection(), table.data(), &results[n]);
   });
