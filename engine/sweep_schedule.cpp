@@ -138,11 +138,13 @@ SweepSchedule schedule_sweep(const TableSet& tables, const std::vector<EdgeUpdat
 std::vector<TaskGraph::Task> SweepSchedule::repeated(int sweeps, int run) const {
   const int count = (static_cast<int>(tasks.size()) + run - 1) / run;
   std::vector<TaskGraph::Task> all(static_cast<std::size_t>(count) * sweeps);
+  std::vector<int> last_waiters(all.size(), -1);
   for (int first = 0; first < all.size(); first += count) {
     for (int task = 0; task < tasks.size(); ++task) {
       const int own = first + task / run;
       const auto wait_for = [&](int other) {
-        if (other >= 0 && other != own) all[own].after.push_back(other);
+        if (other >= 0 && other != own && std::exchange(last_waiters[other], own) != own)
+          all[own].after.push_back(other);
       };
       all[own].effort += tasks[task].effort;
       for (const int earlier : tasks[task].after) wait_for(first + earlier / run);

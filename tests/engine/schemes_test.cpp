@@ -198,7 +198,7 @@ void check_schedule(const TableSet& tables, const std::vector<EdgeUpdate>& updat
         ++scheduled;
         for (const int table : updates[update].tables) {
           const int earlier = std::exchange(last_user[table], task);
-          ASSERT_TRUE(earlier < 0 || earlier == task || std::ranges::count(after, earlier) > 0);
+          ASSERT_TRUE(earlier < 0 || earlier == task || std::ranges::count(after, earlier) == 1);
         }
       }
     }
