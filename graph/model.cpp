@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "costshift/errors.h"
@@ -20,13 +21,12 @@ std::optional<int> parse_index(std::string_view text, int count) {
   return index;
 }
 
-template <typename T>
-std::optional<T> find_repeat(const std::vector<T>& items) {
+std::optional<int> find_repeat(const std::vector<int>& items) {
   if (items.size() < 2 || (items.size() == 2 && items[0] != items[1])) return std::nullopt;
-  std::vector<T> sorted = items;
+  std::vector<int> sorted = items;
   std::sort(sorted.begin(), sorted.end());
   const auto repeat = std::adjacent_find(sorted.begin(), sorted.end());
-  return repeat == sorted.end() ? std::nullopt : std::optional<T>(*repeat);
+  return repeat == sorted.end() ? std::nullopt : std::optional(*repeat);
 }
 
 bool allows_one_value_per_row(std::span<const double> scores, std::size_t row_size) {
@@ -59,15 +59,20 @@ int Model::add_variable(int domain_size, std::string name, std::vector<std::stri
     throw InputError(fmt::format("variable {} has {} state names, expected {}", index,
                                  states.size(), domain_size));
   }
-  if (const auto repeat = find_repeat(states)) {
-    throw InputError(fmt::format("variable {} has two states named '{}'", index, *repeat));
+  std::vector<int> by_name(states.size());
+  std::iota(by_name.begin(), by_name.end(), 0);
+  const auto name_of_value = [&](int value) -> std::string_view { return states[value]; };
+  std::ranges::sort(by_name, {}, name_of_value);
+  if (const auto repeat = std::ranges::adjacent_find(by_name, {}, name_of_value);
+      repeat != by_name.end()) {
+    throw InputError(fmt::format("variable {} has two states named '{}'", index, states[*repeat]));
   }
   if (!name.empty() && !variable_by_name_.emplace(name, index).second) {
     throw InputError(fmt::format("two variables are named '{}'", name));
   }
   if (!name.empty() || !states.empty()) {
     names_.resize(index);
-    names_.push_back({std::move(name), std::move(states)});
+    names_.push_back({std::move(name), std::move(states), std::move(by_name)});
   }
   if (!definitions_.empty()) make_room_before_hidden_variables();
   domain_sizes_.insert(domain_sizes_.begin() + index, domain_size);
@@ -171,9 +176,10 @@ std::optional<int> Model::find_variable(std::string_view name) const {
 
 std::optional<int> Model::find_state(int variable, std::string_view name) const {
   if (variable < names_.size()) {
-    const auto& states = names_[variable].states;
-    const auto found = std::find(states.begin(), states.end(), name);
-    if (found != states.end()) return static_cast<int>(found - states.begin());
+    const Names& names = names_[variable];
+    const auto name_of_value = [&](int value) -> std::string_view { return names.states[value]; };
+    const auto found = std::ranges::lower_bound(names.states_by_name, name, {}, name_of_value);
+    if (found != names.states_by_name.end() && names.states[*found] == name) return *found;
   }
   return parse_index(name, domain_sizes_.at(variable));
 }
@@ -220,7 +226,9 @@ std::size_t Model::bytes() const {
     total += factor.scope.capacity() * sizeof(int) + factor.scores.capacity() * sizeof(double) +
              2 * kAllocationOverhead;
   }
-  for (const Names& names : names_) total += names.states.size() * sizeof(std::string);
+  for (const Names& names : names_) {
+    total += names.states.size() * (sizeof(std::string) + sizeof(int));
+  }
   return total;
 }
 

@@ -102,6 +102,7 @@ class Model {
   struct Names {
     std::string variable;
     std::vector<std::string> states;
+    std::vector<int> states_by_name;  // the values, sorted by their names
   };
 
   void check_shape(const std::vector<int>& scope, std::size_t entries) const;
