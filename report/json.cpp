@@ -150,6 +150,7 @@ void add_result(Object& object, const Model& model, const Result& result, bool l
   const Solution* best = result.solutions.empty() ? nullptr : &result.solutions.front();
   object.add("status", name_of(result.status)).add("stop_reason", name_of(result.stop_reason));
   if (!result.internal_error.empty()) object.add("internal_error", result.internal_error);
+  if (!result.precision_warning.empty()) object.add("precision_warning", result.precision_warning);
   if (!result.checkpoint_error.empty()) object.add("checkpoint_error", result.checkpoint_error);
   if (result.resumed) object.add_json("resumed", *result.resumed ? "true" : "false");
   if (result.ranks) object.add("ranks", *result.ranks);
@@ -206,6 +207,7 @@ void add_marginals(Object& object, const Model& model, const SumResult& result) 
 void add_result(Object& object, const Model& model, const SumResult& result, bool with_marginals) {
   object.add("status", name_of(result.status)).add("stop_reason", name_of(result.stop_reason));
   if (!result.internal_error.empty()) object.add("internal_error", result.internal_error);
+  if (!result.precision_warning.empty()) object.add("precision_warning", result.precision_warning);
   add_sums(object, result);
   if (result.status == SumStatus::kInfeasible) {
     object.add_json("conflict", result.conflict ? json_list(*result.conflict) : "null");

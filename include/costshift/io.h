@@ -31,11 +31,13 @@ enum class Format {
   kFg,
   kCnf,
   kWcnf,
-  kQpbo
+  kQpbo,
+  kDne,
+  kDsc
 };
 
 /// The format called "uai", "lg", "ergo", "bif", "xmlbif", "wcsp", "cfn", "net", "xdsl",
-/// "fg", "cnf", "wcnf" or "qpbo", in either letter case.
+/// "fg", "cnf", "wcnf", "qpbo", "dne" or "dsc", in either letter case.
 std::optional<Format> format_from_name(std::string_view name);
 
 /// The format that the extension tells, looking past ".gz", ".xz" and ".bz2".
@@ -77,6 +79,8 @@ struct ReadOptions {
   std::function<void(const ReadNotice&)> on_notice = nullptr;
   /// With more than one, the tables of a large UAI or LG file are read on that many.
   int threads = 1;
+  /// Unrolls a dynamic network to this many slices, in place of the file's own number.
+  std::optional<int> slices = std::nullopt;
 };
 
 /// Reads a model. The path "-" is standard input.

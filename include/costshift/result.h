@@ -96,6 +96,8 @@ struct Result {
   std::string checkpoint_error{};
   /// For costshift-mpi: the number of processes.
   std::optional<int> ranks{};
+  /// Empty, unless the model's scores are too far apart for a proof: then it says why.
+  std::string precision_warning{};
 };
 
 enum class SumStatus {
@@ -133,6 +135,8 @@ struct SumResult {
   std::string internal_error;
   /// As in `Result`. Likelihoods count as part of the model.
   std::optional<std::vector<int>> conflict;
+  /// Empty, unless the model's scores are too far apart for an exact answer: then it says why.
+  std::string precision_warning{};
 };
 
 }  // namespace costshift

@@ -36,6 +36,7 @@ nb::dict sum_fields(const SumResult& result) {
   fields["induced_width"] = result.induced_width;
   fields["conflict"] = result.conflict;
   if (!result.internal_error.empty()) fields["internal_error"] = result.internal_error;
+  if (!result.precision_warning.empty()) fields["precision_warning"] = result.precision_warning;
   fields["chances"] = nb::bytearray(chances.data(), chances.size() * sizeof(double));
   fields["ends"] = ends;
   return fields;

@@ -53,6 +53,8 @@ class Result:
     """Whether the run went on from a checkpoint."""
     checkpoint_error: str | None = None
     """Set if the last save of the checkpoint failed."""
+    precision_warning: str | None = None
+    """Set if the model's scores are too far apart for a proof. It says why."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -77,6 +79,8 @@ class SumResult:
     induced_width: int | None
     conflict: list[Hashable] | None
     internal_error: str | None = None
+    precision_warning: str | None = None
+    """Set if the model's scores are too far apart for an exact answer. It says why."""
 
 
 @dataclass(frozen=True, kw_only=True)
