@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -21,6 +22,7 @@ class ReadContext {
   LogCache& logs() { return logs_; }
   AxisOrder axis_order() const { return options_.axis_order; }
   int threads() const { return options_.threads; }
+  std::optional<int> slices() const { return options_.slices; }
 
   void note(std::string_view message) const { tell(ReadNotice::Kind::kNote, message); }
   void warn(std::string_view message) const { tell(ReadNotice::Kind::kWarning, message); }
