@@ -231,7 +231,7 @@ class Parser {
     add_value(command, "IN", "model", "The model; - reads standard input.")->required();
     add_value(command, "OUT", "output", "A .uai, .lg or .cfn file, perhaps with .gz, .xz or .bz2.")
         ->required();
-    add_settings(command, {"format", "axis_order", "memory_limit", "quiet"});
+    add_settings(command, {"format", "axis_order", "slices", "memory_limit", "quiet"});
   }
 
   void add_bench(CLI::App& command) {

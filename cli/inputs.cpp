@@ -127,7 +127,8 @@ ReadOptions read_options(const RunConfig& config) {
           .memory_limit = limit ? *limit : default_memory_limit(),
           .axis_order = axis_order_from_name(config.axis_order).value_or(AxisOrder::kAuto),
           .on_notice = show,
-          .threads = usable_threads(config.options)};
+          .threads = usable_threads(config.options),
+          .slices = config.slices};
 }
 
 Inputs read_inputs(const RunConfig& config, std::function<bool()> should_stop) {

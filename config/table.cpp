@@ -40,6 +40,8 @@ constexpr Row kTable[] = {
    "The format of the model."},
   {"axis_order", kRun<&RunConfig::axis_order>, choice(kAxisOrderNames), kAll, "Input", "",
    "How the tables of a UAI, XMLBIF or XDSL file list their entries."},
+  {"slices", kRun<&RunConfig::slices>, integer(1, kBillion), kAll, "Input", "the file's own number",
+   "Unroll a dynamic network to this many slices."},
   {"evidence", kRun<&RunConfig::evidence>, kFile, kAll, "Input", "the .evid file beside the model",
    "Observed values."},
   {"find_evidence", kRun<&RunConfig::find_evidence>, kSwitch, kAll, "Input", "",

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -46,6 +47,8 @@ struct RunConfig {
   std::vector<std::string> likelihood{};
   /// CSV, with a question in each row.
   std::filesystem::path cases{};
+  /// Unrolls a dynamic network to this many slices, in place of the file's own number.
+  std::optional<int> slices{};
 };
 
 /// Reads a JSON configuration, which may carry comments. Its paths are relative to the file.
