@@ -4,8 +4,10 @@
 #include <iconv.h>
 
 #include <algorithm>
+#include <boost/locale/utf.hpp>
 #include <cerrno>
 #include <cstdint>
+#include <iterator>
 #include <memory>
 
 #include "costshift/errors.h"
@@ -27,6 +29,22 @@ std::string_view declared_encoding(std::string_view bytes) {
   return rest.substr(0, rest.find_first_of("\"'/"));  // iconv would take "//..." as an option
 }
 
+/// Null if the encoding is unknown. Python and Java spell names with other hyphens and underscores
+/// than iconv does, as in "latin-1" and "ISO8859_1".
+iconv_t open_converter(const std::string& encoding) {
+  std::string with_hyphens = encoding;
+  std::ranges::replace(with_hyphens, '_', '-');
+  std::string joined = with_hyphens;
+  std::erase(joined, '-');
+  if (equal_ignoring_case(joined, "MacRoman")) joined = "MACINTOSH";
+  for (const std::string& name : {encoding, with_hyphens, joined}) {
+    if (name.empty()) continue;  // iconv would take it for the encoding of the locale
+    iconv_t opened = iconv_open("UTF-8", name.c_str());
+    if (reinterpret_cast<std::intptr_t>(opened) != -1) return opened;
+  }
+  return nullptr;
+}
+
 }  // namespace
 
 std::string detect_encoding(std::string_view bytes) {
@@ -46,8 +64,8 @@ std::string detect_encoding(std::string_view bytes) {
 }
 
 ByteBuffer to_utf8(std::string_view bytes, const std::string& encoding, ReadContext& context) {
-  iconv_t opened = iconv_open("UTF-8", encoding.c_str());
-  if (reinterpret_cast<std::intptr_t>(opened) == -1) {
+  iconv_t opened = open_converter(encoding);
+  if (opened == nullptr) {
     throw InputError(fmt::format("{}:1: found the unknown encoding {}, expected UTF-8",
                                  context.name(), quote(encoding)));
   }
@@ -66,6 +84,18 @@ ByteBuffer to_utf8(std::string_view bytes, const std::string& encoding, ReadCont
                                    context.name(), 1 + count_line_ends(text.view()),
                                    quote(encoding)));
     }
+  }
+  return text;
+}
+
+std::string from_windows_1252(std::string_view bytes) {
+  // All other bytes are their own code points.
+  constexpr std::u16string_view kFrom0x80 = u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+  static_assert(kFrom0x80.size() == 0x20);
+  std::string text;
+  for (const unsigned char byte : bytes) {
+    const char16_t code = byte >= 0x80 && byte < 0xa0 ? kFrom0x80[byte - 0x80] : byte;
+    boost::locale::utf::utf_traits<char>::encode(code, std::back_inserter(text));
   }
   return text;
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "io/encoding.h"
 #include "io/limits.h"
 
 namespace costshift {
@@ -23,6 +24,14 @@ Model ModelBuilder::finish() {
 
 std::string ModelBuilder::make_name(const char* place, std::string_view name) {
   if (name.empty()) scanner_.fail(place, "an empty name", "at least one character");
+  if (is_windows_name(name)) {
+    const std::string converted = from_windows_1252(name);
+    if (!std::exchange(has_windows_names_, true)) {
+      context().warn(fmt::format("some names are not UTF-8, and are read as Windows-1252, as in {}",
+                                 quote(converted)));
+    }
+    return make_name(place, converted);
+  }
   if (!is_utf8(name)) scanner_.fail(place, quote(name), "a name in UTF-8 (save the file as UTF-8)");
   constexpr std::size_t kWorkPerName = 64;
   context().count_work(kWorkPerName);
@@ -88,6 +97,7 @@ void ModelBuilder::read_domains() {
 }
 
 int ModelBuilder::variable_named(const char* place, std::string_view name) const {
+  if (is_windows_name(name)) return variable_named(place, from_windows_1252(name));
   const auto variable = model_.find_variable(name);
   if (!variable || model_.variable_name(*variable) != name) {
     scanner_.fail(place, quote(name), "the name of a declared variable");
@@ -96,9 +106,9 @@ int ModelBuilder::variable_named(const char* place, std::string_view name) const
 }
 
 std::optional<int> ModelBuilder::state_named(int variable, std::string_view name) const {
+  if (is_windows_name(name)) return state_named(variable, from_windows_1252(name));
   const auto value = model_.find_state(variable, name);
   if (!value || model_.state_name(variable, *value) != name) return std::nullopt;
-  context().count_work(*value);
   return value;
 }
 

@@ -33,6 +33,9 @@ class ModelBuilder {
   std::string quoted_name(int variable) const { return quote(model_.variable_name(variable)); }
   int domain_size(int variable) const { return model_.domain_sizes()[variable]; }
 
+  /// From now on, a name that is not UTF-8 is taken to be Windows-1252, with a warning. This is for
+  /// the formats of Windows programs, which declare no encoding.
+  void allow_windows_names() { allows_windows_names_ = true; }
   /// Copies a name, which must be UTF-8 and not empty.
   std::string make_name(const char* place, std::string_view name);
   void add_variable(const char* place, int domain_size, std::string name = {},
@@ -75,9 +78,15 @@ class ModelBuilder {
   static std::size_t factor_bytes(std::size_t arity, std::size_t entries);
 
  private:
+  bool is_windows_name(std::string_view name) const {
+    return allows_windows_names_ && !is_utf8(name);
+  }
+
   Scanner& scanner_;
   Model model_;
   int hidden_count_ = 0;
+  bool allows_windows_names_ = false;
+  bool has_windows_names_ = false;
   std::vector<bool> in_scope_;  // all false between calls
 };
 

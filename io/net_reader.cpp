@@ -2,14 +2,17 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cmath>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "io/model_builder.h"
+#include "io/nested_list.h"
+#include "io/node_messages.h"
+#include "io/node_states.h"
 #include "io/readers.h"
+#include "io/row_normaliser.h"
 
 namespace costshift {
 namespace {
@@ -20,20 +23,12 @@ constexpr Syntax kNetSyntax{.punctuation = "{}();|=",
                             .percent_comments = true,
                             .quotes_span_lines = true};
 
-std::string without_escapes(std::string_view quoted) {
-  std::string plain;
-  const std::string_view text = unquote(quoted);
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    if (text.substr(at).starts_with("\\\"") || text.substr(at).starts_with("\\\\")) ++at;
-    plain += text[at];
-  }
-  return plain;
-}
-
 class NetReader {
  public:
   NetReader(std::string_view text, ReadContext& context)
-      : scanner_(text, kNetSyntax, context), builder_(scanner_) {}
+      : scanner_(text, kNetSyntax, context), builder_(scanner_), normaliser_(builder_) {
+    builder_.allow_windows_names();
+  }
 
   Model read() {
     // Hugin's editor wraps even a plain network in a class.
@@ -48,7 +43,12 @@ class NetReader {
           read_block();
         }
       }
-      if (!scanner_.at_end()) scanner_.fail("the end of the file: only one class is supported");
+      if (const char* const place = scanner_.place(); scanner_.accept("class")) {
+        scanner_.fail(place, "the second class " + quote(scanner_.peek()),
+                      "one class without instances, in which each node is " +
+                          expected_instead_of("instance"));
+      }
+      scanner_.expect_end();
     }
     while (!scanner_.at_end()) read_block();
     if (has_table_.empty()) scanner_.fail("'node'");
@@ -57,6 +57,8 @@ class NetReader {
         scanner_.fail("the potential of " + builder_.quoted_name(variable));
     }
     warn_of_uniform_tables();
+    normaliser_.warn_of_divided_rows();
+    normaliser_.warn_of_zero_rows();
     return builder_.finish();
   }
 
@@ -75,12 +77,18 @@ class NetReader {
     return name;
   }
 
-  void skip_value() {
-    while (!scanner_.accept(";")) {
-      const std::string_view next = scanner_.peek();
-      if (next.empty() || next == "{" || next == "}") scanner_.fail("';'");
-      scanner_.move_to(next.end());
-    }
+  void skip_value() { scanner_.skip_statement("{"); }
+
+  /// Takes the value of `model_data`, and returns whether it holds any expression.
+  bool skip_expressions() {
+    Syntax syntax = kNetSyntax;
+    syntax.hash_comments = false;  // "#A" is the index of A's state
+    Scanner words = scanner_.part(scanner_.rest(), syntax);
+    while (words.peek() == "(" || words.peek() == ")") words.move_to(words.peek().end());
+    const bool has_expression = words.peek() != ";";
+    words.skip_statement("{");
+    scanner_.move_to(words.rest().data());
+    return has_expression;
   }
 
   void read_block() {
@@ -98,51 +106,57 @@ class NetReader {
 
   void refuse_other_kinds() {
     const char* const place = scanner_.place();
-    for (const char* kind : {"continuous", "decision", "utility", "function", "instance"}) {
+    for (const char* kind :
+         {"continuous", "decision", "utility", "function", "instance", "temporal"}) {
       if (!scanner_.accept(kind)) continue;
       scanner_.accept("node");
-      scanner_.fail(place, fmt::format("the {} node {}", kind, quote(scanner_.peek())),
-                    "a discrete chance node: other kinds are not supported");
+      const std::string_view name = scanner_.peek();  // an instance's class may follow a colon
+      scanner_.fail(place,
+                    fmt::format("the {} node {}", kind, quote(name.substr(0, name.find(':')))),
+                    expected_instead_of(kind));
     }
   }
 
   void read_node() {
     const char* const place = scanner_.place();
     std::string name = builder_.make_name(place, unquote(scanner_.word("a node's name")));
-    std::vector<std::string> states;
+    NodeStates states(builder_);
+    std::string_view subtype;
+    const char* values = nullptr;
     for (scanner_.expect("{"); !scanner_.accept("}");) {
-      if (equal_ignoring_case(take_attribute_name(), "states")) {
-        states = read_states();
-      } else {
-        skip_value();
+      const std::string_view attribute = take_attribute_name();
+      if (equal_ignoring_case(attribute, "states")) {
+        read_labels(states);
+        continue;
       }
+      if (equal_ignoring_case(attribute, "subtype")) subtype = unquote(scanner_.peek());
+      if (equal_ignoring_case(attribute, "state_values")) values = scanner_.place();
+      skip_value();
     }
-    const int size = static_cast<int>(states.size());
-    if (!tells_states_apart(states)) states.clear();
-    builder_.add_variable(place, size, std::move(name), std::move(states));
+    auto meaning = NodeStates::Numbers::kUnused;
+    if (equal_ignoring_case(subtype, "number")) meaning = NodeStates::Numbers::kValues;
+    if (equal_ignoring_case(subtype, "interval")) meaning = NodeStates::Numbers::kLimits;
+    if (meaning != NodeStates::Numbers::kUnused && values != nullptr) {
+      Scanner words = scanner_.part({values, scanner_.rest().data()}, kNetSyntax);
+      read_list(words, [&] { states.read_number(words); });
+    }
+    if (equal_ignoring_case(subtype, "boolean") && states.labels() == std::vector<std::string>(2)) {
+      states.clear_labels();
+      for (const char* label : {"false", "true"}) states.add_label(place, label);
+    }
+    states.add_variable(place, std::move(name), meaning);
     has_table_.push_back(false);
   }
 
-  /// Labels are only for display: Hugin leaves those of numbered and interval nodes empty.
-  static bool tells_states_apart(const std::vector<std::string>& states) {
-    std::vector<std::string_view> sorted(states.begin(), states.end());
-    std::ranges::sort(sorted);
-    return !sorted.empty() && !sorted.front().empty() &&
-           std::ranges::adjacent_find(sorted) == sorted.end();
-  }
-
-  std::vector<std::string> read_states() {
-    std::vector<std::string> states;
+  void read_labels(NodeStates& states) {
+    states.clear_labels();
     for (scanner_.expect("("); !scanner_.accept(")");) {
       const char* const place = scanner_.place();
-      const std::string label = scanner_.rest().starts_with('"')
-                                    ? without_escapes(scanner_.word("a state"))
-                                    : std::string(take_bare_state());
-      if (label.empty()) scanner_.context().charge(2 * sizeof(std::string));
-      states.push_back(label.empty() ? label : builder_.make_name(place, label));
+      states.add_label(place, scanner_.rest().starts_with('"')
+                                  ? without_escapes(scanner_.word("a state"))
+                                  : std::string(take_bare_state()));
     }
     scanner_.expect(";");
-    return states;
   }
 
   /// pyAgrum quotes nothing, not even "[0;2.5[" or "(0;5]".
@@ -175,7 +189,10 @@ class NetReader {
     has_table_[child] = true;
     if (!scanner_.accept("|") && scanner_.peek() != ")") scanner_.fail("'|' or ')' after one node");
     std::vector<int> scope;
-    while (!scanner_.accept(")")) scope.push_back(read_node_name());
+    while (!scanner_.accept(")")) {
+      scanner_.context().require(2 * scope.size() * sizeof(int));
+      scope.push_back(read_node_name());
+    }
     scope.push_back(child);
     return scope;
   }
@@ -189,62 +206,49 @@ class NetReader {
     bool has_expression = false;
     for (scanner_.expect("{"); !scanner_.accept("}");) {
       const std::string_view name = take_attribute_name();
-      has_expression |= equal_ignoring_case(name, "model_data");
-      if (!equal_ignoring_case(name, "data")) {
+      if (equal_ignoring_case(name, "model_data")) {
+        has_expression |= skip_expressions();
+      } else if (equal_ignoring_case(name, "data")) {
+        if (!scores.empty()) scanner_.fail(name.data(), "a second 'data'", "one");
+        scores = read_data(scope.size(), entries);
+        normaliser_.normalise(child, scores);
+      } else {
         skip_value();
-        continue;
       }
-      if (!scores.empty()) scanner_.fail(name.data(), "a second 'data'", "one");
-      scores = read_data(scope.size(), entries);
     }
     if (scores.empty()) {
       if (has_expression) {
         scanner_.fail(place, "only an expression (model_data) for " + builder_.quoted_name(child),
-                      "its table as 'data': expressions are not supported");
+                      expected_instead_of("equation"));
       }
       scores =
           builder_.filled_table(scope.size(), entries, -std::log10(builder_.domain_size(child)));
-      uniform_.push_back(child);
+      uniform_.add(child);
     }
     builder_.add_factor(std::move(scope), std::move(scores));
   }
 
-  /// The parentheses need only balance: their nesting carries no meaning.
   std::vector<double> read_data(std::size_t arity, std::size_t entries) {
     scanner_.require_room(static_cast<std::int64_t>(entries), "table entries");
     std::vector<double> scores = builder_.reserve_table(arity, entries);
-    scanner_.expect("(");
-    for (std::size_t depth = 1; depth > 0;) {
-      if (scanner_.accept("(")) {
-        ++depth;
-      } else if ((depth > 1 || scores.size() == entries) && scanner_.accept(")")) {
-        --depth;
-      } else if (scores.size() == entries) {
-        scanner_.fail(
-            fmt::format("')' after {} entries (they take a decimal point, not a comma)", entries));
-      } else if (scanner_.peek() == ")") {
-        scanner_.fail(scanner_.place(), fmt::format("a table of {} entries", scores.size()),
-                      std::to_string(entries));
-      } else {
-        scores.push_back(scanner_.weight());
-      }
-    }
+    read_table_list(scanner_, entries,
+                    [&](std::size_t) { scores.push_back(scanner_.probability()); });
     scanner_.expect(";");
     return scores;
   }
 
   void warn_of_uniform_tables() const {
     if (uniform_.empty()) return;
-    scanner_.context().warn(fmt::format(
-        "the potential of {}{} has no data, and is taken to be uniform",
-        builder_.quoted_name(uniform_.front()),
-        uniform_.size() > 1 ? fmt::format(", like {} more,", uniform_.size() - 1) : ""));
+    scanner_.context().warn(
+        fmt::format("the potential of {} has no data, and is taken to be uniform",
+                    uniform_.describe(builder_.model())));
   }
 
   Scanner scanner_;
   ModelBuilder builder_;
+  RowNormaliser normaliser_;
   std::vector<bool> has_table_;
-  std::vector<int> uniform_;
+  NodeTally uniform_;
 };
 
 }  // namespace

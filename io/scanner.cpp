@@ -20,7 +20,13 @@ double score_of_logarithm(double natural) {
   return natural * std::numbers::log10e;
 }
 
-/// Parses all of `text`, rounding to zero or infinity beyond the range of a double.
+std::string with_comma_hint(std::string_view expected, std::string_view found) {
+  const bool has_comma = found.find(',') != std::string_view::npos;
+  return fmt::format("{}{}", expected, has_comma ? " with a decimal point and no comma" : "");
+}
+
+}  // namespace
+
 std::optional<double> parse_double(std::string_view text) {
   if (text.empty()) return std::nullopt;
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
@@ -35,13 +41,6 @@ std::optional<double> parse_double(std::string_view text) {
   if (error == std::errc::invalid_argument || stop != text.end()) return std::nullopt;
   return value;
 }
-
-std::string with_comma_hint(std::string_view expected, std::string_view found) {
-  const bool has_comma = found.find(',') != std::string_view::npos;
-  return fmt::format("{}{}", expected, has_comma ? " with a decimal point and no comma" : "");
-}
-
-}  // namespace
 
 Scanner::Scanner(std::string_view text, const Syntax& syntax, ReadContext& context,
                  std::string_view before)
@@ -58,7 +57,8 @@ Scanner::Scanner(std::string_view text, const Syntax& syntax, ReadContext& conte
   mark(" \t\n\v\f\r", kBlank);
   mark(syntax.separators, kBlank);
   mark(syntax.punctuation, kPunctuation);
-  mark(syntax.c_comments ? "#/" : "#", kMayStartComment);
+  mark(syntax.hash_comments ? "#" : "", kMayStartComment);
+  mark(syntax.c_comments ? "/" : "", kMayStartComment);
   mark(syntax.percent_comments ? "%" : "", kMayStartComment);
   mark(syntax.quotes ? "\"" : "", kQuote);
 }
@@ -86,6 +86,7 @@ bool Scanner::starts_comment_anywhere(const char* place) const {
 }
 
 bool Scanner::skip_comment() {
+  if (kind(*at_) != kMayStartComment) return false;
   if (*at_ != '#' && !starts_comment_anywhere(at_)) return false;
   if (rest().starts_with("/*")) {
     const std::size_t close = rest().find("*/", 2);
@@ -149,6 +150,29 @@ void Scanner::expect_end() {
   if (!at_end()) fail("the end of the file");
 }
 
+void Scanner::skip_braces() {
+  expect("{");
+  for (std::size_t depth = 1; depth > 0;) {
+    const std::string_view next = peek();
+    if (next.empty()) fail("'}'");
+    if (next == "{") ++depth;
+    if (next == "}") --depth;
+    at_ = next.end();
+  }
+}
+
+void Scanner::skip_statement(std::string_view forbidden) {
+  for (std::string_view next = peek(); next != ";"; next = peek()) {
+    if (next.empty() || next == "}" || next == forbidden) fail("';'");
+    if (next == "{") {
+      skip_braces();
+    } else {
+      at_ = next.end();
+    }
+  }
+  ++at_;
+}
+
 std::int64_t Scanner::unusual_integer(std::string_view what, std::int64_t low, std::int64_t high) {
   const std::string_view next = peek_number();
   // "2.0" is refused: among counts and indices, it shows that a table has too many entries.
@@ -204,6 +228,15 @@ double Scanner::weight() {
   return context_.logs().log10(value);
 }
 
+double Scanner::probability() {
+  constexpr double kLargestRoundingError = 1e-5;
+  if (at_end() || *at_ != '-') return weight();
+  const std::string_view next = peek_number();
+  if (!(parse_double(next).value_or(-1) >= -kLargestRoundingError)) return weight();
+  at_ = next.end();
+  return kImpossible;
+}
+
 double Scanner::unusual_weight() {
   const std::string_view next = peek_number();
   if (const double value = parse_double(next).value_or(0); value > 0 && std::isnormal(value)) {
@@ -255,6 +288,16 @@ void Scanner::fail(const char* place, std::string_view found, std::string_view e
 std::string_view unquote(std::string_view word) {
   const bool is_quoted = word.size() >= 2 && word.front() == '"' && word.back() == '"';
   return is_quoted ? word.substr(1, word.size() - 2) : word;
+}
+
+std::string without_escapes(std::string_view word) {
+  std::string plain;
+  const std::string_view text = unquote(word);
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (text.substr(at).starts_with("\\\"") || text.substr(at).starts_with("\\\\")) ++at;
+    plain += text[at];
+  }
+  return plain;
 }
 
 }  // namespace costshift

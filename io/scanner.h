@@ -3,7 +3,9 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "io/characters.h"
@@ -11,7 +13,7 @@
 
 namespace costshift {
 
-/// How a format divides its text into words. In all of them, '#' before a word starts a comment.
+/// How a format divides its text into words.
 struct Syntax {
   /// Characters that are a word by themselves.
   std::string_view punctuation = {};
@@ -24,6 +26,8 @@ struct Syntax {
   /// Whether '%' starts a comment, even straight after a word.
   bool percent_comments = false;
   bool quotes_span_lines = false;
+  /// Whether '#' before a word starts a comment.
+  bool hash_comments = true;
 };
 
 /// Reads a text word by word. Every failure is an InputError "FILE:LINE: found X, expected Y".
@@ -63,6 +67,10 @@ class Scanner {
   bool accept(std::string_view keyword);
   void expect(std::string_view keyword);
   void expect_end();
+  /// Takes a '{', and all up to the '}' that matches it.
+  void skip_braces();
+  /// Takes all up to a ';' outside braces. Fails at a `forbidden` word outside braces.
+  void skip_statement(std::string_view forbidden = {});
 
   /// Takes a whole number from `low` to `high`. Messages call it `what`.
   std::int64_t integer(std::string_view what, std::int64_t low, std::int64_t high) {
@@ -79,6 +87,9 @@ class Scanner {
   }
   /// Takes a number that is not negative, and returns its base-10 logarithm.
   double weight();
+  /// As `weight`, but takes a tiny negative number for zero. Editors of networks write those when
+  /// they fill in the last entry of a row as 1 minus the others.
+  double probability();
   /// As `weight`, for each of `scores`, and faster.
   void weights(std::span<double> scores);
   /// Takes a natural logarithm for each of `scores`, and stores it in base 10.
@@ -125,5 +136,10 @@ class Scanner {
 
 /// A word without its quotes.
 std::string_view unquote(std::string_view word);
+/// As `unquote`, and without the backslash before a quote or another backslash.
+std::string without_escapes(std::string_view word);
+
+/// Parses all of `text`, rounding to zero or infinity beyond the range of a double.
+std::optional<double> parse_double(std::string_view text);
 
 }  // namespace costshift
