@@ -3,8 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
-#include <limits>
+#include <map>
 #include <string>
 #include <utility>
 #include <vector>
@@ -12,6 +11,8 @@
 #include "io/bif_states.h"
 #include "io/limits.h"
 #include "io/model_builder.h"
+#include "io/node_messages.h"
+#include "io/probability_blocks.h"
 #include "io/readers.h"
 
 namespace costshift {
@@ -20,41 +21,32 @@ namespace {
 constexpr Syntax kBifSyntax{
     .punctuation = "{}()[];|", .separators = ",", .c_comments = true, .quotes = true};
 
-/// The table of one probability block. A row holds the child's values for one state of the parents.
-struct Table {
-  static constexpr double kUnset = std::numeric_limits<double>::quiet_NaN();
-
-  std::size_t rows() const { return scores.size() / row_size; }
-  bool has_row(std::size_t row) const { return !std::isnan(scores[row * row_size]); }
-
-  std::vector<int> parents;
-  std::size_t row_size = 1;
-  std::vector<double> scores;
-  std::vector<double> default_row;
-};
-
 class BifReader {
  public:
   BifReader(std::string_view text, ReadContext& context)
-      : scanner_(text, kBifSyntax, context), builder_(scanner_) {}
+      : scanner_(text, kBifSyntax, context), builder_(scanner_), blocks_(scanner_, builder_) {}
 
   Model read() {
+    // Most writers close the network's block at once, but one does so at the end of the file.
+    bool is_in_network = false;
     do {
-      if (scanner_.accept("network")) {
-        skip_network();
+      if (is_in_network) skip_properties();
+      if (is_in_network && scanner_.accept("}")) {
+        is_in_network = false;
+      } else if (!is_in_network && scanner_.accept("network")) {
+        while (!scanner_.accept("{")) scanner_.word("'{'");
+        is_in_network = true;
       } else if (scanner_.accept("variable")) {
         read_variable();
       } else if (scanner_.accept("probability")) {
         read_probability();
       } else {
-        scanner_.fail("'network', 'variable' or 'probability'");
+        scanner_.fail(is_in_network ? "'}', 'variable' or 'probability'"
+                                    : "'network', 'variable' or 'probability'");
       }
-    } while (!scanner_.at_end());
-    if (has_table_.empty()) scanner_.fail("'variable'");
-    for (int variable = 0; variable < has_table_.size(); ++variable) {
-      if (!has_table_[variable])
-        scanner_.fail("the probabilities of " + builder_.quoted_name(variable));
-    }
+    } while (is_in_network || !scanner_.at_end());
+    if (builder_.model().variable_count() == 0) scanner_.fail("'variable'");
+    blocks_.require_all();
     return builder_.finish();
   }
 
@@ -74,12 +66,6 @@ class BifReader {
     }
   }
 
-  void skip_network() {
-    while (!scanner_.accept("{")) scanner_.word("'{'");
-    skip_properties();
-    scanner_.expect("}");
-  }
-
   std::string read_name(std::string_view expected) {
     const std::string_view word = scanner_.word(expected);
     return builder_.make_name(word.data(), unquote(word));
@@ -90,7 +76,12 @@ class BifReader {
     std::string name = read_name("a variable's name");
     scanner_.expect("{");
     skip_properties();
-    for (const char* keyword : {"type", "discrete", "["}) scanner_.expect(keyword);
+    scanner_.expect("type");
+    if (equal_ignoring_case(scanner_.peek(), "continuous")) {
+      scanner_.fail(fmt::format("'discrete', since {} must be {}", quote(name),
+                                expected_instead_of("continuous")));
+    }
+    for (const char* keyword : {"discrete", "["}) scanner_.expect(keyword);
     const int size = static_cast<int>(scanner_.integer("the number of states", 1, kMaxDomainSize));
     scanner_.expect("]");
     scanner_.expect("{");
@@ -105,72 +96,37 @@ class BifReader {
     scanner_.accept(";");
     skip_properties();
     scanner_.expect("}");
-    has_long_names_.push_back(std::ranges::any_of(states, is_several_words));
+    if (std::ranges::any_of(states, is_several_words)) {
+      long_names_.try_emplace(builder_.model().variable_count(), states, scanner_.context());
+    }
     builder_.add_variable(place, size, std::move(name), std::move(states));
-    has_table_.push_back(false);
-  }
-
-  int read_variable_name() {
-    const std::string_view word = scanner_.word("a variable's name");
-    return builder_.variable_named(word.data(), unquote(word));
   }
 
   void read_probability() {
-    const char* const place = scanner_.place();
-    scanner_.expect("(");
-    const int child = read_variable_name();
-    if (has_table_[child]) {
-      scanner_.fail(place, "a second probability block for " + builder_.quoted_name(child), "one");
-    }
-    has_table_[child] = true;
-    Table table;
-    scanner_.accept("|");
-    while (!scanner_.accept(")")) table.parents.push_back(read_variable_name());
-    std::vector<int> scope = table.parents;
-    scope.push_back(child);
-    table.row_size = builder_.domain_size(child);
-    table.scores =
-        builder_.filled_table(scope.size(), builder_.table_size(place, scope), Table::kUnset);
-    scanner_.expect("{");
-    for (skip_properties(); scanner_.peek() != "}"; skip_properties()) read_statement(table);
-    fill_unlisted_rows(table);
-    scanner_.expect("}");
-    builder_.add_factor(std::move(scope), std::move(table.scores));
-  }
-
-  void read_statement(Table& table) {
-    const char* const place = scanner_.place();
-    if (scanner_.accept("(")) {
-      const std::size_t row = read_row_labels(table);
-      require_unset(place, table, row);
-      for (std::size_t value = 0; value < table.row_size; ++value) {
-        table.scores[row * table.row_size + value] = scanner_.weight();
+    blocks_.open();
+    for (skip_properties(); scanner_.peek() != "}"; skip_properties()) {
+      const char* const place = scanner_.place();
+      if (scanner_.accept("(")) {
+        blocks_.read_row(place, read_row_labels());
+      } else if (scanner_.accept("table")) {
+        blocks_.read_whole_table(place);
+      } else if (scanner_.accept("default")) {
+        blocks_.read_default_row(place);
+      } else {
+        scanner_.fail("'(', 'table', 'default' or '}'");
       }
-    } else if (scanner_.accept("table")) {
-      for (std::size_t row = 0; row < table.rows(); ++row) require_unset(place, table, row);
-      for (std::size_t value = 0; value < table.row_size; ++value) {  // here the child is slowest
-        for (std::size_t at = value; at < table.scores.size(); at += table.row_size) {
-          table.scores[at] = scanner_.weight();
-        }
-      }
-    } else if (scanner_.accept("default")) {
-      if (!table.default_row.empty()) scanner_.fail(place, "a second default row", "one");
-      scanner_.context().require(table.row_size * sizeof(double));
-      table.default_row.reserve(table.row_size);
-      while (table.default_row.size() < table.row_size) {
-        table.default_row.push_back(scanner_.weight());
-      }
-    } else {
-      scanner_.fail("'(', 'table', 'default' or '}'");
     }
-    if (!scanner_.accept(";")) {
-      scanner_.fail("';' after the last entry (entries take a decimal point, not a comma)");
-    }
+    blocks_.close();
   }
 
   int read_label(int parent) {
-    if (has_long_names_[parent] && !scanner_.at_end() && *scanner_.place() != '"') {
-      if (const auto value = take_longest_state(scanner_, builder_.model(), parent)) return *value;
+    const auto names = long_names_.find(parent);
+    if (names != long_names_.end() && !scanner_.at_end() && *scanner_.place() != '"') {
+      if (const auto match = names->second.longest_at_start(scanner_.rest())) {
+        scanner_.move_to(match->text.end());
+        // Of names that differ only in their blanks, the one that is spelt exactly so is meant.
+        return builder_.state_named(parent, match->text).value_or(match->value);
+      }
     }
     const auto value = builder_.state_named(parent, unquote(scanner_.peek()));
     if (!value) scanner_.fail("a state of " + builder_.quoted_name(parent));
@@ -178,46 +134,19 @@ class BifReader {
     return *value;
   }
 
-  std::size_t read_row_labels(const Table& table) {
+  std::size_t read_row_labels() {
     std::size_t row = 0;
-    for (const int parent : table.parents) {
+    for (const int parent : blocks_.parents()) {
       row = row * builder_.domain_size(parent) + read_label(parent);
     }
     scanner_.expect(")");
     return row;
   }
 
-  void require_unset(const char* place, const Table& table, std::size_t row) const {
-    if (!table.has_row(row)) return;
-    scanner_.fail(place, fmt::format("the row {} again", describe_row(table, row)),
-                  "each row once");
-  }
-
-  void fill_unlisted_rows(Table& table) {
-    for (std::size_t row = 0; row < table.rows(); ++row) {
-      scanner_.context().count_work(table.row_size);
-      if (table.has_row(row)) continue;
-      if (table.default_row.empty()) scanner_.fail("the row " + describe_row(table, row));
-      std::copy(table.default_row.begin(), table.default_row.end(),
-                &table.scores[row * table.row_size]);
-    }
-  }
-
-  std::string describe_row(const Table& table, std::size_t row) const {
-    std::string labels;
-    std::size_t stride = table.rows();
-    for (const int parent : table.parents) {
-      stride /= builder_.domain_size(parent);
-      const int value = static_cast<int>(row / stride % builder_.domain_size(parent));
-      labels += (labels.empty() ? "" : ", ") + quote(builder_.model().state_name(parent, value));
-    }
-    return fmt::format("({})", labels);
-  }
-
   Scanner scanner_;
   ModelBuilder builder_;
-  std::vector<bool> has_table_;
-  std::vector<bool> has_long_names_;  // some state's is more than one word
+  ProbabilityBlocks blocks_;
+  std::map<int, LongStateNames> long_names_;  // by variable, if a state's is more than one word
 };
 
 }  // namespace

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <string>
+#include <span>
+#include <utility>
 
 namespace costshift {
 namespace {
@@ -58,20 +59,13 @@ std::vector<std::string_view> divide(const std::vector<Piece>& pieces, Divider s
   return names;
 }
 
-/// The length of the start of `text` that spells `name`, taking all white space to be alike.
-std::optional<std::size_t> match_length(std::string_view text, std::string_view name) {
-  std::size_t at = 0;
-  for (std::size_t letter = 0; letter < name.size();) {
-    if (at == text.size()) return std::nullopt;
-    if (is_space(name[letter]) && is_space(text[at])) {
-      while (letter < name.size() && is_space(name[letter])) ++letter;
-      while (at < text.size() && is_space(text[at])) ++at;
-    } else if (text[at++] != name[letter++]) {
-      return std::nullopt;
-    }
-  }
-  const bool ends = at == text.size() || is_space(text[at]) || text[at] == ',' || text[at] == ')';
-  return ends ? std::optional(at) : std::nullopt;
+/// Removes the first character of `text`. A run of white space counts as one blank.
+char take_character(std::string_view& text) {
+  const char first = text.front();
+  do {
+    text.remove_prefix(1);
+  } while (is_space(first) && !text.empty() && is_space(text.front()));
+  return is_space(first) ? ' ' : first;
 }
 
 }  // namespace
@@ -107,21 +101,36 @@ bool is_several_words(std::string_view name) {
   });
 }
 
-std::optional<int> take_longest_state(Scanner& scanner, const Model& model, int variable) {
-  const char* const place = scanner.place();
-  std::optional<int> best;
-  std::size_t longest = 0;
-  for (int value = 0; value < model.domain_sizes()[variable]; ++value) {
-    scanner.context().count_work(1);
-    const std::string name = model.state_name(variable, value);
-    const std::size_t length = match_length(scanner.rest(), name).value_or(0);
-    if (length < longest || length == 0) continue;
-    if (length == longest && !scanner.rest().starts_with(name)) continue;
-    best = value;
-    longest = length;
+LongStateNames::LongStateNames(const std::vector<std::string>& states, ReadContext& context) {
+  context.charge(sizeof(Entry) * (2 + states.size()));
+  entries_.reserve(states.size());
+  for (std::string_view state : states) {
+    context.charge(2 * state.size());
+    std::string name;
+    while (!state.empty()) name += take_character(state);
+    entries_.push_back({std::move(name), static_cast<int>(entries_.size())});
   }
-  scanner.move_to(place + longest);
-  return best;
+  std::ranges::stable_sort(entries_, {}, &Entry::name);
+}
+
+std::optional<LongStateNames::Match> LongStateNames::longest_at_start(std::string_view text) const {
+  std::optional<Match> longest;
+  // The names that start with the characters taken so far are adjacent, and the shortest is first.
+  std::span<const Entry> candidates = entries_;
+  std::string_view rest = text;
+  for (std::size_t length = 0; !rest.empty(); ++length) {
+    const auto next_character = [length](const Entry& entry) {
+      return length < entry.name.size() ? static_cast<unsigned char>(entry.name[length]) : -1;
+    };
+    const int character = static_cast<unsigned char>(take_character(rest));
+    candidates = std::ranges::equal_range(candidates, character, {}, next_character);
+    if (candidates.empty()) break;
+    const bool ends = rest.empty() || is_space(rest[0]) || rest[0] == ',' || rest[0] == ')';
+    if (ends && candidates.front().name.size() == length + 1) {
+      longest = {{text.data(), rest.data()}, candidates.front().value};
+    }
+  }
+  return longest;
 }
 
 }  // namespace costshift

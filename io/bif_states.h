@@ -2,10 +2,10 @@
 
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
-#include "costshift/model.h"
 #include "io/scanner.h"
 
 // BIF allows only words as names of states, but programs write "light rain" and "(0,5]" there
@@ -21,7 +21,25 @@ std::vector<std::string_view> take_state_list(Scanner& scanner, std::size_t coun
 /// Whether the name would be more than one word if it had no quotes.
 bool is_several_words(std::string_view name);
 
-/// Takes the longest name of a state of `variable` that the text goes on with, without quotes.
-std::optional<int> take_longest_state(Scanner& scanner, const Model& model, int variable);
+/// Finds which of a variable's states a row names without quotes. All white space is alike here.
+class LongStateNames {
+ public:
+  LongStateNames(const std::vector<std::string>& states, ReadContext& context);
+
+  struct Match {
+    std::string_view text;
+    int value;
+  };
+  /// The longest name that `text` starts with, and that a blank, a comma or a ')' follows.
+  std::optional<Match> longest_at_start(std::string_view text) const;
+
+ private:
+  struct Entry {
+    std::string name;  // with one blank for each run of white space
+    int value;
+  };
+
+  std::vector<Entry> entries_;  // sorted by name
+};
 
 }  // namespace costshift
