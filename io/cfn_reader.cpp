@@ -107,13 +107,15 @@ class CfnReader {
       scanner_.fail(place, quote(name),
                     "a state of " + quote(builder_.model().variable_name(variable)));
     }
-    scanner_.context().count_work(*value);
     return *value;
   }
 
   void refuse_global_function() {
     const char* const place = scanner_.place();
-    if (!scanner_.accept("type")) return;
+    if (scanner_.accept("type")) fail_for_global_function(place);
+  }
+
+  [[noreturn]] void fail_for_global_function(const char* place) {
     scanner_.fail(place, "the global cost function " + quote(scanner_.text("its type")),
                   "a table: global cost functions are not supported");
   }
@@ -138,10 +140,21 @@ class CfnReader {
     if (!is_new) entry->second = std::nullopt;
   }
 
+  /// Without tags, a word and then a list after the scope are a default cost and its tuples, or the
+  /// type of a global function and its parameters.
+  bool at_untagged_default_cost() {
+    if (scanner_.has_tags() || scanner_.at_open() || !scanner_.is_second_word_open()) return false;
+    const std::string_view word = unquote(scanner_.peek());
+    if (equal_ignoring_case(word, "costs")) return false;
+    if (!parse_double(word)) fail_for_global_function(scanner_.place());
+    return true;
+  }
+
   /// Returns false if the costs are only a reference to another function's.
   bool read_costs(std::size_t function) {
     std::optional<Cost> default_cost;
-    if (scanner_.accept("defaultcost")) default_cost = tables_.read_cost();
+    if (scanner_.accept("defaultcost") || at_untagged_default_cost())
+      default_cost = tables_.read_cost();
     scanner_.expect_key("costs", kFieldOrder);
     if (!default_cost && !scanner_.at_open()) {
       const char* const place = scanner_.place();
@@ -187,19 +200,30 @@ class CfnReader {
   std::vector<Reference> references_;
 };
 
+bool is_bound(std::string_view word) {
+  return word.starts_with('<') || word.starts_with('>');
+}
+
 /// Takes the "problem" section, and returns its bound with the leading '<' or '>'.
 std::string_view read_problem(CfnScanner& scanner) {
   const auto skip_name = [&scanner] {
-    if (scanner.accept("name")) scanner.word("the problem's name");
+    // Without tags, "name" may itself be the name.
+    if (scanner.accept("name") && (scanner.has_tags() || !is_bound(unquote(scanner.peek())))) {
+      scanner.word("the problem's name");
+    }
   };
+  if (scanner.at_open() && !scanner.is_second_word_open()) scanner.make_tags_optional();
   scanner.expect_key("problem", kSectionOrder);
   scanner.open();
   skip_name();
-  scanner.expect("mustbe");
-  const std::string_view bound = unquote(scanner.peek());
-  if (!bound.starts_with('<') && !bound.starts_with('>')) {
-    scanner.fail("a bound such as '<100.0' or '>-5'");
+  if (scanner.has_tags()) {
+    scanner.expect("mustbe");
+  } else if (!scanner.accept("mustbe") && !is_bound(unquote(scanner.peek()))) {
+    scanner.word("the problem's name");
+    scanner.accept("mustbe");
   }
+  const std::string_view bound = unquote(scanner.peek());
+  if (!is_bound(bound)) scanner.fail("a bound such as '<100.0' or '>-5'");
   scanner.word("a bound");
   skip_name();
   scanner.close();

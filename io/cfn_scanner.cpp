@@ -44,6 +44,14 @@ bool take_escape(std::string_view& text, std::string& plain) {
 
 }  // namespace
 
+bool CfnScanner::is_second_word_open() {
+  const std::string_view first = peek();
+  move_to(first.end());
+  const bool is_open = at_open();
+  move_to(first.begin());
+  return is_open;
+}
+
 void CfnScanner::open() {
   if (!accept("{") && !accept("[")) fail("'{' or '['");
 }
@@ -53,7 +61,7 @@ void CfnScanner::close(std::string_view expected) {
 }
 
 void CfnScanner::expect_key(std::string_view key, std::string_view order) {
-  if (!accept(key)) fail(fmt::format("'{}' (CFN fixes the order: {})", key, order));
+  if (!accept(key) && has_tags_) fail(fmt::format("'{}' (CFN fixes the order: {})", key, order));
 }
 
 bool CfnScanner::at_key() {

@@ -1,4 +1,5 @@
-// DIMACS CNF, and WCNF with a header or, as since 2022, without one.
+// DIMACS CNF, which may have weights on its literals, and WCNF with a header or, as since 2022,
+// without one.
 
 #include <fmt/core.h>
 
@@ -10,6 +11,7 @@
 #include "io/clauses.h"
 #include "io/decimal.h"
 #include "io/limits.h"
+#include "io/literal_weights.h"
 #include "io/readers.h"
 
 namespace costshift {
@@ -21,18 +23,27 @@ class DimacsReader {
       : scanner_(text, {}, context), builder_(scanner_) {}
 
   Model read(bool needs_header) {
+    const std::string_view text = scanner_.rest();
     skip_comments();
     if (scanner_.accept("p")) {
       read_header();
-    } else if (needs_header || at_end()) {
-      scanner_.fail(needs_header ? "'p cnf'" : "'p wcnf' or a clause");
+    } else if (needs_header) {
+      scanner_.fail("'p cnf'");
     } else {
       count_variables();
+      if (at_end()) scanner_.context().note("the file has no clauses, so its cost is 0");
     }
     builder_.add_binary_variables(scanner_.rest().data(), variables_);
+    const LiteralWeights weights(scanner_, text, variables_);
+    is_for_counting_ = weights.mark() != nullptr;
+    if (is_for_counting_ && is_weighted_) {
+      scanner_.fail(weights.mark(), "weights on literals as well as on clauses",
+                    "the header 'p cnf' for weighted model counting");
+    }
+    weights.add_factors(builder_);
     read_clauses();
     Model model = builder_.finish();
-    model.set_cost_scale({});
+    if (!is_for_counting_) model.set_cost_scale({});
     return model;
   }
 
@@ -96,6 +107,7 @@ class DimacsReader {
 
   /// Nothing if the clause is hard.
   std::optional<Int128> read_clause_weight() {
+    if (is_for_counting_) return std::nullopt;
     if (!is_weighted_) return 1;
     if (scanner_.accept("h")) return std::nullopt;
     const Int128 weight = read_weight("the weight of a clause (a whole number >= 0, or 'h')");
@@ -123,6 +135,10 @@ class DimacsReader {
     Int128 total = 0;
     std::int64_t count = 0;
     for (; !at_end(); ++count) {
+      if (*scanner_.place() == 'w' && scanner_.peek() == "w") {
+        scanner_.fail(scanner_.place(), "a literal's weight in the older form, after 'w'",
+                      "'c p weight LITERAL WEIGHT 0' for each literal, under the header 'p cnf'");
+      }
       // Some generators end the file with a 0 of its own.
       if (count == clauses_ && scanner_.accept("0") && at_end()) break;
       if (count == clauses_) scanner_.fail(fmt::format("the end after {} clauses", count));
@@ -143,7 +159,8 @@ class DimacsReader {
 
   Scanner scanner_;
   ModelBuilder builder_;
-  bool is_weighted_ = true;
+  bool is_weighted_ = true;       // each clause starts with its weight
+  bool is_for_counting_ = false;  // literals have the weights, and all clauses are hard
   std::int64_t variables_ = 0;
   std::optional<std::int64_t> clauses_;
   std::optional<Int128> top_;

@@ -1,5 +1,7 @@
 // CNF, WCNF and QPBO.
 
+#include <cmath>
+
 #include "io/clauses.h"
 #include "tests/io/fixtures.h"
 
@@ -37,6 +39,45 @@ TEST(Cnf, SplitsAClauseOfAnyLength) {
   }
 }
 
+TEST(Cnf, WeightsOnLiteralsMakeAProbabilityModel) {
+  const std::string text = kept_input("cnf/weighted.cnf");
+  for (const std::string& saved :
+       {text, replaced(text, "c t wmc\n", ""), replaced(text, "\n", " \r")}) {
+    const auto [model, notices] = read_aloud(saved, Format::kCnf);
+    EXPECT_FALSE(model.cost_scale());
+    EXPECT_NEAR(std::pow(10, model.score({1, 1, 0, 0})), .25 * .4, 1e-12);
+    EXPECT_NEAR(std::pow(10, model.score({0, 0, 1, 1})), .75, 1e-12);
+    EXPECT_EQ(model.score({0, 1, 1, 1}), kImpossible);
+    EXPECT_EQ(notices, "");
+  }
+  EXPECT_EQ(parse_model("c t wmc\np cnf 1 1\n1 0", Format::kCnf).score({0}), kImpossible);
+  EXPECT_EQ(parse_model("c t mc\nc the weights\np cnf 1 1\n1 0", Format::kCnf).score({0}), -1);
+}
+
+TEST(Cnf, RefusesAProjectionAndWrongWeights) {
+  const std::string text = kept_input("cnf/weighted.cnf");
+  const auto with = [&](const char* from, const char* to) { return replaced(text, from, to); };
+  expect_refusals(Format::kCnf,
+                  {{with("3 4 0", "0"), "7: found a projection ('c p show')"},
+                   {with("0.25", "-0.25"), "2: found '-0.25', expected a table entry"},
+                   {with("0.25", "0.25 0.5"), "2: found '0.5', expected the end of the line"},
+                   {with("3/4", "3/0"), "4: found a division by zero"},
+                   {with("weight 2", "weight 5"), "6: found '5', expected a literal"},
+                   {with("weight 2", "weight 1"), "6: found a second, different weight"},
+                   {with("p cnf", "p wcnf"), "1: found weights on literals as well as on clauses"},
+                   {"p cnf 1 0\nw 1 0.5", "2: found a literal's weight in the older form"}});
+  EXPECT_THAT(read_aloud("p cnf 2 0\nc p show 1 0", Format::kCnf).notices,
+              HasSubstr("warning: file: the projection ('c p show') is ignored"));
+}
+
+TEST(Wcnf, WithoutClausesCostsNothing) {
+  for (const char* text : {"", "c only a comment\n", "p wcnf 0 0 1\n"}) {
+    const Model model = parse_model(text, Format::kWcnf);
+    EXPECT_TRUE(model.cost_scale());
+    EXPECT_EQ(model.score({}), 0);
+  }
+}
+
 TEST(Wcnf, TellsHardClausesInBothForms) {
   const Model classic = parse_model(kept_input("wcnf/top.wcnf"), Format::kWcnf);
   EXPECT_EQ(classic.score({0, 0, 0}), kImpossible);
@@ -56,8 +97,7 @@ TEST(Wcnf, RefusesWhatBreaksTheHeaderOrCannotBeExact) {
                    {"p cnf 2 1\n1 3 0", "2: found '3', expected a literal"},
                    {"p cnf 2 2\n1 0", "2: found the end of the file, expected 2 cl"},
                    {"p cnf 2 1\n1 0\n2 0", "3: found '2', expected the end after 1"}});
-  expect_refusals(Format::kWcnf, {{"", "1: found the end of the file"},
-                                  {"h 1 2", "1: found the end of the file, expected a literal"},
+  expect_refusals(Format::kWcnf, {{"h 1 2", "1: found the end of the file, expected a literal"},
                                   {"-3 1 0", "1: found '-3', expected the weight of a clause"},
                                   {"1125899906842624 1 0\n1 2 0", "2: found weights too large"}});
 }

@@ -87,6 +87,21 @@ TEST(Cfn, NeedsNoQuotesCommasColonsOrNames) {
   expect_scores(model, 0, {-3, -4});
 }
 
+TEST(Cfn, MayLeaveOutAllTags) {
+  const std::string text = kept_input("cfn/untagged.cfn");
+  for (const char* name : {"shifts", "name", ""}) {
+    const Model model = parse_model(replaced(text, "shifts", name), Format::kCfn);
+    EXPECT_EQ(names_in(model), "a(x,y) b(0,1)");
+    for (const int factor : {0, 2}) expect_scores(model, factor, {-4, -3, -1, -7});
+    expect_scores(model, 1, {-2, -5});
+    EXPECT_EQ(scale_of(model).forbidden_score, -50);
+  }
+  expect_scores(parse_model(replaced(text, "] 2 [", "] inf ["), Format::kCfn), 1,
+                {kImpossible, -5});
+  expect_refusals(Format::kCfn, {{replaced(text, "] 2 [", "] salldiff ["),
+                                  "1: found the global cost function 'salldiff'"}});
+}
+
 TEST(Cfn, MayMaximise) {
   const Model model = parse_model(cfn(">-5.0", "f {scope [b] costs [1.5 -inf -2]}"), Format::kCfn);
   expect_scores(model, 0, {15, kImpossible, -20});
