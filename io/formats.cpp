@@ -32,18 +32,38 @@ constexpr std::array kFormats = {
     FormatEntry{"bif", Format::kBif, parse_bif},
     FormatEntry{"xmlbif", Format::kXmlBif, parse_xmlbif},
     FormatEntry{"bifxml", Format::kXmlBif, parse_xmlbif},
+    FormatEntry{"xbif", Format::kXmlBif, parse_xmlbif},
     FormatEntry{"xml", Format::kXmlBif, parse_xmlbif},
     FormatEntry{"wcsp", Format::kWcsp, parse_wcsp},
     FormatEntry{"cfn", Format::kCfn, parse_cfn, write_cfn},
     FormatEntry{"net", Format::kNet, parse_net},
+    FormatEntry{"oobn", Format::kNet, parse_net},
     FormatEntry{"xdsl", Format::kXdsl, parse_xdsl},
     FormatEntry{"fg", Format::kFg, parse_fg},
     FormatEntry{"cnf", Format::kCnf, parse_cnf},
     FormatEntry{"wcnf", Format::kWcnf, parse_wcnf},
     FormatEntry{"qpbo", Format::kQpbo, parse_qpbo},
+    FormatEntry{"dne", Format::kDne, parse_dne},
+    FormatEntry{"dnet", Format::kDne, parse_dne},
+    FormatEntry{"dsc", Format::kDsc, parse_dsc},
+};
+
+/// A format that has no reader, but whose program can save one that has.
+struct ForeignFormat {
+  std::string_view extension;
+  std::string_view description;
+  std::string_view remedy;
+};
+
+constexpr std::array kForeignFormats = {
+    ForeignFormat{".neta", "Netica's binary format", "from Netica as a .dne file"},
+    ForeignFormat{".hkb", "Hugin's binary format", "from Hugin as a .net file"},
+    ForeignFormat{".dsl", "GeNIe's older format", "from GeNIe as an .xdsl file"},
+    ForeignFormat{".xbn", "the format of MSBNx", "as a .dsc file"},
 };
 
 Model parse(const Text& text, Format format, ReadContext& context) {
+  if (format != Format::kXdsl) refuse_slices(context);
   for (const FormatEntry& entry : kFormats) {
     if (entry.format == format) return entry.parse(text.view(), context);
   }
@@ -80,6 +100,12 @@ std::string list_formats(std::string_view prefix) {
   }
   if (error) throw InputError(fmt::format("{}: cannot read: {}", path.string(), error.message()));
   const std::string extension = format_extension(path);
+  for (const ForeignFormat& foreign : kForeignFormats) {
+    if (!equal_ignoring_case(foreign.extension, extension)) continue;
+    throw InputError(
+        fmt::format("{}: found {} ({}), expected one that can be read: save the network {}",
+                    path.string(), foreign.description, foreign.extension, foreign.remedy));
+  }
   throw InputError(fmt::format(
       "{}: found {}, expected {}, or a given format (--format)", path.string(),
       extension.empty() ? "no extension that names a format" : "the extension " + quote(extension),
@@ -87,6 +113,14 @@ std::string list_formats(std::string_view prefix) {
 }
 
 }  // namespace
+
+void refuse_slices(const ReadContext& context) {
+  if (!context.slices()) return;
+  throw InputError(fmt::format(
+      "{}: found a model that is not dynamic, expected a dynamic network in XDSL, since "
+      "a number of slices is given (--slices)",
+      context.name()));
+}
 
 std::optional<Format> format_from_name(std::string_view name) {
   for (const FormatEntry& entry : kFormats) {

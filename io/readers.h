@@ -23,6 +23,11 @@ Model parse_fg(std::string_view text, ReadContext& context);
 Model parse_cnf(std::string_view text, ReadContext& context);
 Model parse_wcnf(std::string_view text, ReadContext& context);
 Model parse_qpbo(std::string_view text, ReadContext& context);
+Model parse_dne(std::string_view text, ReadContext& context);
+Model parse_dsc(std::string_view text, ReadContext& context);
+
+/// For a model that is not dynamic: throws InputError if the caller has asked for slices.
+void refuse_slices(const ReadContext& context);
 
 std::vector<Evidence> parse_evidence(std::string_view text, const Model& model,
                                      ReadContext& context);

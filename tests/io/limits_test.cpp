@@ -64,8 +64,49 @@ TEST_F(Limits, WhatGrowsWithADomainOrACountIsWithinTheMemoryLimit) {
         {"1 1 0 100000000 0", Format::kFg},
         {"p cnf 100000000 0", Format::kCnf},
         {"h 100000000 0", Format::kWcnf},
+        {"bnet N { node A { numstates = 100000000; }; };", Format::kDne},
         {"100000000 0", Format::kQpbo}}) {
     EXPECT_THROW(parse_model(text, format, "file", options), MemoryLimitError) << text;
+  }
+}
+
+/// A model in each format that names states, in which a table lists each of `count` states.
+std::vector<std::pair<std::string, Format>> models_with_named_states(int count) {
+  const auto each = [count](const std::string& pattern) {
+    std::string text;
+    for (int state = 0; state < count; ++state)
+      text += replaced(pattern, "?", std::to_string(state));
+    return text;
+  };
+  const std::string size = std::to_string(count);
+  const std::string ones = each("1 ");
+  return {{"variable a { type discrete [" + size + "] {" + each("s ?, ") +
+               "}; } variable b { type " + "discrete [1] {b}; } probability (a) { table " + ones +
+               "; } probability (b | a) {" + each("(s ?) 1;") + "}",
+           Format::kBif},
+          {"{{p <9} {a [" + each("s? ") + "]} {{[a] 0 [" + each("s? 1 ") + "]}}}", Format::kCfn},
+          {"node a { states = (" + each("s? ") + "); } potential (a) { data = (" + ones + "); }",
+           Format::kNet},
+          {"bnet N { node a { states = (" + each("s?,") +
+               "); parents = (b); functable = (s7); }; " + "node b { states = (b); }; };",
+           Format::kDne},
+          {"belief network n node a { type : discrete [" + size + "] = {" + each("s?,") + "}; } " +
+               "probability (a) {" + ones + "; }",
+           Format::kDsc}};
+}
+
+TEST_F(Limits, ManyNamedStatesTakeLinearWorkAndKeepToTheLimits) {
+  // A reader polls once for so much work, so the polls count its work without a clock.
+  for (const auto& [text, format] : models_with_named_states(30'000)) {
+    SCOPED_TRACE(text.substr(0, 20));
+    int polls = 0;
+    const Model model =
+        parse_model(text, format, "file", {.should_stop = [&] { return ++polls < 0; }});
+    EXPECT_EQ(model.domain_sizes().front(), 30'000);
+    EXPECT_LT(polls, 200);
+    EXPECT_THROW(parse_model(text, format, "file", {.should_stop = [&] { return --polls < 5; }}),
+                 Interrupted);
+    EXPECT_THROW(parse_model(text, format, "file", {.memory_limit = 1 << 20}), MemoryLimitError);
   }
 }
 
