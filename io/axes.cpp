@@ -101,11 +101,10 @@ void note_dialect(const ReadContext& context, std::string_view dialect) {
       fmt::format("read as {} ({} overrides this)", dialect, option_for(AxisOrder::kStandard)));
 }
 
-void AxisCheck::look_at(const Model& model, std::span<const int> scope,
+void AxisCheck::look_at(const Model& model, std::span<const int> scope, int child,
                         std::span<const double> listed) {
   constexpr double kExactEnough = 1e-4;
   if (scope.size() < 2) return;
-  const int child = scope.back();
   const std::vector<int> axes = axes_of(scope, assumed_);
   const double error = sum_error(model, axes, child, listed);
   if (error <= kExactEnough) return;

@@ -37,7 +37,9 @@ class AxisCheck {
   AxisCheck(AxisOrder assumed, AxisOrder other, std::string_view suspect)
       : assumed_(assumed), other_(other), suspect_(suspect) {}
 
-  void look_at(const Model& model, std::span<const int> scope, std::span<const double> listed);
+  /// The `child` is one of the scope.
+  void look_at(const Model& model, std::span<const int> scope, int child,
+               std::span<const double> listed);
   /// Warns if there is cause, unless the caller has settled the order.
   void report(const Model& model, const ReadContext& context) const;
 

@@ -17,6 +17,13 @@ std::string_view trailing_comment(std::string_view text) {
 
 }  // namespace
 
+void UaiDialect::ScopeEnds::add(int variable) {
+  if (variable >= is_seen_.size()) is_seen_.resize(variable + 1);
+  has_repeat_ |= is_seen_[variable];
+  is_seen_[variable] = true;
+  ++count_;
+}
+
 UaiDialect::UaiDialect(Scanner& scanner, ModelBuilder& builder, bool is_bayes)
     : scanner_(scanner),
       builder_(builder),
@@ -37,6 +44,9 @@ void UaiDialect::after_scope(std::span<const int> scope) {
   has_scopes_ = true;
   has_two_parents_ |= scope.size() > 2;
   has_pyagrum_scopes_ &= scanner_.rest().starts_with("   # ");
+  if (!is_bayes_ || scope.empty()) return;
+  firsts_.add(scope.front());
+  lasts_.add(scope.back());
 }
 
 AxisOrder UaiDialect::order_by_comments() const {
@@ -66,6 +76,8 @@ AxisOrder UaiDialect::order_by_comments() const {
 }
 
 void UaiDialect::after_all_scopes() {
+  const int variables = builder_.model().variable_count();
+  has_child_first_ = firsts_.has_each_once(variables) && !lasts_.has_each_once(variables);
   order_ = scanner_.context().axis_order();
   if (order_ == AxisOrder::kAuto) order_ = order_by_comments();
   // Without a child, only pyAgrum departs from the standard.
@@ -98,7 +110,8 @@ std::vector<int> UaiDialect::axes_in_comment(std::span<const int> scope) {
 }
 
 void UaiDialect::after_table(std::span<const int> scope, std::span<const double> listed) {
-  if (is_bayes_ && order_ == AxisOrder::kStandard) check_.look_at(builder_.model(), scope, listed);
+  if (!is_bayes_ || order_ != AxisOrder::kStandard || scope.empty()) return;
+  check_.look_at(builder_.model(), scope, has_child_first_ ? scope.front() : scope.back(), listed);
 }
 
 void UaiDialect::after_all_tables() const {

@@ -25,6 +25,18 @@ class UaiDialect {
   void after_all_tables() const;
 
  private:
+  /// The variables at one end of the scopes. At the child's end, each is there exactly once.
+  class ScopeEnds {
+   public:
+    void add(int variable);
+    bool has_each_once(int variables) const { return !has_repeat_ && count_ == variables; }
+
+   private:
+    std::vector<bool> is_seen_;
+    int count_ = 0;
+    bool has_repeat_ = false;
+  };
+
   AxisOrder order_by_comments() const;
   std::vector<int> axes_in_comment(std::span<const int> scope);
 
@@ -37,6 +49,9 @@ class UaiDialect {
   bool has_pyagrum_scopes_ = true;
   bool has_scopes_ = false;
   bool has_two_parents_ = false;
+  ScopeEnds firsts_;
+  ScopeEnds lasts_;
+  bool has_child_first_ = false;
   AxisOrder order_ = AxisOrder::kStandard;
   AxisCheck check_{AxisOrder::kStandard, AxisOrder::kPgmpy, "pgmpy, with the child slowest"};
 };

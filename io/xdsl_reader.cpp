@@ -2,13 +2,17 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "io/axes.h"
+#include "io/node_messages.h"
+#include "io/node_states.h"
 #include "io/noisy_max.h"
 #include "io/readers.h"
+#include "io/xdsl_slices.h"
 #include "io/xml_document.h"
 
 namespace costshift {
@@ -41,52 +45,54 @@ class XdslReader {
 
   Model read() {
     const XmlNode root = document_.root("smile");
-    for (const XmlNode dynamic : children(root, "dynamic")) {
-      scanner_.fail(place(dynamic), "a dynamic network", "a static one: unroll it in GeNIe");
+    const XdslSlices slices(document_, root, builder_);
+    const int count = slices.variable_count();
+    for (int variable = 0; variable < count; ++variable) {
+      read_variable(slices.declaration(variable), slices.make_name(variable));
     }
-    const XmlNode list = document_.only_child(root, "nodes");
-    std::vector<XmlNode> nodes;
-    for (const XmlNode node : list.children()) {
-      if (node.type() == pugi::node_element) nodes.push_back(node);
-    }
-    if (nodes.empty()) scanner_.fail(place(list), "no node", "at least one");
-    for (const XmlNode node : nodes) read_variable(node);
     order_ = choose_order(root, scanner_.context());
-    for (int child = 0; child < nodes.size(); ++child) read_definition(nodes[child], child);
+    for (int child = 0; child < count; ++child) {
+      const auto [definition, scope] = slices.family(child);
+      read_definition(definition, scope);
+    }
     return builder_.finish();
   }
 
  private:
   const char* place(XmlNode node) const { return document_.place(node); }
 
-  std::string read_id(XmlNode element) {
-    return builder_.make_name(place(element), attribute(element, "id"));
+  void require_known_kind(XmlNode node) const {
+    if (is(node, "cpt") || is(node, "deterministic") || is(node, "noisymax")) return;
+    scanner_.fail(place(node),
+                  fmt::format("the {} node {}", quote(node.name()), quote(attribute(node, "id"))),
+                  expected_instead_of(node.name()));
   }
 
-  void read_variable(XmlNode node) {
-    if (!is(node, "cpt") && !is(node, "deterministic") && !is(node, "noisymax")) {
-      scanner_.fail(place(node),
-                    fmt::format("the {} node {}", quote(node.name()), quote(attribute(node, "id"))),
-                    "'cpt', 'deterministic' or 'noisymax': other kinds are not supported");
+  void read_variable(XmlNode node, std::string name) {
+    require_known_kind(node);
+    const XmlNode intervals = document_.optional_child(node, "intervals");
+    const XmlNode numbers = intervals ? intervals : document_.optional_child(node, "pointvalues");
+    const std::vector<XmlNode> listed = children(node, "state");
+    const auto has_id = [](XmlNode state) { return !attribute(state, "id").empty(); };
+    if (numbers && (listed.empty() || !std::ranges::all_of(listed, has_id))) {
+      NodeStates states(builder_);
+      for (const XmlNode state : listed) states.add_label(place(state), attribute(state, "id"));
+      document_.for_each_word(numbers, [&](Scanner& words) { states.read_number(words); });
+      return states.add_variable(
+          place(node), std::move(name),
+          intervals ? NodeStates::Numbers::kLimits : NodeStates::Numbers::kValues);
     }
-    std::vector<std::string> states;
-    for (const XmlNode state : children(node, "state")) states.push_back(read_id(state));
-    const int size = static_cast<int>(states.size());
-    builder_.add_variable(place(node), size, read_id(node), std::move(states));
+    std::vector<std::string> ids;
+    ids.reserve(listed.size());
+    for (const XmlNode state : listed) {
+      ids.push_back(builder_.make_name(place(state), attribute(state, "id")));
+    }
+    builder_.add_variable(place(node), static_cast<int>(listed.size()), std::move(name),
+                          std::move(ids));
   }
 
-  /// Null if there is none.
-  XmlNode optional_child(XmlNode node, std::string_view name) const {
-    return children(node, name).empty() ? XmlNode() : document_.only_child(node, name);
-  }
-
-  void read_definition(XmlNode node, int child) {
-    std::vector<int> scope;
-    const XmlNode parents = optional_child(node, "parents");
-    document_.for_each_word(parents, [&](Scanner& words) {
-      scope.push_back(builder_.variable_named(place(parents), words.word("a parent")));
-    });
-    scope.push_back(child);
+  void read_definition(XmlNode node, const std::vector<int>& scope) {
+    require_known_kind(node);
     if (is(node, "noisymax")) return read_noisy_max(node, scope);
     const std::size_t entries = builder_.table_size(place(node), scope);
     std::vector<double> listed =
@@ -124,7 +130,7 @@ class XdslReader {
     std::vector<std::vector<int>> strengths(parents.size());
     std::size_t parent = 0;
     std::vector<bool> seen;
-    document_.for_each_word(optional_child(node, "strengths"), [&](Scanner& words) {
+    document_.for_each_word(document_.optional_child(node, "strengths"), [&](Scanner& words) {
       if (parent == parents.size()) words.fail("the end of the strengths");
       const int size = builder_.domain_size(parents[parent]);
       const char* const at = words.place();

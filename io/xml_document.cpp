@@ -3,10 +3,26 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <new>
 
 namespace costshift {
 namespace {
+
+struct XmlFormat {
+  std::string_view root;
+  std::string_view description;
+  std::string_view remedy;
+};
+
+/// The formats of Bayesian networks that are saved under the extension ".xml".
+constexpr std::array kXmlFormats = {
+    XmlFormat{"BIF", "XMLBIF", "give that format (--format xmlbif)"},
+    XmlFormat{"smile", "GeNIe's XDSL", "give that format (--format xdsl)"},
+    XmlFormat{"XMLBIF", "the XML of UnBBayes, which is another format than XMLBIF 0.3",
+              "save the network from UnBBayes as a .net file"},
+    XmlFormat{"ANALYSISNOTEBOOK", "the XBN of MSBNx", "save the network as a .dsc file"},
+};
 
 bool is_text(XmlNode node) {
   return node.type() == pugi::node_pcdata || node.type() == pugi::node_cdata;
@@ -64,10 +80,9 @@ XmlDocument::XmlDocument(Scanner& scanner) : scanner_(scanner), text_(scanner.re
   scanner_.context().poll();
   parsed_text_ = text_;
   blank_misspelt_comments(parsed_text_);
-  // Line ends stay as they are, so that offsets into the document are offsets into the text.
-  const pugi::xml_parse_result result =
-      document_.load_buffer_inplace(parsed_text_.data(), parsed_text_.size(),
-                                    pugi::parse_cdata | pugi::parse_escapes, pugi::encoding_utf8);
+  // pugixml shortens each text where it stands, so a node's offset is also its offset in the file.
+  const pugi::xml_parse_result result = document_.load_buffer_inplace(
+      parsed_text_.data(), parsed_text_.size(), pugi::parse_default, pugi::encoding_utf8);
   if (result.status == pugi::status_out_of_memory) throw std::bad_alloc();
   if (!result) {
     scanner_.fail(place(result.offset), fmt::format("broken XML ({})", result.description()),
@@ -84,6 +99,22 @@ XmlNode XmlDocument::only_child(XmlNode parent, std::string_view name) const {
   if (found.empty()) scanner_.fail(place(parent), fmt::format("no <{}>", name), "one");
   if (found.size() > 1) scanner_.fail(place(found[1]), fmt::format("a second <{}>", name), "one");
   return found.front();
+}
+
+XmlNode XmlDocument::optional_child(XmlNode parent, std::string_view name) const {
+  return children(parent, name).empty() ? XmlNode() : only_child(parent, name);
+}
+
+XmlNode XmlDocument::root(std::string_view name) const {
+  const XmlNode found = document_.document_element();
+  std::string_view local_name = found.name();
+  local_name.remove_prefix(local_name.find(':') + 1);  // nothing, if there is no prefix
+  for (const auto& [other_name, format, remedy] : kXmlFormats) {
+    if (other_name == name || !equal_ignoring_case(other_name, local_name)) continue;
+    scanner_.fail(place(found), fmt::format("{} (the root is {})", format, quote(found.name())),
+                  fmt::format("<{}>: {}", name, remedy));
+  }
+  return only_child(document_, name);
 }
 
 Scanner XmlDocument::words_of(XmlNode part) const {
@@ -103,7 +134,7 @@ std::vector<double> XmlDocument::read_weights(XmlNode element, ModelBuilder& bui
     if (scores.size() == entries) {
       numbers.fail(fmt::format("</{}> after {} entries", element.name(), entries));
     }
-    scores.push_back(numbers.weight());
+    scores.push_back(numbers.probability());
   });
   if (scores.size() != entries) {
     scanner_.fail(place(element), fmt::format("a table of {} entries", scores.size()),

@@ -27,8 +27,11 @@ class XmlDocument {
   /// `scanner` is at the start of the file, and only reports failures.
   explicit XmlDocument(Scanner& scanner);
 
-  XmlNode root(std::string_view name) const { return only_child(document_, name); }
+  /// If the root is that of another known format, the refusal names that format.
+  XmlNode root(std::string_view name) const;
   XmlNode only_child(XmlNode parent, std::string_view name) const;
+  /// Null if there is none.
+  XmlNode optional_child(XmlNode parent, std::string_view name) const;
   const char* place(XmlNode node) const { return place(node.offset_debug()); }
 
   /// Calls `take(words)` for as long as `element` has words. A null element has none.

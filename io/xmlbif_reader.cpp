@@ -1,10 +1,13 @@
 // XMLBIF, in versions 0.3 and 0.2.
 
+#include <fmt/core.h>
+
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "io/axes.h"
+#include "io/node_messages.h"
 #include "io/readers.h"
 #include "io/xml_document.h"
 
@@ -66,12 +69,16 @@ class XmlBifReader {
   void require_chance_type(XmlNode variable, std::string_view type) const {
     if (type.empty() || equal_ignoring_case(type, "nature")) return;
     if (equal_ignoring_case(type, "discrete") || equal_ignoring_case(type, "chance")) return;
-    scanner_.fail(place(variable), "a variable of type " + quote(type), "'nature'");
+    const std::string name = text_of(document_.optional_child(variable, "NAME"));
+    scanner_.fail(place(variable),
+                  fmt::format("a variable of type {}, {}", quote(type), quote(name)),
+                  expected_instead_of(type));
   }
 
   void read_variable(XmlNode variable) {
     require_chance_type(variable, attribute(variable, "TYPE"));
-    for (const XmlNode type : children(variable, "TYPE")) require_chance_type(type, text_of(type));
+    for (const XmlNode type : children(variable, "TYPE"))
+      require_chance_type(variable, text_of(type));
     std::vector<std::string> states;
     for (const XmlNode state : children(variable, "OUTCOME", "VALUE")) {
       states.push_back(read_name(state));
@@ -98,7 +105,7 @@ class XmlBifReader {
     const std::size_t entries = builder_.table_size(place(definition), scope);
     std::vector<double> listed = document_.read_weights(document_.only_child(definition, "TABLE"),
                                                         builder_, scope.size(), entries);
-    check.look_at(builder_.model(), scope, listed);
+    check.look_at(builder_.model(), scope, child, listed);
     add_factor_along(builder_, scope, axes_of(scope, order), std::move(listed));
   }
 

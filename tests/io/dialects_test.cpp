@@ -68,6 +68,18 @@ TEST(Dialects, OnlyASumAlongAnotherAxisGivesAWarning) {
   EXPECT_EQ(notices("6 0 0 0 0 0 .5  4 1 1 0 0"), "");  // as in a pedigree
 }
 
+TEST(Dialects, ScopesThatStartWithTheChildAreStandard) {
+  const std::string text = kept_input("uai/child-first.uai");
+  const auto [model, notices] = read_aloud(text, Format::kUai);
+  EXPECT_EQ(scope_of(model, 1), (std::vector{1, 0}));
+  expect_weights(model, 1, {.1, .3, .9, .7});
+  EXPECT_EQ(notices, "");
+  // The same scopes with the child fastest are not what the standard order reads.
+  const std::string child_fastest =
+      replaced(replaced(text, "0.3 0.9", "0.9 0.3"), "0.6 0.8", "0.8 0.6");
+  EXPECT_THAT(read_aloud(child_fastest, Format::kUai).notices, HasSubstr("along another axis"));
+}
+
 TEST(Dialects, XmlBif02HasTheChildSlowest) {
   const std::string text = kept_input("xmlbif/old.xmlbif");
   for (const std::string& saved : {text, replaced(text, "<BIF>", "<BIF VERSION='0.2'>")}) {

@@ -11,7 +11,7 @@ using ::testing::HasSubstr;
 
 TEST(Net, SkipsCommentsAndAttributes) {
   const Model model = parse_model(kept_input("net/lawn.net"), Format::kNet);
-  EXPECT_EQ(names_in(model), "rain(dry,50% (or \"more\")) hose([0;2.5[,(2.5,8],full) lawn(0,1)");
+  EXPECT_EQ(names_in(model), "rain(dry,50% (or \"more\")) hose([0;2.5[,(2.5,8],full) lawn(1,2)");
   EXPECT_EQ(scope_of(model, 2), (std::vector{0, 1, 2}));
   expect_weights(model, 2, {.9, .1, .6, .4, .3, .7, .2, .8, .15, .85, 0, 1});
 }
@@ -22,12 +22,50 @@ TEST(Net, APotentialWithoutDataIsUniform) {
   EXPECT_THAT(notices, HasSubstr("warning: file: the potential of 'toss' has no data"));
 }
 
+TEST(Net, DividesEachRowByItsSum) {
+  const auto [model, notices] = read_aloud(kept_input("net/numbered.net"), Format::kNet);
+  expect_weights(model, 1, {.75, .25});
+  expect_weights(model, 2, {1, 0, 0, 0});
+  EXPECT_THAT(notices, HasSubstr("the table of 'heat' has rows that do not sum to 1"));
+  EXPECT_THAT(notices, HasSubstr("the table of 'cracks' has a row of zeros"));
+
+  const std::string head = "node a { states = (x y z); } potential (a) { data = ";
+  const auto rounded = read_aloud(head + "(0.333333 0.333333 0.333333); }", Format::kNet);
+  expect_weights(rounded.model, 0, {1. / 3, 1. / 3, 1. / 3});
+  EXPECT_EQ(rounded.notices, "");
+  expect_weights(parse_model(head + "(1e400 3e400 0); }", Format::kNet), 0, {.25, .75, 0});
+  expect_refusals(Format::kNet,
+                  {{head + "(1 -0.001 0); }", "1: found '-0.001', expected a table"}});
+}
+
+TEST(Net, AnEmptyModelIsUniform) {
+  const auto [model, notices] = read_aloud(kept_input("net/numbered.net"), Format::kNet);
+  expect_weights(model, 0, {1. / 3, 1. / 3, 1. / 3});
+  EXPECT_THAT(notices, HasSubstr("the potential of 'shelves' has no data"));
+}
+
+TEST(Net, NumberedStatesGoByTheirNumbers) {
+  const std::string text = kept_input("net/numbered.net");
+  EXPECT_EQ(names_in(parse_model(text, Format::kNet)),
+            "shelves(1,2,4.5) heat(-inf..900,900..1200) cracks(false,true)");
+  const auto first_state = [&](const char* labels) {
+    return parse_model(replaced(text, R"("" "" "")", labels), Format::kNet).state_name(0, 0);
+  };
+  EXPECT_EQ(first_state(R"("0" "1" "2")"), "1");
+  EXPECT_EQ(first_state(R"("one" "two" "many")"), "one");
+  expect_refusals(Format::kNet,
+                  {{replaced(text, " 1200", ""), "4: found 2 limits for the 2 states of 'heat'"},
+                   {replaced(text, "4.5", "many"), "3: found 'many', expected a state's number"}});
+}
+
 TEST(Net, RefusesByNameWhatItCannotHold) {
   const std::string node = "node a { states = (x y); }\n";
   expect_refusals(
       Format::kNet,
       {{"continuous node t {}", "1: found the continuous node 't'"},
        {"discrete decision d {}", "1: found the decision node 'd'"},
+       {"class c { instance pump: Pump (in = a) {} }", "1: found the instance node 'pump'"},
+       {"class c { }\nclass d { }", "2: found the second class 'd'"},
        {"utility u {}", "1: found the utility node 'u'"},
        {node, "1: found the end of the file, expected the potential of 'a'"},
        {node + "potential (a) { model_data = (Binomial(1, 0.5)); }", "2: found only an expression"},
@@ -59,11 +97,27 @@ TEST(Xdsl, ReadsEachKindOfNode) {
   expect_refusals(
       Format::kXdsl,
       {{replaced(text, "deterministic", "decision"), "7: found the 'decision' node 'tap'"},
-       {replaced(text, "<nodes>", "<dynamic/><nodes>"), "3: found a dynamic network"},
+       {replaced(text, "deterministic", "equation"),
+        "7: found the 'equation' node 'tap', expected a discrete chance node with a table: "
+        "equations"},
        {replaced(text, "shut shut", "shut"), "8: found 5 resulting states, expected 6"},
        {replaced(text, "shut shut", "shut 0"), "8: found '0', expected a state of 'tap'"},
        {replaced(text, "1 0 1 0<", "1 1 1 0<"), "10: found state 1 twice"},
        {replaced(text, "1 0 1 0<", "1 0 1<"), "9: found too few <strengths>"}});
+}
+
+TEST(Xdsl, StatesWithoutNamesGoByTheirIntervalsOrValues) {
+  const auto names = [](const std::string& states) {
+    return names_in(parse_model("<smile><nodes><cpt id='a'>" + states +
+                                    "<probabilities>1 -1e-16</probabilities></cpt></nodes></smile>",
+                                Format::kXdsl));
+  };
+  const std::string limits = "<intervals>-inf 1e1 99.5</intervals>";
+  EXPECT_EQ(names("<state id=''/><state/>" + limits), "a(-inf..10,10..99.5)");
+  EXPECT_EQ(names("<state id='young'/><state/>" + limits), "a(young,10..99.5)");
+  EXPECT_EQ(names("<state id='young'/><state id='old'/>" + limits), "a(young,old)");
+  EXPECT_EQ(names("<state/><state/><pointvalues>3 1</pointvalues>"), "a(3,1)");
+  EXPECT_THAT(message_of([&] { names("<state/><state/>"); }), HasSubstr("found an empty name"));
 }
 
 using Row = std::vector<double>;

@@ -54,6 +54,21 @@ TEST(Bif, TakesCommentsPropertiesQuotesAndOddNames) {
   expect_weights(model, 1, {0.5, 0.5, 0.5, 5});
 }
 
+TEST(Bif, MayBeWrappedInItsNetworkBlock) {
+  const std::string text = kept_input("bif/wrapped.bif");
+  expect_weights(parse_model(text, Format::kBif), 1, {.2, .8, 1, 0});
+  expect_refusals(Format::kBif,
+                  {{text.substr(0, text.size() - 2), "7: found the end of the file, expected '}'"},
+                   {text + "}", "9: found '}', expected 'network'"}});
+}
+
+TEST(Bif, TakesTheLongestNameThatARowSpells) {
+  const std::string text = R"(variable A { type discrete [4] { "a b", "a  b", "a b c", a }; }
+      variable B { type discrete [1] { b }; } probability (A) { table 1 1 1 1; }
+      probability (B | A) { (a) 4; (a  b) 2; (a   b	c) 3; (a b) 1; })";
+  expect_weights(parse_model(text, Format::kBif), 1, {1, 2, 3, 4});
+}
+
 TEST(Bif, RefusesAWrongDeclaration) {
   const std::string head = kBifHead + "variable ";
   expect_refusals(
@@ -117,6 +132,26 @@ TEST(XmlBif, FollowsItsDeclaredEncoding) {
   EXPECT_EQ(names_in(parse_model(text, Format::kXmlBif)), "A(<5,é) B(x,y,z)");
   expect_refusals(Format::kXmlBif, {{replaced(text, "ISO-8859-1", "runes"),
                                      "1: found the unknown encoding 'runes'"}});
+}
+
+TEST(XmlBif, KnowsEncodingsAsPythonAndJavaSpellThem) {
+  const std::string body = replaced(xml_table_of_b("1 2 3 4 5 6"), "&#233;", "\xe9");
+  for (const std::string name : {"latin-1", "latin_1", "ISO8859_1", "iso_8859_15", "Cp1252"}) {
+    const std::string text = "<?xml version='1.0' encoding='" + name + "'?>";
+    EXPECT_EQ(parse_model(text + body, Format::kXmlBif).state_name(0, 1), "é") << name;
+  }
+}
+
+TEST(XmlBif, ReadsCrLfAsLf) {
+  const std::string text = replaced(
+      replaced(xml_table_of_b("1 2 3 4 5 6"), "<name>B", "<name>B\r\nC"), "<for>B", "<for>B\nC");
+  EXPECT_EQ(parse_model(text, Format::kXmlBif).variable_name(1), "B\nC");
+}
+
+TEST(XmlBif, NamesTheOtherFormatsThatShareItsExtension) {
+  expect_refusals(Format::kXmlBif,
+                  {{"<u:XMLBIF version='0.6' xmlns:u='x'/>", "1: found the XML of UnBBayes"},
+                   {"<smile/>", "1: found GeNIe's XDSL"}});
 }
 
 TEST(XmlBif, ExpandsNoEntityOfTheDocument) {
