@@ -37,6 +37,44 @@ class Notices(ProgramTest):
             self.assertEqual(self.call("solve", "coin.uai", "--quiet", *flags)[1], "")
 
 
+class NetworkFiles(ProgramTest):
+    def test_the_other_extensions_of_a_format(self):
+        for name, source in (
+            ("m.xbif", "xmlbif/lawn.xmlbif"),
+            ("m.oobn", "net/numbered.net"),
+            ("m.DNET", "dne/hive.dne"),
+        ):
+            with self.subTest(name):
+                copy = self.result("solve", self.write(name, (KEPT / source).read_bytes()))
+                self.assertEqual(
+                    copy["assignment"], self.result("solve", KEPT / source)["assignment"]
+                )
+
+    def test_a_binary_format_is_refused_by_name(self):
+        self.assert_refused(["solve", self.write("m.neta", b"\0\1")], "Netica's binary", ".dne")
+
+    def test_a_finding_on_a_numbered_node_is_its_number(self):
+        result = self.result("solve", KEPT / "net" / "numbered.net", "--observe", "shelves=2")
+        self.assertEqual(result["assignment"][0], 1)
+
+    def test_weighted_cnf_is_counted(self):
+        # Variable 4 is free. Over 1, 2 and 3, the models are 001, 101, 110 and 111.
+        result = self.result("partition", KEPT / "cnf" / "weighted.cnf")
+        self.assertAlmostEqual(10 ** result["log10_z"], 2 * (0.75 + 0.25 + 2 * 0.25 * 0.4))
+
+    def test_wcnf_without_clauses_costs_nothing(self):
+        result = self.result("solve", KEPT / "wcnf" / "empty.wcnf")
+        self.assertEqual((result["status"], result["cost"]), ("optimal", 0))
+
+    def test_evidence_names_a_slice_of_a_dynamic_network(self):
+        model = KEPT / "xdsl" / "dynamic.xdsl"
+        result = self.result("partition", model, "--slices", 2, "--observe", "level_1=low")
+        # The chance of a low level, first without a dam and then with one.
+        first = (0.6 * 0.1 + 0.4 * 0.2, 0.6 * 0.3 + 0.4 * 0.4)
+        second = (0.25 - 0.1 * first[0], 0.45 - 0.1 * first[1])
+        self.assertAlmostEqual(10 ** result["log10_z"], sum(second) / 2)
+
+
 class HiddenVariables(ProgramTest):
     def setUp(self):
         super().setUp()

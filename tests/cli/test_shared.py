@@ -17,17 +17,42 @@ LIMIT = ["--time-limit", 120, "--memory-limit", "4GiB"]
 
 @unittest.skipUnless(SHARED.is_dir(), "../shared is absent")
 class Shared(ProgramTest):
-    def test_files_of_every_format(self):
-        with (SHARED / "formats" / "expected.tsv").open() as table:
+    def assert_row(self, result, row):
+        self.assertEqual(result["status"], row["status"])
+        if row["key"]:
+            value = float(row["value"])
+            self.assertAlmostEqual(result[row["key"]], value, delta=float(row["tolerance"]))
+
+    def expected_rows(self, folder):
+        with (SHARED / folder / "expected.tsv").open() as table:
             rows = list(csv.DictReader(table, delimiter="\t"))
         self.assertTrue(rows)
-        for row in rows:
+        return rows
+
+    def test_files_of_every_format(self):
+        for row in self.expected_rows("formats"):
             with self.subTest(row["file"]):
-                result = self.result("solve", SHARED / "formats" / row["file"], *LIMIT)
-                self.assertEqual(result["status"], row["status"])
-                if row["key"]:
-                    value = float(row["value"])
-                    self.assertAlmostEqual(result[row["key"]], value, delta=float(row["tolerance"]))
+                self.assert_row(self.result("solve", SHARED / "formats" / row["file"], *LIMIT), row)
+
+    def test_reported_files(self):
+        folder = SHARED / "reported"
+        for row in self.expected_rows("reported"):
+            words = row["command"].split()
+            if words[0] == "python":
+                continue
+            with self.subTest(row["command"]):
+                args = [folder / word if (folder / word).is_file() else word for word in words]
+                out, err = self.call(*args, *LIMIT)
+                if row["status"] == "no-warning":
+                    self.assertNotIn("warning", err)
+                    row["status"] = "optimal"
+                # With cases, each has a line, and the row is about the first.
+                self.assert_row(
+                    strict_json(out.splitlines()[0] if "--cases" in words else out), row
+                )
+
+    def test_the_xml_of_unbbayes_is_refused_by_name(self):
+        self.assert_refused(["solve", SHARED / "reported" / "garden-unbbayes.xml"], "UnBBayes")
 
     def test_pgmpys_axis_order_warns_and_can_be_settled(self):
         model = SHARED / "formats" / "pond-pgmpy.uai"
