@@ -123,7 +123,8 @@ std::optional<LongStateNames::Match> LongStateNames::longest_at_start(std::strin
       return length < entry.name.size() ? static_cast<unsigned char>(entry.name[length]) : -1;
     };
     const int character = static_cast<unsigned char>(take_character(rest));
-    candidates = std::ranges::equal_range(candidates, character, {}, next_character);
+    candidates = {std::ranges::lower_bound(candidates, character, {}, next_character),
+                  std::ranges::upper_bound(candidates, character, {}, next_character)};
     if (candidates.empty()) break;
     const bool ends = rest.empty() || is_space(rest[0]) || rest[0] == ',' || rest[0] == ')';
     if (ends && candidates.front().name.size() == length + 1) {

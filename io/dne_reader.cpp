@@ -62,10 +62,10 @@ class DneReader {
   Model read() {
     std::vector<DneNode> nodes = read_dne_outline(scanner_);
     const char* const first = nodes.front().name.data();
-    const auto constants = std::ranges::stable_partition(
-        nodes, [this](const DneNode& node) { return !is_constant(node); });
-    constants_ = constants;
-    const std::span<const DneNode> chance_nodes(nodes.begin(), constants.begin());
+    const auto first_constant = std::stable_partition(
+        nodes.begin(), nodes.end(), [this](const DneNode& node) { return !is_constant(node); });
+    constants_ = {first_constant, nodes.end()};
+    const std::span<const DneNode> chance_nodes(nodes.begin(), first_constant);
     if (chance_nodes.empty()) scanner_.fail(first, "only constants", "a node of kind NATURE");
     for (const DneNode& node : chance_nodes) add_variable(node);
     for (int child = 0; child < chance_nodes.size(); ++child) add_table(chance_nodes[child], child);
