@@ -85,8 +85,12 @@ class BifReader {
     const int size = static_cast<int>(scanner_.integer("the number of states", 1, kMaxDomainSize));
     scanner_.expect("]");
     scanner_.expect("{");
+    const std::vector<std::string_view> listed = take_state_list(scanner_, size);
+    scanner_.context().require(listed.size() *
+                               (sizeof(std::string_view) + 2 * sizeof(std::string)));
     std::vector<std::string> states;
-    for (const std::string_view state : take_state_list(scanner_, size)) {
+    states.reserve(listed.size());
+    for (const std::string_view state : listed) {
       states.push_back(builder_.make_name(state.data(), state));
     }
     if (states.size() != size) {
