@@ -14,9 +14,9 @@ inline constexpr std::array<std::string_view, 6> kMethodNames = {"be", "mbe",  "
 inline constexpr std::array<std::string_view, 2> kScheduleNames = {"annealed", "paper"};
 inline constexpr std::array<std::string_view, 3> kSearchNames = {"auto", "and-or", "dynamic"};
 
-inline constexpr std::array<std::string_view, 14> kFormatNames = {
-    "uai", "lg",  "ergo", "erg", "bif", "xmlbif", "wcsp",
-    "cfn", "net", "xdsl", "fg",  "cnf", "wcnf",   "qpbo"};
+inline constexpr std::array<std::string_view, 16> kFormatNames = {
+    "uai", "lg",   "ergo", "erg", "bif",  "xmlbif", "wcsp", "cfn",
+    "net", "xdsl", "fg",   "cnf", "wcnf", "qpbo",   "dne",  "dsc"};
 inline constexpr std::array<std::string_view, 5> kAxisOrderNames = {
     "auto", "standard", "child-slowest", "pgmpy", "pyagrum"};
 

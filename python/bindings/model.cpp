@@ -27,9 +27,9 @@ std::string from_text(const nb::str& name) {
 std::optional<Format> named_format(const std::optional<std::string>& name) {
   if (!name) return {};
   if (const auto format = format_from_name(*name)) return format;
-  throw OptionError(
-      "format: found '" + *name +
-      "', expected uai, lg, ergo, bif, xmlbif, wcsp, cfn, net, xdsl, fg, cnf, wcnf or qpbo");
+  throw OptionError("format: found '" + *name +
+                    "', expected uai, lg, ergo, bif, xmlbif, wcsp, cfn, net, xdsl, fg, cnf, wcnf, "
+                    "qpbo, dne or dsc");
 }
 
 AxisOrder named_axis_order(const std::string& name) {

@@ -11,8 +11,9 @@ from ._errors import DialectWarning, InputError, InputWarning
 from ._model import Model, require_model
 
 _Format = Literal[
-    "uai", "lg", "ergo", "bif", "xmlbif", "wcsp", "cfn", "net", "xdsl", "fg", "cnf", "wcnf", "qpbo"
-]
+    "uai", "lg", "ergo", "bif", "xmlbif", "wcsp", "cfn", "net", "xdsl", "fg", "cnf", "wcnf", "qpbo",
+    "dne", "dsc",
+]  # fmt: skip
 
 
 def read_model(

@@ -50,6 +50,12 @@ class NetworkFiles(ProgramTest):
                     copy["assignment"], self.result("solve", KEPT / source)["assignment"]
                 )
 
+    def test_the_option_names_each_network_format(self):
+        for name, source in ("dne", "hive.dne"), ("dsc", "bnlearn.dsc"):
+            text = (KEPT / name / source).read_text()
+            result = self.result("solve", "-", "--format", name, stdin_text=text)
+            self.assertEqual(result["status"], "optimal")
+
     def test_a_binary_format_is_refused_by_name(self):
         self.assert_refused(["solve", self.write("m.neta", b"\0\1")], "Netica's binary", ".dne")
 
