@@ -38,8 +38,9 @@ class LevelIndex {
   std::optional<int> find(double number) const {
     auto range = std::ranges::lower_bound(ranges_, number, {}, &Range::low);
     if (range != ranges_.end() && range->low == number) return range->state;
-    if (range == ranges_.begin() || number > (--range)->high) return std::nullopt;
-    return range->state;
+    if (range == ranges_.begin()) return std::nullopt;
+    --range;
+    return number <= range->high ? std::optional(range->state) : std::nullopt;
   }
 
  private:
