@@ -22,6 +22,16 @@ class StopTerminator final : public CaDiCaL::Terminator {
   const Stop& stop_;
 };
 
+/// CaDiCaL 3 has renamed `reserve` to `resize`.
+template <class Solver>
+void declare_booleans(Solver& solver, int count) {
+  if constexpr (requires { solver.resize(count); }) {
+    solver.resize(count);
+  } else {
+    solver.reserve(count);
+  }
+}
+
 }  // namespace
 
 /// A variable gets its Booleans when a clause first names it: one if it has two values, or else one
@@ -30,6 +40,11 @@ class Zeros::Clauses {
  public:
   explicit Clauses(std::vector<int> sizes) : domains(std::move(sizes)), firsts_(domains.size(), 0) {
     solver.set("quiet", 1);
+    // Its lucky phases, such as "all false", would answer before the preferred values are tried.
+    solver.set("lucky", 0);
+    // Bounded variable addition, in CaDiCaL 3, would take numbers that `encode` has yet to give
+    // out. Earlier versions ignore the option.
+    solver.set("factor", 0);
   }
 
   bool is_encoded(int variable) const { return firsts_[variable] != 0; }
@@ -68,7 +83,7 @@ class Zeros::Clauses {
   void encode(int variable) {
     const int domain = domains[variable];
     const int first = firsts_[variable] = booleans_ + 1;
-    solver.reserve(booleans_ += domain == 2 ? 1 : domain);
+    declare_booleans(solver, booleans_ += domain == 2 ? 1 : domain);
     if (domain == 2) return;
     for (int value = 0; value < domain; ++value) solver.add(first + value);
     solver.add(0);
