@@ -1,17 +1,15 @@
 #include "engine/task_graph.h"
 
-#include <tbb/flow_graph.h>
+#include <tbb/task_group.h>
 
 #include <algorithm>
-#include <deque>
+#include <atomic>
 #include <utility>
 
 #include "platform/parallel.h"
 #include "platform/task_record.h"
 
 namespace costshift {
-
-using Signal = tbb::flow::continue_msg;
 
 namespace {
 
@@ -28,11 +26,17 @@ class InLane {
 
 }  // namespace
 
+/// This is not a `tbb::flow` graph, because waiting for one enters the arena anew, which ends task
+/// isolation: a run in its caller's arena would then take up the caller's tasks.
 struct TaskGraph::Flow {
+  explicit Flow(int count) : successors(count), unfinished(count), ends(count) {}
+
   tbb::task_group_context context{tbb::task_group_context::isolated};
-  tbb::flow::graph graph{context};
-  std::deque<tbb::flow::continue_node<Signal>> nodes;
+  tbb::task_group group{context};
   std::vector<Task> tasks;
+  std::vector<std::vector<int>> successors;
+  /// For each task, how many of those before it have yet to finish in this run.
+  std::vector<std::atomic<int>> unfinished;
   const std::function<void(int)>* body = nullptr;
   int lanes = kAnyLanes;
 
@@ -46,6 +50,25 @@ struct TaskGraph::Flow {
     std::vector<Mark> origins{start};
     for (const int earlier : tasks[task].after) origins.push_back(ends[earlier]);
     ends[task] = record.run(origins, [&] { (*body)(task); });
+  }
+
+  void spawn(int task) {
+    group.run([this, task] { run_from(task); });
+  }
+
+  /// The thread goes on with one of the tasks that become ready, while their tables are in its
+  /// cache, and offers the others to the rest.
+  void run_from(int first) {
+    std::optional<int> next = first;
+    while (next && !context.is_group_execution_cancelled()) {
+      const int task = *std::exchange(next, std::nullopt);
+      run(task);
+      for (const int successor : successors[task]) {
+        if (--unfinished[successor] > 0) continue;
+        if (next) spawn(*next);
+        next = successor;
+      }
+    }
   }
 };
 
@@ -71,21 +94,16 @@ TaskGraph::TaskGraph(std::vector<Task> tasks, int lanes)
     : count_(static_cast<int>(tasks.size())), effort_(effort_of(tasks)) {
   if (effort_.critical_path == effort_.work || count_ < 2 || concurrency() == 1) return;
 
-  flow_ = std::make_unique<Flow>();
+  flow_ = std::make_unique<Flow>(count_);
   if (lanes < concurrency()) flow_->lanes = lanes;
   for (int task = 0; task < count_; ++task) {
-    auto& node = flow_->nodes.emplace_back(flow_->graph, [flow = flow_.get(), task](Signal signal) {
-      flow->run(task);
-      return signal;
-    });
     std::vector<int>& after = tasks[task].after;
     if (task >= flow_->lanes) after.push_back(task - lanes);
     std::sort(after.begin(), after.end());
     after.erase(std::unique(after.begin(), after.end()), after.end());
-    for (const int earlier : after) tbb::flow::make_edge(flow_->nodes[earlier], node);
+    for (const int earlier : after) flow_->successors[earlier].push_back(task);
   }
   flow_->tasks = std::move(tasks);
-  flow_->ends.resize(count_);
 }
 
 TaskGraph::~TaskGraph() = default;
@@ -100,12 +118,16 @@ void TaskGraph::run(const std::function<void(int)>& body) {
     return;
   }
   flow_->body = &body;
+  for (int task = 0; task < count_; ++task) {
+    flow_->unfinished[task].store(static_cast<int>(flow_->tasks[task].after.size()),
+                                  std::memory_order_relaxed);
+  }
   flow_->record.join([&](Mark start) {
     flow_->start = start;
     for (int task = 0; task < count_; ++task) {
-      if (flow_->tasks[task].after.empty()) flow_->nodes[task].try_put({});
+      if (flow_->tasks[task].after.empty()) flow_->spawn(task);
     }
-    flow_->graph.wait_for_all();
+    flow_->group.wait();
   });
 }
 

@@ -21,8 +21,8 @@ struct Effort {
   }
 };
 
-/// Tasks and the order that some of them must keep, as a `tbb::flow` graph that is built once and
-/// run many times. Build and run it in the same arena.
+/// Tasks and the order that some of them must keep, as a graph that is built once and run many
+/// times. Build and run it in the same arena. A thread that waits for it keeps its task isolation.
 class TaskGraph {
  public:
   struct Task {
