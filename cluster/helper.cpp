@@ -58,6 +58,7 @@ class Helper {
     } else if (auto* order = message.as<OrderJob>()) {
       order->effort.seed = Random(order->effort.seed, place_.post.rank()).next();
       order->effort.threads = place_.threads;
+      order->effort.room = place_.memory.room();
       const OrderFound found{search_order(order->problem, order->effort, letter.state->stop)};
       place_.post.send(kFirstRank, {message.job, found});
     } else if (is_for(local_)) {

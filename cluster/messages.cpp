@@ -7,7 +7,7 @@
 
 namespace costshift {
 
-COSTSHIFT_FIELDS(Order, x.variables, x.width, x.log2_entries, x.height)
+COSTSHIFT_FIELDS(Order, x.variables, x.width, x.log2_entries, x.height, x.induced_edges)
 COSTSHIFT_FIELDS(OrderEffort, x.trials, x.seed, x.breadth_first, x.min_fill)
 COSTSHIFT_FIELDS(Choice, x.node, x.value, x.error)
 COSTSHIFT_FIELDS(Errand, x.node, x.value, x.error, x.limit, x.values, x.chain)

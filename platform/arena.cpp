@@ -1,5 +1,6 @@
 #include "platform/arena.h"
 
+#include <tbb/global_control.h>
 #include <tbb/task_arena.h>
 #include <tbb/task_group.h>
 
@@ -24,7 +25,11 @@ void run_in_arena(const Options& options, int threads, const std::function<void(
   if (options.use_caller_arena) {
     tbb::this_task_arena::isolate(uncancellable);
   } else {
-    tbb::task_arena(threads).execute(uncancellable);
+    // TBB prints a warning about an arena that asks for more workers than the process allows.
+    const std::size_t allowed =
+        tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
+    tbb::task_arena(static_cast<int>(std::min<std::size_t>(threads, allowed)))
+        .execute(uncancellable);
   }
 }
 

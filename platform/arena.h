@@ -11,8 +11,8 @@ namespace costshift {
 int usable_threads(const Options& options);
 
 /// Calls `work` in the caller's TBB arena if the options say so, and otherwise in a new one of
-/// `threads`. Cancelling the caller's task group does not reach it: TBB would drop tasks whose
-/// results the rest of the work relies on.
+/// `threads`, or of as many as TBB allows the process. Cancelling the caller's task group does not
+/// reach it: TBB would drop tasks whose results the rest of the work relies on.
 void run_in_arena(const Options& options, int threads, const std::function<void()>& work);
 
 }  // namespace costshift

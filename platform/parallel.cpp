@@ -6,6 +6,8 @@
 #include <tbb/task_group.h>
 
 #include <algorithm>
+#include <atomic>
+#include <future>
 #include <utility>
 
 #include "platform/task_record.h"
@@ -66,6 +68,38 @@ void parallel_ranges(std::size_t count, std::size_t grain,
 void parallel_for(int count, const std::function<void(int)>& body, std::size_t grain) {
   parallel_ranges(count, grain, [&](std::size_t begin, std::size_t end) {
     for (std::size_t index = begin; index < end; ++index) body(static_cast<int>(index));
+  });
+}
+
+void parallel_for_on(int threads, int count, const std::function<void(int)>& body) {
+  if (threads >= concurrency()) return parallel_for(count, body);
+  std::atomic<int> next = 0;
+  const auto take_turns = [&] {
+    try {
+      for (int index = next++; index < count; index = next++) body(index);
+    } catch (...) {
+      next = count;
+      throw;
+    }
+  };
+  if (threads <= 1) return take_turns();
+
+  // TBB cannot give a task to a chosen thread, but a worker keeps its slot in an arena. So there is
+  // a task for every worker, and one in a high slot sleeps, lest it use up the tasks of the others.
+  std::promise<void> done;
+  const std::shared_future<void> until_done = done.get_future();
+  const int own_slot = tbb::this_task_arena::current_thread_index();
+  const int low_slots = own_slot < threads ? threads : threads - 1;
+  const auto help = [&] {
+    if (tbb::this_task_arena::current_thread_index() < low_slots) return take_turns();
+    until_done.wait();
+  };
+  TbbExecutor executor;
+  executor.run_and_wait([&] {
+    // Dropping a promise wakes those who wait for it, after an exception too.
+    const std::promise<void> wakes_at_end = std::move(done);
+    for (int worker = 1; worker < concurrency(); ++worker) executor.spawn(help);
+    take_turns();
   });
 }
 

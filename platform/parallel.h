@@ -24,6 +24,10 @@ void parallel_ranges(std::size_t count, std::size_t grain,
 /// Calls body(index) for each index in [0, count).
 void parallel_for(int count, const std::function<void(int)>& body, std::size_t grain = 1);
 
+/// As `parallel_for`, on at most `threads` threads, for calls that need much memory. They are the
+/// same threads from one loop to the next, since the allocator keeps what each thread has freed.
+void parallel_for_on(int threads, int count, const std::function<void(int)>& body);
+
 /// Calls each of a few functions.
 void parallel_invoke(std::initializer_list<std::function<void()>> bodies);
 

@@ -73,7 +73,8 @@ void bound_by_clusters(Run& run, const Reduced& reduced) {
 
 void bound_by_elimination(Run& run, const Reduced& reduced) {
   const Options& options = run.options();
-  const Arranged arranged = order_and_arrange(reduced, options, true, run.monitor());
+  const Arranged arranged =
+      order_and_arrange(reduced, options, true, run.memory().room(), run.monitor());
   const auto tables = std::make_shared<const TableSet>(arranged.problem);
   const IncumbentView incumbent(run.incumbent(), arranged);
   const MomentMatching matching =

@@ -51,7 +51,8 @@ Stages::Stages(const Model& model, Options options, Evidence evidence, Control c
     const Conditioned conditioned =
         condition_model(model, state.evidence, {.solutions = state.options.solutions},
                         run.incumbent(), run.monitor());
-    state.arranged = order_and_arrange(conditioned, run.options(), false, run.monitor());
+    state.arranged =
+        order_and_arrange(conditioned, run.options(), false, run.memory().room(), run.monitor());
     arranged = true;
   });
   if (!arranged) throw Interrupted("stopped before an order was found");

@@ -39,6 +39,7 @@ class DenseAdjacency {
   /// Takes `gone` out of the neighbours of `vertex`, but not the reverse.
   void forget(int vertex, int gone) { rows_[word_of(vertex, gone)] &= ~bit_of(gone); }
   void release(int /*gone*/) {}
+  double bytes() const { return static_cast<double>(rows_.size() * sizeof(std::uint64_t)); }
 
   template <class Visit>
   void for_each_neighbour(int vertex, Visit visit) const {
@@ -78,6 +79,7 @@ class SparseAdjacency {
       : lists_(graph.size()), is_hub_(graph.size()), marks_(graph.size(), -1) {
     for (int vertex = 0; vertex < graph.size(); ++vertex) {
       lists_[vertex].assign(graph.neighbours(vertex).begin(), graph.neighbours(vertex).end());
+      capacity_ += lists_[vertex].capacity();
       if (graph.degree(vertex) > kHubDegree) make_hub(vertex);
     }
   }
@@ -109,7 +111,17 @@ class SparseAdjacency {
     }
     list.pop_back();
   }
-  void release(int gone) { lists_[gone] = std::vector<int>(); }
+  void release(int gone) {
+    capacity_ -= lists_[gone].capacity();
+    lists_[gone] = std::vector<int>();
+  }
+  /// Roughly the memory of the edges. A list that grows leaves its smaller blocks behind.
+  double bytes() const {
+    constexpr double kBytesPerListed = 6;
+    constexpr double kBytesPerHashed = 56;
+    return kBytesPerListed * static_cast<double>(capacity_) +
+           kBytesPerHashed * static_cast<double>(hub_slots_.size());
+  }
 
   template <class Visit>
   void for_each_neighbour(int vertex, Visit visit) const {
@@ -137,7 +149,9 @@ class SparseAdjacency {
     for (int i = 0; i < degree(vertex); ++i) hub_slots_[key(vertex, lists_[vertex][i])] = i;
   }
   void append(int vertex, int other) {
+    capacity_ -= lists_[vertex].capacity();
     lists_[vertex].push_back(other);
+    capacity_ += lists_[vertex].capacity();
     if (is_hub_[vertex]) {
       hub_slots_[key(vertex, other)] = degree(vertex) - 1;
     } else if (degree(vertex) > kHubDegree) {
@@ -148,7 +162,8 @@ class SparseAdjacency {
   std::vector<std::vector<int>> lists_;
   std::vector<char> is_hub_;
   std::unordered_map<std::uint64_t, int> hub_slots_;
-  std::vector<int> marks_;  // old marks stay true, as edges between live vertices never go
+  std::vector<int> marks_;    // old marks stay true, as edges between live vertices never go
+  std::size_t capacity_ = 0;  // of all lists
   int focus_ = 0;
   bool focus_is_marked_ = false;
 };

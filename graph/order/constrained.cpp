@@ -27,8 +27,8 @@ PrimalGraph with_last_at_end(const PrimalGraph& graph, const std::vector<bool>& 
   return sorted;
 }
 
-std::vector<int> one_trial(const PrimalGraph& graph, int free_count, const FillRule& rule,
-                           Random& random, const Stop& stop) {
+PartialOrder eliminate_free(const PrimalGraph& graph, int free_count, const FillRule& rule,
+                            double room, Random& random, const Stop& stop) {
   // Min-fill takes time cubic in the degree, and no such bucket is eliminated exactly anyway.
   constexpr std::size_t kHopelessDegree = 48;
   GreedyElimination greedy(SparseAdjacency(graph), graph.bits, free_count, rule, random,
@@ -37,13 +37,19 @@ std::vector<int> one_trial(const PrimalGraph& graph, int free_count, const FillR
   while (!greedy.done() && !stop.requested()) {
     const int vertex = greedy.choose();
     if (greedy.context().size() > kHopelessDegree) break;
+    if (outgrows(graph, greedy.adjacency().bytes(), room)) break;
     greedy.eliminate_chosen();
     eliminated.push_back(vertex);
   }
   stop.throw_if_requested();
-  const PartialOrder start = partial_order(graph, greedy.adjacency(), std::move(eliminated));
+  return partial_order(graph, greedy.adjacency(), std::move(eliminated));
+}
+
+std::vector<int> one_trial(const PrimalGraph& graph, int free_count, const FillRule& rule,
+                           TrialRoom room, Random& random, const Stop& stop) {
+  const PartialOrder start = eliminate_free(graph, free_count, rule, room.bytes, random, stop);
   std::vector<int> order =
-      start.completed_by(*min_fill_order(start.rest, rule, INFINITY, random, stop));
+      start.completed_by(*min_fill_order(start.rest, rule, INFINITY, room, random, stop));
   std::stable_partition(order.begin(), order.end(),
                         [&](int vertex) { return vertex < free_count; });
   return order;
@@ -60,7 +66,8 @@ Order constrained_order(const Problem& problem, const std::vector<bool>& last,
     Random random(effort.seed, trial);
     const FillRule rule =
         trial < 2 ? FillRule{.per_neighbour = trial == 1} : FillRule::draw(random);
-    Order order = measure_order(graph, one_trial(graph, free_count, rule, random, stop));
+    Order order =
+        measure_order(graph, one_trial(graph, free_count, rule, {effort.room}, random, stop));
     if (!best || order.log2_entries < best->log2_entries) best = std::move(order);
   }
   for (int& vertex : best->variables) vertex = graph.labels[vertex];

@@ -100,7 +100,9 @@ Order measure_order(const PrimalGraph& graph, std::vector<int> vertices) {
   const std::vector<int> parents = elimination_tree(graph, vertices);
   const std::vector<BucketSize> sizes = bucket_sizes(graph, parents, vertices);
   BucketSize largest;
+  std::int64_t induced_edges = 0;
   for (const BucketSize& size : sizes) {
+    induced_edges += size.variables - 1;
     largest.variables = std::max(largest.variables, size.variables);
     largest.bit_units = std::max(largest.bit_units, size.bit_units);
   }
@@ -116,7 +118,8 @@ Order measure_order(const PrimalGraph& graph, std::vector<int> vertices) {
   return {.variables = std::move(vertices),
           .width = static_cast<int>(largest.variables) - 1,
           .log2_entries = largest.bit_units * kBitUnit + std::log2(relative_entries),
-          .height = levels_below.back()};
+          .height = levels_below.back(),
+          .induced_edges = induced_edges};
 }
 
 Order evaluate_order(const Problem& problem, std::vector<int> variables) {

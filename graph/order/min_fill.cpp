@@ -14,6 +14,12 @@ constexpr int kDenseVertices = 1536;
 constexpr int kWideDegree = 40;
 constexpr std::int64_t kWideWork = 5'000'000;
 
+// A trial's records of each vertex, and its copies of each edge at one end.
+constexpr double kBytesPerVertex = 200;
+constexpr double kBytesPerEnd = 24;
+/// Enough for any bit matrix, so that small graphs are ordered alike under every limit.
+constexpr double kLeastRoom = 1 << 20;
+
 bool is_too_dense(const PrimalGraph& graph) {
   std::int64_t work = 0;
   for (int vertex = 0; vertex < graph.size(); ++vertex) {
@@ -28,12 +34,12 @@ bool is_too_dense(const PrimalGraph& graph) {
 
 class MinFill {
  public:
-  MinFill(const FillRule& rule, double bit_limit, Random& random, const Stop& stop)
-      : rule_(rule), bit_limit_(bit_limit), random_(random), stop_(stop) {}
+  MinFill(const FillRule& rule, double bit_limit, TrialRoom& room, Random& random, const Stop& stop)
+      : rule_(rule), bit_limit_(bit_limit), room_(room), random_(random), stop_(stop) {}
 
   std::optional<std::vector<int>> order(const PrimalGraph& graph) {
     if (graph.size() == 0) return std::vector<int>();
-    if (stop_.requested() || wide_work_ > kWideWork || is_too_dense(graph)) {
+    if (stop_.requested() || wide_work_ > kWideWork || room_.is_outgrown || is_too_dense(graph)) {
       return min_degree_order(graph, stop_);
     }
     const std::optional<PartialOrder> start =
@@ -53,6 +59,11 @@ class MinFill {
     std::vector<int> eliminated;
     while (graph.size() - eliminated.size() > vertices_to_leave && wide_work_ <= kWideWork &&
            !stop_.requested()) {
+      if (outgrows(graph, greedy.adjacency().bytes(), room_.bytes)) {
+        room_.is_outgrown = true;
+        if (room_.gives_up) return std::nullopt;
+        break;
+      }
       const int vertex = greedy.choose();
       double bits = graph.bits[vertex];
       for (const int neighbour : greedy.context()) bits += graph.bits[neighbour];
@@ -67,6 +78,7 @@ class MinFill {
 
   FillRule rule_;
   double bit_limit_;
+  TrialRoom& room_;
   Random& random_;
   const Stop& stop_;
   std::int64_t wide_work_ = 0;
@@ -74,9 +86,20 @@ class MinFill {
 
 }  // namespace
 
+double trial_bytes(const PrimalGraph& graph) {
+  return kBytesPerVertex * graph.size() + kBytesPerEnd * static_cast<double>(graph.ends.size());
+}
+
+bool outgrows(const PrimalGraph& graph, double adjacency_bytes, double room) {
+  // The graph that is left is copied out of the adjacency while that still lives.
+  const double bytes = kBytesPerVertex * graph.size() + 2 * adjacency_bytes;
+  return bytes > std::max({room, trial_bytes(graph), kLeastRoom});
+}
+
 std::optional<std::vector<int>> min_fill_order(const PrimalGraph& graph, const FillRule& rule,
-                                               double bit_limit, Random& random, const Stop& stop) {
-  return MinFill(rule, bit_limit, random, stop).order(graph);
+                                               double bit_limit, TrialRoom& room, Random& random,
+                                               const Stop& stop) {
+  return MinFill(rule, bit_limit, room, random, stop).order(graph);
 }
 
 }  // namespace costshift

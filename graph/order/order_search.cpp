@@ -1,11 +1,16 @@
 // Reduces the graph once, orders what is left from nothing several times, and spends the remaining
 // trials on refining the best of those orders. Every task has its own random stream and reads only
-// the results of earlier batches, so the thread count changes nothing.
+// the results of earlier batches, so neither the thread count nor the number of trials that fit
+// the memory at once changes anything.
 #include "graph/order/order_search.h"
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <limits>
+#include <map>
+#include <mutex>
+#include <numeric>
 #include <optional>
 #include <utility>
 
@@ -25,12 +30,13 @@ constexpr int kMaxLineages = 16;
 constexpr int kMaxGenerations = 16;
 /// The steps of one min-fill run, per vertex and unit of width.
 constexpr std::int64_t kTrialWork = 8;
+/// What the trials that run at once may hold, of the room. The allocator keeps much of it for their
+/// threads afterwards, when the next stage counts on the whole room.
+constexpr double kShareForThreads = 0.25;
 
-bool is_better(const Order& a, const Order& b) {
-  const auto rank = [](const Order& order) {  // rounding errors must not break ties
-    return std::pair(std::round(order.log2_entries * 0x1p30), order.height);
-  };
-  return rank(a) < rank(b);
+/// Lower is better. Rounding errors must not break ties.
+std::pair<double, int> rank_of(const Order& order) {
+  return {std::round(order.log2_entries * 0x1p30), order.height};
 }
 
 class OrderSearch {
@@ -49,7 +55,7 @@ class OrderSearch {
                           ? std::min(trials, kFirstFreshTrials + trials / kTrialsPerFreshTrial)
                           : trials;
     start_afresh(0, fresh);
-    if (!leaders_.empty() && leaders_[0].log2_entries <= kMaxRefinedBits) {
+    if (!leaders_.empty() && can_refine(leaders_[0])) {
       refine(trials - fresh);
     } else {
       start_afresh(fresh, trials);
@@ -58,21 +64,46 @@ class OrderSearch {
   }
 
  private:
-  /// Runs `make` for each index, and keeps the best few of its orders and the present leaders.
+  bool can_refine(const Order& order) const {
+    return order.log2_entries <= kMaxRefinedBits &&
+           refinement_bytes(order) <= std::max(effort_.room, trial_bytes(whole_));
+  }
+
+  /// Runs `make` for each index, and keeps the best few of its orders and the present leaders. A
+  /// call is expected to need `bytes`. Fill cannot be foreseen, so a call that outgrows its share
+  /// of the room is made again beside fewer others.
   template <class Make>
-  void compete(int count, const Make& make) {
-    std::vector<std::optional<Order>> entrants(count);
-    parallel_for(count, [&](int index) {
-      if (stop_.requested()) return;
-      Random random(effort_.seed, streams_ + index);
-      std::optional<std::vector<int>> order = make(index, random);
-      if (order && !stop_.requested()) entrants[index] = measure_order(graph_, std::move(*order));
-    });
-    streams_ += count;
-    for (std::optional<Order>& entrant : entrants) {
-      if (entrant) leaders_.push_back(std::move(*entrant));
+  void compete(int count, double bytes, const Make& make) {
+    std::mutex mutex;
+    std::map<std::pair<std::pair<double, int>, int>, Order> best;  // by rank and then index
+    std::vector<int> waiting(count);
+    std::iota(waiting.begin(), waiting.end(), 0);
+    while (!waiting.empty()) {
+      const double shared = kShareForThreads * effort_.room;
+      const auto at_once = static_cast<int>(
+          std::clamp<double>(shared / std::max(bytes, fill_bytes_), 1, concurrency()));
+      const double share = at_once == 1 ? effort_.room : shared / at_once;
+      const std::vector<int> batch = std::exchange(waiting, {});
+      parallel_for_on(at_once, static_cast<int>(batch.size()), [&](int place) {
+        if (stop_.requested()) return;
+        const int index = batch[place];
+        Random random(effort_.seed, streams_ + index);
+        TrialRoom room{.bytes = share, .gives_up = at_once > 1};
+        std::optional<std::vector<int>> found = make(index, room, random);
+        std::optional<Order> order;
+        if (found && !stop_.requested()) order = measure_order(graph_, std::move(*found));
+        const std::lock_guard lock(mutex);
+        if (room.is_outgrown && room.gives_up) waiting.push_back(index);
+        if (!order) return;
+        const std::pair key(rank_of(*order), index);
+        best.emplace(key, std::move(*order));
+        if (best.size() > lineages_) best.erase(std::prev(best.end()));
+      });
+      if (!waiting.empty()) fill_bytes_ = 2 * share;
     }
-    std::stable_sort(leaders_.begin(), leaders_.end(), is_better);
+    streams_ += count;
+    for (auto& [key, order] : best) leaders_.push_back(std::move(order));
+    std::ranges::stable_sort(leaders_, {}, rank_of);
     if (leaders_.size() > lineages_) leaders_.resize(lineages_);
   }
 
@@ -94,15 +125,16 @@ class OrderSearch {
       const int walks = !effort_.min_fill ? batch : effort_.breadth_first ? 1 + fills / 4 : 0;
       const double bit_limit = leaders_.size() < lineages_ ? std::numeric_limits<double>::infinity()
                                                            : leaders_.back().log2_entries;
-      compete(fills + walks, [&](int index, Random& random) -> std::optional<std::vector<int>> {
-        if (index >= fills) {
-          return (index - fills) % 2 == 0 ? breadth_first_on_whole(random)
-                                          : breadth_first_order(graph_, random, stop_);
-        }
-        const FillRule rule =
-            first + index < 2 ? FillRule{.per_neighbour = index == 1} : FillRule::draw(random);
-        return min_fill_order(graph_, rule, bit_limit, random, stop_);
-      });
+      compete(fills + walks, trial_bytes(whole_),
+              [&](int index, TrialRoom& room, Random& random) -> std::optional<std::vector<int>> {
+                if (index >= fills) {
+                  return (index - fills) % 2 == 0 ? breadth_first_on_whole(random)
+                                                  : breadth_first_order(graph_, random, stop_);
+                }
+                const FillRule rule = first + index < 2 ? FillRule{.per_neighbour = index == 1}
+                                                        : FillRule::draw(random);
+                return min_fill_order(graph_, rule, bit_limit, room, random, stop_);
+              });
       first += batch;
     }
   }
@@ -114,11 +146,16 @@ class OrderSearch {
     const std::int64_t trial_work = kTrialWork * graph_.size() * leaders_[0].width;
     const std::int64_t work = trial_work / (generations * width) * trials;
     for (int generation = 0; generation < generations; ++generation) {
-      compete(width, [&](int index, Random& random) -> std::optional<std::vector<int>> {
-        const Order& parent = leaders_[index % leaders_.size()];
-        if (parent.log2_entries > kMaxRefinedBits) return std::nullopt;
-        return refine_order(graph_, parent.variables, work, random, stop_);
-      });
+      double bytes = trial_bytes(graph_);
+      for (const Order& leader : leaders_) {
+        if (can_refine(leader)) bytes = std::max(bytes, refinement_bytes(leader));
+      }
+      compete(width, bytes,
+              [&](int index, TrialRoom&, Random& random) -> std::optional<std::vector<int>> {
+                const Order& parent = leaders_[index % leaders_.size()];
+                if (!can_refine(parent)) return std::nullopt;
+                return refine_order(graph_, parent.variables, work, random, stop_);
+              });
     }
   }
 
@@ -129,6 +166,8 @@ class OrderSearch {
   int lineages_;
   std::vector<Order> leaders_;  // best first
   std::uint64_t streams_ = 0;
+  /// What a min-fill trial is now expected to need: twice the room that one last outgrew.
+  double fill_bytes_ = 0;
 };
 
 }  // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <vector>
 
@@ -18,6 +19,8 @@ struct Order {
   double log2_entries = 0;
   /// The variables on the longest path from a root of the elimination tree to a leaf.
   int height = 0;
+  /// The edges of the induced graph: the summed sizes of the buckets' contexts.
+  std::int64_t induced_edges = 0;
 };
 
 struct OrderEffort {
@@ -30,6 +33,9 @@ struct OrderEffort {
   bool min_fill = true;
   /// Orders to work on at once. More leave less work for each, so they change the result.
   int threads = 1;
+  /// The bytes that the trials may hold together. Fewer run at once to fit, which changes nothing.
+  /// The result changes only if one trial alone does not fit.
+  double room = INFINITY;
 };
 
 /// The best order found, by `log2_entries` and then `height`. Runs in the caller's TBB arena, with

@@ -28,17 +28,20 @@ class Refiner {
     std::vector<int> ranks(graph.size());
     for (int rank = 0; rank < graph.size(); ++rank) ranks[order[rank]] = rank;
     std::vector<int> seen_by(graph.size(), kNone);
+    std::vector<int> context;
     for (const int vertex : order) {
       Bucket& bucket = buckets_[vertex];
+      context.clear();
       const auto include = [&](std::span<const int> others) {
         for (const int other : others) {
           if (ranks[other] <= ranks[vertex] || seen_by[other] == vertex) continue;
           seen_by[other] = vertex;
-          bucket.context.push_back(other);
+          context.push_back(other);
         }
       };
       include(graph.neighbours(vertex));
       for (const int child : bucket.children) include(buckets_[child].context);
+      bucket.context = context;  // a copy has no spare capacity
       size_bucket(vertex);
       attach(vertex, ranks);
     }
@@ -190,6 +193,7 @@ class Refiner {
       Bucket& bucket = buckets_[vertex];
       bucket.children.clear();
       bucket.context.clear();
+      bucket.context.reserve(steps.starts[rank + 1] - steps.starts[rank]);
       for (std::size_t i = steps.starts[rank]; i < steps.starts[rank + 1]; ++i) {
         bucket.context.push_back(members_[steps.contexts[i]]);
       }
@@ -222,6 +226,14 @@ class Refiner {
 };
 
 }  // namespace
+
+double refinement_bytes(const Order& order) {
+  constexpr double kBytesPerBucket = 150;
+  // An int, and half as much again for contexts that grow as pieces are reordered.
+  constexpr double kBytesPerEdge = 6;
+  return kBytesPerBucket * static_cast<double>(order.variables.size()) +
+         kBytesPerEdge * static_cast<double>(order.induced_edges);
+}
 
 std::vector<int> refine_order(const PrimalGraph& graph, const std::vector<int>& order,
                               std::int64_t work, Random& random, const Stop& stop) {

@@ -26,14 +26,16 @@ Conditioned condition_model(const Model& model, const Evidence& evidence, const 
 }
 
 Order choose_order(const Problem& problem, const Postsolve& to_model, const Options& options,
-                   bool breadth_first, const Monitor& monitor) {
+                   bool breadth_first, double room, const Monitor& monitor) {
   constexpr int kVariablesOverAllTrials = 100'000;
   constexpr int kMostTrials = 64;
   const RunLog::PhaseScope phase(monitor.log, Phase::kOrder);
   if (!options.order.empty()) return evaluate_order(problem, to_model.reduce_order(options.order));
   const int affordable = kVariablesOverAllTrials / (problem.variable_count() + 1);
   const int trials = options.order_trials.value_or(std::clamp(affordable, 2, kMostTrials));
-  Order order = search_order(problem, {trials, options.seed, breadth_first}, monitor.stop);
+  const OrderEffort effort{
+      .trials = trials, .seed = options.seed, .breadth_first = breadth_first, .room = room};
+  Order order = search_order(problem, effort, monitor.stop);
   monitor.stop.throw_if_requested();
   return order;
 }
@@ -45,10 +47,10 @@ void record_order(const Order& order, const Postsolve& to_model, const Options& 
 }
 
 Arranged order_and_arrange(const Reduced& reduced, const Options& options, bool breadth_first,
-                           const Monitor& monitor) {
+                           double room, const Monitor& monitor) {
   const RunLog::PhaseScope phase(monitor.log, Phase::kOrder);
   const Order order =
-      choose_order(reduced.problem, reduced.postsolve, options, breadth_first, monitor);
+      choose_order(reduced.problem, reduced.postsolve, options, breadth_first, room, monitor);
   record_order(order, reduced.postsolve, options, monitor.log);
   Arranged arranged = arrange(reduced.problem, order.variables, monitor.stop);
   Postsolve to_model = reduced.postsolve;

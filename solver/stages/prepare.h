@@ -19,8 +19,9 @@ Conditioned condition_model(const Model& model, const Evidence& evidence, const 
                             Incumbent& incumbent, const Monitor& monitor);
 
 /// The user's order, or else the best of as many trials as the options or the problem's size allow.
+/// The trials keep within `room` bytes.
 Order choose_order(const Problem& problem, const Postsolve& to_model, const Options& options,
-                   bool breadth_first, const Monitor& monitor);
+                   bool breadth_first, double room, const Monitor& monitor);
 
 /// Notes the order in the result, over the model's variables.
 void record_order(const Order& order, const Postsolve& to_model, const Options& options,
@@ -28,6 +29,6 @@ void record_order(const Order& order, const Postsolve& to_model, const Options& 
 
 /// The problem arranged along the order of `choose_order`, with its postsolve to the model.
 Arranged order_and_arrange(const Reduced& reduced, const Options& options, bool breadth_first,
-                           const Monitor& monitor);
+                           double room, const Monitor& monitor);
 
 }  // namespace costshift

@@ -31,7 +31,8 @@ void ShrinkingProblem::set_order(Order order) {
 }
 
 void ShrinkingProblem::choose_order() {
-  set_order(costshift::choose_order(problem_, to_model_, run_->options(), true, run_->monitor()));
+  set_order(costshift::choose_order(problem_, to_model_, run_->options(), true,
+                                    run_->memory().room(), run_->monitor()));
 }
 
 bool ShrinkingProblem::prune(const TableSet& tables, const Postsolve& postsolve) {

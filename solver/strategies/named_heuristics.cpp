@@ -164,7 +164,8 @@ void search_under_named_heuristic(Run& run, const Conditioned& base, PseudoTree 
 }  // namespace
 
 void solve_with_named_heuristic(Run& run, Conditioned conditioned) {
-  Arranged arranged = order_and_arrange(conditioned, run.options(), false, run.monitor());
+  Arranged arranged =
+      order_and_arrange(conditioned, run.options(), false, run.memory().room(), run.monitor());
   conditioned.problem = std::move(arranged.problem);
   conditioned.postsolve = std::move(arranged.postsolve);
   const auto base = std::make_shared<const Conditioned>(std::move(conditioned));

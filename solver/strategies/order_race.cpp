@@ -31,13 +31,18 @@ void OrderRace::enter_rivals(double work) {
   const double affordable = work / (tuning.ordered_variable_work * (problem.variable_count() + 1));
   const int trials = options.order_trials.value_or(std::clamp(affordable, 1.0, 1e6));
   const std::uint64_t seed = options.seed + searches_++;
-  const OrderEffort effort{
-      .trials = trials, .seed = seed, .breadth_first = false, .threads = run_.threads()};
+  const double room = run_.memory().room();
+  const OrderEffort effort{.trials = trials,
+                           .seed = seed,
+                           .breadth_first = false,
+                           .threads = run_.threads(),
+                           .room = room};
   Order fill = run_.crew() != nullptr ? run_.crew()->search_order(problem, effort, run_.stop())
                                       : search_order(problem, effort, run_.stop());
   if (breadth_first_losses_ < tuning.breadth_first_losses) {
     Order walk = search_order(
-        problem, {.trials = std::clamp(trials / 2, 4, 16), .seed = seed, .min_fill = false},
+        problem,
+        {.trials = std::clamp(trials / 2, 4, 16), .seed = seed, .min_fill = false, .room = room},
         run_.stop());
     if (walk.log2_entries < fill.log2_entries) enter({std::move(walk), true});
   }

@@ -23,8 +23,12 @@ Order rival_order(Run& run, const Problem& problem, int number) {
   const RunLog::PhaseScope phase(run.log(), Phase::kOrder);
   const bool breadth_first = number % 2 == 1;
   const int trials = run.options().order_trials.value_or(breadth_first ? 1 : 1 + number % 8);
-  return search_order(problem, {trials, run.options().seed + number, breadth_first, !breadth_first},
-                      run.stop());
+  const OrderEffort effort{.trials = trials,
+                           .seed = run.options().seed + number,
+                           .breadth_first = breadth_first,
+                           .min_fill = !breadth_first,
+                           .room = run.memory().room()};
+  return search_order(problem, effort, run.stop());
 }
 
 }  // namespace

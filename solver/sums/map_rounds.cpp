@@ -219,7 +219,10 @@ class MapRounds {
     std::vector<bool> maximised(mixed_.weights.size());
     for (const int variable : query_) maximised[variable] = true;
     if (free_order_.empty()) {
-      const OrderEffort effort{.trials = 16, .seed = run_.options().seed, .breadth_first = false};
+      const OrderEffort effort{.trials = 16,
+                               .seed = run_.options().seed,
+                               .breadth_first = false,
+                               .room = run_.memory().room()};
       free_order_ = search_order(mixed_.problem, effort, run_.stop()).variables;
     }
     const MixedProblem mixed = arrange_mixed(mixed_, maximised, free_order_, run_.stop());

@@ -21,12 +21,13 @@ Order order_with_query_last(Run& run, const Reduced& posed, const std::vector<bo
                           [&](int variable) { return !maximised[variable]; });
     return evaluate_order(problem, std::move(order));
   }
-  Order first = constrained_order(problem, maximised, {1, options.seed}, run.stop());
+  OrderEffort effort{.seed = options.seed, .room = run.memory().room()};
+  Order first = constrained_order(problem, maximised, effort, run.stop());
   constexpr double kMostOrderWork = 5e7;
   const double work = std::min(kMostOrderWork, std::exp2(first.log2_entries));
-  const int trials = options.order_trials.value_or(static_cast<int>(work / trial_work(problem)));
-  if (trials <= 1) return first;
-  return constrained_order(problem, maximised, {trials, options.seed}, run.stop());
+  effort.trials = options.order_trials.value_or(static_cast<int>(work / trial_work(problem)));
+  if (effort.trials <= 1) return first;
+  return constrained_order(problem, maximised, effort, run.stop());
 }
 
 MixedProblem pose_mixed(Run& run, const Question& question, const std::vector<bool>& queried) {

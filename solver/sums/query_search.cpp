@@ -52,7 +52,8 @@ std::optional<Solution> QuerySearch::solve_region(const std::vector<bool>& regio
     }
   }
   const Reduced part = restrict_values(mixed_.problem, values, stop);
-  const Order order = constrained_order(part.problem, maximised, {2, random_.next()}, stop);
+  const Order order = constrained_order(part.problem, maximised,
+                                        {.trials = 2, .seed = random_.next(), .room = room}, stop);
   if (order.log2_entries > std::log2(entries)) return std::nullopt;
   const MixedProblem arranged = arrange_mixed(part, maximised, order.variables, stop);
   std::optional<Solution> best = eliminate_mixed(arranged, INFINITY, room, stop);

@@ -72,12 +72,12 @@ class Session::State {
     const RunLog::PhaseScope phase(run.log(), Phase::kOrder);
     Order order;
     if (options_.order.empty()) {
-      order = search_order(problem, {1, options_.seed}, run.stop());
+      OrderEffort effort{.seed = options_.seed, .room = run.memory().room()};
+      order = search_order(problem, effort, run.stop());
       const double work = std::min({kMostOrderWork, 1e3 * std::exp2(order.log2_entries),
                                     1e8 * run.watchdog().seconds_left()});
-      const int trials =
-          options_.order_trials.value_or(static_cast<int>(work / trial_work(problem)));
-      Order rival = search_order(problem, {trials, options_.seed}, run.stop());
+      effort.trials = options_.order_trials.value_or(static_cast<int>(work / trial_work(problem)));
+      Order rival = search_order(problem, effort, run.stop());
       if (rival.log2_entries < order.log2_entries) order = std::move(rival);
     } else {
       order = evaluate_order(problem, posed.postsolve.reduce_order(run.options().order));

@@ -90,7 +90,9 @@ class SumRounds {
   }
 
   Order search(int trials) {
-    Order order = search_order(posed_.problem, {trials, options_.seed + searches_++}, run_.stop());
+    const OrderEffort effort{
+        .trials = trials, .seed = options_.seed + searches_++, .room = run_.memory().room()};
+    Order order = search_order(posed_.problem, effort, run_.stop());
     run_.stop().throw_if_requested();
     return order;
   }
@@ -156,8 +158,10 @@ class SumRounds {
   const Arranged& best_to_split(double work) {
     constexpr double kShareToTry = 0.03;
     if (!options_.order.empty() || work < 30 * trial_work(posed_.problem)) return arranged_;
-    const OrderEffort effort{
-        .trials = 2, .seed = options_.seed + searches_++, .breadth_first = false};
+    const OrderEffort effort{.trials = 2,
+                             .seed = options_.seed + searches_++,
+                             .breadth_first = false,
+                             .room = run_.memory().room()};
     std::optional<Arranged> fresh = arrange_further(
         posed_, search_order(posed_.problem, effort, run_.stop()).variables, run_.stop());
     double least = approximation_.try_order(arranged_.problem, kShareToTry * work);

@@ -121,8 +121,10 @@ TEST(Order, MinFillAlwaysTakesALeastFill) {
   for (int seed = 0; seed < 10; ++seed) {
     const Problem problem = random_problem(70, 110, seed);
     Random random(seed);
+    TrialRoom room;
     const std::vector<int> order =
-        min_fill_order(primal_graph(problem), {.weighted = false}, 1000, random, kNever).value();
+        min_fill_order(primal_graph(problem), {.weighted = false}, 1000, room, random, kNever)
+            .value();
     std::set<int> left(order.begin(), order.end());
     eliminate_naively(problem, order, [&](const Neighbours& graph, int chosen) {
       const auto fill = [&](int variable) {
@@ -172,6 +174,47 @@ TEST(Order, IsTheSameAtAnyThreadCount) {
   EXPECT_EQ(tbb::task_arena(1).execute(search), tbb::task_arena(8).execute(search));
 }
 
+/// Each leaf is joined to a few of the hubs, which its elimination joins to each other.
+Problem leaves_on_hubs(int leaves, int hubs, int degree) {
+  Random random(1);
+  Problem problem = binary_variables(hubs + leaves);
+  for (int leaf = hubs; leaf < hubs + leaves; ++leaf) {
+    for (int edge = 0; edge < degree; ++edge) join(problem, {random.below(hubs), leaf});
+  }
+  return problem;
+}
+
+TEST(Order, IsTheSameWhenFewerTrialsFitAtOnce) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 8);
+  // The grid's orders are refined. On the hubs, fill outgrows a trial's first share of the room.
+  for (const Problem& problem : {grid(45, 45), leaves_on_hubs(2500, 900, 10)}) {
+    const auto search = [&](double room) {
+      return tbb::task_arena(8).execute(
+          [&] { return search_order(problem, {.trials = 6, .room = room}, kNever).variables; });
+    };
+    EXPECT_EQ(search(20 << 20), search(INFINITY));
+  }
+}
+
+TEST(Order, MinFillThatOutgrowsItsRoomGivesUpOrGoesOnByMinimumDegree) {
+  const Problem problem = leaves_on_hubs(2500, 900, 10);
+  const PrimalGraph graph = primal_graph(problem);
+  for (const bool gives_up : {true, false}) {
+    Random random(1);
+    TrialRoom room{.bytes = 0, .gives_up = gives_up};
+    const auto order = min_fill_order(graph, {}, INFINITY, room, random, kNever);
+    EXPECT_TRUE(room.is_outgrown);
+    EXPECT_TRUE(gives_up ? !order : is_order_of(problem, order.value()));
+  }
+  EXPECT_TRUE(is_order_of(problem, search_order(problem, {.room = 0}, kNever).variables));
+}
+
+TEST(Order, CountsTheEdgesOfTheInducedGraph) {
+  Problem cycle = binary_variables(6);
+  for (int vertex = 0; vertex < 6; ++vertex) join(cycle, {vertex, (vertex + 1) % 6});
+  EXPECT_EQ(evaluate_order(cycle, all_variables(cycle)).induced_edges, 6 + 3);
+}
+
 TEST(Order, LongChainsAndLargeStarsHaveWidthOne) {
   constexpr int kCount = 100'000;
   Problem star = binary_variables(kCount);
@@ -217,7 +260,8 @@ TEST(Order, AStopStillGivesAnOrder) {
   expect_true_measures(problem, search_order(problem, {std::numeric_limits<int>::max()}, stop));
   const PrimalGraph graph = primal_graph(problem);
   Random random(1);
-  EXPECT_TRUE(is_order_of(problem, min_fill_order(graph, {}, 1000, random, stop).value()));
+  TrialRoom room;
+  EXPECT_TRUE(is_order_of(problem, min_fill_order(graph, {}, 1000, room, random, stop).value()));
   EXPECT_TRUE(is_order_of(problem, breadth_first_order(graph, random, stop)));
 }
 

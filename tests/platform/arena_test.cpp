@@ -1,7 +1,17 @@
 #include <gtest/gtest.h>
+#include <tbb/global_control.h>
+#include <tbb/task_arena.h>
 #include <tbb/task_group.h>
 
+#include <atomic>
+#include <mutex>
+#include <set>
+#include <stdexcept>
+#include <thread>
+
 #include "costshift/solve.h"
+#include "platform/arena.h"
+#include "platform/parallel.h"
 #include "tests/support/random_models.h"
 
 namespace costshift {
@@ -29,6 +39,33 @@ TEST(Arena, CancellingTheCallersTaskGroupLeavesARunWhole) {
       EXPECT_NEAR(result.solutions[0].score, optimum, 1e-6);
     }
   }
+}
+
+TEST(Arena, AsksForNoMoreThreadsThanTheProcessAllows) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 3);
+  run_in_arena({}, 16, [] { EXPECT_EQ(concurrency(), 3); });
+  run_in_arena({}, 2, [] { EXPECT_EQ(concurrency(), 2); });
+}
+
+TEST(Arena, ALoopOnFewThreadsMakesEachCallOnceAndPassesOnAnException) {
+  constexpr int kCalls = 200;
+  testing::with_threads(8, [&] {
+    for (const int threads : {1, 3}) {
+      std::vector<std::atomic<int>> calls(kCalls);
+      std::mutex mutex;
+      std::set<int> slots;
+      parallel_for_on(threads, kCalls, [&](int index) {
+        ++calls[index];
+        std::this_thread::sleep_for(std::chrono::microseconds(100));
+        const std::lock_guard lock(mutex);
+        slots.insert(tbb::this_task_arena::current_thread_index());
+      });
+      for (const std::atomic<int>& count : calls) EXPECT_EQ(count, 1);
+      EXPECT_LT(*slots.rbegin(), threads);
+      const auto fail = [](int) { throw std::runtime_error("a call failed"); };
+      EXPECT_THROW(parallel_for_on(threads, kCalls, fail), std::runtime_error);
+    }
+  });
 }
 
 }  // namespace
