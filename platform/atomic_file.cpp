@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <poll.h>
+#include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -86,6 +87,50 @@ int open_special(const fs::path& path) {
   throw OutputError(fmt::format("{}: cannot write: nothing reads from it", path.string()));
 }
 
+fs::path folder_of(const fs::path& file) {
+  return file.has_parent_path() ? file.parent_path() : ".";
+}
+
+/// Kernels before Linux 5.8 do not tell. There it shows when the rename fails.
+bool is_mount_point(const fs::path& file) {
+#ifdef STATX_ATTR_MOUNT_ROOT
+  struct statx status {};
+  return statx(AT_FDCWD, file.c_str(), 0, 0, &status) == 0 &&
+         (status.stx_attributes & STATX_ATTR_MOUNT_ROOT) != 0;
+#else
+  return false;
+#endif
+}
+
+/// Returns 0 or the errno of the failure. EINVAL only says that the file system cannot sync.
+int sync_to_disk(int descriptor) {
+  return fsync(descriptor) == 0 || errno == EINVAL ? 0 : errno;
+}
+
+/// Makes a rename outlast a crash. A folder that may not be read cannot be synced.
+int sync_folder(const fs::path& folder) {
+  const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) return 0;
+  const int error = sync_to_disk(descriptor);
+  close(descriptor);
+  return error;
+}
+
+/// Returns 0 or the errno of the failure.
+int copy_contents(int from, int to) {
+  const off_t size = lseek(from, 0, SEEK_END);
+  // With the space reserved first, a full disk leaves the old contents whole.
+  if (size > 0 && fallocate(to, FALLOC_FL_KEEP_SIZE, 0, size) != 0 && errno != EOPNOTSUPP) {
+    return errno;
+  }
+  for (off_t copied = 0; copied < size;) {
+    const ssize_t count = sendfile(to, from, &copied, size - copied);
+    if (count == 0) return EIO;
+    if (count < 0 && errno != EINTR) return errno;
+  }
+  return ftruncate(to, size) == 0 ? sync_to_disk(to) : errno;
+}
+
 /// While it lives, a closed pipe fails this thread's write instead of killing the process.
 class PipeSignalGuard {
  public:
@@ -113,39 +158,40 @@ class PipeSignalGuard {
 AtomicFile::AtomicFile(const fs::path& path) : path_(path) {
   const Destination destination = find_destination(path);
   target_ = destination.file;
-  if (destination.descriptor) {
-    descriptor_ = fcntl(*destination.descriptor, F_DUPFD_CLOEXEC, 0);
-  } else if (destination.is_special) {
-    descriptor_ = open_special(path);
-  } else {
+  if (!destination.descriptor && !destination.is_special) {
     create_temporary();
+    return;
   }
-  if (descriptor_ < 0) fail(path_, errno);
+  direct_ = destination.descriptor ? fcntl(*destination.descriptor, F_DUPFD_CLOEXEC, 0)
+                                   : open_special(path);
+  if (direct_ < 0) fail(path_, errno);
 }
 
 AtomicFile::~AtomicFile() {
-  if (descriptor_ >= 0) close(descriptor_);
-  if (!temporary_.empty()) unlink(temporary_.c_str());
+  if (direct_ >= 0) close(direct_);
 }
 
 void AtomicFile::create_temporary() {
-  for (int attempt = 0; descriptor_ < 0; ++attempt) {
-    temporary_ = target_.parent_path() / fmt::format(".costshift-{}-{}.tmp", getpid(), attempt);
-    descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (descriptor_ < 0 && errno != EEXIST) fail(path_, errno);
+  is_mounted_ = is_mount_point(target_);
+  if (!temporary_.create(folder_of(target_))) {
+    // The folder around a mounted file is often read-only, and a copy may come from anywhere.
+    const int cause = errno;
+    std::error_code ignored;
+    if (!is_mounted_ || !temporary_.create(fs::temp_directory_path(ignored))) fail(path_, cause);
   }
   struct stat old {};
-  if (stat(target_.c_str(), &old) == 0) fchmod(descriptor_, old.st_mode & 0777);
+  if (stat(target_.c_str(), &old) == 0) fchmod(temporary_.descriptor(), old.st_mode & 0777);
 }
 
 void AtomicFile::write(std::string_view bytes) {
   const PipeSignalGuard guard;
+  const int descriptor = direct_ >= 0 ? direct_ : temporary_.descriptor();
   while (!bytes.empty()) {
-    const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size());
+    const ssize_t count = ::write(descriptor, bytes.data(), bytes.size());
     if (count >= 0) {
       bytes.remove_prefix(count);
     } else if (errno == EAGAIN) {
-      pollfd request{descriptor_, POLLOUT, 0};
+      pollfd request{descriptor, POLLOUT, 0};
       poll(&request, 1, -1);
     } else if (errno != EINTR) {
       fail(path_, errno);
@@ -154,12 +200,28 @@ void AtomicFile::write(std::string_view bytes) {
 }
 
 void AtomicFile::commit() {
-  // Otherwise a crash may leave the new name on an empty file. EINVAL: the file system cannot sync.
-  if (!temporary_.empty() && fsync(descriptor_) != 0 && errno != EINVAL) fail(path_, errno);
-  if (close(std::exchange(descriptor_, -1)) != 0) fail(path_, errno);
-  if (temporary_.empty()) return;
-  if (rename(temporary_.c_str(), target_.c_str()) != 0) fail(path_, errno);
-  temporary_.clear();
+  if (direct_ >= 0) {
+    if (close(std::exchange(direct_, -1)) != 0) fail(path_, errno);
+    return;
+  }
+  if (is_mounted_) return overwrite_target();
+  // Otherwise a crash may leave the new name on an empty file.
+  if (const int error = sync_to_disk(temporary_.descriptor())) fail(path_, error);
+  if (temporary_.rename_to(target_)) {
+    if (const int error = sync_folder(folder_of(target_))) fail(path_, error);
+    return;
+  }
+  // EPERM: in a sticky folder such as /tmp, another user's file may be written but not replaced.
+  if (errno != EBUSY && errno != EPERM) fail(path_, errno);
+  overwrite_target();
+}
+
+void AtomicFile::overwrite_target() {
+  const int target = open(target_.c_str(), O_WRONLY | O_CLOEXEC | O_NOFOLLOW);
+  if (target < 0) fail(path_, errno);
+  const int error = copy_contents(temporary_.descriptor(), target);
+  close(target);
+  if (error != 0) fail(path_, error);
 }
 
 void write_atomically(const fs::path& path, std::string_view bytes) {
@@ -169,8 +231,10 @@ void write_atomically(const fs::path& path, std::string_view bytes) {
 }
 
 void check_writable(const fs::path& path) {
+  const Destination destination = find_destination(path);
   // Opening and closing a pipe would end its reader's input.
-  if (find_destination(path).is_special) return;
+  if (destination.is_special) return;
+  if (!destination.descriptor) remove_stale_temporaries(folder_of(destination.file));
   const AtomicFile trial(path);
 }
 
