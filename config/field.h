@@ -49,17 +49,28 @@ void from_value(const Value& value, T& member) {
   }
 }
 
+template <typename T>
+std::vector<std::string>* as_list([[maybe_unused]] T& member) {
+  if constexpr (std::is_same_v<T, std::vector<std::string>>) {
+    return &member;
+  } else {
+    return nullptr;
+  }
+}
+
 /// The field for a member of Options.
 template <auto Member>
 inline constexpr Field kOption = {
     [](const RunConfig& config) { return to_value(config.options.*Member); },
-    [](RunConfig& config, const Value& value) { from_value(value, config.options.*Member); }, true};
+    [](RunConfig& config, const Value& value) { from_value(value, config.options.*Member); }, true,
+    [](RunConfig& config) { return as_list(config.options.*Member); }};
 
 /// The field for a member of RunConfig itself.
 template <auto Member>
 inline constexpr Field kRun = {
     [](const RunConfig& config) { return to_value(config.*Member); },
-    [](RunConfig& config, const Value& value) { from_value(value, config.*Member); }, false};
+    [](RunConfig& config, const Value& value) { from_value(value, config.*Member); }, false,
+    [](RunConfig& config) { return as_list(config.*Member); }};
 
 /// An order is either a list or the file that holds one.
 inline constexpr Field kOrderField = {

@@ -7,6 +7,7 @@
 #include "config/located_json.h"
 #include "config/table.h"
 #include "io/text.h"
+#include "platform/resources.h"
 
 namespace costshift {
 namespace config {
@@ -152,19 +153,40 @@ Json schema_of(const Row& row) {
   return schema;
 }
 
+RunConfig parse_config(const std::filesystem::path& path, std::string_view text,
+                       std::size_t memory_limit) {
+  RunConfig run;
+  for_each_setting(JsonFile(text, display_name(path), memory_limit),
+                   [&](const Row& row, Value value) {
+                     if (is_path(row, value) && std::get<std::string>(value) != "-") {
+                       value = (path.parent_path() / std::get<std::string>(value)).string();
+                     }
+                     row.field.set(run, value);
+                   });
+  return run;
+}
+
 }  // namespace
 }  // namespace config
 
+RunConfig read_config(const std::filesystem::path& path, std::size_t memory_limit) {
+  ReadContext context(display_name(path), {.memory_limit = memory_limit});
+  return config::parse_config(path, read_text(path, context), memory_limit);
+}
+
 RunConfig read_config(const std::filesystem::path& path) {
-  const config::JsonFile document(read_text(path), display_name(path));
-  RunConfig run;
-  config::for_each_setting(document, [&](const config::Row& row, config::Value value) {
-    if (config::is_path(row, value) && std::get<std::string>(value) != "-") {
-      value = (path.parent_path() / std::get<std::string>(value)).string();
-    }
-    row.field.set(run, value);
-  });
-  return run;
+  // The file may itself set a small limit, which is not known until it is read.
+  constexpr std::size_t kTextMebibytes = 32;
+  ReadContext context(display_name(path), {.memory_limit = 2 * kTextMebibytes << 20});
+  std::string text;
+  try {
+    text = read_text(path, context);
+  } catch (const MemoryLimitError&) {
+    throw MemoryLimitError(fmt::format(
+        "{}: the configuration has about {} MiB of text or more; to read it, give --memory-limit",
+        context.name(), kTextMebibytes));
+  }
+  return config::parse_config(path, text, default_memory_limit());
 }
 
 Options options_from_json(std::string_view json, const Options& base) {

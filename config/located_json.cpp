@@ -5,11 +5,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <set>
-#include <sstream>
+#include <utility>
 
 #include "config/relaxed_json.h"
 #include "costshift/config.h"
+#include "io/read_context.h"
 
 namespace costshift::config {
 namespace {
@@ -25,6 +27,28 @@ bool count_until(const Json& tree, const Json& target, std::size_t& count) {
   return false;
 }
 
+/// Gives the parser its text, and shows how far it has read. It passes over the blanks after a line
+/// end, since the parser would keep each of them for its messages.
+struct Cursor {
+  using iterator_category = std::input_iterator_tag;
+  using value_type = char;
+  using difference_type = std::ptrdiff_t;
+  using pointer = const char*;
+  using reference = char;
+
+  char operator*() const { return text[at]; }
+  bool operator==(const Cursor& other) const { return at == other.at; }
+  Cursor& operator++() {
+    *last_read = at;
+    at = text[at] == '\n' ? std::min(text.find_first_not_of(" \n", at), text.size()) : at + 1;
+    return *this;
+  }
+
+  std::string_view text;
+  std::size_t at;
+  std::size_t* last_read;
+};
+
 }  // namespace
 
 std::string excerpt(const Json& json) {
@@ -33,42 +57,110 @@ std::string excerpt(const Json& json) {
   return text.size() <= kShown ? text : text.substr(0, kShown) + "...";
 }
 
-JsonFile::JsonFile(std::string_view text, std::string name)
-    : name_(std::move(name)), text_(to_strict_json(text)) {
-  parse();
-}
+/// Builds the document from the parser's events. The library's own builder would search an object
+/// for each key that it adds, which takes time quadratic in their number.
+class JsonFile::Builder : public nlohmann::json_sax<Json> {
+ public:
+  Builder(JsonFile& file, ReadContext& context) : file_(file), context_(context) {}
 
-/// A member of an object stands at its key.
-void JsonFile::parse() {
-  constexpr int kMaxDepth = 8;
-  using Event = Json::parse_event_t;
-  std::istringstream input(text_);
-  const auto last_read = [&]() -> std::size_t {
-    const std::streamoff next = input.rdbuf()->pubseekoff(0, std::ios::cur, std::ios::in);
-    return std::max<std::streamoff>(next, 1) - 1;
-  };
-  std::vector<std::set<std::string>> open_objects;
-  bool after_key = false;
-  const auto watch = [&](int depth, Event event, const Json& parsed) {
-    if (depth > kMaxDepth) fail_at(last_read(), "values are nested too deeply");
-    if (event == Event::object_start) open_objects.emplace_back();
-    if (event == Event::object_end) open_objects.pop_back();
-    if (event == Event::key && !open_objects.back().insert(parsed.get<std::string>()).second) {
-      fail_at(last_read(), fmt::format("the key {} appears twice", parsed.dump()));
+  void build() {
+    const std::string_view text = file_.text_;
+    Json::sax_parse(Cursor{text, 0, &last_read_}, Cursor{text, text.size(), &last_read_}, this);
+  }
+
+  bool null() override { return add_scalar(nullptr); }
+  bool boolean(bool value) override { return add_scalar(value); }
+  bool number_integer(number_integer_t value) override { return add_scalar(value); }
+  bool number_unsigned(number_unsigned_t value) override { return add_scalar(value); }
+  bool number_float(number_float_t value, const string_t&) override { return add_scalar(value); }
+  bool string(string_t& value) override { return add_scalar(value); }
+  bool binary(binary_t& value) override { return add_scalar(value); }
+  bool start_object(std::size_t) override { return open(true); }
+  bool start_array(std::size_t) override { return open(false); }
+
+  bool key(string_t& name) override {
+    constexpr std::size_t kBytesPerKey = 160;
+    context_.charge(kBytesPerKey);
+    Container& object = open_.back();
+    if (!object.seen.insert(name).second) {
+      file_.fail_at(last_read_, fmt::format("the key {} appears twice", excerpt(name)));
     }
-    const bool ends = event == Event::object_end || event == Event::array_end;
-    if (!ends && !after_key) positions_.push_back(last_read());
-    after_key = event == Event::key;
+    object.keys.push_back(name);
+    file_.positions_.push_back(last_read_);  // a member of an object stands at its key
     return true;
-  };
-  try {
-    root_ = Json::parse(input, watch);
-  } catch (const Json::exception& error) {
-    const std::string message = error.what();  // "[code] where - cause", or "[code] cause"
+  }
+
+  bool end_object() override {
+    Container& object = open_.back();
+    object.seen.clear();
+    Json::object_t members;
+    members.reserve(object.keys.size());
+    for (std::size_t i = 0; i < object.keys.size(); ++i) {
+      members.emplace_back(std::move(object.keys[i]), std::move(object.values[i]));
+    }
+    return close(std::move(members));
+  }
+
+  bool end_array() override { return close(std::move(open_.back().values)); }
+
+  bool parse_error(std::size_t, const std::string&, const Json::exception& error) override {
+    const std::string_view message = error.what();  // "[code] where - cause", or "[code] cause"
     const std::size_t dash = message.find(" - ");
     const std::size_t cause = dash == std::string::npos ? message.find("] ") + 2 : dash + 3;
-    fail_at(last_read(), "not valid JSON: " + message.substr(cause, 200));
+    file_.fail_at(last_read_, fmt::format("not valid JSON: {}", message.substr(cause, 200)));
   }
+
+ private:
+  struct Container {
+    bool is_object = false;
+    Json::array_t values{};
+    std::vector<std::string> keys{};
+    std::set<std::string> seen{};
+  };
+
+  void begin_value() {
+    constexpr std::size_t kMaxDepth = 8;
+    constexpr std::size_t kBytesPerValue = 160;
+    if (open_.size() > kMaxDepth) file_.fail_at(last_read_, "values are nested too deeply");
+    context_.charge(kBytesPerValue);
+    if (open_.empty() || !open_.back().is_object) file_.positions_.push_back(last_read_);
+  }
+
+  bool end_value(Json value) {
+    (open_.empty() ? file_.root_ : open_.back().values.emplace_back()) = std::move(value);
+    return true;
+  }
+
+  bool add_scalar(Json value) {
+    begin_value();
+    return end_value(std::move(value));
+  }
+
+  bool open(bool is_object) {
+    begin_value();
+    open_.push_back({is_object});
+    return true;
+  }
+
+  bool close(Json container) {
+    open_.pop_back();
+    return end_value(std::move(container));
+  }
+
+  JsonFile& file_;
+  ReadContext& context_;
+  std::vector<Container> open_;
+  std::size_t last_read_ = 0;
+};
+
+JsonFile::JsonFile(std::string_view text, std::string name, std::optional<std::size_t> memory_limit)
+    : name_(std::move(name)) {
+  // The parser holds a long word several times over, and again in a message about it.
+  constexpr std::size_t kCopiesOfTheText = 12;
+  ReadContext context(name_, {.memory_limit = memory_limit});
+  context.charge(kCopiesOfTheText * text.size());
+  text_ = to_strict_json(text);
+  Builder(*this, context).build();
 }
 
 void JsonFile::fail(const Json& value, const std::string& cause) const {

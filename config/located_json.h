@@ -17,9 +17,10 @@ std::string excerpt(const Json& json);
 /// A JSON document that knows the line of each value.
 class JsonFile {
  public:
-  /// Accepts what `to_strict_json` does, such as comments. Throws OptionError. Errors give `name`
-  /// and a line, unless `name` is empty.
-  JsonFile(std::string_view text, std::string name);
+  /// Accepts what `to_strict_json` does, such as comments. Throws OptionError, which gives `name`
+  /// and a line unless `name` is empty. Throws MemoryLimitError if the document, and a copy of its
+  /// values, would not fit `memory_limit`.
+  JsonFile(std::string_view text, std::string name, std::optional<std::size_t> memory_limit = {});
   JsonFile(const JsonFile&) = delete;
   JsonFile& operator=(const JsonFile&) = delete;
 
@@ -27,7 +28,8 @@ class JsonFile {
   [[noreturn]] void fail(const Json& value, const std::string& cause) const;
 
  private:
-  void parse();
+  class Builder;
+
   [[noreturn]] void fail_at(std::size_t position, const std::string& cause) const;
 
   std::string name_;

@@ -4,10 +4,10 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <numeric>
 #include <span>
 
 #include "costshift/config.h"
+#include "io/spelling.h"
 
 namespace costshift {
 namespace {
@@ -21,7 +21,7 @@ std::string_view name_in(std::span<const std::string_view> names, Enum value) {
 template <typename Enum>
 Enum parse_in(std::span<const std::string_view> names, std::string_view what,
               std::string_view name) {
-  const auto found = std::find(names.begin(), names.end(), config::lower_case(name));
+  const auto found = std::find(names.begin(), names.end(), lower_case(name));
   if (found == names.end()) {
     throw OptionError(
         fmt::format("{}: expected one of {}, found \"{}\"", what, fmt::join(names, ", "), name));
@@ -29,37 +29,15 @@ Enum parse_in(std::span<const std::string_view> names, std::string_view what,
   return static_cast<Enum>(found - names.begin());
 }
 
-std::size_t edit_distance(std::string_view from, std::string_view to) {
-  std::vector<std::size_t> row(to.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : from) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t i = 1; i < row.size(); ++i) {
-      const std::size_t replaced = diagonal + (letter == to[i - 1] ? 0 : 1);
-      diagonal = row[i];
-      row[i] = std::min({replaced, row[i] + 1, row[i - 1] + 1});
-    }
-  }
-  return row.back();
-}
-
 }  // namespace
-
-std::string config::lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& letter : lower) {
-    if (letter >= 'A' && letter <= 'Z') letter += 'a' - 'A';
-  }
-  return lower;
-}
 
 std::string nearest_name(std::string_view word, const std::vector<std::string>& candidates) {
   constexpr std::size_t kCompared = 64;  // keeps the quadratic distance cheap on any input
-  const std::string typed = config::lower_case(word.substr(0, kCompared));
+  const std::string typed = lower_case(word.substr(0, kCompared));
   std::string nearest;
   double least = 0;
   for (const std::string& candidate : candidates) {
-    const std::string name = config::lower_case(std::string_view(candidate).substr(0, kCompared));
+    const std::string name = lower_case(std::string_view(candidate).substr(0, kCompared));
     // Relative to the length, so that "time" is nearer to "time_limit" than to "z".
     double distance = static_cast<double>(edit_distance(typed, name)) /
                       static_cast<double>(typed.size() + name.size() + 1);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <string>
 #include <string_view>
 
 namespace costshift::config {
@@ -19,8 +18,5 @@ inline constexpr std::array<std::string_view, 16> kFormatNames = {
     "net", "xdsl", "fg",   "cnf", "wcnf", "qpbo",   "dne",  "dsc"};
 inline constexpr std::array<std::string_view, 5> kAxisOrderNames = {
     "auto", "standard", "child-slowest", "pgmpy", "pyagrum"};
-
-/// ASCII only, whatever the locale.
-std::string lower_case(std::string_view text);
 
 }  // namespace costshift::config

@@ -37,6 +37,7 @@ std::string to_strict_json(std::string_view text) {
     return token;
   };
   std::string strict;
+  strict.reserve(text.size());
   while (!rest.empty()) {
     const char first = rest.front();
     if (first == '"') {
@@ -50,6 +51,9 @@ std::string to_strict_json(std::string_view text) {
       strict.append(std::count(comment.begin(), comment.end(), '\n'), '\n') += ' ';
     } else if (is_digit(first) || first == '.' || first == '+' || first == '-') {
       strict += strict_number(take(rest.find_first_not_of("0123456789.+-eE")));
+    } else if (first == '\t' || first == '\r') {
+      take(1);
+      strict += ' ';
     } else {
       if (first == '}' || first == ']') {
         const std::size_t last = strict.find_last_not_of(kSpace);

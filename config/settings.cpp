@@ -8,8 +8,8 @@
 #include <cmath>
 #include <optional>
 
-#include "config/names.h"
 #include "config/table.h"
+#include "io/spelling.h"
 
 namespace costshift {
 namespace config {
@@ -80,6 +80,12 @@ bool in_range(const Type& type, const Value& value) {
          std::find(type.choices.begin(), type.choices.end(), *name) != type.choices.end();
 }
 
+/// A message repeats only the start of a long text.
+std::string shortened(std::string_view text) {
+  constexpr std::size_t kShown = 200;
+  return fmt::format("{}{}", text.substr(0, kShown), text.size() > kShown ? "..." : "");
+}
+
 /// Empty for an unset value or a list.
 std::string scalar_text(const Value& value) {
   return std::visit(
@@ -96,13 +102,12 @@ std::string scalar_text(const Value& value) {
 }  // namespace
 
 const Row& find_row(std::string_view name) {
+  const auto found = std::ranges::find(table(), name, &Row::name);
+  if (found != table().end()) return *found;
   std::vector<std::string> names;
-  for (const Row& row : table()) {
-    if (row.name == name) return row;
-    names.emplace_back(row.name);
-  }
-  throw OptionError(fmt::format(R"(unknown key "{}"; the nearest valid one is "{}")", name,
-                                nearest_name(name, names)));
+  for (const Row& row : table()) names.emplace_back(row.name);
+  throw OptionError(fmt::format(R"(unknown key "{}"; the nearest valid one is "{}")",
+                                shortened(name), nearest_name(name, names)));
 }
 
 std::string allowed(const Type& type) {
@@ -137,7 +142,7 @@ void reject(const Row& row, std::string_view found) {
 
 Value parse_value(const Row& row, std::string_view text) {
   const std::optional<Value> value = convert(row.type.kind, text);
-  if (!value || !in_range(row.type, *value)) reject(row, fmt::format("\"{}\"", text));
+  if (!value || !in_range(row.type, *value)) reject(row, fmt::format("\"{}\"", shortened(text)));
   return *value;
 }
 
@@ -173,9 +178,7 @@ void apply_setting(RunConfig& config, std::string_view name, std::string_view te
   const config::Row& row = config::find_row(name);
   const config::Value value = config::parse_value(row, text);
   if (config::is_list(row.type.kind)) {
-    auto list = std::get<std::vector<std::string>>(row.field.get(config));
-    list.emplace_back(text);
-    row.field.set(config, list);
+    row.field.list(config)->emplace_back(text);
   } else {
     row.field.set(config, value);
   }

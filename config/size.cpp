@@ -5,8 +5,8 @@
 #include <cmath>
 #include <optional>
 
-#include "config/names.h"
 #include "costshift/config.h"
+#include "io/spelling.h"
 
 namespace costshift {
 namespace {
@@ -24,7 +24,7 @@ std::optional<long double> unit_bytes(std::string_view unit) {
 }  // namespace
 
 std::size_t parse_size(std::string_view text) {
-  std::string compact = config::lower_case(text);
+  std::string compact = lower_case(text);
   compact.erase(0, compact.find_first_not_of(' '));
   compact.erase(compact.find_last_not_of(' ') + 1);
   double count = 0;

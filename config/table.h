@@ -48,6 +48,8 @@ struct Field {
   Value (*get)(const RunConfig&);
   void (*set)(RunConfig&, const Value&);
   bool in_options;
+  /// For a setting that is a list of texts: the list itself, which can grow without being copied.
+  std::vector<std::string>* (*list)(RunConfig&) = nullptr;
 };
 
 struct Row {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <cstring>
 #include <new>
@@ -11,6 +12,17 @@
 #include "io/limits.h"
 
 namespace costshift {
+namespace {
+
+/// glibc may keep a block of up to 32 MiB in its heap, where growing copies it and leaves the old
+/// place resident. A large buffer skips those sizes.
+std::size_t capacity_for(std::size_t size) {
+  constexpr std::size_t kLarge = 1 << 20;
+  constexpr std::size_t kAlwaysMapped = 33 << 20;
+  return std::max(size + size / 2, size < kLarge ? 0 : kAlwaysMapped);
+}
+
+}  // namespace
 
 ByteBuffer::ByteBuffer(ByteBuffer&& other) noexcept : context_(other.context_) {
   *this = std::move(other);
@@ -44,7 +56,7 @@ void ByteBuffer::append(std::string_view bytes) {
   const std::size_t size = size_ + bytes.size();
   check_size(size);
   context_->count_work(bytes.size());
-  if (size > capacity_) reallocate(size + size / 2);
+  if (size > capacity_) reallocate(capacity_for(size));
   context_->charge(bytes.size());  // spare capacity is never touched, so it is not resident
   std::memcpy(data_ + size_, bytes.data(), bytes.size());
   size_ = size;

@@ -9,7 +9,7 @@
 #include "io/limits.h"
 #include "io/readers.h"
 #include "io/scanner.h"
-#include "io/text.h"
+#include "io/side_file.h"
 
 namespace costshift {
 namespace {
@@ -46,6 +46,7 @@ Evidence read_sample(Scanner& scanner, const Model& model) {
         scanner.integer("a variable index", 0, model.visible_variable_count() - 1));
     const auto value = static_cast<int>(scanner.integer(
         fmt::format("a value of variable {}", variable), 0, model.domain_sizes()[variable] - 1));
+    if (!evidence.contains(variable)) scanner.context().charge(kBytesPerObservation);
     const int earlier = evidence.emplace(variable, value).first->second;
     if (earlier != value) {
       scanner.fail(place, fmt::format("variable {} observed as {}", variable, value),
@@ -89,14 +90,14 @@ std::vector<Evidence> parse_evidence(std::string_view text, const Model& model,
   Scanner scanner(text, kEvidenceSyntax, context);
   const std::optional<std::int64_t> count = count_samples(scanner);
   if (count) scanner.integer("the number of samples", 1, kMaxSamples);
+  context.charge(count.value_or(1) * sizeof(Evidence));
   std::vector<Evidence> samples(count.value_or(1));
   for (Evidence& sample : samples) sample = read_sample(scanner, model);
   return samples;
 }
 
 std::vector<Evidence> read_evidence(const std::filesystem::path& path, const Model& model) {
-  ReadContext context(display_name(path));
-  return parse_evidence(Text::from_file(path, context).view(), model, context);
+  return read_side_file(path, model, parse_evidence);
 }
 
 std::optional<std::filesystem::path> find_evidence_file(const std::filesystem::path& model_path) {

@@ -6,7 +6,7 @@
 #include "io/compression.h"
 #include "io/readers.h"
 #include "io/scanner.h"
-#include "io/text.h"
+#include "io/side_file.h"
 
 namespace costshift {
 
@@ -14,6 +14,7 @@ std::vector<int> parse_order(std::string_view text, const Model& model, ReadCont
   Scanner scanner(text, {}, context);
   const int count = model.visible_variable_count();
   scanner.integer("the model's number of variables", count, count);
+  context.charge(count * sizeof(int));
   std::vector<int> order(count);
   std::vector<bool> seen(count);
   for (int& variable : order) {
@@ -29,8 +30,7 @@ std::vector<int> parse_order(std::string_view text, const Model& model, ReadCont
 }
 
 std::vector<int> read_order(const std::filesystem::path& path, const Model& model) {
-  ReadContext context(display_name(path));
-  return parse_order(Text::from_file(path, context).view(), model, context);
+  return read_side_file(path, model, parse_order);
 }
 
 void write_order(const std::filesystem::path& path, const std::vector<int>& order) {

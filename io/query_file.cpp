@@ -1,14 +1,16 @@
 #include "costshift/io.h"
 #include "io/readers.h"
 #include "io/scanner.h"
-#include "io/text.h"
+#include "io/side_file.h"
 
 namespace costshift {
 
 std::vector<int> parse_query(std::string_view text, const Model& model, ReadContext& context) {
   Scanner scanner(text, {.c_comments = true}, context);
   const int variables = model.visible_variable_count();
-  std::vector<int> query(scanner.integer("the number of query variables", 0, variables));
+  const auto count = scanner.integer("the number of query variables", 0, variables);
+  context.charge(count * sizeof(int));
+  std::vector<int> query(count);
   for (int& variable : query) {
     variable = static_cast<int>(scanner.integer("a variable index", 0, variables - 1));
   }
@@ -17,8 +19,7 @@ std::vector<int> parse_query(std::string_view text, const Model& model, ReadCont
 }
 
 std::vector<int> read_query(const std::filesystem::path& path, const Model& model) {
-  ReadContext context(display_name(path));
-  return parse_query(Text::from_file(path, context).view(), model, context);
+  return read_side_file(path, model, parse_query);
 }
 
 }  // namespace costshift

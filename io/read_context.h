@@ -37,6 +37,8 @@ class ReadContext {
     used_ += bytes;
   }
   void release(std::size_t bytes) { used_ -= bytes; }
+  /// What is charged and not released. Once the text is gone, that is what the result holds.
+  std::size_t used() const { return used_; }
 
   /// Throws Interrupted if the caller asks for it.
   void poll() const;

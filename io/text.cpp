@@ -101,9 +101,9 @@ void Text::decode(ReadContext& context) {
   if (view_.ends_with(kDosEndOfFile)) view_.remove_suffix(1);
 }
 
-std::string read_text(const std::filesystem::path& path) {
-  ReadContext context(display_name(path));
+std::string read_text(const std::filesystem::path& path, ReadContext& context) {
   const Text text = Text::from_file(path, context);
+  context.charge(text.view().size());
   std::string normalised;
   normalised.reserve(text.view().size());
   char previous = '\0';

@@ -10,13 +10,13 @@
 namespace costshift {
 
 /// The text of a file: decompressed, as UTF-8 without a byte-order mark, every line ending in '\n'.
-/// Throws InputError.
-std::string read_text(const std::filesystem::path& path);
+/// It stays charged to the context. Throws InputError or MemoryLimitError.
+std::string read_text(const std::filesystem::path& path, ReadContext& context);
 
 /// What messages call the file at `path`.
 std::string display_name(const std::filesystem::path& path);
 
-/// As `read_text`, but within the context's limits, and with line ends left as they are.
+/// As `read_text`, but without a copy, and so with line ends left as they are.
 class Text {
  public:
   /// The path "-" is standard input.

@@ -83,6 +83,17 @@ class ResultFiles {
   std::filesystem::path csv_;
 };
 
+Plan read_plan(const std::filesystem::path& config, int cores) {
+  ReadContext context(display_name(config), {.memory_limit = kMostPlanBytes});
+  try {
+    return parse_plan(read_text(config, context), config, cores);
+  } catch (const MemoryLimitError&) {
+    throw MemoryLimitError(
+        fmt::format("{}: a benchmark's configuration may take {} MiB to read, and this needs more",
+                    context.name(), kMostPlanBytes >> 20));
+  }
+}
+
 Results run_and_record(const Plan& plan, const Machine& machine, const ResultFiles& files,
                        const CommandOptions& options) {
   const ProgressDisplay progress(plan.run_count(), options.quiet);
@@ -97,7 +108,7 @@ Results run_and_record(const Plan& plan, const Machine& machine, const ResultFil
 
 int run_command(const std::filesystem::path& config, const CommandOptions& options) {
   const Machine machine = this_machine();
-  const Plan plan = parse_plan(read_text(config), config, machine.cores);
+  const Plan plan = read_plan(config, machine.cores);
   const ResultFiles files(options.output.empty() ? plan.output : options.output, config);
   const Results results = run_and_record(plan, machine, files, options);
   if (!results.series.empty()) {  // otherwise earlier results are worth more

@@ -208,7 +208,7 @@ int Plan::most_threads() const {
 }
 
 Plan parse_plan(std::string_view text, const std::filesystem::path& file, int cores) {
-  const config::JsonFile document(text, file.string());
+  const config::JsonFile document(text, file.string(), kMostPlanBytes);
   const JsonNode root(document);
   if (const auto version = root.find("version"); version && version->json() != 1) {
     version->expected("1, the version that this release reads");

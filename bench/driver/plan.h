@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <string>
@@ -61,8 +62,11 @@ struct Plan {
   int most_threads() const;
 };
 
+/// The memory that reading a configuration may take. The limit of the runs is not known before.
+inline constexpr std::size_t kMostPlanBytes = 64 << 20;
+
 /// Parses the text of the configuration `file`, for a machine with `cores`.
-/// Throws OptionError ("FILE:LINE: KEY: ...").
+/// Throws OptionError ("FILE:LINE: KEY: ...") or MemoryLimitError.
 Plan parse_plan(std::string_view text, const std::filesystem::path& file, int cores);
 
 }  // namespace costshift::bench

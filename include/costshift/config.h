@@ -55,6 +55,9 @@ struct RunConfig {
 /// Throws InputError if it cannot be read, and OptionError ("FILE:LINE: ...") if it is wrong.
 RunConfig read_config(const std::filesystem::path& path);
 
+/// The same, but throws MemoryLimitError rather than take more than `memory_limit` bytes.
+RunConfig read_config(const std::filesystem::path& path, std::size_t memory_limit);
+
 /// `base`, changed by a JSON object whose keys are fields of Options. Throws OptionError.
 Options options_from_json(std::string_view json, const Options& base = {});
 

@@ -120,8 +120,8 @@ struct Case {
   std::string error;
 };
 
-/// Reads CSV with a column for each variable, in which a blank cell is not observed. A wrong header
-/// throws InputError; a wrong row gives a case with an error.
+/// Reads CSV or Netica's cases, in which a blank cell is not observed. A wrong header throws
+/// InputError, a column that is no variable gives a notice, and a wrong row a case with an error.
 std::vector<Case> read_cases(const std::filesystem::path& path, const Model& model,
                              const ReadOptions& options = {});
 

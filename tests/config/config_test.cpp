@@ -179,6 +179,17 @@ TEST_F(ConfigFile, ErrorsGiveLineAndKey) {
   expect_error(std::string(100'000, '['), ":1: values are nested too deeply");
 }
 
+TEST_F(ConfigFile, GivesTheLineOfAKeyAfterALargeObject) {
+  std::string text = "{\"observe\": {";
+  for (int i = 0; i < 1000; ++i) text += "\"" + std::to_string(999 - i) + "\": 1,\n\t \n";
+  const RunConfig config = read(text + "}, \"slices\": 3}");
+  EXPECT_EQ(config.observe.size(), 1000U);
+  EXPECT_EQ(config.observe.front(), "999=1");
+  EXPECT_EQ(config.slices, 3);
+  EXPECT_THROW(read_config(path_, 100'000), MemoryLimitError);
+  expect_error(text + "}, \"slices\": 0}", ":2001: slices: expected an integer from 1");
+}
+
 TEST(Report, NamesOutsideUtf8StayApart) {
   Model model;
   model.add_variable(1, "\xE9", {"\"\n"});

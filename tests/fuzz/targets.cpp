@@ -15,6 +15,7 @@
 #include "costshift/config.h"
 #include "costshift/errors.h"
 #include "costshift/io.h"
+#include "io/cases.h"
 #include "io/characters.h"
 #include "io/readers.h"
 
@@ -146,18 +147,22 @@ bool fuzz_query(std::string_view bytes) {
 bool fuzz_cases(std::string_view bytes) {
   Model model = small_model();
   model.add_variable(3, "a, b", {"true", "0.5", "say \"so\""});
-  ReadContext context{std::string(kInputName)};
-  const auto cases = attempt([&] { return parse_cases(bytes, model, context); });
-  if (!cases) return false;
+  model.add_variable(2, "Weather", {"?", "wet"});
+  ReadContext context(std::string(kInputName),
+                      {.memory_limit = 1 << 20, .on_notice = check_notice});
+  const auto file = attempt([&] { return parse_case_file(bytes, model, context); });
+  if (!file) return false;
+  require(file->carried_cells.size() == file->cases.size() * file->carried_headings.size(),
+          "not a carried cell for each case and heading");
   std::size_t line = 1;
-  for (const Case& row : *cases) {
+  for (const Case& row : file->cases) {
     require(std::exchange(line, row.line) < row.line, "lines out of order");
     if (!row.error.empty()) check_message(row.error);
     for (const auto& [variable, value] : row.evidence) {
       require(value >= 0 && value < model.domain_sizes().at(variable), "a value out of range");
     }
   }
-  return std::ranges::all_of(*cases, [](const Case& row) { return row.error.empty(); });
+  return std::ranges::all_of(file->cases, [](const Case& row) { return row.error.empty(); });
 }
 
 bool fuzz_config(std::string_view bytes) {
