@@ -8,12 +8,15 @@
 #include <algorithm>
 #include <map>
 #include <memory>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include "cli/completion.h"
 #include "cli/manual_page.h"
+#include "cli/memory.h"
 #include "costshift/solve.h"
+#include "io/side_file.h"
 
 namespace costshift::cli {
 namespace {
@@ -127,8 +130,9 @@ class Parser {
   }
 
   Request parse(int argc, const char* const* argv) {
+    const std::vector<const char*> rest = take_repeated_flags({argv, argv + argc});
     try {
-      app_.parse(argc, argv);
+      app_.parse(static_cast<int>(rest.size()), rest.data());
     } catch (const CLI::CallForHelp&) {
       return printing(app_.help());
     } catch (const CLI::ParseError& error) {
@@ -152,6 +156,41 @@ class Parser {
     Request request;
     request.text = std::move(text);
     return request;
+  }
+
+  /// CLI11 is slow on thousands of flags. So this takes each use of a repeatable flag but its last,
+  /// which is left for CLI11 to check against the command, and returns the other arguments.
+  std::vector<const char*> take_repeated_flags(std::span<const char* const> arguments) {
+    std::map<std::string, const Setting*, std::less<>> with_value = {{"--config", nullptr}};
+    for (const Setting& setting : settings_) {
+      if (!setting.placeholder.empty()) with_value[flag_of(setting.name)] = &setting;
+    }
+    struct Use {
+      std::size_t first, last;
+      std::string_view value;
+    };
+    std::map<const Setting*, Use> latest;
+    std::vector<const char*> rest(arguments.begin(), arguments.end());
+    for (std::size_t at = 1; at < rest.size() && std::string_view(rest[at]) != "--"; ++at) {
+      const std::string_view word = rest[at];
+      const std::string_view flag = word.substr(0, word.find('='));
+      const auto found = with_value.find(flag);
+      if (found == with_value.end()) continue;
+      Use use = {at, at, word.substr(std::min(flag.size() + 1, word.size()))};
+      if (use.value.empty()) {
+        if (++at == rest.size()) break;
+        use = {use.first, at, rest[at]};
+      }
+      const Setting* setting = found->second;
+      if (setting == nullptr || !setting->repeatable) continue;
+      const auto [place, is_first] = latest.try_emplace(setting, use);
+      if (is_first) continue;
+      const Use earlier = std::exchange(place->second, use);
+      typed_.emplace_back(setting->name, earlier.value);
+      rest[earlier.first] = rest[earlier.last] = nullptr;
+    }
+    std::erase(rest, nullptr);
+    return rest;
   }
 
   std::string text_of(const std::string& command) const {
@@ -293,24 +332,36 @@ class Parser {
     config.query_file.clear();
   }
 
+  static void apply_flag(RunConfig& config, const std::string& name, const std::string& text) {
+    try {
+      apply_setting(config, name, text);
+    } catch (const OptionError& error) {
+      // The message starts with the JSON key, where the user typed a flag.
+      const std::string_view cause = std::string_view(error.what()).substr(name.size());
+      throw OptionError(fmt::format("{}{}", name == "model" ? "MODEL" : flag_of(name), cause));
+    }
+  }
+
+  /// A memory limit on the command line already holds for the configuration file.
+  RunConfig read_config_file() const {
+    RunConfig flags;
+    for (const auto& [name, text] : typed_) {
+      if (name == "memory_limit") apply_flag(flags, name, text);
+    }
+    const std::optional<std::size_t>& limit = flags.options.memory_limit;
+    return limit ? read_config(config_file_, room_to_read(*limit, 0)) : read_config(config_file_);
+  }
+
   Request request_for(Action action) const {
     Request request;
     request.action = action;
     request.config_file = config_file_;
     RunConfig& config = request.config;
-    if (!config_file_.empty() && action != Action::kBench) config = read_config(config_file_);
+    if (!config_file_.empty() && action != Action::kBench) config = read_config_file();
     if (was_typed("observe")) config.observe.clear();
     if (was_typed("likelihood")) config.likelihood.clear();
     if (was_typed("query") || was_typed("query_file")) clear_query(config);
-    for (const auto& [name, text] : typed_) {
-      try {
-        apply_setting(config, name, text);
-      } catch (const OptionError& error) {
-        // The message starts with the JSON key, where the user typed a flag.
-        const std::string_view cause = std::string_view(error.what()).substr(name.size());
-        throw OptionError(fmt::format("{}{}", name == "model" ? "MODEL" : flag_of(name), cause));
-      }
-    }
+    for (const auto& [name, text] : typed_) apply_flag(config, name, text);
     if (config.model.empty() && action != Action::kBench) {
       throw OptionError("no model: name its file, or set \"model\" in the file given to --config");
     }
@@ -340,7 +391,9 @@ class Parser {
 }  // namespace
 
 Request parse_arguments(int argc, const char* const* argv) {
-  return Parser().parse(argc, argv);
+  Request request = Parser().parse(argc, argv);
+  return_freed_memory();
+  return request;
 }
 
 }  // namespace costshift::cli

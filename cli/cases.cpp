@@ -5,15 +5,15 @@
 #include <fmt/core.h>
 
 #include <atomic>
+#include <cmath>
 #include <map>
 #include <mutex>
-#include <optional>
 #include <utility>
 
+#include "cli/batches.h"
 #include "cli/commands.h"
 #include "cli/files.h"
 #include "cli/terminal.h"
-#include "costshift/sums.h"
 
 namespace costshift::cli {
 namespace {
@@ -23,32 +23,68 @@ using Task = report::CaseTable::Task;
 /// Writes rows in order, as soon as those before them have come. Any thread may add one.
 class OrderedRows {
  public:
-  explicit OrderedRows(const std::filesystem::path& path) : file_(path) {}
+  OrderedRows(const std::filesystem::path& path, std::string header)
+      : file_(path), out_([this](std::string_view text) { file_.write(text); }) {
+    out_.text() = std::move(header);
+  }
 
-  void add(std::size_t index, std::string row) {
-    constexpr std::size_t kBytesPerWrite = 1 << 16;
+  /// `write_row` takes a buffer. A row whose turn it is goes out piece by piece, as it may hold a
+  /// long list of solutions. The first row that `is_answer` replaces the file's old contents.
+  template <typename Write>
+  void add(std::size_t index, bool is_answer, const Write& write_row) {
     constexpr double kSecondsPerWrite = 0.05;
+    report::TextBuffer early;
+    const bool is_early = index != next_;
+    if (is_early) write_row(early);
     const std::lock_guard lock(mutex_);
-    early_.emplace(index, std::move(row));
-    for (; !early_.empty() && early_.begin()->first == next_; ++next_) {
-      ready_ += early_.extract(early_.begin()).mapped();
+    if (is_answer) file_.begin();
+    if (is_early) {
+      early_.emplace(index, std::move(early.text()));
+    } else {
+      write_row(out_);
+      ++next_;
     }
-    if (ready_.size() >= kBytesPerWrite || seconds_since(written_) >= kSecondsPerWrite) flush();
+    for (; !early_.empty() && early_.begin()->first == next_; ++next_) {
+      out_.text() += early_.extract(early_.begin()).mapped();
+      out_.flush_if_full();
+    }
+    out_.flush_if_full();
+    if (seconds_since(written_) >= kSecondsPerWrite) flush();
   }
 
   /// Not while rows are being added.
   void flush() {
-    file_.write(std::exchange(ready_, {}));
+    out_.flush();
     written_ = Clock::now();
   }
+  bool has_rows() const { return next_ > 0; }
+  bool keeps_old_contents() const { return !file_.has_begun(); }
 
  private:
   OpenFile file_;
+  report::TextBuffer out_;
   std::mutex mutex_;
   std::map<std::size_t, std::string> early_;
-  std::size_t next_ = 0;
-  std::string ready_;
+  std::atomic<std::size_t> next_ = 0;
   Clock::time_point written_ = Clock::now();
+};
+
+/// What the user is told after the last case. Any thread may count.
+struct Tally {
+  std::atomic<std::size_t> bad_rows = 0;
+  std::atomic<std::size_t> cut_short = 0;
+  std::atomic<std::size_t> imprecise = 0;
+  std::atomic<bool> has_failed = false;
+  std::string precision_warning;
+
+  template <typename Answer>
+  void count(const Answer& answer) {
+    if (!answer.internal_error.empty()) has_failed = true;
+    if (answer.stop_reason != StopReason::kCompleted) ++cut_short;
+    if (!answer.precision_warning.empty() && imprecise++ == 0) {
+      precision_warning = answer.precision_warning;
+    }
+  }
 };
 
 Task task_of(Request::Action action) {
@@ -56,57 +92,90 @@ Task task_of(Request::Action action) {
   return action == Request::Action::kMarginals ? Task::kMarginals : Task::kPartition;
 }
 
-}  // namespace
-
-void run_cases(const Request& request, Inputs inputs, const Control& control) {
-  const RunConfig& config = request.config;
-  const Model& model = inputs.model;
-  const Task task = task_of(request.action);
-  const report::CaseTable table(model, task, inputs.question);
-  const Session session(model, inputs.options, control);
-
-  OrderedRows rows(config.output.empty() ? "-" : config.output);
-  rows.add(0, config.json ? "" : table.header());
-  std::vector<Question> questions;
-  std::vector<std::size_t> sources;
-  for (std::size_t index = 0; index < inputs.cases.size(); ++index) {
-    Case& asked = inputs.cases[index];
-    if (asked.error.empty()) {
-      questions.push_back(inputs.question);
-      questions.back().evidence = std::move(asked.evidence);
-      sources.push_back(index);
-    } else {
-      note(asked.error);
-      rows.add(index + 1, config.json ? report::case_error_json(asked) : table.error_row(asked));
+/// `form` is a CaseTable or CaseLines.
+template <typename Answer, typename Form>
+void answer_cases(const Request& request, const Inputs& inputs, const Control& control,
+                  const Form& form, OrderedRows& rows, Tally& tally) {
+  const std::vector<Case>& cases = inputs.cases.cases;
+  const Batches batches(request, inputs, control);
+  const auto evidence_at = [&](std::size_t index) -> const Evidence* {
+    if (cases[index].error.empty()) return &cases[index].evidence;
+    ++tally.bad_rows;
+    note(cases[index].error);
+    rows.add(index, false, [&](report::TextBuffer& out) { form.write_error(out, index); });
+    return nullptr;
+  };
+  const auto receive = [&](std::size_t index, const Answer& answer) {
+    tally.count(answer);
+    rows.add(index, is_known(answer),
+             [&](report::TextBuffer& out) { form.write(out, index, answer); });
+  };
+  for (std::size_t next = 0; next < cases.size();) {
+    next = batches.ask<Answer>(next, cases.size(), evidence_at, receive);
+    const bool is_over =
+        control.stop.stop_requested() ||
+        seconds_since(*control.start) >= inputs.options.time_limit.value_or(INFINITY);
+    if (is_over && rows.keeps_old_contents()) {  // the other rows would only pile up
+      tally.cut_short += cases.size() - next;
+      return;
     }
   }
+}
 
-  std::atomic<bool> has_failed = false;
-  std::atomic<std::size_t> cut_short = 0;
-  const auto receive = [&]<typename Answer>(std::size_t question, const Answer& answer) {
-    const Case& asked = inputs.cases[sources[question]];
-    if (!answer.internal_error.empty()) has_failed = true;
-    if (answer.stop_reason != StopReason::kCompleted) ++cut_short;
-    const bool in_full = task == Task::kSolve ? request.list_solutions : task == Task::kMarginals;
-    rows.add(sources[question] + 1, config.json ? report::case_json(model, asked, answer, in_full)
-                                                : table.row(asked, answer));
-  };
+template <typename Form>
+void run_cases_in(const Request& request, const Inputs& inputs, const Control& control,
+                  const Form& form, std::string header, Tally& tally) {
+  const std::filesystem::path& output = request.config.output;
+  OrderedRows rows(output.empty() ? "-" : output, std::move(header));
   try {
-    if (task == Task::kSolve) session.solve(questions, receive, control);
-    if (task == Task::kMarginals) session.marginals(questions, receive, control);
-    if (task == Task::kPartition) session.partition(questions, receive, control);
+    if (request.sums()) {
+      answer_cases<SumResult>(request, inputs, control, form, rows, tally);
+    } else {
+      answer_cases<Result>(request, inputs, control, form, rows, tally);
+    }
   } catch (const MemoryLimitError&) {
-    rows.flush();
+    if (rows.has_rows()) rows.flush();
     throw;
   }
   rows.flush();
-  if (cut_short > 0 && !config.quiet) {
-    note(fmt::format("{} of {} cases were stopped early; see their status", cut_short.load(),
-                     questions.size()));
+  if (rows.keeps_old_contents()) note_kept(output);
+}
+
+}  // namespace
+
+void run_cases(const Request& request, Inputs& inputs, const Control& control) {
+  const RunConfig& config = request.config;
+  const std::size_t count = inputs.cases.cases.size();
+  inputs.memory.hold(Batches::most_bytes(request, inputs, count));
+  // The headings of the marginals, while they are made distinct, take more than a row of them.
+  constexpr std::size_t kRowsPerHeader = 3;
+  if (request.action == Request::Action::kMarginals && !config.json) {
+    inputs.memory.hold(kRowsPerHeader * answer_bytes(request, inputs));
   }
-  if (has_failed) note("internal error in some cases, for which no bound or proof is claimed");
-  const bool has_bad_rows = questions.size() < inputs.cases.size();
-  exit_now(has_failed ? kExitFailure : has_bad_rows ? kExitWrongInput : kExitResult);
+  inputs.memory.limit(inputs.options);
+  const Task task = task_of(request.action);
+  Tally tally;
+  if (config.json) {
+    const bool in_full = task == Task::kSolve ? request.list_solutions : task == Task::kMarginals;
+    const report::CaseLines lines(inputs.model, inputs.cases, in_full);
+    run_cases_in(request, inputs, control, lines, "", tally);
+  } else {
+    const report::CaseTable table(inputs.model, inputs.cases, task, inputs.question);
+    run_cases_in(request, inputs, control, table, table.header(), tally);
+  }
+
+  const std::size_t asked = count - tally.bad_rows;
+  if (tally.cut_short > 0 && !config.quiet) {
+    note(fmt::format("{} of {} cases were stopped early; see their status", tally.cut_short.load(),
+                     asked));
+  }
+  if (tally.imprecise > 0) {
+    note(fmt::format("warning: in {} of {} cases, {}", tally.imprecise.load(), asked,
+                     tally.precision_warning));
+  }
+  if (tally.has_failed)
+    note("internal error in some cases, for which no bound or proof is claimed");
+  exit_now(tally.has_failed ? kExitFailure : tally.bad_rows > 0 ? kExitWrongInput : kExitResult);
 }
 
 }  // namespace costshift::cli

@@ -31,13 +31,19 @@ void run_info(const Request& request, Clock::time_point start) {
   const RunConfig& config = request.config;
   Watchdog watchdog(start, config.options.time_limit);
   check_paths(request);
-  const Inputs inputs = read_or_give_up(config, watchdog);
+  Inputs inputs = read_or_give_up(config, watchdog);
   if (inputs.samples.size() > 1) {
     note(fmt::format("describing the first of {} samples of evidence", inputs.samples.size()));
   }
-  const Evidence& evidence = inputs.samples.front();
+  const Evidence evidence = inputs.question_with(inputs.samples.front()).evidence;
   const Control control = {.on_progress = {}, .stop = watchdog.stop_token(), .start = start};
-  const Description description = describe(inputs.model, inputs.options, evidence, control);
+  Description description;
+  try {
+    inputs.memory.limit(inputs.options);
+    description = describe(inputs.model, inputs.options, evidence, control);
+  } catch (const MemoryLimitError& error) {
+    throw inputs.memory.explain(error);
+  }
 
   print(config.json ? to_json(description) + "\n" : summarise(description, evidence));
   if (!config.write_order.empty()) write_order(config.write_order, description.order);

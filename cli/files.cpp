@@ -11,6 +11,7 @@
 #include <system_error>
 #include <utility>
 
+#include "cli/terminal.h"
 #include "costshift/errors.h"
 #include "platform/atomic_file.h"
 
@@ -83,16 +84,39 @@ bool is_stream(const fs::path& path) {
   return fs::is_other(path, ignored) || standard_stream(path);
 }
 
-OpenFile::OpenFile(const fs::path& path) : name_(path.string()) {
-  const std::optional<int> standard = standard_stream(path);
-  descriptor_ = standard
-                    ? dup(*standard)
-                    : open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, kNewFileMode);
-  if (descriptor_ < 0) throw OutputError(cannot_write(name_, errno));
+bool has_contents(const fs::path& path) {
+  std::error_code error;
+  return !is_stream(path) && fs::file_size(path, error) > 0 && !error;
+}
+
+void note_kept(const fs::path& path) {
+  note(fmt::format("this run has no result, so {} is left as it was", path.string()));
+}
+
+OpenFile::OpenFile(const fs::path& path) : path_(path) {
+  if (!has_contents(path)) begin();
 }
 
 OpenFile::~OpenFile() {
-  close(descriptor_);
+  if (has_begun()) close(descriptor_);
+}
+
+void OpenFile::begin() {
+  if (has_begun()) return;
+  const std::optional<int> standard = standard_stream(path_);
+  descriptor_ = standard
+                    ? dup(*standard)
+                    : open(path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, kNewFileMode);
+  if (descriptor_ < 0) throw OutputError(cannot_write(path_.native(), errno));
+  write(std::exchange(waiting_, {}));
+}
+
+void OpenFile::write(std::string_view text) {
+  if (has_begun()) {
+    write_all(descriptor_, text, path_.native());
+  } else {
+    waiting_ += text;
+  }
 }
 
 void check_outputs(const std::vector<NamedPath>& outputs, std::vector<NamedPath> inputs) {

@@ -20,7 +20,14 @@ bool is_standard_output(const std::filesystem::path& path);
 /// write into, and never to replace.
 bool is_stream(const std::filesystem::path& path);
 
-/// A file written in place, without a buffer. Throws OutputError.
+/// Whether `path` is a regular file that is not empty, and not a standard stream.
+bool has_contents(const std::filesystem::path& path);
+
+/// Tells the user that the run had nothing to put in place of the file.
+void note_kept(const std::filesystem::path& path);
+
+/// A file written in place, without a buffer. Until `begin`, a file that has contents is left as it
+/// is and the text waits, so that a run without a result erases nothing. Throws OutputError.
 class OpenFile {
  public:
   explicit OpenFile(const std::filesystem::path& path);
@@ -28,11 +35,15 @@ class OpenFile {
   OpenFile(const OpenFile&) = delete;
   OpenFile& operator=(const OpenFile&) = delete;
 
-  void write(std::string_view text) { write_all(descriptor_, text, name_); }
+  /// Drops the old contents, if they are still there.
+  void begin();
+  bool has_begun() const { return descriptor_ >= 0; }
+  void write(std::string_view text);
 
  private:
-  std::string name_;
-  int descriptor_;
+  std::filesystem::path path_;
+  std::string waiting_;
+  int descriptor_ = -1;
 };
 
 /// A path, or none if it is empty, and what the user knows it as.

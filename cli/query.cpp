@@ -4,43 +4,33 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <mutex>
 #include <optional>
 #include <type_traits>
 #include <utility>
 
 #include "cli/background_writer.h"
+#include "cli/batches.h"
 #include "cli/commands.h"
 #include "cli/display.h"
 #include "cli/files.h"
 #include "cli/inputs.h"
 #include "cli/standings.h"
-#include "cli/summary.h"
 #include "cli/terminal.h"
 #include "costshift/report.h"
 #include "costshift/sums.h"
-#include "platform/arena.h"
 #include "solver/crew.h"
 
 namespace costshift::cli {
 namespace {
 
-void write_results(const Request& request, const Question& question,
-                   const std::vector<Result>& results) {
-  std::vector<Assignment> best(results.size());
-  for (std::size_t i = 0; i < best.size(); ++i) {
-    if (!results[i].solutions.empty()) best[i] = results[i].solutions.front().assignment;
-  }
-  if (question.query) return write_mmap_result(request.config.output, *question.query, best);
-  write_uai_result(request.config.output, best);
-}
+/// From this many samples on, it may pay to answer them as cases.
+constexpr std::size_t kManySamples = 32;
+/// A shorter run would spend its time on setting up.
+constexpr double kShortestRun = 0.02;
 
-void write_results(const Request& request, const Question&, const std::vector<SumResult>& results) {
-  const bool has_marginals = request.action == Request::Action::kMarginals;
-  (has_marginals ? write_mar_result : write_pr_result)(request.config.output, results);
-}
-
-/// Solves the samples one by one, and delivers their results however the run ends.
+/// Solves the samples, and delivers their results however the run ends.
 template <typename Answer>
 class Query {
  public:
@@ -51,12 +41,12 @@ class Query {
         watchdog_(watchdog),
         start_(start),
         sample_start_(start),
-        standings_(inputs.samples.size(), usable_threads(config_.options)) {}
+        standings_(request, inputs) {}
 
   [[noreturn]] void run() {
     if (!config_.quiet) display_.emplace();
     if (!config_.output.empty() && !is_stream(config_.output)) {
-      writer_.emplace([this] { write_output(); });
+      writer_.emplace([this] { standings_.save_progress(); });
     }
     try {
       // Progress carries one solution, and no order or checkpoint; where more is wanted, the solver
@@ -69,83 +59,108 @@ class Query {
       if (!config_.trace.empty()) trace_.emplace(config_.trace);
       solve_samples();
     } catch (...) {
-      rescue();
+      stop_reporting();
+      standings_.rescue(seconds_since(sample_start_));
       throw;
     }
+    if (trace_ && !trace_->has_begun()) note_kept(config_.trace);
     finish(watchdog_.stop_reason().value_or(StopReason::kCompleted));
   }
 
   /// Delivers what is known. Samples that are not finished stop for `reason`.
   [[noreturn]] void finish(StopReason reason) {
     stop_reporting();
-    std::vector<Answer> results = standings_.results(reason, seconds_since(sample_start_));
-    for (Answer& result : results) complete(result);
-    const bool saved = save_output();
-    const bool printed = attempt([&] { print(config_.json ? json(results) : summary(results)); });
-    for (const Answer& result : results) {
-      if (result.internal_error.empty()) continue;
-      note("internal error, so no bound or proof is claimed: " + result.internal_error);
-      failed_ = true;
-    }
-    if (failed_ && !saved && !(printed && config_.json)) dump(results);
-    if (!config_.write_order.empty()) attempt([&] { save_order(results); });
+    if (!standings_.deliver(reason, seconds_since(sample_start_))) failed_ = true;
+    if (!config_.write_order.empty()) attempt([&] { save_order(); });
     exit_now(failed_ ? kExitFailure : kExitResult);
   }
 
  private:
-  bool solves() const { return request_.action == Request::Action::kSolve; }
   bool has_samples() const { return inputs_.samples.size() > 1; }
-  bool has_marginals() const { return request_.action == Request::Action::kMarginals; }
-  /// Whether the JSON has its optional part: the marginals, or the list of solutions.
-  bool in_full() const { return has_marginals() || request_.list_solutions; }
 
-  void complete(SumResult&) {}
-  void complete(Result& result) {
-    if (solves()) result.resumed = result.resumed.value_or(false);
-    if (request_.crew != nullptr) result.ranks = request_.crew->size();
-    if (result.checkpoint_error.empty()) return;
-    note("the checkpoint is not up to date: " + result.checkpoint_error);
-    failed_ = true;
-  }
-
-  Question question(std::size_t sample) const {
-    Question asked = inputs_.question;
-    asked.evidence = inputs_.samples[sample];
-    return asked;
+  Control plain_control() const {
+    return {.on_progress = {}, .stop = watchdog_.stop_token(), .start = start_};
   }
 
   Answer ask(std::size_t sample, const Options& options, const Control& control) const {
     const Model& model = inputs_.model;
+    const Question question = inputs_.question_with(inputs_.samples[sample]);
     if constexpr (std::is_same_v<Answer, SumResult>) {
-      return (has_marginals() ? marginals : partition)(model, options, question(sample), control);
+      const bool has_marginals = request_.action == Request::Action::kMarginals;
+      return (has_marginals ? marginals : partition)(model, options, question, control);
     } else {
-      return solves() ? marginal_map(model, options, question(sample), control)
-                      : bound(model, options, inputs_.samples[sample], control);
+      return request_.action == Request::Action::kSolve
+                 ? marginal_map(model, options, question, control)
+                 : bound(model, options, question.evidence, control);
     }
   }
 
-  void write_output() const { write_results(request_, inputs_.question, standings_.results()); }
+  /// Cases are quicker, but report no progress, and get half a second each even if the last then
+  /// get none. So samples become cases once the first few have proved easy, or if time is too short
+  /// to give each a run of its own.
+  bool should_answer_as_cases(std::size_t finished, std::size_t completed) const {
+    constexpr std::size_t kTrials = 4;
+    const std::size_t left = inputs_.samples.size() - finished;
+    const bool has_crew = request_.crew != nullptr && request_.crew->size() > 1;
+    if (left < kManySamples || request_.action == Request::Action::kBound || has_crew ||
+        !config_.trace.empty() || config_.options.heuristic != Heuristic::kAuto) {
+      return false;
+    }
+    return (completed >= kTrials && 2 * completed > finished) ||
+           seconds_left() < kShortestRun * left;
+  }
+
+  double seconds_left() const {
+    return inputs_.options.time_limit.value_or(INFINITY) - seconds_since(start_);
+  }
 
   void solve_samples() {
     const std::size_t count = inputs_.samples.size();
+    std::size_t completed = 0;
     for (std::size_t sample = 0; sample < count && !watchdog_.stop_reason(); ++sample) {
       if (sample > 0) sample_start_ = Clock::now();
+      if (should_answer_as_cases(sample, completed)) return answer_as_cases(sample);
       const double offset = std::chrono::duration<double>(sample_start_.load() - start_).count();
       Options options = inputs_.options;
       if (options.time_limit && has_samples()) {
         // An equal share of what is left, so that time which one sample spares goes to the rest.
-        const double now = seconds_since(start_);
-        const double share = std::max(0.0, *options.time_limit - now) / (count - sample);
-        options.time_limit = now - offset + share;
+        const double left = std::max(0.0, seconds_left());
+        const double share = std::min(left, std::max(kShortestRun, left / (count - sample)));
+        options.time_limit = seconds_since(sample_start_) + share;
       }
       const Control control = {
           .on_progress = [&](const Progress& progress) { on_progress(progress, sample, offset); },
           .stop = watchdog_.stop_token(),
           .start = sample_start_.load(),
           .crew = request_.crew};
-      standings_.finish_sample(ask(sample, options, control));
-      if (writer_ && has_samples()) report([&] { writer_->touch(); });
+      Answer answer = ask(sample, options, control);
+      completed += answer.stop_reason == StopReason::kCompleted;
+      if (trace_ && is_known(answer) && !attempt([&] { trace_->begin(); })) trace_.reset();
+      standings_.finish_sample(sample, std::move(answer));
+      if (has_samples()) touch_output();
     }
+  }
+
+  void answer_as_cases(std::size_t first) {
+    report([&] {
+      if (display_) display_->clear();
+    });
+    const std::size_t count = inputs_.samples.size();
+    const Batches batches(request_, inputs_, plain_control());
+    const auto evidence_at = [&](std::size_t sample) { return &inputs_.samples[sample]; };
+    const auto receive = [&](std::size_t sample, Answer answer) {
+      standings_.finish_sample(sample, std::move(answer));
+      touch_output();
+    };
+    while (first < count && !watchdog_.stop_reason()) {
+      first = batches.ask<Answer>(first, count, evidence_at, receive);
+    }
+  }
+
+  void touch_output() {
+    report([&] {
+      if (writer_) writer_->touch();
+    });
   }
 
   void on_progress(Progress progress, std::size_t sample, double offset) {
@@ -155,15 +170,19 @@ class Query {
       checkpoint_error_ = progress.checkpoint_error;
       if (!checkpoint_error_.empty()) note("warning: " + checkpoint_error_ + "; the run goes on");
     }
+    if (progress.event == Progress::Event::kSolution) touch_output();
     report([&] {
-      if (writer_ && progress.event == Progress::Event::kSolution) writer_->touch();
       if (display_) display_->show(inputs_.model, progress);
     });
     if (!trace_ || progress.event == Progress::Event::kHeartbeat) return;
     const auto index = has_samples() ? std::optional<int>(sample) : std::nullopt;
     const std::string line = trace_line(inputs_.model, progress, !traced_, index) + "\n";
     traced_ = true;
-    if (!attempt([&] { trace_->write(line); })) trace_.reset();
+    const bool is_written = attempt([&] {
+      if (progress.event != Progress::Event::kPhase) trace_->begin();
+      trace_->write(line);
+    });
+    if (!is_written) trace_.reset();
   }
 
   /// Uses the display or the writer, which the watchdog's thread may take away at any time.
@@ -194,15 +213,11 @@ class Query {
     }
   }
 
-  bool save_output() {
-    return !config_.output.empty() && attempt([&] { write_output(); });
-  }
-
-  void save_order(const std::vector<Answer>& results) const {
-    std::vector<int> order = results.front().order;
+  void save_order() const {
+    std::vector<int> order = standings_.first_order();
     if (order.empty() && !watchdog_.stop_reason()) {  // the solver needed none
-      const Control control = {.on_progress = {}, .stop = watchdog_.stop_token(), .start = start_};
-      order = describe(inputs_.model, inputs_.options, inputs_.samples.front(), control).order;
+      const Evidence evidence = inputs_.question_with(inputs_.samples.front()).evidence;
+      order = describe(inputs_.model, inputs_.options, evidence, plain_control()).order;
     }
     if (order.empty() && watchdog_.stop_reason()) {
       note("the run stopped before it had an order; nothing is written to " +
@@ -210,40 +225,6 @@ class Query {
     } else {
       write_order(config_.write_order, order);
     }
-  }
-
-  /// Keeps what was found before an error.
-  void rescue() {
-    stop_reporting();
-    const std::vector<Answer> results =
-        standings_.results(StopReason::kInterrupted, seconds_since(sample_start_));
-    const auto is_known = [](const Answer& result) { return result.status != Answer().status; };
-    if (std::any_of(results.begin(), results.end(), is_known) && !save_output()) dump(results);
-  }
-
-  void dump(const std::vector<Answer>& results) const {
-    note("so that it is not lost, the result follows here");
-    write_stderr(json(results));
-  }
-
-  std::string json(const std::vector<Answer>& results) const {
-    if (has_samples()) return to_json(inputs_.model, results, in_full()) + "\n";
-    return to_json(inputs_.model, results.front(), in_full()) + "\n";
-  }
-
-  std::string summary(const std::vector<Answer>& results) const {
-    std::string text;
-    for (std::size_t i = 0; i < results.size(); ++i) {
-      if (i > 0) text += "\n";
-      if (has_samples()) text += fmt::format("Sample {} of {}\n", i + 1, results.size());
-      if constexpr (std::is_same_v<Answer, SumResult>) {
-        text += summarise(inputs_.model, question(i), results[i]);
-      } else {
-        text += summarise(inputs_.model, inputs_.samples[i], results[i],
-                          solves() ? kSolveCommand : kBoundCommand, config_.options);
-      }
-    }
-    return text;
   }
 
   const Request& request_;
@@ -265,13 +246,26 @@ class Query {
   std::optional<BackgroundWriter> writer_;
 };
 
+template <typename Answer>
+[[noreturn]] void run_samples(const Request& request, Inputs& inputs, Watchdog& watchdog,
+                              Clock::time_point start) {
+  const std::size_t count = inputs.samples.size();
+  inputs.memory.hold(Standings<Answer>::most_bytes(request, inputs));
+  if (count >= kManySamples) inputs.memory.hold(Batches::most_bytes(request, inputs, count));
+  inputs.memory.limit(inputs.options);
+  Query<Answer>(request, inputs, watchdog, start).run();
+}
+
 [[noreturn]] void finish_unread(const Request& request, Watchdog& watchdog, Clock::time_point start,
                                 StopReason reason) {
-  if (!request.config.quiet) note("stopped before the input was read");
-  Inputs nothing = {Model(), {Evidence()}, request.config.options};
-  if (!request.config.query.empty() || !request.config.query_file.empty())
-    nothing.question.query.emplace();
-  if (!request.config.cases.empty()) exit_now(kExitResult);  // no row is known to answer
+  const RunConfig& config = request.config;
+  if (!config.quiet) note("stopped before the input was read");
+  Inputs nothing = {Model(), {Evidence()}, config.options, MemoryBudget(config)};
+  if (!config.query.empty() || !config.query_file.empty()) nothing.question.query.emplace();
+  if (!config.cases.empty()) {  // no row is known to answer
+    if (has_contents(config.output)) note_kept(config.output);
+    exit_now(kExitResult);
+  }
   if (request.sums()) Query<SumResult>(request, nothing, watchdog, start).finish(reason);
   Query<Result>(request, nothing, watchdog, start).finish(reason);
 }
@@ -293,12 +287,17 @@ void run_query(const Request& request, Clock::time_point start) {
   Watchdog watchdog(start, request.config.options.time_limit);
   check_paths(request);
   Inputs inputs = read_in_time(request, watchdog, start);
-  if (!request.config.cases.empty()) {
-    run_cases(request, std::move(inputs),
-              {.on_progress = {}, .stop = watchdog.stop_token(), .start = start});
+  if (auto& limit = inputs.options.time_limit) *limit -= seconds_to_print(request, inputs);
+  try {
+    if (!request.config.cases.empty()) {
+      run_cases(request, inputs,
+                {.on_progress = {}, .stop = watchdog.stop_token(), .start = start});
+    }
+    if (request.sums()) run_samples<SumResult>(request, inputs, watchdog, start);
+    run_samples<Result>(request, inputs, watchdog, start);
+  } catch (const MemoryLimitError& error) {
+    throw inputs.memory.explain(error);
   }
-  if (request.sums()) Query<SumResult>(request, inputs, watchdog, start).run();
-  Query<Result>(request, inputs, watchdog, start).run();
 }
 
 }  // namespace costshift::cli

@@ -6,7 +6,6 @@
 #include <charconv>
 #include <cmath>
 
-#include "costshift/io.h"
 #include "io/characters.h"
 
 namespace costshift::cli {
@@ -68,13 +67,11 @@ void add_likelihood(Likelihoods& likelihoods, const Model& model, std::string_vi
 
 }  // namespace
 
-Question read_question(const RunConfig& config, const Model& model) {
+Question make_question(const RunConfig& config, const Model& model, std::vector<int> query) {
   Question question;
   for (const std::string& text : config.likelihood)
     add_likelihood(question.likelihoods, model, text);
   if (config.query.empty() && config.query_file.empty()) return question;
-  std::vector<int> query;
-  if (!config.query_file.empty()) query = read_query(config.query_file, model);
   for (const std::string& name : config.query) {
     query.push_back(variable_called(model, name, "--query " + name));
   }

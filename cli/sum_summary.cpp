@@ -116,7 +116,11 @@ std::string summarise(const Model& model, const Question& question, const SumRes
   if (result.status == SumStatus::kInfeasible && !result.conflict) {
     next_step = "The model may rule out the evidence: check the observations.";
   }
-  if (!next_step.empty()) text += fmt::format("{}\n", next_step);
+  if (!result.precision_warning.empty()) {
+    text += precision_text(result.precision_warning);
+  } else if (!next_step.empty()) {
+    text += fmt::format("{}\n", next_step);
+  }
   text += sum_rows(model, result) + time_row(result.seconds, result.threads);
   if (result.induced_width) text += row("induced width", std::to_string(*result.induced_width));
   if (result.z && result.status != SumStatus::kExact) text += row("z", std::to_string(*result.z));

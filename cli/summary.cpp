@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <span>
 
 #include "costshift/report.h"
 
@@ -16,15 +15,28 @@ constexpr int kShownVariables = 40;
 constexpr int kShownIndices = 30;
 constexpr std::string_view kHowToSeeAll = "--json or --output gives all";
 
-std::string_view verdict(const Result& result, const Options& options) {
+/// Whether the bound proves the first solution best, though the run as a whole has no proof.
+bool proves_first(const Model& model, const Result& result) {
+  constexpr double kProofTolerance = 1e-6;
+  if (!result.upper_bound || result.solutions.empty() || !result.precision_warning.empty()) {
+    return false;
+  }
+  const double gap = *result.upper_bound - result.solutions.front().score;
+  return gap <= (model.cost_scale() ? 0 : kProofTolerance);
+}
+
+std::string_view verdict(const Model& model, const Result& result, const Options& options) {
   switch (result.status) {
     case Status::kOptimal:
-      if (options.solutions == 1) return "Optimal: it is proved that no assignment is better.";
-      return result.stop_reason == StopReason::kCompleted
-                 ? "Optimal: it is proved that these are the best assignments."
-                 : "Optimal: the first assignment is proved best; the rest are not proved next.";
+      return options.solutions == 1 ? "Optimal: it is proved that no assignment is better."
+                                    : "Optimal: it is proved that these are the best assignments.";
     case Status::kFeasible:
-      return "Not proved: this is the best assignment found, and a better one may exist.";
+      if (options.solutions == 1) {
+        return "Not proved: this is the best assignment found, and a better one may exist.";
+      }
+      return proves_first(model, result)
+                 ? "Not proved: no assignment is better than the first, but the list is unfinished."
+                 : "Not proved: these are the best assignments found, and better ones may exist.";
     case Status::kInfeasible:
       return "Infeasible: it is proved that every assignment is impossible.";
     case Status::kUnknown:
@@ -47,10 +59,6 @@ std::string_view advice(const Result& result, const Evidence& evidence, Commands
   if (result.stop_reason != StopReason::kCompleted) return advice_after(result.stop_reason);
   if (command != kBoundCommand) return "";
   return "For a tighter bound try jglp with a larger --z; for a proof, costshift solve.";
-}
-
-std::string_view value_label(const Model& model) {
-  return model.cost_scale() ? "cost" : "log10 value";
 }
 
 std::string score_rows(const Model& model, const Result& result) {
@@ -80,12 +88,6 @@ std::string effort_rows(const Result& result) {
   return rows;
 }
 
-std::string setting_of(const Model& model, const Assignment& assignment, int variable) {
-  if (!model.has_names()) return fmt::format("x{} = {}", variable, assignment[variable]);
-  return printable(model.variable_name(variable) + " = " +
-                   model.state_name(variable, assignment[variable]));
-}
-
 std::string assignment_text(const Model& model, const Evidence& evidence,
                             const Assignment& assignment) {
   const int count = model.visible_variable_count();
@@ -93,7 +95,7 @@ std::string assignment_text(const Model& model, const Evidence& evidence,
   std::string text = "\nAssignment:\n";
   if (model.has_names()) {
     for (int variable = 0; variable < shown; ++variable) {
-      text += fmt::format("  {}{}\n", setting_of(model, assignment, variable),
+      text += fmt::format("  {}{}\n", setting_of(model, variable, assignment[variable]),
                           evidence.contains(variable) ? "  (observed)" : "");
     }
   } else {
@@ -110,7 +112,7 @@ std::string query_text(const Model& model, const Evidence& evidence, const Resul
   int count = 0;
   for (int variable = 0; variable < assignment.size(); ++variable) {
     if (assignment[variable] == kSummed || ++count > kShownVariables) continue;
-    text += fmt::format("  {}{}\n", setting_of(model, assignment, variable),
+    text += fmt::format("  {}{}\n", setting_of(model, variable, assignment[variable]),
                         evidence.contains(variable) ? "  (observed)" : "");
   }
   if (count > kShownVariables) {
@@ -122,26 +124,20 @@ std::string query_text(const Model& model, const Evidence& evidence, const Resul
   return text;
 }
 
-/// Each further solution, by where it differs from the best.
-std::string runners_up(const Model& model, const std::vector<Solution>& solutions) {
-  constexpr std::size_t kShownChanges = 6;
-  std::string text = fmt::format("\nNext best, by {} and what changes:\n", value_label(model));
-  for (const Solution& solution : std::span(solutions).subspan(1)) {
-    std::vector<std::string> changes;
-    std::size_t count = 0;
-    for (int variable = 0; variable < model.visible_variable_count(); ++variable) {
-      if (solution.assignment[variable] == solutions.front().assignment[variable]) continue;
-      if (++count > kShownChanges) continue;
-      changes.push_back(setting_of(model, solution.assignment, variable));
-    }
-    if (count > kShownChanges) changes.push_back(fmt::format("and {} more", count - kShownChanges));
-    text +=
-        fmt::format("  {}  {}\n", format_score(model, solution.score), fmt::join(changes, ", "));
-  }
-  return text;
+}  // namespace
+
+std::string_view value_label(const Model& model) {
+  return model.cost_scale() ? "cost" : "log10 value";
 }
 
-}  // namespace
+std::string setting_of(const Model& model, int variable, int value) {
+  if (!model.has_names()) return fmt::format("x{} = {}", variable, value);
+  return printable(model.variable_name(variable) + " = " + model.state_name(variable, value));
+}
+
+std::string precision_text(std::string_view warning) {
+  return fmt::format("Precision: {}\n", printable(warning));
+}
 
 std::string row(std::string_view label, std::string_view value) {
   return fmt::format("  {:<19} {}\n", label, value);
@@ -153,10 +149,8 @@ std::string conflict_text(const Model& model, const Evidence& evidence,
   std::string text = conflict.size() == 1
                          ? "\nThis observation cannot hold:\n"
                          : "\nThese observations cannot all hold, though any fewer could:\n";
-  Assignment observed(model.variable_count());
   for (const int variable : conflict) {
-    observed[variable] = evidence.at(variable);
-    text += fmt::format("  {}\n", setting_of(model, observed, variable));
+    text += fmt::format("  {}\n", setting_of(model, variable, evidence.at(variable)));
   }
   return text;
 }
@@ -200,22 +194,29 @@ std::string format_gap(const Model& model, double gap) {
   return fmt::format("{:.4g}", gap);
 }
 
-std::string summarise(const Model& model, const Evidence& evidence, const Result& result,
-                      Commands command, const Options& options) {
-  std::string text = fmt::format("{}\n", verdict(result, options));
+void summarise(report::TextBuffer& out, const Model& model, const Evidence& evidence,
+               const Result& result, Commands command, const Options& options) {
+  std::string& text = out.text();
+  text += fmt::format("{}\n", verdict(model, result, options));
   const std::string_view next_step = advice(result, evidence, command, options);
-  if (!next_step.empty()) text += fmt::format("{}\n", next_step);
+  if (!result.precision_warning.empty()) {
+    text += precision_text(result.precision_warning);
+  } else if (!next_step.empty()) {
+    text += fmt::format("{}\n", next_step);
+  }
   text += score_rows(model, result) + effort_rows(result);
   if (result.conflict && !evidence.empty())
     text += conflict_text(model, evidence, *result.conflict);
-  if (result.solutions.empty()) return text;
-  if (result.value_is_exact.has_value()) return text + query_text(model, evidence, result);
+  if (result.solutions.empty()) return;
+  if (result.value_is_exact.has_value()) {
+    text += query_text(model, evidence, result);
+    return;
+  }
   text += assignment_text(model, evidence, result.solutions.front().assignment);
-  if (result.solutions.size() > 1) text += runners_up(model, result.solutions);
+  if (result.solutions.size() > 1) write_runners_up(out, model, result.solutions);
   if (!model.cost_scale()) {
     text += "\nMPE maximises over all unobserved variables together; it sums none out.\n";
   }
-  return text;
 }
 
 std::string summarise(const Description& description, const Evidence& evidence) {

@@ -1,42 +1,65 @@
 #pragma once
 
+#include <cstddef>
 #include <string>
 #include <vector>
 
-#include "costshift/io.h"
 #include "costshift/question.h"
 #include "costshift/result.h"
+#include "io/cases.h"
+#include "report/text.h"
 
 namespace costshift::report {
 
-/// The answers to cases as CSV. Every row starts with the case's line and status, ends with its
-/// error, and comes with its line end.
+/// Gives each name that repeats an earlier one a suffix, ".1", ".2" and so on, as pandas and R do.
+void make_distinct(std::vector<std::string>& names);
+
+/// The answers to cases as CSV. Every row starts with the case's line, its status and its carried
+/// cells, ends with its error, and comes with its line end. Cases are known by their index.
 class CaseTable {
  public:
   enum class Task { kSolve, kMarginals, kPartition };
 
-  CaseTable(const Model& model, Task task, const Question& question);
+  CaseTable(const Model& model, const CaseFile& file, Task task, const Question& question);
 
-  std::string header() const;
-  std::string row(const Case& asked, const Result& result) const;
-  std::string row(const Case& asked, const SumResult& result) const;
-  std::string error_row(const Case& asked) const;
+  const std::string& header() const { return header_; }
+  void write(TextBuffer& out, std::size_t index, const Result& result) const;
+  void write(TextBuffer& out, std::size_t index, const SumResult& result) const;
+  void write_error(TextBuffer& out, std::size_t index) const;
 
  private:
-  std::string finish(std::string row, std::size_t cells, std::string_view error = {}) const;
+  void begin_row(std::string& row, std::size_t index, std::string_view status) const;
+  /// `cells` is the number written since `begin_row`.
+  void end_row(std::string& row, std::size_t cells, std::string_view error) const;
 
   const Model& model_;
+  const CaseFile& file_;
   const bool sums_in_solve_;
   /// Those that have columns.
   std::vector<int> variables_;
-  std::vector<std::string> headings_;
+  /// The columns between the carried ones and the error.
+  std::size_t answer_cells_ = 0;
+  std::string header_;
 };
 
 /// The same as lines of JSON, which leave out the statistics.
-std::string case_json(const Model& model, const Case& asked, const Result& result,
-                      bool list_solutions);
-std::string case_json(const Model& model, const Case& asked, const SumResult& result,
-                      bool with_marginals);
-std::string case_error_json(const Case& asked);
+class CaseLines {
+ public:
+  /// `in_full` adds the list of solutions, or the marginals.
+  CaseLines(const Model& model, const CaseFile& file, bool in_full);
+
+  void write(TextBuffer& out, std::size_t index, const Result& result) const;
+  void write(TextBuffer& out, std::size_t index, const SumResult& result) const;
+  void write_error(TextBuffer& out, std::size_t index) const;
+
+ private:
+  template <typename Add>
+  void write_line(TextBuffer& out, std::size_t index, const Add& add_members) const;
+
+  const Model& model_;
+  const CaseFile& file_;
+  const bool in_full_;
+  std::vector<std::string> keys_;
+};
 
 }  // namespace costshift::report

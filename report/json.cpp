@@ -1,78 +1,36 @@
-// Results are written as text, not built as a JSON tree: costs keep their exact digits, and an
-// assignment of a million variables needs no more memory than its text.
+// Results are written as text, not built as a JSON tree: costs keep their exact digits, and a long
+// list of solutions leaves the process piece by piece.
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include "report/json.h"
 
 #include <cmath>
-#include <type_traits>
+#include <vector>
 
 #include "costshift/config.h"
 #include "costshift/report.h"
 #include "platform/resources.h"
 #include "report/cases.h"
-#include "report/text.h"
+#include "report/json_object.h"
 
 namespace costshift {
 namespace {
 
-using report::json_string;
+using report::JsonObject;
+using report::TextBuffer;
 
 constexpr int kTraceVersion = 1;
 
-template <typename Number>
-std::string json_number(Number number) {
-  if (!std::isfinite(static_cast<double>(number))) return "null";
-  std::string json = fmt::to_string(number + Number{0});  // the sum turns -0.0 into 0.0
-  // Keeps the type of a key the same for readers that tell integers from reals.
-  if (std::is_floating_point_v<Number> && json.find_first_of(".e") == std::string::npos) {
-    json += ".0";
-  }
-  return json;
+/// The text of the object whose members `add_members` writes.
+template <typename Add>
+std::string object_text(const Add& add_members) {
+  TextBuffer out;
+  JsonObject object(out);
+  add_members(object);
+  object.close();
+  return std::move(out.text());
 }
 
-class Object {
- public:
-  Object& add_json(std::string_view key, std::string_view json) {
-    text_ += text_.empty() ? "{" : ", ";
-    text_.append(json_string(key)).append(": ").append(json);
-    return *this;
-  }
-
-  Object& add(std::string_view key, std::string_view text) {
-    return add_json(key, json_string(text));
-  }
-
-  template <typename Number, typename = std::enable_if_t<std::is_arithmetic_v<Number>>>
-  Object& add(std::string_view key, Number number) {
-    return add_json(key, json_number(number));
-  }
-
-  template <typename Number>
-  Object& add(std::string_view key, const std::optional<Number>& number) {
-    return number ? add(key, *number) : add_null(key);
-  }
-
-  Object& add_null(std::string_view key) { return add_json(key, "null"); }
-
-  std::string json() const { return text_.empty() ? "{}" : text_ + "}"; }
-
- private:
-  std::string text_;
-};
-
-std::string json_list(const std::vector<int>& numbers) {
-  return fmt::format("[{}]", fmt::join(numbers, ", "));
-}
-
-template <typename Items, typename ToJson>
-std::string json_list(const Items& items, const ToJson& item_json) {
-  std::string json = "[";
-  for (const auto& item : items) json.append(json.size() > 1 ? ", " : "").append(item_json(item));
-  return json += ']';
-}
-
-void add_score(Object& object, const Model& model, std::string_view log10_key,
+void add_score(JsonObject& object, const Model& model, std::string_view log10_key,
                std::string_view cost_key, std::optional<double> score) {
   const auto& scale = model.cost_scale();
   object.add(log10_key, scale ? std::nullopt : score);
@@ -80,53 +38,105 @@ void add_score(Object& object, const Model& model, std::string_view log10_key,
   object.add_json(cost_key, score && std::isfinite(*score) ? format_cost(*scale, *score) : "null");
 }
 
-void add_value(Object& object, const Model& model, const Solution* solution) {
+void add_value(JsonObject& object, const Model& model, const Solution* solution) {
   add_score(object, model, "log10_value", "cost",
             solution ? std::optional(solution->score) : std::nullopt);
 }
 
-void add_bound(Object& object, const Model& model, std::optional<double> bound) {
+void add_bound(JsonObject& object, const Model& model, std::optional<double> bound) {
   const bool maximise = model.cost_scale().value_or(CostScale()).maximise;
   add_score(object, model, "log10_upper_bound", maximise ? "cost_upper_bound" : "cost_lower_bound",
             bound);
 }
 
-std::string names_json(const Model& model, const Assignment& assignment) {
-  Object names;
-  for (int variable = 0; variable < model.visible_variable_count(); ++variable) {
-    const int value = assignment.at(variable);
-    names.add_json(model.variable_name(variable),
-                   value == kSummed ? "null" : json_string(model.state_name(variable, value)));
+/// Writes assignments by name. A list of solutions repeats the same few names, so for a list each
+/// member, "VARIABLE": "STATE", is made only once.
+class NamedAssignments {
+ public:
+  NamedAssignments(const Model& model, std::size_t count) : model_(model) {
+    constexpr std::size_t kMostKept = 1 << 14;
+    std::size_t kept = 0;
+    if (count < 2 || !model.has_names()) return;
+    for (int variable = 0; variable < model.visible_variable_count(); ++variable) {
+      kept += model.domain_sizes()[variable];
+      if (kept > kMostKept) break;
+      members_.emplace_back(model.domain_sizes()[variable]);
+    }
   }
-  return names.json();
+
+  void write(TextBuffer& out, const Assignment& assignment) {
+    JsonObject names(out);
+    for (int variable = 0; variable < model_.visible_variable_count(); ++variable) {
+      const int value = assignment.at(variable);
+      std::string& json = names.member().text();
+      if (variable >= members_.size() || value == kSummed) {
+        append_member(json, variable, value);
+        continue;
+      }
+      std::string& member = members_[variable].at(value);
+      if (member.empty()) append_member(member, variable, value);
+      json += member;
+    }
+    names.close();
+  }
+
+ private:
+  void append_member(std::string& json, int variable, int value) const {
+    report::append_json_string(json, model_.variable_name(variable));
+    json += value == kSummed ? ": null" : ": ";
+    if (value != kSummed) report::append_json_string(json, model_.state_name(variable, value));
+  }
+
+  const Model& model_;
+  std::vector<std::vector<std::string>> members_;
+};
+
+/// Most of a long list of solutions is these numbers, so they are gathered in a small array.
+void write_values(TextBuffer& out, const Assignment& assignment) {
+  constexpr std::ptrdiff_t kLongestItem = 16;
+  char piece[1024];
+  char* end = piece;
+  *end++ = '[';
+  for (const int& value : assignment) {
+    if (std::end(piece) - end < kLongestItem) {
+      out.text().append(piece, end - piece);
+      out.flush_if_full();
+      end = piece;
+    }
+    if (&value != assignment.data()) {
+      *end++ = ',';
+      *end++ = ' ';
+    }
+    if (value >= 0 && value < 10) {
+      *end++ = static_cast<char>('0' + value);
+    } else {
+      end = value == kSummed ? std::copy_n("null", 4, end)
+                             : fmt::format_to(end, FMT_COMPILE("{}"), value);
+    }
+  }
+  *end++ = ']';
+  out.text().append(piece, end - piece);
 }
 
-std::string values_json(const Assignment& assignment) {
-  return json_list(assignment,
-                   [](int value) { return value == kSummed ? "null" : std::to_string(value); });
+void add_assignment(JsonObject& object, const Model& model, const Solution* solution,
+                    NamedAssignments& names) {
+  if (solution == nullptr) {
+    object.add_null("assignment");
+    if (model.has_names()) object.add_null("named_assignment");
+    return;
+  }
+  write_values(object.key("assignment"), solution->assignment);
+  if (model.has_names()) names.write(object.key("named_assignment"), solution->assignment);
 }
 
-void add_assignment(Object& object, const Model& model, const Solution* solution) {
-  object.add_json("assignment", solution ? values_json(solution->assignment) : "null");
-  if (!model.has_names()) return;
-  object.add_json("named_assignment", solution ? names_json(model, solution->assignment) : "null");
-}
-
-std::string solution_json(const Model& model, const Solution& solution) {
-  Object object;
-  add_value(object, model, &solution);
-  add_assignment(object, model, &solution);
-  return object.json();
-}
-
-std::string statistics_json(const Statistics& statistics) {
-  Object object;
+void add_statistics(JsonObject& result, const Statistics& statistics, std::size_t peak_bytes) {
+  JsonObject object(result.key("statistics"));
   const auto add_phase = [&](Phase phase, const PhaseStatistics& effort) {
-    object.add_json(name_of(phase), Object()
-                                        .add("seconds", effort.seconds)
-                                        .add("work", effort.work)
-                                        .add("critical_path", effort.critical_path)
-                                        .json());
+    JsonObject(object.key(name_of(phase)))
+        .add("seconds", effort.seconds)
+        .add("work", effort.work)
+        .add("critical_path", effort.critical_path)
+        .close();
   };
   add_phase(Phase::kSimplify, statistics.simplify);
   add_phase(Phase::kOrder, statistics.order);
@@ -135,28 +145,32 @@ std::string statistics_json(const Statistics& statistics) {
   add_phase(Phase::kLocalSearch, statistics.local_search);
   add_phase(Phase::kSearch, statistics.search);
   add_phase(Phase::kSample, statistics.sample);
-  return object.add("split_buckets", statistics.split_buckets)
+  object.add("split_buckets", statistics.split_buckets)
       .add("steals", statistics.steals)
       .add("cancelled_nodes", statistics.cancelled_nodes)
       .add("idle_seconds", statistics.idle_seconds)
       .add("cache_hits", statistics.cache_hits)
       .add("cache_evictions", statistics.cache_evictions)
       .add("table_bytes", statistics.table_bytes)
-      .add("peak_resident_bytes", peak_resident_bytes())
-      .json();
+      .add("peak_resident_bytes", peak_bytes)
+      .close();
 }
 
-void add_result(Object& object, const Model& model, const Result& result, bool list_solutions) {
-  const Solution* best = result.solutions.empty() ? nullptr : &result.solutions.front();
+template <typename Answer>
+void add_status(JsonObject& object, const Answer& result) {
   object.add("status", name_of(result.status)).add("stop_reason", name_of(result.stop_reason));
   if (!result.internal_error.empty()) object.add("internal_error", result.internal_error);
   if (!result.precision_warning.empty()) object.add("precision_warning", result.precision_warning);
+}
+
+void add_result(JsonObject& object, const Model& model, const Result& result, bool list_solutions) {
+  const Solution* best = result.solutions.empty() ? nullptr : &result.solutions.front();
+  add_status(object, result);
   if (!result.checkpoint_error.empty()) object.add("checkpoint_error", result.checkpoint_error);
-  if (result.resumed) object.add_json("resumed", *result.resumed ? "true" : "false");
+  if (result.resumed) object.add("resumed", *result.resumed);
   if (result.ranks) object.add("ranks", *result.ranks);
   add_value(object, model, best);
-  if (result.value_is_exact)
-    object.add_json("value_is_exact", *result.value_is_exact ? "true" : "false");
+  if (result.value_is_exact) object.add("value_is_exact", *result.value_is_exact);
   add_bound(object, model, result.upper_bound);
   object.add("seconds", result.seconds)
       .add("threads", result.threads)
@@ -164,54 +178,60 @@ void add_result(Object& object, const Model& model, const Result& result, bool l
       .add("z", result.z)
       .add("induced_width", result.induced_width)
       .add("iterations", result.iterations);
-  add_assignment(object, model, best);
-  if (result.status == Status::kInfeasible) {
-    object.add_json("conflict", result.conflict ? json_list(*result.conflict) : "null");
-  }
-  if (list_solutions || result.solutions.size() > 1) {
-    object.add_json("solutions", json_list(result.solutions, [&](const Solution& solution) {
-                      return solution_json(model, solution);
-                    }));
-  }
+  NamedAssignments names(model, result.solutions.size());
+  add_assignment(object, model, best, names);
+  if (result.status == Status::kInfeasible) object.add_list("conflict", result.conflict);
+  if (!list_solutions && result.solutions.size() <= 1) return;
+  TextBuffer& out = object.key("solutions");
+  report::write_json_list(out, result.solutions, [&](const Solution& solution) {
+    JsonObject item(out);
+    add_value(item, model, &solution);
+    add_assignment(item, model, &solution, names);
+    item.close();
+  });
 }
 
-void add_sums(Object& object, const SumResult& result) {
+void add_sums(JsonObject& object, const SumResult& result) {
   object.add("log10_z", result.log10_z)
       .add("log10_z_lower_bound", result.log10_z_lower_bound)
-      .add("log10_z_upper_bound", result.log10_z_upper_bound);
-  const auto& interval = result.log10_z_interval;
-  object.add_json("log10_z_interval", interval ? json_list(*interval, json_number<double>) : "null")
+      .add("log10_z_upper_bound", result.log10_z_upper_bound)
+      .add_list("log10_z_interval", result.log10_z_interval)
       .add("confidence", result.confidence);
 }
 
-void add_marginals(Object& object, const Model& model, const SumResult& result) {
-  const bool has_any = result.log10_z.has_value();
-  std::string lists;
-  Object named;
+void add_marginals(JsonObject& object, const Model& model, const SumResult& result) {
+  if (!result.log10_z) {
+    object.add_null("marginals");
+    if (model.has_names()) object.add_null("named_marginals");
+    return;
+  }
+  TextBuffer& out = object.key("marginals");
+  report::write_json_list(out, result.marginals, [&](const std::vector<double>& chances) {
+    if (chances.empty()) return static_cast<void>(out.text() += "null");
+    report::write_json_numbers(out, chances);
+  });
+  if (!model.has_names()) return;
+  JsonObject named(object.key("named_marginals"));
   for (int variable = 0; variable < result.marginals.size(); ++variable) {
     const std::vector<double>& chances = result.marginals[variable];
-    lists.append(variable > 0 ? ", " : "").append(chances.empty() ? "null" : "[");
-    Object states;
-    for (int value = 0; value < chances.size(); ++value) {
-      const std::string chance = json_number(chances[value]);
-      lists.append(chance).append(value + 1 < chances.size() ? ", " : "]");
-      if (model.has_names()) states.add_json(model.state_name(variable, value), chance);
+    if (chances.empty()) {
+      named.add_null(model.variable_name(variable));
+      continue;
     }
-    if (!model.has_names()) continue;
-    named.add_json(model.variable_name(variable), chances.empty() ? "null" : states.json());
+    JsonObject states(named.key(model.variable_name(variable)));
+    for (int value = 0; value < chances.size(); ++value) {
+      states.add(model.state_name(variable, value), chances[value]);
+    }
+    states.close();
   }
-  object.add_json("marginals", has_any ? fmt::format("[{}]", lists) : "null");
-  if (model.has_names()) object.add_json("named_marginals", has_any ? named.json() : "null");
+  named.close();
 }
 
-void add_result(Object& object, const Model& model, const SumResult& result, bool with_marginals) {
-  object.add("status", name_of(result.status)).add("stop_reason", name_of(result.stop_reason));
-  if (!result.internal_error.empty()) object.add("internal_error", result.internal_error);
-  if (!result.precision_warning.empty()) object.add("precision_warning", result.precision_warning);
+void add_result(JsonObject& object, const Model& model, const SumResult& result,
+                bool with_marginals) {
+  add_status(object, result);
   add_sums(object, result);
-  if (result.status == SumStatus::kInfeasible) {
-    object.add_json("conflict", result.conflict ? json_list(*result.conflict) : "null");
-  }
+  if (result.status == SumStatus::kInfeasible) object.add_list("conflict", result.conflict);
   object.add("seconds", result.seconds)
       .add("threads", result.threads)
       .add("samples_drawn", result.samples)
@@ -221,10 +241,30 @@ void add_result(Object& object, const Model& model, const SumResult& result, boo
 }
 
 template <typename Answer>
-std::string case_line(const Model& model, const Case& asked, const Answer& answer, bool in_full) {
-  Object object;
-  add_result(object.add("line", asked.line), model, answer, in_full);
-  return object.json() + "\n";
+void write_answer(TextBuffer& out, const Model& model, const Answer& answer, bool in_full,
+                  std::size_t peak_bytes) {
+  JsonObject object(out);
+  add_result(object, model, answer, in_full);
+  add_statistics(object, answer.statistics, peak_bytes);
+  object.close();
+}
+
+template <typename Answer>
+std::string answer_text(const Model& model, const Answer& answer, bool in_full) {
+  TextBuffer out;
+  write_answer(out, model, answer, in_full, peak_resident_bytes());
+  return std::move(out.text());
+}
+
+template <typename Answer>
+std::string samples_text(const Model& model, std::span<const Answer> samples, bool in_full) {
+  const std::size_t peak_bytes = peak_resident_bytes();
+  return object_text([&](JsonObject& object) {
+    TextBuffer& out = object.key("samples");
+    report::write_json_list(out, samples, [&](const Answer& one) {
+      write_answer(out, model, one, in_full, peak_bytes);
+    });
+  });
 }
 
 }  // namespace
@@ -243,80 +283,104 @@ std::string_view name_of(Progress::Event event) {
   return "invalid";
 }
 
+void report::write_json(TextBuffer& out, const Model& model, const Result& result,
+                        bool list_solutions, std::size_t peak_bytes) {
+  write_answer(out, model, result, list_solutions, peak_bytes);
+}
+
+void report::write_json(TextBuffer& out, const Model& model, const SumResult& result,
+                        bool with_marginals, std::size_t peak_bytes) {
+  write_answer(out, model, result, with_marginals, peak_bytes);
+}
+
 std::string to_json(const Model& model, const Result& result, bool list_solutions) {
-  Object object;
-  add_result(object, model, result, list_solutions);
-  return object.add_json("statistics", statistics_json(result.statistics)).json();
+  return answer_text(model, result, list_solutions);
 }
 
 std::string to_json(const Model& model, std::span<const Result> samples, bool list_solutions) {
-  const auto sample_json = [&](const Result& one) { return to_json(model, one, list_solutions); };
-  return Object().add_json("samples", json_list(samples, sample_json)).json();
+  return samples_text(model, samples, list_solutions);
 }
 
 std::string to_json(const Model& model, const SumResult& result, bool with_marginals) {
-  Object object;
-  add_result(object, model, result, with_marginals);
-  return object.add_json("statistics", statistics_json(result.statistics)).json();
+  return answer_text(model, result, with_marginals);
 }
 
 std::string to_json(const Model& model, std::span<const SumResult> samples, bool with_marginals) {
-  const auto one_json = [&](const SumResult& one) { return to_json(model, one, with_marginals); };
-  return Object().add_json("samples", json_list(samples, one_json)).json();
+  return samples_text(model, samples, with_marginals);
 }
 
-std::string report::case_json(const Model& model, const Case& asked, const Result& result,
-                              bool list_solutions) {
-  return case_line(model, asked, result, list_solutions);
+report::CaseLines::CaseLines(const Model& model, const CaseFile& file, bool in_full)
+    : model_(model), file_(file), in_full_(in_full), keys_(file.carried_headings) {
+  make_distinct(keys_);
 }
 
-std::string report::case_json(const Model& model, const Case& asked, const SumResult& result,
-                              bool with_marginals) {
-  return case_line(model, asked, result, with_marginals);
+template <typename Add>
+void report::CaseLines::write_line(TextBuffer& out, std::size_t index,
+                                   const Add& add_members) const {
+  JsonObject object(out);
+  object.add("line", file_.cases[index].line);
+  if (!keys_.empty()) {
+    JsonObject columns(object.key("columns"));
+    for (std::size_t i = 0; i < keys_.size(); ++i) columns.add(keys_[i], file_.carried(index)[i]);
+    columns.close();
+  }
+  add_members(object);
+  object.close();
+  out.text() += '\n';
 }
 
-std::string report::case_error_json(const Case& asked) {
-  return Object().add("line", asked.line).add("status", "error").add("error", asked.error).json() +
-         "\n";
+void report::CaseLines::write(TextBuffer& out, std::size_t index, const Result& result) const {
+  write_line(out, index, [&](JsonObject& object) { add_result(object, model_, result, in_full_); });
+}
+
+void report::CaseLines::write(TextBuffer& out, std::size_t index, const SumResult& result) const {
+  write_line(out, index, [&](JsonObject& object) { add_result(object, model_, result, in_full_); });
+}
+
+void report::CaseLines::write_error(TextBuffer& out, std::size_t index) const {
+  write_line(out, index, [&](JsonObject& object) {
+    object.add("status", "error").add("error", file_.cases[index].error);
+  });
 }
 
 std::string to_json(const Description& description) {
-  const auto memory_json = [](const Description::Memory& memory) {
-    return Object()
-        .add("z", memory.z)
-        .add("message_bytes", memory.message_bytes)
-        .add("cluster_bytes", memory.cluster_bytes)
-        .json();
-  };
-  return Object()
-      .add("variables", description.variables)
-      .add("factors", description.factors)
-      .add("max_domain", description.max_domain)
-      .add("max_arity", description.max_arity)
-      .add("table_entries", description.table_entries)
-      .add("induced_width", description.induced_width)
-      .add("pseudo_tree_height", description.pseudo_tree_height)
-      .add("z", description.z)
-      .add("clusters", description.clusters.size())
-      .add("edges", description.edges.size())
-      .add_json("memory", json_list(description.memory, memory_json))
-      .add_json("order", json_list(description.order))
-      .add_json("parents", json_list(description.parents))
-      .json();
+  return object_text([&](JsonObject& object) {
+    object.add("variables", description.variables)
+        .add("factors", description.factors)
+        .add("max_domain", description.max_domain)
+        .add("max_arity", description.max_arity)
+        .add("table_entries", description.table_entries)
+        .add("induced_width", description.induced_width)
+        .add("pseudo_tree_height", description.pseudo_tree_height)
+        .add("z", description.z)
+        .add("clusters", description.clusters.size())
+        .add("edges", description.edges.size());
+    TextBuffer& out = object.key("memory");
+    report::write_json_list(out, description.memory, [&](const Description::Memory& memory) {
+      JsonObject(out)
+          .add("z", memory.z)
+          .add("message_bytes", memory.message_bytes)
+          .add("cluster_bytes", memory.cluster_bytes)
+          .close();
+    });
+    report::write_json_numbers(object.key("order"), description.order);
+    report::write_json_numbers(object.key("parents"), description.parents);
+  });
 }
 
 std::string trace_line(const Model& model, const Progress& progress, bool first,
                        std::optional<int> sample) {
-  Object object;
-  if (first) object.add("version", kTraceVersion);
-  if (sample) object.add("sample", *sample);
-  object.add("event", name_of(progress.event))
-      .add("seconds", progress.seconds)
-      .add("phase", name_of(progress.phase));
-  add_value(object, model, progress.best);
-  add_bound(object, model, progress.upper_bound);
-  if (progress.sums != nullptr) add_sums(object, *progress.sums);
-  return object.add("nodes", progress.nodes).add("z", progress.z).json();
+  return object_text([&](JsonObject& object) {
+    if (first) object.add("version", kTraceVersion);
+    if (sample) object.add("sample", *sample);
+    object.add("event", name_of(progress.event))
+        .add("seconds", progress.seconds)
+        .add("phase", name_of(progress.phase));
+    add_value(object, model, progress.best);
+    add_bound(object, model, progress.upper_bound);
+    if (progress.sums != nullptr) add_sums(object, *progress.sums);
+    object.add("nodes", progress.nodes).add("z", progress.z);
+  });
 }
 
 }  // namespace costshift

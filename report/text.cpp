@@ -38,25 +38,27 @@ bool is_control(utf::code_point code) {
 
 }  // namespace
 
-std::string report::json_string(std::string_view text) {
-  std::string quoted = "\"";
+void report::append_json_string(std::string& json, std::string_view text) {
+  json += '"';
   while (!text.empty()) {
-    if (text[0] > '"' && text[0] <= '~' && text[0] != '\\') {  // most are, and need no decoding
-      quoted += text[0];
-      text.remove_prefix(1);
-      continue;
-    }
+    // Most characters need no decoding.
+    const auto is_plain = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
+    std::size_t plain = 0;
+    while (plain < text.size() && is_plain(text[plain])) ++plain;
+    json.append(text.data(), plain);
+    text.remove_prefix(plain);
+    if (text.empty()) break;
     const auto [bytes, code] = take_character(text);
     if (!code) {
-      quoted += fmt::format("\\\\x{:02x}", static_cast<unsigned char>(bytes[0]));
+      json += fmt::format("\\\\x{:02x}", static_cast<unsigned char>(bytes[0]));
     } else if (is_control(*code)) {
-      quoted += fmt::format("\\u{:04x}", *code);
+      json += fmt::format("\\u{:04x}", *code);
     } else {
-      if (*code == '"' || *code == '\\') quoted += '\\';
-      quoted += bytes;
+      if (*code == '"' || *code == '\\') json += '\\';
+      json += bytes;
     }
   }
-  return quoted += '"';
+  json += '"';
 }
 
 std::string printable(std::string_view text) {

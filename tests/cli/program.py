@@ -1,5 +1,7 @@
 """Runs the program under test, and scores small models without its help."""
 
+import csv
+import io
 import itertools
 import json
 import math
@@ -64,6 +66,10 @@ def strict_json(text):
         raise ValueError(f"{constant} is not JSON")
 
     return json.loads(text, parse_constant=refuse)
+
+
+def table(text):
+    return list(csv.DictReader(io.StringIO(text)))
 
 
 class ProgramTest(unittest.TestCase):

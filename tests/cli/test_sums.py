@@ -1,13 +1,11 @@
 """marginals, partition, solve --query, --likelihood and --cases."""
 
-import csv
-import io
 import itertools
 import json
 import math
 import signal
 
-from program import EASY, ESPRESSO, HARD, TIMETABLE, ProgramTest, strict_json
+from program import EASY, ESPRESSO, HARD, TIMETABLE, ProgramTest, strict_json, table
 
 ODD_NAMES = """network odd { }
 variable "=cmd" { type discrete [ 2 ] { "-1", "@x" }; }
@@ -20,10 +18,6 @@ probability ( Flag ) { table 0.5, 0.5; }
 def total(model, fixed):
     domains = [[fixed[v]] if v in fixed else range(k) for v, k in enumerate(model.sizes)]
     return sum(10 ** model.score(values) for values in itertools.product(*domains))
-
-
-def table(text):
-    return list(csv.DictReader(io.StringIO(text)))
 
 
 class Sums(ProgramTest):
@@ -87,8 +81,8 @@ class Sums(ProgramTest):
         self.assert_refused(["solve", ESPRESSO, "--query", "0", "--solutions", 2], "solutions")
         self.assert_refused(["marginals", ESPRESSO, "--likelihood", "Taste=1,2"], "3 states")
         self.assert_refused(["marginals", ESPRESSO, "--likelihood", "Noise=1,nan"], "nan")
-        cases = self.write("c.csv", "Taste,Smell\nsour,\n")
-        self.assert_refused(["solve", ESPRESSO, "--cases", cases], "c.csv:1", "Smell")
+        cases = self.write("c.csv", "Taste,Flwo\nsour,slow\n")
+        self.assert_refused(["solve", ESPRESSO, "--cases", cases], "c.csv:1", "Flwo")
         self.assert_refused(["solve", ESPRESSO, "--cases", cases, "--output", cases], "overwritten")
 
     def test_a_signal_keeps_the_estimate(self):

@@ -1,0 +1,74 @@
+#include "cli/printer.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "cli/summary.h"
+#include "platform/resources.h"
+#include "report/json.h"
+
+namespace costshift::cli {
+
+Printer::Printer(const Request& request, const Inputs& inputs, bool as_json,
+                 report::TextBuffer::Sink sink)
+    : request_(request), inputs_(inputs), as_json_(as_json), out_(std::move(sink)) {}
+
+void Printer::summarise(std::size_t sample, const Result& result) {
+  const bool solves = request_.action == Request::Action::kSolve;
+  cli::summarise(out_, inputs_.model, inputs_.question_with(inputs_.samples[sample]).evidence,
+                 result, solves ? kSolveCommand : kBoundCommand, request_.config.options);
+}
+
+void Printer::summarise(std::size_t sample, const SumResult& result) {
+  out_.text() +=
+      cli::summarise(inputs_.model, inputs_.question_with(inputs_.samples[sample]), result);
+}
+
+template <typename Answer>
+void Printer::print(std::size_t first, std::span<const Answer> results, bool is_last) {
+  const std::size_t samples = inputs_.samples.size();
+  const bool in_full = request_.action == Request::Action::kMarginals || request_.list_solutions;
+  const std::size_t peak_bytes = peak_resident_bytes();
+  std::string& text = out_.text();
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    const bool is_first = !std::exchange(has_begun_, true);
+    if (as_json_) {
+      if (samples > 1) text += is_first ? R"({"samples": [)" : ", ";
+      report::write_json(out_, inputs_.model, results[i], in_full, peak_bytes);
+    } else {
+      if (!is_first) text += '\n';
+      if (samples > 1) text += fmt::format("Sample {} of {}\n", first + i + 1, samples);
+      summarise(first + i, results[i]);
+    }
+    out_.flush_if_full();
+  }
+  if (is_last && as_json_) text += samples > 1 ? "]}\n" : "\n";
+  out_.flush();
+}
+
+template void Printer::print(std::size_t, std::span<const Result>, bool);
+template void Printer::print(std::size_t, std::span<const SumResult>, bool);
+
+double seconds_to_print(const Request& request, const Inputs& inputs) {
+  // These are about twice what printing into a pipe was measured to take.
+  constexpr double kSecondsPerSolution = 1e-6;
+  constexpr double kSecondsPerValue = 1e-8;
+  constexpr double kSecondsPerNamedValue = 6e-8;
+  // A run may end this long after its limit anyway.
+  constexpr double kGraceSeconds = 0.05;
+  // Fewer solutions may be found than were asked for, and finding one takes longer than printing
+  // it.
+  constexpr double kLargestShare = 0.3;
+  const Options& options = request.config.options;
+  if (!options.time_limit || options.solutions == 1) return 0;
+  const bool has_names = request.config.json && inputs.model.has_names();
+  const double each =
+      kSecondsPerSolution + inputs.model.visible_variable_count() *
+                                (has_names ? kSecondsPerNamedValue : kSecondsPerValue);
+  return std::clamp(options.solutions * each - kGraceSeconds, 0.0,
+                    kLargestShare * *options.time_limit);
+}
+
+}  // namespace costshift::cli
