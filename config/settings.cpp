@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <climits>
 #include <cmath>
 #include <optional>
 
@@ -62,7 +63,8 @@ std::optional<Value> convert(Kind kind, std::string_view text) {
       return std::vector{std::string(text)};
     case Kind::kPath:
     case Kind::kOrder:
-      if (text.empty() || text.find('\0') != std::string_view::npos) return std::nullopt;
+      if (text.empty() || text.size() >= PATH_MAX || text.find('\0') != std::string_view::npos)
+        return std::nullopt;
       return std::string(text);
   }
   return std::nullopt;

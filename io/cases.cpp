@@ -74,8 +74,11 @@ class CaseReader {
       if (is_netica_ && reader_.skip_comment()) continue;
       const CsvRecord row = next_row();
       // With a single column, an empty line is how a blank cell is saved. Netica writes '*'.
-      if (row.is_empty_line && (columns_.size() > 1 || is_netica_)) continue;
-      add_case(row);
+      if (row.is_empty_line && (columns_.size() > 1 || is_netica_)) {
+        reader_.skip_empty_lines();
+      } else {
+        add_case(row);
+      }
     }
     check_carried_columns(file_, header.line, has_column_, model_, names_, context_);
     return std::move(file_);
@@ -153,6 +156,7 @@ class CaseReader {
     std::optional<CsvRecord> first;
     std::size_t fullest_title = 0;
     for (int titles = 0; !reader_.is_spent() && titles <= kMostTitles;) {
+      reader_.skip_empty_lines();
       skip_leading_comments();
       Candidate candidate = next_as_header();
       reader_ = candidate.rest;
@@ -247,6 +251,23 @@ class CaseReader {
     }
   }
 
+  /// Netica writes the measured value of a continuous node, where other files have an index.
+  std::optional<int> find_state(int variable, std::string_view cell) {
+    const std::optional<double> number = is_netica_ ? number_in(bare(cell)) : std::nullopt;
+    if (number && names_.has_intervals(variable)) return names_.find_interval(variable, *number);
+    const std::optional<int> state = names_.find_state(variable, cell);
+    // A model keeps the labels of a node's intervals, but not their limits.
+    if (number && state && !number_in(model_.state_name(variable, *state)) &&
+        !std::exchange(has_warned_of_index_, true)) {
+      context_.warn(fmt::format(
+          "the number {} under {} is taken as the index of the state {}; if such numbers are "
+          "measured values, replace them by the names of their states",
+          quote(bare(cell)), quote(model_.variable_name(variable)),
+          quote(model_.state_name(variable, *state))));
+    }
+    return state;
+  }
+
   /// Returns what is wrong with it, if anything.
   std::optional<std::string> read_row(const CsvRecord& row, Evidence& evidence) {
     if (row.is_broken) return std::string(kBrokenQuote);
@@ -262,7 +283,7 @@ class CaseReader {
         return fmt::format("{} in column {}, expected nothing under an empty heading", quote(cell),
                            column + 1);
       }
-      if (const std::optional<int> state = names_.find_state(variable, cell)) {
+      if (const std::optional<int> state = find_state(variable, cell)) {
         evidence.emplace(variable, *state);
       } else if (!is_missing(cell)) {
         return fmt::format(
@@ -283,6 +304,7 @@ class CaseReader {
   ReadContext& context_;
   CellNames names_;
   bool is_netica_ = false;
+  bool has_warned_of_index_ = false;
   /// The variable of each column, or what else the column is.
   std::vector<int> columns_;
   std::vector<bool> has_column_;

@@ -97,9 +97,27 @@ const CellNames::Forms& CellNames::forms_of_states(int variable) {
     if (const auto number = number_in(name)) {
       context_.charge(kBytesPerForm);
       add_form(forms.by_number, *number, state);
+    } else if (const std::size_t dots = name.find(".."); dots != std::string::npos) {
+      const auto one = number_in(std::string_view(name).substr(0, dots));
+      const auto other = number_in(std::string_view(name).substr(dots + 2));
+      if (!one || !other) continue;
+      context_.charge(kBytesPerForm);
+      forms.intervals[std::max(*one, *other)] = {std::min(*one, *other), state};
     }
   }
   return forms;
+}
+
+bool CellNames::has_intervals(int variable) {
+  return model_.has_state_names(variable) && !forms_of_states(variable).intervals.empty();
+}
+
+std::optional<int> CellNames::find_interval(int variable, double number) {
+  const std::map<double, Interval>& intervals = forms_of_states(variable).intervals;
+  for (const auto found : {intervals.upper_bound(number), intervals.find(number)}) {
+    if (found != intervals.end() && found->second.low <= number) return found->second.state;
+  }
+  return std::nullopt;
 }
 
 std::optional<int> CellNames::find_state(int variable, std::string_view cell) {

@@ -32,12 +32,24 @@ class CellNames {
   std::optional<int> find_variable(std::string_view cell);
   std::optional<int> find_state(int variable, std::string_view cell);
 
+  /// Whether the variable's states are named as intervals, such as "0..18".
+  bool has_intervals(int variable);
+  /// The interval that holds `number`. A limit belongs to the interval above it, if there is one.
+  std::optional<int> find_interval(int variable, double number);
+
  private:
+  struct Interval {
+    double low = 0;
+    int state = 0;
+  };
+
   /// Names in lower case, and the numbers that names spell. A form that several share finds
   /// nothing.
   struct Forms {
     std::unordered_map<std::string, std::optional<int>> by_text;
     std::map<double, std::optional<int>> by_number;
+    /// By their upper limits.
+    std::map<double, Interval> intervals;
   };
 
   void add_text(Forms& forms, std::string_view name, int index);

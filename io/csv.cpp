@@ -99,6 +99,13 @@ bool CsvReader::skip_comment() {
   return false;
 }
 
+void CsvReader::skip_empty_lines() {
+  const std::string_view ends(text_.begin(), std::ranges::find_if_not(text_, is_line_end));
+  context_->count_work(ends.size());
+  line_ += count_line_ends(ends);
+  text_.remove_prefix(ends.size());
+}
+
 CsvRecord CsvReader::next() {
   const std::string_view start = text_;
   CsvRecord record;

@@ -40,6 +40,7 @@ class CsvReader {
   bool is_spent() const { return text_.size() <= trailing_space_; }
   /// Passes over a comment, "// ..." or "/* ... */", if the next line starts with one.
   bool skip_comment();
+  void skip_empty_lines();
   /// Throws MemoryLimitError for a record too large for the context.
   CsvRecord next();
 

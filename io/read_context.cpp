@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "costshift/errors.h"
 
 namespace costshift {
@@ -18,9 +20,11 @@ void ReadContext::tell(ReadNotice::Kind kind, std::string_view message) const {
 
 void ReadContext::refuse(std::size_t bytes) const {
   constexpr double kMebibyte = 1 << 20;
-  throw MemoryLimitError(fmt::format(
-      "{}: reading needs at least {:.1f} MiB, but the memory limit leaves {:.1f} MiB", name_,
-      (used_ + bytes) / kMebibyte, options_.memory_limit.value_or(0) / kMebibyte));
+  // It is rounded up, so that the two figures never look equal.
+  const double needed = std::ceil(10 * ((used_ + bytes) / kMebibyte)) / 10;
+  throw MemoryLimitError(
+      fmt::format("{}: reading needs at least {:.1f} MiB, but the memory limit leaves {:.1f} MiB",
+                  name_, needed, options_.memory_limit.value_or(0) / kMebibyte));
 }
 
 }  // namespace costshift

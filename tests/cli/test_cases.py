@@ -42,6 +42,14 @@ class Cases(ProgramTest):
         (row,) = table(out)
         self.assertEqual((row["line"], row["IDnum"], row["NumCases"], err), ("3", "501", "3", ""))
 
+    def test_netica_gives_a_continuous_node_its_measured_value(self):
+        model = self.write("m.cfn", named_model(age=["0..2", "2..18", "18..99"], b=["no", "yes"]))
+        text = "IDnum\tage\tb\n1\t1\t*\n2\t2\t*\n3\t17.5\t*\n4\t99\t*\n5\t#1\t0\n6\t100\t*\n"
+        out, err = self.answer(text, command="solve", model=model, status=2)
+        ages = [row["age"] for row in table(out)]
+        self.assertEqual(ages, ["0..2", "2..18", "2..18", "18..99", "2..18", ""])
+        self.assertRegex(err, "warning: .*'0' under 'b' is taken as the index")
+
     def test_an_uncertain_finding_is_a_bad_row(self):
         err = self.answer("IDnum\tTaste\n1\t{sour, bitter}\n", status=2)[1]
         self.assertRegex(err, "c.csv:2: .*--likelihood")

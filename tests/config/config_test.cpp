@@ -175,6 +175,7 @@ TEST_F(ConfigFile, ErrorsGiveLineAndKey) {
   expect_error("{\n\"time_limit\": 1,5}", ":2: not valid JSON");
   expect_error("{\n\"time_limit\": 1e999}", ":2: not valid JSON");
   expect_error("{} /* open", ":1: not valid JSON");
+  expect_error(R"({"model": ")" + std::string(5000, '/') + "\"}", ":1: model: expected a path");
   expect_error("[]", ":1: expected a JSON object");
   expect_error(std::string(100'000, '['), ":1: values are nested too deeply");
 }

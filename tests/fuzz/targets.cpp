@@ -148,6 +148,7 @@ bool fuzz_cases(std::string_view bytes) {
   Model model = small_model();
   model.add_variable(3, "a, b", {"true", "0.5", "say \"so\""});
   model.add_variable(2, "Weather", {"?", "wet"});
+  model.add_variable(2, "Age", {"0..18", "18..inf"});
   ReadContext context(std::string(kInputName),
                       {.memory_limit = 1 << 20, .on_notice = check_notice});
   const auto file = attempt([&] { return parse_case_file(bytes, model, context); });
