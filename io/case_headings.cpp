@@ -86,6 +86,11 @@ class CarriedColumns {
                                  header_line_, describe_cell(heading), expected));
   }
 
+  [[noreturn]] void refuse_as(std::string_view heading, int variable) const {
+    refuse(heading, fmt::format("the variable {}; if that is not meant, rename the column",
+                                quote(model_.variable_name(variable))));
+  }
+
   /// The first few different values in the column.
   std::set<std::string_view> values_in(std::size_t column) const {
     constexpr std::size_t kEnough = 16;
@@ -127,10 +132,7 @@ class CarriedColumns {
           return names_.find_state(variable, value).has_value();
         });
         const bool fits = states > 0 && 2 * states >= values.size();
-        if (!is_usual && (fits || !is_utf8(heading))) {
-          refuse(heading, fmt::format("the variable {}; if that is not meant, rename the column",
-                                      quote(name)));
-        }
+        if (!is_usual && (fits || !is_utf8(heading))) refuse_as(heading, variable);
         if (!by_heading && (fits || !is_usual)) by_heading = variable;
       } else if (!by_cells && !values.empty()) {
         // Small numbers are states of any variable, so only names count here.
@@ -141,10 +143,13 @@ class CarriedColumns {
       }
     }
     if (!by_heading && !by_cells) return false;
+    const int suspect = by_heading ? *by_heading : *by_cells;
+    // A warning that nobody takes would let the column pass in silence.
+    if (!context_.is_heard() && !is_usual) refuse_as(heading, suspect);
     context_.warn(fmt::format(
         "the column {} names no variable and is not used as evidence, but {} {}", quote(heading),
         by_heading ? "its heading is close to" : "its cells are states of",
-        quote(model_.variable_name(by_heading ? *by_heading : *by_cells))));
+        quote(model_.variable_name(suspect))));
     return true;
   }
 

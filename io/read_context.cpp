@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <cmath>
+#include <algorithm>
 
 #include "costshift/errors.h"
 
@@ -20,11 +20,12 @@ void ReadContext::tell(ReadNotice::Kind kind, std::string_view message) const {
 
 void ReadContext::refuse(std::size_t bytes) const {
   constexpr double kMebibyte = 1 << 20;
-  // It is rounded up, so that the two figures never look equal.
-  const double needed = std::ceil(10 * ((used_ + bytes) / kMebibyte)) / 10;
+  const double room = options_.memory_limit.value_or(0) / kMebibyte;
+  // The two figures must differ in the digit that is shown.
+  const double needed = std::max((used_ + bytes) / kMebibyte, room + 0.1);
   throw MemoryLimitError(
       fmt::format("{}: reading needs at least {:.1f} MiB, but the memory limit leaves {:.1f} MiB",
-                  name_, needed, options_.memory_limit.value_or(0) / kMebibyte));
+                  name_, needed, room));
 }
 
 }  // namespace costshift

@@ -24,6 +24,8 @@ class ReadContext {
   int threads() const { return options_.threads; }
   std::optional<int> slices() const { return options_.slices; }
 
+  /// Whether the caller takes notices.
+  bool is_heard() const { return options_.on_notice != nullptr; }
   void note(std::string_view message) const { tell(ReadNotice::Kind::kNote, message); }
   void warn(std::string_view message) const { tell(ReadNotice::Kind::kWarning, message); }
 

@@ -55,11 +55,11 @@ class Memory(ProgramTest):
             self.assertIn("f: reading needs", err)
 
     def test_what_a_file_holds_is_taken_from_the_solver(self):
-        args = ["solve", self.write("m.uai", Model([1_000_000], [((0,), [1] * 1_000_000)]))]
-        self.within(100, *args, "--cases", self.write("c.csv", "0\n1\n"))
+        args = ["solve", self.write("m.uai", Model([400_000], [((0,), [1] * 400_000)]))]
+        self.within(80, *args, "--cases", self.write("c.csv", "0\n1\n"))
         cases = self.write("c.csv", "0,id\n" + f"1,{'a' * 200}\n" * 80_000)
-        err = self.within(100, *args, "--cases", cases, status=3)[1]
-        self.assertRegex(err, r"take \d\d(\.\d)? MiB of the 100(\.0)? MiB given")
+        err = self.within(80, *args, "--cases", cases, status=3)[1]
+        self.assertRegex(err, r"take \d\d(\.\d)? MiB of the 80(\.0)? MiB given")
 
     def test_a_header_too_wide_for_the_limit_is_refused(self):
         model = self.write("m.uai", Model([3_000_000, 2], [((1,), [1, 2])]))

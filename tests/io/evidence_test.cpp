@@ -104,5 +104,21 @@ TEST_F(BesideAModel, AWrongOrderIsRefused) {
   }
 }
 
+using CaseFiles = InFolder;
+
+TEST_F(CaseFiles, ASuspectColumnIsRefusedUnlessTheCallerTakesWarnings) {
+  Model model;
+  model.add_variable(2, "rain", {"no", "yes"});
+  model.add_variable(2, "grass", {"dry", "wet"});
+  EXPECT_EQ(read_cases(save("c", "plot,rain\n7,yes\n"), model).at(0).evidence, (Evidence{{0, 1}}));
+  const auto file = save("c", "lawn,rain\nwet,yes\n");
+  EXPECT_THAT(message_of([&] { read_cases(file, model); }),
+              HasSubstr(":1: found the column 'lawn', expected the variable 'grass'"));
+  std::string heard;
+  const auto listen = [&](const ReadNotice& notice) { heard += notice.message; };
+  EXPECT_EQ(read_cases(file, model, {.on_notice = listen}).size(), 1U);
+  EXPECT_THAT(heard, HasSubstr("its cells are states of 'grass'"));
+}
+
 }  // namespace
 }  // namespace costshift::testing
