@@ -9,6 +9,8 @@
 #include <utility>
 
 #include "costshift/errors.h"
+#include "graph/exact_score.h"
+#include "graph/precision.h"
 
 namespace costshift {
 namespace {
@@ -184,7 +186,7 @@ std::optional<int> Model::find_state(int variable, std::string_view name) const 
   return parse_index(name, domain_sizes_.at(variable));
 }
 
-double Model::score(const Assignment& assignment) const {
+void Model::check_fit(const Assignment& assignment) const {
   const int visible = visible_variable_count();
   if (assignment.size() != visible && assignment.size() != variable_count()) {
     throw InputError(
@@ -197,24 +199,36 @@ double Model::score(const Assignment& assignment) const {
                       assignment[variable], domain_sizes_[variable] - 1));
     }
   }
-  if (assignment.size() == variable_count()) return sum_of_tables(assignment);
-  Assignment completed = assignment;
+}
+
+double Model::score(const Assignment& assignment) const {
+  if (assignment.size() != variable_count()) return sum_of_tables(complete(assignment));
+  check_fit(assignment);
+  return sum_of_tables(assignment);
+}
+
+Assignment Model::complete(Assignment assignment) const {
+  check_fit(assignment);
+  if (assignment.size() == variable_count()) return assignment;
   for (const int index : definitions_) {
-    int& value = completed.emplace_back(0);
-    const std::size_t row = offset_of(factors_[index].scope, domain_sizes_, completed);
+    int& value = assignment.emplace_back(0);
+    const std::size_t row = offset_of(factors_[index].scope, domain_sizes_, assignment);
     while (factors_[index].scores[row + value] == kImpossible) ++value;
   }
-  return sum_of_tables(completed);
+  return assignment;
 }
 
 double Model::sum_of_tables(const Assignment& of_all_variables) const {
   long double total = 0;  // millions of terms must not drift by anything near the proof's 1e-6
+  double largest = 0;
   for (const StoredFactor& factor : factors_) {
-    const std::size_t offset = offset_of(factor.scope, domain_sizes_, of_all_variables);
-    if (factor.scores[offset] == kImpossible) return kImpossible;
-    total += factor.scores[offset];
+    const double entry = factor.scores[offset_of(factor.scope, domain_sizes_, of_all_variables)];
+    if (entry == kImpossible) return kImpossible;
+    total += entry;
+    largest = std::max(largest, std::abs(entry));
   }
-  return static_cast<double>(total);
+  if (largest <= kLargestEntry || cost_scale_) return static_cast<double>(total);
+  return precise_score(*this, of_all_variables).nearest();
 }
 
 std::size_t Model::bytes() const {

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <iterator>
 
+#include "graph/precision.h"
+
 namespace costshift {
 
 double Problem::score(const Assignment& assignment) const {
@@ -53,7 +55,7 @@ std::size_t Problem::bytes() const {
 
 bool is_same_score(double a, double b, double constant) {
   if (a == kImpossible || b == kImpossible) return a == b;
-  return std::abs(a - b) <= 1e-6 + 0x1p-40 * (std::abs(a) + std::abs(constant));
+  return std::abs(a - b) <= kClaimedPrecision + 0x1p-40 * (std::abs(a) + std::abs(constant));
 }
 
 Scope scope_union(std::span<const int> a, std::span<const int> b) {

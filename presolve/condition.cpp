@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "graph/precision.h"
 #include "platform/parallel.h"
 #include "presolve/restrict.h"
 
@@ -13,9 +14,41 @@ namespace {
 
 constexpr std::size_t kTablesPerTask = 256;
 constexpr double kLargestCostSum = 0x1p50;
-constexpr double kTotalRounding = 1e-7;
-constexpr double kDepthGrowth = 1024;
-constexpr double kDeepestEver = 1e280;  // beyond, sums would overflow
+
+/// Moves each table's maximum to the constant. Returns the sum of the distances from each table's
+/// best entry to its worst.
+double normalise(Problem& problem, const Stop& stop) {
+  struct Span {
+    double peak = 0, lowest = 0;
+  };
+  std::vector<Span> spans(problem.tables.size());
+  const auto normalise_table = [&](int table) {
+    stop.throw_if_requested();
+    Span span{std::ranges::max(problem.tables[table].scores)};
+    for (double& score : problem.tables[table].scores) {
+      if (score == kImpossible) continue;
+      score -= span.peak;
+      span.lowest = std::min(span.lowest, score);
+    }
+    spans[table] = span;
+  };
+  parallel_for(static_cast<int>(spans.size()), normalise_table, kTablesPerTask);
+
+  long double constant = problem.constant;
+  double ranges = 0;
+  for (const Span& span : spans) {
+    constant += span.peak;
+    ranges -= span.lowest;
+  }
+  problem.constant = static_cast<double>(constant);
+  return ranges;
+}
+
+double power_of_two_below(double number) {
+  return std::ldexp(1.0, std::ilogb(number));
+}
+
+}  // namespace
 
 void check_costs(const Model& model) {
   double sum = 0;
@@ -35,51 +68,6 @@ void check_costs(const Model& model) {
         fmt::format("the costs can sum to {:.0f}; only sums up to 2^50 are exact", sum));
   }
 }
-
-struct Ranges {
-  /// Of the distances from each table's best entry to its worst.
-  double sum = 0;
-  double shallowest_clamped = -kImpossible;
-};
-
-/// Moves each table's maximum to the constant, and clamps what is deeper than `depth`.
-Ranges normalise(Problem& problem, double depth, const Stop& stop) {
-  struct Span {
-    double peak = 0, lowest = 0, shallowest_clamped = -kImpossible;
-  };
-  std::vector<Span> spans(problem.tables.size());
-  const auto normalise_table = [&](int table) {
-    stop.throw_if_requested();
-    Span span{std::ranges::max(problem.tables[table].scores)};
-    for (double& score : problem.tables[table].scores) {
-      if (score == kImpossible) continue;
-      score -= span.peak;
-      if (score < -depth) {
-        span.shallowest_clamped = std::min(span.shallowest_clamped, -score);
-        score = -depth;
-      }
-      span.lowest = std::min(span.lowest, score);
-    }
-    spans[table] = span;
-  };
-  parallel_for(static_cast<int>(spans.size()), normalise_table, kTablesPerTask);
-
-  long double constant = problem.constant;
-  Ranges ranges;
-  for (const Span& span : spans) {
-    constant += span.peak;
-    ranges.sum -= span.lowest;
-    ranges.shallowest_clamped = std::min(ranges.shallowest_clamped, span.shallowest_clamped);
-  }
-  problem.constant = static_cast<double>(constant);
-  return ranges;
-}
-
-double power_of_two_below(double number) {
-  return std::ldexp(1.0, std::ilogb(number));
-}
-
-}  // namespace
 
 void check_evidence(const Model& model, const Evidence& evidence) {
   for (const auto& [variable, observed] : evidence) {
@@ -106,26 +94,18 @@ std::vector<int> useful_domains(const Model& model, int solutions) {
   return domains;
 }
 
-Conditioned condition(const Model& model, const Evidence& evidence, const Stop& stop,
-                      const Conditioning& how) {
+Reduced condition(const Model& model, const Evidence& evidence, const Stop& stop, int solutions) {
   const bool has_costs = model.cost_scale().has_value();
   if (has_costs) check_costs(model);
   check_evidence(model, evidence);
-  Conditioned reduced{restrict_model(model, evidence, useful_domains(model, how.solutions), stop)};
+  Reduced reduced = restrict_model(model, evidence, useful_domains(model, solutions), stop);
   Problem& problem = reduced.problem;
-  const Ranges ranges = normalise(problem, has_costs ? INFINITY : how.depth, stop);
-  if (ranges.shallowest_clamped <= kDeepestEver) {
-    reduced.clamped_score = problem.constant - ranges.shallowest_clamped * (1 - 0x1p-20);
-    reduced.next_depth = kDepthGrowth * ranges.shallowest_clamped;
-  }
-  double magnitude = 1 + ranges.sum;
+  double magnitude = 1 + normalise(problem, stop);
   if (has_costs && problem.constant != kImpossible) magnitude += std::abs(problem.constant);
 
   // As fine as leaves a double room for sums some 30 times the magnitude. On very large models the
-  // cap on rounding wins, and only the largest sums round, as ordinary floating point does. Beyond
-  // the usual depth that could mislead, so there the grid is as coarse as exact sums need.
-  double coarsest = has_costs ? 1 : kTotalRounding / (problem.tables.size() + 1);
-  if (how.depth > Conditioning::kUsualDepth) coarsest = INFINITY;
+  // cap on rounding wins, and only the largest sums round, as ordinary floating point does.
+  const double coarsest = has_costs ? 1 : kTotalRounding / (problem.tables.size() + 1);
   problem.quantum = power_of_two_below(std::min(magnitude * 0x1p-47, coarsest));
   if (has_costs) return reduced;
   const double steps_per_unit = 1 / problem.quantum;

@@ -5,6 +5,8 @@
 #include "engine/fglp.h"
 #include "engine/lp.h"
 #include "solver/conflict.h"
+#include "solver/precision/maximum.h"
+#include "solver/precision/rescale.h"
 #include "solver/stages/eliminate.h"
 #include "solver/stages/prepare.h"
 #include "solver/stages/sizing.h"
@@ -108,17 +110,12 @@ void bound_by_elimination(Run& run, const Reduced& reduced) {
   incumbent.offer(assignment, tables->score(assignment));
 }
 
-}  // namespace
-
-Result bound(const Model& model, const Options& options, const Evidence& evidence,
-             const Control& control) {
-  Options settings = options;
-  if (options.method == Method::kBe) settings.z.reset();
-  Run run(model, settings, control);
+Result bound_as_it_is(const Model& model, const Options& options, const Evidence& evidence,
+                      const Control& control) {
+  Run run(model, options, control);
   Result result = run.execute([&] {
     reserve_working_copies(model, 1, run.memory());
-    const Conditioned reduced =
-        condition_model(model, evidence, {}, run.incumbent(), run.monitor());
+    const Reduced reduced = condition_model(model, evidence, 1, run.incumbent(), run.monitor());
     if (run.incumbent().is_settled()) return;
     if (options.method == Method::kLp || options.method == Method::kFglp) {
       return bound_on_tables(run, reduced);
@@ -129,6 +126,30 @@ Result bound(const Model& model, const Options& options, const Evidence& evidenc
   if (result.status == Status::kInfeasible)
     result.conflict = find_conflict(run, evidence, result.seconds);
   return result;
+}
+
+}  // namespace
+
+Result bound(const Model& model, const Options& options, const Evidence& evidence,
+             const Control& control) {
+  validate(options);
+  Options settings = options;
+  settings.solutions = 1;
+  if (options.method == Method::kBe) settings.z.reset();
+  if (!needs_rescaling(model, Operation::kMaximise)) {
+    return bound_as_it_is(model, settings, evidence, control);
+  }
+  Control timed = control;
+  timed.start = control.start.value_or(Stopwatch::Clock::now());
+  std::optional<Result> stopped;
+  const std::optional<Rescaled> rescaled =
+      rescale(model, settings, evidence, timed, Operation::kMaximise, {}, stopped);
+  if (stopped) return std::move(*stopped);
+  if (!rescaled) return bound_as_it_is(model, settings, evidence, timed);
+  Maximum maximum(model, 1);
+  const Control watched = maximum.control_for(*rescaled, timed);
+  maximum.take(*rescaled, bound_as_it_is(rescaled->model, settings, evidence, watched), 1);
+  return std::move(maximum).result();
 }
 
 }  // namespace costshift

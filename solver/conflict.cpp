@@ -37,6 +37,7 @@ bool has_possible_assignment(Run& run, const Evidence& evidence) {
   std::stop_source enough;
   Control control;
   control.stop = enough.get_token();
+  control.bytes_in_use = run.control().bytes_in_use;
   control.on_progress = [&](const Progress& progress) {
     if (progress.best != nullptr || run.stop().requested()) enough.request_stop();
   };
@@ -88,8 +89,10 @@ std::optional<std::vector<int>> find_conflict(Run& ended, const Evidence& eviden
   constexpr double kTimesTheRun = 4;
   options.time_limit =
       std::min(options.time_limit.value_or(INFINITY), kLeastSeconds + kTimesTheRun * seconds);
-  const Control control{
-      .on_progress = {}, .stop = ended.control().stop, .start = ended.watchdog().start()};
+  const Control control{.on_progress = {},
+                        .stop = ended.control().stop,
+                        .start = ended.watchdog().start(),
+                        .bytes_in_use = ended.control().bytes_in_use};
   Run run(ended.model(), options, control);
   std::optional<std::vector<int>> conflict;
   const auto by_search = [&](const Evidence& part) {

@@ -6,12 +6,10 @@
 #include <cmath>
 #include <utility>
 
+#include "graph/precision.h"
+
 namespace costshift {
 namespace {
-
-constexpr double kOptimalityGap = 1e-6;
-// Improvements smaller than this are not looked for. It leaves room within the gap for rounding.
-constexpr double kLeastImprovement = 4e-7;
 
 /// How far two ways of adding up an assignment's entries may differ. Costs add up exactly.
 double rounding_error(const Model& model, double score) {
@@ -20,7 +18,7 @@ double rounding_error(const Model& model, double score) {
   for (int factor = 0; factor < model.factor_count(); ++factor) {
     magnitude += 2 * std::abs(std::ranges::max(model.factor(factor).scores));
   }
-  return kOptimalityGap / 4 + magnitude * 0x1p-44;
+  return kClaimedPrecision / 4 + magnitude * 0x1p-44;
 }
 
 }  // namespace
@@ -110,7 +108,7 @@ std::optional<double> Incumbent::bound() const {
 
 Status Incumbent::status() const {
   if (!has_solution()) return is_settled() ? Status::kInfeasible : Status::kUnknown;
-  return bound_ - score_ <= kOptimalityGap ? Status::kOptimal : Status::kFeasible;
+  return bound_ - score_ <= kClaimedPrecision ? Status::kOptimal : Status::kFeasible;
 }
 
 }  // namespace costshift

@@ -37,7 +37,8 @@ Run::Run(const Model& model, const Options& options, const Control& control)
                 control.stop, [this] { incumbent_.announce(Progress::Event::kHeartbeat); }) {}
 
 void Run::run_on_threads(const std::function<void()>& work) {
-  memory_.reserve(kBaseBytes + threads_ * kBytesPerThread + model_.bytes(), "the model");
+  memory_.reserve(kBaseBytes + threads_ * kBytesPerThread + model_.bytes() + control_.bytes_in_use,
+                  "the model");
   run_in_arena(options_, threads_, work);
 }
 
@@ -65,6 +66,11 @@ Result Run::execute(const std::function<void()>& work) {
   if (callback_error_) std::rethrow_exception(callback_error_);
 
   result.status = incumbent_.status();
+  // Only a list that was finished is known to hold the next best.
+  if (result.status == Status::kOptimal && result.stop_reason != StopReason::kCompleted &&
+      options_.solutions > 1) {
+    result.status = Status::kFeasible;
+  }
   result.upper_bound = incumbent_.bound();
   if (std::optional<Solution> best = incumbent_.best()) ranking_.add(std::move(*best));
   result.solutions = ranking_.take();

@@ -1,46 +1,35 @@
 #include "costshift/solve.h"
 
 #include <algorithm>
+#include <climits>
+#include <set>
 #include <utility>
 
 #include "solver/checkpoint/checkpointer.h"
+#include "solver/checkpoint/file.h"
 #include "solver/conflict.h"
 #include "solver/crew.h"
+#include "solver/precision/maximum.h"
+#include "solver/precision/rescale.h"
 #include "solver/stages/prepare.h"
 #include "solver/strategies/strategies.h"
 #include "tables/kernels.h"
 
 namespace costshift {
-namespace {
-
-/// Whether the answer may involve an entry that was clamped, and so needs a deeper look.
-bool reaches_clamped_entries(Run& run, double clamped_score) {
-  if (clamped_score == kImpossible || !run.incumbent().has_solution()) return false;
-  if (run.options().solutions > 1) return run.ranking().cutoff() <= clamped_score;
-  return !run.incumbent().is_settled() && run.incumbent().best_below_cutoff() <= clamped_score;
-}
-
-}  // namespace
 
 void run_strategy(Run& run, const Evidence& evidence) {
   const Options& options = run.options();
   reserve_working_copies(run.model(), options.solutions, run.memory());
-  Conditioning how{.solutions = options.solutions};
-  auto saved = run.checkpointer() != nullptr ? run.checkpointer()->saved().base : nullptr;
-  while (true) {
-    Conditioned conditioned =
-        condition_model(run.model(), evidence, how, run.incumbent(), run.monitor());
-    if (run.incumbent().status() == Status::kInfeasible) return;
-    const double clamped_score = saved ? saved->clamped_score : conditioned.clamped_score;
-    how.depth = saved ? saved->next_depth : conditioned.next_depth;
-    const bool is_auto = options.heuristic == Heuristic::kAuto;
-    if (saved) {
-      conditioned = {};
-      (is_auto ? resume_rounds : resume_named_heuristic)(run, *std::exchange(saved, nullptr));
-    } else {
-      (is_auto ? solve_in_rounds : solve_with_named_heuristic)(run, std::move(conditioned));
-    }
-    if (!reaches_clamped_entries(run, clamped_score)) return;
+  const auto saved = run.checkpointer() != nullptr ? run.checkpointer()->saved().base : nullptr;
+  Reduced conditioned =
+      condition_model(run.model(), evidence, options.solutions, run.incumbent(), run.monitor());
+  if (run.incumbent().status() == Status::kInfeasible) return;
+  const bool is_auto = options.heuristic == Heuristic::kAuto;
+  if (saved) {
+    conditioned = {};
+    (is_auto ? resume_rounds : resume_named_heuristic)(run, *saved);
+  } else {
+    (is_auto ? solve_in_rounds : solve_with_named_heuristic)(run, std::move(conditioned));
   }
 }
 
@@ -60,12 +49,16 @@ void run_with_crew(Run& run, Crew& crew, const Evidence& evidence) {
   crew.throw_failure();
 }
 
-Result execute_with_checkpoint(Run& run, const Evidence& evidence) {
+/// The run is on the `original`, or on its stand-in under this `rescaling`. It starts from the
+/// assignment `start`, unless that is empty.
+Result execute(Run& run, const Evidence& evidence, const Model& original, Rescaling rescaling,
+               const Assignment& start) {
   std::optional<Checkpointer> checkpointer;
   const auto work = [&] {
+    if (!start.empty()) run.incumbent().offer(start);
     if (!run.options().checkpoint.empty()) {
       check_evidence(run.model(), evidence);
-      run.set_checkpointer(&checkpointer.emplace(run, evidence));
+      run.set_checkpointer(&checkpointer.emplace(run, original, evidence, rescaling));
       if (run.is_answered()) return;
     }
     Crew* crew = run.control().crew;
@@ -83,7 +76,67 @@ Result execute_with_checkpoint(Run& run, const Evidence& evidence) {
   if (checkpointer) checkpointer->finish(result.internal_error.empty());
   result.resumed = checkpointer && checkpointer->has_resumed();
   result.checkpoint_error = run.log().checkpoint_error();
+  if (result.status == Status::kInfeasible)
+    result.conflict = find_conflict(run, evidence, result.seconds);
   return result;
+}
+
+Result solve_as_it_is(const Model& model, const Options& options, const Evidence& evidence,
+                      const Control& control) {
+  Run run(model, options, control);
+  return execute(run, evidence, model, {}, {});
+}
+
+/// Which stand-in to begin with, if the checkpoint has a say.
+std::optional<Rescaling> rescaling_to_resume(const Model& model, const Options& options,
+                                             const Evidence& evidence) {
+  if (options.checkpoint.empty()) return std::nullopt;
+  check_evidence(model, evidence);
+  const std::optional<Rescaling> saved = read_rescaling(options.checkpoint, model, evidence);
+  // A list is merged from the lists of all its stand-ins, and a checkpoint holds none of them.
+  return options.solutions == 1 || model.cost_scale() ? saved : std::nullopt;
+}
+
+/// Each stand-in's best assignment shows how large the scores are that matter, and so in which unit
+/// the next one should be.
+Result solve_rescaled(const Model& model, const Options& options, const Evidence& evidence,
+                      Control control) {
+  control.start = control.start.value_or(Stopwatch::Clock::now());
+  Maximum maximum(model, options.solutions);
+  std::optional<Rescaling> wanted = rescaling_to_resume(model, options, evidence);
+  std::set<double> units_tried;
+  while (true) {
+    std::optional<Result> stopped;
+    const std::optional<Rescaled> rescaled =
+        rescale(model, options, evidence, control, Operation::kMaximise, wanted, stopped);
+    if (stopped) {
+      stopped->resumed = false;
+      maximum.take(std::move(*stopped));
+      break;
+    }
+    if (!rescaled) return solve_as_it_is(model, options, evidence, control);
+
+    Options settings = options;
+    // In a large unit, only the score of one more solution can show that the list is right.
+    if (options.solutions > 1 && rescaled->rescaling.unit > 1 && !model.cost_scale()) {
+      settings.solutions = std::min(options.solutions, INT_MAX - 1) + 1;
+    }
+    if (options.node_limit) *settings.node_limit -= std::min(*options.node_limit, maximum.nodes());
+    const Control watched = maximum.control_for(*rescaled, control);
+    Run run(rescaled->model, settings, watched);
+    maximum.take(*rescaled, execute(run, evidence, model, rescaled->rescaling, maximum.best()),
+                 settings.solutions);
+    if (!maximum.lacks_precision()) break;
+
+    const auto [kind, unit] = rescaled->rescaling;
+    wanted.reset();
+    if (kind == Rescaling::Kind::kVersion1) continue;
+    if (kind != Rescaling::Kind::kCompressed) units_tried.insert(unit);
+    const std::optional<double> better = maximum.better_unit();
+    if (!better || units_tried.contains(*better)) break;
+    wanted = {Rescaling::Kind::kClamped, *better};
+  }
+  return std::move(maximum).result();
 }
 
 }  // namespace
@@ -96,11 +149,9 @@ Result solve(const Model& model, const Options& options, const Evidence& evidenc
   if (options.search == Search::kDynamic && options.solutions > 1) {
     throw OptionError("search: dynamic finds one solution; for more, use auto or and-or");
   }
-  Run run(model, options, control);
-  Result result = execute_with_checkpoint(run, evidence);
-  if (result.status == Status::kInfeasible)
-    result.conflict = find_conflict(run, evidence, result.seconds);
-  return result;
+  return needs_rescaling(model, Operation::kMaximise)
+             ? solve_rescaled(model, options, evidence, control)
+             : solve_as_it_is(model, options, evidence, control);
 }
 
 std::string version() {

@@ -5,6 +5,8 @@
 
 #include "engine/fglp.h"
 #include "engine/lp.h"
+#include "solver/precision/maximum.h"
+#include "solver/precision/rescale.h"
 #include "solver/stages/and_or_prover.h"
 #include "solver/stages/eliminate.h"
 #include "solver/stages/prepare.h"
@@ -14,10 +16,14 @@
 namespace costshift {
 
 struct Stages::State {
-  /// Runs one stage as a run of its own that starts from what is known.
+  /// Runs one stage as a run of its own that starts from what is known. Only one that `lists`
+  /// gives more than one solution.
   Result run_stage(const Options& settings,
-                   const std::function<void(Run&, const IncumbentView&)>& stage) {
-    Run run(model, settings, control);
+                   const std::function<void(Run&, const IncumbentView&)>& stage,
+                   bool lists = false) {
+    Maximum maximum(model, lists ? settings.solutions : 1);
+    const Control watched = rescaled ? maximum.control_for(*rescaled, control) : control;
+    Run run(solved_model(), settings, watched);
     known = run.execute([&] {
       if (!known.solutions.empty()) run.incumbent().offer(known.solutions[0].assignment);
       run.incumbent().offer_bound(known.status == Status::kInfeasible
@@ -28,13 +34,19 @@ struct Stages::State {
       run.memory().reserve(arranged.problem.bytes() + tables->bytes(), "the tables");
       stage(run, IncumbentView(run.incumbent(), arranged));
     });
-    return known;
+    if (!rescaled) return known;
+    maximum.take(*rescaled, known, lists ? settings.solutions : 1);
+    return std::move(maximum).result();
   }
+
+  const Model& solved_model() const { return rescaled ? rescaled->model : model; }
 
   const Model& model;
   Options options;
   Evidence evidence;
   Control control;
+  std::optional<Rescaled> rescaled{};
+  /// In the scores of the stand-in, if there is one.
   Result known{};
   Arranged arranged{};
   std::shared_ptr<TableSet> tables{};
@@ -44,13 +56,21 @@ struct Stages::State {
 Stages::Stages(const Model& model, Options options, Evidence evidence, Control control)
     : state_(new State{model, std::move(options), std::move(evidence), std::move(control)}) {
   State& state = *state_;
+  std::optional<Result> stopped;
+  if (needs_rescaling(model, Operation::kMaximise)) {
+    state.rescaled = rescale(model, state.options, state.evidence, state.control,
+                             Operation::kMaximise, {}, stopped);
+  }
+  if (stopped) throw Interrupted("stopped before an order was found");
   bool arranged = false;
-  Run run(model, state.options, state.control);
+  const Maximum maximum(model, 1);
+  const Control watched =
+      state.rescaled ? maximum.control_for(*state.rescaled, state.control) : state.control;
+  Run run(state.solved_model(), state.options, watched);
   state.known = run.execute([&] {
-    reserve_working_copies(model, state.options.solutions, run.memory());
-    const Conditioned conditioned =
-        condition_model(model, state.evidence, {.solutions = state.options.solutions},
-                        run.incumbent(), run.monitor());
+    reserve_working_copies(run.model(), state.options.solutions, run.memory());
+    const Reduced conditioned = condition_model(
+        run.model(), state.evidence, state.options.solutions, run.incumbent(), run.monitor());
     state.arranged =
         order_and_arrange(conditioned, run.options(), false, run.memory().room(), run.monitor());
     arranged = true;
@@ -70,7 +90,9 @@ const std::vector<int>& Stages::order() const {
 Description Stages::join_graph(int z) const {
   Options settings = state_->options;
   settings.z = z;
-  return describe(state_->model, settings, state_->evidence, state_->control);
+  Control silent = state_->control;
+  if (state_->rescaled) silent.on_progress = {};  // its bounds would be the stand-in's
+  return describe(state_->solved_model(), settings, state_->evidence, silent);
 }
 
 Result Stages::tighten(Method method, int sweeps, int z) {
@@ -118,13 +140,14 @@ Result Stages::compile_heuristic(Method method, int z) {
 
 Result Stages::search() {
   if (!state_->heuristic) throw Error("search needs a heuristic: call compile_heuristic first");
-  return state_->run_stage(state_->options, [&](Run& run, const IncumbentView& incumbent) {
+  const auto prove = [&](Run& run, const IncumbentView& incumbent) {
     const MiniBucketHeuristic& heuristic = *state_->heuristic;
     AndOrProver prover(run, heuristic, state_->arranged.tree, incumbent,
                        run.memory().room() + state_->tables->bytes() - heuristic.bytes());
     while (!prover.is_finished()) prover.advance(INFINITY);
-    prover.rank_solutions(kImpossible);
-  });
+    prover.rank_solutions();
+  };
+  return state_->run_stage(state_->options, prove, true);
 }
 
 }  // namespace costshift

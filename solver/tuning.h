@@ -86,6 +86,8 @@
   ROW(most_substituted,     0x1p22, 0,   1e12, "entries to visit in substituting into one table") \
   ROW(most_compared,        0x1p20, 0,   1e12, "entries of a table in which dead ends are sought") \
   ROW(variables_per_block,  8192,  1,    1e8,  "among which one thread eliminates those of low degree") \
+  /* Precision */ \
+  ROW(precision_exact_entries, 0x1p20, 0, 1e12, "of buckets in exact arithmetic, and as many again per MiB of the model") \
   /* The AND/OR search */ \
   ROW(poll_interval,        64,    1,    1e9,  "nodes between a worker's looks at the others") \
   /* Work of each step */ \

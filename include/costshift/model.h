@@ -90,6 +90,8 @@ class Model {
   /// The sum of the tables at `assignment`, which may leave out the hidden variables.
   /// Throws InputError if it does not fit the variables.
   double score(const Assignment& assignment) const;
+  /// The assignment with the values of the hidden variables too. Throws as `score` does.
+  Assignment complete(Assignment assignment) const;
 
   /// Roughly the memory that the model occupies.
   std::size_t bytes() const;
@@ -106,6 +108,7 @@ class Model {
   };
 
   void check_shape(const std::vector<int>& scope, std::size_t entries) const;
+  void check_fit(const Assignment& assignment) const;
   void make_room_before_hidden_variables();
   double sum_of_tables(const Assignment& of_all_variables) const;
 

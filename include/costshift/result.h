@@ -12,7 +12,7 @@
 namespace costshift {
 
 enum class Status {
-  kOptimal,     ///< The assignment is proved best, to 1e-6 in log10 or exactly for costs.
+  kOptimal,     ///< The assignments are proved best, to 1e-6 in log10 or exactly for costs.
   kFeasible,    ///< There is an assignment, but no proof.
   kInfeasible,  ///< It is proved that every assignment is impossible.
   kUnknown,

@@ -55,6 +55,8 @@ struct Control {
   std::optional<std::chrono::steady_clock::time_point> start;
   /// Other machines that take part in `solve`. Only costshift-mpi has any.
   Crew* crew = nullptr;
+  /// What the caller holds besides the model, and counts against `Options::memory_limit`.
+  std::size_t bytes_in_use = 0;
 };
 
 /// Finds the best assignment that agrees with the evidence, and proves it best.

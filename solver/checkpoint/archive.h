@@ -1,11 +1,13 @@
 #pragma once
 
 #include <cereal/archives/portable_binary.hpp>
+#include <cereal/types/common.hpp>
 #include <cereal/types/memory.hpp>
 #include <cereal/types/optional.hpp>
 #include <cereal/types/vector.hpp>
 
 #include "solver/checkpoint/checkpoint.h"
+#include "solver/checkpoint/fingerprint.h"
 
 /// Lists the fields of a type, which it calls `x`, for cereal to write and to read.
 #define COSTSHIFT_FIELDS(Type, ...)                                                    \
@@ -15,7 +17,7 @@
   }
 
 // The fields that go into checkpoints and between machines, in their order. This is the format of
-// version 1: a change here needs a new version in file.cpp, and a way to read the old one.
+// version 2: a change here needs a new version in file.cpp, and a way to read the old one.
 namespace costshift {
 
 using Writer = cereal::PortableBinaryOutputArchive;
@@ -27,7 +29,6 @@ COSTSHIFT_FIELDS(Postsolve::Elimination, x.variable, x.tables)
 COSTSHIFT_FIELDS(Postsolve::Step, x.source_domains, x.fixed, x.source_variables, x.value_starts,
                  x.source_values, x.eliminations)
 COSTSHIFT_FIELDS(Reduced, x.problem, x.postsolve)
-COSTSHIFT_FIELDS(Conditioned, x.problem, x.postsolve, x.clamped_score, x.next_depth)
 COSTSHIFT_FIELDS(MiniBucketPass, x.limit.z, x.limit.entries, x.matching)
 
 COSTSHIFT_FIELDS(Outcome, x.error, x.exact)
@@ -48,8 +49,8 @@ COSTSHIFT_FIELDS(DynamicProgress, x.start, x.search.open, x.search.best, x.searc
 COSTSHIFT_FIELDS(RoundsProgress, x.current, x.order, x.budget, x.is_searching, x.set_up_seconds,
                  x.is_proof_out_of_sight, x.sweeps_since_shrinking, x.dynamic_share,
                  x.dynamic_leads, x.pursuit_share, x.pursuit_leads, x.pursued)
-COSTSHIFT_FIELDS(Checkpoint, x.incumbent, x.bound, x.longest_run, x.options, x.base, x.rounds,
-                 x.and_or, x.dynamic)
+COSTSHIFT_FIELDS(Fingerprint, x.checksum, x.sums)
+COSTSHIFT_FIELDS(Rescaling, x.kind, x.unit)
 
 inline void save(Writer& archive, const Postsolve& postsolve) {
   archive(postsolve.steps());

@@ -9,6 +9,7 @@
 #include "search/and_or/ida_star.h"
 #include "search/dynamic/hbfs.h"
 #include "search/prover.h"
+#include "solver/precision/rescaling.h"
 #include "solver/stages/heuristic_plan.h"
 
 // What a run saves. Each part carries the problem that it is about, so a later release can go on
@@ -54,6 +55,8 @@ struct RoundsProgress {
 };
 
 struct Checkpoint {
+  /// The bound and the progress are in the scores of this stand-in.
+  Rescaling rescaling;
   /// With any hidden variables.
   std::optional<Assignment> incumbent;
   double bound = -kImpossible;
@@ -62,7 +65,7 @@ struct Checkpoint {
 
   /// A checksum of the options that shape the rest, each part of which may be null.
   std::uint64_t options = 0;
-  std::shared_ptr<const Conditioned> base;
+  std::shared_ptr<const Reduced> base;
   std::shared_ptr<const RoundsProgress> rounds;
   std::shared_ptr<const AndOrProgress> and_or;
   std::shared_ptr<const DynamicProgress> dynamic;

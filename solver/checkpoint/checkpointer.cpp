@@ -40,14 +40,15 @@ void ask_last(std::function<Part()>& progress, std::shared_ptr<const Part>& part
 
 }  // namespace
 
-Checkpointer::Checkpointer(Run& run, const Evidence& evidence)
-    : run_(run), fingerprint_(fingerprint(run.model(), evidence)) {
+Checkpointer::Checkpointer(Run& run, const Model& original, const Evidence& evidence,
+                           Rescaling rescaling)
+    : run_(run), fingerprint_(fingerprint(original, evidence)) {
   // More would not be written between a scheduler's signal and its kill.
   constexpr double kMostEntries = 1 << 24;
   constexpr double kShareOfMemory = 0.03;
   constexpr double kCopiesOfTheProblem = 4;
   const std::string& path = run.options().checkpoint;
-  std::optional<Checkpoint> read = read_checkpoint(path, fingerprint_);
+  std::optional<Checkpoint> read = read_checkpoint(path, original, evidence);
   check_writable(path);
   most_entries_ = static_cast<std::size_t>(
       std::min(kMostEntries, kShareOfMemory * run.memory().limit() / sizeof(CacheEntry)));
@@ -59,9 +60,12 @@ Checkpointer::Checkpointer(Run& run, const Evidence& evidence)
   has_resumed_ = read.has_value();
   if (read) {
     if (read->incumbent) run.incumbent().offer(*read->incumbent);
-    run.incumbent().offer_bound(read->bound);
-    if (read->options == options) checkpoint_ = std::move(*read);
+    if (read->rescaling == rescaling) {
+      run.incumbent().offer_bound(read->bound);
+      if (read->options == options) checkpoint_ = std::move(*read);
+    }
   }
+  checkpoint_.rescaling = rescaling;
   checkpoint_.options = options;
   thread_ = std::jthread([this](const std::stop_token& done) { save_periodically(done); });
 }
@@ -84,7 +88,7 @@ Checkpoint Checkpointer::saved() const {
   return checkpoint_;
 }
 
-void Checkpointer::set_base(std::shared_ptr<const Conditioned> base) {
+void Checkpointer::set_base(std::shared_ptr<const Reduced> base) {
   const std::lock_guard lock(mutex_);
   if (base == checkpoint_.base) return;
   checkpoint_.base = std::move(base);

@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "solver/checkpoint/checkpoint.h"
+#include "solver/checkpoint/fingerprint.h"
 
 namespace costshift {
 
@@ -16,8 +17,9 @@ class Run;
 class Checkpointer {
  public:
   /// Reads the file if it exists, and gives the run the incumbent and the bound from it. Throws
-  /// InputError if it is not this question's, and OutputError if it could not be saved.
-  Checkpointer(Run& run, const Evidence& evidence);
+  /// InputError if it is not this question's, and OutputError if it could not be saved. The run is
+  /// on the `original`, or on its stand-in under this `rescaling`.
+  Checkpointer(Run& run, const Model& original, const Evidence& evidence, Rescaling rescaling);
 
   /// Saves for the last time. No prover may be followed any more.
   void finish(bool trusts_provers);
@@ -32,7 +34,7 @@ class Checkpointer {
   /// As last set, with the provers as they were when last let go of.
   Checkpoint saved() const;
   /// A new base problem ends all that was about the last.
-  void set_base(std::shared_ptr<const Conditioned> base);
+  void set_base(std::shared_ptr<const Reduced> base);
   void set_rounds(RoundsProgress rounds);
 
   /// Until it is let go of, a prover is asked for its progress at each save.
@@ -47,7 +49,7 @@ class Checkpointer {
   void save();
 
   Run& run_;
-  const std::uint64_t fingerprint_;
+  const Fingerprint fingerprint_;
   std::size_t most_entries_ = 0;
   bool has_resumed_ = false;
 

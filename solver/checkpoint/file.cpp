@@ -1,5 +1,6 @@
 // A checkpoint is one line of text that gives the format's version, then the fingerprint and the
-// fields as archive.h lists them, and last 16 hexadecimal digits: the checksum of all before them.
+// fields in the order of `write_checkpoint`, and last 16 hexadecimal digits: the checksum of all
+// before them.
 #include "solver/checkpoint/file.h"
 
 #include <fmt/core.h>
@@ -10,15 +11,18 @@
 #include <fstream>
 #include <system_error>
 
+#include "graph/precision.h"
 #include "platform/atomic_file.h"
 #include "platform/checksum.h"
+#include "presolve/restrict.h"
 #include "solver/checkpoint/archive.h"
+#include "solver/precision/magnitudes.h"
 
 namespace costshift {
 namespace {
 
 constexpr std::string_view kCheckpointHeading = "costshift checkpoint, version ";
-constexpr std::string_view kCheckpointVersion = "1";
+constexpr int kCheckpointVersion = 2;
 constexpr std::streamsize kChecksumDigits = 16;
 constexpr std::size_t kBlockBytes = 1 << 18;
 
@@ -64,23 +68,25 @@ class ChecksummedOutput final : public std::streambuf {
                   path, cause));
 }
 
-/// Leaves the stream after the heading.
-void check_heading(const std::string& path, std::istream& input) {
+/// Returns the version, and leaves the stream after the heading.
+int read_heading(const std::string& path, std::istream& input) {
   std::array<char, 64> line{};
   input.getline(line.data(), line.size());
   const std::string_view heading = line.data();
+  const std::string_view before_version = heading.substr(0, kCheckpointHeading.size());
   if (input.eof() && heading.size() == input.gcount() &&
-      fmt::format("{}{}", kCheckpointHeading, kCheckpointVersion).starts_with(heading)) {
+      kCheckpointHeading.starts_with(before_version)) {
     refuse_checkpoint(path, "the checkpoint is truncated");
   }
   if (!input || !heading.starts_with(kCheckpointHeading)) {
     refuse_checkpoint(path, "this is not a checkpoint of costshift");
   }
-  if (heading.substr(kCheckpointHeading.size()) != kCheckpointVersion) {
-    refuse_checkpoint(path, fmt::format("the checkpoint's format is not version {}, which this "
-                                        "release reads",
-                                        kCheckpointVersion));
+  for (int version = 1; version <= kCheckpointVersion; ++version) {
+    if (heading.substr(kCheckpointHeading.size()) == std::to_string(version)) return version;
   }
+  refuse_checkpoint(path, fmt::format("the checkpoint's format is not version 1 to {}, which this "
+                                      "release reads",
+                                      kCheckpointVersion));
 }
 
 bool is_whole(std::istream& input) {
@@ -95,32 +101,36 @@ bool is_whole(std::istream& input) {
   return input.read(block.data(), kChecksumDigits) && block.starts_with(digits_of(checksum));
 }
 
-}  // namespace
-
-std::uint64_t fingerprint(const Model& model, const Evidence& evidence) {
-  Checksum sum;
-  sum.add(model.domain_sizes());
-  sum.add(model.factor_count());
-  for (int index = 0; index < model.factor_count(); ++index) {
-    sum.add(model.factor(index).scope);
-    sum.add(model.factor(index).scores);
+bool is_of_question(Reader& reader, int version, const Model& model, const Evidence& evidence) {
+  if (version == 1) {
+    std::uint64_t found = 0;
+    reader(found);
+    return found == fingerprint_of_version_1(model, evidence);
   }
-  if (const auto& scale = model.cost_scale()) sum.add(std::array{scale->forbidden_score});
-  for (const auto& [variable, value] : evidence) sum.add(std::array{variable, value});
-  return sum.value();
+  Fingerprint found;
+  reader(found);
+  return found.matches(fingerprint(model, evidence));
 }
 
-void write_checkpoint(const std::string& path, std::uint64_t fingerprint,
-                      const Checkpoint& checkpoint) {
-  ChecksummedOutput buffer(path);
-  std::ostream output(&buffer);
-  output << kCheckpointHeading << kCheckpointVersion << '\n';
-  Writer writer(output);
-  writer(fingerprint, checkpoint);
-  buffer.commit();
+/// Version 1 solved costs and ordinary logarithms as they were.
+Rescaling rescaling_of_version_1(const Model& model) {
+  if (model.cost_scale() || Magnitudes(model).is_ordinary()) return {};
+  return {Rescaling::Kind::kVersion1};
 }
 
-std::optional<Checkpoint> read_checkpoint(const std::string& path, std::uint64_t fingerprint) {
+/// Once the best assignment needed an entry that was clamped, version 1 went on to scores that
+/// doubles could not add up. Of such a run only the incumbent is to be trusted.
+void drop_if_imprecise(Checkpoint& checkpoint, const Model& model, const Evidence& evidence) {
+  if (checkpoint.rescaling.kind != Rescaling::Kind::kVersion1) return;
+  const double ceiling =
+      restrict_model(model, evidence, useful_domains(model, 1), Stop()).problem.sum_of_maxima();
+  if (checkpoint.bound > ceiling - 0.99 * kLargestEntry) return;
+  checkpoint.bound = -kImpossible;
+  checkpoint.options = 0;  // which no run's progress has
+}
+
+std::optional<Checkpoint> read_file(const std::string& path, const Model& model,
+                                    const Evidence& evidence, bool in_full) {
   std::error_code error;
   const std::filesystem::file_type type = std::filesystem::status(path, error).type();
   if (type == std::filesystem::file_type::not_found && path != "-") return std::nullopt;
@@ -133,18 +143,53 @@ std::optional<Checkpoint> read_checkpoint(const std::string& path, std::uint64_t
         fmt::format("{}: cannot read: {}", path, std::generic_category().message(errno)));
   }
 
-  check_heading(path, input);
+  const int version = read_heading(path, input);
   const std::streampos start = input.tellg();
   if (!is_whole(input)) refuse_checkpoint(path, "the checkpoint is truncated or damaged");
   Reader reader(input.seekg(start));
-  std::uint64_t found = 0;
-  reader(found);
-  if (found != fingerprint) {
+  if (!is_of_question(reader, version, model, evidence)) {
     refuse_checkpoint(path, "the checkpoint is of another model, or of other evidence");
   }
-  Checkpoint checkpoint;
-  reader(checkpoint);
-  return checkpoint;
+  Checkpoint saved;
+  if (version == 1) {
+    saved.rescaling = rescaling_of_version_1(model);
+  } else {
+    reader(saved.rescaling);
+  }
+  if (!in_full) return saved;
+  reader(saved.incumbent, saved.bound, saved.longest_run, saved.options, saved.base);
+  if (version == 1 && saved.base) {
+    std::array<double, 2> about_clamped_entries{};
+    reader(about_clamped_entries[0], about_clamped_entries[1]);
+  }
+  reader(saved.rounds, saved.and_or, saved.dynamic);
+  if (version == 1) drop_if_imprecise(saved, model, evidence);
+  return saved;
+}
+
+}  // namespace
+
+void write_checkpoint(const std::string& path, const Fingerprint& fingerprint,
+                      const Checkpoint& checkpoint) {
+  ChecksummedOutput buffer(path);
+  std::ostream output(&buffer);
+  output << kCheckpointHeading << kCheckpointVersion << '\n';
+  Writer writer(output);
+  writer(fingerprint, checkpoint.rescaling, checkpoint.incumbent, checkpoint.bound,
+         checkpoint.longest_run, checkpoint.options, checkpoint.base, checkpoint.rounds,
+         checkpoint.and_or, checkpoint.dynamic);
+  buffer.commit();
+}
+
+std::optional<Checkpoint> read_checkpoint(const std::string& path, const Model& model,
+                                          const Evidence& evidence) {
+  return read_file(path, model, evidence, true);
+}
+
+std::optional<Rescaling> read_rescaling(const std::string& path, const Model& model,
+                                        const Evidence& evidence) {
+  const std::optional<Checkpoint> start = read_file(path, model, evidence, false);
+  return start ? std::optional(start->rescaling) : std::nullopt;
 }
 
 }  // namespace costshift

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "graph/precision.h"
 #include "search/and_or/m_best.h"
 #include "solver/checkpoint/checkpointer.h"
 
@@ -84,7 +85,7 @@ AndOrProver::~AndOrProver() {
 /// incumbent counts too.
 double AndOrProver::cutoff() const {
   const bool listing = run_.options().solutions > 1 && run_.incumbent().has_solution();
-  return incumbent_.cutoff() - (!listing ? 0 : run_.model().cost_scale() ? 1 : 1e-6);
+  return incumbent_.cutoff() - (!listing ? 0 : run_.model().cost_scale() ? 1 : kClaimedPrecision);
 }
 
 bool AndOrProver::is_finished() const {
@@ -106,7 +107,7 @@ void AndOrProver::advance(double work) {
   if (!is_finished()) run_.stop().throw_if_requested();
 }
 
-void AndOrProver::rank_solutions(double floor) {
+void AndOrProver::rank_solutions() {
   if (!optimum_ || !run_.incumbent().has_solution() || run_.options().solutions == 1) return;
   const RunLog::PhaseScope phase(run_.log(), Phase::kSearch);
   const Model& model = run_.model();
@@ -115,15 +116,14 @@ void AndOrProver::rank_solutions(double floor) {
   Ranking& ranking = run_.ranking();
   const Crew::Shift shift(engagement_);
   MBest list(search_, *optimum_, run_.stop());
-  // The search's scores are never below the model's, and above them only by rounding, except for
-  // an entry that was clamped.
+  // The search's scores are never below the model's, and above them only by rounding.
   for (std::optional<Assignment> next = optimum_; next; next = list.next(run_.nodes_left())) {
     Assignment assignment = incumbent_.to_model(*next);
     const double score = model.score(assignment);
-    if (score <= std::max(forbidden, floor)) return;
+    if (score <= forbidden) return;
     assignment.resize(model.visible_variable_count());
     ranking.add({score, std::move(assignment)});
-    if (search_.heuristic().score(*next) <= ranking.cutoff() + 2e-7) return;
+    if (search_.heuristic().score(*next) <= ranking.cutoff() + 2 * kTotalRounding) return;
     if (list.bytes() + 2 * ranking.size() * bytes_each > list_memory_) {
       run_.watchdog().give_up(StopReason::kMemoryLimit);
     }

@@ -32,9 +32,8 @@ class AndOrProver final : public Prover {
   }
 
   /// Once finished, fills the run's ranking, if it wants more than one solution. The problem must
-  /// have lost no assignment on its way from the model. The list ends before any solution that
-  /// scores `floor` or less.
-  void rank_solutions(double floor);
+  /// have lost no assignment on its way from the model.
+  void rank_solutions();
 
  private:
   double cutoff() const;

@@ -16,10 +16,10 @@ void reserve_working_copies(const Model& model, int solutions, MemoryLedger& mem
   memory.reserve(kWorkingCopies * model.bytes() + kBytesPerValue * values, "working on the model");
 }
 
-Conditioned condition_model(const Model& model, const Evidence& evidence, const Conditioning& how,
-                            Incumbent& incumbent, const Monitor& monitor) {
+Reduced condition_model(const Model& model, const Evidence& evidence, int solutions,
+                        Incumbent& incumbent, const Monitor& monitor) {
   const RunLog::PhaseScope phase(monitor.log, Phase::kSimplify);
-  Conditioned conditioned = condition(model, evidence, monitor.stop, how);
+  Reduced conditioned = condition(model, evidence, monitor.stop, solutions);
   incumbent.set_lowest_score(conditioned.problem.lowest_score());
   incumbent.offer_bound(conditioned.problem.constant);  // every table peaks at zero
   return conditioned;

@@ -15,8 +15,8 @@ namespace costshift {
 void reserve_working_copies(const Model& model, int solutions, MemoryLedger& memory);
 
 /// The model under the evidence. The incumbent gets its first bound.
-Conditioned condition_model(const Model& model, const Evidence& evidence, const Conditioning& how,
-                            Incumbent& incumbent, const Monitor& monitor);
+Reduced condition_model(const Model& model, const Evidence& evidence, int solutions,
+                        Incumbent& incumbent, const Monitor& monitor);
 
 /// The user's order, or else the best of as many trials as the options or the problem's size allow.
 /// The trials keep within `room` bytes.

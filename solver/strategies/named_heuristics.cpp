@@ -124,8 +124,7 @@ class NamedHeuristic {
 };
 
 /// `base` is arranged along the tree. The run's checkpoint has the proof, if `resumes`.
-void search_under_named_heuristic(Run& run, const Conditioned& base, PseudoTree tree,
-                                  bool resumes) {
+void search_under_named_heuristic(Run& run, const Reduced& base, PseudoTree tree, bool resumes) {
   // A fixed number of climbers gives the search the same incumbent at any thread count.
   constexpr int kClimbers = 2;
   constexpr double kFirstWalkPerTable = 2e4;
@@ -158,22 +157,22 @@ void search_under_named_heuristic(Run& run, const Conditioned& base, PseudoTree 
     }
     prover.advance(INFINITY);
   }
-  prover.rank_solutions(base.clamped_score);
+  prover.rank_solutions();
 }
 
 }  // namespace
 
-void solve_with_named_heuristic(Run& run, Conditioned conditioned) {
+void solve_with_named_heuristic(Run& run, Reduced conditioned) {
   Arranged arranged =
       order_and_arrange(conditioned, run.options(), false, run.memory().room(), run.monitor());
   conditioned.problem = std::move(arranged.problem);
   conditioned.postsolve = std::move(arranged.postsolve);
-  const auto base = std::make_shared<const Conditioned>(std::move(conditioned));
+  const auto base = std::make_shared<const Reduced>(std::move(conditioned));
   if (run.checkpointer() != nullptr) run.checkpointer()->set_base(base);
   search_under_named_heuristic(run, *base, std::move(arranged.tree), false);
 }
 
-void resume_named_heuristic(Run& run, const Conditioned& base) {
+void resume_named_heuristic(Run& run, const Reduced& base) {
   const std::shared_ptr<const AndOrProgress> saved = run.checkpointer()->saved().and_or;
   if (!saved) return solve_with_named_heuristic(run, base);
   std::vector<int> backwards(base.problem.variable_count());

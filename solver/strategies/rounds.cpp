@@ -42,10 +42,9 @@ double first_budget(const Tuning& tuning, const Problem& problem, int threads) {
 
 class Rounds {
  public:
-  Rounds(Run& run, const Conditioned& base)
+  Rounds(Run& run, const Reduced& base)
       : run_(run),
         tuning_(run.tuning()),
-        clamped_score_(base.clamped_score),
         improver_(base, run.options().local_search ? run.threads() : 0, run.options().seed,
                   tuning_.memory_to_improve, run.incumbent(), run.memory()),
         clauses_(base.problem, improver_.view(), run.memory()),
@@ -83,7 +82,7 @@ class Rounds {
       end = round();
       if (end == End::kOutOfBudget) end = prepare_next_round();
     }
-    if (AndOrProver* prover = and_or_.prover()) prover->rank_solutions(clamped_score_);
+    if (AndOrProver* prover = and_or_.prover()) prover->rank_solutions();
   }
 
  private:
@@ -370,7 +369,6 @@ class Rounds {
 
   Run& run_;
   const Tuning& tuning_;
-  const double clamped_score_;
   Improver improver_;
   ClauseLearning clauses_;
   ShrinkingProblem current_;
@@ -403,19 +401,19 @@ class Rounds {
 
 }  // namespace
 
-void solve_in_rounds(Run& run, Conditioned conditioned) {
+void solve_in_rounds(Run& run, Reduced conditioned) {
   if (run.may_simplify()) {
     const RunLog::PhaseScope phase(run.log(), Phase::kSimplify);
     ValueSet values(conditioned.problem.domains);
     conditioned.advance(simplify(std::move(conditioned.problem), std::move(values), run.stop(),
                                  run.tuning().presolve()));
   }
-  const auto base = std::make_shared<const Conditioned>(std::move(conditioned));
+  const auto base = std::make_shared<const Reduced>(std::move(conditioned));
   if (run.checkpointer() != nullptr) run.checkpointer()->set_base(base);
   Rounds(run, *base).run();
 }
 
-void resume_rounds(Run& run, const Conditioned& base) {
+void resume_rounds(Run& run, const Reduced& base) {
   Rounds rounds(run, base);
   if (const auto saved = run.checkpointer()->saved().rounds) rounds.resume(*saved);
   rounds.run();

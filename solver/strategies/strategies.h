@@ -10,13 +10,13 @@ namespace costshift {
 void run_strategy(Run& run, const Evidence& evidence);
 
 /// One order, one of the paper's heuristics, one search.
-void solve_with_named_heuristic(Run& run, Conditioned conditioned);
+void solve_with_named_heuristic(Run& run, Reduced conditioned);
 
 /// `auto`: rounds of growing effort.
-void solve_in_rounds(Run& run, Conditioned conditioned);
+void solve_in_rounds(Run& run, Reduced conditioned);
 
 /// The same two, from the run's checkpoint and its base problem.
-void resume_named_heuristic(Run& run, const Conditioned& base);
-void resume_rounds(Run& run, const Conditioned& base);
+void resume_named_heuristic(Run& run, const Reduced& base);
+void resume_rounds(Run& run, const Reduced& base);
 
 }  // namespace costshift

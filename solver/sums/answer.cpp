@@ -3,16 +3,11 @@
 #include <utility>
 
 #include "solver/conflict.h"
+#include "solver/precision/sums.h"
 #include "solver/sums/question.h"
 #include "solver/sums/sum_run.h"
 
 namespace costshift {
-
-Model with_likelihoods(const Model& model, const Likelihoods& likelihoods) {
-  Model weighed = model;
-  for (const auto& [variable, weights] : likelihoods) weighed.add_factor({variable}, weights);
-  return weighed;
-}
 
 std::optional<std::vector<int>> explain(const Model& model, const Options& options,
                                         const Question& question, const Control& control,
@@ -23,7 +18,10 @@ std::optional<std::vector<int>> explain(const Model& model, const Options& optio
   using Clock = Stopwatch::Clock;
   const auto spent =
       std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
-  const Control limits{.on_progress = {}, .stop = control.stop, .start = Clock::now() - spent};
+  const Control limits{.on_progress = {},
+                       .stop = control.stop,
+                       .start = Clock::now() - spent,
+                       .bytes_in_use = control.bytes_in_use};
   Run run(weighed ? *weighed : model, options, limits);
   return find_conflict(run, question.evidence, seconds);
 }
@@ -38,10 +36,10 @@ void keep_queried(const Model& model, const Question& question, SumResult& resul
   }
 }
 
-SumResult answer_sum(const Model& model, const Options& options, const Question& question,
-                     bool wants_marginals, KnownOrder known, const Control& control) {
-  require_probabilities(model);
-  check_question(model, question);
+namespace {
+
+SumResult sum_as_it_is(const Model& model, const Options& options, const Question& question,
+                       bool wants_marginals, KnownOrder& known, const Control& control) {
   SumRun sum_run(model, options, control);
   Run& run = sum_run.run();
   const auto publish = [&](SumResult sums) {
@@ -73,6 +71,20 @@ SumResult answer_sum(const Model& model, const Options& options, const Question&
     result.conflict = explain(model, options, question, control, result.seconds);
   }
   return result;
+}
+
+}  // namespace
+
+SumResult answer_sum(const Model& model, const Options& options, const Question& question,
+                     bool wants_marginals, KnownOrder known, const Control& control) {
+  require_probabilities(model);
+  check_question(model, question);
+  return sum_precisely(
+      model, options, question, control,
+      AskOrdinary<SumResult>(
+          [&](const Model& ordinary, const Question& asked, const Control& watched) {
+            return sum_as_it_is(ordinary, options, asked, wants_marginals, known, watched);
+          }));
 }
 
 SumResult partition(const Model& model, const Options& options, const Question& question,

@@ -9,9 +9,6 @@ namespace costshift {
 SumResult answer_sum(const Model& model, const Options& options, const Question& question,
                      bool wants_marginals, KnownOrder known, const Control& control);
 
-/// A copy of the model, multiplied by the likelihoods.
-Model with_likelihoods(const Model& model, const Likelihoods& likelihoods);
-
 /// `find_conflict` for a question whose answer is infeasible, and took these seconds so far.
 std::optional<std::vector<int>> explain(const Model& model, const Options& options,
                                         const Question& question, const Control& control,

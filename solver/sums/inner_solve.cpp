@@ -17,7 +17,7 @@ Result solve_within(Run& run, const Model& model, const Evidence& evidence, int 
   if (solutions > 1) options.search = Search::kAndOr;
   options.order.clear();
   options.checkpoint.clear();
-  options.memory_limit = static_cast<std::size_t>(run.memory().room() + kCountedTwice);
+  options.memory_limit = static_cast<std::size_t>(run.memory().limit());
   seconds = std::min(seconds, run.watchdog().seconds_left());
   if (seconds < INFINITY) options.time_limit = std::clamp(seconds, 0.0, kLongest);
   if (options.node_limit)
@@ -27,6 +27,8 @@ Result solve_within(Run& run, const Model& model, const Evidence& evidence, int 
   std::stop_source stop;
   Control control;
   control.stop = stop.get_token();
+  control.bytes_in_use = static_cast<std::size_t>(
+      std::max(0.0, run.memory().limit() - run.memory().room() - kCountedTwice));
   control.on_progress = [&](const Progress& progress) {
     if (run.stop().requested()) stop.request_stop();
     run.log().nodes() = nodes_before + progress.nodes;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "graph/order/order_search.h"
+#include "graph/precision.h"
 #include "solver/sums/approximate.h"
 #include "solver/sums/exact.h"
 #include "solver/sums/inner_solve.h"
@@ -22,8 +23,6 @@ constexpr double kMapGrowth = 3;
 constexpr double kEntriesToEliminate = 4e6;
 /// The search holds several copies of its model, and needs room of its own.
 constexpr double kRoomPerModelByte = 7;
-/// How far `solve` may misjudge which of two assignments is the better.
-constexpr double kRankingError = 5e-7;
 
 class MapRounds {
  public:

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "graph/precision.h"
 #include "graph/problem.h"
 #include "platform/check.h"
 
@@ -38,8 +39,7 @@ void MapStandings::check_bound() const {
 }
 
 bool MapStandings::is_settled() const {
-  constexpr double kProvedGap = 1e-6;
-  return bound_ <= floor_ + kProvedGap;
+  return bound_ <= floor_ + kClaimedPrecision;
 }
 
 void MapStandings::fill(Result& result) const {

@@ -4,6 +4,8 @@
 
 #include "costshift/sums.h"
 #include "graph/order/constrained.h"
+#include "solver/precision/rescale.h"
+#include "solver/precision/sums.h"
 #include "solver/sums/answer.h"
 #include "solver/sums/map_rounds.h"
 #include "solver/sums/question.h"
@@ -43,27 +45,15 @@ MixedProblem pose_mixed(Run& run, const Question& question, const std::vector<bo
   return arrange_mixed(posed, maximised, order.variables, run.stop());
 }
 
-Result solve_with_likelihoods(const Model& model, Options options, const Question& question,
+Result solve_with_likelihoods(const Model& model, const Options& options, const Question& question,
                               const Control& control) {
   if (question.likelihoods.empty()) return solve(model, options, question.evidence, control);
-  const Model weighed = with_likelihoods(model, question.likelihoods);
-  if (options.memory_limit > model.bytes()) *options.memory_limit -= model.bytes();
-  return solve(weighed, options, question.evidence, control);
+  return solve(with_likelihoods(model, question.likelihoods), options, question.evidence,
+               beside(model, control));
 }
 
-}  // namespace
-
-Result marginal_map(const Model& model, const Options& options, const Question& question,
-                    const Control& control) {
-  check_question(model, question);
-  if (!question.query) return solve_with_likelihoods(model, options, question, control);
-  require_probabilities(model);
-  if (options.solutions != 1) {
-    throw OptionError("solutions: marginal MAP finds one assignment; leave out this or the query");
-  }
-  if (!options.checkpoint.empty()) {
-    throw OptionError("checkpoint: marginal MAP cannot be resumed; leave out this or the query");
-  }
+Result maximise_sums(const Model& model, const Options& options, const Question& question,
+                     const Control& control) {
   const std::vector<bool> queried = queried_variables(model, question);
   std::vector<bool> shown(queried.begin(), queried.begin() + model.visible_variable_count());
   for (const auto& [variable, value] : question.evidence) shown[variable] = true;
@@ -83,6 +73,26 @@ Result marginal_map(const Model& model, const Options& options, const Question& 
     result.conflict = explain(model, options, question, control, result.seconds);
   }
   return result;
+}
+
+}  // namespace
+
+Result marginal_map(const Model& model, const Options& options, const Question& question,
+                    const Control& control) {
+  check_question(model, question);
+  if (!question.query) return solve_with_likelihoods(model, options, question, control);
+  require_probabilities(model);
+  if (options.solutions != 1) {
+    throw OptionError("solutions: marginal MAP finds one assignment; leave out this or the query");
+  }
+  if (!options.checkpoint.empty()) {
+    throw OptionError("checkpoint: marginal MAP cannot be resumed; leave out this or the query");
+  }
+  return sum_precisely(model, options, question, control,
+                       AskOrdinary<Result>([&](const Model& ordinary, const Question& asked,
+                                               const Control& watched) {
+                         return maximise_sums(ordinary, options, asked, watched);
+                       }));
 }
 
 }  // namespace costshift

@@ -5,6 +5,7 @@
 #include "graph/order/order_search.h"
 #include "platform/arena.h"
 #include "platform/parallel.h"
+#include "solver/precision/magnitudes.h"
 #include "solver/sums/answer.h"
 #include "solver/sums/exact.h"
 #include "solver/sums/junction_tree.h"
@@ -12,18 +13,29 @@
 #include "solver/sums/work.h"
 
 namespace costshift {
+namespace {
+
+double score_of(const SumResult& sums) {
+  return sums.log10_z.value_or(kImpossible);
+}
+
+double score_of(const Result& result) {
+  return result.solutions.empty() ? kImpossible : result.solutions.front().score;
+}
+
+}  // namespace
 
 class Session::State {
  public:
   State(const Model& model, const Options& options, const Control& control)
-      : model_(model), options_(options) {
+      : model_(model), options_(options), magnitudes_(model) {
     if (!options.checkpoint.empty()) {
       throw OptionError("checkpoint: it belongs to one question, not to many cases; leave it out");
     }
     Run run(model, options, control);
     threads_ = run.threads();
     memory_ = run.memory().limit();
-    if (!model.cost_scale()) run.execute([&] { compile(run); });
+    if (!model.cost_scale() && magnitudes_.is_ordinary_at(0)) run.execute([&] { compile(run); });
   }
 
   bool is_compiled() const { return tree_.has_value(); }
@@ -31,15 +43,19 @@ class Session::State {
 
   SumResult sum(const Question& question, bool wants_marginals, const Options& options,
                 const Control& control) const {
-    if (!tree_) return answer_sum(model_, options, question, wants_marginals, known_, control);
-    return timed(question, options, control, [&] { return tree_->sum(question, wants_marginals); });
+    if (tree_) {
+      const auto ask = [&] { return tree_->sum(question, wants_marginals); };
+      if (auto answer = ask_tree(question, options, control, ask)) return std::move(*answer);
+    }
+    return answer_sum(model_, options, question, wants_marginals, known_, control);
   }
 
   Result solve(const Question& question, const Options& options, const Control& control) const {
-    if (!tree_ || question.query || options.solutions > 1) {
-      return marginal_map(model_, options, question, control);
+    if (tree_ && !question.query && options.solutions == 1) {
+      const auto ask = [&] { return tree_->maximise(question); };
+      if (auto answer = ask_tree(question, options, control, ask)) return std::move(*answer);
     }
-    return timed(question, options, control, [&] { return tree_->maximise(question); });
+    return marginal_map(model_, options, question, control);
   }
 
   /// `ask(question, options, control)` gives the answer to one case.
@@ -47,18 +63,22 @@ class Session::State {
   void for_each_case(std::span<const Question> cases, const Receiver<Answer>& receive,
                      const Control& control, const Ask& ask) const {
     for (const Question& question : cases) check_question(model_, question);
-    spread(cases.size(), control,
-           [&](std::size_t index, const Options* options, StopReason reason) {
-             Answer unanswered;
-             unanswered.stop_reason = reason;
-             if (options == nullptr) return receive(index, std::move(unanswered));
-             receive(index, ask(cases[index], *options, Control{{}, control.stop, {}}));
-           });
+    spread(cases.size(), control, [&](std::size_t index, const Lane* lane, StopReason reason) {
+      Answer unanswered;
+      unanswered.stop_reason = reason;
+      if (lane == nullptr) return receive(index, std::move(unanswered));
+      receive(index, ask(cases[index], lane->options, lane->control));
+    });
   }
 
  private:
-  /// Gets no options if the case is not to be started, and then the reason.
-  using CaseWork = std::function<void(std::size_t, const Options*, StopReason)>;
+  /// The share of the threads, the time and the memory that one case has.
+  struct Lane {
+    Options options;
+    Control control;
+  };
+  /// Gets no lane if the case is not to be started, and then the reason.
+  using CaseWork = std::function<void(std::size_t, const Lane*, StopReason)>;
 
   void compile(Run& run) {
     constexpr double kMostOrderWork = 3e8;
@@ -96,12 +116,15 @@ class Session::State {
     tree_.emplace(model_, arranged, std::move(buckets));
   }
 
+  /// The tree holds the model's scores as they are. So its answer is dropped if it took scores
+  /// that doubles cannot add up.
   template <typename Ask>
-  auto timed(const Question& question, const Options& options, const Control& control,
-             const Ask& ask) const -> decltype(ask()) {
+  auto ask_tree(const Question& question, const Options& options, const Control& control,
+                const Ask& ask) const -> std::optional<decltype(ask())> {
     const Stopwatch watch(control.start.value_or(Stopwatch::Clock::now()));
     check_question(model_, question);
     auto answer = ask();
+    if (!magnitudes_.is_ordinary_at(score_of(answer))) return std::nullopt;
     answer.seconds = watch.seconds();
     if (answer.status == decltype(answer.status)::kInfeasible) {
       answer.conflict = explain(model_, options, question, control, answer.seconds);
@@ -115,16 +138,19 @@ class Session::State {
     constexpr double kShortestShare = 0.5;
     constexpr double kLeastLaneBytes = 64 << 20;
     const Stopwatch watch(control.start.value_or(Stopwatch::Clock::now()));
-    const double lanes_in_memory = memory_ / (kLeastLaneBytes + 8.0 * model_.bytes());
+    const double room = std::max(0.0, memory_ - control.bytes_in_use);
+    const double lanes_in_memory = room / (kLeastLaneBytes + 8.0 * model_.bytes());
     const int lanes = count < 2 * threads_
                           ? 1
                           : static_cast<int>(std::clamp<double>(lanes_in_memory, 1, threads_));
     std::atomic<std::size_t> next = 0;
     std::atomic<bool> has_failed = false;
     const auto run_lane = [&] {
-      Options options = options_;
-      options.use_caller_arena = true;
-      options.memory_limit = static_cast<std::size_t>(memory_ / lanes);
+      Lane lane{options_, {}};
+      lane.options.use_caller_arena = true;
+      lane.options.memory_limit = static_cast<std::size_t>(memory_);
+      lane.control.stop = control.stop;
+      lane.control.bytes_in_use = static_cast<std::size_t>(memory_ - room / lanes);
       for (std::size_t index = next++; index < count && !has_failed; index = next++) {
         const double left = options_.time_limit.value_or(INFINITY) - watch.seconds();
         if (control.stop.stop_requested() || left <= 0) {
@@ -132,9 +158,9 @@ class Session::State {
           continue;
         }
         const double share = std::max(kShortestShare, left * lanes / (count - index));
-        if (options_.time_limit) options.time_limit = std::min(left, share);
+        if (options_.time_limit) lane.options.time_limit = std::min(left, share);
         try {
-          work(index, &options, StopReason::kCompleted);
+          work(index, &lane, StopReason::kCompleted);
         } catch (...) {
           has_failed = true;
           throw;
@@ -150,6 +176,7 @@ class Session::State {
 
   const Model& model_;
   const Options options_;
+  const Magnitudes magnitudes_;
   int threads_ = 1;
   double memory_ = 0;
   KnownOrder known_;

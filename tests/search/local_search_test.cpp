@@ -35,7 +35,7 @@ TEST(LocalSearch, ReachesTheOptimumOfPermutationsAndLargeDomains) {
   for (int seed = 0; seed < 40 / testing::kThinning; ++seed) {
     const auto shape = seed % 2 == 0 ? testing::Shape::kPermutation : testing::Shape::kLargeDomains;
     const testing::ShapedModel shaped = testing::shaped_model(shape, seed);
-    const Conditioned conditioned = condition(shaped.model, {}, stop);
+    const Reduced conditioned = condition(shaped.model, {}, stop);
     LocalSearch search(conditioned.problem, 2, seed);
     search.improve(3e7, stop, {});
     const double found = shaped.model.score(conditioned.postsolve.restore(search.best()));

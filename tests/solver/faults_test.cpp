@@ -117,7 +117,7 @@ TEST(Memory, AListThatOutgrowsTheLimitIsReturnedAsFarAsItGoes) {
   options.solutions = 1'000'000;
   const Result result = solve(testing::spin_glass(6, 6, 1), options);
   EXPECT_EQ(result.stop_reason, StopReason::kMemoryLimit);
-  EXPECT_EQ(result.status, Status::kOptimal);
+  EXPECT_EQ(result.status, Status::kFeasible);
   EXPECT_GT(result.solutions.size(), 100);
 }
 

@@ -23,7 +23,7 @@ inline void stress_dynamic_search(int seed, int threads, Executor* executor, std
   const bool has_costs = shaped.model.cost_scale().has_value();
   const double tolerance = has_costs ? 0 : 1e-6;
   const Stop stop;
-  const Conditioned conditioned = condition(shaped.model, {}, stop);
+  const Reduced conditioned = condition(shaped.model, {}, stop);
 
   std::mutex mutex;
   double best = kImpossible;

@@ -4,9 +4,12 @@
 #include <tbb/task_arena.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <random>
+
+#include "graph/random.h"
 
 namespace costshift::testing {
 namespace {
@@ -66,6 +69,48 @@ Model random_cost_model(std::uint64_t seed) {
   if (between(random, 0, 1) == 0) scale.forbidden_score = -step * between(random, 0, 40);
   model.set_cost_scale(scale);
   return model;
+}
+
+Model with_wild_magnitudes(const Model& model, std::uint64_t seed) {
+  Random random(seed, 3);
+  // Half are where doubles just begin to fail, or just cease to.
+  const auto magnitude = [&] {
+    const double size = std::pow(10, random.below(2) == 0 ? random.below(20) : random.below(300));
+    return size * (random.below(2) == 0 ? 1 : 1 + 9 * random.fraction());
+  };
+  const std::array sizes = {magnitude(), magnitude(), magnitude()};
+  const double share = random.fraction();
+  const auto changed = [&](double score, double constant) {
+    const bool is_chosen = random.fraction() < share;
+    switch (seed % 8) {
+      case 0:
+        return is_chosen ? -sizes[0] : score;
+      case 1:
+        return is_chosen ? score - sizes[0] * (random.below(5) - 1) : score;
+      case 2:
+        return is_chosen ? score - sizes[random.below(3)] : score;
+      case 3:
+        return score * (is_chosen ? magnitude() : 1 / magnitude());
+      case 4:
+        return is_chosen ? score * magnitude() : score;
+      case 5:
+        return score * sizes[0];
+      case 6:
+        return share < 0.5 || is_chosen ? score / sizes[0] : -sizes[1];
+      default:
+        return score + constant;
+    }
+  };
+  Model wild;
+  for (const int domain : model.domain_sizes()) wild.add_variable(domain);
+  for (int index = 0; index < model.factor_count(); ++index) {
+    const Factor factor = model.factor(index);
+    std::vector<double> scores(factor.scores.begin(), factor.scores.end());
+    const double constant = sizes[random.below(2)] * (random.below(3) - 1);
+    for (double& score : scores) score = score == kImpossible ? score : changed(score, constant);
+    wild.add_scores({factor.scope.begin(), factor.scope.end()}, std::move(scores));
+  }
+  return wild;
 }
 
 Model spin_glass(int rows, int columns, std::uint64_t seed) {

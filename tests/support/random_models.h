@@ -23,6 +23,11 @@ Model random_model(std::uint64_t seed);
 /// The same kind of model with whole costs, some of them huge, and often a bound on the total.
 Model random_cost_model(std::uint64_t seed);
 
+/// The model with scores from 1e-300 to 1e300 among its ordinary ones. Across seeds there are
+/// penalties of one size and of several, which may be unavoidable, constants that cancel, and
+/// scores that are all large or all minute.
+Model with_wild_magnitudes(const Model& model, std::uint64_t seed);
+
 /// A frustrated square grid of binary variables: small ones already need search.
 Model spin_glass(int rows, int columns, std::uint64_t seed);
 

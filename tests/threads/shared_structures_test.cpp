@@ -114,7 +114,7 @@ TEST(PlainThreads, ShareTheIncumbentTheLedgerAndTheLog) {
 TEST(PlainThreads, OfferToLocalSearchWhileItWalksOrHolds) {
   const Model model = testing::spin_glass(6, 6, 1);
   const Stop stop;
-  const Conditioned base = condition(model, {}, stop);
+  const Reduced base = condition(model, {}, stop);
   const Assignment zeros(base.problem.variable_count(), 0);
   tbb::task_arena(1).execute([&] {
     Incumbent incumbent(model, {});
