@@ -40,6 +40,8 @@ class MemoryLedger {
   /// Sets bytes aside for good, or for as long as the loan lives. Both throw MemoryLimitError.
   void reserve(double bytes, const char* purpose);
   [[nodiscard]] Loan borrow(double bytes, const char* purpose);
+  /// Takes back what was set aside for good. No loan may be left.
+  void release_all() { room_ = limit_; }
 
  private:
   const double limit_;

@@ -1,5 +1,6 @@
 #include "solver/run.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -37,9 +38,19 @@ Run::Run(const Model& model, const Options& options, const Control& control)
                 control.stop, [this] { incumbent_.announce(Progress::Event::kHeartbeat); }) {}
 
 void Run::run_on_threads(const std::function<void()>& work) {
-  memory_.reserve(kBaseBytes + threads_ * kBytesPerThread + model_.bytes() + control_.bytes_in_use,
-                  "the model");
-  run_in_arena(options_, threads_, work);
+  constexpr int kFewerThreads = 4;
+  while (true) {
+    try {
+      memory_.reserve(
+          kBaseBytes + threads_ * kBytesPerThread + model_.bytes() + control_.bytes_in_use,
+          "the model");
+      return run_in_arena(options_, threads_, work);
+    } catch (const MemoryLimitError&) {
+      if (!can_drop_threads()) throw;
+      threads_ = std::max(1, threads_ / kFewerThreads);
+      memory_.release_all();
+    }
+  }
 }
 
 Result Run::execute(const std::function<void()>& work) {

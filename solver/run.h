@@ -23,7 +23,8 @@ class Run {
   /// Throws OptionError or InputError for bad options.
   Run(const Model& model, const Options& options, const Control& control);
 
-  /// Runs `work` until it ends, is stopped or runs out of memory, and gives the result.
+  /// Runs `work` until it ends, is stopped or runs out of memory, and gives the result. If the
+  /// memory limit refuses it on many threads, it starts again on fewer, with what it has found.
   Result execute(const std::function<void()>& work);
 
   const Model& model() const { return model_; }
@@ -31,6 +32,9 @@ class Run {
   const Control& control() const { return control_; }
   const Tuning& tuning() const { return tuning_; }
   int threads() const { return threads_; }
+  bool can_drop_threads() const {
+    return threads_ > 1 && !options_.use_caller_arena && crew_ == nullptr;
+  }
 
   Incumbent& incumbent() { return incumbent_; }
   Ranking& ranking() { return ranking_; }
@@ -62,7 +66,7 @@ class Run {
   const Options options_;
   const Control& control_;
   const Tuning tuning_;
-  const int threads_;
+  int threads_;
   MemoryLedger memory_;
   Incumbent incumbent_;
   Ranking ranking_;

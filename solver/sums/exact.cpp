@@ -45,11 +45,13 @@ MiniBuckets whole_buckets(const Problem& problem, const Stop& stop) {
   std::vector<Scope> scopes;
   scopes.reserve(problem.tables.size());
   for (const Table& table : problem.tables) scopes.push_back(table.scope);
-  return {problem.domains, scopes, {}, stop};
+  constexpr int kBeyondAnyMemory = 62;
+  return {problem.domains, scopes, {.z = kBeyondAnyMemory}, stop};
 }
 
 std::optional<WeightedMbe::Setup> ExactSum::fit(const MiniBuckets& buckets) const {
   using Keep = WeightedMbe::Keep;
+  if (buckets.split_buckets() > 0) return std::nullopt;
   for (const int lanes : {lanes_for(buckets, threads_), 1}) {
     const WeightedMbe::Setup setup{.keep = wants_marginals_ ? Keep::kForward : Keep::kNothing,
                                    .lanes = lanes};

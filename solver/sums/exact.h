@@ -12,7 +12,8 @@
 
 namespace costshift {
 
-/// The buckets of an arranged problem, none of them split.
+/// The buckets of an arranged problem. Only one that no memory could hold is split, since the
+/// scopes of all such would take memory quadratic in the width.
 MiniBuckets whole_buckets(const Problem& problem, const Stop& stop);
 
 struct Sum {

@@ -43,9 +43,11 @@ class MapRounds {
     for (double work = kFirstMapWork; !standings_.is_settled(); work *= kMapGrowth) {
       work_ = work = std::min(work, 1e18);
       if (exact_work <= 4 * work) return search_exact_sums();
-      if (run_.options().local_search) improve(exact_work);
-      bound();
+      std::optional<Assignment> start;
+      if (run_.options().local_search) start = find_best_single(exact_work);
       bound_along_free_order();
+      if (run_.options().local_search) improve(std::move(start));
+      bound();
     }
   }
 
@@ -68,6 +70,7 @@ class MapRounds {
     for (int node = 0; node < buckets.count(); ++node) {
       const Scope& scope = buckets[node].scope;
       if (mixed_.is_maximised(scope.back())) continue;
+      if (buckets.is_split(scope.back())) return INFINITY;
       if (scope.size() - 1 > run_.options().z.value_or(SizeLimit{}.z)) return INFINITY;
       entries += buckets[node].entries;
       if (scope.size() == 1 || !mixed_.is_maximised(scope[scope.size() - 2])) continue;
@@ -148,28 +151,29 @@ class MapRounds {
     return model;
   }
 
-  /// The best single assignment is a good start, and the summed values of a leader from elsewhere
-  /// are found the same way.
-  void improve(double exact_work) {
-    std::optional<Assignment> start;
-    if (!has_best_single_) {
-      // Each try starts afresh, so after a short one comes the longest that can be afforded.
-      double time = seconds(work_ == kFirstMapWork || exact_work < INFINITY ? 1 : 4);
-      if (run_.options().time_limit && work_ > kFirstMapWork && exact_work == INFINITY) {
-        time = std::min(0.7 * run_.watchdog().seconds_left(), seconds(100));
-      }
-      const Result result = solve_within(run_, whole_model(), {}, 1, time);
-      if (result.status == Status::kInfeasible) return standings_.offer_bound(kImpossible);
-      has_best_single_ = result.status == Status::kOptimal || time > run_.watchdog().seconds_left();
-      if (!result.solutions.empty() && result.solutions[0].score > best_single_ + kRankingError) {
-        best_single_ = result.solutions[0].score;
-        start = result.solutions[0].assignment;
-      }
+  /// The best single assignment is a good start. Returns it, if it is better than the last.
+  std::optional<Assignment> find_best_single(double exact_work) {
+    if (has_best_single_) return std::nullopt;
+    // Each try starts afresh, so after a short one comes the longest that can be afforded.
+    double time = seconds(work_ == kFirstMapWork || exact_work < INFINITY ? 1 : 4);
+    if (run_.options().time_limit && work_ > kFirstMapWork && exact_work == INFINITY) {
+      time = std::min(0.7 * run_.watchdog().seconds_left(), seconds(100));
     }
-    if (start) {
-      if (leader_.empty()) score(*start);
-      climb(std::move(*start));
+    const Result result = solve_within(run_, whole_model(), {}, 1, time);
+    if (result.status == Status::kInfeasible) standings_.offer_bound(kImpossible);
+    has_best_single_ = result.status == Status::kOptimal || time > run_.watchdog().seconds_left();
+    if (result.solutions.empty() || result.solutions[0].score <= best_single_ + kRankingError) {
+      return std::nullopt;
     }
+    best_single_ = result.solutions[0].score;
+    if (leader_.empty()) score(result.solutions[0].assignment);
+    return result.solutions[0].assignment;
+  }
+
+  /// Climbs from the start, and from the leader with the best values of its summed variables.
+  void improve(std::optional<Assignment> start) {
+    if (standings_.is_settled()) return;
+    if (start) climb(std::move(*start));
     if (leader_.empty()) return;
     Evidence evidence;
     for (const int variable : query_) evidence[variable] = leader_[variable];

@@ -30,7 +30,8 @@ std::optional<Solution> eliminate_mixed(const MixedProblem& mixed, double most_e
                                         const Stop& stop) {
   const MiniBuckets buckets = whole_buckets(mixed.problem, stop);
   const WeightedMbe::Setup setup{.keep = WeightedMbe::Keep::kForward, .weights = mixed.weights};
-  if (buckets.cluster_entries() > most_entries || WeightedMbe::bytes(buckets, setup) > room) {
+  if (buckets.split_buckets() > 0 || buckets.cluster_entries() > most_entries ||
+      WeightedMbe::bytes(buckets, setup) > room) {
     return std::nullopt;
   }
   const TableSet tables(mixed.problem);

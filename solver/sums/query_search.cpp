@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
 #include <utility>
 
 #include "graph/order/constrained.h"
@@ -70,7 +71,13 @@ bool QuerySearch::sweep(Assignment& assignment, double work, double room, const 
     std::swap(centres_[i], centres_[random_.below(i + 1)]);
   }
   bool changed = false;
-  for (const int centre : centres_) {
+  // Cutting out a region visits every table, so on a large model all centres would be quadratic.
+  constexpr double kWorkPerTable = 200;
+  constexpr double kMostOverrun = 50;
+  const double affordable =
+      kMostOverrun * work / (kWorkPerTable * mixed_.problem.tables.size() + 1);
+  const auto visits = static_cast<std::size_t>(std::min<double>(centres_.size(), affordable + 1));
+  for (const int centre : std::span(centres_).first(visits)) {
     std::vector<bool> region;
     std::optional<Solution> best;
     for (int attempt = 0; attempt < 4 && !best; ++attempt) {

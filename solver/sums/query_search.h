@@ -16,8 +16,9 @@ class QuerySearch {
  public:
   QuerySearch(const MixedProblem& mixed, std::uint64_t seed);
 
-  /// Visits each maximised variable once, for about this much work in all, and returns whether any
-  /// changed. `assignment` is possible, and over all variables. Throws Interrupted.
+  /// Visits each maximised variable once, or on a very large model a sample of them, for about
+  /// this much work in all. Returns whether any changed. `assignment` is possible, and over all
+  /// variables. Throws Interrupted.
   bool sweep(Assignment& assignment, double work, double room, const Stop& stop);
 
  private:

@@ -147,7 +147,9 @@ class Session::State {
     std::atomic<bool> has_failed = false;
     const auto run_lane = [&] {
       Lane lane{options_, {}};
-      lane.options.use_caller_arena = true;
+      // In an arena of its own, a case that does not fit in memory can go on with fewer threads.
+      lane.options.use_caller_arena = lanes > 1 || options_.use_caller_arena;
+      lane.options.threads = threads_;
       lane.options.memory_limit = static_cast<std::size_t>(memory_);
       lane.control.stop = control.stop;
       lane.control.bytes_in_use = static_cast<std::size_t>(memory_ - room / lanes);

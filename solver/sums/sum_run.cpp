@@ -22,7 +22,7 @@ Result SumRun::execute(const std::function<void()>& work) {
     try {
       work();
     } catch (const MemoryLimitError&) {
-      end_with_answer();
+      if (!run_.can_drop_threads()) end_with_answer();
       throw;
     } catch (const std::bad_alloc&) {
       end_with_answer();
