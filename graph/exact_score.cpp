@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <numbers>
 
 #include "graph/precision.h"
 #include "graph/problem.h"
@@ -68,12 +69,13 @@ ExactScore precise_score(const Model& model, const Assignment& assignment) {
   long double small = 0;
   for (int index = 0; index < model.factor_count(); ++index) {
     const Factor factor = model.factor(index);
-    const double entry =
-        factor.scores[entry_offset(factor.scope, model.domain_sizes(), assignment)];
-    if (std::abs(entry) > kLargestEntry) {
-      large += ExactScore(entry);
+    const std::size_t at = entry_offset(factor.scope, model.domain_sizes(), assignment);
+    if (std::abs(factor.scores[at]) <= kLargestEntry) {
+      small += factor.scores[at];
+    } else if (const auto natural = model.natural_logarithms(index); !natural.empty()) {
+      large += ExactScore(natural[at]).times(std::numbers::log10e);
     } else {
-      small += entry;
+      large += ExactScore(factor.scores[at]);
     }
   }
   return large + ExactScore(static_cast<double>(small));

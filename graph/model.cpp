@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 #include <utility>
 
@@ -135,6 +136,22 @@ void Model::add_scores(std::vector<int> scope, std::vector<double> scores) {
   factors_.push_back({std::move(scope), std::move(scores)});
 }
 
+void Model::add_natural_logarithms(std::vector<int> scope, std::vector<double> logarithms) {
+  const auto is_large = [](double logarithm) {
+    return std::abs(logarithm * std::numbers::log10e) > kLargestEntry && logarithm != kImpossible;
+  };
+  std::vector<double> kept;
+  if (std::ranges::any_of(logarithms, is_large)) kept = logarithms;
+  for (double& logarithm : logarithms) logarithm *= std::numbers::log10e;
+  add_scores(std::move(scope), std::move(logarithms));
+  if (!kept.empty()) natural_logarithms_[factor_count() - 1] = std::move(kept);
+}
+
+std::span<const double> Model::natural_logarithms(int factor) const {
+  const auto kept = natural_logarithms_.find(factor);
+  return kept == natural_logarithms_.end() ? std::span<const double>() : kept->second;
+}
+
 void Model::check_shape(const std::vector<int>& scope, std::size_t entries) const {
   double expected = 1;
   for (const int variable : scope) {
@@ -239,6 +256,9 @@ std::size_t Model::bytes() const {
   for (const StoredFactor& factor : factors_) {
     total += factor.scope.capacity() * sizeof(int) + factor.scores.capacity() * sizeof(double) +
              2 * kAllocationOverhead;
+  }
+  for (const auto& [factor, logarithms] : natural_logarithms_) {
+    total += logarithms.capacity() * sizeof(double) + 4 * kAllocationOverhead;
   }
   for (const Names& names : names_) {
     total += names.states.size() * (sizeof(std::string) + sizeof(int));

@@ -140,6 +140,13 @@ std::size_t ModelBuilder::table_size(const char* place, std::span<const int> sco
   return entries;
 }
 
+void ModelBuilder::add_factor(std::vector<int> scope, std::vector<double> scores) {
+  if (!takes_natural_logarithms_) return model_.add_scores(std::move(scope), std::move(scores));
+  model_.add_natural_logarithms(std::move(scope), std::move(scores));
+  const std::size_t kept = model_.natural_logarithms(model_.factor_count() - 1).size();
+  if (kept > 0) context().charge(factor_bytes(0, kept));
+}
+
 std::size_t ModelBuilder::factor_bytes(std::size_t arity, std::size_t entries) {
   constexpr std::size_t kRecordBytes = 2 * sizeof(std::vector<int>);
   return 2 * kRecordBytes + block_bytes(arity * sizeof(int)) +

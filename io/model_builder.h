@@ -70,9 +70,10 @@ class ModelBuilder {
   std::size_t read_table_size(std::span<const int> scope);
   /// As `reserve_table`, but holding the entries that it takes.
   std::vector<double> read_table(std::size_t arity, std::size_t entries, EntryReader read_entries);
-  void add_factor(std::vector<int> scope, std::vector<double> scores) {
-    model_.add_scores(std::move(scope), std::move(scores));
-  }
+  void add_factor(std::vector<int> scope, std::vector<double> scores);
+  /// From now on, the tables that are added hold natural logarithms.
+  void take_natural_logarithms() { takes_natural_logarithms_ = true; }
+  bool takes_natural_logarithms() const { return takes_natural_logarithms_; }
 
   /// The peak memory of a factor in a model that is growing.
   static std::size_t factor_bytes(std::size_t arity, std::size_t entries);
@@ -86,6 +87,7 @@ class ModelBuilder {
   Model model_;
   int hidden_count_ = 0;
   bool allows_windows_names_ = false;
+  bool takes_natural_logarithms_ = false;
   bool has_windows_names_ = false;
   std::vector<bool> in_scope_;  // all false between calls
 };

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <string>
 
 #include "costshift/errors.h"
@@ -15,10 +14,6 @@
 
 namespace costshift {
 namespace {
-
-double score_of_logarithm(double natural) {
-  return natural * std::numbers::log10e;
-}
 
 std::string with_comma_hint(std::string_view expected, std::string_view found) {
   const bool has_comma = found.find(',') != std::string_view::npos;
@@ -218,7 +213,7 @@ void Scanner::weights(std::span<double> scores) {
 }
 
 void Scanner::logarithms(std::span<double> scores) {
-  read_entries(scores, true, score_of_logarithm, &Scanner::logarithm);
+  read_entries(scores, true, std::identity(), &Scanner::logarithm);
 }
 
 double Scanner::weight() {
@@ -263,7 +258,7 @@ double Scanner::logarithm() {
         fmt::format("a natural logarithm (a number below {}, or -inf)", kMaxLogarithm), next));
   }
   at_ = next.end();
-  return *value <= -kMaxLogarithm ? kImpossible : score_of_logarithm(*value);
+  return *value <= -kMaxLogarithm ? kImpossible : *value;
 }
 
 void Scanner::fail_for_room(std::int64_t count, std::string_view what) const {

@@ -92,7 +92,7 @@ class Scanner {
   double probability();
   /// As `weight`, for each of `scores`, and faster.
   void weights(std::span<double> scores);
-  /// Takes a natural logarithm for each of `scores`, and stores it in base 10.
+  /// Takes a natural logarithm for each of `scores`.
   void logarithms(std::span<double> scores);
 
   /// Fails unless the rest of the text is long enough for `count` words, called `what`.

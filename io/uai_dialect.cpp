@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numbers>
 
 namespace costshift {
 namespace {
@@ -111,6 +112,13 @@ std::vector<int> UaiDialect::axes_in_comment(std::span<const int> scope) {
 
 void UaiDialect::after_table(std::span<const int> scope, std::span<const double> listed) {
   if (!is_bayes_ || order_ != AxisOrder::kStandard || scope.empty()) return;
+  std::vector<double> scores;
+  if (builder_.takes_natural_logarithms()) {
+    builder_.context().require(listed.size_bytes());
+    scores.assign(listed.begin(), listed.end());
+    for (double& score : scores) score *= std::numbers::log10e;
+    listed = scores;
+  }
   check_.look_at(builder_.model(), scope, has_child_first_ ? scope.front() : scope.back(), listed);
 }
 

@@ -108,6 +108,7 @@ Model parse_uai_syntax(std::string_view text, EntryReader read_entries, ReadCont
   const bool is_bayes = scanner.accept("BAYES");
   if (!is_bayes && !scanner.accept("MARKOV")) scanner.fail("'MARKOV' or 'BAYES'");
   ModelBuilder builder(scanner);
+  if (read_entries == &Scanner::logarithms) builder.take_natural_logarithms();
   UaiDialect dialect(scanner, builder, is_bayes);
   builder.read_domains();
   const std::int64_t factors = scanner.integer("the number of factors", 0, kMaxFactors);

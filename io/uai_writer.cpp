@@ -19,7 +19,9 @@ double natural_log(const Model& model, double score) {
 }
 
 // Fifteen digits hide the rounding of the logarithm: 0.3 is written as it was read.
-std::string weight_text(const Model& model, double score, const CompressedFile& file) {
+std::string weight_text(const Model& model, int factor, std::size_t at,
+                        const CompressedFile& file) {
+  const double score = model.factor(factor).scores[at];
   if (score == kImpossible) return "0";
   const double log10 =
       model.cost_scale() ? natural_log(model, score) * std::numbers::log10e : score;
@@ -32,9 +34,12 @@ std::string weight_text(const Model& model, double score, const CompressedFile& 
   return fmt::format("{:.15g}e{:.0f}", std::pow(10.0, log10 - exponent), exponent);
 }
 
-std::string logarithm_text(const Model& model, double score, const CompressedFile& file) {
+std::string logarithm_text(const Model& model, int factor, std::size_t at,
+                           const CompressedFile& file) {
+  const double score = model.factor(factor).scores[at];
   if (score == kImpossible) return "-1e300";  // toulbar2 cannot read "-inf"
-  const double logarithm = natural_log(model, score);
+  const std::span<const double> as_given = model.natural_logarithms(factor);
+  const double logarithm = as_given.empty() ? natural_log(model, score) : as_given[at];
   if (std::abs(logarithm) >= kMaxLogarithm) {
     file.refuse(fmt::format("the logarithm {} is beyond LG's limit", logarithm));
   }
@@ -63,7 +68,7 @@ void write_uai_syntax(const Model& model, CompressedFile& file, EntryText entry_
     const std::size_t row_size = scope.empty() ? 1 : model.domain_sizes()[scope.back()];
     file.write(fmt::format("\n{}\n", scores.size()));
     for (std::size_t at = 0; at < scores.size(); ++at) {
-      file.write(entry_text(model, scores[at], file) + ((at + 1) % row_size == 0 ? '\n' : ' '));
+      file.write(entry_text(model, index, at, file) + ((at + 1) % row_size == 0 ? '\n' : ' '));
     }
   }
 }

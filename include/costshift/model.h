@@ -56,6 +56,12 @@ class Model {
   /// Adds a table of scores, each finite or `kImpossible`. Throws as `add_factor` does.
   void add_scores(std::vector<int> scope, std::vector<double> scores);
 
+  /// The same for natural logarithms. Where some are large, converting them would round away
+  /// differences that matter, so the model keeps the table as given too, and is solved by that.
+  void add_natural_logarithms(std::vector<int> scope, std::vector<double> logarithms);
+  /// A factor's natural logarithms if they were kept; otherwise empty.
+  std::span<const double> natural_logarithms(int factor) const;
+
   /// Declares the scores to be costs. `solve` and `bound` then check that they are whole numbers
   /// small enough to add exactly: the tables' largest finite magnitudes sum to at most 2^50.
   void set_cost_scale(const CostScale& scale) { cost_scale_ = scale; }
@@ -114,7 +120,8 @@ class Model {
 
   std::vector<int> domain_sizes_;
   std::vector<StoredFactor> factors_;
-  std::vector<Names> names_;  // ends at the last variable that has any
+  std::map<int, std::vector<double>> natural_logarithms_;  // by factor
+  std::vector<Names> names_;                               // ends at the last variable that has any
   std::unordered_map<std::string, int> variable_by_name_;
   std::optional<CostScale> cost_scale_;
   std::vector<int> definitions_;  // for each hidden variable, the factor that gives its value

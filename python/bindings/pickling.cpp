@@ -42,16 +42,26 @@ void add_variable_from(nb::handle state, Model& model) {
   model.add_variable(nb::cast<int>(state[0]), from_bytes(state[1]), std::move(states));
 }
 
-nb::tuple factor_state(const Factor& factor) {
-  return nb::make_tuple(std::vector(factor.scope.begin(), factor.scope.end()),
-                        nb::bytes(factor.scores.data(), factor.scores.size_bytes()));
+nb::bytes to_bytes(std::span<const double> numbers) {
+  return nb::bytes(numbers.data(), numbers.size_bytes());
+}
+
+/// The scope and the scores, and then the natural logarithms if the model keeps them.
+nb::tuple factor_state(const Model& model, int index) {
+  const Factor factor = model.factor(index);
+  const std::vector scope(factor.scope.begin(), factor.scope.end());
+  const std::span<const double> natural = model.natural_logarithms(index);
+  return natural.empty() ? nb::make_tuple(scope, to_bytes(factor.scores))
+                         : nb::make_tuple(scope, to_bytes(factor.scores), to_bytes(natural));
 }
 
 void add_factor_from(nb::handle state, Model& model) {
-  const auto bytes = nb::cast<nb::bytes>(state[1]);
+  const bool is_natural = nb::len(state) > 2;
+  const auto bytes = nb::cast<nb::bytes>(state[is_natural ? 2 : 1]);
   std::vector<double> scores(bytes.size() / sizeof(double));
   if (!scores.empty()) std::memcpy(scores.data(), bytes.c_str(), scores.size() * sizeof(double));
-  model.add_scores(nb::cast<std::vector<int>>(state[0]), std::move(scores));
+  (model.*(is_natural ? &Model::add_natural_logarithms : &Model::add_scores))(
+      nb::cast<std::vector<int>>(state[0]), std::move(scores));
 }
 
 nb::dict state_of(const Model& model) {
@@ -60,7 +70,7 @@ nb::dict state_of(const Model& model) {
     variables.append(variable_state(model, index));
   nb::list factors;
   for (int index = 0; index < model.factor_count(); ++index)
-    factors.append(factor_state(model.factor(index)));
+    factors.append(factor_state(model, index));
   nb::dict state;
   state["version"] = kStateVersion;
   state["variables"] = variables;

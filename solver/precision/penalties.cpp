@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "graph/precision.h"
 #include "tables/kernels.h"
@@ -74,8 +75,10 @@ std::optional<Rescaled> compress_beyond(const Model& model, double ordinary_dept
 
   Rescaled compressed;
   compressed.rescaling.kind = Rescaling::Kind::kCompressed;
-  compressed.penalty = penalty;
-  const double step = std::exp2(std::ceil(std::log2(2 * (sum_of_rests + negligible_depth(model)))));
+  compressed.penalty = ExactScore(penalty);
+  // The factor allows for a model of natural logarithms.
+  const double margin = std::numbers::ln10 * negligible_depth(model);
+  const double step = std::exp2(std::ceil(std::log2(2 * (sum_of_rests + margin))));
   const double limit = std::max(1.0, kLargestEntry / step);
   if (step > std::min(penalty, kLargestSum) || least_misfit <= limit) return std::nullopt;
   compressed.step = step;

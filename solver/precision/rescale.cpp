@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <cfloat>
 #include <cmath>
 #include <limits>
+#include <numbers>
 #include <numeric>
 #include <utility>
 
@@ -150,9 +152,8 @@ double unit_for_depths(const Model& model) {
 }
 
 /// `model` is under the evidence. What overrates the fewest assignments comes first.
-Rescaled rescale_logarithms(Run& run, const Model& model, const Evidence& evidence,
-                            Operation operation, std::optional<Rescaling> wanted) {
-  if (wanted && wanted->kind == Kind::kVersion1) return as_in_version_1(model);
+Rescaled choose_stand_in(Run& run, const Model& model, const Evidence& evidence,
+                         Operation operation, std::optional<Rescaling> wanted) {
   const bool has_unit = wanted && wanted->kind != Kind::kCompressed;
   const ExactScore ceiling = sum_of_peaks(model);
   if (const Magnitudes magnitudes(model);
@@ -173,6 +174,48 @@ Rescaled rescale_logarithms(Run& run, const Model& model, const Evidence& eviden
   if (has_unit) return clamp_depths(model, {Kind::kClamped, wanted->unit}, ceiling);
   const double unit = operation == Operation::kSum ? 1 : unit_for_depths(model);
   return clamp_depths(model, {Kind::kClamped, unit}, ceiling);
+}
+
+bool has_natural_logarithms(const Model& model) {
+  for (int factor = 0; factor < model.factor_count(); ++factor) {
+    if (!model.natural_logarithms(factor).empty()) return true;
+  }
+  return false;
+}
+
+Model in_natural_logarithms(const Model& model) {
+  return with_changed_tables(model, [&](int factor, std::span<double> scores) {
+    for (double& score : scores) {
+      if (score != kImpossible) score = std::clamp(score * std::numbers::ln10, -DBL_MAX, DBL_MAX);
+    }
+    std::ranges::copy(model.natural_logarithms(factor), scores.begin());
+  });
+}
+
+void convert_to_base_10(Rescaled& natural) {
+  constexpr double kFactor = std::numbers::log10e;
+  natural.model = with_changed_tables(natural.model, [](int, std::span<double> scores) {
+    for (double& score : scores) score *= kFactor;
+  });
+  for (ExactScore* score : {&natural.offset, &natural.ceiling, &natural.penalty}) {
+    *score = score->times(kFactor);
+  }
+  natural.step *= kFactor;
+  natural.faithful_above *= kFactor;
+}
+
+Rescaled rescale_logarithms(Run& run, const Model& model, const Evidence& evidence,
+                            Operation operation, std::optional<Rescaling> wanted) {
+  if (wanted && wanted->kind == Kind::kVersion1) {
+    return as_in_version_1(under_evidence(model, evidence));
+  }
+  const bool is_natural = has_natural_logarithms(model);
+  std::optional<Model> copy;
+  if (is_natural) copy = in_natural_logarithms(model);
+  if (!evidence.empty()) copy = under_evidence(copy ? *copy : model, evidence);
+  Rescaled rescaled = choose_stand_in(run, copy ? *copy : model, evidence, operation, wanted);
+  if (is_natural) convert_to_base_10(rescaled);
+  return rescaled;
 }
 
 }  // namespace
@@ -205,16 +248,14 @@ std::optional<Rescaled> rescale(const Model& model, const Options& options,
       return;
     }
     reserve_working_copies(model, 1, run.memory());
-    rescaled = evidence.empty() ? rescale_logarithms(run, model, evidence, operation, wanted)
-                                : rescale_logarithms(run, under_evidence(model, evidence), evidence,
-                                                     operation, wanted);
+    rescaled = rescale_logarithms(run, model, evidence, operation, wanted);
   });
   if (result.stop_reason != StopReason::kCompleted) stopped = std::move(result);
   return rescaled;
 }
 
 double unit_for_loss(const ExactScore& loss) {
-  const double least = std::max(0.5, loss.times(2 / kLargestEntry).nearest());
+  const double least = std::max(0.5, loss.times(4 / kLargestEntry).nearest());
   return std::ldexp(2.0,
                     std::min(std::ilogb(least), std::numeric_limits<double>::max_exponent - 2));
 }

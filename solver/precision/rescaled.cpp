@@ -10,7 +10,7 @@ namespace costshift {
 ExactScore Rescaled::to_model(double score) const {
   const double penalties = std::round(-score / step);
   if (!(penalties > 0)) return offset + ExactScore(score).times(rescaling.unit);
-  return offset + ExactScore(score + penalties * step) - ExactScore(penalty).times(penalties);
+  return offset + ExactScore(score + penalties * step) - penalty.times(penalties);
 }
 
 ExactScore Rescaled::upper_bound_to_model(double bound) const {

@@ -21,7 +21,7 @@ struct Rescaled {
   ExactScore ceiling;
   /// Each loss of one `step` here stands for a loss of one `penalty` there.
   double step = INFINITY;
-  double penalty = 0;
+  ExactScore penalty{};
   /// An assignment that scores more than this here is not overrated either.
   double faithful_above = kImpossible;
 

@@ -201,7 +201,8 @@ class MapRounds {
     const RunLog::PhaseScope phase(run_.log(), Phase::kTighten);
     const MiniBuckets buckets = plan_weighted(tables, run_.options().z, 0.2 * work_ / kPasses,
                                               2 * room() / kRoomPerModelByte, run_);
-    const std::vector<double> weights = mixed.weights_with(kNearlyMaximum);
+    const bool has_shifts = buckets.split_buckets() > 0;
+    const std::vector<double> weights = mixed.weights_with(has_shifts ? kNearlyMaximum : 0);
     WeightedMbe pass(buckets, tables,
                      {.lanes = lanes_for(buckets, run_.threads()), .weights = weights});
     for (int passes = 1;; ++passes) {
@@ -209,7 +210,7 @@ class MapRounds {
       run_.log().record_sweep(pass.effort());
       standings_.offer_bound(total);
       if (standings_.is_settled()) return;
-      if (passes == kPasses) break;
+      if (passes == kPasses || !has_shifts) break;
       pass.backward(run_.stop());
     }
     if (use) use(pass);

@@ -58,7 +58,7 @@ class Checkpoints(ProgramTest):
             (whole[:-1], [], "truncated or damaged"),
             (flipped, [], "truncated or damaged"),
             (b"notes\n", [], "not a checkpoint"),
-            (whole.replace(b"version 1", b"version 2"), [], "not version 1"),
+            (whole.replace(b"version 2", b"version 3"), [], "not version 1 to 2"),
             (whole, ["--observe", "0=1"], "other evidence"),
             (whole, ["--likelihood", "0=1,2"], "another model"),
         ):
@@ -94,3 +94,20 @@ class Checkpoints(ProgramTest):
             result = self.result("solve", model, *flags, "--checkpoint", "c")
             self.assertEqual((result["status"], result["resumed"]), ("optimal", True))
             self.assertAlmostEqual(result["log10_value"], optimum, delta=1e-6)
+
+    def test_those_of_models_that_are_now_rescaled_keep_their_progress(self):
+        flags = ["--heuristic", "mbe", "--z", 2, "--threads", 1]
+        for model in (STORED / "penalties.lg", STORED / "multiples.wcsp"):
+            fresh = self.result("solve", model, *flags)
+            shutil.copy(model.with_suffix(".checkpoint"), self.folder / "c")
+            self.result("solve", model, *flags, "--checkpoint", "c", "--node-limit", 100)
+            result = self.result("solve", model, *flags, "--checkpoint", "c")
+            self.assertEqual((result["status"], result["resumed"]), ("optimal", True))
+            self.assertEqual(result["assignment"], fresh["assignment"])
+            self.assertLess(result["nodes"], 0.8 * fresh["nodes"])
+
+    def test_one_that_ended_without_precision_is_solved_again(self):
+        shutil.copy(STORED / "unavoidable.checkpoint", self.folder / "c")
+        result = self.result("solve", STORED / "unavoidable.lg", "--checkpoint", "c")
+        self.assertEqual((result["status"], result["resumed"]), ("optimal", True))
+        self.assertEqual(result["assignment"], [0, 1, 1])

@@ -5,6 +5,8 @@
 #include <array>
 
 #include "search/and_or/journal.h"
+#include "solver/checkpoint/fingerprint.h"
+#include "solver/precision/rescaled.h"
 #include "tests/support/long_proofs.h"
 #include "tests/support/random_models.h"
 
@@ -48,6 +50,22 @@ TEST(Checkpoints, ResumingRepeatsLittleOfTheSearch) {
     EXPECT_NEAR(part.solutions[0].score, whole.solutions[0].score, 1e-6);
     EXPECT_EQ(solve(model, options).nodes, 0);
   }
+}
+
+TEST(Checkpoints, AllowForAnotherRoundingOfTheLogarithmsButForNoOtherModel) {
+  const Model model = testing::spin_glass(20, 20, 1);
+  const auto matches_after = [&](const TableChange& change) {
+    return fingerprint(with_changed_tables(model, change), {}).matches(fingerprint(model, {}));
+  };
+  EXPECT_TRUE(matches_after([](int, std::span<double> scores) {
+    for (double& score : scores) score = std::nextafter(score, INFINITY);
+  }));
+  EXPECT_FALSE(matches_after([](int factor, std::span<double> scores) {
+    if (factor == 700) scores[1] += 1e-9;
+  }));
+  EXPECT_FALSE(matches_after([](int factor, std::span<double> scores) {
+    if (factor == 700) std::swap(scores[0], scores[1]);
+  }));
 }
 
 TEST(Journal, ARefutedSubproblemReplacesThoseInsideIt) {

@@ -7,6 +7,7 @@
 #include <boost/multiprecision/cpp_bin_float.hpp>
 #include <cmath>
 #include <map>
+#include <numbers>
 #include <vector>
 
 #include "costshift/question.h"
@@ -33,6 +34,10 @@ class ExactOracle {
     std::vector<std::vector<Exact>> tables;
     for (int factor = 0; factor < model.factor_count(); ++factor) {
       tables.emplace_back(model.factor(factor).scores.begin(), model.factor(factor).scores.end());
+      const std::span<const double> natural = model.natural_logarithms(factor);
+      for (std::size_t at = 0; at < natural.size(); ++at) {
+        tables.back()[at] = Exact(natural[at]) * std::numbers::log10e;
+      }
     }
     for_each_assignment(model.domain_sizes(), [&](const Assignment& assignment) {
       for (const auto& [variable, value] : question.evidence) {

@@ -1,11 +1,13 @@
+#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 #include <tbb/global_control.h>
 #include <tbb/task_arena.h>
 
 #include <future>
 
-#include "costshift/solve.h"
+#include "costshift/sums.h"
 #include "solver/run.h"
+#include "solver/sums/exact.h"
 #include "tests/support/random_models.h"
 
 namespace costshift {
@@ -72,6 +74,73 @@ TEST(Run, GivesManyThreadsTheZOfOne) {
     EXPECT_EQ(together.z, 16);
     EXPECT_EQ(together.upper_bound, alone.upper_bound);
   }
+}
+
+TEST(Run, UsesFewerThreadsWhereOnlyThoseFit) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 64);
+  const Model model = spin_glass(8, 8, 1);
+  Options options;
+  options.threads = 64;
+  options.memory_limit = 16 << 20;
+  const Result best = solve(model, options);
+  EXPECT_EQ(best.status, Status::kOptimal);
+  EXPECT_EQ(best.threads, 16);
+  EXPECT_EQ(marginals(model, options).status, SumStatus::kExact);
+  EXPECT_EQ(marginal_map(model, options, {.query = {{0, 1}}}).status, Status::kOptimal);
+}
+
+TEST(Run, ARefusalNamesTheLimitThatWasGiven) {
+  Options options;
+  options.threads = 1;
+  options.memory_limit = 16 << 20;
+  options.time_limit = 0.05;
+  int refusals = 0;
+  for (int side = 24; side <= 56; side += 2) {
+    const Model model = spin_glass(side, side, 1);
+    try {
+      marginal_map(model, options, {.likelihoods = {{0, {1, 2}}}, .query = {{0, 1}}});
+    } catch (const MemoryLimitError& error) {
+      ++refusals;
+      EXPECT_THAT(error.what(), ::testing::Not(::testing::ContainsRegex("limit is 1[0-57-9] MiB")));
+    }
+  }
+  EXPECT_GT(refusals, 0);
+}
+
+TEST(Run, AListThatALimitCutsShortIsNotCalledOptimal) {
+  const Model model = spin_glass(7, 7, 1);
+  Options options = weak_search();
+  options.threads = 1;
+  options.solutions = 30;
+  const Result whole = solve(model, options);
+  ASSERT_EQ(whole.status, Status::kOptimal);
+  int cut_after_the_optimum = 0;
+  for (int twentieths = 1; twentieths < 20; ++twentieths) {
+    options.node_limit = whole.nodes * twentieths / 20;
+    const Result part = solve(model, options);
+    EXPECT_EQ(part.status, Status::kFeasible);
+    cut_after_the_optimum += part.solutions.size() > 1 ? 1 : 0;
+  }
+  EXPECT_GT(cut_after_the_optimum, 0);
+}
+
+TEST(Run, PlansForTheLeavesOfAStarInLinearMemory) {
+  constexpr int kLeaves = 3000;
+  Model model;
+  Question question{.query = std::vector<int>()};
+  model.add_variable(2);
+  for (int leaf = 1; leaf <= kLeaves; ++leaf) {
+    question.query->push_back(model.add_variable(2));
+    model.add_factor({0, leaf}, {0.9, 0.1, 0.4, 0.6});
+  }
+  const Result result = marginal_map(model, {}, question);
+  EXPECT_EQ(result.status, Status::kOptimal);
+  EXPECT_NEAR(result.solutions.at(0).score, kLeaves * std::log10(0.9), 1e-6);
+
+  // With the hub eliminated first, whole buckets would hold every pair of leaves.
+  Problem star{std::vector(kLeaves + 1, 2), {}};
+  for (int leaf = 0; leaf < kLeaves; ++leaf) star.tables.push_back({{leaf, kLeaves}, {}});
+  EXPECT_LT(whole_buckets(star, Stop()).bytes(), 1000.0 * kLeaves);
 }
 
 TEST(Run, NamesTheLimitThatEndedIt) {

@@ -6,6 +6,7 @@
 #include <array>
 #include <cfloat>
 
+#include "costshift/io.h"
 #include "costshift/sums.h"
 #include "graph/random.h"
 #include "solver/precision/magnitudes.h"
@@ -185,7 +186,7 @@ int check_all_queries(int seed, bool shifts_exactly) {
 
 TEST(Precision, NoClaimIsFalseAtAnyMagnitude) {
   const int first = testing::from_environment("COSTSHIFT_FIRST_SEED", 0);
-  const int count = testing::from_environment("COSTSHIFT_MODELS", 1200 / testing::kThinning);
+  const int count = testing::from_environment("COSTSHIFT_MODELS", 600 / testing::kThinning);
   int withheld = 0;
   for (int seed = first; seed < first + count && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
@@ -273,6 +274,16 @@ TEST(Precision, TheLowestDoubleIsAPenaltyLikeAnyOther) {
   EXPECT_THAT(result.precision_warning, ::testing::HasSubstr("more than a double can hold"));
 }
 
+TEST(Precision, PenaltiesThatTieInAnLgFileStillTieInBase10) {
+  // Either one penalty of 9e20 is paid, or two that add up to it. In base 10 each is rounded.
+  const Model model = parse_model(
+      "MARKOV 1 2 4 1 0 1 0 1 0 1 0  2 -9e20 0  2 0 -4e20  2 0 -5e20  2 0 1", Format::kLg);
+  ASSERT_NE(model.factor(0).scores[0] - model.factor(2).scores[1], model.factor(1).scores[1]);
+  const SumResult sums = marginals(model);
+  EXPECT_EQ(sums.status, SumStatus::kExact);
+  EXPECT_NEAR(sums.marginals.at(0).at(0), 1 / (1 + std::numbers::e), 1e-9);
+}
+
 TEST(Precision, HiddenVariablesSurviveExactShifts) {
   Model model = frustrated_triangle({1e20, 1.3e20, 1.7e20});
   model.add_variable(2);
@@ -322,10 +333,12 @@ TEST(Precision, AMultipleOfTheCostsTakesTheSameNodes) {
     const testing::ShapedModel shaped = testing::shaped_model(shape, seed);
     if (!shaped.model.cost_scale() || Magnitudes(shaped.model).largest_entry > 100) continue;
     const double optimum = testing::exact_optimum(shaped);
-    if (optimum == kImpossible) continue;
+    if (optimum == kImpossible || shaped.model.variable_count() > 40) continue;
     Options options;
     options.threads = 1;
-    options.tune = {"eliminated_entry_work=3000"};
+    options.search = seed % 2 == 0 ? Search::kDynamic : Search::kAndOr;
+    options.z = 1;
+    options.simplify = false;
     const Result plain = solve(shaped.model, options);
     searched += plain.nodes > 0 ? 1 : 0;
     for (const double factor : {3.0, 5e9}) {

@@ -102,13 +102,14 @@ Model with_wild_magnitudes(const Model& model, std::uint64_t seed) {
     }
   };
   Model wild;
+  const auto add = random.below(3) == 0 ? &Model::add_natural_logarithms : &Model::add_scores;
   for (const int domain : model.domain_sizes()) wild.add_variable(domain);
   for (int index = 0; index < model.factor_count(); ++index) {
     const Factor factor = model.factor(index);
     std::vector<double> scores(factor.scores.begin(), factor.scores.end());
     const double constant = sizes[random.below(2)] * (random.below(3) - 1);
     for (double& score : scores) score = score == kImpossible ? score : changed(score, constant);
-    wild.add_scores({factor.scope.begin(), factor.scope.end()}, std::move(scores));
+    (wild.*add)({factor.scope.begin(), factor.scope.end()}, std::move(scores));
   }
   return wild;
 }
