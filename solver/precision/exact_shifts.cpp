@@ -146,15 +146,16 @@ std::optional<Shifted> shift_exactly(const Model& model, const Evidence& evidenc
   Reduced penalised = restrict_model(model, evidence, useful_domains(model, 1), stop);
   Problem& problem = penalised.problem;
   if (std::ranges::none_of(problem.tables, has_penalty)) return std::nullopt;
-  const auto harmless = std::ranges::stable_partition(problem.tables, [](const Table& table) {
-    return has_penalty(table) || std::ranges::count(table.scores, kImpossible) > 0;
-  });
-  std::vector<Table> others(std::move_iterator(harmless.begin()),
-                            std::move_iterator(harmless.end()));
-  problem.tables.erase(harmless.begin(), harmless.end());
+  const auto harmless =
+      std::stable_partition(problem.tables.begin(), problem.tables.end(), [](const Table& table) {
+        return has_penalty(table) || std::ranges::count(table.scores, kImpossible) > 0;
+      });
+  std::vector<Table> others(std::make_move_iterator(harmless),
+                            std::make_move_iterator(problem.tables.end()));
+  problem.tables.erase(harmless, problem.tables.end());
   const std::vector<int> sources_of_others = penalised.postsolve.source_variables();
 
-  Order order = search_order(problem, {}, stop);
+  Order order = search_order(problem, {.room = bytes}, stop);
   stop.throw_if_requested();
   const double entries = std::exp2(order.log2_entries);
   if (entries > most_entries || entries * sizeof(ExactEntry) > bytes) return std::nullopt;

@@ -18,6 +18,8 @@ namespace costshift {
 namespace {
 
 constexpr double kFirstMapWork = 2e8;
+/// A round on a large model must at least have the time to solve it once.
+constexpr double kFirstWorkPerTable = 2e4;
 constexpr double kMapGrowth = 3;
 /// Up to this many entries, eliminating the query too is quicker than searching it.
 constexpr double kEntriesToEliminate = 4e6;
@@ -31,7 +33,8 @@ class MapRounds {
         mixed_(mixed),
         standings_(standings),
         tables_(mixed.problem),
-        search_(mixed, run.options().seed) {
+        search_(mixed, run.options().seed),
+        first_work_(std::max(kFirstMapWork, kFirstWorkPerTable * mixed.problem.tables.size())) {
     for (int variable = 0; variable < mixed.problem.variable_count(); ++variable) {
       if (mixed.is_maximised(variable)) query_.push_back(variable);
     }
@@ -40,7 +43,7 @@ class MapRounds {
   void run() {
     const double exact_work = plan_exact();
     if (exact_work < INFINITY && eliminate_all()) return;
-    for (double work = kFirstMapWork; !standings_.is_settled(); work *= kMapGrowth) {
+    for (double work = first_work_; !standings_.is_settled(); work *= kMapGrowth) {
       work_ = work = std::min(work, 1e18);
       if (exact_work <= 4 * work) return search_exact_sums();
       std::optional<Assignment> start;
@@ -155,8 +158,8 @@ class MapRounds {
   std::optional<Assignment> find_best_single(double exact_work) {
     if (has_best_single_) return std::nullopt;
     // Each try starts afresh, so after a short one comes the longest that can be afforded.
-    double time = seconds(work_ == kFirstMapWork || exact_work < INFINITY ? 1 : 4);
-    if (run_.options().time_limit && work_ > kFirstMapWork && exact_work == INFINITY) {
+    double time = seconds(work_ == first_work_ || exact_work < INFINITY ? 1 : 4);
+    if (run_.options().time_limit && work_ > first_work_ && exact_work == INFINITY) {
       time = std::min(0.7 * run_.watchdog().seconds_left(), seconds(100));
     }
     const Result result = solve_within(run_, whole_model(), {}, 1, time);
@@ -267,6 +270,7 @@ class MapRounds {
   const TableSet tables_;
   std::vector<int> query_;
   QuerySearch search_;
+  const double first_work_;
   double work_ = 0;
 
   std::vector<int> free_order_;
