@@ -8,7 +8,9 @@ from pathlib import Path
 
 from program import EASY, HARD, MEDIUM, PATIENCE, ROOT, SLOW_PROOFS, ProgramTest, strict_json
 
-MPIRUN = (os.environ.get("MPIRUN", "mpirun"), "--allow-run-as-root", "--oversubscribe", "--quiet")
+MPIRUN = (os.environ.get("MPIRUN", "mpirun"), "--allow-run-as-root", "--oversubscribe")
+# Open MPI 5 has no flag --quiet. These are its setting for that, and that of Open MPI 4.
+os.environ.update(PRTE_MCA_prte_execute_quiet="1", OMPI_MCA_orte_execute_quiet="1")
 PROGRAM = os.environ.get("COSTSHIFT_MPI", ROOT / "build" / "costshift-mpi")
 STRESS = os.environ.get("MPI_STRESS", ROOT / "build" / "tests" / "cluster" / "mpi_stress")
 UNBOUND = ("--bind-to", "none")
@@ -28,12 +30,12 @@ def ranks_of(mpirun):
 
 
 class Mpi(ProgramTest):
-    program = (*MPIRUN, *UNBOUND, "-n", 3, PROGRAM)
+    program = (*MPIRUN, *UNBOUND, *MEMORY, "-n", 3, PROGRAM)
 
-    def start_hard(self):
+    def start_hard(self, *flags):
         (self.folder / "o").unlink(missing_ok=True)
         args = [self.write("hard.uai", HARD), "--json", "--output", "o", "--memory-limit", "768M"]
-        process = self.start("solve", *args)
+        process = self.start("solve", *args, *flags)
         self.wait_until(lambda: (self.folder / "o").exists() or process.poll() is not None)
         return process
 
@@ -55,8 +57,22 @@ class Mpi(ProgramTest):
         result = self.result(*args)
         self.assertEqual((result["stop_reason"], result["ranks"]), ("time_limit", 3))
 
-    def test_a_signal_to_mpirun_or_to_any_rank_gives_one_whole_result(self):
-        for rank, number in ((None, signal.SIGTERM), (None, signal.SIGUSR1), (2, signal.SIGTERM)):
+    def test_the_files_outlive_a_terminated_mpirun(self):
+        # Open MPI 5 passes on nothing that the ranks print from then on.
+        for number in (signal.SIGTERM, signal.SIGINT):
+            (self.folder / "c").unlink(missing_ok=True)
+            process = self.start_hard("--checkpoint", "c", "--checkpoint-every", 0.1)
+            self.wait_until((self.folder / "c").exists)
+            process.send_signal(number)
+            if printed := process.communicate(timeout=PATIENCE)[0]:
+                self.assertEqual(strict_json(printed)["stop_reason"], "interrupted")
+            task, count, *values = (self.folder / "o").read_text().split()
+            self.assertEqual((task, int(count)), ("MPE", len(values)))
+            again = ["hard.uai", "--checkpoint", "c", "--time-limit", 1, "--memory-limit", "768M"]
+            self.assertTrue(self.result("solve", *again)["resumed"])
+
+    def test_sigusr1_to_mpirun_or_a_signal_to_any_rank_gives_one_whole_result(self):
+        for rank, number in ((None, signal.SIGUSR1), (0, signal.SIGTERM), (2, signal.SIGTERM)):
             process = self.start_hard()
             os.kill(process.pid if rank is None else ranks_of(process)[rank], number)
             result = strict_json(process.communicate(timeout=PATIENCE)[0])

@@ -143,6 +143,12 @@ def test_the_slurm_script_requeues_itself_until_the_proof_is_done(folder):
     assert (folder / "calls").read_text() == "requeue 7\n"
     assert json.loads((folder / "result.json").read_text())["status"] == "optimal"
 
+    # Slurm requeues only a job that outlasts the failure of its node.
+    for status, waits in ((2, ""), (137, "waited\n")):
+        failing = f"mpirun() {{ return {status}; }}; sleep() {{ echo waited; }}\n"
+        done = subprocess.run(["bash", "-c", failing + script], cwd=folder, capture_output=True)
+        assert (done.returncode, done.stdout.decode()) == (status, waits)
+
 
 def test_no_block_is_in_a_language_that_nothing_runs():
     fences = re.findall(r"^```(.*)\n[\s\S]*?^```$", "".join(PAGES.values()), re.MULTILINE)
