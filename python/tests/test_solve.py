@@ -3,8 +3,10 @@ import importlib.metadata
 import json
 import math
 import os
+import re
 import signal
 import threading
+import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -176,3 +178,13 @@ def test_the_stub_names_what_the_extension_has():
 
 def test_package_and_library_have_one_version():
     assert costshift.__version__ == importlib.metadata.version("costshift")
+
+
+def test_the_backend_that_is_asked_for_serves_every_nanobind_that_may_build():
+    nanobind = pytest.importorskip("nanobind")
+    header = Path(nanobind.include_dir(), "nanobind", "nb_backend.h").read_text()
+    abi = ".".join(re.findall(r"#define NB_BACKEND_ABI_M(?:AJ|IN)OR (\d+)", header))
+    major, minor = map(int, nanobind.__version__.split(".")[:2])
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())
+    assert f"nanobind>={major}.{minor},<{major}.{minor + 1}" in project["build-system"]["requires"]
+    assert f"nanobind-backend>={abi}" in project["project"]["dependencies"]
