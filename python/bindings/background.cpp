@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "python/bindings/shutdown.h"
+
 namespace costshift::python {
 namespace {
 
@@ -48,7 +50,7 @@ class Mailbox {
 
   // Waits briefly for events. Returns false with the last of them.
   bool collect(std::vector<Event>& events) {
-    const nb::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     std::unique_lock lock(mutex_);
     changed_.wait_for(lock, kPollInterval, [this] { return closed_ || !events_.empty(); });
     events = std::exchange(events_, {});
@@ -88,6 +90,7 @@ std::optional<nb::python_error> run_in_background(
   Mailbox mailbox;
   std::exception_ptr failure;
   std::jthread worker([&](std::stop_token stop) {
+    const NativeWork counted;
     Control control;
     control.stop = std::move(stop);
     if (on_progress) control.on_progress = [&](const Progress& event) { mailbox.post(event); };
@@ -98,6 +101,7 @@ std::optional<nb::python_error> run_in_background(
     }
     mailbox.close();
   });
+  const std::stop_callback on_exit(exit_token(), [&] { worker.request_stop(); });
 
   std::optional<nb::python_error> interruption;
   try {
@@ -107,7 +111,7 @@ std::optional<nb::python_error> run_in_background(
     worker.request_stop();
   }
   {
-    const nb::gil_scoped_release unlocked;
+    const Unlocked unlocked;
     worker.join();
   }
   if (failure && interruption) throw std::move(*interruption);

@@ -4,6 +4,7 @@
 #include "costshift/io.h"
 #include "python/bindings/background.h"
 #include "python/bindings/bindings.h"
+#include "python/bindings/shutdown.h"
 
 namespace costshift::python {
 namespace {
@@ -38,32 +39,68 @@ AxisOrder named_axis_order(const std::string& name) {
                     "', expected auto, standard, child-slowest, pgmpy or pyagrum");
 }
 
-// Appends to `notices` whether each is a warning, and its text.
-Model read_interruptibly(const std::filesystem::path& path,
-                         const std::optional<std::string>& format,
-                         const std::optional<std::string>& memory_limit,
-                         const std::string& axis_order, nb::list notices) {
+using Path = std::filesystem::path;
+using Limit = std::optional<std::string>;
+
+/// Calls `read(options)` without the GIL, and so that Ctrl-C ends it. Appends to `notices` whether
+/// each is a warning, and its text.
+template <class Read>
+auto read_interruptibly(const Limit& memory_limit, nb::list notices, const Read& read) {
   std::vector<ReadNotice> heard;
   ReadOptions options;
-  options.axis_order = named_axis_order(axis_order);
   options.on_notice = [&heard](const ReadNotice& notice) { heard.push_back(notice); };
-  options.format = named_format(format);
   if (memory_limit) options.memory_limit = parse_size(*memory_limit);
-  Model model;
+  decltype(read(options)) content;
   auto interruption = run_in_background([&](const Control& control) {
     options.should_stop = [stop = control.stop] { return stop.stop_requested(); };
-    model = read_model(path, options);
+    content = read(options);
   });
   if (interruption) throw std::move(*interruption);
   for (const auto& [kind, message] : heard) {
     notices.append(nb::make_tuple(kind == ReadNotice::Kind::kWarning, to_text(message)));
   }
-  return model;
+  return content;
+}
+
+Model model_in(const Path& path, const Limit& memory_limit, const nb::list& notices,
+               const std::optional<std::string>& format, const std::string& axis_order,
+               std::optional<int> slices) {
+  return read_interruptibly(memory_limit, notices, [&](ReadOptions options) {
+    options.format = named_format(format);
+    options.axis_order = named_axis_order(axis_order);
+    options.slices = slices;
+    return read_model(path, options);
+  });
+}
+
+std::vector<Evidence> evidence_in(const Path& path, const Limit& memory_limit,
+                                  const nb::list& notices, const Model& model) {
+  return read_interruptibly(memory_limit, notices, [&](const ReadOptions& options) {
+    return read_evidence(path, model, options);
+  });
+}
+
+std::vector<int> query_in(const Path& path, const Limit& memory_limit, const nb::list& notices,
+                          const Model& model) {
+  return read_interruptibly(memory_limit, notices, [&](const ReadOptions& options) {
+    return read_query(path, model, options);
+  });
+}
+
+nb::list cases_in(const Path& path, const Limit& memory_limit, const nb::list& notices,
+                  const Model& model) {
+  const auto read = [&](const ReadOptions& options) { return read_cases(path, model, options); };
+  nb::list rows;
+  for (const Case& row : read_interruptibly(memory_limit, notices, read)) {
+    rows.append(nb::make_tuple(row.line, row.evidence, to_text(row.error)));
+  }
+  return rows;
 }
 
 void write_unlocked(const std::filesystem::path& path, const Model& model,
                     const std::optional<std::string>& format) {
-  const nb::gil_scoped_release unlocked;
+  const Unlocked unlocked;
+  const NativeWork counted;
   write_model(path, model, named_format(format));
 }
 
@@ -102,17 +139,15 @@ void bind_class(nb::module_& module) {
 
 void bind_model(nb::module_& module) {
   bind_class(module);
-  module.def("read_model", read_interruptibly, nb::arg("path"), nb::arg("format").none(),
-             nb::arg("memory_limit").none(), nb::arg("axis_order"), nb::arg("notices"));
-  module.def("read_evidence", read_evidence);
-  module.def("read_query", read_query);
-  module.def("read_cases", [](const std::filesystem::path& path, const Model& model) {
-    nb::list rows;
-    for (const Case& row : read_cases(path, model)) {
-      rows.append(nb::make_tuple(row.line, row.evidence, to_text(row.error)));
-    }
-    return rows;
-  });
+  const auto bind_reader = [&](const char* name, auto function, const auto&... arguments) {
+    module.def(name, function, nb::arg("path"), nb::arg("memory_limit").none(), nb::arg("notices"),
+               arguments...);
+  };
+  bind_reader("read_model", model_in, nb::arg("format").none(), nb::arg("axis_order"),
+              nb::arg("slices").none());
+  bind_reader("read_evidence", evidence_in, nb::arg("model"));
+  bind_reader("read_query", query_in, nb::arg("model"));
+  bind_reader("read_cases", cases_in, nb::arg("model"));
   module.def("write_model", write_unlocked, nb::arg("path"), nb::arg("model"),
              nb::arg("format").none());
 }

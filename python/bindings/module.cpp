@@ -3,6 +3,7 @@
 
 #include "costshift/errors.h"
 #include "python/bindings/bindings.h"
+#include "python/bindings/shutdown.h"
 
 namespace costshift::python {
 namespace {
@@ -42,6 +43,7 @@ NB_MODULE(_core, module) {
   // Daemon threads and tracebacks may keep models alive until exit, which is no leak.
   nanobind::set_leak_warnings(false);
   nanobind::register_exception_translator(costshift::python::translate);
+  costshift::python::stop_runs_at_exit();
   costshift::python::bind_model(module);
   costshift::python::bind_sums(module);
   costshift::python::bind_solver(module);

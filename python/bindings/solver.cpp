@@ -6,6 +6,7 @@
 #include "costshift/report.h"
 #include "costshift/sums.h"
 #include "python/bindings/background.h"
+#include "python/bindings/shutdown.h"
 #include "python/bindings/workers.h"
 
 namespace costshift::python {
@@ -97,10 +98,12 @@ nb::dict run_describe(const Model& model, std::string_view options_json, const E
 nb::object run_watched(const Model& model, const std::function<void(const Control&)>& work,
                        const nb::object& should_stop, const nb::object& on_progress) {
   std::function<bool()> poll;
-  if (!should_stop.is_none()) poll = [&] { return !nb::cast<bool>(should_stop()); };
+  if (!should_stop.is_none()) poll = [&] { return !nb::cast<bool>(call_python(should_stop)); };
   std::function<void(const Progress&)> report;
   if (!on_progress.is_none()) {
-    report = [&](const Progress& progress) { on_progress(progress_fields(model, progress)); };
+    report = [&](const Progress& progress) {
+      call_python(on_progress, progress_fields(model, progress));
+    };
   }
   const auto interruption = run_in_background(work, poll, report);
   return interruption ? nb::borrow(interruption->value()) : nb::none();

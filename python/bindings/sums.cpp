@@ -1,10 +1,12 @@
 #include "costshift/sums.h"
 
 #include <memory>
+#include <stop_token>
 #include <utility>
 
 #include "costshift/config.h"
 #include "python/bindings/background.h"
+#include "python/bindings/shutdown.h"
 #include "python/bindings/solver.h"
 #include "python/bindings/workers.h"
 
@@ -94,15 +96,29 @@ class OwningSession {
     session_ = std::move(session);
   }
 
+  /// A compiled tree answers before a thread could start. Returns false if there is none, or if the
+  /// evidence is impossible: the search for its conflict is a run, which must hear Ctrl-C.
+  template <typename Answer, typename Ask>
+  bool answer_from_tree(const Question& question, const Ask& ask, Answer& answer) const {
+    const std::shared_ptr<const Session> session = session_;
+    if (!session->is_compiled()) return false;
+    std::stop_source no_search;
+    no_search.request_stop();
+    const Unlocked unlocked;
+    const NativeWork counted;
+    answer = ask(*session, question,
+                 Control{.on_progress = {}, .stop = no_search.get_token(), .start = {}});
+    return answer.stop_reason == StopReason::kCompleted &&
+           answer.status != decltype(answer.status)::kInfeasible;
+  }
+
   template <typename Answer, typename Ask, typename Fields>
   nb::tuple answer(const std::vector<Question>& cases, bool suits_tree, const Ask& ask,
                    const Fields& fields_of, const nb::object& should_stop,
                    const nb::object& on_progress) {
     std::vector<Answer> answers(cases.size());
     nb::object interruption = nb::none();
-    if (cases.size() == 1 && suits_tree && session_->is_compiled()) {
-      answers[0] = ask(*session_, cases[0]);  // over before a thread could start
-    } else {
+    if (cases.size() != 1 || !suits_tree || !answer_from_tree(cases[0], ask, answers[0])) {
       const std::optional<int> threads = options_.threads;
       const Workers workers(options_);
       if (options_.threads != threads) compile();  // in a forked child that has no workers

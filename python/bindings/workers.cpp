@@ -4,6 +4,7 @@
 #include <pthread.h>
 #include <tbb/info.h>
 
+#include <algorithm>
 #include <atomic>
 #include <new>
 
@@ -44,9 +45,12 @@ Workers::Workers(Options& options) {
     options.threads = 1;
     options.use_caller_arena = false;
   }
-  // The lowest live cap rules, so none is set that would hold back another run.
+  // The lowest live cap rules, so none is set that would hold back another run. TBB starts only
+  // the workers that an arena asks for.
+  constexpr int kLowestCap = 256;
   if (options.threads > tbb::info::default_concurrency()) {
-    cap_.emplace(tbb::global_control::max_allowed_parallelism, *options.threads);
+    cap_.emplace(tbb::global_control::max_allowed_parallelism,
+                 std::max(*options.threads, kLowestCap));
   }
   ++pool.runs;
   pool.started = true;

@@ -1,7 +1,6 @@
 """Inference in discrete graphical models: best assignments, marginals and their sums."""
 
 from . import _core
-from ._convert import from_pgmpy, from_pyagrum
 from ._errors import (
     DialectWarning,
     Error,
@@ -15,6 +14,8 @@ from ._errors import (
 from ._files import read_cases, read_evidence, read_model, write_model
 from ._model import Model
 from ._options import Options, default_options
+from ._pgmpy import from_pgmpy
+from ._pyagrum import from_pyagrum
 from ._results import Description, Progress, Result, Solution, SumResult
 from ._session import Session
 from ._solve import bound, describe, simd_target, solve

@@ -1,5 +1,8 @@
 """The exceptions, which the extension raises by name, and the warnings."""
 
+import sys
+import warnings
+from types import FrameType
 from typing import Any
 
 
@@ -27,7 +30,7 @@ class MemoryLimitError(Error, MemoryError):
 
 
 class InputWarning(UserWarning):
-    """A file was read, but the model may not be the one that was meant."""
+    """An input was read, but perhaps not as it was meant."""
 
 
 class DialectWarning(UserWarning):
@@ -39,3 +42,12 @@ class SolveInterrupted(KeyboardInterrupt):
 
     result: Any
     """The best that the run had found, as the call would have returned it."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Blames the line that called into this package, however deep the cause was found."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

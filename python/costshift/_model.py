@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._errors import Error, InputError
+from ._pandas import StateMatcher, is_frame, is_series, is_unlabelled
 
 
 class _Labels:
@@ -37,7 +38,12 @@ class _Labels:
             return self._indices[key]
         if isinstance(key, bool) or not isinstance(key, SupportsIndex):
             found = find_text(str(key))
-            return found if found is not None and text_of(found) == str(key) else None
+            if found is not None and text_of(found) == str(key):
+                return found
+            # An integer that has been through an array with NaN in it is a float.
+            if isinstance(key, float | np.floating) and float(key).is_integer():
+                return self.find(int(key), find_text, text_of)
+            return None
         if self._has_integers:
             return None
         found = find_text(str(operator.index(key)))
@@ -125,17 +131,17 @@ class Model:
 
     def score(self, assignment: Sequence[int] | Mapping[Any, Any]) -> float:
         """The log10 value of one index per variable, or of a mapping like `named_assignment`."""
-        if not isinstance(assignment, Mapping):
+        pairs = self._labelled_states(assignment)
+        if pairs is None:
             return self._native.score([operator.index(value) for value in assignment])
-        values = self._indexed(assignment)
+        values = self._indexed(pairs)
         for index in range(self.variable_count):
             if index not in values:
                 raise InputError(f"the assignment lacks variable {self._variable_label(index)!r}")
         return self._native.score([values[index] for index in range(self.variable_count)])
 
     def variable_index(self, variable: Hashable) -> int:
-        native = self._native
-        index = self._variable_labels.find(variable, native.find_variable, native.variable_name)
+        index = self._find_variable(variable)
         if index is None:
             raise InputError(f"the model has no variable {variable!r}")
         return index
@@ -160,6 +166,42 @@ class Model:
         model._named_by_file = model.variable_count if native.has_names() else 0
         return model
 
+    def _find_variable(self, variable: Hashable) -> int | None:
+        native = self._native
+        return self._variable_labels.find(variable, native.find_variable, native.variable_name)
+
+    def _labelled_states(self, assignment: Any) -> Iterable[tuple[Any, Any]] | None:
+        """The variables and states of an assignment, unless it is a list of indices."""
+        if isinstance(assignment, Mapping):
+            return assignment.items()
+        if is_frame(assignment):
+            if len(assignment) != 1:
+                raise InputError(f"an assignment has {len(assignment)} rows, expected one")
+            assignment = assignment.astype(object).iloc[0]
+        elif not is_series(assignment) or (
+            is_unlabelled(assignment.index) and assignment.dtype.kind in "iu"
+        ):
+            return None
+        return [
+            (variable, StateMatcher(self.states(variable)).state(cell))
+            for variable, cell in assignment.items()
+        ]
+
+    def _in_order_of_states(self, variables: Sequence[Hashable], table: Any) -> Any:
+        """A Series or frame, sorted along each axis whose labels name its variable's states."""
+        matchers = [StateMatcher(self.states(variable)) for variable in variables]
+        for axis, labels in enumerate(table.axes[: len(variables)]):
+            if is_unlabelled(labels):
+                continue
+            if (positions := matchers[axis].positions(labels)) is not None:
+                table = table.take(positions, axis=axis)
+            elif any(other.positions(labels) is not None for other in matchers):
+                raise InputError(
+                    f"the table over {variables} is transposed: its rows must be the states of "
+                    f"{variables[0]!r}"
+                )
+        return table
+
     def _add_with_named_states(self, name: str, states: Iterable[Hashable]) -> int:
         if isinstance(states, str):
             raise InputError(f"variable {name!r}: expected a list of states, found {states!r}")
@@ -178,6 +220,8 @@ class Model:
         self._check_unused()
         variables = [scope] if isinstance(scope, str) else list(scope)
         indices = [self.variable_index(variable) for variable in variables]
+        if is_series(table) or is_frame(table):
+            table = self._in_order_of_states(variables, table)
         try:
             entries = np.asarray(table).astype(np.float64, casting="same_kind", copy=False)
         except (TypeError, ValueError) as error:
@@ -197,9 +241,9 @@ class Model:
             return self._native.state_name(variable, value)
         return self._state_labels.get(variable, _NO_LABELS).by_index.get(value, value)
 
-    def _indexed(self, values: Mapping[Any, Any]) -> dict[int, int]:
+    def _indexed(self, values: Iterable[tuple[Any, Any]]) -> dict[int, int]:
         indexed: dict[int, int] = {}
-        for variable, state in values.items():
+        for variable, state in values:
             value = self.state_index(variable, state)
             if indexed.setdefault(self.variable_index(variable), value) != value:
                 raise InputError(f"variable {variable!r} is given two different states")

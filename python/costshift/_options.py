@@ -1,9 +1,10 @@
 """Keyword options, which reach the solver as a JSON configuration."""
 
 import json
+import operator
 import os
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, SupportsIndex, TypedDict
 
 import numpy as np
 
@@ -54,6 +55,14 @@ def options_to_json(model: Model, options: Mapping[str, Any]) -> str:
             raise OptionError(f"order: expected a list of variables, found {order!r}")
         plain["order"] = [model.variable_index(variable) for variable in order]
     return json.dumps(plain)
+
+
+def checked_slices(slices: object) -> int:
+    if isinstance(slices, SupportsIndex) and not isinstance(slices, bool):
+        count = operator.index(slices)
+        if 0 < count < 2**31:
+            return count
+    raise OptionError(f"slices: found {slices!r}, expected a whole number from 1")
 
 
 def _plain(key: str, value: object) -> object:

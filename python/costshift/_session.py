@@ -1,13 +1,13 @@
 """Many questions about one model."""
 
 import threading
-from collections.abc import Iterable
 from typing import Unpack
 
 from . import _core
+from ._evidence import Cases, Evidence
 from ._model import Model, require_model
 from ._options import Options, options_to_json
-from ._questions import Evidence, Likelihood, Query, native_questions
+from ._questions import Likelihood, Query, native_questions
 from ._results import Result, SumResult
 from ._solve import OnProgress, callbacks, solve_result, unless_interrupted
 from ._sums import sum_result
@@ -17,8 +17,8 @@ class Session:
     """Orders a model once and, if it is narrow, compiles its junction tree.
 
     The methods are like the functions of the same names. Those that end in `_each` take the
-    evidence of many cases, and spread them over the threads. The limits hold for each call. Later
-    changes to the model do not reach the session.
+    evidence of many cases, or a pandas frame with a row for each, and spread them over the threads.
+    The limits hold for each call. Later changes to the model do not reach the session.
     """
 
     def __init__(self, model: Model, **options: Unpack[Options]) -> None:
@@ -64,7 +64,7 @@ class Session:
 
     def marginals_each(
         self,
-        cases: Iterable[Evidence],
+        cases: Cases,
         *,
         likelihood: Likelihood = None,
         query: Query = None,
@@ -74,7 +74,7 @@ class Session:
 
     def partition_each(
         self,
-        cases: Iterable[Evidence],
+        cases: Cases,
         *,
         likelihood: Likelihood = None,
         stop: threading.Event | None = None,
@@ -83,7 +83,7 @@ class Session:
 
     def solve_each(
         self,
-        cases: Iterable[Evidence],
+        cases: Cases,
         *,
         likelihood: Likelihood = None,
         query: Query = None,
@@ -93,7 +93,7 @@ class Session:
 
     def _sums(
         self,
-        cases: Iterable[Evidence],
+        cases: Cases,
         likelihood: Likelihood,
         query: Query,
         wants_marginals: bool,
@@ -108,7 +108,7 @@ class Session:
 
     def _solve(
         self,
-        cases: Iterable[Evidence],
+        cases: Cases,
         likelihood: Likelihood,
         query: Query,
         stop: threading.Event | None,

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias, TypeVar, Unpack
 
 from . import _core
 from ._errors import SolveInterrupted
+from ._evidence import Evidence, indexed_evidence
 from ._model import Model, require_model
 from ._options import Options, options_to_json
 from ._questions import Likelihood, Query, QueryFile, native_questions
@@ -19,7 +20,7 @@ _Answer = TypeVar("_Answer")
 
 def solve(
     model: Model,
-    evidence: Mapping[Any, Any] | None = None,
+    evidence: Evidence = None,
     *,
     likelihood: Likelihood = None,
     query: Query = None,
@@ -36,13 +37,15 @@ def solve(
     its best result.
     Ctrl-C raises SolveInterrupted, a KeyboardInterrupt that holds the best result.
     """
-    (question,) = native_questions(require_model(model), [evidence], likelihood, query, query_file)
+    (question,) = native_questions(
+        require_model(model), [evidence], likelihood, query, query_file, options.get("memory_limit")
+    )
     return _run(_core.solve, model, question, options, on_progress, stop)
 
 
 def bound(
     model: Model,
-    evidence: Mapping[Any, Any] | None = None,
+    evidence: Evidence = None,
     *,
     on_progress: OnProgress = None,
     stop: threading.Event | None = None,
@@ -53,13 +56,11 @@ def bound(
     return _run(_core.bound, model, question, options, on_progress, stop)
 
 
-def describe(
-    model: Model, evidence: Mapping[Any, Any] | None = None, **options: Unpack[Options]
-) -> Description:
+def describe(model: Model, evidence: Evidence = None, **options: Unpack[Options]) -> Description:
     """The model's size, its induced width, and the memory that each z needs."""
     with require_model(model)._reading() as native:
         facts = _core.describe(
-            native, options_to_json(model, options), model._indexed(evidence or {})
+            native, options_to_json(model, options), indexed_evidence(model, evidence)
         )
     facts["order"] = [model._variable_label(variable) for variable in facts["order"]]
     return Description(**facts)

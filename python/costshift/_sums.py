@@ -7,9 +7,10 @@ from typing import Any, Unpack
 import numpy as np
 
 from . import _core
+from ._evidence import Evidence
 from ._model import Model, require_model
 from ._options import Options, options_to_json
-from ._questions import Evidence, Likelihood, Query, QueryFile, native_questions
+from ._questions import Likelihood, Query, QueryFile, native_questions
 from ._results import SumResult
 from ._solve import OnProgress, callbacks, unless_interrupted
 
@@ -30,7 +31,9 @@ def marginals(
     The result says whether it is exact. The other arguments are those of `solve`.
     """
     with require_model(model)._reading() as native:
-        (question,) = native_questions(model, [evidence], likelihood, query, query_file)
+        (question,) = native_questions(
+            model, [evidence], likelihood, query, query_file, options.get("memory_limit")
+        )
         settings = options_to_json(model, options)
         values, error = _core.sums(native, settings, question, True, *callbacks(stop, on_progress))
     return unless_interrupted(sum_result(values, model.variables, True), error)

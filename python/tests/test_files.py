@@ -58,3 +58,18 @@ def test_hidden_variables_do_not_show(tmp_path):
     result = costshift.solve(model, {0: 0})
     assert list(result.assignment) == [0, 1] + [0] * 9
     assert model.score(result.assignment) == model.score(result.named_assignment) == -2
+
+
+def test_slices_unroll_a_dynamic_network(tmp_path):
+    path = tmp_path / "tide.xdsl"
+    path.write_text(
+        """<smile version="1.0" id="tide"><nodes><cpt id="Tide" dynamic="plate">
+        <state id="low"/><state id="high"/><probabilities>0.9 0.1</probabilities></cpt></nodes>
+        <dynamic numslices="2"><cpt id="Tide" order="1"><parents>Tide</parents>
+        <probabilities>0.2 0.8 0.7 0.3</probabilities></cpt></dynamic></smile>"""
+    )
+    with pytest.warns(costshift.DialectWarning, match="slices="):
+        result = costshift.solve(costshift.read_model(path, slices=3))
+    assert result.named_assignment == {"Tide_0": "low", "Tide_1": "high", "Tide_2": "low"}
+    with pytest.raises(costshift.OptionError, match="slices"):
+        costshift.read_model(path, slices=1.5)

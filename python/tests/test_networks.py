@@ -2,13 +2,19 @@
 
 import itertools
 import math
+import pickle
 
 import numpy as np
 import pyagrum
 import pytest
 from pgmpy.factors.discrete import DiscreteFactor, TabularCPD
 from pgmpy.inference import VariableElimination
-from pgmpy.models import DiscreteBayesianNetwork, DiscreteMarkovNetwork, FactorGraph
+from pgmpy.models import (
+    DiscreteBayesianNetwork,
+    DiscreteMarkovNetwork,
+    DynamicBayesianNetwork,
+    FactorGraph,
+)
 
 import costshift
 
@@ -123,3 +129,101 @@ def test_a_network_saved_by_pyagrum_gives_the_same_answer(tmp_path):
     from_file = costshift.solve(costshift.read_model(tmp_path / "net.bif"), {"c": "v"})
     converted = costshift.solve(costshift.from_pyagrum(network), {"c": "v"})
     assert from_file.named_assignment == converted.named_assignment
+
+
+@pytest.mark.parametrize(
+    "kind", ["NoisyORNet", "NoisyORCompound", "NoisyAND", "Logit", "OR", "AND", "MAX", "COUNT"]
+)
+def test_pyagrum_nodes_that_compute_their_tables(kind):
+    pyagrum.initRandom(1)
+    network = pyagrum.fastBN("a[2];b[3]")
+    is_weighted = not kind.isupper()
+    getattr(network, "add" + kind)(pyagrum.RangeVariable("c", "", 0, 1), *[0.1] * is_weighted)
+    for parent, weight in (("a", 0.7), ("b", 0.4)):
+        network.addWeightedArc(parent, "c", weight) if is_weighted else network.addArc(parent, "c")
+    model = costshift.from_pyagrum(network)
+    for cell in network.cpt("c").loopIn():
+        score = model.score(cell.todict(withLabels=True))
+        assert 10**score == pytest.approx(network.jointProbability(cell))
+
+
+def test_a_pyagrum_gate_too_wide_for_a_table_is_refused():
+    network = pyagrum.BayesNet()
+    network.addOR(pyagrum.LabelizedVariable("any", "", 2))
+    for parent in range(40):
+        network.addArc(network.add(f"p{parent}", 2), network.idFromName("any"))
+    with pytest.raises(costshift.MemoryLimitError, match="'any' has 40 parents"):
+        costshift.from_pyagrum(network)
+
+
+def test_pyagrum_labels_that_repeat_get_all_their_digits():
+    network = pyagrum.BayesNet()
+    network.add(pyagrum.NumericalDiscreteVariable("x", "", [0.250000001, 0.250000002, 4]))
+    network.cpt("x").fillWith([0.2, 0.7, 0.1])
+    model = costshift.from_pyagrum(network)
+    assert model.states("x") == ["0.250000001", "0.250000002", "4"]
+    assert costshift.partition(model, {"x": 0.250000002}).log10_z == pytest.approx(math.log10(0.7))
+
+
+def test_pyagrum_network_of_two_slices():
+    pyagrum.initRandom(2)
+    network = pyagrum.fastBN("a0[3]->at[3]->bt;a0->b0->bt;mood->at;mood->a0")
+    model = costshift.from_pyagrum(network, slices=3)
+    values = {"mood": 1, "a0": 2, "b0": 0, "a1": 1, "b1": 1, "a2": 0, "b2": 0}
+    assert set(model.variables) == set(values)
+    expected = math.prod(network.cpt(name)[values] for name in ("mood", "a0", "b0"))
+    for now in (1, 2):
+        pair = {"mood": 1}
+        for name in "ab":
+            pair |= {f"{name}0": values[f"{name}{now - 1}"], f"{name}t": values[f"{name}{now}"]}
+        expected *= network.cpt("at")[pair] * network.cpt("bt")[pair]
+    assert 10 ** model.score(values) == pytest.approx(expected)
+    with pytest.warns(costshift.InputWarning, match="slices="):
+        assert costshift.from_pyagrum(network).variable_count == 5
+    with pytest.raises(costshift.OptionError, match="X0 and Xt"):
+        costshift.from_pyagrum(pyagrum.fastBN("a->b"), slices=3)
+
+
+@pytest.mark.parametrize("child_names", [{}, {"b": ["u", "v"]}])
+@pytest.mark.parametrize("child_first", [False, True])
+def test_pgmpy_tables_may_name_only_some_states(child_names, child_first):
+    network = DiscreteBayesianNetwork([("a", "b")])
+    cpds = [
+        TabularCPD("a", 2, [[0.3], [0.7]], state_names={"a": ["x", "y"]}),
+        TabularCPD("b", 2, [[0.9, 0.2], [0.1, 0.8]], ["a"], [2], state_names=child_names),
+    ]
+    network.add_cpds(*(cpds[::-1] if child_first else cpds))
+    result = costshift.solve(costshift.from_pgmpy(network))
+    assert result.named_assignment == {"a": "y", "b": "v" if child_names else 1}
+    assert result.log10_value == pytest.approx(math.log10(0.7 * 0.8))
+
+
+def test_pgmpy_dynamic_network():
+    start, step = np.array([0.6, 0.4]), np.array([[0.7, 0.2], [0.3, 0.8]])
+    sight = np.array([[0.5, 0.1], [0.4, 0.3], [0.1, 0.6]])
+    network = DynamicBayesianNetwork([(("sky", 0), ("sky", 1)), (("sky", 0), ("seen", 0))])
+    network.add_cpds(
+        TabularCPD(("sky", 0), 2, start[:, None], state_names={("sky", 0): ["clear", "dull"]}),
+        TabularCPD(("seen", 0), 3, sight, [("sky", 0)], [2]),
+    )
+    with pytest.raises(costshift.InputError, match=r"\('sky', 1\) has no CPD"):
+        costshift.from_pgmpy(network, slices=2)
+    network.add_cpds(TabularCPD(("sky", 1), 2, step, [("sky", 0)], [2]))
+
+    seen = [2, 0, 1, 2]
+    forward = start * sight[seen[0]]
+    for value in seen[1:]:
+        forward = step @ forward * sight[value]
+    model = pickle.loads(pickle.dumps(costshift.from_pgmpy(network, slices=4)))
+    result = costshift.marginals(model, {("seen", time): value for time, value in enumerate(seen)})
+    assert 10**result.log10_z == pytest.approx(forward.sum())
+    assert result.named_marginals["sky", 3] == pytest.approx(forward / forward.sum())
+    assert model.states("sky_3") == ["clear", "dull"]
+
+    assert costshift.from_pgmpy(network, slices=1).variables == [("sky", 0), ("seen", 0)]
+    with pytest.warns(costshift.InputWarning, match="2 slices"):
+        assert set(costshift.from_pgmpy(network).variables) == set(network.nodes())
+    with pytest.raises(costshift.OptionError, match="slices: found 0"):
+        costshift.from_pgmpy(network, slices=0)
+    with pytest.raises(costshift.OptionError, match="not a dynamic network"):
+        costshift.from_pgmpy(DiscreteMarkovNetwork(), slices=2)

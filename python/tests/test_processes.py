@@ -80,6 +80,12 @@ def test_results_and_errors_pickle(lawn, endless):
     assert round_trip(refusal.value).largest_z == refusal.value.largest_z
 
 
+def test_a_result_pickled_before_precision_warnings_has_none(lawn):
+    for result in (costshift.solve(lawn), costshift.marginals(lawn)):
+        del vars(result)["precision_warning"]
+        assert round_trip(result).precision_warning is None
+
+
 def finds_a_worker(model):
     """Whether a run on two threads gets a worker, beside this thread, the run's and its clock's."""
     found = threading.Event()
