@@ -52,7 +52,8 @@ template void Printer::print(std::size_t, std::span<const Result>, bool);
 template void Printer::print(std::size_t, std::span<const SumResult>, bool);
 
 double seconds_to_print(const Request& request, const Inputs& inputs) {
-  // These are about twice what printing into a pipe was measured to take.
+  // These are on the slow side, since a pipe or a disk takes its share.
+  constexpr double kSecondsPerSample = 8e-6;
   constexpr double kSecondsPerSolution = 1e-6;
   constexpr double kSecondsPerValue = 1e-8;
   constexpr double kSecondsPerNamedValue = 6e-8;
@@ -62,13 +63,14 @@ double seconds_to_print(const Request& request, const Inputs& inputs) {
   // it.
   constexpr double kLargestShare = 0.3;
   const Options& options = request.config.options;
-  if (!options.time_limit || options.solutions == 1) return 0;
+  if (!options.time_limit) return 0;
   const bool has_names = request.config.json && inputs.model.has_names();
   const double each =
       kSecondsPerSolution + inputs.model.visible_variable_count() *
                                 (has_names ? kSecondsPerNamedValue : kSecondsPerValue);
-  return std::clamp(options.solutions * each - kGraceSeconds, 0.0,
-                    kLargestShare * *options.time_limit);
+  // Samples that the time does not reach are all printed at the end.
+  const double seconds = (options.solutions - 1) * each + inputs.samples.size() * kSecondsPerSample;
+  return std::clamp(seconds - kGraceSeconds, 0.0, kLargestShare * *options.time_limit);
 }
 
 }  // namespace costshift::cli

@@ -31,7 +31,7 @@ class Printer {
   bool has_begun_ = false;
 };
 
-/// The part of the time limit to keep back for printing a long list of solutions.
+/// The part of the time limit to keep back for printing a long list of solutions or samples.
 double seconds_to_print(const Request& request, const Inputs& inputs);
 
 }  // namespace costshift::cli

@@ -64,7 +64,7 @@ class Query {
       throw;
     }
     if (trace_ && !trace_->has_begun()) note_kept(config_.trace);
-    finish(watchdog_.stop_reason().value_or(StopReason::kCompleted));
+    finish(stop_reason().value_or(StopReason::kCompleted));
   }
 
   /// Delivers what is known. Samples that are not finished stop for `reason`.
@@ -106,8 +106,14 @@ class Query {
         !config_.trace.empty() || config_.options.heuristic != Heuristic::kAuto) {
       return false;
     }
-    return (completed >= kTrials && 2 * completed > finished) ||
-           seconds_left() < kShortestRun * left;
+    if (finished == 0) return seconds_left() < kShortestRun * left;
+    return completed >= kTrials && 2 * completed > finished;
+  }
+
+  /// The solver's time may end before the watchdog's, to leave some for printing.
+  std::optional<StopReason> stop_reason() const {
+    if (const auto reason = watchdog_.stop_reason()) return reason;
+    return seconds_left() <= 0 ? std::optional(StopReason::kTimeLimit) : std::nullopt;
   }
 
   double seconds_left() const {
@@ -117,7 +123,7 @@ class Query {
   void solve_samples() {
     const std::size_t count = inputs_.samples.size();
     std::size_t completed = 0;
-    for (std::size_t sample = 0; sample < count && !watchdog_.stop_reason(); ++sample) {
+    for (std::size_t sample = 0; sample < count && !stop_reason(); ++sample) {
       if (sample > 0) sample_start_ = Clock::now();
       if (should_answer_as_cases(sample, completed)) return answer_as_cases(sample);
       const double offset = std::chrono::duration<double>(sample_start_.load() - start_).count();
@@ -152,7 +158,7 @@ class Query {
       standings_.finish_sample(sample, std::move(answer));
       touch_output();
     };
-    while (first < count && !watchdog_.stop_reason()) {
+    while (first < count && !stop_reason()) {
       first = batches.ask<Answer>(first, count, evidence_at, receive);
     }
   }
@@ -215,11 +221,11 @@ class Query {
 
   void save_order() const {
     std::vector<int> order = standings_.first_order();
-    if (order.empty() && !watchdog_.stop_reason()) {  // the solver needed none
+    if (order.empty() && !stop_reason()) {  // the solver needed none
       const Evidence evidence = inputs_.question_with(inputs_.samples.front()).evidence;
       order = describe(inputs_.model, inputs_.options, evidence, plain_control()).order;
     }
-    if (order.empty() && watchdog_.stop_reason()) {
+    if (order.empty() && stop_reason()) {
       note("the run stopped before it had an order; nothing is written to " +
            config_.write_order.string());
     } else {

@@ -56,7 +56,8 @@ class Manual(ProgramTest):
 
     def test_files_in_the_manual(self):
         refusal, *models = blocks("text", "docs/formats.md")
-        for text, kind in zip(models, ("uai", "wcsp", "net", "wcnf"), strict=True):
+        kinds = ("uai", "wcsp", "net", "dne", "dsc", "wcnf", "cnf")
+        for text, kind in zip(models, kinds, strict=True):
             result = self.result("solve", self.write(f"model.{kind}", text))
             self.assertEqual(result["status"], "optimal")
         self.write("model.uai", "\n\n" + models[0].replace("0.5", "0,5"))

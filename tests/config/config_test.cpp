@@ -10,6 +10,7 @@
 #include <tuple>
 
 #include "costshift/report.h"
+#include "report/cases.h"
 
 namespace costshift {
 namespace {
@@ -200,6 +201,22 @@ TEST(Report, NamesOutsideUtf8StayApart) {
   EXPECT_NE(
       to_json(model, result).find("{\"\\\\xe9\": \"\\\"\\u000a\", \"\\\\xe8\": \"\xC3\xA9\"}"),
       std::string::npos);
+}
+
+TEST(Report, CasesCarryAWarningAboutPrecision) {
+  Model model;
+  model.add_variable(2);
+  CaseFile file;
+  file.cases.emplace_back().line = 2;
+  SumResult result;
+  result.status = SumStatus::kApproximate;
+  result.precision_warning = "too far apart";
+  report::TextBuffer row;
+  report::CaseTable(model, file, report::CaseTable::Task::kPartition, {}).write(row, 0, result);
+  EXPECT_EQ(row.text(), "2,approximate,,,,\"too far apart\"\n");
+  report::TextBuffer line;
+  report::CaseLines(model, file, false).write(line, 0, result);
+  EXPECT_NE(line.text().find(R"("precision_warning": "too far apart")"), std::string::npos);
 }
 
 TEST(Report, NamesStayTextInDrawings) {
