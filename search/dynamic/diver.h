@@ -18,8 +18,8 @@ struct DiveControl {
   std::function<void(double work, std::uint64_t nodes)> on_effort;
   /// Asked at each node: whether to give back what is left.
   std::function<bool(bool is_deep_enough)> should_surface;
-  /// Two scores differ by at least this, or not at all. Zero turns off the splitting of components,
-  /// which compares scores that rounding could have changed.
+  /// Two scores differ by at least this, or not at all. Zero, for scores that are on no grid, turns
+  /// off the splitting of components.
   double least_difference = 0;
   /// For the trail. Beyond it, nodes shift no more costs than they must.
   double trail_bytes = 0;

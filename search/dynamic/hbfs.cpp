@@ -19,7 +19,7 @@ Hbfs::Hbfs(const Problem& problem, HbfsSettings settings, const Stop& stop)
     : settings_(std::move(settings)),
       constant_(problem.constant),
       network_(problem, stop),
-      slack_(settings_.has_costs ? 64 * problem.quantum : 2 * problem.quantum),
+      slack_(network_.slack(settings_.has_costs)),
       state_bytes_(Network::state_bytes(problem)),
       root_(network_, stop),
       own_executor_(settings_.executor == nullptr ? make_tbb_executor() : nullptr),
@@ -30,9 +30,7 @@ Hbfs::Hbfs(const Problem& problem, HbfsSettings settings, const Stop& stop)
   control_.on_solution = std::bind_front(&Hbfs::take_leaf, this);
   control_.on_effort = std::bind_front(&Hbfs::add_effort, this);
   control_.should_surface = std::bind_front(&Hbfs::should_surface, this);
-  control_.least_difference = !settings_.has_costs ? problem.quantum
-                              : slack_ < 0.5       ? 1 - slack_
-                                                   : 0;
+  control_.least_difference = settings_.has_costs ? 1 - slack_ : problem.quantum;
   if (constant_ == kImpossible) return;
   for (int pass = 0; pass < kRootPasses; ++pass) {
     stop.throw_if_requested();
@@ -45,7 +43,7 @@ Hbfs::Hbfs(const Problem& problem, HbfsSettings settings, const Stop& stop)
 }
 
 double Hbfs::network_cutoff() const {
-  // The incumbent may not take what was found here: the model can score a clamped entry lower.
+  // The incumbent may not take what was found here: a limit on the total cost can forbid it.
   const double step = settings_.has_costs ? 1 : 2 * slack_;
   return std::max(settings_.cutoff() - constant_, best_score_ + step) - slack_;
 }

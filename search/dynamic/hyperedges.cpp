@@ -101,7 +101,12 @@ bool SoftArcs::shift_hyperedge(int index) {
   }
   work_ += 8.0 * scope.size();
   // With no free variable, it was all shifted onto the one that was fixed last.
-  if (axis_count_ == 0 || (axis_count_ > 1 && entries > kMostResiduals)) return true;
+  if (axis_count_ == 0) return true;
+  const int arity = static_cast<int>(scope.size());
+  if (axis_count_ > 1 && (entries > kMostResiduals ||
+                          !has_room_to_shift(hyperedge.shifts, hyperedge.shift_count, arity))) {
+    return true;
+  }
 
   save_shifts(network_.edges.size() + index, hyperedge.shifts, hyperedge.shift_count);
   gather_residuals(hyperedge);

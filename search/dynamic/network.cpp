@@ -8,6 +8,8 @@
 namespace costshift {
 namespace {
 
+constexpr double kQuantaOfSlack = 64;
+
 /// The mean distance of the entries from the sum of their variables' own effects, by which shifts
 /// between tables change nothing. An impossible entry counts as the worst of the others.
 double interaction(const Table& table, const std::vector<int>& domains) {
@@ -60,6 +62,7 @@ std::vector<float> table_weights(const Problem& problem, const Stop& stop) {
 Network::Network(const Problem& problem, const Stop& stop)
     : domains(problem.domains),
       quantum(problem.quantum),
+      largest_shift(kQuantaOfSlack * quantum < 0.5 ? INFINITY : 0x1p51 * quantum),
       arcs(domains.size()),
       hyperedges_of(domains.size()),
       exclusions(problem, stop) {
@@ -153,6 +156,11 @@ double Network::score(const Assignment& assignment) const {
     total += hyperedge.table.scores[entry_offset(hyperedge.table.scope, domains, assignment)];
   }
   return exclusions.allows(assignment) ? total : kImpossible;
+}
+
+double Network::slack(bool has_costs) const {
+  if (!has_costs) return 2 * quantum;
+  return largest_shift == INFINITY ? kQuantaOfSlack * quantum : 0;
 }
 
 double Network::bytes(const Problem& problem) {

@@ -45,12 +45,19 @@ struct Network {
   /// The sum of the tables, without the problem's constant.
   double score(const Assignment& assignment) const;
 
+  /// How far a sum may be off. It is less than half a unit of cost.
+  double slack(bool has_costs) const;
+
   /// Roughly the memory of a network for this problem, and of one thread's state on it.
   static double bytes(const Problem& problem);
   static double state_bytes(const Problem& problem);
 
   std::vector<int> domains;
   double quantum;
+  /// Shifts add up as costs go round a cycle, and a double holds their sums exactly only so far. On
+  /// a fine grid the search allows for rounding, and this is infinite. On a coarse one any
+  /// allowance would keep ties from being pruned, so a table whose shifts are larger gets no more.
+  double largest_shift;
   /// No possible assignment scores less.
   double lowest_score = 0;
   /// In the state: each variable's unary scores.

@@ -224,10 +224,19 @@ bool SoftArcs::suits(const Network::Edge& edge) const {
                       state_[edge.shifts + Network::padded(network_.domains[edge.x]) + b];
 }
 
+/// Whether the `count` shifts of a table are still small enough for exact sums.
+bool SoftArcs::has_room_to_shift(std::size_t start, int count, int arity) const {
+  if (network_.largest_shift == INFINITY) return true;
+  return std::all_of(&state_[start], &state_[start] + count, [&](double shift) {
+    return std::abs(shift) * arity <= network_.largest_shift;
+  });
+}
+
 bool SoftArcs::shift_edge(int index) {
   const Network::Edge& edge = network_.edges[index];
   const int width_x = Network::padded(network_.domains[edge.x]);
   const int width_y = Network::padded(network_.domains[edge.y]);
+  if (!has_room_to_shift(edge.shifts, width_x + width_y, 2)) return true;
   save_variable(edge.x);
   save_variable(edge.y);
   save_shifts(index, edge.shifts, width_x + width_y);

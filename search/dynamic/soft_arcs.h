@@ -101,6 +101,7 @@ class SoftArcs {
   bool run_wave();
   bool revise(int variable, Change change);
   bool suits(const Network::Edge& edge) const;
+  bool has_room_to_shift(std::size_t start, int count, int arity) const;
   bool shift_edge(int index);
 
   // hyperedges.cpp

@@ -58,6 +58,53 @@ TEST(Hbfs, SolvesIndependentPartsOneAtATime) {
   EXPECT_EQ(best, 30 * testing::enumerate_optimum(first));
 }
 
+/// A ring of three colours in which equal neighbours lose the penalty, and each colour 2 loses 1.
+Problem odd_ring(double penalty, double quantum) {
+  constexpr int kLength = 41;
+  Problem ring{.domains = std::vector<int>(kLength, 3), .tables = {}, .quantum = quantum};
+  for (int variable = 0; variable < kLength; ++variable) {
+    const int next = (variable + 1) % kLength;
+    ring.tables.push_back({{variable}, {0, 0, -1}});
+    ring.tables.push_back({{std::min(variable, next), std::max(variable, next)},
+                           {-penalty, 0, 0, 0, -penalty, 0, 0, 0, -penalty}});
+  }
+  return ring;
+}
+
+TEST(Hbfs, PrunesTiesWhateverTheSizeOfThePenalties) {
+  const auto nodes_to_prove = [](const Problem& problem) {
+    double best = kImpossible;
+    const Stop stop;
+    Hbfs search(problem,
+                {.cutoff = [] { return kImpossible; },
+                 .on_solution = [&](const Assignment&, double score) { best = score; },
+                 .has_costs = true},
+                stop);
+    search.run(INFINITY, 1e5, 1, stop);
+    EXPECT_TRUE(search.is_exhausted());
+    EXPECT_EQ(best, -1);
+    EXPECT_EQ(search.bound(), -1);
+    return search.nodes();
+  };
+  EXPECT_LE(nodes_to_prove(odd_ring(0x1p44, 1)), 2 * nodes_to_prove(odd_ring(1000, 0x1p-30)));
+}
+
+TEST(SoftArcs, LeaveATableAloneOnceItsShiftsAreTooLarge) {
+  const Stop stop;
+  Problem problem = condition(testing::spin_glass(4, 4, 5), {}, stop).problem;
+  problem.constant = 0;
+  Network network(problem, stop);
+  const auto bound_after_shifting = [&] {
+    SoftArcs arcs(network, stop);
+    EXPECT_TRUE(arcs.propagate(testing::enumerate_optimum(problem) - 1, 1e9));
+    return arcs.bound();
+  };
+  const double unhindered = bound_after_shifting();
+  network.largest_shift = 0;
+  EXPECT_GT(bound_after_shifting(), unhindered);
+  EXPECT_GE(unhindered, testing::enumerate_optimum(problem));
+}
+
 TEST(Hbfs, NeedsNoGraphOfExclusionsWhereThatWouldBeTooLarge) {
   constexpr int kTriangles = 3000;
   Problem problem{.domains = std::vector<int>(3 * kTriangles, 2), .tables = {}, .quantum = 0x1p-30};

@@ -108,6 +108,13 @@ TEST(Shapes, AgreeWithVariableElimination) {
   EXPECT_GE(searched, count / 20);
 }
 
+/// Their costs are near 2^48, and countless assignments lie within a few units of the best.
+TEST(Shapes, WithHugeCostsDoNotStallTheDynamicSearch) {
+  std::uint64_t searched = 0;
+  for (const int seed : {207790, 303611}) check_against_elimination(seed, 1, searched);
+  EXPECT_EQ(searched, 2);
+}
+
 TEST(Shapes, TheOracleAgreesWithEnumeration) {
   for (int seed = 0; seed < 200 / testing::kThinning; ++seed) {
     testing::ShapedModel small{testing::random_model(seed), {}};
