@@ -21,7 +21,9 @@ void take_in(Result& result, const Progress& progress) {
   result.z = progress.z;
   result.value_is_exact = progress.value_is_exact;
   if (progress.best == nullptr) return;
-  if (result.solutions.empty() || progress.best->score != result.solutions.front().score) {
+  // Beside a huge score, a better assignment can round to the same value.
+  if (result.solutions.empty() || progress.event == Progress::Event::kSolution ||
+      progress.best->score != result.solutions.front().score) {
     result.solutions.assign(1, *progress.best);
     result.status = Status::kFeasible;  // only the solver declares a proof
   }
