@@ -27,34 +27,40 @@ void single_marginals(std::span<const int> scope, const double* scores,
 
 }  // namespace
 
-Assignment decode(const TableSet& tables, const Stop& stop) {
+Assignment decode(const TableStore& tables, const Stop& stop) {
   // A zero counts as a large finite loss, so that a dead end still leaves the least bad choice.
   constexpr double kZeroPenalty = -1e18;
   const std::vector<int>& domains = tables.domains();
   const Holders holders = tables.holders();
   // The assigned variables lead each scope, so what remains of a table is one range.
-  std::vector<std::span<const double>> remaining(tables.count());
-  for (int table = 0; table < tables.count(); ++table) remaining[table] = tables.scores(table);
+  struct Range {
+    std::size_t start, size;
+  };
+  std::vector<Range> remaining(tables.count());
+  for (int table = 0; table < tables.count(); ++table) remaining[table] = {0, tables.size(table)};
 
   Assignment assignment(domains.size());
-  const auto assign = [&](int variable, std::vector<double>& beliefs) {
+  const auto assign = [&](int variable, std::vector<double>& beliefs,
+                          std::vector<double>& scratch) {
     stop.throw_if_requested();
-    const auto slice = [&](int table, int value) {
-      const std::size_t size = remaining[table].size() / domains[variable];
-      return remaining[table].subspan(value * size, size);
-    };
     beliefs.assign(domains[variable], 0);
     for (const int table : holders[variable]) {
+      const std::span<const double> scores = tables.read(table, scratch);
+      auto& [start, size] = remaining[table];
+      size /= domains[variable];
       for (int value = 0; value < domains[variable]; ++value) {
-        beliefs[value] += std::max(max_entry(slice(table, value)), kZeroPenalty);
+        beliefs[value] +=
+            std::max(max_entry(scores.subspan(start + value * size, size)), kZeroPenalty);
       }
     }
     assignment[variable] = std::max_element(beliefs.begin(), beliefs.end()) - beliefs.begin();
-    for (const int table : holders[variable]) remaining[table] = slice(table, assignment[variable]);
+    for (const int table : holders[variable]) {
+      remaining[table].start += assignment[variable] * remaining[table].size;
+    }
   };
   walk_from_trunk(static_cast<int>(domains.size()), tables.scopes(), [&](int first, int end) {
-    std::vector<double> beliefs;
-    for (int variable = first; variable < end; ++variable) assign(variable, beliefs);
+    std::vector<double> beliefs, scratch;
+    for (int variable = first; variable < end; ++variable) assign(variable, beliefs, scratch);
   });
   return assignment;
 }

@@ -8,7 +8,7 @@
 namespace costshift {
 
 /// Gives each variable in turn the value that its tables like best, given the earlier ones.
-Assignment decode(const TableSet& tables, const Stop& stop);
+Assignment decode(const TableStore& tables, const Stop& stop);
 
 /// Removes each value under which the tables' maxima sum to less than `cutoff`: no assignment that
 /// scores `cutoff` or more can use it.

@@ -5,7 +5,7 @@
 
 namespace costshift {
 
-std::vector<EdgeUpdate> fglp_updates(const TableSet& tables, const Stop& stop) {
+std::vector<EdgeUpdate> fglp_updates(const TableStore& tables, const Stop& stop) {
   constexpr int kGrain = 1024;
   const Holders holders = tables.holders();
   const auto add_update = [&](int variable, std::vector<EdgeUpdate>& updates) {

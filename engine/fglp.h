@@ -9,11 +9,11 @@
 #include <vector>
 
 #include "engine/edge_update.h"
-#include "graph/table_set.h"
+#include "graph/table_store.h"
 #include "platform/stop.h"
 
 namespace costshift {
 
-std::vector<EdgeUpdate> fglp_updates(const TableSet& tables, const Stop& stop);
+std::vector<EdgeUpdate> fglp_updates(const TableStore& tables, const Stop& stop);
 
 }  // namespace costshift

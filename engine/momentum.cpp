@@ -6,12 +6,12 @@
 
 namespace costshift {
 
-Momentum::Momentum(TableSet& tables)
+Momentum::Momentum(TableStore& tables)
     : tables_(tables), stepped_(tables.entries()), extrapolated_(tables.entries()) {
   tables.for_groups([&](int, int first, int end) {
     for (int table = first; table < end; ++table) {
-      std::ranges::copy(tables.scores(table), stepped_.data() + tables.start(table));
-      std::ranges::copy(tables.scores(table), extrapolated_.data() + tables.start(table));
+      std::ranges::copy(tables.stored(table), stepped_.data() + tables.start(table));
+      std::ranges::copy(tables.stored(table), extrapolated_.data() + tables.start(table));
     }
   });
 }
@@ -20,7 +20,7 @@ void Momentum::extrapolate() {
   const auto for_each_possible_entry = [&](int first, int end, auto visit) {
     for (int table = first; table < end; ++table) {
       std::size_t at = tables_.start(table);
-      for (double& score : tables_.scores(table)) {
+      for (double& score : tables_.stored(table)) {
         if (score != kImpossible) visit(score, stepped_.data()[at], extrapolated_.data()[at]);
         ++at;
       }

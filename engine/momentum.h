@@ -1,6 +1,6 @@
 #pragma once
 
-#include "graph/table_set.h"
+#include "graph/table_store.h"
 
 namespace costshift {
 
@@ -13,13 +13,13 @@ namespace costshift {
 class Momentum {
  public:
   /// Takes twice the memory of the tables.
-  explicit Momentum(TableSet& tables);
+  explicit Momentum(TableStore& tables);
 
   /// Call between sweeps.
   void extrapolate();
 
  private:
-  TableSet& tables_;
+  TableStore& tables_;
   /// The entries after the last step, and as the extrapolation then left them.
   Buffer stepped_, extrapolated_;
 };

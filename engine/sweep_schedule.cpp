@@ -25,12 +25,12 @@ struct Regions {
   double entries_each = 0;
 };
 
-double visit_entries(const TableSet& tables, int table) {
-  return static_cast<double>(tables.scores(table).size()) + kCallEntries;
+double visit_entries(const TableStore& tables, int table) {
+  return static_cast<double>(tables.size(table)) + kCallEntries;
 }
 
 /// Variables are in pseudo-tree order, so tables that end in nearby variables are near each other.
-Regions cut_regions(const TableSet& tables, const std::vector<EdgeUpdate>& updates) {
+Regions cut_regions(const TableStore& tables, const std::vector<EdgeUpdate>& updates) {
   std::vector<double> loads(tables.count(), 0);
   bool has_only_pairs = true;  // whose order a directed sweep relies on
   for (const EdgeUpdate& update : updates) {
@@ -72,7 +72,7 @@ std::array<std::vector<int>, kColours> colour(const std::vector<int>& chosen,
   return by_colour;
 }
 
-std::vector<std::vector<int>> make_batches(const TableSet& tables,
+std::vector<std::vector<int>> make_batches(const TableStore& tables,
                                            const std::vector<EdgeUpdate>& updates) {
   const Regions regions = cut_regions(tables, updates);
   std::vector<std::vector<int>> batches(regions.count);
@@ -105,7 +105,7 @@ std::vector<std::vector<int>> make_batches(const TableSet& tables,
 
 }  // namespace
 
-SweepSchedule schedule_sweep(const TableSet& tables, const std::vector<EdgeUpdate>& updates) {
+SweepSchedule schedule_sweep(const TableStore& tables, const std::vector<EdgeUpdate>& updates) {
   constexpr int kNone = -1;
   SweepSchedule schedule{make_batches(tables, updates), {}, {}};
   const int count = static_cast<int>(schedule.batches.size());
@@ -117,7 +117,7 @@ SweepSchedule schedule_sweep(const TableSet& tables, const std::vector<EdgeUpdat
   for (int task = 0; task < count; ++task) {
     for (const int update : schedule.batches[task]) {
       for (const int table : updates[update].tables) {
-        schedule.tasks[task].add_table(static_cast<double>(tables.scores(table).size()));
+        schedule.tasks[task].add_table(static_cast<double>(tables.size(table)));
         const int earlier = std::exchange(last_users[table], task);
         if (earlier == kNone) {
           first_uses.emplace_back(task, table);

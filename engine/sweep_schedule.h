@@ -4,7 +4,7 @@
 
 #include "engine/edge_update.h"
 #include "engine/task_graph.h"
-#include "graph/table_set.h"
+#include "graph/table_store.h"
 
 namespace costshift {
 
@@ -23,6 +23,6 @@ struct SweepSchedule {
 /// Cuts the tables into regions of similar work. The updates inside a region form one batch. Those
 /// across borders follow by colour, so that few wait for each other. Nothing here depends on the
 /// thread count, so neither do the results.
-SweepSchedule schedule_sweep(const TableSet& tables, const std::vector<EdgeUpdate>& updates);
+SweepSchedule schedule_sweep(const TableStore& tables, const std::vector<EdgeUpdate>& updates);
 
 }  // namespace costshift

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <boost/container/flat_map.hpp>
+#include <functional>
 #include <numeric>
 #include <optional>
 #include <utility>
@@ -10,16 +11,18 @@
 #include "engine/beliefs.h"
 #include "engine/scratch.h"
 #include "engine/sweep_schedule.h"
+#include "graph/shifted_potentials.h"
 #include "platform/check.h"
 #include "platform/parallel.h"
 
 namespace costshift {
 namespace {
 
-/// Equal for two tiny tables exactly if they project alike; none for a larger table.
-std::optional<std::uint64_t> tiny_shape(const Scope& scope, const Scope& separator,
-                                        const std::vector<int>& domains) {
-  if (entry_count(scope, domains) > kernels::kTinySize) return std::nullopt;
+/// Equal for two tables exactly if they project alike; none for one that 64 bits cannot describe.
+std::optional<std::uint64_t> shape_of(const Scope& scope, const Scope& separator,
+                                      const std::vector<int>& domains) {
+  const auto is_large = [&](int variable) { return domains[variable] > UINT8_MAX; };
+  if (scope.size() > 6 || std::ranges::any_of(scope, is_large)) return std::nullopt;
   std::uint64_t shape = kernels::axes_of(scope, separator);
   for (const int variable : scope) shape = shape << 8 | domains[variable];
   return shape << 8 | scope.size();
@@ -27,9 +30,10 @@ std::optional<std::uint64_t> tiny_shape(const Scope& scope, const Scope& separat
 
 }  // namespace
 
-Sweeper::Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop,
+Sweeper::Sweeper(TableStore& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop,
                  int lanes)
     : tables_(tables),
+      shifted_(dynamic_cast<ShiftedPotentials*>(&tables)),
       is_active_(tables.count()),
       scratch_(std::make_unique<Scratch>()),
       stop_(stop) {
@@ -42,10 +46,11 @@ Sweeper::Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const
         uses[table].last = update;
       }
     }
+    std::vector<double> scratch;
     for (int table = 0; table < tables.count(); ++table) {
       stop.throw_if_requested();
       is_active_[table] = uses[table].first >= 0;
-      if (!is_active_[table]) inactive_maxima_ += max_entry(tables.scores(table));
+      if (!is_active_[table]) inactive_maxima_ += max_entry(tables.read(table, scratch));
     }
   };
   parallel_invoke({[&] { schedule = schedule_sweep(tables, updates); }, find_uses});
@@ -87,13 +92,15 @@ Sweeper::Batch Sweeper::make_batch(const std::vector<int>& chosen,
     const Scope& separator = updates[update].separator;
     for (const int table : updates[update].tables) {
       const Scope& scope = tables_.scope(table);
-      const std::optional<std::uint64_t> shape = tiny_shape(scope, separator, tables_.domains());
+      const std::optional<std::uint64_t> shape = shape_of(scope, separator, tables_.domains());
       const Projection* unshared = nullptr;
       const Projection*& projection = shape ? by_shape[*shape] : unshared;
       if (projection == nullptr)
         projection = &batch.projections.emplace_back(scope, separator, tables_.domains());
-      batch.members.push_back({tables_.scores(table).data(), projection,
-                               uses[table].first == update, uses[table].last == update});
+      double* scores = shifted_ != nullptr ? shifted_->shifts(table, separator.front())
+                                           : tables_.stored(table).data();
+      batch.members.push_back(
+          {scores, projection, table, uses[table].first == update, uses[table].last == update});
     }
   }
   return batch;
@@ -105,12 +112,13 @@ void Sweeper::sweep_batch(const Batch& batch, const SweepRule& rule) const {
   constexpr std::size_t kLookAhead = 16;
   const std::size_t last = rule.direction == Direction::kNone ? batch.members.size() : 0;
   std::size_t fetched = 0;
+  std::vector<double> scratch;
   for (std::size_t step = 0; step < count && !stop_.requested(); ++step) {
     const std::size_t index = rule.direction == Direction::kBackward ? count - 1 - step : step;
     // Tiny tables lie scattered, and would each be waited for.
     const std::size_t ahead = std::min<std::size_t>(batch.starts[index] + kLookAhead, last);
     for (; fetched < ahead; ++fetched) __builtin_prefetch(members[fetched].scores, 1);
-    apply({members + batch.starts[index], members + batch.starts[index + 1]}, rule);
+    apply({members + batch.starts[index], members + batch.starts[index + 1]}, rule, scratch);
   }
 }
 
@@ -131,7 +139,8 @@ void Sweeper::overlap_sweeps(std::span<const SweepRule> rules) {
         "a sweep changes no assignment's score");
 }
 
-void Sweeper::apply(std::span<const Member> members, const SweepRule& rule) const {
+void Sweeper::apply(std::span<const Member> members, const SweepRule& rule,
+                    std::vector<double>& scratch) const {
   // Tiny updates are many, and finding the thread's scratch would be a good part of their cost.
   std::array<double, 256> small;
   const std::size_t size = members[0].projection->sub_size();
@@ -139,13 +148,20 @@ void Sweeper::apply(std::span<const Member> members, const SweepRule& rule) cons
   double* const marginals = entries <= small.size() ? small.data() : scratch_->room_for(entries);
   double* marginal = marginals;
   for (const Member& member : members) {
-    soft_marginal(*member.projection, member.scores, rule.temperature, marginal, &stop_);
+    const double* scores =
+        shifted_ != nullptr ? shifted_->read(member.table, scratch).data() : member.scores;
+    soft_marginal(*member.projection, scores, rule.temperature, marginal, &stop_);
     marginal += size;
   }
   to_member_shifts(members, rule, marginals);
   // Backwards: the table read last is the likeliest to be in the cache.
   for (auto member = members.rbegin(); member != members.rend(); ++member) {
-    add(*member->projection, member->scores, marginal -= size, &stop_);
+    marginal -= size;
+    if (shifted_ != nullptr) {
+      std::transform(marginal, marginal + size, member->scores, member->scores, std::plus());
+    } else {
+      add(*member->projection, member->scores, marginal, &stop_);
+    }
   }
 }
 
@@ -168,8 +184,9 @@ double Sweeper::bound() const {
   std::vector<double> sums(tables_.group_count());
   tables_.for_groups([&](int group, int first, int end) {
     double sum = 0;
+    std::vector<double> scratch;
     for (int table = first; table < end && !stop_.requested(); ++table) {
-      if (is_active_[table]) sum += max_entry(tables_.scores(table));
+      if (is_active_[table]) sum += max_entry(tables_.read(table, scratch));
     }
     sums[group] = sum;
   });
@@ -177,7 +194,7 @@ double Sweeper::bound() const {
   return tables_.constant() + std::accumulate(sums.begin(), sums.end(), inactive_maxima_);
 }
 
-double sweeper_bytes(const TableSet& tables, const std::vector<EdgeUpdate>& updates) {
+double sweeper_bytes(const TableStore& tables, const std::vector<EdgeUpdate>& updates) {
   double bytes = 0;
   double largest_marginals = 0;
   for (const EdgeUpdate& update : updates) {

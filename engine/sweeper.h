@@ -7,12 +7,13 @@
 
 #include "engine/edge_update.h"
 #include "engine/task_graph.h"
-#include "graph/table_set.h"
+#include "graph/table_store.h"
 #include "tables/kernels.h"
 
 namespace costshift {
 
 class Scratch;
+class ShiftedPotentials;
 
 /// Which way along the sequence of updates a sweep carries costs.
 enum class Direction { kNone, kForward, kBackward };
@@ -30,11 +31,12 @@ struct SweepRule {
   Direction direction = Direction::kNone;
 };
 
-/// Shifts costs between tables in place. No sweep changes the score of any assignment, and none
-/// stores a message. Once it has thrown Interrupted, the tables are meaningless.
+/// Shifts costs between tables. No sweep changes the score of any assignment, and none stores a
+/// message. Once it has thrown Interrupted, the tables are meaningless. On `ShiftedPotentials`,
+/// every separator must be one variable; the tables then come out as those of a `TableSet` would.
 class Sweeper {
  public:
-  Sweeper(TableSet& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop,
+  Sweeper(TableStore& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop,
           int lanes = kAnyLanes);
   ~Sweeper();
 
@@ -47,15 +49,17 @@ class Sweeper {
   /// The sum of the tables' maxima.
   double bound() const;
 
-  TableSet& tables() const { return tables_; }
+  TableStore& tables() const { return tables_; }
   /// How many tables take part in an update.
   int active_tables() const;
   Effort effort_per_sweep() const { return effort_; }
 
  private:
   struct Member {
+    /// What its shift is added to: the table, or the separator's shifts.
     double* scores;
     const Projection* projection;
+    int table;
     /// Whether no earlier, or no later, update holds this table.
     bool is_first, is_last;
   };
@@ -64,7 +68,7 @@ class Sweeper {
     std::vector<Member> members;
     /// Where each update's members start.
     std::vector<std::uint32_t> starts{0};
-    /// Tiny tables come in few shapes, and share these, which would be most of what a sweep reads.
+    /// Tables of one shape share these, which for small ones would be most of what a sweep reads.
     std::deque<Projection> projections;
   };
   /// The first and the last update that hold a table.
@@ -75,11 +79,14 @@ class Sweeper {
   Batch make_batch(const std::vector<int>& chosen, const std::vector<EdgeUpdate>& updates,
                    const std::vector<Uses>& uses) const;
   void sweep_batch(const Batch& batch, const SweepRule& rule) const;
-  void apply(std::span<const Member> members, const SweepRule& rule) const;
+  void apply(std::span<const Member> members, const SweepRule& rule,
+             std::vector<double>& scratch) const;
   void to_member_shifts(std::span<const Member> members, const SweepRule& rule,
                         double* marginals) const;
 
-  TableSet& tables_;
+  TableStore& tables_;
+  /// The same object if it is of that kind, and otherwise null.
+  ShiftedPotentials* const shifted_;
   std::vector<bool> is_active_;
   double inactive_maxima_ = 0;
   std::vector<Batch> batches_;
@@ -91,6 +98,6 @@ class Sweeper {
 };
 
 /// Roughly the memory of the updates and of a sweeper over them.
-double sweeper_bytes(const TableSet& tables, const std::vector<EdgeUpdate>& updates);
+double sweeper_bytes(const TableStore& tables, const std::vector<EdgeUpdate>& updates);
 
 }  // namespace costshift

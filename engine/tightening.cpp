@@ -30,12 +30,13 @@ constexpr double kShareOfTimeForSweeps = 0.97;  // the rest lets the last cycle'
 
 /// The median, over a sample of the tables, of the distance from the best entry to the worst
 /// possible one.
-double typical_spread(const TableSet& tables) {
+double typical_spread(const TableStore& tables) {
   constexpr int kSampledTables = 64;
   constexpr std::size_t kSampledEntries = 1024;
   std::vector<double> spreads{0};
+  std::vector<double> scratch;
   for (int table = 0; table < tables.count(); table += 1 + tables.count() / kSampledTables) {
-    const std::span<const double> scores = tables.scores(table);
+    const std::span<const double> scores = tables.read(table, scratch);
     double best = kImpossible;
     double worst = -kImpossible;
     for (const double score : scores.first(std::min(scores.size(), kSampledEntries))) {

@@ -12,9 +12,12 @@
 #include "costshift/errors.h"
 #include "graph/exact_score.h"
 #include "graph/precision.h"
+#include "graph/recent_potentials.h"
 
 namespace costshift {
 namespace {
+
+constexpr std::size_t kAllocationOverhead = 24;
 
 std::optional<int> parse_index(std::string_view text, int count) {
   int index = 0;
@@ -125,15 +128,31 @@ void Model::add_factor(const std::vector<int>& scope, const std::vector<double>&
   add_scores(scope, std::move(scores));
 }
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the signature is released.
 void Model::add_scores(std::vector<int> scope, std::vector<double> scores) {
+  add_table(std::move(scope), scores, nullptr);
+}
+
+void Model::add_potential(std::vector<int> scope, const Potential& scores) {
+  add_table(std::move(scope), scores, &scores);
+}
+
+/// `holder` is a potential that has these scores already, or null.
+void Model::add_table(std::vector<int> scope, std::span<const double> scores,
+                      const Potential* holder) {
   check_shape(scope, scores.size());
-  for (const double score : scores) {
-    if (!(score < -kImpossible)) {
-      throw InputError(fmt::format("factor {} has the score {}, expected a finite number or -inf",
-                                   factor_count(), score));
+  Potential& recent = slot_for(scores, recent_potentials_);
+  if (!holds(recent, scores)) {
+    for (const double score : scores) {
+      if (!(score < -kImpossible)) {
+        throw InputError(fmt::format("factor {} has the score {}, expected a finite number or -inf",
+                                     factor_count(), score));
+      }
     }
+    recent = holder != nullptr ? *holder : Potential(scores);
+    potential_bytes_ += scores.size_bytes() + kAllocationOverhead;
   }
-  factors_.push_back({std::move(scope), std::move(scores)});
+  factors_.push_back({std::move(scope), recent});
 }
 
 void Model::add_natural_logarithms(std::vector<int> scope, std::vector<double> logarithms) {
@@ -249,13 +268,11 @@ double Model::sum_of_tables(const Assignment& of_all_variables) const {
 }
 
 std::size_t Model::bytes() const {
-  constexpr std::size_t kAllocationOverhead = 24;
-  std::size_t total = (domain_sizes_.capacity() + definitions_.capacity()) * sizeof(int) +
-                      factors_.capacity() * sizeof(StoredFactor) +
-                      names_.size() * 2 * sizeof(Names);
+  std::size_t total =
+      potential_bytes_ + (domain_sizes_.capacity() + definitions_.capacity()) * sizeof(int) +
+      factors_.capacity() * sizeof(StoredFactor) + names_.size() * 2 * sizeof(Names);
   for (const StoredFactor& factor : factors_) {
-    total += factor.scope.capacity() * sizeof(int) + factor.scores.capacity() * sizeof(double) +
-             2 * kAllocationOverhead;
+    total += factor.scope.capacity() * sizeof(int) + kAllocationOverhead;
   }
   for (const auto& [factor, logarithms] : natural_logarithms_) {
     total += logarithms.capacity() * sizeof(double) + 4 * kAllocationOverhead;

@@ -7,6 +7,15 @@
 #include "graph/precision.h"
 
 namespace costshift {
+namespace {
+
+std::size_t table_bytes(std::size_t arity, std::size_t entries) {
+  // A table's record, its two allocations, and the slack of the list that holds it.
+  constexpr std::size_t kOverhead = 96;
+  return kOverhead + arity * sizeof(int) + entries * sizeof(double);
+}
+
+}  // namespace
 
 double Problem::score(const Assignment& assignment) const {
   double total = 0;
@@ -17,9 +26,15 @@ double Problem::score(const Assignment& assignment) const {
 }
 
 std::size_t Table::bytes() const {
-  constexpr std::size_t kAllocationOverhead = 24;
-  return sizeof(Table) + scope.capacity() * sizeof(int) + scores.capacity() * sizeof(double) +
-         2 * kAllocationOverhead;
+  return table_bytes(scope.capacity(), scores.size());
+}
+
+std::size_t unshared_bytes(const Model& model) {
+  std::size_t total = model.domain_sizes().size() * sizeof(int);
+  for (int index = 0; index < model.factor_count(); ++index) {
+    total += table_bytes(model.factor(index).scope.size(), model.factor(index).scores.size());
+  }
+  return total;
 }
 
 double lowest_possible(std::span<const double> scores) {

@@ -14,9 +14,9 @@ using Scope = std::vector<int>;
 /// Scores over a scope, the last variable changing fastest. Entries are finite or `kImpossible`.
 struct Table {
   Scope scope;
-  std::vector<double> scores;
+  Potential scores;
 
-  /// Roughly the memory that the table occupies.
+  /// Roughly the memory that the table occupies once it no longer shares its potential.
   std::size_t bytes() const;
 };
 
@@ -37,9 +37,12 @@ struct Problem {
   /// No possible assignment scores less.
   double lowest_score() const;
   std::size_t entries() const;
-  /// Roughly the memory that the problem occupies.
+  /// Roughly the memory that the problem occupies once no tables share a potential.
   std::size_t bytes() const;
 };
+
+/// The same for a model: what a copy takes in which every table has been changed.
+std::size_t unshared_bytes(const Model& model);
 
 /// The entries of a table over `scope`; a double, since a planned table may be far too large.
 inline double entry_count(std::span<const int> scope, std::span<const int> domains) {

@@ -1,66 +1,27 @@
 #include "graph/table_set.h"
 
 #include <algorithm>
-#include <utility>
-
-#include "platform/parallel.h"
 
 namespace costshift {
 
 TableSet::TableSet(const Problem& problem)
-    : domains_(problem.domains),
-      scopes_(problem.tables.size()),
-      constant_(problem.constant),
-      quantum_(problem.quantum) {
-  allocate([&](int table) { return problem.tables[table].scores.size(); });
+    : TableStore(problem, [&](int table) { return problem.tables[table].scores.size(); }) {
   for_groups([&](int, int first, int end) {
     for (int table = first; table < end; ++table) {
-      scopes_[table] = problem.tables[table].scope;
       std::ranges::copy(problem.tables[table].scores, scores(table).begin());
     }
   });
 }
 
-TableSet::TableSet(const TableSet& like, std::vector<Scope> scopes)
-    : domains_(like.domains_),
-      scopes_(std::move(scopes)),
-      constant_(like.constant_),
-      quantum_(like.quantum_) {
-  allocate(
-      [&](int table) { return static_cast<std::size_t>(entry_count(scopes_[table], domains_)); });
-}
-
-void TableSet::allocate(const std::function<std::size_t(int)>& size_of) {
-  constexpr std::size_t kLine = 64 / sizeof(double);
-  constexpr std::size_t kGroupEntries = 1 << 13;
-  constexpr std::size_t kCallEntries = 32;  // what a table costs beyond its entries
-  std::size_t end = 0;
-  std::size_t filled = kGroupEntries;
-  ranges_.reserve(scopes_.size());
-  for (int table = 0; table < count(); ++table) {
-    const std::size_t size = size_of(table);
-    if (size >= 4 * kLine) end = (end + kLine - 1) / kLine * kLine;
-    ranges_.push_back({end, size});
-    end += size;
-    if (filled >= kGroupEntries) {
-      group_starts_.push_back(table);
-      filled = 0;
-    }
-    filled += size + kCallEntries;
-  }
-  group_starts_.push_back(count());
-  storage_ = Buffer(end);
-}
-
-void TableSet::for_groups(const std::function<void(int, int, int)>& body) const {
-  parallel_for(group_count(),
-               [&](int group) { body(group, group_starts_[group], group_starts_[group + 1]); });
-}
-
 void TableSet::copy_to(Problem& problem) const {
   for_groups([&](int, int first, int end) {
     for (int table = first; table < end; ++table) {
-      std::ranges::copy(scores(table), problem.tables[table].scores.begin());
+      Potential& own = problem.tables[table].scores;
+      if (own.is_shared()) {
+        own = scores(table);
+      } else {
+        std::ranges::copy(scores(table), own.edit().begin());
+      }
     }
   });
 }
@@ -68,9 +29,9 @@ void TableSet::copy_to(Problem& problem) const {
 double TableSet::score(const Assignment& assignment) const {
   double total = 0;
   for (int table = 0; table < count(); ++table) {
-    total += scores(table)[entry_offset(scopes_[table], domains_, assignment)];
+    total += scores(table)[entry_offset(scope(table), domains(), assignment)];
   }
-  return constant_ + total;
+  return constant() + total;
 }
 
 }  // namespace costshift

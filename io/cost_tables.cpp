@@ -81,33 +81,35 @@ double CostTables::to_score(Table& table, Cost cost) const {
 void CostTables::read_dense(std::size_t function) {
   Table& table = tables_[function];
   scanner_.require_room(static_cast<std::int64_t>(table.entries), "costs");
-  table.scores = builder_.reserve_table(table.scope.size(), table.entries);
-  while (table.scores.size() < table.entries) table.scores.push_back(to_score(table, read_cost()));
+  scores_ = builder_.reserve_table(table.scope.size(), table.entries);
+  while (scores_.size() < table.entries) scores_.push_back(to_score(table, read_cost()));
+  table.scores = builder_.share(std::move(scores_));
 }
 
 void CostTables::begin_sparse(std::size_t function) {
-  Table& table = tables_[function];
-  table.scores = builder_.filled_table(table.scope.size(), table.entries, kUnset);
+  const Table& table = tables_[function];
+  scores_ = builder_.filled_table(table.scope.size(), table.entries, kUnset);
 }
 
 void CostTables::set_tuple(std::size_t function, std::size_t offset, Cost cost) {
   Table& table = tables_[function];
   const double score = to_score(table, cost);
-  if (!std::isnan(table.scores[offset]) && table.scores[offset] != score) {
+  if (!std::isnan(scores_[offset]) && scores_[offset] != score) {
     scanner_.fail(cost.place, "a second, different cost for a tuple", "one cost for each");
   }
-  table.scores[offset] = score;
+  scores_[offset] = score;
 }
 
 void CostTables::end_sparse(std::size_t function, Cost default_cost) {
   Table& table = tables_[function];
   double default_score = kUnset;  // a default that no entry takes has no bearing on the limits
-  for (double& score : table.scores) {
+  for (double& score : scores_) {
     scanner_.context().count_work(1);
     if (!std::isnan(score)) continue;
     if (std::isnan(default_score)) default_score = to_score(table, default_cost);
     score = default_score;
   }
+  table.scores = builder_.share(std::move(scores_));
 }
 
 void CostTables::share(const char* place, std::size_t function, std::size_t source) {
@@ -118,14 +120,15 @@ void CostTables::share(const char* place, std::size_t function, std::size_t sour
           [this](int a, int b) { return builder_.domain_size(a) == builder_.domain_size(b); })) {
     scanner_.fail(place, "a shared table of another shape", "the domain sizes of this scope");
   }
-  table.scores = builder_.copied_table(table.scope.size(), shared.scores);
+  scanner_.context().charge(ModelBuilder::factor_bytes(table.scope.size(), 0));
+  table.scores = shared.scores;
   table.least = shared.least;
   table.least_inexact = shared.least_inexact;
 }
 
 /// Forbids the entries at or above the bound that no other table can make up for.
 /// Returns the largest magnitude that remains.
-double CostTables::forbid_hopeless_entries(Table& table, Int128 least_of_others) const {
+double CostTables::forbid_hopeless_entries(Table& table, Int128 least_of_others) {
   const Cost inexact = table.least_inexact;
   if (inexact.units != Cost::kInfinite &&
       std::min(inexact.units, Decimal::kHuge) + least_of_others < bound_) {
@@ -134,25 +137,33 @@ double CostTables::forbid_hopeless_entries(Table& table, Int128 least_of_others)
   }
   const double hopeless = forbidden_score(bound_ - std::min<Int128>(least_of_others, 0));
   double largest = 0;
-  for (double& score : table.scores) {
-    scanner_.context().count_work(1);
-    if (score <= hopeless) {
-      score = kImpossible;
-    } else {
-      largest = std::max(largest, std::abs(score));
-    }
+  bool has_hopeless = false;
+  scanner_.context().count_work(table.scores.size());
+  for (const double score : table.scores) {
+    if (score > hopeless) largest = std::max(largest, std::abs(score));
+    has_hopeless = has_hopeless || (score <= hopeless && score != kImpossible);
+  }
+  if (has_hopeless) {
+    table.scores = forbidden_.get(table.scores, hopeless, [&] {
+      Potential own = std::move(table.scores);
+      if (own.is_shared()) scanner_.context().charge(own.size() * sizeof(double));
+      std::ranges::replace_if(
+          own.edit(), [=](double score) { return score <= hopeless; }, kImpossible);
+      return own;
+    });
   }
   return largest;
 }
 
 Model CostTables::finish() {
+  builder_.forget_potentials();  // so that a table which shares with no other is changed in place
   Int128 least_total = 0;
   for (const Table& table : tables_) least_total += table.least;
   double magnitude = 0;
   for (Table& table : tables_) {
     magnitude += forbid_hopeless_entries(table, least_total - table.least);
     if (magnitude > kMaxExactCost) fail_as_inexact(table.place, "costs too large to add exactly");
-    builder_.add_factor(std::move(table.scope), std::move(table.scores));
+    builder_.add_potential(std::move(table.scope), std::exchange(table.scores, {}));
   }
   Model model = builder_.finish();
   model.set_cost_scale(scale_);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "costshift/model.h"
+#include "graph/potential_cache.h"
 #include "io/decimal.h"
 #include "io/model_builder.h"
 #include "io/scanner.h"
@@ -52,13 +53,13 @@ class CostTables {
     const char* place = nullptr;
     std::vector<int> scope;
     std::size_t entries = 0;
-    std::vector<double> scores = {};
+    Potential scores = {};
     Int128 least = Cost::kInfinite;
     Cost least_inexact = {Cost::kInfinite};  // stored as kImpossible, which `finish` must justify
   };
 
   double to_score(Table& table, Cost cost) const;
-  double forbid_hopeless_entries(Table& table, Int128 least_of_others) const;
+  double forbid_hopeless_entries(Table& table, Int128 least_of_others);
   [[noreturn]] void fail_as_inexact(const char* place, std::string_view found) const;
 
   Scanner& scanner_;
@@ -66,6 +67,10 @@ class CostTables {
   CostScale scale_;
   Int128 bound_ = 0;
   std::vector<Table> tables_;
+  /// Of the table that is being read.
+  std::vector<double> scores_;
+  /// By the score from which entries are forbidden.
+  PotentialCache<double> forbidden_;
 };
 
 }  // namespace costshift

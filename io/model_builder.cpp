@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "graph/recent_potentials.h"
 #include "io/encoding.h"
 #include "io/limits.h"
 
@@ -140,8 +141,21 @@ std::size_t ModelBuilder::table_size(const char* place, std::span<const int> sco
   return entries;
 }
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the list's memory must be freed here.
+Potential ModelBuilder::share(std::vector<double> scores) {
+  Potential& recent = slot_for(scores, recent_potentials_);
+  if (holds(recent, scores)) {
+    context().release(block_bytes(scores.size() * sizeof(double)));
+  } else {
+    context().require(scores.size() * sizeof(double));
+    recent = scores;
+  }
+  return recent;
+}
+
 void ModelBuilder::add_factor(std::vector<int> scope, std::vector<double> scores) {
-  if (!takes_natural_logarithms_) return model_.add_scores(std::move(scope), std::move(scores));
+  if (!takes_natural_logarithms_) return add_potential(std::move(scope), share(std::move(scores)));
+  context().require(scores.size() * sizeof(double));
   model_.add_natural_logarithms(std::move(scope), std::move(scores));
   const std::size_t kept = model_.natural_logarithms(model_.factor_count() - 1).size();
   if (kept > 0) context().charge(factor_bytes(0, kept));

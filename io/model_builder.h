@@ -71,6 +71,13 @@ class ModelBuilder {
   /// As `reserve_table`, but holding the entries that it takes.
   std::vector<double> read_table(std::size_t arity, std::size_t entries, EntryReader read_entries);
   void add_factor(std::vector<int> scope, std::vector<double> scores);
+  void add_potential(std::vector<int> scope, const Potential& scores) {
+    model_.add_potential(std::move(scope), scores);
+  }
+  /// The potential for a table that has been accounted for. If it repeats a recent one, they share
+  /// it, and the memory of its entries is free again.
+  Potential share(std::vector<double> scores);
+  void forget_potentials() { recent_potentials_.clear(); }
   /// From now on, the tables that are added hold natural logarithms.
   void take_natural_logarithms() { takes_natural_logarithms_ = true; }
   bool takes_natural_logarithms() const { return takes_natural_logarithms_; }
@@ -88,6 +95,7 @@ class ModelBuilder {
   int hidden_count_ = 0;
   bool allows_windows_names_ = false;
   bool takes_natural_logarithms_ = false;
+  std::vector<Potential> recent_potentials_;
   bool has_windows_names_ = false;
   std::vector<bool> in_scope_;  // all false between calls
 };

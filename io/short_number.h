@@ -57,6 +57,7 @@ inline const char* append_many_digits(const char* at, const char* end, std::uint
 /// Parses the usual table entry: no sign, at most 19 significant digits, and well within the range
 /// of a double. Up to 15 digits and a power of 22, the result is correctly rounded (Clinger, 1990).
 /// Beyond, it is within two units of the last place, which moves its logarithm by under 2e-16.
+/// A checkpoint of version 1 knows its model by the bits that this gives, so they must not change.
 [[gnu::always_inline]] inline ShortNumber parse_short_number(const char* start, const char* end) {
   constexpr int kMostDigits = 19;
   std::uint64_t digits = 0;

@@ -4,7 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
+#include <variant>
 
+#include "graph/potential_cache.h"
 #include "graph/precision.h"
 #include "platform/parallel.h"
 #include "presolve/restrict.h"
@@ -15,33 +18,47 @@ namespace {
 constexpr std::size_t kTablesPerTask = 256;
 constexpr double kLargestCostSum = 0x1p50;
 
-/// Moves each table's maximum to the constant. Returns the sum of the distances from each table's
-/// best entry to its worst.
-double normalise(Problem& problem, const Stop& stop) {
-  struct Span {
-    double peak = 0, lowest = 0;
-  };
-  std::vector<Span> spans(problem.tables.size());
-  const auto normalise_table = [&](int table) {
-    stop.throw_if_requested();
-    Span span{std::ranges::max(problem.tables[table].scores)};
-    for (double& score : problem.tables[table].scores) {
-      if (score == kImpossible) continue;
-      score -= span.peak;
-      span.lowest = std::min(span.lowest, score);
-    }
-    spans[table] = span;
-  };
-  parallel_for(static_cast<int>(spans.size()), normalise_table, kTablesPerTask);
+struct Span {
+  double peak = 0;
+  /// From the best entry to the worst that is possible.
+  double range = 0;
+};
 
-  long double constant = problem.constant;
-  double ranges = 0;
-  for (const Span& span : spans) {
-    constant += span.peak;
-    ranges -= span.lowest;
-  }
-  problem.constant = static_cast<double>(constant);
-  return ranges;
+std::vector<Span> spans_of(const Problem& problem, const Stop& stop) {
+  std::vector<Span> spans(problem.tables.size());
+  const auto measure = [&](int table) {
+    stop.throw_if_requested();
+    const Potential& scores = problem.tables[table].scores;
+    const double peak = std::ranges::max(scores);
+    spans[table] = {peak, peak == kImpossible ? 0 : peak - lowest_possible(scores)};
+  };
+  parallel_for(static_cast<int>(spans.size()), measure, kTablesPerTask);
+  return spans;
+}
+
+/// Lowers each table by its peak, and rounds it up to the grid. Tables that shared a potential
+/// still do, and one that needs neither keeps the model's.
+void normalise(Problem& problem, const std::vector<Span>& spans, const Stop& stop) {
+  const double steps_per_unit = 1 / problem.quantum;
+  parallel_ranges(spans.size(), kTablesPerTask, [&](std::size_t begin, std::size_t end) {
+    PotentialCache<std::monostate> cache;
+    for (std::size_t table = begin; table < end; ++table) {
+      stop.throw_if_requested();
+      const double peak = spans[table].peak;
+      if (peak == kImpossible) continue;
+      const auto normalised = [&](double score) {
+        return std::ceil((score - peak) * steps_per_unit) * problem.quantum;
+      };
+      Potential& scores = problem.tables[table].scores;
+      scores = cache.get(scores, {}, [&] {
+        const auto stays = [&](double score) { return normalised(score) == score; };
+        if (std::ranges::all_of(scores, stays)) return scores;
+        Potential changed = std::move(scores);
+        for (double& score : changed.edit()) score = normalised(score);
+        return changed;
+      });
+    }
+  });
 }
 
 double power_of_two_below(double number) {
@@ -100,21 +117,22 @@ Reduced condition(const Model& model, const Evidence& evidence, const Stop& stop
   check_evidence(model, evidence);
   Reduced reduced = restrict_model(model, evidence, useful_domains(model, solutions), stop);
   Problem& problem = reduced.problem;
-  double magnitude = 1 + normalise(problem, stop);
+  const std::vector<Span> spans = spans_of(problem, stop);
+  long double constant = problem.constant;
+  double ranges = 0;
+  for (const Span& span : spans) {
+    constant += span.peak;
+    ranges += span.range;
+  }
+  problem.constant = static_cast<double>(constant);
+  double magnitude = 1 + ranges;
   if (has_costs && problem.constant != kImpossible) magnitude += std::abs(problem.constant);
 
   // As fine as leaves a double room for sums some 30 times the magnitude. On very large models the
   // cap on rounding wins, and only the largest sums round, as ordinary floating point does.
   const double coarsest = has_costs ? 1 : kTotalRounding / (problem.tables.size() + 1);
   problem.quantum = power_of_two_below(std::min(magnitude * 0x1p-47, coarsest));
-  if (has_costs) return reduced;
-  const double steps_per_unit = 1 / problem.quantum;
-  const auto round_up = [&](int table) {
-    stop.throw_if_requested();
-    for (double& score : problem.tables[table].scores)
-      score = std::ceil(score * steps_per_unit) * problem.quantum;
-  };
-  parallel_for(static_cast<int>(problem.tables.size()), round_up, kTablesPerTask);
+  normalise(problem, spans, stop);
   return reduced;
 }
 

@@ -1,5 +1,7 @@
 #include "presolve/harden.h"
 
+#include <algorithm>
+
 #include "tables/kernels.h"
 
 namespace costshift {
@@ -13,11 +15,13 @@ bool harden(Problem& problem, double cutoff, const Stop& stop) {
   for (std::size_t table = 0; table < peaks.size(); ++table) {
     stop.throw_if_requested();
     const double others = maxima - peaks[table];
-    for (double& score : problem.tables[table].scores) {
-      if (score == kImpossible || problem.constant + (others + score) >= cutoff) continue;
-      score = kImpossible;
-      has_changed = true;
-    }
+    const auto is_hopeless = [&](double score) {
+      return score != kImpossible && problem.constant + (others + score) < cutoff;
+    };
+    Potential& scores = problem.tables[table].scores;
+    if (std::ranges::none_of(scores, is_hopeless)) continue;
+    std::ranges::replace_if(scores.edit(), is_hopeless, kImpossible);
+    has_changed = true;
   }
   return has_changed;
 }

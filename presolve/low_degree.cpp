@@ -112,7 +112,8 @@ class LowDegree {
         continue;
       }
       const Table guest = take(table);
-      add(Projection(host.scope, guest.scope, domains_), host.scores.data(), guest.scores.data());
+      add(Projection(host.scope, guest.scope, domains_), host.scores.edit().data(),
+          guest.scores.data());
       return;
     }
   }
@@ -159,7 +160,7 @@ class LowDegree {
     if (link == tables.end() || std::any_of(tables.begin(), tables.end(), is_large)) return false;
 
     Table possible = tables_[*link];
-    for (double& score : possible.scores) score = score == kImpossible ? score : 0;
+    for (double& score : possible.scores.edit()) score = score == kImpossible ? score : 0;
     std::vector<Table> substituted;
     for (const int table : tables) {
       const std::array<Table, 2> pair{possible, take(table)};
@@ -175,10 +176,10 @@ class LowDegree {
   Table maximise_out(int variable, const Scope& scope, std::span<const Table> tables) {
     Table message{scope, {}};
     std::erase(message.scope, variable);
-    message.scores.resize(static_cast<std::size_t>(entry_count(message.scope, domains_)));
+    message.scores = Potential(static_cast<std::size_t>(entry_count(message.scope, domains_)), 0);
     operands_.clear();
     for (const Table& table : tables) operands_.push_back({table.scope, table.scores.data()});
-    combine(operands_, scope, message.scope, domains_, message.scores.data(), &stop_);
+    combine(operands_, scope, message.scope, domains_, message.scores.edit().data(), &stop_);
     stop_.throw_if_requested();
     return message;
   }

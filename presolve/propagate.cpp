@@ -57,7 +57,7 @@ void propagate_zeros(const Problem& problem, ValueSet& values, const Stop& stop)
   std::deque<int> queue;
   std::vector<State> states(problem.tables.size(), State::kHasNoZeros);
   for (int table = 0; table < problem.tables.size(); ++table) {
-    const std::vector<double>& scores = problem.tables[table].scores;
+    const Potential& scores = problem.tables[table].scores;
     if (std::find(scores.begin(), scores.end(), kImpossible) == scores.end()) continue;
     states[table] = State::kQueued;
     queue.push_back(table);

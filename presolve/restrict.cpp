@@ -1,15 +1,24 @@
 #include "presolve/restrict.h"
 
 #include <algorithm>
+#include <functional>
 #include <span>
 #include <utility>
 
+#include "graph/potential_cache.h"
 #include "platform/parallel.h"
 
 namespace costshift {
 namespace {
 
-/// Copies tables into a new numbering of variables and values.
+/// A table of a model or of a problem.
+struct Source {
+  std::span<const int> scope;
+  const Potential& scores;
+};
+
+/// Brings tables into a new numbering of variables and values. One whose entries all stay in their
+/// places goes on sharing its potential.
 class Restriction {
  public:
   /// The variables that are then kept, in that order, become those of the new problem.
@@ -43,19 +52,27 @@ class Restriction {
     }
   }
 
-  /// Adds factor_at(0), ..., factor_at(count - 1).
-  template <class FactorAt>
-  void add(int count, const FactorAt& factor_at) {
+  /// Adds source_at(0), ..., source_at(count - 1).
+  template <class SourceAt>
+  void add(int count, const SourceAt& source_at) {
     constexpr std::size_t kGrain = 256;
     std::vector<Table>& tables = problem_.tables;
     tables.resize(count);
+    std::vector<double> constants(count);
     parallel_ranges(count, kGrain, [&](std::size_t begin, std::size_t end) {
-      std::vector<Axis> axes;
+      Slice slice;
+      PotentialCache<Slice> cache;
       for (std::size_t index = begin; index < end; ++index) {
-        tables[index] = restricted(factor_at(static_cast<int>(index)), axes);
+        const Source source = source_at(static_cast<int>(index));
+        tables[index].scope = find_slice(source.scope, slice);
+        if (tables[index].scope.empty()) {
+          constants[index] = source.scores[slice.origin];
+        } else {
+          tables[index].scores = restricted(source.scores, tables[index].scope, slice, cache);
+        }
       }
     });
-    for (const Table& table : tables) constant_ += table.scope.empty() ? table.scores[0] : 0;
+    for (const double constant : constants) constant_ += constant;
     std::erase_if(tables, [](const Table& table) { return table.scope.empty(); });
   }
 
@@ -63,7 +80,7 @@ class Restriction {
     constant_ += source.constant;
     problem_.quantum = source.quantum;
     add(static_cast<int>(source.tables.size()), [&](int index) {
-      return Factor{source.tables[index].scope, source.tables[index].scores};
+      return Source{source.tables[index].scope, source.tables[index].scores};
     });
   }
 
@@ -75,41 +92,69 @@ class Restriction {
 
  private:
   struct Axis {
-    int variable;
     std::size_t source_stride;
+    int size;
+    /// Where the step lists the values that remain.
+    std::size_t value_start;
+
+    bool operator==(const Axis&) const = default;
+  };
+  /// The entries of a potential that remain, in their new order.
+  struct Slice {
+    std::size_t origin = 0;
+    std::vector<Axis> axes;
+
+    bool operator==(const Slice&) const = default;
   };
 
-  /// With an empty scope if all of its variables are fixed. `axes` is working room.
-  Table restricted(const Factor& factor, std::vector<Axis>& axes) const {
+  /// Returns the new scope, which is empty if all variables are fixed.
+  Scope find_slice(std::span<const int> source_scope, Slice& slice) const {
     stop_.throw_if_requested();
-    const double* origin = factor.scores.data();
+    Scope scope;
+    for (const int variable : source_scope) {
+      if (renamed_[variable] < 0) continue;
+      scope.reserve(source_scope.size());
+      scope.push_back(renamed_[variable]);
+    }
+    std::ranges::sort(scope);
+    slice.origin = 0;
+    slice.axes.resize(scope.size());
     std::size_t stride = 1;
-    axes.clear();
-    for (auto variable = factor.scope.rbegin(); variable != factor.scope.rend(); ++variable) {
-      if (renamed_[*variable] < 0) {
-        origin += stride * step_.fixed[*variable];
+    for (auto variable = source_scope.rbegin(); variable != source_scope.rend(); ++variable) {
+      if (const int renamed = renamed_[*variable]; renamed < 0) {
+        slice.origin += stride * step_.fixed[*variable];
       } else {
-        axes.push_back({renamed_[*variable], stride});
+        slice.axes[std::ranges::lower_bound(scope, renamed) - scope.begin()] = {
+            stride, problem_.domains[renamed], step_.value_starts[renamed]};
       }
       stride *= step_.source_domains[*variable];
     }
-    if (axes.empty()) return {{}, {*origin}};
-    std::ranges::sort(axes, {}, &Axis::variable);
-    Table table;
-    table.scope.reserve(axes.size());
-    for (const Axis& axis : axes) table.scope.push_back(axis.variable);
-    table.scores.resize(static_cast<std::size_t>(entry_count(table.scope, problem_.domains)));
-    gather(axes, origin, table.scores);
-    return table;
+    return scope;
+  }
+
+  Potential restricted(const Potential& source, const Scope& scope, const Slice& slice,
+                       PotentialCache<Slice>& cache) const {
+    const auto size = static_cast<std::size_t>(entry_count(scope, problem_.domains));
+    if (size == source.size() &&
+        std::ranges::is_sorted(slice.axes, std::greater(), &Axis::source_stride)) {
+      return source;
+    }
+    return cache.get(source, slice, [&] {
+      Potential gathered(size, 0);
+      gather(slice.axes, source.data() + slice.origin, gathered.edit());
+      return gathered;
+    });
   }
 
   // Recurses once per axis, and a table that fits in memory has few.
   void gather(std::span<const Axis> axes, const double* source, std::span<double> out) const {
     constexpr std::size_t kLeastSplit = 1 << 15;
     const Axis& axis = axes.front();
-    const int count = problem_.domains[axis.variable];
+    const int count = axis.size;
     const auto origin = [&](int index) {
-      return source + step_.source_value(axis.variable, index) * axis.source_stride;
+      const bool is_listed = axis.value_start != Postsolve::Step::kUnlisted;
+      const int value = is_listed ? step_.source_values[axis.value_start + index] : index;
+      return source + value * axis.source_stride;
     };
     if (axes.size() == 1) {
       for (int index = 0; index < count; ++index) out[index] = *origin(index);
@@ -143,7 +188,9 @@ Reduced restrict_model(const Model& model, const Evidence& evidence,
       restriction.keep(variable, domains[variable]);
     }
   }
-  restriction.add(model.factor_count(), [&](int factor) { return model.factor(factor); });
+  restriction.add(model.factor_count(), [&](int factor) {
+    return Source{model.factor(factor).scope, model.potential(factor)};
+  });
   return restriction.finish();
 }
 

@@ -1,6 +1,7 @@
 #include "presolve/symmetry.h"
 
 #include <algorithm>
+#include <iterator>
 #include <utility>
 
 #include "graph/holders.h"
@@ -10,7 +11,8 @@ namespace costshift {
 void break_flip_symmetry(const Problem& problem, ValueSet& values) {
   // Over Booleans, flipping every variable reverses the entries.
   const auto is_symmetric = [](const Table& table) {
-    return std::equal(table.scores.begin(), table.scores.end(), table.scores.rbegin());
+    return std::equal(table.scores.begin(), table.scores.end(),
+                      std::reverse_iterator(table.scores.end()));
   };
   if (std::ranges::none_of(problem.tables, is_symmetric)) return;
   const Holders holders(problem);

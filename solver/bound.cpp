@@ -4,6 +4,7 @@
 #include "costshift/solve.h"
 #include "engine/fglp.h"
 #include "engine/lp.h"
+#include "graph/shifted_potentials.h"
 #include "solver/conflict.h"
 #include "solver/precision/maximum.h"
 #include "solver/precision/rescale.h"
@@ -32,10 +33,8 @@ void note_end(Watchdog& watchdog, TighteningEnd end) {
   if (end == TighteningEnd::kOutOfTime) watchdog.give_up(StopReason::kTimeLimit);
 }
 
-void bound_on_tables(Run& run, const Reduced& reduced) {
-  TableSet tables(reduced.problem);
-  const auto updates =
-      (run.options().method == Method::kLp ? lp_updates : fglp_updates)(tables, run.stop());
+void bound_on_tables(Run& run, const Reduced& reduced, TableStore& tables,
+                     const std::vector<EdgeUpdate>& updates) {
   run.memory().reserve(sweeper_bytes(tables, updates), "the updates");
   run.log().record([&](Statistics& statistics) { statistics.table_bytes = tables.bytes(); });
   const TighteningPlan plan = tightening_plan(run.options(), run.watchdog().seconds_left());
@@ -114,11 +113,22 @@ Result bound_as_it_is(const Model& model, const Options& options, const Evidence
                       const Control& control) {
   Run run(model, options, control);
   Result result = run.execute([&] {
-    reserve_working_copies(model, 1, run.memory());
+    const bool keeps_sharing = options.method == Method::kFglp &&
+                               bytes_of_working_copies(model, 1) > run.memory().room() &&
+                               reserve_shared_copy(model, evidence, run.memory());
+    if (!keeps_sharing) reserve_working_copies(model, 1, run.memory());
     const Reduced reduced = condition_model(model, evidence, 1, run.incumbent(), run.monitor());
     if (run.incumbent().is_settled()) return;
+    if (keeps_sharing) {
+      run.memory().reserve(ShiftedPotentials::bytes_for(reduced.problem), "the shifts");
+      ShiftedPotentials tables(reduced.problem);
+      return bound_on_tables(run, reduced, tables, fglp_updates(tables, run.stop()));
+    }
     if (options.method == Method::kLp || options.method == Method::kFglp) {
-      return bound_on_tables(run, reduced);
+      TableSet tables(reduced.problem);
+      return bound_on_tables(run, reduced, tables,
+                             options.method == Method::kLp ? lp_updates(tables, run.stop())
+                                                           : fglp_updates(tables, run.stop()));
     }
     if (options.method == Method::kJglp) return bound_by_clusters(run, reduced);
     bound_by_elimination(run, reduced);

@@ -113,8 +113,9 @@ Result Stages::tighten(Method method, int sweeps, int z) {
     }
     // Held here meanwhile, so that tables left in mid-update are dropped.
     std::shared_ptr<TableSet> tables = std::move(state_->tables);
-    const auto find_updates = method == Method::kLp ? lp_updates : fglp_updates;
-    tighten_tables(*tables, find_updates(*tables, run.stop()), plan, incumbent, run.monitor());
+    const std::vector<EdgeUpdate> updates =
+        method == Method::kLp ? lp_updates(*tables, run.stop()) : fglp_updates(*tables, run.stop());
+    tighten_tables(*tables, updates, plan, incumbent, run.monitor());
     state_->tables = std::move(tables);
   });
 }

@@ -86,6 +86,10 @@
   ROW(most_substituted,     0x1p22, 0,   1e12, "entries to visit in substituting into one table") \
   ROW(most_compared,        0x1p20, 0,   1e12, "entries of a table in which dead ends are sought") \
   ROW(variables_per_block,  8192,  1,    1e8,  "among which one thread eliminates those of low degree") \
+  /* Tables that fit only while they share potentials */ \
+  ROW(shared_share_to_improve, 0.5, 0,   100,  "work of local search, over that of the sweeps before it") \
+  ROW(shared_memory_to_improve, 0.9, 0,  1,    "share of the memory that the shifts leave, for local search") \
+  ROW(shared_stalled_gap,   0.99,  0,    1,    "a long turn that leaves this much of the gap is the last") \
   /* Precision */ \
   ROW(precision_exact_entries, 0x1p20, 0, 1e12, "of buckets in exact arithmetic, and as many again per MiB of the model") \
   /* The AND/OR search */ \

@@ -190,7 +190,11 @@ std::optional<std::uint64_t> fingerprint(const Results& results) {
   std::optional<std::uint64_t> total;
   for (const Series& series : results.series) {
     const Cell& cell = series.cells.front();
-    if (series.workload->focus != Focus::kSearch || cell.threads != 1) continue;
+    // Under a node limit and no time limit, a whole solve repeats exactly too.
+    const Workload& workload = *series.workload;
+    const bool repeats = workload.focus == Focus::kSearch ||
+                         (workload.options.node_limit && !workload.options.time_limit);
+    if (!repeats || cell.threads != 1) continue;
     const std::uint64_t nodes = cell.runs.front().result.nodes;
     for (const Run& run : cell.runs) {
       if (run.result.nodes != nodes || run.result.stop_reason == StopReason::kTimeLimit) {

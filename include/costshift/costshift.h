@@ -6,6 +6,7 @@
 #include "costshift/io.h"
 #include "costshift/model.h"
 #include "costshift/options.h"
+#include "costshift/potential.h"
 #include "costshift/question.h"
 #include "costshift/report.h"
 #include "costshift/result.h"

@@ -10,6 +10,8 @@
 #include <unordered_map>
 #include <vector>
 
+#include "costshift/potential.h"
+
 namespace costshift {
 
 /// One value index per variable.
@@ -54,7 +56,10 @@ class Model {
   void add_factor(const std::vector<int>& scope, const std::vector<double>& weights);
 
   /// Adds a table of scores, each finite or `kImpossible`. Throws as `add_factor` does.
+  /// A table that repeats a recent one shares its potential, and so takes no memory of its own.
   void add_scores(std::vector<int> scope, std::vector<double> scores);
+  /// The same without a copy of the scores.
+  void add_potential(std::vector<int> scope, const Potential& scores);
 
   /// The same for natural logarithms. Where some are large, converting them would round away
   /// differences that matter, so the model keeps the table as given too, and is solved by that.
@@ -80,6 +85,7 @@ class Model {
   int factor_count() const { return static_cast<int>(factors_.size()); }
   const std::vector<int>& domain_sizes() const { return domain_sizes_; }
   Factor factor(int index) const { return {factors_[index].scope, factors_[index].scores}; }
+  const Potential& potential(int factor) const { return factors_[factor].scores; }
 
   /// Whether any variable or state has a name.
   bool has_names() const { return !names_.empty(); }
@@ -105,7 +111,7 @@ class Model {
  private:
   struct StoredFactor {
     std::vector<int> scope;
-    std::vector<double> scores;
+    Potential scores;
   };
   struct Names {
     std::string variable;
@@ -114,12 +120,15 @@ class Model {
   };
 
   void check_shape(const std::vector<int>& scope, std::size_t entries) const;
+  void add_table(std::vector<int> scope, std::span<const double> scores, const Potential* holder);
   void check_fit(const Assignment& assignment) const;
   void make_room_before_hidden_variables();
   double sum_of_tables(const Assignment& of_all_variables) const;
 
   std::vector<int> domain_sizes_;
   std::vector<StoredFactor> factors_;
+  std::vector<Potential> recent_potentials_;
+  std::size_t potential_bytes_ = 0;
   std::map<int, std::vector<double>> natural_logarithms_;  // by factor
   std::vector<Names> names_;                               // ends at the last variable that has any
   std::unordered_map<std::string, int> variable_by_name_;

@@ -14,7 +14,7 @@ constexpr double kQuantaOfSlack = 64;
 /// between tables change nothing. An impossible entry counts as the worst of the others.
 double interaction(const Table& table, const std::vector<int>& domains) {
   const double worst = lowest_possible(table.scores);
-  std::vector<double> rest(table.scores);
+  std::vector<double> rest(table.scores.begin(), table.scores.end());
   for (double& score : rest) score = std::max(score, worst);
   std::size_t stride = rest.size();
   std::vector<double> means;
@@ -49,7 +49,7 @@ std::vector<float> table_weights(const Problem& problem, const Stop& stop) {
   }
   std::vector<float> weights;
   for (std::size_t index = 0; index < strengths.size(); ++index) {
-    const std::vector<double>& scores = problem.tables[index].scores;
+    const Potential& scores = problem.tables[index].scores;
     const double forbidden = 1.0 * std::ranges::count(scores, kImpossible) / scores.size();
     const double relative = total > 0 ? strengths[index] * strengths.size() / total : 0;
     weights.push_back(static_cast<float>(kLeastWeight + forbidden + relative));
@@ -134,7 +134,9 @@ void Network::add_edge(const Table& table, double peak, float weight) {
 
 void Network::add_hyperedge(const Table& table, double peak, float weight) {
   Hyperedge hyperedge{table, initial_state.size(), 0, weight};
-  for (double& score : hyperedge.table.scores) score -= peak;
+  if (peak != 0) {
+    for (double& score : hyperedge.table.scores.edit()) score -= peak;
+  }
   initial_bound += peak;
   for (const int variable : table.scope) {
     hyperedge.shift_count += domains[variable];

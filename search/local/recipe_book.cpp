@@ -82,7 +82,7 @@ double RecipeBook::draw_loss(const Assignment& start, Random& random) const {
   }
   const std::vector<Table>& tables = landscape_.problem().tables;
   for (int draw = 0; draw < kLossDraws && !tables.empty(); ++draw) {
-    const std::vector<double>& entries = tables[random.below(tables.size())].scores;
+    const Potential& entries = tables[random.below(tables.size())].scores;
     const double one = entries[random.below(entries.size())];
     const double gap = std::abs(one - entries[random.below(entries.size())]);
     if (gap > 0 && std::isfinite(gap)) return gap;

@@ -52,6 +52,19 @@ COSTSHIFT_FIELDS(RoundsProgress, x.current, x.order, x.budget, x.is_searching, x
 COSTSHIFT_FIELDS(Fingerprint, x.checksum, x.sums)
 COSTSHIFT_FIELDS(Rescaling, x.kind, x.unit)
 
+/// As a vector of doubles.
+inline void save(Writer& archive, const Potential& scores) {
+  archive(cereal::make_size_tag(static_cast<cereal::size_type>(scores.size())),
+          cereal::binary_data(scores.data(), scores.size() * sizeof(double)));
+}
+
+inline void load(Reader& archive, Potential& scores) {
+  cereal::size_type size = 0;
+  archive(cereal::make_size_tag(size));
+  scores = Potential(size, 0);
+  archive(cereal::binary_data(scores.edit().data(), size * sizeof(double)));
+}
+
 inline void save(Writer& archive, const Postsolve& postsolve) {
   archive(postsolve.steps());
 }

@@ -46,15 +46,12 @@ Checkpointer::Checkpointer(Run& run, const Model& original, const Evidence& evid
   // More would not be written between a scheduler's signal and its kill.
   constexpr double kMostEntries = 1 << 24;
   constexpr double kShareOfMemory = 0.03;
-  constexpr double kCopiesOfTheProblem = 4;
   const std::string& path = run.options().checkpoint;
   std::optional<Checkpoint> read = read_checkpoint(path, original, evidence);
   check_writable(path);
   most_entries_ = static_cast<std::size_t>(
       std::min(kMostEntries, kShareOfMemory * run.memory().limit() / sizeof(CacheEntry)));
-  run.memory().reserve(
-      3.0 * most_entries_ * sizeof(CacheEntry) + kCopiesOfTheProblem * run.model().bytes(),
-      "the checkpoint");
+  run.memory().reserve(3.0 * most_entries_ * sizeof(CacheEntry), "the checkpoint");
 
   const std::uint64_t options = checksum_of(run.options());
   has_resumed_ = read.has_value();

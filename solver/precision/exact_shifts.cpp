@@ -64,6 +64,8 @@ ExactMessage send(const ExactBucket& bucket, const std::vector<int>& domains, As
                   Table& rest, const Stop& stop) {
   ExactMessage message{{rest.scope.begin(), rest.scope.end() - 1}, {}};
   message.scores.reserve(static_cast<std::size_t>(entry_count(message.scope, domains)));
+  rest.scores = Potential(static_cast<std::size_t>(entry_count(rest.scope, domains)), 0);
+  double* next = rest.scores.edit().data();
   std::vector<ExactEntry> row(domains[rest.scope.back()]);
   int& value = values[rest.scope.back()];
   do {
@@ -71,7 +73,7 @@ ExactMessage send(const ExactBucket& bucket, const std::vector<int>& domains, As
     for (value = 0; value < row.size(); ++value) row[value] = bucket.sum(domains, values);
     const ExactEntry& best = message.scores.emplace_back(*std::ranges::max_element(row));
     for (const ExactEntry& sum : row) {
-      rest.scores.push_back(sum && best ? (*sum - *best).nearest() : kImpossible);
+      *next++ = sum && best ? (*sum - *best).nearest() : kImpossible;
     }
   } while (advance(message.scope, domains, values));
   value = 0;
@@ -115,7 +117,7 @@ bool has_penalty(const Table& table) {
 void add_tables(std::vector<Table> tables, const std::vector<int>& sources, Model& model) {
   for (Table& table : tables) {
     for (int& variable : table.scope) variable = sources[variable];
-    model.add_scores(std::move(table.scope), std::move(table.scores));
+    model.add_potential(std::move(table.scope), table.scores);
   }
 }
 

@@ -164,7 +164,8 @@ Rescaled choose_stand_in(Run& run, const Model& model, const Evidence& evidence,
   std::optional<Rescaled> compressed = has_unit ? std::nullopt : compress_penalties(model);
   if (compressed && compressed->faithful_above == kImpossible) return std::move(*compressed);
   // An exact entry takes some fifty times the work of a double.
-  const double most_entries = run.tuning().precision_exact_entries * (1 + model.bytes() / 0x1p20);
+  const double most_entries =
+      run.tuning().precision_exact_entries * (1 + unshared_bytes(model) / 0x1p20);
   if (const auto shifted =
           shift_exactly(model, evidence, most_entries, run.memory().room(), run.stop())) {
     return clamp_depths(shifted->model, {Kind::kShifted, has_unit ? wanted->unit : 1},

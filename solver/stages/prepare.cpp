@@ -5,7 +5,7 @@
 
 namespace costshift {
 
-void reserve_working_copies(const Model& model, int solutions, MemoryLedger& memory) {
+double bytes_of_working_copies(const Model& model, int solutions) {
   // At most this many versions of the tables live at once: conditioned, simplified, arranged,
   // packed.
   constexpr double kWorkingCopies = 4;
@@ -13,7 +13,27 @@ void reserve_working_copies(const Model& model, int solutions, MemoryLedger& mem
   constexpr double kBytesPerValue = 40;
   double values = 0;
   for (const int domain : useful_domains(model, solutions)) values += domain;
-  memory.reserve(kWorkingCopies * model.bytes() + kBytesPerValue * values, "working on the model");
+  return kWorkingCopies * unshared_bytes(model) + kBytesPerValue * values;
+}
+
+void reserve_working_copies(const Model& model, int solutions, MemoryLedger& memory) {
+  memory.reserve(bytes_of_working_copies(model, solutions), "working on the model");
+}
+
+bool reserve_shared_copy(const Model& model, const Evidence& evidence, MemoryLedger& memory) {
+  constexpr double kLeastSaving = 2;
+  if (unshared_bytes(model) < kLeastSaving * model.bytes()) return false;
+  // A table that loses a variable to the evidence may no longer share its potential.
+  const auto is_observed = [&](int variable) { return evidence.contains(variable); };
+  double bytes = model.bytes();
+  for (int index = 0; index < model.factor_count() && !evidence.empty(); ++index) {
+    const auto [scope, scores] = model.factor(index);
+    const auto observed = std::ranges::find_if(scope, is_observed);
+    if (observed != scope.end())
+      bytes += 1.0 * scores.size_bytes() / model.domain_sizes()[*observed];
+  }
+  memory.reserve(bytes, "working on the model");
+  return true;
 }
 
 Reduced condition_model(const Model& model, const Evidence& evidence, int solutions,

@@ -11,8 +11,13 @@
 // throw Interrupted once they are stopped.
 namespace costshift {
 
-/// Sets memory aside for the working copies of the model. Throws MemoryLimitError.
+/// What the working copies of the model take, once their tables no longer share potentials.
+double bytes_of_working_copies(const Model& model, int solutions);
+/// Sets that aside. Throws MemoryLimitError.
 void reserve_working_copies(const Model& model, int solutions, MemoryLedger& memory);
+/// Sets aside what conditioning the model takes, if its tables share so much that this is far
+/// less. Returns whether it did.
+bool reserve_shared_copy(const Model& model, const Evidence& evidence, MemoryLedger& memory);
 
 /// The model under the evidence. The incumbent gets its first bound.
 Reduced condition_model(const Model& model, const Evidence& evidence, int solutions,

@@ -17,7 +17,7 @@ TighteningPlan tightening_plan(const Options& options, double seconds) {
   return {options.schedule, options.iterations, seconds, options.convergence};
 }
 
-Tightened tighten_tables(TableSet& tables, const std::vector<EdgeUpdate>& updates,
+Tightened tighten_tables(TableStore& tables, const std::vector<EdgeUpdate>& updates,
                          const TighteningPlan& plan, const IncumbentView& incumbent,
                          const Monitor& monitor) {
   const RunLog::PhaseScope phase(monitor.log, Phase::kTighten);

@@ -7,6 +7,7 @@
 #include "graph/mini_buckets.h"
 #include "graph/order/order_search.h"
 #include "graph/pseudo_tree.h"
+#include "graph/table_set.h"
 #include "solver/incumbent_view.h"
 #include "solver/run_log.h"
 
@@ -25,7 +26,7 @@ struct Tightened {
 };
 
 /// Tightens the tables in place, until the plan ends or the incumbent is settled.
-Tightened tighten_tables(TableSet& tables, const std::vector<EdgeUpdate>& updates,
+Tightened tighten_tables(TableStore& tables, const std::vector<EdgeUpdate>& updates,
                          const TighteningPlan& plan, const IncumbentView& incumbent,
                          const Monitor& monitor);
 

@@ -3,7 +3,7 @@
 #include "presolve/condition.h"
 #include "solver/run.h"
 
-// The two ways in which `solve` goes from the conditioned model to a proof.
+// The ways in which `solve` goes from the conditioned model to a proof.
 namespace costshift {
 
 /// Conditions the model, and takes the way that the options ask for.
@@ -18,5 +18,9 @@ void solve_in_rounds(Run& run, Reduced conditioned);
 /// The same two, from the run's checkpoint and its base problem.
 void resume_named_heuristic(Run& run, const Reduced& base);
 void resume_rounds(Run& run, const Reduced& base);
+
+/// `auto`, where the tables fit in memory only while they share potentials. Throws Interrupted
+/// unless it finds a proof.
+void solve_on_shared_tables(Run& run, const Reduced& base);
 
 }  // namespace costshift

@@ -150,7 +150,7 @@ class MapRounds {
   Model whole_model() const {
     Model model;
     for (const int domain : mixed_.problem.domains) model.add_variable(domain);
-    for (const Table& table : mixed_.problem.tables) model.add_scores(table.scope, table.scores);
+    for (const Table& table : mixed_.problem.tables) model.add_potential(table.scope, table.scores);
     return model;
   }
 

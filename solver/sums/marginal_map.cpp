@@ -63,7 +63,7 @@ Result maximise_sums(const Model& model, const Options& options, const Question&
   MapStandings standings(sum_run, std::move(shown));
   Result result = sum_run.execute([&] {
     reserve_for_sums(model, queried, run.memory());
-    run.memory().reserve(3.0 * model.bytes(), "working on the model");
+    run.memory().reserve(3.0 * unshared_bytes(model), "working on the model");
     const MixedProblem mixed = pose_mixed(run, question, queried);
     if (mixed.problem.constant == kImpossible) return standings.offer_bound(kImpossible);
     maximise_in_rounds(run, mixed, standings);

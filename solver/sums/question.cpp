@@ -33,8 +33,8 @@ void move_peaks_to_constant(Problem& problem) {
   for (Table& table : problem.tables) {
     const double peak = std::ranges::max(table.scores);
     constant += peak;
-    if (peak == kImpossible) continue;
-    for (double& score : table.scores) score -= peak;
+    if (peak == kImpossible || peak == 0) continue;
+    for (double& score : table.scores.edit()) score -= peak;
   }
   problem.constant = static_cast<double>(constant);
 }
@@ -84,7 +84,8 @@ void reserve_for_sums(const Model& model, const std::vector<bool>& wanted, Memor
   constexpr double kBytesPerValue = 80;
   constexpr double kBytesPerVariable = 600;
   const std::vector<bool> held = held_variables(model);
-  double bytes = kWorkingCopies * model.bytes() + kBytesPerVariable * model.variable_count();
+  double bytes =
+      kWorkingCopies * unshared_bytes(model) + kBytesPerVariable * model.variable_count();
   for (int variable = 0; variable < model.variable_count(); ++variable) {
     if (held[variable] || wanted[variable])
       bytes += kBytesPerValue * model.domain_sizes()[variable];
@@ -117,7 +118,7 @@ Reduced pose_sum(const Model& model, const Question& question, const std::vector
     const auto likelihood = question.likelihoods.find(sources[variable]);
     if (likelihood != question.likelihoods.end()) {
       Table& table = posed.problem.tables.emplace_back(Table{{variable}, likelihood->second});
-      for (double& score : table.scores) score = std::log10(score);
+      for (double& score : table.scores.edit()) score = std::log10(score);
     }
   }
 
@@ -139,8 +140,7 @@ Reduced pose_sum(const Model& model, const Question& question, const std::vector
   }
   for (int variable = 0; variable < is_held.size(); ++variable) {
     if (is_held[variable]) continue;
-    posed.problem.tables.push_back(
-        {{variable}, std::vector<double>(posed.problem.domains[variable])});
+    posed.problem.tables.push_back({{variable}, Potential(posed.problem.domains[variable], 0)});
   }
   move_peaks_to_constant(posed.problem);
   return posed;

@@ -85,7 +85,8 @@ class Session::State {
     const std::vector<bool> all(model_.variable_count(), true);
     double values = 0;
     for (const int domain : model_.domain_sizes()) values += domain;
-    if (values > model_.bytes()) return;  // a huge domain in no table, which a question may drop
+    if (values > unshared_bytes(model_))
+      return;  // a huge domain in no table, which a question may drop
     reserve_for_sums(model_, all, run.memory());
     const Reduced posed = pose_sum(model_, {}, all, false, run.stop());
     const Problem& problem = posed.problem;
@@ -139,7 +140,7 @@ class Session::State {
     constexpr double kLeastLaneBytes = 64 << 20;
     const Stopwatch watch(control.start.value_or(Stopwatch::Clock::now()));
     const double room = std::max(0.0, memory_ - control.bytes_in_use);
-    const double lanes_in_memory = room / (kLeastLaneBytes + 8.0 * model_.bytes());
+    const double lanes_in_memory = room / (kLeastLaneBytes + 8.0 * unshared_bytes(model_));
     const int lanes = count < 2 * threads_
                           ? 1
                           : static_cast<int>(std::clamp<double>(lanes_in_memory, 1, threads_));

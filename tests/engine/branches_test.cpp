@@ -27,7 +27,7 @@ Problem bushy_problem() {
     const int parent = (variable - 1) / 2;
     for (const int other : {parent, (parent - 1) / 2}) {
       problem.tables.push_back({{other, variable}, std::vector<double>(4)});
-      for (double& score : problem.tables.back().scores) score = -random.below(100);
+      for (double& score : problem.tables.back().scores.edit()) score = -random.below(100);
     }
   }
   std::vector<int> order(kVariables);

@@ -157,7 +157,8 @@ TEST(Twins, WithManyNeighboursSumSliceBySlice) {
                                      [](int a, int b) { return (a % 6 == 0) != (b % 6 == 0); });
   Problem problem = condition(model, {}, stop).problem;
   problem.tables.push_back({{1, 3, 6, 13}, std::vector<double>(54)});
-  std::iota(problem.tables.back().scores.begin(), problem.tables.back().scores.end(), -54);
+  const std::span<double> scores = problem.tables.back().scores.edit();
+  std::iota(scores.begin(), scores.end(), -54);
   const Twins twins{{1, 2, 3, 4, 5, 7, 8, 9, 10, 11, 13}, {0, 6, 12}};
   testing::with_threads(4, [&] {
     const Reduced reduced = eliminate_twins(problem, twins, stop);

@@ -40,7 +40,7 @@ TEST(Hbfs, SolvesIndependentPartsOneAtATime) {
   for (int copy = 0; copy < 30; ++copy) {
     for (Table table : part.tables) {
       for (int& variable : table.scope) variable += whole.variable_count();
-      for (double& score : table.scores) score = std::round(score * 64) / 64;
+      for (double& score : table.scores.edit()) score = std::round(score * 64) / 64;
       whole.tables.push_back(table);
     }
     whole.domains.insert(whole.domains.end(), part.domains.begin(), part.domains.end());

@@ -11,6 +11,11 @@
 namespace costshift::testing {
 namespace {
 
+struct PlainTable {
+  std::vector<int> scope;
+  std::vector<double> scores;
+};
+
 /// Adds variables that each touch earlier ones only, so eliminating the last first is narrow.
 class Grower {
  public:
@@ -62,7 +67,7 @@ class Grower {
     for (const int domain : domains) shaped.model.add_variable(domain);
     const double step =
         entries_ == Entries::kHugeCosts ? std::floor(0x1p50 / 10 / (tables_.size() + 1)) : 1;
-    for (Table& table : tables_) {
+    for (PlainTable& table : tables_) {
       for (int& variable : table.scope) variable = names[variable];
       for (double& score : table.scores) {
         if (step > 1) score = score * step - random_.below(3);
@@ -96,8 +101,8 @@ class Grower {
     return variable;
   }
 
-  Table& add_table(std::vector<int> scope, double zero_share) {
-    Table table{std::move(scope), {}};
+  PlainTable& add_table(std::vector<int> scope, double zero_share) {
+    PlainTable table{std::move(scope), {}};
     table.scores.resize(static_cast<std::size_t>(entry_count(table.scope, domains_)));
     for (double& score : table.scores) score = chance(zero_share) ? kImpossible : draw();
     return tables_.emplace_back(std::move(table));
@@ -111,7 +116,7 @@ class Grower {
   /// Makes `copy` a function of `source`.
   void determine(int source, int copy) {
     const int shift = random_.below(domains_[copy]);
-    Table& table = add_table({source, copy}, 0);
+    PlainTable& table = add_table({source, copy}, 0);
     for (int entry = 0; entry < table.scores.size(); ++entry) {
       if ((entry / domains_[copy] + shift) % domains_[copy] != entry % domains_[copy]) {
         table.scores[entry] = kImpossible;
@@ -206,7 +211,7 @@ class Grower {
   void cut() {
     zero_share_ = 0;
     k_tree(between(10, 30), between(3, 8), 2, between(2, 3), 0);
-    for (Table& table : tables_) {
+    for (PlainTable& table : tables_) {
       std::copy_n(table.scores.begin(), table.scores.size() / 2, table.scores.rbegin());
     }
   }
@@ -218,7 +223,7 @@ class Grower {
     for (int variable = 0; variable < count; ++variable) {
       add_variable(domain);
       for (int other = 0; other < variable; ++other) {
-        Table& table = add_table({other, variable}, zero_share_);
+        PlainTable& table = add_table({other, variable}, zero_share_);
         for (int value = 0; value < domain; ++value)
           table.scores[value * (domain + 1)] = kImpossible;
       }
@@ -229,7 +234,7 @@ class Grower {
   Entries entries_;
   double zero_share_;
   std::vector<int> domains_;
-  std::vector<Table> tables_;
+  std::vector<PlainTable> tables_;
 };
 
 using Fold = double (*)(double, double);
@@ -243,18 +248,18 @@ double summed(double a, double b) {
   return low == kImpossible ? high : high + std::log10(1 + std::pow(10, low - high));
 }
 
-Table fold_out(int variable, Fold fold, const std::vector<Table>& bucket,
-               const std::vector<int>& domains, Assignment& values) {
+PlainTable fold_out(int variable, Fold fold, const std::vector<PlainTable>& bucket,
+                    const std::vector<int>& domains, Assignment& values) {
   std::set<int> others;
-  for (const Table& table : bucket) others.insert(table.scope.begin(), table.scope.end());
+  for (const PlainTable& table : bucket) others.insert(table.scope.begin(), table.scope.end());
   others.erase(variable);
-  Table message{{others.begin(), others.end()}, {}};
+  PlainTable message{{others.begin(), others.end()}, {}};
   message.scores.assign(static_cast<std::size_t>(entry_count(message.scope, domains)), kImpossible);
   for (const int other : others) values[other] = 0;
   for (double& folded : message.scores) {
     for (values[variable] = 0; values[variable] < domains[variable]; ++values[variable]) {
       double sum = 0;
-      for (const Table& table : bucket)
+      for (const PlainTable& table : bucket)
         sum += table.scores[entry_offset(table.scope, domains, values)];
       folded = fold(folded, sum);
     }
@@ -271,8 +276,8 @@ double eliminate(const ShapedModel& shaped, const Evidence& evidence, Fold fold)
   const std::vector<int>& domains = model.domain_sizes();
   std::vector<int> places(domains.size());
   for (int place = 0; place < places.size(); ++place) places[shaped.order[place]] = place;
-  std::vector<std::vector<Table>> buckets(domains.size() + 1);
-  const auto file = [&](Table table) {
+  std::vector<std::vector<PlainTable>> buckets(domains.size() + 1);
+  const auto file = [&](PlainTable table) {
     int first = static_cast<int>(domains.size());
     std::erase_if(table.scope, [&](int variable) { return domains[variable] == 1; });
     for (const int variable : table.scope) first = std::min(first, places[variable]);
@@ -283,7 +288,7 @@ double eliminate(const ShapedModel& shaped, const Evidence& evidence, Fold fold)
     file({{scope.begin(), scope.end()}, {scores.begin(), scores.end()}});
   }
   for (const auto& [variable, value] : evidence) {
-    Table only{{variable}, std::vector<double>(domains[variable], kImpossible)};
+    PlainTable only{{variable}, std::vector<double>(domains[variable], kImpossible)};
     only.scores[value] = 0;
     file(std::move(only));
   }
@@ -292,7 +297,7 @@ double eliminate(const ShapedModel& shaped, const Evidence& evidence, Fold fold)
     file(fold_out(shaped.order[place], fold, buckets[place], domains, values));
   }
   double total = 0;
-  for (const Table& constant : buckets.back()) total += constant.scores[0];
+  for (const PlainTable& constant : buckets.back()) total += constant.scores[0];
   return total;
 }
 
