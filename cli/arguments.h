@@ -22,7 +22,7 @@ struct Request {
   /// Whether `solutions` was asked for, even if only one.
   bool list_solutions = false;
   /// The other ranks of costshift-mpi, or null.
-  Crew* crew = nullptr;
+  HelperRanks* helper_ranks = nullptr;
 
   bool sums() const { return action == Action::kMarginals || action == Action::kPartition; }
 };

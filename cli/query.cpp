@@ -16,11 +16,11 @@
 #include "cli/display.h"
 #include "cli/files.h"
 #include "cli/inputs.h"
-#include "cli/standings.h"
+#include "cli/result_collector.h"
 #include "cli/terminal.h"
 #include "costshift/report.h"
 #include "costshift/sums.h"
-#include "solver/crew.h"
+#include "solver/helper_ranks.h"
 
 namespace costshift::cli {
 namespace {
@@ -41,12 +41,12 @@ class Query {
         watchdog_(watchdog),
         start_(start),
         sample_start_(start),
-        standings_(request, inputs) {}
+        collector_(request, inputs) {}
 
   [[noreturn]] void run() {
     if (!config_.quiet) display_.emplace();
     if (!config_.output.empty() && !is_stream(config_.output)) {
-      writer_.emplace([this] { standings_.save_progress(); });
+      writer_.emplace([this] { collector_.save_progress(); });
     }
     try {
       // Progress carries one solution, and no order or checkpoint; where more is wanted, the solver
@@ -60,7 +60,7 @@ class Query {
       solve_samples();
     } catch (...) {
       stop_reporting();
-      standings_.rescue(seconds_since(sample_start_));
+      collector_.rescue(seconds_since(sample_start_));
       throw;
     }
     if (trace_ && !trace_->has_begun()) note_kept(config_.trace);
@@ -70,7 +70,7 @@ class Query {
   /// Delivers what is known. Samples that are not finished stop for `reason`.
   [[noreturn]] void finish(StopReason reason) {
     stop_reporting();
-    if (!standings_.deliver(reason, seconds_since(sample_start_))) failed_ = true;
+    if (!collector_.deliver(reason, seconds_since(sample_start_))) failed_ = true;
     if (!config_.write_order.empty()) attempt([&] { save_order(); });
     exit_now(failed_ ? kExitFailure : kExitResult);
   }
@@ -101,8 +101,9 @@ class Query {
   bool should_answer_as_cases(std::size_t finished, std::size_t completed) const {
     constexpr std::size_t kTrials = 4;
     const std::size_t left = inputs_.samples.size() - finished;
-    const bool has_crew = request_.crew != nullptr && request_.crew->size() > 1;
-    if (left < kManySamples || request_.action == Request::Action::kBound || has_crew ||
+    const bool has_helper_ranks =
+        request_.helper_ranks != nullptr && request_.helper_ranks->size() > 1;
+    if (left < kManySamples || request_.action == Request::Action::kBound || has_helper_ranks ||
         !config_.trace.empty() || config_.options.heuristic != Heuristic::kAuto) {
       return false;
     }
@@ -138,11 +139,11 @@ class Query {
           .on_progress = [&](const Progress& progress) { on_progress(progress, sample, offset); },
           .stop = watchdog_.stop_token(),
           .start = sample_start_.load(),
-          .crew = request_.crew};
+          .helper_ranks = request_.helper_ranks};
       Answer answer = ask(sample, options, control);
       completed += answer.stop_reason == StopReason::kCompleted;
       if (trace_ && is_known(answer) && !attempt([&] { trace_->begin(); })) trace_.reset();
-      standings_.finish_sample(sample, std::move(answer));
+      collector_.finish_sample(sample, std::move(answer));
       if (has_samples()) touch_output();
     }
   }
@@ -155,7 +156,7 @@ class Query {
     const Batches batches(request_, inputs_, plain_control());
     const auto evidence_at = [&](std::size_t sample) { return &inputs_.samples[sample]; };
     const auto receive = [&](std::size_t sample, Answer answer) {
-      standings_.finish_sample(sample, std::move(answer));
+      collector_.finish_sample(sample, std::move(answer));
       touch_output();
     };
     while (first < count && !stop_reason()) {
@@ -170,7 +171,7 @@ class Query {
   }
 
   void on_progress(Progress progress, std::size_t sample, double offset) {
-    standings_.update(progress);
+    collector_.update(progress);
     progress.seconds += offset;
     if (progress.checkpoint_error != checkpoint_error_) {
       checkpoint_error_ = progress.checkpoint_error;
@@ -220,7 +221,7 @@ class Query {
   }
 
   void save_order() const {
-    std::vector<int> order = standings_.first_order();
+    std::vector<int> order = collector_.first_order();
     if (order.empty() && !stop_reason()) {  // the solver needed none
       const Evidence evidence = inputs_.question_with(inputs_.samples.front()).evidence;
       order = describe(inputs_.model, inputs_.options, evidence, plain_control()).order;
@@ -240,7 +241,7 @@ class Query {
   const Clock::time_point start_;
   /// The first sample's clock includes the reading.
   std::atomic<Clock::time_point> sample_start_;
-  Standings<Answer> standings_;
+  ResultCollector<Answer> collector_;
   std::atomic<bool> failed_ = false;
 
   std::optional<OpenFile> trace_;
@@ -256,7 +257,7 @@ template <typename Answer>
 [[noreturn]] void run_samples(const Request& request, Inputs& inputs, Watchdog& watchdog,
                               Clock::time_point start) {
   const std::size_t count = inputs.samples.size();
-  inputs.memory.hold(Standings<Answer>::most_bytes(request, inputs));
+  inputs.memory.hold(ResultCollector<Answer>::most_bytes(request, inputs));
   if (count >= kManySamples) inputs.memory.hold(Batches::most_bytes(request, inputs, count));
   inputs.memory.limit(inputs.options);
   Query<Answer>(request, inputs, watchdog, start).run();

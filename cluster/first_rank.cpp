@@ -2,58 +2,60 @@
 
 #include <fmt/core.h>
 
-#include "cluster/desks.h"
-#include "cluster/errand_exchange.h"
+#include "cluster/handlers.h"
+#include "cluster/remote_stealing.h"
 #include "solver/run.h"
 
 namespace costshift::cluster {
 
-class FirstRank::OpenJob final : public Engagement {
+class FirstRank::OpenJob final : public Participation {
  public:
   explicit OpenJob(FirstRank& first, std::function<void()> on_end = {})
-      : post_(first.post_), job_(++first.last_job_), on_end_(std::move(on_end)) {}
+      : communicator_(first.communicator_), job_(++first.last_job_), on_end_(std::move(on_end)) {}
 
   // If the helpers cannot be told, they must not go on: better that the job dies.
   ~OpenJob() override {  // NOLINT(bugprone-exception-escape)
     if (on_end_) on_end_();
-    post_.detach(job_);
+    communicator_.detach(job_);
     tell(JobEnds{});
   }
 
   Job job() const { return job_; }
   void set_active(bool is_active) override { tell(ShiftChanges{is_active}); }
-  void tell(decltype(Message::body) body) { post_.stream(Post::kOthers, {job_, std::move(body)}); }
+  void tell(decltype(Message::body) body) {
+    communicator_.stream(Communicator::kOthers, {job_, std::move(body)});
+  }
 
-  /// The desk is there before any helper can answer `opening`, but says nothing ahead of it.
-  void open(decltype(Message::body) opening, std::unique_ptr<Desk> desk, bool speaks_first) {
-    desk_ = std::move(desk);
-    if (!speaks_first) post_.attach(job_, *desk_);
+  /// The handler is there before any helper can answer `opening`, but says nothing ahead of it.
+  void open(decltype(Message::body) opening, std::unique_ptr<Handler> handler, bool speaks_first) {
+    handler_ = std::move(handler);
+    if (!speaks_first) communicator_.attach(job_, *handler_);
     tell(std::move(opening));
-    if (speaks_first) post_.attach(job_, *desk_);
+    if (speaks_first) communicator_.attach(job_, *handler_);
   }
 
  private:
-  Post& post_;
+  Communicator& communicator_;
   const Job job_;
   const std::function<void()> on_end_;
-  std::unique_ptr<Desk> desk_;
+  std::unique_ptr<Handler> handler_;
 };
 
-FirstRank::FirstRank(Post& post, Seat seat, Listeners listeners)
-    : post_(post), seat_(seat), listeners_(std::move(listeners)) {
-  post.open(*this);
+FirstRank::FirstRank(Communicator& communicator, Placement placement, Listeners listeners)
+    : communicator_(communicator), placement_(placement), listeners_(std::move(listeners)) {
+  communicator.open(*this);
 }
 
 FirstRank::~FirstRank() {
-  post_.close();
+  communicator_.close();
 }
 
 void FirstRank::take_share(Options& options) {
   asked_ = {options.threads, options.memory_limit};
-  seat_.take_share(options);
+  placement_.take_share(options);
 }
 
-Crew::Engaged FirstRank::join(Run& run) {
+HelperRanks::Joined FirstRank::join(Run& run) {
   auto job = std::make_unique<OpenJob>(*this, [this] {
     and_or_job_.reset();
     const std::lock_guard lock(mutex_);
@@ -65,7 +67,7 @@ Crew::Engaged FirstRank::join(Run& run) {
     failure_ = nullptr;
   }
   job->open(RunJob{asked_.threads, asked_.memory_limit, run.options().seed, run.memory().limit()},
-            std::make_unique<CutoffDesk>(post_, job->job(), run.incumbent()), true);
+            std::make_unique<CutoffHandler>(communicator_, job->job(), run.incumbent()), true);
   return job;
 }
 
@@ -74,20 +76,20 @@ void FirstRank::throw_failure() const {
   if (failure_) std::rethrow_exception(failure_);
 }
 
-Crew::Engaged FirstRank::join_local_search(const Problem& problem, int climbers,
-                                           IncumbentView incumbent,
-                                           std::function<Assignment()> best) {
+HelperRanks::Joined FirstRank::join_local_search(const Problem& problem, int workers,
+                                                 IncumbentView incumbent,
+                                                 std::function<Assignment()> best) {
   auto job = std::make_unique<OpenJob>(*this);
   local_search_job_ = job->job();
-  job->open(
-      LocalSearchJob{problem, climbers},
-      std::make_unique<LocalSearchDesk>(post_, job->job(), std::move(incumbent), std::move(best)),
-      true);
+  job->open(LocalSearchJob{problem, workers},
+            std::make_unique<LocalSearchHandler>(communicator_, job->job(), std::move(incumbent),
+                                                 std::move(best)),
+            true);
   return job;
 }
 
 void FirstRank::improve(double work) {
-  post_.send(Post::kOthers, {local_search_job_, WorkAllowed{work}});
+  communicator_.send(Communicator::kOthers, {local_search_job_, WorkAllowed{work}});
 }
 
 Order FirstRank::search_order(const Problem& problem, const OrderEffort& effort, const Stop& stop) {
@@ -99,10 +101,10 @@ Order FirstRank::search_order(const Problem& problem, const OrderEffort& effort,
   if (opening.effort.trials == 0) return costshift::search_order(problem, effort, stop);
   for (const Table& table : problem.tables) opening.problem.tables.push_back({table.scope, {}});
 
-  auto desk = std::make_unique<OrderDesk>();
-  OrderDesk& orders = *desk;
+  auto handler = std::make_unique<OrderHandler>();
+  OrderHandler& orders = *handler;
   OpenJob job(*this);
-  job.open(std::move(opening), std::move(desk), false);
+  job.open(std::move(opening), std::move(handler), false);
   const Stopwatch watch;
   Order own = costshift::search_order(problem, effort, stop);
   return orders.best(std::move(own), size() - 1,
@@ -115,25 +117,26 @@ void FirstRank::announce(const HeuristicPlan& plan) {
   and_or_job_->tell(AndOrJob{plan});
 }
 
-Crew::Engaged FirstRank::join(Aobb& search, std::uint64_t checksum, const Knowledge& known) {
+HelperRanks::Joined FirstRank::join(Aobb& search, std::uint64_t checksum, const Knowledge& known) {
   std::unique_ptr<OpenJob> job = std::move(and_or_job_);
   if (!job) return nullptr;
   const SearchSettings& settings = search.team().settings();
   job->open(SearchBegins{checksum, settings.poll_interval, settings.memory, settings.cache_bytes,
                          settings.keeps_journal, known},
-            std::make_unique<ErrandExchange>(post_, job->job(), search.team()), false);
+            std::make_unique<RemoteStealing>(communicator_, job->job(), search.team()), false);
   return job;
 }
 
-Crew::Engaged FirstRank::join(Hbfs& search, const Problem& problem, const HbfsSettings& settings) {
+HelperRanks::Joined FirstRank::join(Hbfs& search, const Problem& problem,
+                                    const HbfsSettings& settings) {
   auto job = std::make_unique<OpenJob>(*this);
   job->open(DynamicJob{problem, settings.has_costs, settings.memory},
-            std::make_unique<LeaseDesk>(post_, job->job(), search), false);
+            std::make_unique<LeaseHandler>(communicator_, job->job(), search), false);
   return job;
 }
 
 void FirstRank::receive(int from, Message& message) {
-  ErrandExchange::decline(post_, from, message);
+  RemoteStealing::decline(communicator_, from, message);
   if (message.is<StopWanted>() && listeners_.on_stop_wanted) listeners_.on_stop_wanted();
   const auto* trouble = message.as<Trouble>();
   if (trouble == nullptr) return;

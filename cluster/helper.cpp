@@ -14,14 +14,14 @@ constexpr double kSecondsAsleep = 1;  // any news wakes it
 /// Does one thing at a time, on all of its threads.
 class Helper {
  public:
-  explicit Helper(Workplace& place) : place_(place) {}
+  explicit Helper(HelperContext& context) : context_(context) {}
 
   void serve(const Stop& run) {
     while (!run.requested()) {
       try {
-        std::optional<Mailbox::Letter> letter = place_.mailbox.take(run);
+        std::optional<Mailbox::Envelope> envelope = context_.mailbox.take(run);
         drop_ended_parts();
-        letter ? read(*letter) : work();
+        envelope ? read(*envelope) : work();
       } catch (const Interrupted&) {
         drop_ended_parts();
       }
@@ -36,31 +36,32 @@ class Helper {
   }
 
   void warn(const std::string& text) {
-    if (!std::exchange(has_warned_, true)) place_.post.send(kFirstRank, {kNoJob, Trouble{text}});
+    if (!std::exchange(has_warned_, true))
+      context_.communicator.send(kFirstRank, {kNoJob, Trouble{text}});
   }
 
-  void take_part(Mailbox::Letter& letter) {
-    const Part part(place_, letter.state);
+  void take_part(Mailbox::Envelope& envelope) {
+    const Part part(context_, envelope.state);
     try {
-      if (auto* job = letter.message.as<LocalSearchJob>()) local_.emplace(part, std::move(*job));
-      if (const auto* job = letter.message.as<AndOrJob>()) and_or_.emplace(part, job->plan);
-      if (const auto* job = letter.message.as<DynamicJob>()) dynamic_.emplace(part, *job);
+      if (auto* job = envelope.message.as<LocalSearchJob>()) local_.emplace(part, std::move(*job));
+      if (const auto* job = envelope.message.as<AndOrJob>()) and_or_.emplace(part, job->plan);
+      if (const auto* job = envelope.message.as<DynamicJob>()) dynamic_.emplace(part, *job);
     } catch (const MemoryLimitError& error) {
       warn(std::string("it sits out a part of the work: ") + error.what());
     }
   }
 
-  void read(Mailbox::Letter& letter) {
-    Message& message = letter.message;
+  void read(Mailbox::Envelope& envelope) {
+    Message& message = envelope.message;
     const auto is_for = [&](const auto& own) { return own && own->job() == message.job; };
     if (message.is<LocalSearchJob, AndOrJob, DynamicJob>()) {
-      take_part(letter);
+      take_part(envelope);
     } else if (auto* order = message.as<OrderJob>()) {
-      order->effort.seed = Random(order->effort.seed, place_.post.rank()).next();
-      order->effort.threads = place_.threads;
-      order->effort.room = place_.memory.room();
-      const OrderFound found{search_order(order->problem, order->effort, letter.state->stop)};
-      place_.post.send(kFirstRank, {message.job, found});
+      order->effort.seed = Random(order->effort.seed, context_.communicator.rank()).next();
+      order->effort.threads = context_.threads;
+      order->effort.room = context_.memory.room();
+      const OrderFound found{search_order(order->problem, order->effort, envelope.state->stop)};
+      context_.communicator.send(kFirstRank, {message.job, found});
     } else if (is_for(local_)) {
       if (const auto* allowed = message.as<WorkAllowed>()) local_->allow(allowed->work);
       if (auto* found = message.as<AssignmentFound>())
@@ -75,20 +76,20 @@ class Helper {
   }
 
   void work() {
-    const bool wants_errands = and_or_ && and_or_->has_begun() && and_or_->is_active();
+    const bool wants_tasks = and_or_ && and_or_->has_begun() && and_or_->is_active();
     const bool wants_leases = dynamic_ && dynamic_->is_active();
     const Stopwatch watch;
-    // An errand may take hours, so none starts while a lease is on its way.
-    if (dynamic_ && dynamic_->is_asking()) return place_.mailbox.wait(kSecondsAsleep);
+    // A task may take hours, so none starts while a lease is on its way.
+    if (dynamic_ && dynamic_->is_asking()) return context_.mailbox.wait(kSecondsAsleep);
     if (and_or_ && and_or_->has_work()) {
       and_or_->work();
-    } else if (wants_leases && (!wants_errands || and_or_lead_ > 0)) {
+    } else if (wants_leases && (!wants_tasks || and_or_lead_ > 0)) {
       return dynamic_->ask();
-    } else if (wants_errands) {
+    } else if (wants_tasks) {
       and_or_->ask();
-      place_.mailbox.wait(kSecondsBetweenAsking);
+      context_.mailbox.wait(kSecondsBetweenAsking);
     } else {
-      return local_ && local_->has_work() ? local_->step() : place_.mailbox.wait(kSecondsAsleep);
+      return local_ && local_->has_work() ? local_->step() : context_.mailbox.wait(kSecondsAsleep);
     }
     count_turn(watch.seconds());
   }
@@ -98,7 +99,7 @@ class Helper {
     and_or_lead_ = std::clamp(and_or_lead_ + and_or_seconds, -kMostRemembered, kMostRemembered);
   }
 
-  Workplace& place_;
+  HelperContext& context_;
   std::optional<LocalSearchPart> local_;
   std::optional<AndOrPart> and_or_;
   std::optional<DynamicPart> dynamic_;
@@ -107,39 +108,37 @@ class Helper {
   bool has_warned_ = false;
 };
 
-void serve_run(Post& post, Mailbox& mailbox, Seat seat, const RunJob& job, const Stop& stop) {
+void serve_run(Communicator& communicator, Mailbox& mailbox, Placement placement, const RunJob& job,
+               const Stop& stop) {
   Options options;
   options.threads = job.threads;
   options.memory_limit = job.memory_limit;
-  seat.take_share(options);
+  placement.take_share(options);
   const int threads = usable_threads(options);
   const auto limit = static_cast<double>(usable_memory(options.memory_limit, threads));
-  Workplace place{post,
-                  mailbox,
-                  threads,
-                  Random(job.seed, post.rank()).next(),
-                  MemoryLedger(limit),
-                  limit / job.memory};
-  run_in_arena(options, threads, [&] { Helper(place).serve(stop); });
+  HelperContext context{
+      communicator,        mailbox,           threads, Random(job.seed, communicator.rank()).next(),
+      MemoryLedger(limit), limit / job.memory};
+  run_in_arena(options, threads, [&] { Helper(context).serve(stop); });
 }
 
 }  // namespace
 
-void serve_as_helper(Post& post, Seat seat) {
-  Mailbox mailbox(post);
-  post.open(mailbox);
+void serve_as_helper(Communicator& communicator, Placement placement) {
+  Mailbox mailbox(communicator);
+  communicator.open(mailbox);
   const Stop never;
   while (!mailbox.is_dismissed()) {
-    std::optional<Mailbox::Letter> letter = mailbox.take(never);
-    if (!letter) mailbox.wait(kSecondsAsleep);
-    const RunJob* job = letter ? letter->message.as<RunJob>() : nullptr;
+    std::optional<Mailbox::Envelope> envelope = mailbox.take(never);
+    if (!envelope) mailbox.wait(kSecondsAsleep);
+    const RunJob* job = envelope ? envelope->message.as<RunJob>() : nullptr;
     try {
-      if (job != nullptr) serve_run(post, mailbox, seat, *job, letter->state->stop);
+      if (job != nullptr) serve_run(communicator, mailbox, placement, *job, envelope->state->stop);
     } catch (const std::exception&) {
       mailbox.fail(std::current_exception());
     }
   }
-  post.close();
+  communicator.close();
 }
 
 }  // namespace costshift::cluster

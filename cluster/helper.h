@@ -1,12 +1,12 @@
 #pragma once
 
-#include "cluster/post.h"
-#include "cluster/seat.h"
+#include "cluster/communicator.h"
+#include "cluster/placement.h"
 
 namespace costshift::cluster {
 
-/// The life of any rank but the first: opens the post, works for one run after another, and returns
-/// when the first rank has closed. It needs no model. Errors go to the first rank.
-void serve_as_helper(Post& post, Seat seat);
+/// The life of any rank but the first: opens the communicator, works for one run after another, and
+/// returns when the first rank has closed. It needs no model. Errors go to the first rank.
+void serve_as_helper(Communicator& communicator, Placement placement);
 
 }  // namespace costshift::cluster

@@ -2,16 +2,16 @@
 
 #include <chrono>
 
-#include "cluster/errand_exchange.h"
+#include "cluster/remote_stealing.h"
 
 namespace costshift::cluster {
 
-std::optional<Mailbox::Letter> Mailbox::take(const Stop& stop) {
+std::optional<Mailbox::Envelope> Mailbox::take(const Stop& stop) {
   const std::lock_guard lock(mutex_);
   while (!letters_.empty() && !stop.requested()) {
-    Letter letter = std::move(letters_.front());
+    Envelope envelope = std::move(letters_.front());
     letters_.pop_front();
-    if (!letter.state->stop.requested()) return letter;
+    if (!envelope.state->stop.requested()) return envelope;
   }
   return std::nullopt;
 }
@@ -29,8 +29,8 @@ void Mailbox::wake() {
 }
 
 void Mailbox::receive(int from, Message& message) {
-  ErrandExchange::decline(post_, from, message);
-  if (message.is<ErrandWanted, Gossip>()) return;
+  RemoteStealing::decline(communicator_, from, message);
+  if (message.is<StealRequest, Gossip>()) return;
   if (message.is<RunJob>()) cutoff_ = kImpossible;
   if (const auto* risen = message.as<CutoffRose>()) {
     cutoff_ = risen->cutoff;
@@ -47,13 +47,15 @@ void Mailbox::receive(int from, Message& message) {
     open->second->is_active = shift->is_active;
   } else if (message.is<JobEnds>()) {
     open->second->stop.request();
-    std::erase_if(letters_, [&](const Letter& letter) { return letter.state == open->second; });
+    std::erase_if(letters_,
+                  [&](const Envelope& envelope) { return envelope.state == open->second; });
     open_jobs_.erase(open);
   } else {
     // Only the last incumbent is of interest.
     if (message.is<AssignmentFound>()) {
-      std::erase_if(letters_,
-                    [](const Letter& letter) { return letter.message.is<AssignmentFound>(); });
+      std::erase_if(letters_, [](const Envelope& envelope) {
+        return envelope.message.is<AssignmentFound>();
+      });
     }
     letters_.push_back({std::move(message), open->second});
   }
@@ -70,7 +72,7 @@ void Mailbox::fail(std::exception_ptr error) {
   } catch (const std::exception& cause) {
     text = cause.what();
   }
-  post_.send(kFirstRank, {kNoJob, Trouble{text, true}});
+  communicator_.send(kFirstRank, {kNoJob, Trouble{text, true}});
 }
 
 void Mailbox::dismiss() {

@@ -6,14 +6,14 @@
 #include <map>
 #include <mutex>
 
-#include "cluster/post.h"
+#include "cluster/communicator.h"
 #include "platform/stop.h"
 
 namespace costshift::cluster {
 
-/// A helper's reception. What cannot wait takes effect at once: a job's end, a change of shift, the
+/// A helper's default handler. What cannot wait takes effect at once: a job's end, a pause, the
 /// cutoff. The rest waits for the helper's own thread. Any thread may call any method.
-class Mailbox final : public Reception {
+class Mailbox final : public DefaultHandler {
  public:
   struct JobState {
     Job job = kNoJob;
@@ -21,16 +21,16 @@ class Mailbox final : public Reception {
     Stop stop;
     std::atomic<bool> is_active = false;
   };
-  struct Letter {
+  struct Envelope {
     Message message;
     std::shared_ptr<const JobState> state;
   };
 
-  explicit Mailbox(Post& post) : post_(post) {}
+  explicit Mailbox(Communicator& communicator) : communicator_(communicator) {}
 
-  /// The next letter about a job that is still open. None once `stop` is requested, since later
-  /// letters are about another run.
-  std::optional<Letter> take(const Stop& stop);
+  /// The next envelope about a job that is still open. None once `stop` is requested, since later
+  /// messages are about another run.
+  std::optional<Envelope> take(const Stop& stop);
   /// Until there may be something to do.
   void wait(double seconds);
   void wake();
@@ -44,7 +44,7 @@ class Mailbox final : public Reception {
   void dismiss() override;
 
  private:
-  Post& post_;
+  Communicator& communicator_;
   std::atomic<double> cutoff_ = kImpossible;
   std::atomic<bool> is_dismissed_ = false;
 
@@ -52,7 +52,7 @@ class Mailbox final : public Reception {
   std::condition_variable woken_;
   bool is_woken_ = false;
   std::map<Job, std::shared_ptr<JobState>> open_jobs_;
-  std::deque<Letter> letters_;
+  std::deque<Envelope> letters_;
 };
 
 }  // namespace costshift::cluster

@@ -10,14 +10,14 @@ namespace costshift {
 COSTSHIFT_FIELDS(Order, x.variables, x.width, x.log2_entries, x.height, x.induced_edges)
 COSTSHIFT_FIELDS(OrderEffort, x.trials, x.seed, x.breadth_first, x.min_fill)
 COSTSHIFT_FIELDS(Choice, x.node, x.value, x.error)
-COSTSHIFT_FIELDS(Errand, x.node, x.value, x.error, x.limit, x.values, x.chain)
+COSTSHIFT_FIELDS(StolenTask, x.node, x.value, x.error, x.limit, x.values, x.chain)
 COSTSHIFT_FIELDS(Report, x.outcome, x.solution, x.nodes, x.chain)
 COSTSHIFT_FIELDS(Hbfs::Lease, x.number, x.open, x.is_scarce)
 
 namespace cluster {
 
 COSTSHIFT_FIELDS(RunJob, x.threads, x.memory_limit, x.seed, x.memory)
-COSTSHIFT_FIELDS(LocalSearchJob, x.problem, x.climbers)
+COSTSHIFT_FIELDS(LocalSearchJob, x.problem, x.workers)
 COSTSHIFT_FIELDS(OrderJob, x.problem, x.effort)
 COSTSHIFT_FIELDS(AndOrJob, x.plan)
 COSTSHIFT_FIELDS(DynamicJob, x.problem, x.has_costs, x.memory)
@@ -33,8 +33,8 @@ COSTSHIFT_FIELDS(LeaseWanted, x.most)
 COSTSHIFT_FIELDS(LeaseReturned, x.number, x.nodes, x.left)
 COSTSHIFT_FIELDS(NodesExpanded, x.nodes)
 COSTSHIFT_FIELDS(Trouble, x.text, x.is_fatal)
-COSTSHIFT_FIELDS(ErrandLent, x.number, x.errand)
-COSTSHIFT_FIELDS(ErrandReturned, x.number, x.report)
+COSTSHIFT_FIELDS(TaskLent, x.number, x.task)
+COSTSHIFT_FIELDS(TaskReturned, x.number, x.report)
 COSTSHIFT_FIELDS(LimitFell, x.number, x.limit)
 COSTSHIFT_FIELDS(SolutionExpected, x.number, x.error)
 

@@ -7,8 +7,8 @@
 #include <variant>
 
 #include "graph/order/order_search.h"
-#include "search/and_or/errand.h"
 #include "search/and_or/journal.h"
+#include "search/and_or/stolen_task.h"
 #include "search/dynamic/hbfs.h"
 #include "solver/stages/heuristic_plan.h"
 
@@ -31,7 +31,7 @@ struct RunJob {
 };
 struct LocalSearchJob {
   Problem problem;
-  int climbers = 1;
+  int workers = 1;
 };
 struct OrderJob {
   /// Without scores.
@@ -94,15 +94,15 @@ struct Trouble {
 };
 struct StopWanted {};
 
-// Between any two ranks in an AND/OR search. The lender numbers its errands.
+// Between any two ranks in an AND/OR search. The lender numbers its tasks.
 
-struct ErrandWanted {};
-struct ErrandRefused {};
-struct ErrandLent {
+struct StealRequest {};
+struct StealRefused {};
+struct TaskLent {
   std::uint64_t number = 0;
-  Errand errand;
+  StolenTask task;
 };
-struct ErrandReturned {
+struct TaskReturned {
   std::uint64_t number = 0;
   Report report;
 };
@@ -122,8 +122,8 @@ struct Message {
   Job job = kNoJob;
   std::variant<JobEnds, RunJob, LocalSearchJob, OrderJob, AndOrJob, DynamicJob, ShiftChanges,
                CutoffRose, WorkAllowed, SearchBegins, LeaseGiven, AssignmentFound, OrderFound,
-               LeaseWanted, LeaseReturned, NodesExpanded, Trouble, StopWanted, ErrandWanted,
-               ErrandRefused, ErrandLent, ErrandReturned, LimitFell, SolutionExpected, Gossip>
+               LeaseWanted, LeaseReturned, NodesExpanded, Trouble, StopWanted, StealRequest,
+               StealRefused, TaskLent, TaskReturned, LimitFell, SolutionExpected, Gossip>
       body;
 
   /// Null if it is of another kind.

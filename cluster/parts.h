@@ -3,8 +3,8 @@
 #include <memory>
 #include <optional>
 
-#include "cluster/errand_exchange.h"
 #include "cluster/mailbox.h"
+#include "cluster/remote_stealing.h"
 #include "search/and_or/aobb.h"
 #include "search/local/local_search.h"
 #include "solver/memory_ledger.h"
@@ -14,8 +14,8 @@
 namespace costshift::cluster {
 
 /// What a helper has for one run.
-struct Workplace {
-  Post& post;
+struct HelperContext {
+  Communicator& communicator;
   Mailbox& mailbox;
   int threads;
   std::uint64_t seed;
@@ -26,19 +26,19 @@ struct Workplace {
 
 class Part {
  public:
-  Part(Workplace& place, std::shared_ptr<const Mailbox::JobState> state)
-      : place_(place), state_(std::move(state)) {}
+  Part(HelperContext& context, std::shared_ptr<const Mailbox::JobState> state)
+      : context_(context), state_(std::move(state)) {}
 
   Job job() const { return state_->job; }
   bool has_ended() const { return state_->stop.requested(); }
   bool is_active() const { return state_->is_active; }
 
  protected:
-  Workplace& place() const { return place_; }
+  HelperContext& context() const { return context_; }
   const Stop& stop() const { return state_->stop; }
 
  private:
-  Workplace& place_;
+  HelperContext& context_;
   std::shared_ptr<const Mailbox::JobState> state_;
 };
 
@@ -56,7 +56,7 @@ class LocalSearchPart final : public Part {
   void report_best();
 
   const Problem problem_;
-  const int climbers_;
+  const int workers_;
   const MemoryLedger::Loan memory_;
   LocalSearch search_;
   std::optional<Assignment> incumbent_;
@@ -73,7 +73,7 @@ class AndOrPart final : public Part {
   bool begin(const SearchBegins& start);
   bool has_begun() const { return exchange_.has_value(); }
   bool has_work() const { return has_begun() && search_->team().has_queued(); }
-  /// Until every errand is done or waits for another rank.
+  /// Until every task is done or waits for another rank.
   void work() { search_->team().run_ready(); }
   void ask();
 
@@ -82,7 +82,7 @@ class AndOrPart final : public Part {
   const MiniBucketHeuristic heuristic_;
   MemoryLedger::Loan heuristic_memory_, search_memory_;
   std::optional<Aobb> search_;
-  std::optional<ErrandExchange> exchange_;
+  std::optional<RemoteStealing> exchange_;
 };
 
 class DynamicPart final : public Part {
@@ -100,7 +100,7 @@ class DynamicPart final : public Part {
   MemoryLedger::Loan memory_;
   Hbfs search_;
   /// Subproblems that it takes to last for a lease.
-  std::size_t appetite_ = 1;
+  std::size_t lease_size_ = 1;
   bool is_asking_ = false;
 };
 

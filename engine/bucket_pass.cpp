@@ -45,7 +45,7 @@ Effort for_each_bucket(const MiniBuckets& buckets, const Stop& stop,
     }
   }
 
-  TaskGraph graph(std::move(tasks), buckets.lanes());
+  TaskGraph graph(std::move(tasks), buckets.streams());
   graph.run([&](int task) {
     for (const int variable : variables[task]) {
       if (!stop.requested()) process(variable);

@@ -74,7 +74,7 @@ void pass_forward(const MiniBuckets& buckets, TableSet& clusters, const Stop& st
         hand_over_message(buckets, child, node, clusters, scratch, stop);
       }
     };
-    if (buckets.lanes() >= concurrency()) {
+    if (buckets.streams() >= concurrency()) {
       for_each_mini_bucket(buckets, variable, pull);
     } else {  // other threads would bring scratch of their own
       for (int node = buckets.first_of(variable); node < buckets.end_of(variable); ++node)
@@ -114,9 +114,9 @@ std::vector<EdgeUpdate> jglp_updates(const MiniBuckets& buckets, const Stop& sto
 
 double cluster_bytes(const MiniBuckets& buckets, int threads) {
   constexpr double kScheduleBytes = 1024;  // per cluster: its edges and their projections
-  // A lane's scratch holds the marginals of an edge, or of all mini-buckets of a bucket.
+  // A stream's scratch holds the marginals of an edge, or of all mini-buckets of a bucket.
   const double scratch = std::max(buckets.largest_cluster(), buckets.matching_entries());
-  const double scratch_entries = scratch * std::min({threads, buckets.lanes(), buckets.count()});
+  const double scratch_entries = scratch * std::min({threads, buckets.streams(), buckets.count()});
   return (buckets.cluster_entries() + scratch_entries) * sizeof(double) + buckets.bytes() +
          buckets.count() * kScheduleBytes;
 }

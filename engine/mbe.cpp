@@ -25,7 +25,7 @@ MiniBucketHeuristic eliminate(const MiniBuckets& buckets, std::shared_ptr<const 
 double elimination_bytes(const MiniBuckets& buckets, MomentMatching matching, int threads) {
   const double scratch = matching == MomentMatching::kNone
                              ? 0
-                             : std::min({threads, buckets.lanes(), buckets.split_buckets()}) *
+                             : std::min({threads, buckets.streams(), buckets.split_buckets()}) *
                                    buckets.matching_entries();
   return (buckets.message_entries() + scratch) * sizeof(double) + buckets.bytes() +
          buckets.count() * (TableSet::kBytesPerTable + 4.0 * sizeof(Operand));

@@ -11,14 +11,14 @@
 
 namespace costshift {
 
-/// Working room for each lane of a task graph, or else for each thread. Fresh pages cost more than
-/// the kernels that fill them.
+/// Working room for each stream of a task graph, or else for each thread. Fresh pages cost more
+/// than the kernels that fill them.
 class Scratch {
  public:
   /// The caller's room, with any contents. It is valid until its task ends or asks again.
   double* room_for(std::size_t entries) {
-    const std::optional<int> lane = TaskGraph::lane();
-    Buffer& buffer = lane ? by_lane_[*lane] : by_thread_.local();
+    const std::optional<int> stream = TaskGraph::stream();
+    Buffer& buffer = stream ? by_stream_[*stream] : by_thread_.local();
     if (buffer.size() < entries) {
       buffer = {};
       buffer = Buffer(entries);
@@ -27,7 +27,7 @@ class Scratch {
   }
 
  private:
-  std::vector<Buffer> by_lane_ = std::vector<Buffer>(concurrency());
+  std::vector<Buffer> by_stream_ = std::vector<Buffer>(concurrency());
   tbb::enumerable_thread_specific<Buffer> by_thread_;
 };
 

@@ -31,7 +31,7 @@ std::optional<std::uint64_t> shape_of(const Scope& scope, const Scope& separator
 }  // namespace
 
 Sweeper::Sweeper(TableStore& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop,
-                 int lanes)
+                 int streams)
     : tables_(tables),
       shifted_(dynamic_cast<ShiftedPotentials*>(&tables)),
       is_active_(tables.count()),
@@ -66,7 +66,8 @@ Sweeper::Sweeper(TableStore& tables, const std::vector<EdgeUpdate>& updates, con
   constexpr int kTasksPerThread = 32;
   batches_per_task_ = 1 + static_cast<int>(batches_.size()) / (kTasksPerThread * concurrency());
   const auto make_graph = [&] {
-    graph_ = std::make_unique<TaskGraph>(schedule.repeated(kOverlapping, batches_per_task_), lanes);
+    graph_ =
+        std::make_unique<TaskGraph>(schedule.repeated(kOverlapping, batches_per_task_), streams);
   };
   parallel_invoke({make_graph, make_batches});
 }

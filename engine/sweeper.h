@@ -37,7 +37,7 @@ struct SweepRule {
 class Sweeper {
  public:
   Sweeper(TableStore& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop,
-          int lanes = kAnyLanes);
+          int streams = kAnyStreams);
   ~Sweeper();
 
   /// Applies every update once.

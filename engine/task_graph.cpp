@@ -13,12 +13,12 @@ namespace costshift {
 
 namespace {
 
-thread_local std::optional<int> current_lane;
+thread_local std::optional<int> current_stream;
 
-class InLane {
+class InStream {
  public:
-  explicit InLane(std::optional<int> lane) : outer_(std::exchange(current_lane, lane)) {}
-  ~InLane() { current_lane = outer_; }
+  explicit InStream(std::optional<int> stream) : outer_(std::exchange(current_stream, stream)) {}
+  ~InStream() { current_stream = outer_; }
 
  private:
   std::optional<int> outer_;
@@ -38,14 +38,14 @@ struct TaskGraph::Flow {
   /// For each task, how many of those before it have yet to finish in this run.
   std::vector<std::atomic<int>> unfinished;
   const std::function<void(int)>* body = nullptr;
-  int lanes = kAnyLanes;
+  int streams = kAnyStreams;
 
   ForkJoin record;
   Mark start;
   std::vector<Mark> ends;
 
   void run(int task) {
-    const InLane in_lane(lanes == kAnyLanes ? std::nullopt : std::optional(task % lanes));
+    const InStream in_stream(streams == kAnyStreams ? std::nullopt : std::optional(task % streams));
     if (start.recording == nullptr) return (*body)(task);
     std::vector<Mark> origins{start};
     for (const int earlier : tasks[task].after) origins.push_back(ends[earlier]);
@@ -90,15 +90,15 @@ Effort effort_of(const std::vector<TaskGraph::Task>& tasks) {
   return effort;
 }
 
-TaskGraph::TaskGraph(std::vector<Task> tasks, int lanes)
+TaskGraph::TaskGraph(std::vector<Task> tasks, int streams)
     : count_(static_cast<int>(tasks.size())), effort_(effort_of(tasks)) {
   if (effort_.critical_path == effort_.work || count_ < 2 || concurrency() == 1) return;
 
   flow_ = std::make_unique<Flow>(count_);
-  if (lanes < concurrency()) flow_->lanes = lanes;
+  if (streams < concurrency()) flow_->streams = streams;
   for (int task = 0; task < count_; ++task) {
     std::vector<int>& after = tasks[task].after;
-    if (task >= flow_->lanes) after.push_back(task - lanes);
+    if (task >= flow_->streams) after.push_back(task - streams);
     std::sort(after.begin(), after.end());
     after.erase(std::unique(after.begin(), after.end()), after.end());
     for (const int earlier : after) flow_->successors[earlier].push_back(task);
@@ -108,8 +108,8 @@ TaskGraph::TaskGraph(std::vector<Task> tasks, int lanes)
 
 TaskGraph::~TaskGraph() = default;
 
-std::optional<int> TaskGraph::lane() {
-  return current_lane;
+std::optional<int> TaskGraph::stream() {
+  return current_stream;
 }
 
 void TaskGraph::run(const std::function<void(int)>& body) {

@@ -34,16 +34,16 @@ class TaskGraph {
     void add_table(double entries);
   };
 
-  /// With fewer `lanes` than threads, the tasks are dealt out to the lanes, and those of one lane
-  /// take turns. The other threads still help with their loops.
-  explicit TaskGraph(std::vector<Task> tasks, int lanes = kAnyLanes);
+  /// With fewer `streams` than threads, the tasks are dealt out to the streams, and those of one
+  /// stream take turns. The other threads still help with their loops.
+  explicit TaskGraph(std::vector<Task> tasks, int streams = kAnyStreams);
   ~TaskGraph();
 
   void run(const std::function<void(int task)>& body);
   /// Of one run.
   Effort effort() const { return effort_; }
   /// Of the task that the calling thread runs, if that has one.
-  static std::optional<int> lane();
+  static std::optional<int> stream();
 
  private:
   struct Flow;

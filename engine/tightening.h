@@ -22,7 +22,7 @@ struct TighteningPlan {
   /// For that cycle. It pays once sweeps gain little, and overshoots before.
   bool has_momentum = false;
   /// For the sweeper.
-  int lanes = kAnyLanes;
+  int streams = kAnyStreams;
 };
 
 /// Hears the bound after every few sweeps, and whether this is a good moment to decode. Returns

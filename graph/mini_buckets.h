@@ -10,7 +10,7 @@
 namespace costshift {
 
 /// No limit on the tasks that run at once.
-inline constexpr int kAnyLanes = std::numeric_limits<int>::max();
+inline constexpr int kAnyStreams = std::numeric_limits<int>::max();
 
 /// How large a mini-bucket may grow. With mixed domains, entries are the better measure.
 struct SizeLimit {
@@ -53,8 +53,8 @@ class MiniBuckets {
 
   /// How many tasks of a pass or sweep may run at once. Each needs scratch, so a tight memory limit
   /// lowers this rather than z.
-  int lanes() const { return lanes_; }
-  void set_lanes(int lanes) { lanes_ = lanes; }
+  int streams() const { return streams_; }
+  void set_streams(int streams) { streams_ = streams; }
 
   SizeLimit limit() const { return limit_; }
   int split_buckets() const { return split_buckets_; }
@@ -73,7 +73,7 @@ class MiniBuckets {
   std::vector<int> domains_;
   std::vector<MiniBucket> nodes_;
   std::vector<int> bucket_ends_;
-  int lanes_ = kAnyLanes;
+  int streams_ = kAnyStreams;
   int split_buckets_ = 0;
   int z_ = 0;
   double cluster_entries_ = 0;

@@ -19,10 +19,10 @@ std::vector<int> elimination_parents(const Problem& problem, const std::vector<i
   for (const int variable : order) {
     stop.throw_if_requested();
     for (const int table : holders[variable]) {
-      int climber = std::exchange(last_eliminated[table], variable);
-      while (climber >= 0 && climber != variable) {
-        if (shortcuts[climber] < 0) parents[climber] = variable;
-        climber = std::exchange(shortcuts[climber], variable);
+      int worker = std::exchange(last_eliminated[table], variable);
+      while (worker >= 0 && worker != variable) {
+        if (shortcuts[worker] < 0) parents[worker] = variable;
+        worker = std::exchange(shortcuts[worker], variable);
       }
     }
   }

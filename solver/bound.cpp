@@ -52,15 +52,15 @@ void bound_by_clusters(Run& run, const Reduced& reduced) {
   // A given order or number of sweeps, like the paper's schedule, asks for the scheme alone.
   const bool warms_up =
       options.schedule != Schedule::kPaper && !options.iterations && options.order.empty();
-  Improver improver(reduced, warms_up && options.local_search ? 1 : 0, options.seed,
-                    run.tuning().memory_to_improve, run.incumbent(), run.memory());
-  ShrinkingProblem current(run, reduced, improver.view());
+  SharedLocalSearch local_search(reduced, warms_up && options.local_search ? 1 : 0, options.seed,
+                                 run.tuning().memory_to_improve, run.incumbent(), run.memory());
+  ShrinkingProblem current(run, reduced, local_search.view());
   current.choose_order();
   if (warms_up) {
     const MiniBuckets buckets = plan_clusters(
         TableSet(arrange(current.problem(), current.order()->variables, run.stop()).problem));
     record_plan(buckets, 0, run.log());
-    if (buckets.split_buckets() > 0) warm_up(run, current, improver, buckets.z());
+    if (buckets.split_buckets() > 0) warm_up(run, current, local_search, buckets.z());
     if (run.incumbent().is_settled()) return;
   }
   const TighteningPlan plan = tightening_plan(options, run.watchdog().seconds_left());

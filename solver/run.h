@@ -33,7 +33,7 @@ class Run {
   const Tuning& tuning() const { return tuning_; }
   int threads() const { return threads_; }
   bool can_drop_threads() const {
-    return threads_ > 1 && !options_.use_caller_arena && crew_ == nullptr;
+    return threads_ > 1 && !options_.use_caller_arena && helper_ranks_ == nullptr;
   }
 
   Incumbent& incumbent() { return incumbent_; }
@@ -46,9 +46,9 @@ class Run {
 
   /// Only `solve` has these, and only if asked for. Else they are null.
   Checkpointer* checkpointer() { return checkpointer_; }
-  Crew* crew() { return crew_; }
+  HelperRanks* helper_ranks() { return helper_ranks_; }
   void set_checkpointer(Checkpointer* checkpointer) { checkpointer_ = checkpointer; }
-  void set_crew(Crew* crew) { crew_ = crew; }
+  void set_helper_ranks(HelperRanks* helper_ranks) { helper_ranks_ = helper_ranks; }
 
   /// Whether the question is answered: the bound is settled, and no list of solutions is wanted.
   bool is_answered() const {
@@ -72,7 +72,7 @@ class Run {
   Ranking ranking_;
   RunLog log_;
   Checkpointer* checkpointer_ = nullptr;
-  Crew* crew_ = nullptr;
+  HelperRanks* helper_ranks_ = nullptr;
   std::exception_ptr callback_error_;  // the incumbent reports one event at a time
   Watchdog watchdog_;                  // last: its thread must end first
 };

@@ -8,7 +8,7 @@
 #include "solver/checkpoint/checkpointer.h"
 #include "solver/checkpoint/file.h"
 #include "solver/conflict.h"
-#include "solver/crew.h"
+#include "solver/helper_ranks.h"
 #include "solver/precision/maximum.h"
 #include "solver/precision/rescale.h"
 #include "solver/stages/prepare.h"
@@ -44,18 +44,18 @@ void run_strategy(Run& run, const Evidence& evidence) {
 
 namespace {
 
-void run_with_crew(Run& run, Crew& crew, const Evidence& evidence) {
+void run_with_helper_ranks(Run& run, HelperRanks& helper_ranks, const Evidence& evidence) {
   constexpr double kMostBytesInMessages = 1 << 26;
   run.memory().reserve(std::min(kMostBytesInMessages, run.memory().room() / 8), "messages");
-  const Crew::Engaged engagement = crew.join(run);
-  run.set_crew(&crew);
+  const HelperRanks::Joined participation = helper_ranks.join(run);
+  run.set_helper_ranks(&helper_ranks);
   try {
     run_strategy(run, evidence);
   } catch (const Interrupted&) {
-    crew.throw_failure();
+    helper_ranks.throw_failure();
     throw;
   }
-  crew.throw_failure();
+  helper_ranks.throw_failure();
 }
 
 /// The run is on the `original`, or on its stand-in under this `rescaling`. It starts from the
@@ -70,8 +70,9 @@ Result execute(Run& run, const Evidence& evidence, const Model& original, Rescal
       run.set_checkpointer(&checkpointer.emplace(run, original, evidence, rescaling));
       if (run.is_answered()) return;
     }
-    Crew* crew = run.control().crew;
-    if (crew != nullptr && crew->size() > 1) return run_with_crew(run, *crew, evidence);
+    HelperRanks* helper_ranks = run.control().crew;
+    if (helper_ranks != nullptr && helper_ranks->size() > 1)
+      return run_with_helper_ranks(run, *helper_ranks, evidence);
     run_strategy(run, evidence);
   };
 

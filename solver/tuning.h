@@ -69,7 +69,7 @@
   /* Shares of the memory that is left */ \
   ROW(memory_for_tables,    0.75,  0.01, 1,    "for the heuristic; the rest is for the cache") \
   ROW(memory_for_trial,     0.2,   1e-9, 0.3,  "for the clusters of each order in a race") \
-  ROW(memory_for_lanes,     0.1,   0,    0.1,  "beyond either, for the scratch of more than one thread") \
+  ROW(memory_for_streams,     0.1,   0,    0.1,  "beyond either, for the scratch of more than one thread") \
   ROW(memory_to_improve,    0.15,  0,    0.9,  "for local search") \
   ROW(memory_for_dynamic,   0.3,   0,    0.9,  "for the dynamic search, at most") \
   ROW(memory_to_pursue,     0.15,  0,    0.9,  "for cluster pursuit") \

@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <map>
 
+#include "bench/driver/cross_check.h"
 #include "bench/driver/load.h"
 #include "bench/driver/machine.h"
-#include "bench/driver/referee.h"
 #include "costshift/sums.h"
 #include "platform/resources.h"
 
@@ -38,9 +38,9 @@ class Runner {
     std::string name;
     LoadedModel loaded;
     std::vector<int> order;
-    Referee referee;
+    CrossCheck cross_check;
     /// By query; the partition function has none.
-    std::map<std::vector<int>, Referee> sum_referees;
+    std::map<std::vector<int>, CrossCheck> sum_cross_checks;
   };
 
   void check_stop() const {
@@ -127,8 +127,9 @@ class Runner {
     run.peak_bytes = meter.peak_bytes();
     if (run.result.stop_reason == StopReason::kInterrupted) throw Interrupted("a run was stopped");
     const auto fault =
-        workload.sums() ? subject.sum_referees[workload.query].check_sum(model, run.result, label)
-                        : subject.referee.check(model, evidence, run.result, label);
+        workload.sums()
+            ? subject.sum_cross_checks[workload.query].check_sum(model, run.result, label)
+            : subject.cross_check.check(model, evidence, run.result, label);
     if (fault) results_.contradictions.push_back(subject.name + ": " + *fault);
     if (!run.result.solutions.empty()) run.score = run.result.solutions.front().score;
     run.result.solutions = std::vector<Solution>();

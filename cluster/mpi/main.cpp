@@ -1,4 +1,4 @@
-// costshift-mpi. The first rank is the program costshift, with the other ranks as its crew.
+// costshift-mpi. The first rank is the program costshift, with the other ranks as its helpers.
 #include <fmt/core.h>
 #include <tbb/global_control.h>
 #include <unistd.h>
@@ -17,7 +17,7 @@
 namespace costshift::cluster {
 namespace {
 
-Post* post_to_close = nullptr;
+Communicator* communicator_to_close = nullptr;
 
 void prepare_request(cli::Request& request, FirstRank& first, const Survey& survey) {
   if (survey.has_mixed_releases)
@@ -30,7 +30,7 @@ void prepare_request(cli::Request& request, FirstRank& first, const Survey& surv
         "--bind-to none",
         survey.confined_machines, survey.confined_machines == 1 ? "" : "s"));
   }
-  request.crew = &first;
+  request.helper_ranks = &first;
   if (request.action == cli::Request::Action::kSolve && config.cases.empty() &&
       config.query.empty() && config.query_file.empty()) {
     first.take_share(config.options);
@@ -39,24 +39,25 @@ void prepare_request(cli::Request& request, FirstRank& first, const Survey& surv
   }
 }
 
-[[noreturn]] void run_first_rank(Post& post, const Survey& survey, int argc, char** argv,
-                                 cli::Clock::time_point start) {
-  FirstRank first(post, survey.seat,
+[[noreturn]] void run_first_rank(Communicator& communicator, const Survey& survey, int argc,
+                                 char** argv, cli::Clock::time_point start) {
+  FirstRank first(communicator, survey.placement,
                   {.on_warning = [](const std::string& text) { cli::note("warning: " + text); },
                    .on_stop_wanted = [] { kill(getpid(), SIGUSR1); }});
   cli::run_program(argc, argv, start,
                    [&](cli::Request& request) { prepare_request(request, first, survey); });
 }
 
-[[noreturn]] void run_helper(Post& post, const Survey& survey, cli::Clock::time_point start) {
+[[noreturn]] void run_helper(Communicator& communicator, const Survey& survey,
+                             cli::Clock::time_point start) {
   // The first rank will say how many threads; this only allows more of them than cores.
   const tbb::global_control threads(tbb::global_control::max_allowed_parallelism,
                                     threads_that_fit().value_or(std::max(256, available_cpus())));
   const cli::Watchdog watchdog(start, std::nullopt);
   const std::stop_callback on_signal(watchdog.stop_token(), [&] {
-    post.send(kFirstRank, {kNoJob, StopWanted{}});
+    communicator.send(kFirstRank, {kNoJob, StopWanted{}});
   });
-  serve_as_helper(post, survey.seat);
+  serve_as_helper(communicator, survey.placement);
   cli::exit_now(cli::kExitResult);
 }
 
@@ -71,11 +72,11 @@ int main(int argc, char** argv) {
   cli::block_stop_signals();  // before MPI starts its threads
   try {
     Survey survey;
-    Post post([&] { return connect_by_mpi(survey); });
-    post_to_close = &post;
-    std::at_quick_exit([] { post_to_close->close(); });
-    if (post.rank() == kFirstRank) run_first_rank(post, survey, argc, argv, start);
-    run_helper(post, survey, start);
+    Communicator communicator([&] { return connect_by_mpi(survey); });
+    communicator_to_close = &communicator;
+    std::at_quick_exit([] { communicator_to_close->close(); });
+    if (communicator.rank() == kFirstRank) run_first_rank(communicator, survey, argc, argv, start);
+    run_helper(communicator, survey, start);
   } catch (const std::exception& error) {
     cli::note(error.what());
     return cli::kExitFailure;

@@ -137,8 +137,8 @@ Survey survey_of(const std::vector<Whereabouts>& all, const Whereabouts& own) {
     if (rank.machine != own.machine) continue;
     cpu_set_t shared;
     CPU_AND(&shared, &rank.cores, &own.cores);
-    ++survey.seat.ranks_on_machine;
-    survey.seat.ranks_on_cores += CPU_COUNT(&shared) > 0 || &rank == &own ? 1 : 0;
+    ++survey.placement.ranks_on_machine;
+    survey.placement.ranks_on_cores += CPU_COUNT(&shared) > 0 || &rank == &own ? 1 : 0;
   }
   for (const auto& [name, machine] : machines) {
     survey.confined_machines += CPU_COUNT(&machine.cores) < CPU_COUNT(&machine.launcher_cores);

@@ -3,13 +3,13 @@
 #include <memory>
 
 #include "cluster/link.h"
-#include "cluster/seat.h"
+#include "cluster/placement.h"
 
 namespace costshift::cluster {
 
 /// What the ranks learn of each other as they start.
 struct Survey {
-  Seat seat;
+  Placement placement;
   /// Machines on which the ranks together may use fewer cores than their launcher.
   int confined_machines = 0;
   bool has_mixed_releases = false;

@@ -65,10 +65,10 @@ double WeightedMbe::bytes(const MiniBuckets& buckets, const Setup& setup) {
     shifts += common;
   }
   double entries = 2 * all;
-  if (setup.keep == Keep::kNothing) entries = setup.lanes > 1 ? all : most_live;
-  if (setup.keep == Keep::kForward) entries = all + std::min(all, setup.lanes * most_received);
+  if (setup.keep == Keep::kNothing) entries = setup.streams > 1 ? all : most_live;
+  if (setup.keep == Keep::kForward) entries = all + std::min(all, setup.streams * most_received);
   const double stored = std::min<double>(buckets.largest_cluster(), BackwardPlan::kLargestRelay);
-  entries += shifts + setup.lanes * (buckets.matching_entries() + 2 * stored);
+  entries += shifts + setup.streams * (buckets.matching_entries() + 2 * stored);
   constexpr double kBytesPerNode = sizeof(Node) + 800;
   return entries * sizeof(double) + buckets.bytes() + buckets.count() * kBytesPerNode;
 }
@@ -165,7 +165,7 @@ void WeightedMbe::send_forward(int variable, double step, const Stop& stop) {
 }
 
 double WeightedMbe::forward(const Stop& stop, double step) {
-  if (setup_.lanes > 1) {
+  if (setup_.streams > 1) {
     for_each_bucket(buckets_, stop, [&](int variable) { send_forward(variable, step, stop); });
   } else {
     for (int variable = buckets_.variable_count() - 1; variable >= 0; --variable) {
@@ -266,7 +266,7 @@ Marginals WeightedMbe::backward(const Stop& stop) {
       send_backward(node, marginals, stop);
     }
   };
-  if (setup_.lanes > 1) {
+  if (setup_.streams > 1) {
     for_each_bucket_backward(buckets_, process);
   } else {
     for (int variable = 0; variable < buckets_.variable_count(); ++variable) process(variable);

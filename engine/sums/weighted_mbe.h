@@ -38,7 +38,7 @@ class WeightedMbe {
     Keep keep = Keep::kEverything;
     Split split = Split::kBound;
     /// How many buckets may be under way at once. Large kernels use all threads in any case.
-    int lanes = 1;
+    int streams = 1;
     /// By variable; empty for all ones.
     std::span<const double> weights = {};
   };

@@ -42,7 +42,8 @@ struct Progress {
   std::string_view checkpoint_error{};
 };
 
-class Crew;
+class HelperRanks;
+using Crew = HelperRanks;  ///< Its name in release 0.2.
 
 /// Watches and steers a run.
 struct Control {
@@ -54,7 +55,7 @@ struct Control {
   /// When the clock of `time_limit` and `seconds` started. Default: at the call.
   std::optional<std::chrono::steady_clock::time_point> start;
   /// Other machines that take part in `solve`. Only costshift-mpi has any.
-  Crew* crew = nullptr;
+  HelperRanks* crew = nullptr;
   /// What the caller holds besides the model, and counts against `Options::memory_limit`.
   std::size_t bytes_in_use = 0;
 };

@@ -35,7 +35,7 @@ class Aobb {
   /// Throws Interrupted.
   void complete(int variable);
 
-  /// Two searches with the same checksum mean the same by their errands and their knowledge.
+  /// Two searches with the same checksum mean the same by their tasks and their knowledge.
   std::uint64_t checksum() const;
 
   /// The entries and strides that an average node reads in looking ahead at its children.

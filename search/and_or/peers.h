@@ -15,17 +15,17 @@ class Peers {
 
   /// Whether one of them is waiting for work. It is asked every few nodes.
   virtual bool has_request() const = 0;
-  /// That team, unless another worker was quicker. An errand must then be lent to it.
+  /// That team, unless another worker was quicker. A task must then be lent to it.
   virtual std::optional<int> take_request() = 0;
-  /// The report is to go to `Team::take_report`. Until then the split tells the errand's limit.
-  virtual void lend(int peer, Errand errand, Split& home) = 0;
+  /// The report is to go to `Team::take_report`. Until then the split tells the task's limit.
+  virtual void lend(int peer, StolenTask task, Split& home) = 0;
 
-  /// An errand is to come to `Team::accept`, if any of them has one to spare.
+  /// A task is to come to `Team::accept`, if any of them has one to spare.
   virtual void ask_for_work() = 0;
-  /// `home` is what that errand was accepted with.
+  /// `home` is what that task was accepted with.
   virtual void send_back(Split& home, Report report) = 0;
 
-  /// For `Team::expect_solution` where that errand came from.
+  /// For `Team::expect_solution` where that task came from.
   virtual void expect_solution(Split& home, double error) = 0;
 
   /// For their `Team::learn`.

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "platform/task_record.h"
-#include "search/and_or/errand.h"
+#include "search/and_or/stolen_task.h"
 
 namespace costshift {
 

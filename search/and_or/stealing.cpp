@@ -121,20 +121,20 @@ void Worker::offer_work() {
   const SearchSpace::Node& layout = space_.nodes[node];
   double* errors = &errors_[layout.first_error];
   double* stolen = std::min_element(errors, errors + layout.domain);
-  Errand errand{node,
-                static_cast<std::uint32_t>(stolen - errors),
-                std::exchange(*stolen, kInfiniteError),
-                frames_[node].limit,
-                {values_.begin(), values_.begin() + layout.variable},
-                longest_chain()};
+  StolenTask task{node,
+                  static_cast<std::uint32_t>(stolen - errors),
+                  std::exchange(*stolen, kInfiniteError),
+                  frames_[node].limit,
+                  {values_.begin(), values_.begin() + layout.variable},
+                  longest_chain()};
   Split& split = split_at(*depth);
   {
     const std::lock_guard lock(split.mutex);
     ++split.thieves;
   }
   ++counts_.steals;
-  if (peer) return team_.peers()->lend(*peer, std::move(errand), split);
-  thief->start(errand, split);
+  if (peer) return team_.peers()->lend(*peer, std::move(task), split);
+  thief->start(task, split);
   team_.launch(thief);
 }
 

@@ -86,7 +86,7 @@ void Team::wait_for_peers() {
   constexpr std::chrono::milliseconds kPatience(1);
   check(peers_ != nullptr, "a worker waits only for one that is running");
   stop_.throw_if_requested();
-  if (has_room_for_errand()) peers_->ask_for_work();
+  if (has_room_for_task()) peers_->ask_for_work();
   std::unique_lock lock(mutex_);
   queued_.wait_for(lock, kPatience, [this] { return !queue_.empty(); });
 }
@@ -120,7 +120,7 @@ Worker* Team::free_worker() {
   return worker;
 }
 
-bool Team::has_room_for_errand() const {
+bool Team::has_room_for_task() const {
   const std::lock_guard lock(mutex_);
   return !free_workers_.empty() || workers_.size() < most_workers_;
 }
@@ -219,13 +219,13 @@ Worker* Team::deliver(Split& home, Report report) {
   return --home.thieves == 0 ? home.waiting : nullptr;
 }
 
-void Team::accept(const Errand& errand, Split& home) {
+void Team::accept(const StolenTask& task, Split& home) {
   Worker* thief = nullptr;
   {
     const std::lock_guard lock(mutex_);
     thief = free_worker();
   }
-  thief->start(errand, home);
+  thief->start(task, home);
   queue(thief);
 }
 

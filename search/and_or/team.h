@@ -87,9 +87,9 @@ class Team {
 
   bool is_busy() const { return busy_ > 0; }
   bool has_queued() const { return has_queued_; }
-  bool has_room_for_errand() const;
+  bool has_room_for_task() const;
   /// `home` is a remote split, and must live until its report is sent back.
-  void accept(const Errand& errand, Split& home);
+  void accept(const StolenTask& task, Split& home);
   void take_report(Split& home, Report report);
 
   void learn(const Knowledge& knowledge);

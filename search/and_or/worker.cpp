@@ -59,16 +59,16 @@ void Worker::start(int node, double budget) {
   frames_[node].has_records_below = true;
 }
 
-void Worker::start(const Errand& errand, Split& home) {
-  const SearchSpace::Node& layout = space_.nodes[errand.node];
+void Worker::start(const StolenTask& task, Split& home) {
+  const SearchSpace::Node& layout = space_.nodes[task.node];
   reset();
-  std::ranges::copy(errand.values, values_.begin());
+  std::ranges::copy(task.values, values_.begin());
   std::fill_n(&errors_[layout.first_error], layout.domain, kInfiniteError);
-  errors_[layout.first_error + errand.value] = stolen_error_ = errand.error;
-  frames_[errand.node].known = {errand.error, false};
-  open(errand.node, errand.limit);
-  frames_[errand.node].has_records_below = true;
-  chain_before_ = errand.chain;
+  errors_[layout.first_error + task.value] = stolen_error_ = task.error;
+  frames_[task.node].known = {task.error, false};
+  open(task.node, task.limit);
+  frames_[task.node].has_records_below = true;
+  chain_before_ = task.chain;
   seen_limit_version_ = UINT64_MAX;  // the limit may have fallen on the way
   home_ = &home;
 }

@@ -44,8 +44,8 @@ class Worker {
 
   /// Takes on the subproblem below `node`, without asking the cache about the node itself.
   void start(int node, double budget);
-  /// Takes on an errand, as a thief.
-  void start(const Errand& errand, Split& home);
+  /// Takes on a task, as a thief.
+  void start(const StolenTask& task, Split& home);
 
   /// Returns true when finished, or false after leaving itself where another will resume it.
   bool run();

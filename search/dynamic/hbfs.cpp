@@ -29,7 +29,7 @@ Hbfs::Hbfs(const Problem& problem, HbfsSettings settings, const Stop& stop)
   control_.cutoff = [this] { return network_cutoff(); };
   control_.on_solution = std::bind_front(&Hbfs::take_leaf, this);
   control_.on_effort = std::bind_front(&Hbfs::add_effort, this);
-  control_.should_surface = std::bind_front(&Hbfs::should_surface, this);
+  control_.should_yield = std::bind_front(&Hbfs::should_yield, this);
   control_.least_difference = settings_.has_costs ? 1 - slack_ : problem.quantum;
   if (constant_ == kImpossible) return;
   for (int pass = 0; pass < kRootPasses; ++pass) {
@@ -84,7 +84,7 @@ void Hbfs::add_effort(double work, std::uint64_t nodes) {
   if ((work_ += work) >= last_work_ || is_out_of_nodes) is_spent_ = true;
 }
 
-bool Hbfs::should_surface(bool is_deep_enough) const {
+bool Hbfs::should_yield(bool is_deep_enough) const {
   return is_halted() || (!is_full_ && (is_deep_enough || is_hungry_));
 }
 
@@ -131,10 +131,10 @@ void Hbfs::recruit() {
 
 void Hbfs::work_on_open_subproblems() {
   std::unique_lock lock(mutex_);
-  std::unique_ptr<Diver> diver;
-  if (!idle_divers_.empty()) {
-    diver = std::move(idle_divers_.back());
-    idle_divers_.pop_back();
+  std::unique_ptr<DepthFirstSearch> search;
+  if (!idle_searches_.empty()) {
+    search = std::move(idle_searches_.back());
+    idle_searches_.pop_back();
   }
   while (!open_.empty() && !is_halted()) {
     const std::uint64_t lease = ++last_lease_;
@@ -142,12 +142,12 @@ void Hbfs::work_on_open_subproblems() {
     recruit();
     lock.unlock();
     if (subproblem.origin.recording != nullptr) follow({&subproblem.origin, 1});
-    if (!diver) diver = std::make_unique<Diver>(network_, root_, control_);
-    std::vector<Subproblem> rest = diver->dive(std::exchange(subproblem, {}));
+    if (!search) search = std::make_unique<DepthFirstSearch>(network_, root_, control_);
+    std::vector<Subproblem> rest = search->dive(std::exchange(subproblem, {}));
     lock.lock();
     end_lease(lease, std::move(rest));
   }
-  if (diver) idle_divers_.push_back(std::move(diver));
+  if (search) idle_searches_.push_back(std::move(search));
   is_hungry_ = --busy_ < threads_;
 }
 

@@ -20,7 +20,7 @@
 
 #include "platform/parallel.h"
 #include "platform/task_record.h"
-#include "search/dynamic/diver.h"
+#include "search/dynamic/depth_first_search.h"
 
 namespace costshift {
 
@@ -92,7 +92,7 @@ class Hbfs {
   double network_cutoff() const;
   void take_leaf(const Assignment& assignment, double score);
   void add_effort(double work, std::uint64_t nodes);
-  bool should_surface(bool is_deep_enough) const;
+  bool should_yield(bool is_deep_enough) const;
   bool is_halted() const;
   void work_on_open_subproblems();
   // These need the mutex.
@@ -134,7 +134,7 @@ class Hbfs {
   std::uint64_t last_lease_ = 0;
   std::condition_variable taken_back_;
   Assignment best_;
-  std::vector<std::unique_ptr<Diver>> idle_divers_;
+  std::vector<std::unique_ptr<DepthFirstSearch>> idle_searches_;
   int busy_ = 0;
 };
 

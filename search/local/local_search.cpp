@@ -12,14 +12,14 @@
 
 #include "platform/parallel.h"
 #include "search/local/neighbourhood.h"
-#include "search/local/recipe_book.h"
+#include "search/local/perturbation_selector.h"
 
 namespace costshift {
 namespace {
 
 constexpr int kPopulation = 4;
 constexpr double kSliceWork = 4e6;
-constexpr double kLeastWorkPerClimber = 1e7;
+constexpr double kLeastWorkPerWorker = 1e7;
 /// An unfinished walk is looked at whenever it has done this many times the work of looking.
 constexpr int kWorkPerLook = 100;
 constexpr double kShareOfFreshStarts = 0.4;
@@ -36,8 +36,8 @@ constexpr double kShareOfOneCooling = 0.2;
 
 class LocalSearch::State {
  public:
-  State(const Problem& problem, int climbers, std::uint64_t seed)
-      : landscape_(problem), book_(landscape_), random_(seed), climber_count_(climbers) {}
+  State(const Problem& problem, int workers, std::uint64_t seed)
+      : landscape_(problem), selector_(landscape_), random_(seed), worker_count_(workers) {}
 
   const Assignment& best() const { return best_.values; }
   double best_score() const {
@@ -58,7 +58,7 @@ class LocalSearch::State {
   }
 
   void improve(double work, const Stop& stop, const std::function<void()>& on_improved,
-               int most_climbers) {
+               int most_workers) {
     const auto reporting = [&](const auto& action) {
       const double before = best_score();
       action();
@@ -68,12 +68,11 @@ class LocalSearch::State {
     if (landscape_.size() == 0) return;
     // Spread too thinly, the work would leave every walk unfinished.
     const auto busy = static_cast<std::size_t>(std::min<double>(
-        std::min(climber_count_, most_climbers), kPopulation + work / kLeastWorkPerClimber));
-    while (climbers_.size() < busy)
-      climbers_.push_back({Walker(landscape_, Random(random_.next()))});
+        std::min(worker_count_, most_workers), kPopulation + work / kLeastWorkPerWorker));
+    while (workers_.size() < busy) workers_.push_back({Walker(landscape_, Random(random_.next()))});
     while (work > 0 && !stop.requested()) {
       const auto slice = static_cast<std::int64_t>(std::min(kSliceWork, work / busy)) + 1;
-      reporting([&] { work -= run_slice(std::span(climbers_).first(busy), slice, stop); });
+      reporting([&] { work -= run_slice(std::span(workers_).first(busy), slice, stop); });
     }
   }
 
@@ -81,7 +80,7 @@ class LocalSearch::State {
   static constexpr int kNewcomer = -1;
 
   struct Walk {
-    Recipe recipe;
+    Perturbation perturbation;
     int parent = kNewcomer;  // the member that it starts from
     bool is_slow = false;
     /// It began in an earlier population.
@@ -90,11 +89,11 @@ class LocalSearch::State {
   struct Outcome {
     Walk walk;
     Rated solution;
-    /// Whether some part of it beats the best. Each climber finds that out for itself.
+    /// Whether some part of it beats the best. Each worker finds that out for itself.
     bool has_better_part = false;
   };
   /// One thread's share. Its walks read the population, which is constant during a slice.
-  struct Climber {
+  struct LocalWorker {
     Walker walker;
     Random random{0};
     Walk walk{};
@@ -124,19 +123,19 @@ class LocalSearch::State {
     return true;
   }
 
-  double run_slice(std::span<Climber> climbers, std::int64_t slice, const Stop& stop) {
-    for (Climber& climber : climbers) {
-      climber.random = Random(random_.next());
-      if (waiting_ && climber.walker.finished()) {
-        climber.walk = {book_.descent(random_)};
-        climber.walker.begin(climber.walk.recipe, waiting_->values, best_.values);
+  double run_slice(std::span<LocalWorker> workers, std::int64_t slice, const Stop& stop) {
+    for (LocalWorker& worker : workers) {
+      worker.random = Random(random_.next());
+      if (waiting_ && worker.walker.finished()) {
+        worker.walk = {selector_.descent(random_)};
+        worker.walker.begin(worker.walk.perturbation, waiting_->values, best_.values);
         waiting_.reset();
       }
     }
-    parallel_for(static_cast<int>(climbers.size()),
-                 [&](int climber) { run_climber(climbers[climber], slice, stop); });
+    parallel_for(static_cast<int>(workers.size()),
+                 [&](int worker) { run_worker(workers[worker], slice, stop); });
     double work = 0;
-    for (Climber& climber : climbers) work += collect(climber);
+    for (LocalWorker& worker : workers) work += collect(worker);
     replace_population_if_stale(work);
     return work;
   }
@@ -151,29 +150,28 @@ class LocalSearch::State {
     members_.clear();
     leader_.emplace();
     population_work_ = work_at_last_gain_ = 0;
-    for (Climber& climber : climbers_) climber.walk.is_outdated = true;
+    for (LocalWorker& worker : workers_) worker.walk.is_outdated = true;
   }
 
   /// The best of this population.
   const Assignment& leader() const { return leader_ ? leader_->values : best_.values; }
 
-  void run_climber(Climber& climber, std::int64_t slice, const Stop& stop) const {
-    climber.slice_work = 0;
-    while (climber.slice_work < slice && climber.outcomes.size() < kPopulation &&
-           !stop.requested()) {
-      if (climber.walker.finished()) begin_walk(climber);
-      const std::int64_t work = climber.walker.advance(slice - climber.slice_work, stop);
-      climber.slice_work += work;
-      if (climber.walk.is_slow) climber.slow_work += work;
-      if (!climber.walker.finished()) continue;
-      const Assignment& values = climber.walker.values();
-      climber.outcomes.push_back({climber.walk, rate(values), has_better_part(values)});
+  void run_worker(LocalWorker& worker, std::int64_t slice, const Stop& stop) const {
+    worker.slice_work = 0;
+    while (worker.slice_work < slice && worker.outcomes.size() < kPopulation && !stop.requested()) {
+      if (worker.walker.finished()) begin_walk(worker);
+      const std::int64_t work = worker.walker.advance(slice - worker.slice_work, stop);
+      worker.slice_work += work;
+      if (worker.walk.is_slow) worker.slow_work += work;
+      if (!worker.walker.finished()) continue;
+      const Assignment& values = worker.walker.values();
+      worker.outcomes.push_back({worker.walk, rate(values), has_better_part(values)});
     }
-    climber.unseen_work += climber.slice_work;
-    if (climber.unseen_work > kWorkPerLook * landscape_.pass_work() && !climber.walker.shaking() &&
-        !climber.walker.values().empty()) {
-      climber.is_worth_a_look = has_better_part(climber.walker.values());
-      climber.unseen_work = 0;
+    worker.unseen_work += worker.slice_work;
+    if (worker.unseen_work > kWorkPerLook * landscape_.pass_work() && !worker.walker.shaking() &&
+        !worker.walker.values().empty()) {
+      worker.is_worth_a_look = has_better_part(worker.walker.values());
+      worker.unseen_work = 0;
     }
   }
 
@@ -194,25 +192,26 @@ class LocalSearch::State {
     return values;
   }
 
-  void begin_walk(Climber& climber) const {
-    Random& random = climber.random;
+  void begin_walk(LocalWorker& worker) const {
+    Random& random = worker.random;
     if (members_.empty() && !leader_) {
-      climber.walk = {book_.descent(random)};
-      climber.walker.begin(climber.walk.recipe, best_.values, best_.values);
+      worker.walk = {selector_.descent(random)};
+      worker.walker.begin(worker.walk.perturbation, best_.values, best_.values);
       return;
     }
-    if (!members_.empty() && climber.slow_work < kShareCooledSlowly * climber.work) {
+    if (!members_.empty() && worker.slow_work < kShareCooledSlowly * worker.work) {
       const Assignment& start = members_[random.below(members_.size())].values;
-      if (const auto slow = book_.slow_cooling(start, kShareOfOneCooling * climber.work, random)) {
-        climber.walk = {*slow, kNewcomer, true};
-        climber.walker.begin(*slow, start, leader());
+      if (const auto slow =
+              selector_.slow_cooling(start, kShareOfOneCooling * worker.work, random)) {
+        worker.walk = {*slow, kNewcomer, true};
+        worker.walker.begin(*slow, start, leader());
         return;
       }
     }
     if (members_.size() < kPopulation || random.fraction() < kShareOfFreshStarts) {
       const Assignment start = fresh_start(random);
-      climber.walk = {book_.escape(best_.values, walks_, random)};
-      climber.walker.begin(climber.walk.recipe, start, start);
+      worker.walk = {selector_.escape(best_.values, walks_, random)};
+      worker.walker.begin(worker.walk.perturbation, start, start);
       return;
     }
     const int parent = random.below(members_.size());
@@ -222,12 +221,12 @@ class LocalSearch::State {
                              : random.fraction() < kShareMatedWithOther
                                  ? members_[random.below(members_.size())].values
                                  : start;
-    climber.walk = {book_.escape(start, walks_, random), parent};
-    climber.walker.begin(climber.walk.recipe, start, mate);
+    worker.walk = {selector_.escape(start, walks_, random), parent};
+    worker.walker.begin(worker.walk.perturbation, start, mate);
   }
 
-  double collect(Climber& climber) {
-    for (Outcome& outcome : climber.outcomes) {
+  double collect(LocalWorker& worker) {
+    for (Outcome& outcome : worker.outcomes) {
       ++walks_;
       const bool is_best = outcome.has_better_part && absorb(outcome.solution);
       if (outcome.walk.is_outdated) continue;
@@ -239,12 +238,12 @@ class LocalSearch::State {
         last_gaining_walk_ = walks_;
       }
       const bool is_better = admit(std::move(outcome.solution), outcome.walk.parent);
-      if (is_best || is_better) book_.reward(outcome.walk.recipe);
+      if (is_best || is_better) selector_.reward(outcome.walk.perturbation);
     }
-    climber.outcomes.clear();
-    climber.work += climber.slice_work;
-    if (std::exchange(climber.is_worth_a_look, false)) absorb(rate(climber.walker.values()));
-    return static_cast<double>(climber.slice_work);
+    worker.outcomes.clear();
+    worker.work += worker.slice_work;
+    if (std::exchange(worker.is_worth_a_look, false)) absorb(rate(worker.walker.values()));
+    return static_cast<double>(worker.slice_work);
   }
 
   /// Returns whether the solution displaced a worse one.
@@ -274,21 +273,21 @@ class LocalSearch::State {
   }
 
   Landscape landscape_;
-  RecipeBook book_;
+  PerturbationSelector selector_;
   Random random_;
-  int climber_count_;
+  int worker_count_;
   bool started_ = false;
   Rated best_;
   std::optional<Rated> waiting_;  // the best offer that no walk has started from yet
   std::vector<Rated> members_;
-  std::vector<Climber> climbers_;
+  std::vector<LocalWorker> workers_;
   std::int64_t walks_ = 0, last_gaining_walk_ = 0;
   double population_work_ = 0, work_at_last_gain_ = 0;
   std::optional<Rated> leader_;  // in the first population, the best serves
 };
 
-LocalSearch::LocalSearch(const Problem& problem, int climbers, std::uint64_t seed)
-    : state_(std::make_unique<State>(problem, climbers, seed)) {}
+LocalSearch::LocalSearch(const Problem& problem, int workers, std::uint64_t seed)
+    : state_(std::make_unique<State>(problem, workers, seed)) {}
 LocalSearch::LocalSearch(LocalSearch&&) noexcept = default;
 LocalSearch& LocalSearch::operator=(LocalSearch&&) noexcept = default;
 LocalSearch::~LocalSearch() = default;
@@ -300,15 +299,15 @@ bool LocalSearch::offer_all(std::vector<Assignment> assignments) {
 }
 
 void LocalSearch::improve(double work, const Stop& stop, const std::function<void()>& on_improved,
-                          int most_climbers) {
-  state_->improve(work, stop, on_improved, most_climbers);
+                          int most_workers) {
+  state_->improve(work, stop, on_improved, most_workers);
 }
 
 const Assignment& LocalSearch::best() const {
   return state_->best();
 }
 
-double LocalSearch::bytes_per_climber(const Problem& problem) {
+double LocalSearch::bytes_per_worker(const Problem& problem) {
   constexpr double kRegionBytes = 4 << 20;
   constexpr double kAssignments = 16;  // its own, its outcomes and its part of the population
   const double values = std::accumulate(problem.domains.begin(), problem.domains.end(), 0.0);

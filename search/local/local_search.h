@@ -15,8 +15,8 @@ namespace costshift {
 /// One thread at a time may call it. The same calls give the same results.
 class LocalSearch {
  public:
-  /// `problem` must outlive the search, unchanged. `climbers` walks can run at once.
-  LocalSearch(const Problem& problem, int climbers, std::uint64_t seed);
+  /// `problem` must outlive the search, unchanged. `workers` walks can run at once.
+  LocalSearch(const Problem& problem, int workers, std::uint64_t seed);
   LocalSearch(LocalSearch&&) noexcept;
   LocalSearch& operator=(LocalSearch&&) noexcept;
   ~LocalSearch();
@@ -31,15 +31,15 @@ class LocalSearch {
   /// unit is about a nanosecond. Needs no offer first. Whenever `best_score` has risen it calls
   /// `on_improved`, if given, on the calling thread.
   void improve(double work, const Stop& stop, const std::function<void()>& on_improved,
-               int most_climbers = std::numeric_limits<int>::max());
+               int most_workers = std::numeric_limits<int>::max());
 
   /// Empty before the first call of `offer` or `improve`.
   const Assignment& best() const;
   /// `Problem::score` of `best`: `kImpossible` while that is infeasible, or there is none.
   double best_score() const;
 
-  /// Roughly the memory that each climber adds.
-  static double bytes_per_climber(const Problem& problem);
+  /// Roughly the memory that each worker adds.
+  static double bytes_per_worker(const Problem& problem);
 
  private:
   class State;

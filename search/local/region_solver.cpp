@@ -9,12 +9,12 @@ constexpr int kNoPiece = -1;
 /// A bucket's fastest axes are merged into one loop of at least this length.
 constexpr std::size_t kInnerEntries = 16;
 
-/// Gives the `count` offsets a further, slower axis, on which step `i` adds `shift(i)`.
-template <class Shift>
-void add_axis(std::vector<std::size_t>& offsets, std::size_t& count, int size, Shift shift) {
+/// Gives the `count` offsets a further, slower axis, on which step `i` adds `offset_at(i)`.
+template <class OffsetAt>
+void add_axis(std::vector<std::size_t>& offsets, std::size_t& count, int size, OffsetAt offset_at) {
   if (offsets.size() < count * size) offsets.resize(count * size);
   for (int i = size - 1; i >= 0; --i) {
-    const std::size_t step = shift(i);
+    const std::size_t step = offset_at(i);
     for (std::size_t j = 0; j < count; ++j) offsets[i * count + j] = offsets[j] + step;
   }
   count *= size;

@@ -28,11 +28,12 @@ Walker::Walker(const Landscape& landscape, Random random)
       region_(landscape),
       solver_(landscape) {}
 
-void Walker::begin(const Recipe& recipe, const Assignment& start, const Assignment& mate) {
-  recipe_ = recipe;
+void Walker::begin(const Perturbation& perturbation, const Assignment& start,
+                   const Assignment& mate) {
+  perturbation_ = perturbation;
   values_ = start;
   mate_ = mate;
-  enter(recipe.shake == Recipe::Shake::kNone ? Phase::kDescend : Phase::kShake);
+  enter(perturbation.shake == Perturbation::Shake::kNone ? Phase::kDescend : Phase::kShake);
 }
 
 std::int64_t Walker::advance(std::int64_t work, const Stop& stop) {
@@ -41,8 +42,8 @@ std::int64_t Walker::advance(std::int64_t work, const Stop& stop) {
     if (phase_ == Phase::kShake) {
       shake(stop);
       // A region cannot move within a permutation, so there the cooling is all the descent.
-      const bool is_all = recipe_.shake == Recipe::Shake::kSwap;
-      if (passes_ >= recipe_.passes) enter(is_all ? Phase::kFinished : Phase::kDescend);
+      const bool is_all = perturbation_.shake == Perturbation::Shake::kSwap;
+      if (passes_ >= perturbation_.passes) enter(is_all ? Phase::kFinished : Phase::kDescend);
     } else if (phase_ == Phase::kCross) {
       solve_region(&mate_, 0);
       const bool is_new =
@@ -65,22 +66,22 @@ void Walker::enter(Phase phase) {
 }
 
 double Walker::temperature() const {
-  return recipe_.temperature * (1 - passes_ / recipe_.passes);
+  return perturbation_.temperature * (1 - passes_ / perturbation_.passes);
 }
 
 double Walker::penalty() const {
   if (!shaking()) return landscape_.penalty();
-  return std::min(landscape_.penalty(), recipe_.firmness * recipe_.temperature);
+  return std::min(landscape_.penalty(), perturbation_.firmness * perturbation_.temperature);
 }
 
 void Walker::shake(const Stop& stop) {
-  if (recipe_.shake == Recipe::Shake::kNoisyRegions) {
+  if (perturbation_.shake == Perturbation::Shake::kNoisyRegions) {
     solve_region(nullptr, kNoisePerTemperature * temperature());
-  } else if (recipe_.shake == Recipe::Shake::kTabu) {
+  } else if (perturbation_.shake == Perturbation::Shake::kTabu) {
     search_tabu();
-  } else if (recipe_.shake == Recipe::Shake::kNeighbourhoods) {
-    work_ += improve_neighbourhood(landscape_, recipe_.size, values_, random_, stop);
-    passes_ += 1.0 * recipe_.size / landscape_.size();
+  } else if (perturbation_.shake == Perturbation::Shake::kNeighbourhoods) {
+    work_ += improve_neighbourhood(landscape_, perturbation_.size, values_, random_, stop);
+    passes_ += 1.0 * perturbation_.size / landscape_.size();
   } else {
     anneal();
   }
@@ -92,7 +93,8 @@ void Walker::anneal() {
   for (int visit = 0; visit < kVisitsPerStep; ++visit) {
     work_ += anneal_variable(gains_, next_to_anneal_, now, values_, random_);
     if (++next_to_anneal_ == landscape_.size()) next_to_anneal_ = 0;
-    for (int swap = 0; recipe_.shake == Recipe::Shake::kSwap && swap < kSwapsPerVisit; ++swap) {
+    for (int swap = 0; perturbation_.shake == Perturbation::Shake::kSwap && swap < kSwapsPerVisit;
+         ++swap) {
       work_ += anneal_swap(gains_, now, values_, random_);
     }
   }
@@ -102,15 +104,15 @@ void Walker::anneal() {
 void Walker::search_tabu() {
   if (passes_ == 0) {
     work_ += gains_.start(values_, penalty());
-    tabu_.start(gains_, values_, recipe_.size);
+    tabu_.start(gains_, values_, perturbation_.size);
   }
   for (int move = 0; move < kMovesPerStep; ++move) work_ += tabu_.step(gains_, values_, random_);
   passes_ += kMovesPerStep / (kMovesPerPass * landscape_.size());
-  if (passes_ >= recipe_.passes) values_ = tabu_.best();
+  if (passes_ >= perturbation_.passes) values_ = tabu_.best();
 }
 
 void Walker::solve_region(const Assignment* mate, double noise) {
-  RegionShape shape = recipe_.shape;
+  RegionShape shape = perturbation_.shape;
   shape.mate = mate;
   work_ += region_.draw(shape, values_, random_);
   work_ += solver_.solve(region_, noise, penalty(), values_, random_);

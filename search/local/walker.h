@@ -14,7 +14,7 @@ namespace costshift {
 inline constexpr double kSweepsPerPass = 40;
 
 /// How one walk leaves a local optimum and finds another.
-struct Recipe {
+struct Perturbation {
   enum class Shake : char { kNone, kAnneal, kNoisyRegions, kSwap, kTabu, kNeighbourhoods };
 
   Shake shake = Shake::kNone;
@@ -36,13 +36,13 @@ class Walker {
  public:
   Walker(const Landscape& landscape, Random random);
 
-  void begin(const Recipe& recipe, const Assignment& start, const Assignment& mate);
+  void begin(const Perturbation& perturbation, const Assignment& start, const Assignment& mate);
   /// Walks until about `work` is done, the walk is finished or a stop. Returns the work done.
   std::int64_t advance(std::int64_t work, const Stop& stop);
 
   bool finished() const { return phase_ == Phase::kFinished; }
   bool shaking() const { return phase_ == Phase::kShake; }
-  const Recipe& recipe() const { return recipe_; }
+  const Perturbation& perturbation() const { return perturbation_; }
   const Assignment& values() const { return values_; }
 
  private:
@@ -64,7 +64,7 @@ class Walker {
   Region region_;
   RegionSolver solver_;
 
-  Recipe recipe_;
+  Perturbation perturbation_;
   Assignment values_;
   Assignment mate_;
   Phase phase_ = Phase::kFinished;

@@ -31,7 +31,7 @@ std::unique_ptr<AndOrProof> AndOrProof::resume(Run& run, const IncumbentView& ba
   const double room = run.memory().room();
   try {
     if (saved->plan.tables->bytes() > room) throw MemoryLimitError("the plan itself is too large");
-    if (run.crew() != nullptr) run.crew()->announce(saved->plan);
+    if (run.helper_ranks() != nullptr) run.helper_ranks()->announce(saved->plan);
     MiniBucketHeuristic heuristic =
         saved->plan.compile(room - saved->plan.tables->bytes(), run.threads(), run.stop());
     run.log().record_z(saved->z);

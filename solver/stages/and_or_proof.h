@@ -6,9 +6,9 @@
 
 namespace costshift {
 
-/// A heuristic with its prover, which the run's checkpoint and crew take part in.
+/// A heuristic with its prover, which the run's checkpoint and helper ranks take part in.
 struct AndOrProof {
-  /// `room` is for both. The crew must have been told the plan. Throws Interrupted.
+  /// `room` is for both. The helper ranks must have been told the plan. Throws Interrupted.
   AndOrProof(Run& run, const HeuristicPlan& plan, MiniBucketHeuristic compiled,
              const IncumbentView& incumbent, double room, const AndOrProgress* saved = nullptr);
 

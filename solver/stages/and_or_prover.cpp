@@ -25,7 +25,7 @@ SearchSettings search_settings(Run& run, double memory) {
 double work_of_a_node(Run& run, const Aobb& search) {
   const Tuning& tuning = run.tuning();
   return std::max(tuning.node_work, tuning.node_read_work * search.reads_per_node()) /
-         (run.crew() != nullptr ? run.crew()->size() : 1);
+         (run.helper_ranks() != nullptr ? run.helper_ranks()->size() : 1);
 }
 
 }  // namespace
@@ -41,7 +41,7 @@ AndOrProver::AndOrProver(Run& run, const MiniBucketHeuristic& heuristic, const P
 
 void AndOrProver::share(HeuristicPlan plan, const AndOrProgress* saved) {
   Checkpointer* checkpointer = run_.checkpointer();
-  if (checkpointer == nullptr && run_.crew() == nullptr) return;
+  if (checkpointer == nullptr && run_.helper_ranks() == nullptr) return;
   const std::uint64_t checksum = search_.checksum();
   const Knowledge nothing;
   const bool resumes = saved != nullptr && saved->checksum == checksum;
@@ -53,8 +53,9 @@ void AndOrProver::share(HeuristicPlan plan, const AndOrProgress* saved) {
     incumbent_.offer_bound(bound());
   }
   run_.stop().throw_if_requested();  // the cache may then have had no room for what was saved
-  if (run_.crew() != nullptr) {
-    engagement_ = run_.crew()->join(search_, checksum, resumes ? saved->knowledge : nothing);
+  if (run_.helper_ranks() != nullptr) {
+    participation_ =
+        run_.helper_ranks()->join(search_, checksum, resumes ? saved->knowledge : nothing);
   }
   if (checkpointer == nullptr) return;
   checkpointer->follow_and_or([=, this, z = run_.log().z(), plan = std::move(plan)] {
@@ -67,7 +68,7 @@ void AndOrProver::share(HeuristicPlan plan, const AndOrProgress* saved) {
 }
 
 AndOrProver::~AndOrProver() {
-  engagement_.reset();
+  participation_.reset();
   if (is_followed_) run_.checkpointer()->let_go_of_and_or();
   const SearchStatistics own = search_.statistics();
   run_.log().record_effort(
@@ -100,7 +101,7 @@ Prover::Forecast AndOrProver::forecast() const {
 void AndOrProver::advance(double work) {
   const RunLog::PhaseScope phase(run_.log(), Phase::kSearch);
   if (run_.nodes_left() <= 0) run_.watchdog().give_up(StopReason::kNodeLimit);
-  const Crew::Shift shift(engagement_);
+  const HelperRanks::ActiveScope active(participation_);
   optimum_ = passes_.pass(cutoff(), std::min(work / node_work_, run_.nodes_left()));
   if (optimum_) incumbent_.offer(*optimum_, passes_.bound());
   incumbent_.offer_bound(passes_.bound());
@@ -114,7 +115,7 @@ void AndOrProver::rank_solutions() {
   const double forbidden = model.cost_scale().value_or(CostScale{}).forbidden_score;
   const double bytes_each = 2 * sizeof(Solution) + model.variable_count() * sizeof(int);
   Ranking& ranking = run_.ranking();
-  const Crew::Shift shift(engagement_);
+  const HelperRanks::ActiveScope active(participation_);
   MBest list(search_, *optimum_, run_.stop());
   // The search's scores are never below the model's, and above them only by rounding.
   for (std::optional<Assignment> next = optimum_; next; next = list.next(run_.nodes_left())) {

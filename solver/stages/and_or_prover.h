@@ -5,7 +5,7 @@
 #include "search/and_or/ida_star.h"
 #include "search/prover.h"
 #include "solver/checkpoint/checkpoint.h"
-#include "solver/crew.h"
+#include "solver/helper_ranks.h"
 #include "solver/incumbent_view.h"
 #include "solver/run.h"
 
@@ -19,8 +19,9 @@ class AndOrProver final : public Prover {
               IncumbentView incumbent, double memory);
   ~AndOrProver() override;
 
-  /// Lets the run's checkpoint and its crew, if it has any, take part. The crew must have been told
-  /// the plan. The search goes on from `saved`, if that is not null and is of the same heuristic.
+  /// Lets the run's checkpoint and its helper ranks, if it has any, take part. The helper ranks
+  /// must have been told the plan. The search goes on from `saved`, if that is not null and is of
+  /// the same heuristic.
   void share(HeuristicPlan plan, const AndOrProgress* saved);
 
   void advance(double work) override;
@@ -47,7 +48,7 @@ class AndOrProver final : public Prover {
   std::optional<Assignment> optimum_;
   double earlier_work_ = 0;
   bool is_followed_ = false;
-  Crew::Engaged engagement_;
+  HelperRanks::Joined participation_;
 };
 
 }  // namespace costshift

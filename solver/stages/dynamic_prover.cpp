@@ -35,9 +35,9 @@ DynamicProver::DynamicProver(Run& run, const Problem& problem, const IncumbentVi
     milestones_ = saved->milestones;
   }
   take_stock();
-  if (Crew* crew = run.crew()) {
-    engagement_ = crew->join(search_, problem,
-                             hbfs_settings(run, incumbent_, bytes - Network::bytes(problem)));
+  if (HelperRanks* helper_ranks = run.helper_ranks()) {
+    participation_ = helper_ranks->join(
+        search_, problem, hbfs_settings(run, incumbent_, bytes - Network::bytes(problem)));
   }
   if (Checkpointer* checkpointer = run.checkpointer()) {
     const auto start = std::make_shared<const Reduced>(Reduced{problem, incumbent_.to_base()});
@@ -49,7 +49,7 @@ DynamicProver::DynamicProver(Run& run, const Problem& problem, const IncumbentVi
 }
 
 DynamicProver::~DynamicProver() {
-  engagement_.reset();
+  participation_.reset();
   if (Checkpointer* checkpointer = run_.checkpointer()) checkpointer->let_go_of_dynamic();
 }
 
@@ -78,7 +78,7 @@ void DynamicProver::advance(double work, const std::function<int()>& threads_now
   constexpr double kLeastSlice = 1e6;
   constexpr double kLongestSlicePerThread = 3e7;
   const RunLog::PhaseScope phase(monitor.log, Phase::kSearch);
-  const Crew::Shift shift(engagement_);
+  const HelperRanks::ActiveScope active(participation_);
   const double last_work = work_done() + work;
   while (work_done() < last_work && !is_finished()) {
     if (run_.nodes_left() <= 0) run_.watchdog().give_up(StopReason::kNodeLimit);

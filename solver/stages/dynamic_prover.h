@@ -6,7 +6,7 @@
 #include "search/dynamic/hbfs.h"
 #include "search/prover.h"
 #include "solver/checkpoint/checkpoint.h"
-#include "solver/crew.h"
+#include "solver/helper_ranks.h"
 #include "solver/incumbent_view.h"
 #include "solver/run.h"
 
@@ -41,13 +41,13 @@ class DynamicProver final : public Prover {
   Run& run_;
   const IncumbentView incumbent_;
   Hbfs search_;
-  /// As last offered: a crew may change the search between steps.
+  /// As last offered: helper ranks may change the search between steps.
   double bound_ = 0;
   bool is_exhausted_ = false;
   /// Guards changes of the milestones against the checkpoint.
   std::mutex mutex_;
   std::vector<Milestone> milestones_;
-  Crew::Engaged engagement_;
+  HelperRanks::Joined participation_;
 };
 
 }  // namespace costshift

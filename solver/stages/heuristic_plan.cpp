@@ -8,7 +8,7 @@ namespace costshift {
 MiniBucketHeuristic HeuristicPlan::compile(double room, int threads, const Stop& stop) const {
   if (!pass) return MiniBucketHeuristic::from_clusters(tables);
   MiniBuckets buckets(tables->domains(), tables->scopes(), pass->limit, stop);
-  if (!fit_lanes(buckets, bytes_of_messages(pass->matching, threads), room)) {
+  if (!fit_streams(buckets, bytes_of_messages(pass->matching, threads), room)) {
     throw MemoryLimitError("the planned heuristic does not fit the memory limit");
   }
   Effort effort;

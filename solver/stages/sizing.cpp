@@ -18,12 +18,12 @@ constexpr double kLargestCluster = 0x1p32;
 
 MiniBuckets plan(const TableSet& tables, SizeLimit limit, const Stop& stop) {
   MiniBuckets buckets(tables.domains(), tables.scopes(), limit, stop);
-  buckets.set_lanes(1);
+  buckets.set_streams(1);
   return buckets;
 }
 
-MiniBuckets with_lanes(MiniBuckets buckets, const Allowance& allowance) {
-  fit_lanes(buckets, allowance.bytes_needed, allowance.bytes + allowance.bytes_for_lanes);
+MiniBuckets with_streams(MiniBuckets buckets, const Allowance& allowance) {
+  fit_streams(buckets, allowance.bytes_needed, allowance.bytes + allowance.bytes_for_streams);
   return buckets;
 }
 
@@ -61,11 +61,11 @@ BytesNeeded bytes_of_messages(MomentMatching matching, int threads) {
   return [=](const MiniBuckets& buckets) { return elimination_bytes(buckets, matching, threads); };
 }
 
-bool fit_lanes(MiniBuckets& buckets, const BytesNeeded& bytes_needed, double bytes) {
-  buckets.set_lanes(kAnyLanes);
-  for (int lanes = concurrency(); bytes_needed(buckets) > bytes;) {
-    if (lanes == 1) return false;
-    buckets.set_lanes(lanes = lanes * 3 / 4);
+bool fit_streams(MiniBuckets& buckets, const BytesNeeded& bytes_needed, double bytes) {
+  buckets.set_streams(kAnyStreams);
+  for (int streams = concurrency(); bytes_needed(buckets) > bytes;) {
+    if (streams == 1) return false;
+    buckets.set_streams(streams = streams * 3 / 4);
   }
   return true;
 }
@@ -76,7 +76,7 @@ MiniBuckets plan_by_z(const TableSet& tables, std::optional<int> z, const Allowa
   if (!fits(best, allowance)) {
     refuse(tables, best, std::min(z.value_or(1), best.z()), allowance, stop);
   }
-  if (z) return with_lanes(std::move(best), allowance);
+  if (z) return with_streams(std::move(best), allowance);
   // Sizes all but always grow with z, so bisect. A cluster has at least 2^(z + 1) entries.
   int low = 1;
   int high = static_cast<int>(std::log2(std::clamp(allowance.entries, 2.0, kLargestCluster)));
@@ -90,7 +90,7 @@ MiniBuckets plan_by_z(const TableSet& tables, std::optional<int> z, const Allowa
       high = middle;
     }
   }
-  return with_lanes(std::move(best), allowance);
+  return with_streams(std::move(best), allowance);
 }
 
 MiniBuckets plan_by_entries(const TableSet& tables, std::optional<int> z,
@@ -107,13 +107,13 @@ MiniBuckets plan_by_entries(const TableSet& tables, std::optional<int> z,
                                   allowance.bytes_needed(candidate) / allowance.bytes);
     const bool within = is_within(candidate, allowance);
     if (within && (share >= kNearEnough || candidate.split_buckets() == 0))
-      return with_lanes(std::move(candidate), allowance);
+      return with_streams(std::move(candidate), allowance);
     if (within && (!best || candidate.cluster_entries() > best->cluster_entries())) {
       best = std::move(candidate);
     }
     limit = std::min(kLargestCluster, limit * (attempt < kAttempts ? 0.9 : 0.5) / share);
   }
-  if (best) return with_lanes(std::move(*best), allowance);
+  if (best) return with_streams(std::move(*best), allowance);
   return plan_by_z(tables, 0,
                    {allowance.bytes_needed, std::max(allowance.bytes, allowance.last_resort_bytes)},
                    stop);

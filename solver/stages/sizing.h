@@ -7,8 +7,8 @@
 #include "graph/mini_buckets.h"
 #include "graph/table_set.h"
 
-// Choosing the size of the mini-buckets, before anything is allocated. They are sized for one lane,
-// so more threads never make them smaller.
+// Choosing the size of the mini-buckets, before anything is allocated. They are sized for one
+// stream, so more threads never make them smaller.
 namespace costshift {
 
 /// What a scheme would need on given mini-buckets.
@@ -25,12 +25,12 @@ struct Allowance {
   double entries = 0;
   /// What the smallest mini-buckets may take if even they exceed `bytes`.
   double last_resort_bytes = 0;
-  /// Beyond `bytes`, for the scratch of further lanes.
-  double bytes_for_lanes = 0;
+  /// Beyond `bytes`, for the scratch of further streams.
+  double bytes_for_streams = 0;
 };
 
-/// Gives the mini-buckets as many lanes as fit `bytes`. Returns false if not even one does.
-bool fit_lanes(MiniBuckets& buckets, const BytesNeeded& bytes_needed, double bytes);
+/// Gives the mini-buckets as many streams as fit `bytes`. Returns false if not even one does.
+bool fit_streams(MiniBuckets& buckets, const BytesNeeded& bytes_needed, double bytes);
 
 /// The mini-buckets at `z`, or else at the largest z within the allowance. Throws MemoryLimitError,
 /// with the largest z that would fit, if there is none or the given one is too large.

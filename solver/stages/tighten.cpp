@@ -21,7 +21,7 @@ Tightened tighten_tables(TableStore& tables, const std::vector<EdgeUpdate>& upda
                          const TighteningPlan& plan, const IncumbentView& incumbent,
                          const Monitor& monitor) {
   const RunLog::PhaseScope phase(monitor.log, Phase::kTighten);
-  std::optional<Sweeper> sweeper(std::in_place, tables, updates, monitor.stop, plan.lanes);
+  std::optional<Sweeper> sweeper(std::in_place, tables, updates, monitor.stop, plan.streams);
   Tightened outcome{.bound = sweeper->bound()};
   incumbent.offer_bound(outcome.bound);
   const auto offer_decoded = [&] {
@@ -72,7 +72,7 @@ TightenedClusters run_jglp(const MiniBuckets& buckets, const TableSet& tables,
       plain ? paper_jglp_updates(buckets, monitor.stop) : jglp_updates(buckets, monitor.stop);
   TighteningPlan directed = plan;
   directed.has_direction = true;
-  directed.lanes = buckets.lanes();
+  directed.streams = buckets.streams();
   return {tighten_tables(*clusters, updates, directed, incumbent, monitor), clusters};
 }
 

@@ -44,7 +44,8 @@ void AndOrShare::compile(const MiniBuckets& buckets, const std::shared_ptr<Table
   record_plan(buckets, tables->bytes() + buckets.message_entries() * sizeof(double), run_.log());
   const HeuristicPlan plan{
       tables, std::move(tree), {{buckets.limit(), MomentMatching::kMaxMarginals}}};
-  if (run_.crew() != nullptr && buckets.split_buckets() > 0) run_.crew()->announce(plan);
+  if (run_.helper_ranks() != nullptr && buckets.split_buckets() > 0)
+    run_.helper_ranks()->announce(plan);
   MiniBucketHeuristic heuristic =
       compile_messages(buckets, tables, MomentMatching::kMaxMarginals, incumbent, run_.monitor());
   if (run_.is_answered()) return;
@@ -67,7 +68,8 @@ double AndOrShare::compile(Trial trial, double budget) {
       run_.memory().room() * tuning_.memory_for_tables - trial.clusters->bytes(),
       pass_work * std::sqrt(tuning_.widening_at(budget, run_.threads())) /
           tuning_.eliminated_entry_work,
-      0, run_.memory().room() * std::min(tuning_.memory_for_lanes, 1 - tuning_.memory_for_tables)};
+      0,
+      run_.memory().room() * std::min(tuning_.memory_for_streams, 1 - tuning_.memory_for_tables)};
   const MiniBuckets buckets =
       plan_by_entries(*trial.clusters, run_.options().z, allowance, run_.stop());
   compile(buckets, trial.clusters, std::move(trial.tree), trial.incumbent);

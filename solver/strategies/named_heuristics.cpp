@@ -8,8 +8,8 @@
 #include "solver/checkpoint/checkpointer.h"
 #include "solver/stages/and_or_proof.h"
 #include "solver/stages/eliminate.h"
-#include "solver/stages/improver.h"
 #include "solver/stages/prepare.h"
+#include "solver/stages/shared_local_search.h"
 #include "solver/stages/sizing.h"
 #include "solver/stages/tighten.h"
 #include "solver/strategies/strategies.h"
@@ -71,7 +71,8 @@ class NamedHeuristic {
  private:
   /// An exact heuristic leaves no search to help with.
   void announce_plan(const MiniBuckets& buckets) const {
-    if (run_.crew() != nullptr && buckets.split_buckets() > 0) run_.crew()->announce(plan_);
+    if (run_.helper_ranks() != nullptr && buckets.split_buckets() > 0)
+      run_.helper_ranks()->announce(plan_);
   }
 
   double seconds_left() const { return run_.watchdog().seconds_left(); }
@@ -125,19 +126,19 @@ class NamedHeuristic {
 
 /// `base` is arranged along the tree. The run's checkpoint has the proof, if `resumes`.
 void search_under_named_heuristic(Run& run, const Reduced& base, PseudoTree tree, bool resumes) {
-  // A fixed number of climbers gives the search the same incumbent at any thread count.
-  constexpr int kClimbers = 2;
+  // A fixed number of workers gives the search the same incumbent at any thread count.
+  constexpr int kWorkers = 2;
   constexpr double kFirstWalkPerTable = 2e4;
   const Options& options = run.options();
-  Improver improver(base, options.local_search ? kClimbers : 0, options.seed,
-                    run.tuning().memory_to_improve, run.incumbent(), run.memory());
-  improver.join(run.crew());
-  const IncumbentView incumbent = improver.view();
+  SharedLocalSearch local_search(base, options.local_search ? kWorkers : 0, options.seed,
+                                 run.tuning().memory_to_improve, run.incumbent(), run.memory());
+  local_search.join(run.helper_ranks());
+  const IncumbentView incumbent = local_search.view();
   std::unique_ptr<AndOrProof> proof = resumes ? AndOrProof::resume(run, incumbent) : nullptr;
   if (!proof) {
     NamedHeuristic named(run, base.problem, std::move(tree), incumbent);
     MiniBucketHeuristic heuristic = named.build(options.heuristic);
-    improver.improve(kFirstWalkPerTable * base.problem.tables.size(), run.monitor());
+    local_search.improve(kFirstWalkPerTable * base.problem.tables.size(), run.monitor());
     proof = std::make_unique<AndOrProof>(run, named.plan(), std::move(heuristic), incumbent,
                                          run.memory().room());
   }
@@ -153,7 +154,7 @@ void search_under_named_heuristic(Run& run, const Reduced& base, PseudoTree tree
     const double work_left = (prover.work_done() - work_before) / watch.seconds() * seconds_left;
     if (is_late && run.checkpointer() == nullptr && prover.forecast().end > kHopeless * work_left &&
         !std::exchange(has_given_up, true)) {
-      improver.improve(kShareOfTimeToImprove * seconds_left * 1e9, run.monitor());
+      local_search.improve(kShareOfTimeToImprove * seconds_left * 1e9, run.monitor());
     }
     prover.advance(INFINITY);
   }

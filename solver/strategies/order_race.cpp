@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "solver/crew.h"
+#include "solver/helper_ranks.h"
 #include "solver/stages/sizing.h"
 #include "solver/strategies/side_by_side.h"
 
@@ -37,8 +37,9 @@ void OrderRace::enter_rivals(double work) {
                            .breadth_first = false,
                            .threads = run_.threads(),
                            .room = room};
-  Order fill = run_.crew() != nullptr ? run_.crew()->search_order(problem, effort, run_.stop())
-                                      : search_order(problem, effort, run_.stop());
+  Order fill = run_.helper_ranks() != nullptr
+                   ? run_.helper_ranks()->search_order(problem, effort, run_.stop())
+                   : search_order(problem, effort, run_.stop());
   if (breadth_first_losses_ < tuning.breadth_first_losses) {
     Order walk = search_order(
         problem,
@@ -74,7 +75,7 @@ void OrderRace::run(double work) {
     const double room = run_.memory().room();
     const Allowance allowance{bytes_of_clusters(run_.threads()), room * tuning.memory_for_trial,
                               work / sweeps / tuning.swept_entry_work, room / entrants(),
-                              room * tuning.memory_for_lanes / entrants()};
+                              room * tuning.memory_for_streams / entrants()};
     return plan_by_entries(tables, run_.options().z, allowance, run_.stop());
   };
 

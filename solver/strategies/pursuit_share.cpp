@@ -24,8 +24,10 @@ bool is_allowed(const Run& run) {
 
 }  // namespace
 
-PursuitShare::PursuitShare(Run& run, Improver& improver)
-    : run_(run), improver_(improver), share_(is_allowed(run) ? run.tuning().share_to_pursue : 0) {}
+PursuitShare::PursuitShare(Run& run, SharedLocalSearch& local_search)
+    : run_(run),
+      local_search_(local_search),
+      share_(is_allowed(run) ? run.tuning().share_to_pursue : 0) {}
 
 /// Returns false if there is no room for it.
 bool PursuitShare::start(const ShrinkingProblem& problem, double first_bytes) {
@@ -89,7 +91,7 @@ void PursuitShare::grow_patient_if_far_ahead() {
 
 void PursuitShare::pursue(const Stop& stop) {
   const auto run_sweeps = [&](const std::function<void()>& sweeps, double work) {
-    run_beside_local_search(run_, sweeps, improver_, run_.tuning().share_to_improve * work,
+    run_beside_local_search(run_, sweeps, local_search_, run_.tuning().share_to_improve * work,
                             run_.stop());
   };
   while (pursuit_ && !stop.requested() && credit_ > pursuit_->turn_work() / 2 &&

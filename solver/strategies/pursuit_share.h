@@ -4,7 +4,7 @@
 
 #include "solver/checkpoint/checkpoint.h"
 #include "solver/stages/cluster_pursuit.h"
-#include "solver/stages/improver.h"
+#include "solver/stages/shared_local_search.h"
 
 namespace costshift {
 
@@ -12,8 +12,8 @@ namespace costshift {
 /// once it has stalled behind the mini-buckets for good.
 class PursuitShare {
  public:
-  /// The improver walks on from what each turn decodes.
-  PursuitShare(Run& run, Improver& improver);
+  /// The local search walks on from what each turn decodes.
+  PursuitShare(Run& run, SharedLocalSearch& local_search);
 
   void save(RoundsProgress& progress) const;
   /// `base` has not shrunk.
@@ -43,7 +43,7 @@ class PursuitShare {
   bool start(const ShrinkingProblem& problem, double first_bytes);
 
   Run& run_;
-  Improver& improver_;
+  SharedLocalSearch& local_search_;
   double share_;
   /// Work that it has been given and not yet done: a turn may take more than a round gives.
   double credit_ = 0;

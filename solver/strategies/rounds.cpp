@@ -19,7 +19,7 @@
 #include "presolve/simplify.h"
 #include "solver/checkpoint/checkpointer.h"
 #include "solver/stages/clause_learning.h"
-#include "solver/stages/improver.h"
+#include "solver/stages/shared_local_search.h"
 #include "solver/stages/sizing.h"
 #include "solver/strategies/and_or_share.h"
 #include "solver/strategies/dynamic_share.h"
@@ -45,16 +45,16 @@ class Rounds {
   Rounds(Run& run, const Reduced& base)
       : run_(run),
         tuning_(run.tuning()),
-        improver_(base, run.options().local_search ? run.threads() : 0, run.options().seed,
-                  tuning_.memory_to_improve, run.incumbent(), run.memory()),
-        clauses_(base.problem, improver_.view(), run.memory()),
-        current_(run, base, improver_.view()),
+        local_search_(base, run.options().local_search ? run.threads() : 0, run.options().seed,
+                      tuning_.memory_to_improve, run.incumbent(), run.memory()),
+        clauses_(base.problem, local_search_.view(), run.memory()),
+        current_(run, base, local_search_.view()),
         race_(run, current_),
         and_or_(run),
         dynamic_(run),
-        pursuit_(run, improver_),
+        pursuit_(run, local_search_),
         budget_(first_budget(tuning_, base.problem, run.threads())) {
-    improver_.join(run.crew());
+    local_search_.join(run.helper_ranks());
   }
 
   void resume(const RoundsProgress& saved) {
@@ -68,7 +68,7 @@ class Rounds {
     is_proof_out_of_sight_ = saved.is_proof_out_of_sight;
     sweeps_since_shrinking_ = saved.sweeps_since_shrinking;
     has_ended_a_round_ = has_just_resumed_ = true;
-    if (is_searching_ || !has_time_to_set_up()) and_or_.resume(improver_.view());
+    if (is_searching_ || !has_time_to_set_up()) and_or_.resume(local_search_.view());
   }
 
   void run() {
@@ -205,7 +205,7 @@ class Rounds {
         // The round that is resumed has had its local search.
         const double share =
             std::exchange(has_just_resumed_, false) ? 0 : tuning_.emphasis * improving_share();
-        improver_.improve(spend(share), run_.monitor());
+        local_search_.improve(spend(share), run_.monitor());
       } else {
         end = keeps_heuristic_ ? search_on() : tighten_and_search();
       }
@@ -247,7 +247,7 @@ class Rounds {
     if (!has_ended_a_round_ && run_.incumbent().has_solution()) return;
     const double work = budget_ * (run_.incumbent().has_solution() ? tuning_.share_to_polish
                                                                    : tuning_.share_to_learn);
-    clauses_.search(work, improver_.best(), run_.monitor());
+    clauses_.search(work, local_search_.best(), run_.monitor());
   }
 
   double proving_budget() const { return budget_ / (is_proof_out_of_sight_ ? tuning_.neglect : 1); }
@@ -282,7 +282,7 @@ class Rounds {
 
   End tighten_and_search() {
     const Stopwatch set_up;
-    if (run_.crew() != nullptr) run_.crew()->improve(budget_);
+    if (run_.helper_ranks() != nullptr) run_.helper_ranks()->improve(budget_);
     // Local search has one half beside the race, and walks on from its trials in the other.
     const double widening = tuning_.widening_at(budget_, run_.threads());
     const double improving = widening * spend(improving_share()) / 2;
@@ -292,7 +292,7 @@ class Rounds {
       if (is_exact_affordable()) return stop_improving.request();
       race_.run(spend(tuning_.share_to_tighten * race_.entrants()) / race_.entrants());
     };
-    run_beside_local_search(run_, race, improver_, improving, stop_improving);
+    run_beside_local_search(run_, race, local_search_, improving, stop_improving);
     if (is_exact_affordable()) return eliminate_exactly();
     Trial trial = race_.take_winner();
     jglp_bound_ = trial.bound;
@@ -304,7 +304,7 @@ class Rounds {
     }
     if (current_.prune(*trial.clusters, trial.postsolve)) return End::kAgain;
     const auto compile = [&] { spent_ += and_or_.compile(std::move(trial), budget_); };
-    run_beside_local_search(run_, compile, improver_, improving, run_.stop());
+    run_beside_local_search(run_, compile, local_search_, improving, run_.stop());
     if (and_or_.prover() == nullptr) return End::kFinished;
     kept_memory_ = {};
     is_searching_ = true;
@@ -323,7 +323,7 @@ class Rounds {
     }
     if (and_or_.prover()->is_finished()) return End::kFinished;
     if (is_searching_) return End::kOutOfBudget;
-    improver_.improve(improving_share() * budget_, run_.monitor());
+    local_search_.improve(improving_share() * budget_, run_.monitor());
     pursuit_.prepare(current_, budget_, nearest_end_);
     pursuit_.pursue(run_.stop());
     pursuit_.review(and_or_.prover()->bound());
@@ -355,9 +355,9 @@ class Rounds {
     const bool is_hopeless = is_proof_out_of_sight_ || nearest_end_ > tuning_.hopeless * left;
     const double share = is_hopeless ? tuning_.last_improve_stalled : tuning_.last_improve;
     const double seconds_to_prove = (1 - share) * run_.watchdog().seconds_left();
-    for (const double slice = share * left / 16; slice > 0 && improver_.has_work();) {
+    for (const double slice = share * left / 16; slice > 0 && local_search_.has_work();) {
       const Stopwatch watch;
-      improver_.improve(slice, run_.monitor());
+      local_search_.improve(slice, run_.monitor());
       if (run_.watchdog().seconds_left() - watch.seconds() < seconds_to_prove) break;
     }
     Prover* prover = and_or_.prover();
@@ -369,7 +369,7 @@ class Rounds {
 
   Run& run_;
   const Tuning& tuning_;
-  Improver improver_;
+  SharedLocalSearch local_search_;
   ClauseLearning clauses_;
   ShrinkingProblem current_;
   OrderRace race_;

@@ -6,7 +6,7 @@
 
 #include "engine/fglp.h"
 #include "graph/shifted_potentials.h"
-#include "solver/stages/improver.h"
+#include "solver/stages/shared_local_search.h"
 #include "solver/stages/tighten.h"
 #include "solver/strategies/strategies.h"
 
@@ -20,18 +20,19 @@ void solve_on_shared_tables(Run& run, const Reduced& base) {
   const std::vector<EdgeUpdate> updates = fglp_updates(tables, run.stop());
   run.memory().reserve(sweeper_bytes(tables, updates), "the updates");
   run.log().record([&](Statistics& statistics) { statistics.table_bytes = tables.bytes(); });
-  Improver improver(base, run.options().local_search ? run.threads() : 0, run.options().seed,
-                    tuning.shared_memory_to_improve, incumbent, run.memory());
+  SharedLocalSearch local_search(base, run.options().local_search ? run.threads() : 0,
+                                 run.options().seed, tuning.shared_memory_to_improve, incumbent,
+                                 run.memory());
 
   TighteningPlan plan = tightening_plan(run.options(), INFINITY);
   for (double sweeps = tuning.fewest_sweeps; true; sweeps *= tuning.budget_growth) {
     const double gap = incumbent.gap();
     const Stopwatch watch;
     plan.sweeps = static_cast<int>(sweeps);
-    tighten_tables(tables, updates, plan, improver.view(), run.monitor());
+    tighten_tables(tables, updates, plan, local_search.view(), run.monitor());
     if (run.is_answered()) return;
     const double work = sweeps * tuning.sweep_work(base.problem);
-    improver.improve(tuning.shared_share_to_improve * work, run.monitor());
+    local_search.improve(tuning.shared_share_to_improve * work, run.monitor());
     if (run.is_answered()) return;
     if (sweeps >= tuning.most_fglp_sweeps && !(incumbent.gap() < tuning.shared_stalled_gap * gap)) {
       run.watchdog().give_up(StopReason::kMemoryLimit);

@@ -30,13 +30,14 @@ bool has_few_threads(const Run& run) {
   return run.threads() <= run.tuning().threads_in_turn;
 }
 
-void run_beside_local_search(Run& run, const std::function<void()>& stage, Improver& improver,
-                             double work, const Stop& stop_improving) {
+void run_beside_local_search(Run& run, const std::function<void()>& stage,
+                             SharedLocalSearch& local_search, double work,
+                             const Stop& stop_improving) {
   const auto improve = [&] {
-    improver.improve(work, {stop_improving, run.log()}, std::max(1, run.threads() / 2));
+    local_search.improve(work, {stop_improving, run.log()}, std::max(1, run.threads() / 2));
   };
   const auto run_both = [&] { run_side_by_side(run, {stage, improve}); };
-  has_few_threads(run) ? improver.hold_offers_during(run_both) : run_both();
+  has_few_threads(run) ? local_search.hold_offers_during(run_both) : run_both();
 }
 
 }  // namespace costshift

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "solver/run.h"
-#include "solver/stages/improver.h"
+#include "solver/stages/shared_local_search.h"
 
 namespace costshift {
 
@@ -18,7 +18,8 @@ bool has_few_threads(const Run& run);
 
 /// Runs a stage, and local search for this much `work` beside it. On few threads, neither sees what
 /// the other finds before both have ended, so that one thread and two walk alike.
-void run_beside_local_search(Run& run, const std::function<void()>& stage, Improver& improver,
-                             double work, const Stop& stop_improving);
+void run_beside_local_search(Run& run, const std::function<void()>& stage,
+                             SharedLocalSearch& local_search, double work,
+                             const Stop& stop_improving);
 
 }  // namespace costshift

@@ -33,7 +33,7 @@ Order rival_order(Run& run, const Problem& problem, int number) {
 
 }  // namespace
 
-void warm_up(Run& run, ShrinkingProblem& current, Improver& improver, int z) {
+void warm_up(Run& run, ShrinkingProblem& current, SharedLocalSearch& local_search, int z) {
   const Stopwatch watch;
   const double seconds = kShareOfTime * run.watchdog().seconds_left();
   const int trials = run.options().time_limit ? kMostTrials : kTrialsWithoutTimeLimit;
@@ -41,7 +41,7 @@ void warm_up(Run& run, ShrinkingProblem& current, Improver& improver, int z) {
   bool fits = true;
   const auto plan_trial = [&](const TableSet& tables) {
     MiniBuckets buckets(tables.domains(), tables.scopes(), {.z = z}, run.stop());
-    fits = fit_lanes(buckets, bytes_of_clusters(run.threads()), room);
+    fits = fit_streams(buckets, bytes_of_clusters(run.threads()), room);
     if (fits && buckets.cluster_entries() <= kTrialEntries) return buckets;
     return plan_by_entries(tables, z, {bytes_of_clusters(run.threads()), room, kTrialEntries},
                            run.stop());
@@ -61,7 +61,7 @@ void warm_up(Run& run, ShrinkingProblem& current, Improver& improver, int z) {
     if (fits && trial.bound < least) current.set_order(trial.order);
     least = std::min(least, trial.bound);
     if (run.may_simplify()) {
-      improver.improve(trial.buckets.cluster_entries() * kTrialSweeps / 2, run.monitor());
+      local_search.improve(trial.buckets.cluster_entries() * kTrialSweeps / 2, run.monitor());
     }
     if (run.incumbent().is_settled()) return;
     if (current.prune(*trial.clusters, trial.postsolve)) least = kNoBound;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/stages/improver.h"
+#include "solver/stages/shared_local_search.h"
 #include "solver/stages/shrinking_problem.h"
 
 namespace costshift {
@@ -11,6 +11,6 @@ namespace costshift {
 /// orders of both kinds compete by the bound that a few sweeps give, and the best becomes the
 /// problem's. Values that those sweeps rule out are dropped, which frees their room in the
 /// clusters. The problem must have an order. Throws Interrupted.
-void warm_up(Run& run, ShrinkingProblem& current, Improver& improver, int z);
+void warm_up(Run& run, ShrinkingProblem& current, SharedLocalSearch& local_search, int z);
 
 }  // namespace costshift

@@ -26,7 +26,7 @@ MiniBuckets plan_weighted(const TableSet& tables, std::optional<int> z, double p
                           Run& run) {
   const int threads = run.threads();
   const auto bytes_needed = [=](const MiniBuckets& buckets) {
-    return WeightedMbe::bytes(buckets, {.lanes = threads});
+    return WeightedMbe::bytes(buckets, {.streams = threads});
   };
   const Allowance allowance{bytes_needed, bytes, pass / (kMatchingFactor * pass_work(1, 0, true)),
                             run.memory().room()};
@@ -42,7 +42,7 @@ double Approximation::try_order(const Problem& arranged, double work) {
   const MiniBuckets buckets = plan_weighted(tables, z_, work, run_.memory().room(), run_);
   WeightedMbe pass(
       buckets, tables,
-      {.keep = WeightedMbe::Keep::kNothing, .lanes = lanes_for(buckets, run_.threads())});
+      {.keep = WeightedMbe::Keep::kNothing, .streams = streams_for(buckets, run_.threads())});
   const double bound = pass.forward(run_.stop());
   estimate_.offer_upper_bound(bound);
   return bound;
@@ -64,7 +64,7 @@ void Approximation::round(const Reduced& arranged, double work, bool last) {
     using Split = WeightedMbe::Split;
     WeightedMbe pass(buckets, tables,
                      {.split = bounds ? Split::kBound : Split::kPropagate,
-                      .lanes = lanes_for(buckets, run_.threads())});
+                      .streams = streams_for(buckets, run_.threads())});
     const double total = iterate(pass, bounds, std::max(passes, 1), arranged.postsolve);
     if (estimate_.is_infeasible()) return;
     const double share = last && bounds == prefers_bound_ ? INFINITY : kShareToSample;

@@ -52,9 +52,9 @@ MiniBuckets whole_buckets(const Problem& problem, const Stop& stop) {
 std::optional<WeightedMbe::Setup> ExactSum::fit(const MiniBuckets& buckets) const {
   using Keep = WeightedMbe::Keep;
   if (buckets.split_buckets() > 0) return std::nullopt;
-  for (const int lanes : {lanes_for(buckets, threads_), 1}) {
+  for (const int streams : {streams_for(buckets, threads_), 1}) {
     const WeightedMbe::Setup setup{.keep = wants_marginals_ ? Keep::kForward : Keep::kNothing,
-                                   .lanes = lanes};
+                                   .streams = streams};
     if (buckets.count() == 0 || WeightedMbe::bytes(buckets, setup) <= room_) return setup;
   }
   return std::nullopt;

@@ -28,10 +28,10 @@ constexpr double kRoomPerModelByte = 7;
 
 class MapRounds {
  public:
-  MapRounds(Run& run, const MixedProblem& mixed, MapStandings& standings)
+  MapRounds(Run& run, const MixedProblem& mixed, MapIncumbent& incumbent)
       : run_(run),
         mixed_(mixed),
-        standings_(standings),
+        incumbent_(incumbent),
         tables_(mixed.problem),
         search_(mixed, run.options().seed),
         first_work_(std::max(kFirstMapWork, kFirstWorkPerTable * mixed.problem.tables.size())) {
@@ -43,7 +43,7 @@ class MapRounds {
   void run() {
     const double exact_work = plan_exact();
     if (exact_work < INFINITY && eliminate_all()) return;
-    for (double work = first_work_; !standings_.is_settled(); work *= kMapGrowth) {
+    for (double work = first_work_; !incumbent_.is_settled(); work *= kMapGrowth) {
       work_ = work = std::min(work, 1e18);
       if (exact_work <= 4 * work) return search_exact_sums();
       std::optional<Assignment> start;
@@ -92,7 +92,7 @@ class MapRounds {
     const auto best = eliminate_mixed(mixed_, kEntriesToEliminate, room(), run_.stop());
     if (!best) return false;
     if (best->score != kImpossible) offer(best->assignment, exact_result(best->score, {}));
-    standings_.offer_bound(best->score);
+    incumbent_.offer_bound(best->score);
     return true;
   }
 
@@ -108,16 +108,16 @@ class MapRounds {
     }();
     const auto take = [&](const Solution* best, std::optional<double> bound) {
       if (best != nullptr) offer(of_all_variables(best->assignment), exact_result(best->score, {}));
-      if (bound) standings_.offer_bound(*bound);
+      if (bound) incumbent_.offer_bound(*bound);
     };
     const Result result = solve_within(run_, model, {}, 1, INFINITY, take);
     take(result.solutions.empty() ? nullptr : result.solutions.data(),
          result.status == Status::kInfeasible ? kImpossible : result.upper_bound);
-    if (!standings_.is_settled()) run_.watchdog().give_up(result.stop_reason);
+    if (!incumbent_.is_settled()) run_.watchdog().give_up(result.stop_reason);
   }
 
   bool offer(const Assignment& assignment, const SumResult& sum) {
-    return standings_.offer(mixed_.postsolve.restore(assignment), sum);
+    return incumbent_.offer(mixed_.postsolve.restore(assignment), sum);
   }
 
   /// Sums under the query's values in `assignment`, and offers that. Returns a bound on the sum.
@@ -163,7 +163,7 @@ class MapRounds {
       time = std::min(0.7 * run_.watchdog().seconds_left(), seconds(100));
     }
     const Result result = solve_within(run_, whole_model(), {}, 1, time);
-    if (result.status == Status::kInfeasible) standings_.offer_bound(kImpossible);
+    if (result.status == Status::kInfeasible) incumbent_.offer_bound(kImpossible);
     has_best_single_ = result.status == Status::kOptimal || time > run_.watchdog().seconds_left();
     if (result.solutions.empty() || result.solutions[0].score <= best_single_ + kRankingError) {
       return std::nullopt;
@@ -175,7 +175,7 @@ class MapRounds {
 
   /// Climbs from the start, and from the leader with the best values of its summed variables.
   void improve(std::optional<Assignment> start) {
-    if (standings_.is_settled()) return;
+    if (incumbent_.is_settled()) return;
     if (start) climb(std::move(*start));
     if (leader_.empty()) return;
     Evidence evidence;
@@ -207,12 +207,12 @@ class MapRounds {
     const bool has_shifts = buckets.split_buckets() > 0;
     const std::vector<double> weights = mixed.weights_with(has_shifts ? kNearlyMaximum : 0);
     WeightedMbe pass(buckets, tables,
-                     {.lanes = lanes_for(buckets, run_.threads()), .weights = weights});
+                     {.streams = streams_for(buckets, run_.threads()), .weights = weights});
     for (int passes = 1;; ++passes) {
       const double total = pass.forward(run_.stop(), 0.6);
       run_.log().record_sweep(pass.effort());
-      standings_.offer_bound(total);
-      if (standings_.is_settled()) return;
+      incumbent_.offer_bound(total);
+      if (incumbent_.is_settled()) return;
       if (passes == kPasses || !has_shifts) break;
       pass.backward(run_.stop());
     }
@@ -222,7 +222,7 @@ class MapRounds {
   /// A sum of maxima is never below the maximum of the sums, so any order gives a bound. One that
   /// need not end with the query is often far narrower.
   void bound_along_free_order() {
-    if (standings_.is_settled()) return;
+    if (incumbent_.is_settled()) return;
     std::vector<bool> maximised(mixed_.weights.size());
     for (const int variable : query_) maximised[variable] = true;
     if (free_order_.empty()) {
@@ -237,14 +237,14 @@ class MapRounds {
   }
 
   void bound() {
-    if (standings_.is_settled()) return;
+    if (incumbent_.is_settled()) return;
     Model model;
     tighten(mixed_, tables_,
             [&](const WeightedMbe& pass) { model = remaining_model(mixed_, pass); });
-    if (standings_.is_settled()) return;
+    if (incumbent_.is_settled()) return;
     const Result result = solve_within(run_, model, {}, listed_, seconds(0.5));
-    if (result.status == Status::kInfeasible) return standings_.offer_bound(kImpossible);
-    if (result.upper_bound) standings_.offer_bound(*result.upper_bound);
+    if (result.status == Status::kInfeasible) return incumbent_.offer_bound(kImpossible);
+    if (result.upper_bound) incumbent_.offer_bound(*result.upper_bound);
 
     const bool is_ranked =
         result.stop_reason == StopReason::kCompleted && result.status == Status::kOptimal;
@@ -252,21 +252,21 @@ class MapRounds {
     const bool is_affordable = leader_.empty() || seconds_per_score_ <= seconds(0.5);
     double highest = kImpossible;
     for (const Solution& candidate : result.solutions) {
-      if (is_ranked) standings_.offer_bound(std::max(highest, candidate.score + kRankingError));
-      if (standings_.is_settled() || !is_affordable) return;
+      if (is_ranked) incumbent_.offer_bound(std::max(highest, candidate.score + kRankingError));
+      if (incumbent_.is_settled() || !is_affordable) return;
       highest = std::max(highest, score(of_all_variables(candidate.assignment)));
     }
     if (!is_ranked) return;
-    if (result.solutions.size() < listed_) standings_.offer_bound(highest);
+    if (result.solutions.size() < listed_) incumbent_.offer_bound(highest);
     constexpr double kClosableGap = 2;
-    const bool is_close = result.solutions.back().score < standings_.floor() + kClosableGap;
+    const bool is_close = result.solutions.back().score < incumbent_.floor() + kClosableGap;
     const double affordable = seconds(kMapGrowth * (is_close ? 0.5 : 0.03)) / seconds_per_score_;
     listed_ = static_cast<int>(std::clamp(std::min(8.0 * listed_, affordable), 1.0, 1e8));
   }
 
   Run& run_;
   const MixedProblem& mixed_;
-  MapStandings& standings_;
+  MapIncumbent& incumbent_;
   const TableSet tables_;
   std::vector<int> query_;
   QuerySearch search_;
@@ -287,8 +287,8 @@ class MapRounds {
 
 }  // namespace
 
-void maximise_in_rounds(Run& run, const MixedProblem& mixed, MapStandings& standings) {
-  MapRounds(run, mixed, standings).run();
+void maximise_in_rounds(Run& run, const MixedProblem& mixed, MapIncumbent& incumbent) {
+  MapRounds(run, mixed, incumbent).run();
 }
 
 }  // namespace costshift

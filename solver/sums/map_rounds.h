@@ -6,13 +6,13 @@
 // overrates each assignment: its optimum is an upper bound, and its best assignments are scored
 // one by one until the next cannot win. Each round has larger mini-buckets and a longer list.
 
-#include "solver/sums/map_standings.h"
+#include "solver/sums/map_incumbent.h"
 #include "solver/sums/mixed_problem.h"
 
 namespace costshift {
 
-/// The problem's postsolve leads to the model. Returns once the standings are settled, and
+/// The problem's postsolve leads to the model. Returns once the incumbent is settled, and
 /// otherwise throws Interrupted.
-void maximise_in_rounds(Run& run, const MixedProblem& mixed, MapStandings& standings);
+void maximise_in_rounds(Run& run, const MixedProblem& mixed, MapIncumbent& incumbent);
 
 }  // namespace costshift

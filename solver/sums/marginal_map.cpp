@@ -60,15 +60,15 @@ Result maximise_sums(const Model& model, const Options& options, const Question&
 
   SumRun sum_run(model, options, control);
   Run& run = sum_run.run();
-  MapStandings standings(sum_run, std::move(shown));
+  MapIncumbent incumbent(sum_run, std::move(shown));
   Result result = sum_run.execute([&] {
     reserve_for_sums(model, queried, run.memory());
     run.memory().reserve(3.0 * unshared_bytes(model), "working on the model");
     const MixedProblem mixed = pose_mixed(run, question, queried);
-    if (mixed.problem.constant == kImpossible) return standings.offer_bound(kImpossible);
-    maximise_in_rounds(run, mixed, standings);
+    if (mixed.problem.constant == kImpossible) return incumbent.offer_bound(kImpossible);
+    maximise_in_rounds(run, mixed, incumbent);
   });
-  standings.fill(result);
+  incumbent.fill(result);
   if (result.status == Status::kInfeasible) {
     result.conflict = explain(model, options, question, control, result.seconds);
   }

@@ -63,22 +63,22 @@ class Session::State {
   void for_each_case(std::span<const Question> cases, const Receiver<Answer>& receive,
                      const Control& control, const Ask& ask) const {
     for (const Question& question : cases) check_question(model_, question);
-    spread(cases.size(), control, [&](std::size_t index, const Lane* lane, StopReason reason) {
+    spread(cases.size(), control, [&](std::size_t index, const Stream* stream, StopReason reason) {
       Answer unanswered;
       unanswered.stop_reason = reason;
-      if (lane == nullptr) return receive(index, std::move(unanswered));
-      receive(index, ask(cases[index], lane->options, lane->control));
+      if (stream == nullptr) return receive(index, std::move(unanswered));
+      receive(index, ask(cases[index], stream->options, stream->control));
     });
   }
 
  private:
   /// The share of the threads, the time and the memory that one case has.
-  struct Lane {
+  struct Stream {
     Options options;
     Control control;
   };
-  /// Gets no lane if the case is not to be started, and then the reason.
-  using CaseWork = std::function<void(std::size_t, const Lane*, StopReason)>;
+  /// Gets no stream if the case is not to be started, and then the reason.
+  using CaseWork = std::function<void(std::size_t, const Stream*, StopReason)>;
 
   void compile(Run& run) {
     constexpr double kMostOrderWork = 3e8;
@@ -137,44 +137,44 @@ class Session::State {
   void spread(std::size_t count, const Control& control, const CaseWork& work) const {
     // A share of the time that is shorter would go on setting up.
     constexpr double kShortestShare = 0.5;
-    constexpr double kLeastLaneBytes = 64 << 20;
+    constexpr double kLeastStreamBytes = 64 << 20;
     const Stopwatch watch(control.start.value_or(Stopwatch::Clock::now()));
     const double room = std::max(0.0, memory_ - control.bytes_in_use);
-    const double lanes_in_memory = room / (kLeastLaneBytes + 8.0 * unshared_bytes(model_));
-    const int lanes = count < 2 * threads_
-                          ? 1
-                          : static_cast<int>(std::clamp<double>(lanes_in_memory, 1, threads_));
+    const double streams_in_memory = room / (kLeastStreamBytes + 8.0 * unshared_bytes(model_));
+    const int streams = count < 2 * threads_
+                            ? 1
+                            : static_cast<int>(std::clamp<double>(streams_in_memory, 1, threads_));
     std::atomic<std::size_t> next = 0;
     std::atomic<bool> has_failed = false;
-    const auto run_lane = [&] {
-      Lane lane{options_, {}};
+    const auto run_stream = [&] {
+      Stream stream{options_, {}};
       // In an arena of its own, a case that does not fit in memory can go on with fewer threads.
-      lane.options.use_caller_arena = lanes > 1 || options_.use_caller_arena;
-      lane.options.threads = threads_;
-      lane.options.memory_limit = static_cast<std::size_t>(memory_);
-      lane.control.stop = control.stop;
-      lane.control.bytes_in_use = static_cast<std::size_t>(memory_ - room / lanes);
+      stream.options.use_caller_arena = streams > 1 || options_.use_caller_arena;
+      stream.options.threads = threads_;
+      stream.options.memory_limit = static_cast<std::size_t>(memory_);
+      stream.control.stop = control.stop;
+      stream.control.bytes_in_use = static_cast<std::size_t>(memory_ - room / streams);
       for (std::size_t index = next++; index < count && !has_failed; index = next++) {
         const double left = options_.time_limit.value_or(INFINITY) - watch.seconds();
         if (control.stop.stop_requested() || left <= 0) {
           work(index, nullptr, left <= 0 ? StopReason::kTimeLimit : StopReason::kInterrupted);
           continue;
         }
-        const double share = std::max(kShortestShare, left * lanes / (count - index));
-        if (options_.time_limit) lane.options.time_limit = std::min(left, share);
+        const double share = std::max(kShortestShare, left * streams / (count - index));
+        if (options_.time_limit) stream.options.time_limit = std::min(left, share);
         try {
-          work(index, &lane, StopReason::kCompleted);
+          work(index, &stream, StopReason::kCompleted);
         } catch (...) {
           has_failed = true;
           throw;
         }
       }
     };
-    const auto run_lanes = [&] {
-      if (lanes == 1) return run_lane();
-      parallel_for(lanes, [&](int) { run_in_arena({}, 1, run_lane); });
+    const auto run_streams = [&] {
+      if (streams == 1) return run_stream();
+      parallel_for(streams, [&](int) { run_in_arena({}, 1, run_stream); });
     };
-    run_in_arena(options_, threads_, run_lanes);
+    run_in_arena(options_, threads_, run_streams);
   }
 
   const Model& model_;

@@ -22,7 +22,7 @@ inline double trial_work(const Problem& problem) {
 }
 
 /// How many buckets to have under way at once. A task graph costs more than a small pass.
-inline int lanes_for(const MiniBuckets& buckets, int threads) {
+inline int streams_for(const MiniBuckets& buckets, int threads) {
   constexpr double kWorthThreads = 1e6;
   return pass_work(buckets, false) < kWorthThreads ? 1 : threads;
 }

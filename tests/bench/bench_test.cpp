@@ -7,8 +7,8 @@
 #include <sstream>
 
 #include "bench/driver/command.h"
+#include "bench/driver/cross_check.h"
 #include "bench/driver/output.h"
-#include "bench/driver/referee.h"
 #include "bench/driver/summary.h"
 
 namespace costshift::bench {
@@ -145,7 +145,7 @@ TEST(BenchGenerators, SmallestAndSmallModelsAreFeasible) {
   }
 }
 
-TEST(BenchReferee, FindsEachKindOfContradiction) {
+TEST(BenchCrossCheck, FindsEachKindOfContradiction) {
   Model model;
   model.add_scores({model.add_variable(2)}, {-2, -1});
   const Result best = result_of(model, Status::kOptimal, {1});
@@ -155,18 +155,18 @@ TEST(BenchReferee, FindsEachKindOfContradiction) {
   infeasible.status = Status::kInfeasible;
   for (const Result& wrong : {result_of(model, Status::kOptimal, {0}), low_bound, infeasible}) {
     for (const auto& [first, second] : {std::pair(best, wrong), {wrong, best}}) {
-      Referee referee;
-      EXPECT_FALSE(referee.check(model, {}, first, "first"));
-      EXPECT_TRUE(referee.check(model, {}, second, "second"));
+      CrossCheck cross_check;
+      EXPECT_FALSE(cross_check.check(model, {}, first, "first"));
+      EXPECT_TRUE(cross_check.check(model, {}, second, "second"));
     }
   }
-  Referee referee;
-  EXPECT_FALSE(referee.check(model, {}, best, "proof"));
-  EXPECT_FALSE(referee.check(model, {}, result_of(model, Status::kFeasible, {0}), "no proof"));
-  EXPECT_TRUE(referee.check(model, {{0, 0}}, best, "against the evidence"));
+  CrossCheck cross_check;
+  EXPECT_FALSE(cross_check.check(model, {}, best, "proof"));
+  EXPECT_FALSE(cross_check.check(model, {}, result_of(model, Status::kFeasible, {0}), "no proof"));
+  EXPECT_TRUE(cross_check.check(model, {{0, 0}}, best, "against the evidence"));
   Result misreported = best;
   misreported.solutions[0].score = -1.5;
-  EXPECT_TRUE(Referee().check(model, {}, misreported, "misreported"));
+  EXPECT_TRUE(CrossCheck().check(model, {}, misreported, "misreported"));
 }
 
 TEST(BenchRunner, ReportsDisagreementOnAnOptimum) {

@@ -17,7 +17,7 @@ TEST(Cluster, AgreesWithVariableElimination) {
   for (int seed = 0; seed < count; ++seed) {
     testing::stress_cluster(seed, cluster.first(), seed % 3 == 0 ? 2 : 1);
   }
-  EXPECT_GT(cluster.tally.of<ErrandReturned>(), 0);
+  EXPECT_GT(cluster.tally.of<TaskReturned>(), 0);
   EXPECT_GT(cluster.tally.of<Gossip>(), 0);
   EXPECT_GT(cluster.tally.of<LeaseReturned>(), 0);
   EXPECT_EQ(cluster.warnings, 0);
@@ -62,7 +62,7 @@ TEST(Cluster, AHelperWithAnotherHeuristicSitsOut) {
     if (auto* start = message.as<SearchBegins>()) ++start->checksum;
   });
   solve_until(cluster, weak_heuristic(), [&] { return cluster.warnings > 0; });
-  EXPECT_EQ(cluster.tally.of<ErrandWanted>(), 0);
+  EXPECT_EQ(cluster.tally.of<StealRequest>(), 0);
 }
 
 TEST(Cluster, AHelperWithoutMemorySitsOut) {
@@ -76,7 +76,7 @@ TEST(Cluster, AHelperWithoutMemorySitsOut) {
 
 TEST(Cluster, AHelpersErrorEndsTheRunAndNamesTheRank) {
   testing::ThreadCluster cluster(2, [](Message& message) {
-    if (message.is<ErrandLent>()) throw std::bad_alloc();
+    if (message.is<TaskLent>()) throw std::bad_alloc();
   });
   EXPECT_THAT([&] { solve_until(cluster, weak_heuristic(), [] { return false; }); },
               ThrowsMessage<Error>(HasSubstr("rank 1: the system ran out of memory")));
@@ -101,8 +101,9 @@ TEST(Pieces, OfTwoMessagesMayBeMixed) {
   }
 }
 
-/// A post that is not open yet moves nothing, like one whose thread waits for a desk's lock.
-TEST(Post, SendsWithoutWaitingForItsThread) {
+/// A communicator that is not open yet moves nothing, like one whose thread waits for a handler's
+/// lock.
+TEST(Communicator, SendsWithoutWaitingForItsThread) {
   struct CountingLink final : Link {
     explicit CountingLink(int& count) : sent(count) {}
     int rank() const override { return 0; }
@@ -113,21 +114,21 @@ TEST(Post, SendsWithoutWaitingForItsThread) {
     int& sent;
   };
   int sent = 0;
-  Post post([&] { return std::make_unique<CountingLink>(sent); }, 10);
-  post.send(0, {7, AssignmentFound{Assignment(100), 1.5}});
-  post.close();
+  Communicator communicator([&] { return std::make_unique<CountingLink>(sent); }, 10);
+  communicator.send(0, {7, AssignmentFound{Assignment(100), 1.5}});
+  communicator.close();
   EXPECT_GT(sent, 40);
 }
 
-TEST(Seat, SharesTheMemoryAndOnlyThreadsThatWereNotAskedFor) {
+TEST(Placement, SharesTheMemoryAndOnlyThreadsThatWereNotAskedFor) {
   Options options;
   options.memory_limit = 900;
-  const Seat seat{3, 2 * available_cpus()};
-  seat.take_share(options);
+  const Placement placement{3, 2 * available_cpus()};
+  placement.take_share(options);
   EXPECT_EQ(options.memory_limit, 300);
   EXPECT_EQ(options.threads, 1);
   options.threads = 5;
-  seat.take_share(options);
+  placement.take_share(options);
   EXPECT_EQ(options.threads, 5);
 }
 

@@ -17,14 +17,14 @@
 namespace costshift {
 namespace {
 
-TEST(TaskGraph, HoldsScratchOnlyForItsLanes) {
-  constexpr int kLanes = 3;
+TEST(TaskGraph, HoldsScratchOnlyForItsStreams) {
+  constexpr int kStreams = 3;
   testing::with_threads(8, [&] {
     Scratch scratch;
     std::mutex mutex;
     std::set<double*> rooms;
     std::atomic<int> done = 0;
-    TaskGraph graph(std::vector<TaskGraph::Task>(300, {{1, 1}, {}}), kLanes);
+    TaskGraph graph(std::vector<TaskGraph::Task>(300, {{1, 1}, {}}), kStreams);
     graph.run([&](int task) {
       double* const room = scratch.room_for(1);
       *room = task;
@@ -34,7 +34,7 @@ TEST(TaskGraph, HoldsScratchOnlyForItsLanes) {
       rooms.insert(room);
     });
     EXPECT_EQ(done, 300);
-    EXPECT_EQ(rooms.size(), kLanes);
+    EXPECT_EQ(rooms.size(), kStreams);
   });
 }
 

@@ -67,7 +67,7 @@ TEST(Run, GivesManyThreadsTheZOfOne) {
     options.threads = 1;
     options.memory_limit.reset();
     const Result alone = bound(model, options);
-    // Room for the stacks and a few lanes, but not for 32.
+    // Room for the stacks and a few streams, but not for 32.
     options.threads = 32;
     options.memory_limit = alone.statistics.table_bytes + (25 << 20);
     const Result together = bound(model, options);

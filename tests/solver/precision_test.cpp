@@ -35,9 +35,9 @@ void expect_same(double reported, const Exact& right, double allowance) {
 }
 
 /// Checks each claim about one question, and counts those that were withheld.
-class Referee {
+class CrossCheck {
  public:
-  Referee(const Model& model, const Question& question) : oracle_(model, question) {
+  CrossCheck(const Model& model, const Question& question) : oracle_(model, question) {
     if (is_possible()) log10_z_ = testing::log10_of_sum(oracle_.ranking());
   }
 
@@ -157,29 +157,30 @@ int check_all_queries(int seed, bool shifts_exactly) {
   options.threads = 1;
   if (!shifts_exactly) options.tune = {"precision_exact_entries=0"};
 
-  Referee referee(model, question);
-  referee.check_maximum(marginal_map(model, options, question, referee.watch_maximum()), 1, true);
-  referee.check_sum(partition(model, options, question, referee.watch_sum()), true);
-  referee.check_sum(marginals(model, options, question), true);
-  referee.check_marginal_map(marginal_map(model, options, queried), *queried.query);
+  CrossCheck cross_check(model, question);
+  cross_check.check_maximum(marginal_map(model, options, question, cross_check.watch_maximum()), 1,
+                            true);
+  cross_check.check_sum(partition(model, options, question, cross_check.watch_sum()), true);
+  cross_check.check_sum(marginals(model, options, question), true);
+  cross_check.check_marginal_map(marginal_map(model, options, queried), *queried.query);
   const Session session(model, options);
-  referee.check_maximum(session.solve(question), 1, true);
-  referee.check_sum(session.marginals(question), true);
-  const int withheld = referee.withheld;
+  cross_check.check_maximum(session.solve(question), 1, true);
+  cross_check.check_sum(session.marginals(question), true);
+  const int withheld = cross_check.withheld;
 
   Options split = options;
   split.z = 1;
   split.samples = 50;
-  referee.check_sum(marginals(model, split, question, referee.watch_sum()), false);
+  cross_check.check_sum(marginals(model, split, question, cross_check.watch_sum()), false);
   Options searching = split;
   searching.heuristic = static_cast<Heuristic>(random.below(6));
   searching.solutions = random.below(2) == 0 ? 1 : 2 + random.below(12);
-  referee.check_maximum(marginal_map(model, searching, question, referee.watch_maximum()),
-                        searching.solutions, true);
+  cross_check.check_maximum(marginal_map(model, searching, question, cross_check.watch_maximum()),
+                            searching.solutions, true);
   if (question.likelihoods.empty()) {
     split.method = static_cast<Method>(random.below(6));
     split.iterations = 10;
-    referee.check_maximum(bound(model, split, question.evidence), 1, false);
+    cross_check.check_maximum(bound(model, split, question.evidence), 1, false);
   }
   return withheld;
 }

@@ -67,14 +67,14 @@ class ThreadCluster {
   explicit ThreadCluster(
       int size, const TappedLink::Reader& tamper = [](cluster::Message&) {})
       : queues_(size),
-        post_(connector(0, [this](auto& message) { tally.add(message); }), kPieceBytes) {
+        communicator_(connector(0, [this](auto& message) { tally.add(message); }), kPieceBytes) {
     for (int rank = 1; rank < size; ++rank) {
       helpers_.emplace_back([connect = connector(rank, tamper)] {
-        cluster::Post post(connect, kPieceBytes);
-        cluster::serve_as_helper(post, {});
+        cluster::Communicator communicator(connect, kPieceBytes);
+        cluster::serve_as_helper(communicator, {});
       });
     }
-    first_.emplace(post_, cluster::Seat{},
+    first_.emplace(communicator_, cluster::Placement{},
                    cluster::FirstRank::Listeners{[this](const std::string&) { ++warnings; }, {}});
   }
 
@@ -124,12 +124,12 @@ class ThreadCluster {
   }
 
   std::vector<Queue> queues_;
-  cluster::Post post_;
+  cluster::Communicator communicator_;
   std::vector<std::jthread> helpers_;
   std::optional<cluster::FirstRank> first_;
 };
 
-/// Solves one seeded model with the crew, at times in instalments, and checks each result.
+/// Solves one seeded model with the helper ranks, at times in instalments, and checks each result.
 inline void stress_cluster(int seed, cluster::FirstRank& first, int threads = 1) {
   const LongProof proof(seed);
   const auto prepare = [&](Options& options, Control& control) {

@@ -9,7 +9,7 @@
 #include "solver/incumbent.h"
 #include "solver/memory_ledger.h"
 #include "solver/run_log.h"
-#include "solver/stages/improver.h"
+#include "solver/stages/shared_local_search.h"
 #include "tests/support/cluster_stress.h"
 #include "tests/support/dynamic_stress.h"
 #include "tests/support/random_models.h"
@@ -68,7 +68,7 @@ TEST(PlainThreads, WorkAsRanksAndSaveCheckpoints) {
   testing::with_threads(1, [&] {
     testing::ThreadCluster cluster(3);
     for (int seed = 0; seed < 24; ++seed) testing::stress_cluster(seed, cluster.first());
-    EXPECT_GT(cluster.tally.of<cluster::ErrandReturned>(), 0);
+    EXPECT_GT(cluster.tally.of<cluster::TaskReturned>(), 0);
     for (int seed = 0; seed < 8; ++seed) {
       testing::LongProof(seed).solve_in_instalments(
           [](Options& options, Control&) { options.checkpoint_every = 0; });
@@ -120,22 +120,24 @@ TEST(PlainThreads, OfferToLocalSearchWhileItWalksOrHolds) {
     Incumbent incumbent(model, {});
     MemoryLedger memory(1e9);
     RunLog log;
-    Improver improver(base, 1, 1, 1, incumbent, memory);
-    const IncumbentView view = improver.view();
+    SharedLocalSearch local_search(base, 1, 1, 1, incumbent, memory);
+    const IncumbentView view = local_search.view();
     const auto offer_beside = [&](const std::function<void()>& work) {
       const std::jthread other([&] {
         for (int offer = 0; offer < 200; ++offer) view.offer(zeros, base.problem.score(zeros));
       });
       work();
     };
-    improver.hold_offers_during([&] {
+    local_search.hold_offers_during([&] {
       offer_beside([] {});
       EXPECT_EQ(incumbent.score(), model.score(base.postsolve.restore(zeros)));
     });
     const double polished = incumbent.score();
     EXPECT_GT(polished, model.score(base.postsolve.restore(zeros)));
-    offer_beside([&] { improver.hold_offers_during([&] { improver.improve(1e5, {stop, log}); }); });
-    offer_beside([&] { improver.improve(1e5, {stop, log}); });
+    offer_beside([&] {
+      local_search.hold_offers_during([&] { local_search.improve(1e5, {stop, log}); });
+    });
+    offer_beside([&] { local_search.improve(1e5, {stop, log}); });
     EXPECT_GE(incumbent.score(), polished);
   });
 }

@@ -11,24 +11,24 @@ namespace {
 int stress_over_mpi() {
   Survey survey;
   testing::Tally tally;
-  Post post(
+  Communicator communicator(
       [&] {
         return std::make_unique<testing::TappedLink>(
             connect_by_mpi(survey), [&](const Message& message) { tally.add(message); });
       },
       1 << 13);
-  if (post.rank() != kFirstRank) {
-    serve_as_helper(post, survey.seat);
+  if (communicator.rank() != kFirstRank) {
+    serve_as_helper(communicator, survey.placement);
     return 0;
   }
-  FirstRank first(post, survey.seat, {});
+  FirstRank first(communicator, survey.placement, {});
   const int count = testing::from_environment("COSTSHIFT_MODELS", 40);
   for (int seed = 0; seed < count; ++seed)
-    testing::stress_cluster(1000 * post.size() + seed, first);
-  std::printf("%d models agree on %d ranks; the first took back %d errands and %d leases\n", count,
-              post.size(), tally.of<ErrandReturned>(), tally.of<LeaseReturned>());
-  const bool was_helped = tally.of<ErrandReturned>() + tally.of<LeaseReturned>() > 0;
-  return was_helped == (post.size() > 1) && tally.of<Trouble>() == 0 ? 0 : 1;
+    testing::stress_cluster(1000 * communicator.size() + seed, first);
+  std::printf("%d models agree on %d ranks; the first took back %d tasks and %d leases\n", count,
+              communicator.size(), tally.of<TaskReturned>(), tally.of<LeaseReturned>());
+  const bool was_helped = tally.of<TaskReturned>() + tally.of<LeaseReturned>() > 0;
+  return was_helped == (communicator.size() > 1) && tally.of<Trouble>() == 0 ? 0 : 1;
 }
 
 }  // namespace

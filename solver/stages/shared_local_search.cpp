@@ -1,4 +1,4 @@
-#include "solver/stages/improver.h"
+#include "solver/stages/shared_local_search.h"
 
 #include <algorithm>
 #include <functional>
@@ -7,21 +7,22 @@
 
 namespace costshift {
 
-Improver::Improver(const Reduced& base, int climbers, std::uint64_t seed, double share_of_memory,
-                   Incumbent& incumbent, MemoryLedger& memory)
+SharedLocalSearch::SharedLocalSearch(const Reduced& base, int workers, std::uint64_t seed,
+                                     double share_of_memory, Incumbent& incumbent,
+                                     MemoryLedger& memory)
     : base_(base), incumbent_(incumbent) {
-  const double bytes = LocalSearch::bytes_per_climber(base.problem);
-  climbers_ = static_cast<int>(std::min<double>(climbers, share_of_memory * memory.room() / bytes));
-  if (climbers_ < 1) return;
-  memory_ = memory.borrow(climbers_ * bytes, "local search");
-  search_.emplace(base.problem, climbers_, seed);
+  const double bytes = LocalSearch::bytes_per_worker(base.problem);
+  workers_ = static_cast<int>(std::min<double>(workers, share_of_memory * memory.room() / bytes));
+  if (workers_ < 1) return;
+  memory_ = memory.borrow(workers_ * bytes, "local search");
+  search_.emplace(base.problem, workers_, seed);
   if (!incumbent.has_solution()) return;
   const Assignment start = incumbent_in_base();
   keep_waiting(start, base.problem.score(start));
 }
 
 /// Empty if there is none.
-Assignment Improver::incumbent_in_base() const {
+Assignment SharedLocalSearch::incumbent_in_base() const {
   const std::optional<Assignment> whole = incumbent_.whole_assignment();
   if (!whole) return {};
   Assignment reduced = base_.postsolve.reduce(*whole);
@@ -31,28 +32,28 @@ Assignment Improver::incumbent_in_base() const {
   return reduced;
 }
 
-void Improver::join(Crew* crew) {
-  if (crew == nullptr || !search_) return;
-  crew_ = crew;
-  engagement_ = crew->join_local_search(base_.problem, climbers_, view(),
-                                        [this] { return incumbent_in_base(); });
+void SharedLocalSearch::join(HelperRanks* helper_ranks) {
+  if (helper_ranks == nullptr || !search_) return;
+  helper_ranks_ = helper_ranks;
+  participation_ = helper_ranks->join_local_search(base_.problem, workers_, view(),
+                                                   [this] { return incumbent_in_base(); });
 }
 
-IncumbentView Improver::view() {
-  return {incumbent_, base_, std::bind_front(&Improver::offer, this)};
+IncumbentView SharedLocalSearch::view() {
+  return {incumbent_, base_, std::bind_front(&SharedLocalSearch::offer, this)};
 }
 
-Improver::Release Improver::acquire() {
+SharedLocalSearch::Release SharedLocalSearch::acquire() {
   while (is_busy_.exchange(true)) std::this_thread::yield();  // an offer is being polished
   return {is_busy_};
 }
 
-Assignment Improver::best() {
+Assignment SharedLocalSearch::best() {
   const Release release = acquire();
   return search_ ? search_->best() : Assignment();
 }
 
-void Improver::offer(const Assignment& assignment, double score) {
+void SharedLocalSearch::offer(const Assignment& assignment, double score) {
   if (search_ && !is_holding_ && !is_busy_.exchange(true)) {
     const Release release{is_busy_};
     if (search_->offer(assignment)) report_best();
@@ -62,14 +63,14 @@ void Improver::offer(const Assignment& assignment, double score) {
   if (search_) keep_waiting(assignment, score);
 }
 
-void Improver::keep_waiting(const Assignment& assignment, double score) {
+void SharedLocalSearch::keep_waiting(const Assignment& assignment, double score) {
   constexpr std::size_t kMostWaiting = 12;
   const std::lock_guard lock(mutex_);
   waiting_.emplace(score, assignment);
   if (waiting_.size() > kMostWaiting) waiting_.erase(waiting_.begin());
 }
 
-void Improver::take_waiting() {
+void SharedLocalSearch::take_waiting() {
   if (is_holding_) return;
   std::vector<Assignment> offers;
   {
@@ -79,29 +80,29 @@ void Improver::take_waiting() {
   if (search_->offer_all(std::move(offers))) report_best();
 }
 
-void Improver::improve(double work, const Monitor& monitor, int most_climbers) {
+void SharedLocalSearch::improve(double work, const Monitor& monitor, int most_workers) {
   constexpr double kWorkBetweenOffers = 5e7;
   monitor.stop.throw_if_requested();
   if (!has_work()) return;
   const RunLog::PhaseScope phase(monitor.log, Phase::kLocalSearch);
   if (is_improving_.exchange(true)) return;
   const Release improving{is_improving_};
-  if (crew_ != nullptr) crew_->improve(work);
+  if (helper_ranks_ != nullptr) helper_ranks_->improve(work);
   const Release release = acquire();
-  const int climbers = std::min(climbers_, most_climbers);
+  const int workers = std::min(workers_, most_workers);
   for (double left = work; left > 0 && !monitor.stop.requested() && !incumbent_.is_settled();) {
-    const double slice = std::min(left, kWorkBetweenOffers * climbers);
+    const double slice = std::min(left, kWorkBetweenOffers * workers);
     take_waiting();
     search_->improve(
-        slice, monitor.stop, [this] { report_best(); }, climbers);
-    monitor.log.record_effort(Phase::kLocalSearch, {slice, slice / climbers});
+        slice, monitor.stop, [this] { report_best(); }, workers);
+    monitor.log.record_effort(Phase::kLocalSearch, {slice, slice / workers});
     left -= slice;
   }
   take_waiting();
   monitor.stop.throw_if_requested();
 }
 
-void Improver::hold_offers_during(const std::function<void()>& stages) {
+void SharedLocalSearch::hold_offers_during(const std::function<void()>& stages) {
   {
     is_holding_ = true;
     const Release holding{is_holding_};
@@ -112,7 +113,7 @@ void Improver::hold_offers_during(const std::function<void()>& stages) {
   take_waiting();
 }
 
-void Improver::report_best() {
+void SharedLocalSearch::report_best() {
   incumbent_.offer(base_.postsolve.restore(search_->best()));
 }
 

@@ -1,4 +1,4 @@
-#include "cluster/errand_exchange.h"
+#include "cluster/remote_stealing.h"
 
 #include <algorithm>
 #include <utility>
@@ -6,7 +6,7 @@
 namespace costshift::cluster {
 namespace {
 
-constexpr double kSecondsToFindAnErrand = 3e-3;
+constexpr double kSecondsToFindATask = 3e-3;
 // Everyone tells everyone, so these are what one rank can take in, from all the others together.
 constexpr double kGossipsPerSecond = 500;
 constexpr double kEntriesPerSecond = 2e6;
@@ -24,21 +24,22 @@ void keep_first(std::vector<Item>& items, double count, const Rank& rank) {
 
 }  // namespace
 
-ErrandExchange::ErrandExchange(Post& post, Job job, Team& team, std::function<void()> on_work)
-    : post_(post),
+RemoteStealing::RemoteStealing(Communicator& communicator, Job job, Team& team,
+                               std::function<void()> on_work)
+    : communicator_(communicator),
       job_(job),
       team_(team),
       on_work_(std::move(on_work)),
       least_shared_work_(kLeastSharedWork),
-      random_(job, post.rank()) {
+      random_(job, communicator.rank()) {
   team.join(*this);
 }
 
-void ErrandExchange::decline(Post& post, int from, const Message& message) {
-  if (message.is<ErrandWanted>()) post.send(from, {message.job, ErrandRefused{}});
+void RemoteStealing::decline(Communicator& communicator, int from, const Message& message) {
+  if (message.is<StealRequest>()) communicator.send(from, {message.job, StealRefused{}});
 }
 
-std::optional<int> ErrandExchange::take_request() {
+std::optional<int> RemoteStealing::take_request() {
   const std::lock_guard lock(mutex_);
   if (requests_.empty()) return std::nullopt;
   const int peer = requests_.front().peer;
@@ -47,36 +48,36 @@ std::optional<int> ErrandExchange::take_request() {
   return peer;
 }
 
-void ErrandExchange::lend(int peer, Errand errand, Split& home) {
+void RemoteStealing::lend(int peer, StolenTask task, Split& home) {
   const std::lock_guard lock(mutex_);
-  lent_[++last_number_] = {peer, &home, errand.limit};
-  post_.send(peer, {job_, ErrandLent{last_number_, std::move(errand)}});
+  lent_[++last_number_] = {peer, &home, task.limit};
+  communicator_.send(peer, {job_, TaskLent{last_number_, std::move(task)}});
 }
 
-void ErrandExchange::ask_for_work() {
+void RemoteStealing::ask_for_work() {
   const std::lock_guard lock(mutex_);
   if (std::exchange(is_asking_, true)) return;
-  const int step = 1 + static_cast<int>(random_.below(post_.size() - 1));
-  post_.ask((post_.rank() + step) % post_.size(), {job_, ErrandWanted{}});
+  const int step = 1 + static_cast<int>(random_.below(communicator_.size() - 1));
+  communicator_.ask((communicator_.rank() + step) % communicator_.size(), {job_, StealRequest{}});
 }
 
-void ErrandExchange::send_back(Split& home, Report report) {
-  const auto& errand = static_cast<Borrowed&>(home);
+void RemoteStealing::send_back(Split& home, Report report) {
+  const auto& task = static_cast<Borrowed&>(home);
   const std::lock_guard lock(mutex_);
   tell_of_nodes();
-  post_.send(errand.lender, {job_, ErrandReturned{errand.number, std::move(report)}});
-  borrowed_.erase({errand.lender, errand.number});
+  communicator_.send(task.lender, {job_, TaskReturned{task.number, std::move(report)}});
+  borrowed_.erase({task.lender, task.number});
 }
 
-void ErrandExchange::expect_solution(Split& home, double error) {
-  auto& errand = static_cast<Borrowed&>(home);
+void RemoteStealing::expect_solution(Split& home, double error) {
+  auto& task = static_cast<Borrowed&>(home);
   const std::lock_guard lock(mutex_);
-  if (!(error < errand.expected)) return;
-  errand.expected = error;
-  post_.send(errand.lender, {job_, SolutionExpected{errand.number, error}});
+  if (!(error < task.expected)) return;
+  task.expected = error;
+  communicator_.send(task.lender, {job_, SolutionExpected{task.number, error}});
 }
 
-void ErrandExchange::share(const Knowledge& knowledge) {
+void RemoteStealing::share(const Knowledge& knowledge) {
   const std::lock_guard lock(mutex_);
   unshared_.entries.insert(unshared_.entries.end(), knowledge.entries.begin(),
                            knowledge.entries.end());
@@ -84,12 +85,12 @@ void ErrandExchange::share(const Knowledge& knowledge) {
                            knowledge.records.end());
 }
 
-void ErrandExchange::receive(int from, Message& message) {
+void RemoteStealing::receive(int from, Message& message) {
   // The team may call back, so it is never called under the mutex with anything that could.
   if (const auto* news = message.as<Gossip>()) return team_.learn(news->knowledge);
   if (const auto* effort = message.as<NodesExpanded>()) return team_.add_effort(effort->nodes);
-  if (const auto* lent = message.as<ErrandLent>()) return take_errand(from, *lent);
-  if (auto* returned = message.as<ErrandReturned>()) return take_report(*returned);
+  if (const auto* lent = message.as<TaskLent>()) return take_task(from, *lent);
+  if (auto* returned = message.as<TaskReturned>()) return take_report(*returned);
 
   std::unique_lock lock(mutex_);
   if (const auto* expected = message.as<SolutionExpected>()) {
@@ -97,30 +98,30 @@ void ErrandExchange::receive(int from, Message& message) {
     lock.unlock();
     team_.expect_solution(home, expected->error);
   } else if (const auto* fallen = message.as<LimitFell>()) {
-    const auto errand = borrowed_.find({from, fallen->number});
-    if (errand != borrowed_.end()) team_.lower_limit(errand->second, fallen->limit);
-  } else if (message.is<ErrandWanted>()) {
+    const auto task = borrowed_.find({from, fallen->number});
+    if (task != borrowed_.end()) team_.lower_limit(task->second, fallen->limit);
+  } else if (message.is<StealRequest>()) {
     requests_.push_back({from, Stopwatch()});
     has_request_ = true;
-  } else if (message.is<ErrandRefused>()) {
+  } else if (message.is<StealRefused>()) {
     is_asking_ = false;
   }
 }
 
-void ErrandExchange::take_errand(int from, const ErrandLent& lent) {
+void RemoteStealing::take_task(int from, const TaskLent& lent) {
   std::unique_lock lock(mutex_);
   Borrowed& home = borrowed_[{from, lent.number}];
   home.is_remote = true;
-  home.limit = lent.errand.limit;
+  home.limit = lent.task.limit;
   home.lender = from;
   home.number = lent.number;
-  team_.accept(lent.errand, home);
+  team_.accept(lent.task, home);
   is_asking_ = false;
   lock.unlock();
   if (on_work_) on_work_();
 }
 
-void ErrandExchange::take_report(ErrandReturned& returned) {
+void RemoteStealing::take_report(TaskReturned& returned) {
   std::unique_lock lock(mutex_);
   Split& home = *lent_.at(returned.number).home;
   lent_.erase(returned.number);
@@ -129,43 +130,45 @@ void ErrandExchange::take_report(ErrandReturned& returned) {
   if (on_work_) on_work_();
 }
 
-void ErrandExchange::tick() {
+void RemoteStealing::tick() {
   {
     const std::lock_guard lock(mutex_);
     refuse_old_requests();
     pass_on_limits();
   }
-  if (since_gossip_.seconds() * kGossipsPerSecond >= post_.size() - 1) gossip();
+  if (since_gossip_.seconds() * kGossipsPerSecond >= communicator_.size() - 1) gossip();
 }
 
-void ErrandExchange::refuse_old_requests() {
+void RemoteStealing::refuse_old_requests() {
   const bool may_have_work = team_.is_busy() || team_.has_queued();
   while (!requests_.empty() &&
-         (!may_have_work || requests_.front().age.seconds() > kSecondsToFindAnErrand)) {
-    post_.send(requests_.front().peer, {job_, ErrandRefused{}});
+         (!may_have_work || requests_.front().age.seconds() > kSecondsToFindATask)) {
+    communicator_.send(requests_.front().peer, {job_, StealRefused{}});
     requests_.pop_front();
     has_request_ = !requests_.empty();
   }
 }
 
-void ErrandExchange::pass_on_limits() {
+void RemoteStealing::pass_on_limits() {
   for (auto& [number, lent] : lent_) {
     const double limit = team_.is_halted() ? -kInfiniteError : lent.home->current_limit();
     if (!(limit < lent.limit)) continue;
     lent.limit = limit;
-    post_.send(lent.peer, {job_, LimitFell{number, limit}});
+    communicator_.send(lent.peer, {job_, LimitFell{number, limit}});
   }
 }
 
-void ErrandExchange::tell_of_nodes() {
-  if (post_.rank() == kFirstRank) return;
+void RemoteStealing::tell_of_nodes() {
+  if (communicator_.rank() == kFirstRank) return;
   const std::uint64_t nodes = team_.statistics().nodes;
-  if (nodes > nodes_told_) post_.send(kFirstRank, {job_, NodesExpanded{nodes - nodes_told_}});
+  if (nodes > nodes_told_)
+    communicator_.send(kFirstRank, {job_, NodesExpanded{nodes - nodes_told_}});
   nodes_told_ = nodes;
 }
 
-void ErrandExchange::gossip() {
-  const double seconds = std::exchange(since_gossip_, Stopwatch()).seconds() / (post_.size() - 1);
+void RemoteStealing::gossip() {
+  const double seconds =
+      std::exchange(since_gossip_, Stopwatch()).seconds() / (communicator_.size() - 1);
   std::unique_lock lock(mutex_);
   tell_of_nodes();
   Knowledge news = std::exchange(unshared_, {});
@@ -182,7 +185,7 @@ void ErrandExchange::gossip() {
   // A record does away with those inside it, so it must come after them.
   std::ranges::stable_sort(news.records, std::greater(),
                            [](const Journal::Record& record) { return record.path.size(); });
-  post_.send(Post::kOthers, {job_, Gossip{std::move(news)}});
+  communicator_.send(Communicator::kOthers, {job_, Gossip{std::move(news)}});
 }
 
 }  // namespace costshift::cluster

@@ -1,4 +1,4 @@
-#include "solver/sums/map_standings.h"
+#include "solver/sums/map_incumbent.h"
 
 #include <algorithm>
 
@@ -8,7 +8,7 @@
 
 namespace costshift {
 
-bool MapStandings::offer(Assignment assignment, const SumResult& sum) {
+bool MapIncumbent::offer(Assignment assignment, const SumResult& sum) {
   // An estimate alone does not show that the assignment is possible.
   if (!sum.log10_z_lower_bound) return false;
   const double score = sum.log10_z.value_or(*sum.log10_z_lower_bound);
@@ -26,7 +26,7 @@ bool MapStandings::offer(Assignment assignment, const SumResult& sum) {
   return true;
 }
 
-void MapStandings::offer_bound(double bound) {
+void MapIncumbent::offer_bound(double bound) {
   check(!std::isnan(bound), "a bound is a number");
   if (bound >= bound_) return;
   bound_ = bound;
@@ -34,15 +34,15 @@ void MapStandings::offer_bound(double bound) {
   run_.publish_bound(std::max(bound_, floor_));
 }
 
-void MapStandings::check_bound() const {
+void MapIncumbent::check_bound() const {
   check(floor_ <= bound_ || is_same_score(floor_, bound_, 0), "no assignment exceeds the bound");
 }
 
-bool MapStandings::is_settled() const {
+bool MapIncumbent::is_settled() const {
   return bound_ <= floor_ + kClaimedPrecision;
 }
 
-void MapStandings::fill(Result& result) const {
+void MapIncumbent::fill(Result& result) const {
   const bool is_trusted = result.internal_error.empty();
   const bool is_proved = is_trusted && is_settled();
   if (is_proved) result.stop_reason = StopReason::kCompleted;

@@ -1,33 +1,34 @@
-#include "cluster/desks.h"
+#include "cluster/handlers.h"
 
 #include <chrono>
 #include <tuple>
 
 namespace costshift::cluster {
 
-void CutoffDesk::tick() {
+void CutoffHandler::tick() {
   const double cutoff = incumbent_.cutoff();
-  if (cutoff > std::exchange(told_, cutoff)) post_.send(Post::kOthers, {job_, CutoffRose{cutoff}});
+  if (cutoff > std::exchange(told_, cutoff))
+    communicator_.send(Communicator::kOthers, {job_, CutoffRose{cutoff}});
 }
 
-void LocalSearchDesk::receive(int, Message& message) {
+void LocalSearchHandler::receive(int, Message& message) {
   const auto* found = message.as<AssignmentFound>();
   if (found != nullptr && found->score >= incumbent_.cutoff()) {
     incumbent_.offer(found->assignment, found->score);
   }
 }
 
-void LocalSearchDesk::tick() {
+void LocalSearchHandler::tick() {
   constexpr double kPausePerTelling = 20;  // an assignment may have millions of values
   const double cutoff = incumbent_.cutoff();
   if (!(cutoff > told_) || !incumbent_.has_solution() || since_telling_.seconds() < pause_) return;
   told_ = cutoff;
   since_telling_ = Stopwatch();
-  post_.send(Post::kOthers, {job_, AssignmentFound{best_(), cutoff}});
-  pause_ = kPausePerTelling * post_.size() * since_telling_.seconds();
+  communicator_.send(Communicator::kOthers, {job_, AssignmentFound{best_(), cutoff}});
+  pause_ = kPausePerTelling * communicator_.size() * since_telling_.seconds();
 }
 
-void OrderDesk::receive(int, Message& message) {
+void OrderHandler::receive(int, Message& message) {
   auto* found = message.as<OrderFound>();
   if (found == nullptr) return;
   const std::lock_guard lock(mutex_);
@@ -35,7 +36,7 @@ void OrderDesk::receive(int, Message& message) {
   arrived_.notify_one();
 }
 
-Order OrderDesk::best(Order own, int count, double seconds) {
+Order OrderHandler::best(Order own, int count, double seconds) {
   std::unique_lock lock(mutex_);
   arrived_.wait_for(lock, std::chrono::duration<double>(seconds),
                     [&] { return orders_.size() == count; });
@@ -47,7 +48,7 @@ Order OrderDesk::best(Order own, int count, double seconds) {
   return own;
 }
 
-void LeaseDesk::receive(int from, Message& message) {
+void LeaseHandler::receive(int from, Message& message) {
   if (const auto* wanted = message.as<LeaseWanted>()) {
     requests_.push_back({from, wanted->most, Stopwatch()});
   } else if (const auto* found = message.as<AssignmentFound>()) {
@@ -57,13 +58,13 @@ void LeaseDesk::receive(int from, Message& message) {
   }
 }
 
-void LeaseDesk::tick() {
+void LeaseHandler::tick() {
   constexpr double kSecondsToFindALease = 2e-3;
   for (; !requests_.empty(); requests_.pop_front()) {
     const Request& request = requests_.front();
-    std::optional<Hbfs::Lease> lease = search_.lend(request.most, 1.0 / post_.size());
+    std::optional<Hbfs::Lease> lease = search_.lend(request.most, 1.0 / communicator_.size());
     if (!lease && request.age.seconds() < kSecondsToFindALease) return;
-    post_.send(request.helper, {job_, LeaseGiven{std::move(lease)}});
+    communicator_.send(request.helper, {job_, LeaseGiven{std::move(lease)}});
   }
 }
 

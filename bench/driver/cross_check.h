@@ -11,12 +11,12 @@ namespace costshift::bench {
 
 /// Holds all runs on one model against each other: none may find an assignment that another ruled
 /// out by a bound, an optimum or a proof of infeasibility.
-class Referee {
+class CrossCheck {
  public:
   /// Describes what is wrong with `result`, if anything. `run` names it in such descriptions.
   std::optional<std::string> check(const Model& model, const Evidence& evidence,
                                    const Result& result, const std::string& run);
-  /// The same where a score is a sum, which the referee cannot add up itself.
+  /// The same where a score is a sum, which cannot be added up here.
   std::optional<std::string> check_sum(const Model& model, const Result& result,
                                        const std::string& run);
 

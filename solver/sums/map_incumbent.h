@@ -10,10 +10,10 @@ namespace costshift {
 
 /// The incumbent of marginal MAP, whose score is itself a sum and may be known only roughly.
 /// One thread at a time may call it.
-class MapStandings {
+class MapIncumbent {
  public:
   /// `shown` marks the model's variables that are not summed.
-  MapStandings(SumRun& run, std::vector<bool> shown) : run_(run), shown_(std::move(shown)) {}
+  MapIncumbent(SumRun& run, std::vector<bool> shown) : run_(run), shown_(std::move(shown)) {}
 
   /// An assignment of the model, and its sum. Returns whether it is the best so far. Both offers
   /// throw InternalError if the bound is then below what an assignment is known to reach.

@@ -1,4 +1,4 @@
-#include "cli/standings.h"
+#include "cli/result_collector.h"
 
 #include <algorithm>
 #include <type_traits>
@@ -7,7 +7,7 @@
 #include "cli/batches.h"
 #include "cli/terminal.h"
 #include "platform/arena.h"
-#include "solver/crew.h"
+#include "solver/helper_ranks.h"
 
 namespace costshift::cli {
 namespace {
@@ -41,14 +41,14 @@ void take_in(SumResult& result, const Progress& progress) {
 }  // namespace
 
 template <typename Answer>
-std::size_t Standings<Answer>::most_bytes(const Request& request, const Inputs& inputs) {
+std::size_t ResultCollector<Answer>::most_bytes(const Request& request, const Inputs& inputs) {
   const double waiting = (inputs.samples.size() - 1.0) * answer_bytes(request, inputs);
   return static_cast<std::size_t>(std::min<double>(kMostWaitingBytes, waiting)) +
          OutputFile::most_bytes(request, inputs);
 }
 
 template <typename Answer>
-Standings<Answer>::Standings(const Request& request, const Inputs& inputs)
+ResultCollector<Answer>::ResultCollector(const Request& request, const Inputs& inputs)
     : request_(request),
       inputs_(inputs),
       threads_(usable_threads(request.config.options)),
@@ -59,7 +59,7 @@ Standings<Answer>::Standings(const Request& request, const Inputs& inputs)
 }
 
 template <typename Answer>
-void Standings<Answer>::update(const Progress& progress) {
+void ResultCollector<Answer>::update(const Progress& progress) {
   const std::lock_guard lock(mutex_);
   if (is_closed_) return;
   take_in(current_, progress);
@@ -67,7 +67,7 @@ void Standings<Answer>::update(const Progress& progress) {
 }
 
 template <typename Answer>
-void Standings<Answer>::finish_sample(std::size_t sample, Answer result) {
+void ResultCollector<Answer>::finish_sample(std::size_t sample, Answer result) {
   const std::lock_guard lock(mutex_);
   if (is_closed_) return;
   if (sample != next_sample()) {
@@ -85,11 +85,11 @@ void Standings<Answer>::finish_sample(std::size_t sample, Answer result) {
 
 /// Takes the result of the next sample.
 template <typename Answer>
-void Standings<Answer>::take(Answer result) {
+void ResultCollector<Answer>::take(Answer result) {
   const std::size_t sample = next_sample();
   if constexpr (std::is_same_v<Answer, Result>) {
     if (request_.action == Request::Action::kSolve) result.resumed = result.resumed.value_or(false);
-    if (request_.crew != nullptr) result.ranks = request_.crew->size();
+    if (request_.helper_ranks != nullptr) result.ranks = request_.helper_ranks->size();
     if (!result.checkpoint_error.empty()) {
       failures_.insert("the checkpoint is not up to date: " + result.checkpoint_error);
     }
@@ -109,7 +109,7 @@ void Standings<Answer>::take(Answer result) {
 }
 
 template <typename Answer>
-void Standings<Answer>::take_unfinished(StopReason reason, double seconds) {
+void ResultCollector<Answer>::take_unfinished(StopReason reason, double seconds) {
   current_.seconds = seconds;
   while (next_sample() < inputs_.samples.size()) {
     Answer result = std::exchange(current_, {});
@@ -122,7 +122,7 @@ void Standings<Answer>::take_unfinished(StopReason reason, double seconds) {
 
 /// Returns whether they were printed.
 template <typename Answer>
-bool Standings<Answer>::print_waiting(bool is_last) {
+bool ResultCollector<Answer>::print_waiting(bool is_last) {
   if (!can_print_) return false;
   try {
     printer_.print<Answer>(printed_, waiting_, is_last);
@@ -135,7 +135,7 @@ bool Standings<Answer>::print_waiting(bool is_last) {
 }
 
 template <typename Answer>
-void Standings<Answer>::dump_waiting(bool is_last) {
+void ResultCollector<Answer>::dump_waiting(bool is_last) {
   if (!dump_) {
     note(printed_ == 0
              ? "so that it is not lost, the result follows here"
@@ -147,7 +147,7 @@ void Standings<Answer>::dump_waiting(bool is_last) {
 }
 
 template <typename Answer>
-void Standings<Answer>::save_progress() {
+void ResultCollector<Answer>::save_progress() {
   {
     const std::lock_guard lock(mutex_);
     if (std::exchange(is_output_stale_, false)) output_->set(next_sample(), current_);
@@ -157,7 +157,7 @@ void Standings<Answer>::save_progress() {
 
 /// Returns whether the results reached --output.
 template <typename Answer>
-bool Standings<Answer>::save_at_end() {
+bool ResultCollector<Answer>::save_at_end() {
   if (!output_) return false;
   try {
     if (output_->save()) return true;
@@ -170,7 +170,7 @@ bool Standings<Answer>::save_at_end() {
 }
 
 template <typename Answer>
-bool Standings<Answer>::deliver(StopReason reason, double seconds) {
+bool ResultCollector<Answer>::deliver(StopReason reason, double seconds) {
   const std::lock_guard lock(mutex_);
   is_closed_ = true;
   take_unfinished(reason, seconds);
@@ -184,7 +184,7 @@ bool Standings<Answer>::deliver(StopReason reason, double seconds) {
 }
 
 template <typename Answer>
-void Standings<Answer>::rescue(double seconds) {
+void ResultCollector<Answer>::rescue(double seconds) {
   const std::lock_guard lock(mutex_);
   is_closed_ = true;
   if (!has_any_result_ && !is_known(current_) && early_.empty() && printed_ == 0) return;
@@ -196,12 +196,12 @@ void Standings<Answer>::rescue(double seconds) {
 }
 
 template <typename Answer>
-std::vector<int> Standings<Answer>::first_order() const {
+std::vector<int> ResultCollector<Answer>::first_order() const {
   const std::lock_guard lock(mutex_);
   return first_order_;
 }
 
-template class Standings<Result>;
-template class Standings<SumResult>;
+template class ResultCollector<Result>;
+template class ResultCollector<SumResult>;
 
 }  // namespace costshift::cli

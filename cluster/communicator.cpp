@@ -1,4 +1,4 @@
-#include "cluster/post.h"
+#include "cluster/communicator.h"
 
 #include <algorithm>
 #include <chrono>
@@ -19,7 +19,8 @@ constexpr double kSecondsToSayGoodbye = 5;
 
 }  // namespace
 
-Post::Post(const std::function<std::unique_ptr<Link>()>& connect, std::size_t piece_bytes)
+Communicator::Communicator(const std::function<std::unique_ptr<Link>()>& connect,
+                           std::size_t piece_bytes)
     : piece_bytes_(piece_bytes) {
   std::promise<void> connected;
   std::future<void> connection = connected.get_future();
@@ -43,13 +44,13 @@ Post::Post(const std::function<std::unique_ptr<Link>()>& connect, std::size_t pi
   connection.get();
 }
 
-void Post::open(Reception& reception) {
+void Communicator::open(DefaultHandler& default_handler) {
   const std::lock_guard lock(mutex_);
-  reception_ = &reception;
+  default_handler_ = &default_handler;
   changed_.notify_one();
 }
 
-void Post::close() {
+void Communicator::close() {
   {
     const std::lock_guard lock(mutex_);
     is_closing_ = true;
@@ -58,17 +59,17 @@ void Post::close() {
   std::shared_future<void>(closed_).wait_for(Seconds(2 * kSecondsToSayGoodbye));
 }
 
-void Post::attach(Job job, Desk& desk) {
-  const std::lock_guard lock(desks_mutex_);
-  desks_[job] = &desk;
+void Communicator::attach(Job job, Handler& handler) {
+  const std::lock_guard lock(handlers_mutex_);
+  handlers_[job] = &handler;
 }
 
-void Post::detach(Job job) {
-  const std::lock_guard lock(desks_mutex_);
-  desks_.erase(job);
+void Communicator::detach(Job job) {
+  const std::lock_guard lock(handlers_mutex_);
+  handlers_.erase(job);
 }
 
-void Post::enqueue(int to, const Message& message, bool may_wait) {
+void Communicator::enqueue(int to, const Message& message, bool may_wait) {
   std::weak_ptr<const std::string> last_piece;
   cut_into_pieces(message, ++last_number_, piece_bytes_, [&](std::string piece, bool is_last) {
     const auto bytes = std::make_shared<const std::string>(std::move(piece));
@@ -86,7 +87,7 @@ void Post::enqueue(int to, const Message& message, bool may_wait) {
   });
 }
 
-void Post::ask(int to, const Message& message) {
+void Communicator::ask(int to, const Message& message) {
   {
     const std::lock_guard lock(mutex_);
     since_question_ = Stopwatch();
@@ -94,10 +95,10 @@ void Post::ask(int to, const Message& message) {
   send(to, message);
 }
 
-void Post::run(std::unique_ptr<Link> link) {
+void Communicator::run(std::unique_ptr<Link> link) {
   {
     std::unique_lock lock(mutex_);
-    changed_.wait(lock, [this] { return reception_ != nullptr || is_closing_; });
+    changed_.wait(lock, [this] { return default_handler_ != nullptr || is_closing_; });
   }
   while (send_waiting(*link) && goodbyes_ == 0) {
     deliver(*link);
@@ -107,14 +108,14 @@ void Post::run(std::unique_ptr<Link> link) {
     const std::lock_guard lock(mutex_);
     is_closing_ = true;
   }
-  if (goodbyes_ > 0) reception_->dismiss();
+  if (goodbyes_ > 0) default_handler_->dismiss();
   // MPI would wait for ever for a rank that has not answered, so that link is left as it is.
   if (!say_goodbye(*link)) [[maybe_unused]]
     const Link* abandoned = link.release();
 }
 
 /// Returns false once it is to close.
-bool Post::send_waiting(Link& link) {
+bool Communicator::send_waiting(Link& link) {
   std::unique_lock lock(mutex_);
   const std::vector<Outgoing> waiting = std::exchange(outbox_, {});
   const bool goes_on = !is_closing_;
@@ -128,8 +129,8 @@ bool Post::send_waiting(Link& link) {
   return goes_on;
 }
 
-void Post::deliver(Link& link) {
-  const std::lock_guard lock(desks_mutex_);
+void Communicator::deliver(Link& link) {
+  const std::lock_guard lock(handlers_mutex_);
   try {
     for (int count = 0; count < kPiecesPerLook; ++count) {
       std::optional<Link::Packet> piece = link.receive();
@@ -139,18 +140,18 @@ void Post::deliver(Link& link) {
       if (piece->bytes.empty()) {
         ++goodbyes_;
       } else if (std::optional<Message> message = joiner_.add(std::move(*piece))) {
-        const auto own = desks_.find(message->job);
-        const bool has_desk = own != desks_.end() && !message->is<JobEnds, ShiftChanges>();
-        (has_desk ? own->second : reception_)->receive(from, *message);
+        const auto own = handlers_.find(message->job);
+        const bool has_handler = own != handlers_.end() && !message->is<JobEnds, ShiftChanges>();
+        (has_handler ? own->second : default_handler_)->receive(from, *message);
       }
     }
-    for (const auto& [job, desk] : desks_) desk->tick();
+    for (const auto& [job, handler] : handlers_) handler->tick();
   } catch (...) {
-    reception_->fail(std::current_exception());
+    default_handler_->fail(std::current_exception());
   }
 }
 
-void Post::rest(const Link& link) {
+void Communicator::rest(const Link& link) {
   std::unique_lock lock(mutex_);
   const double longest = link.bytes_under_way() > kBytesWorthHurrying ? kShortestPause
                          : silence_.seconds() < kSilence              ? kUsualPause
@@ -160,7 +161,7 @@ void Post::rest(const Link& link) {
 }
 
 /// An empty packet is each rank's last to each other. Returns whether all have come and gone.
-bool Post::say_goodbye(Link& link) {
+bool Communicator::say_goodbye(Link& link) {
   const auto goodbye = std::make_shared<const std::string>();
   for (int rank = 0; rank < size_; ++rank) {
     if (rank != rank_) link.send(rank, goodbye);

@@ -5,39 +5,43 @@
 #include <functional>
 #include <mutex>
 
-#include "cluster/post.h"
+#include "cluster/communicator.h"
 #include "solver/incumbent_view.h"
 
-// The first rank's side of each job. errand_exchange.h has the AND/OR search, where all are alike.
+// The first rank's side of each job. remote_stealing.h has the AND/OR search, where all are alike.
 namespace costshift::cluster {
 
 /// Tells the helpers whenever the cutoff has risen.
-class CutoffDesk final : public Desk {
+class CutoffHandler final : public Handler {
  public:
-  CutoffDesk(Post& post, Job job, const Incumbent& incumbent)
-      : post_(post), job_(job), incumbent_(incumbent) {}
+  CutoffHandler(Communicator& communicator, Job job, const Incumbent& incumbent)
+      : communicator_(communicator), job_(job), incumbent_(incumbent) {}
 
   void receive(int, Message&) override {}
   void tick() override;
 
  private:
-  Post& post_;
+  Communicator& communicator_;
   const Job job_;
   const Incumbent& incumbent_;
   double told_ = kImpossible;
 };
 
 /// Takes the helpers' assignments, and gives them the incumbent to walk on from.
-class LocalSearchDesk final : public Desk {
+class LocalSearchHandler final : public Handler {
  public:
-  LocalSearchDesk(Post& post, Job job, IncumbentView incumbent, std::function<Assignment()> best)
-      : post_(post), job_(job), incumbent_(std::move(incumbent)), best_(std::move(best)) {}
+  LocalSearchHandler(Communicator& communicator, Job job, IncumbentView incumbent,
+                     std::function<Assignment()> best)
+      : communicator_(communicator),
+        job_(job),
+        incumbent_(std::move(incumbent)),
+        best_(std::move(best)) {}
 
   void receive(int from, Message& message) override;
   void tick() override;
 
  private:
-  Post& post_;
+  Communicator& communicator_;
   const Job job_;
   const IncumbentView incumbent_;
   const std::function<Assignment()> best_;
@@ -46,7 +50,7 @@ class LocalSearchDesk final : public Desk {
   double pause_ = 0;
 };
 
-class OrderDesk final : public Desk {
+class OrderHandler final : public Handler {
  public:
   void receive(int from, Message& message) override;
   /// The best of `own` and the helpers' orders, once `count` have come or the time has passed.
@@ -60,9 +64,10 @@ class OrderDesk final : public Desk {
 
 /// The dynamic search across ranks. The first rank keeps the open subproblems, searches them, and
 /// lends out the next few, which count towards its bound until what is left of them comes back.
-class LeaseDesk final : public Desk {
+class LeaseHandler final : public Handler {
  public:
-  LeaseDesk(Post& post, Job job, Hbfs& search) : post_(post), job_(job), search_(search) {}
+  LeaseHandler(Communicator& communicator, Job job, Hbfs& search)
+      : communicator_(communicator), job_(job), search_(search) {}
 
   void receive(int from, Message& message) override;
   void tick() override;
@@ -74,7 +79,7 @@ class LeaseDesk final : public Desk {
     Stopwatch age;
   };
 
-  Post& post_;
+  Communicator& communicator_;
   const Job job_;
   Hbfs& search_;
   std::deque<Request> requests_;

@@ -28,7 +28,7 @@ struct Choice {
 };
 
 /// One value of an OR node, to be searched by a thief.
-struct Errand {
+struct StolenTask {
   std::uint32_t node = 0, value = 0;
   /// Of the value itself.
   double error = 0;
@@ -40,7 +40,7 @@ struct Errand {
   std::uint64_t chain = 0;
 };
 
-/// What became of an errand.
+/// What became of a task.
 struct Report {
   Outcome outcome;
   /// If the outcome is exact.

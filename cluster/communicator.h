@@ -17,51 +17,51 @@ namespace costshift::cluster {
 
 inline constexpr int kFirstRank = 0;
 
-/// Where the messages about one job arrive. The post's thread calls it.
-class Desk {
+/// Where the messages about one job arrive. The communicator's thread calls it.
+class Handler {
  public:
-  virtual ~Desk() = default;
+  virtual ~Handler() = default;
   virtual void receive(int from, Message& message) = 0;
   /// After each look for messages.
   virtual void tick() {}
 };
 
-/// The desk for jobs that have none of their own.
-class Reception : public Desk {
+/// The handler for jobs that have none of their own.
+class DefaultHandler : public Handler {
  public:
-  /// A desk has thrown this, or a message could not be read.
+  /// A handler has thrown this, or a message could not be read.
   virtual void fail(std::exception_ptr error) = 0;
-  /// Another rank has closed its post, so this one is closing too.
+  /// Another rank has closed its communicator, so this one is closing too.
   virtual void dismiss() {}
 };
 
 /// A rank's messages. One thread of its own uses the link, and sleeps between its looks, since a
 /// blocking receive would spin. Any thread may call any method.
-class Post {
+class Communicator {
  public:
   static constexpr int kOthers = -1;
 
   /// `connect` is called on that thread. What it throws is passed on.
-  explicit Post(const std::function<std::unique_ptr<Link>()>& connect,
-                std::size_t piece_bytes = 1 << 24);
-  ~Post() { close(); }
+  explicit Communicator(const std::function<std::unique_ptr<Link>()>& connect,
+                        std::size_t piece_bytes = 1 << 24);
+  ~Communicator() { close(); }
 
   int rank() const { return rank_; }
   int size() const { return size_; }
 
-  /// Nothing arrives before this. The reception must live until `close`.
-  void open(Reception& reception);
+  /// Nothing arrives before this. The default handler must live until `close`.
+  void open(DefaultHandler& default_handler);
   /// Returns once all ranks have closed, or some have failed to for a few seconds.
   void close();
 
-  void attach(Job job, Desk& desk);
-  /// Waits for a call of the desk that is under way.
+  void attach(Job job, Handler& handler);
+  /// Waits for a call of the handler that is under way.
   void detach(Job job);
 
-  /// To one rank, or to `kOthers`. It never waits, so the caller may hold a desk's lock.
+  /// To one rank, or to `kOthers`. It never waits, so the caller may hold a handler's lock.
   void send(int to, const Message& message) { enqueue(to, message, false); }
   /// The same, for a message too large to hold twice: it waits between the pieces. The caller must
-  /// hold no lock that a desk takes.
+  /// hold no lock that a handler takes.
   void stream(int to, const Message& message) { enqueue(to, message, true); }
   /// As `send`, for a question: it looks for messages more often for a while.
   void ask(int to, const Message& message);
@@ -88,12 +88,12 @@ class Post {
   int goodbyes_ = 0;
   Stopwatch silence_;
 
-  std::mutex desks_mutex_;
-  std::map<Job, Desk*> desks_;
+  std::mutex handlers_mutex_;
+  std::map<Job, Handler*> handlers_;
 
   std::mutex mutex_;  // guards the next five
   std::condition_variable changed_;
-  Reception* reception_ = nullptr;
+  DefaultHandler* default_handler_ = nullptr;
   std::vector<Outgoing> outbox_;
   Stopwatch since_question_;
   bool is_closing_ = false;

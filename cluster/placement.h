@@ -7,8 +7,8 @@
 
 namespace costshift::cluster {
 
-/// A rank's place on its machine.
-struct Seat {
+/// A rank's placement on its machine.
+struct Placement {
   /// With itself: the ranks on this machine, and those of them that may run on its cores.
   int ranks_on_machine = 1, ranks_on_cores = 1;
 

@@ -1,4 +1,4 @@
-#include "search/local/recipe_book.h"
+#include "search/local/perturbation_selector.h"
 
 #include <algorithm>
 #include <cmath>
@@ -22,7 +22,7 @@ constexpr double kShareSoftened = 0.85;
 constexpr double kSoftest = 0.7;
 constexpr double kFirmest = 6;
 constexpr double kShareSwapped = 0.7;
-/// Most problems are done within this many walks, for which dearer recipes would not pay.
+/// Most problems are done within this many walks, for which dearer perturbations would not pay.
 constexpr int kPlainWalks = 12;
 constexpr double kLargeDomain = 5;
 constexpr double kShareOfNeighbourhoods = 0.3;
@@ -38,7 +38,7 @@ double log_uniform(double low, double high, Random& random) {
 
 }  // namespace
 
-RecipeBook::RecipeBook(const Landscape& landscape) : landscape_(landscape) {
+PerturbationSelector::PerturbationSelector(const Landscape& landscape) : landscape_(landscape) {
   for (const int domain : landscape.problem().domains) value_count_ += domain;
   const auto is_hard = [](const Table& table) {
     return std::ranges::find(table.scores, kImpossible) != table.scores.end();
@@ -47,20 +47,20 @@ RecipeBook::RecipeBook(const Landscape& landscape) : landscape_(landscape) {
                         std::ranges::none_of(landscape.problem().tables, is_hard);
 }
 
-std::optional<Recipe> RecipeBook::slow_cooling(const Assignment& start, double work,
-                                               Random& random) const {
+std::optional<Perturbation> PerturbationSelector::slow_cooling(const Assignment& start, double work,
+                                                               Random& random) const {
   const double sweep_work = 20.0 * landscape_.size() + landscape_.pass_work() / 3.0;
   const double passes = work / (kSweepsPerPass * sweep_work);
   if (!suits_slow_cooling_ || passes < 1) return std::nullopt;
   double loss = 0;
   for (int draw = 0; draw < kLossDraws; ++draw) loss += draw_loss(start, random) / kLossDraws;
-  return Recipe{.shake = Recipe::Shake::kAnneal,
-                .temperature = loss * log_uniform(kCoolestWhenSlow, kHottestWhenSlow, random),
-                .passes = passes,
-                .shape = draw_shape(random)};
+  return Perturbation{.shake = Perturbation::Shake::kAnneal,
+                      .temperature = loss * log_uniform(kCoolestWhenSlow, kHottestWhenSlow, random),
+                      .passes = passes,
+                      .shape = draw_shape(random)};
 }
 
-RegionShape RecipeBook::draw_shape(Random& random) const {
+RegionShape PerturbationSelector::draw_shape(Random& random) const {
   const int entries = static_cast<int>(log_uniform(kFewestEntries, kMostEntries, random));
   const bool few_values = random.below(3) == 0;
   return {.max_variables = static_cast<int>(log_uniform(kFewestVariables, kMostVariables, random)),
@@ -70,7 +70,7 @@ RegionShape RecipeBook::draw_shape(Random& random) const {
 
 /// The scale of the obstacles: what the best move of some variable loses. Where every such move is
 /// a tie or impossible, the gap between two entries of a table stands in.
-double RecipeBook::draw_loss(const Assignment& start, Random& random) const {
+double PerturbationSelector::draw_loss(const Assignment& start, Random& random) const {
   std::vector<double> scores;
   for (int draw = 0; draw < kLossDraws; ++draw) {
     const int variable = random.below(landscape_.size());
@@ -90,54 +90,56 @@ double RecipeBook::draw_loss(const Assignment& start, Random& random) const {
   return landscape_.penalty();
 }
 
-Recipe RecipeBook::descent(Random& random) const {
+Perturbation PerturbationSelector::descent(Random& random) const {
   return {.shape = draw_shape(random)};
 }
 
-Recipe RecipeBook::escape(const Assignment& start, std::int64_t walks, Random& random) const {
+Perturbation PerturbationSelector::escape(const Assignment& start, std::int64_t walks,
+                                          Random& random) const {
   const double longest =
       kFirstLongestShake * std::sqrt(1.0 + walks);  // slow cooling only once quick has failed
   if (random.below(kRemembered + paid_.size()) < paid_.size()) {
-    Recipe recipe = paid_[random.below(paid_.size())];
-    recipe.temperature *= log_uniform(0.7, 1.5, random);
-    recipe.passes = std::clamp(recipe.passes * log_uniform(0.5, 2, random), 1.0, longest);
-    return recipe;
+    Perturbation perturbation = paid_[random.below(paid_.size())];
+    perturbation.temperature *= log_uniform(0.7, 1.5, random);
+    perturbation.passes =
+        std::clamp(perturbation.passes * log_uniform(0.5, 2, random), 1.0, longest);
+    return perturbation;
   }
-  Recipe recipe{.shake = random.fraction() < kShareAnnealed ? Recipe::Shake::kAnneal
-                                                            : Recipe::Shake::kNoisyRegions,
-                .temperature = draw_loss(start, random) * log_uniform(kCoolest, kHottest, random),
-                .firmness = random.fraction() < kShareSoftened
-                                ? log_uniform(kSoftest, kFirmest, random)
-                                : -kImpossible,
-                .passes = log_uniform(1, longest, random),
-                .shape = draw_shape(random)};
-  specialise(recipe, start, walks, random);
-  return recipe;
+  Perturbation perturbation{
+      .shake = random.fraction() < kShareAnnealed ? Perturbation::Shake::kAnneal
+                                                  : Perturbation::Shake::kNoisyRegions,
+      .temperature = draw_loss(start, random) * log_uniform(kCoolest, kHottest, random),
+      .firmness = random.fraction() < kShareSoftened ? log_uniform(kSoftest, kFirmest, random)
+                                                     : -kImpossible,
+      .passes = log_uniform(1, longest, random),
+      .shape = draw_shape(random)};
+  specialise(perturbation, start, walks, random);
+  return perturbation;
 }
 
-/// Now and then turns the recipe into one that suits this kind of problem only.
-void RecipeBook::specialise(Recipe& recipe, const Assignment& start, std::int64_t walks,
-                            Random& random) const {
+/// Now and then turns the perturbation into one that suits this kind of problem only.
+void PerturbationSelector::specialise(Perturbation& perturbation, const Assignment& start,
+                                      std::int64_t walks, Random& random) const {
   const double size = landscape_.size();
   if (landscape_.differences().size() >= size && random.fraction() < kShareSwapped) {
-    recipe.shake = Recipe::Shake::kSwap;
-    recipe.firmness = -kImpossible;
-    recipe.temperature =
+    perturbation.shake = Perturbation::Shake::kSwap;
+    perturbation.firmness = -kImpossible;
+    perturbation.temperature =
         draw_gap(start, random) * log_uniform(kCoolest * kCoolest, kHottest, random);
   } else if (walks < kPlainWalks) {
     return;
   } else if (value_count_ > kLargeDomain * size && random.fraction() < kShareOfNeighbourhoods) {
-    recipe.shake = Recipe::Shake::kNeighbourhoods;
-    recipe.size = static_cast<int>(log_uniform(kFewestFreed, kMostFreed, random));
-    recipe.passes = 1;
+    perturbation.shake = Perturbation::Shake::kNeighbourhoods;
+    perturbation.size = static_cast<int>(log_uniform(kFewestFreed, kMostFreed, random));
+    perturbation.passes = 1;
   } else if (value_count_ < kMostScannedValues && random.fraction() < kShareOfTabu) {
-    recipe.shake = Recipe::Shake::kTabu;
-    recipe.size = static_cast<int>(log_uniform(8, 16 + size / 5, random));
+    perturbation.shake = Perturbation::Shake::kTabu;
+    perturbation.size = static_cast<int>(log_uniform(8, 16 + size / 5, random));
   }
 }
 
 /// The scale of a swap: how far apart two values of a variable score, if no clash counts.
-double RecipeBook::draw_gap(const Assignment& start, Random& random) const {
+double PerturbationSelector::draw_gap(const Assignment& start, Random& random) const {
   std::vector<double> scores;
   const int variable = random.below(landscape_.size());
   landscape_.score_values(variable, start, 0, scores);
@@ -145,10 +147,10 @@ double RecipeBook::draw_gap(const Assignment& start, Random& random) const {
   return gap > 0 ? gap : draw_loss(start, random);
 }
 
-void RecipeBook::reward(const Recipe& recipe) {
-  if (recipe.shake == Recipe::Shake::kNone) return;
+void PerturbationSelector::reward(const Perturbation& perturbation) {
+  if (perturbation.shake == Perturbation::Shake::kNone) return;
   if (paid_.size() == kRemembered) paid_.erase(paid_.begin());
-  paid_.push_back(recipe);
+  paid_.push_back(perturbation);
 }
 
 }  // namespace costshift

@@ -1,4 +1,4 @@
-#include "search/dynamic/diver.h"
+#include "search/dynamic/depth_first_search.h"
 
 #include <algorithm>
 #include <utility>
@@ -21,7 +21,8 @@ constexpr std::uint64_t kNodesPerComponent = 2000;
 
 }  // namespace
 
-Diver::Diver(const Network& network, const SoftArcs& root, const DiveControl& control)
+DepthFirstSearch::DepthFirstSearch(const Network& network, const SoftArcs& root,
+                                   const DiveControl& control)
     : network_(network),
       control_(control),
       arcs_(root),
@@ -29,7 +30,7 @@ Diver::Diver(const Network& network, const SoftArcs& root, const DiveControl& co
       cover_(network.exclusions),
       reported_work_(root.work()) {}
 
-void Diver::report_effort(double least_work) {
+void DepthFirstSearch::report_effort(double least_work) {
   if (arcs_.work() < reported_work_ + least_work) return;
   control_.on_effort(arcs_.work() - std::exchange(reported_work_, arcs_.work()),
                      nodes_ - std::exchange(reported_nodes_, nodes_));
@@ -37,7 +38,7 @@ void Diver::report_effort(double least_work) {
 }
 
 /// The bound of the present node, or none if it is hopeless.
-std::optional<double> Diver::evaluate(double cutoff, double patience) {
+std::optional<double> DepthFirstSearch::evaluate(double cutoff, double patience) {
   ++nodes_;
   suggested_ = -1;
   arcs_.add_work(100 + 3.0 * arcs_.free_variables().size());
@@ -65,7 +66,7 @@ std::optional<double> Diver::evaluate(double cutoff, double patience) {
   return arcs_.bound() - loss;
 }
 
-std::optional<double> Diver::descend(const Step& step, double cutoff) {
+std::optional<double> DepthFirstSearch::descend(const Step& step, double cutoff) {
   arcs_.push();
   if (step.bound < cutoff) return std::nullopt;
   arcs_.decide(step.decision);
@@ -75,7 +76,7 @@ std::optional<double> Diver::descend(const Step& step, double cutoff) {
 }
 
 /// Leaves the present node for the next that is open, and returns its bound; none at the end.
-std::optional<double> Diver::backtrack(std::vector<Step>& path, double cutoff) {
+std::optional<double> DepthFirstSearch::backtrack(std::vector<Step>& path, double cutoff) {
   while (!path.empty()) {
     arcs_.pop();
     Step& step = path.back();
@@ -89,12 +90,13 @@ std::optional<double> Diver::backtrack(std::vector<Step>& path, double cutoff) {
   return std::nullopt;
 }
 
-Diver::Step Diver::branch(double bound) {
+DepthFirstSearch::Step DepthFirstSearch::branch(double bound) {
   return {branching_.choose(arcs_, suggested_), bound};
 }
 
 /// Fixes the component at its best values, unless they take too long to find.
-Diver::Verdict Diver::solve_component(const std::vector<int>& component, double cutoff) {
+DepthFirstSearch::Verdict DepthFirstSearch::solve_component(const std::vector<int>& component,
+                                                            double cutoff) {
   arcs_.push();
   arcs_.focus(component);
   std::vector<Step> path;
@@ -123,7 +125,7 @@ Diver::Verdict Diver::solve_component(const std::vector<int>& component, double 
 
 /// The optimum of a component does not depend on the rest, so it need be found only once for all
 /// that lies below this node. Returns false if the node turns out hopeless.
-bool Diver::solve_small_components(double cutoff) {
+bool DepthFirstSearch::solve_small_components(double cutoff) {
   if (control_.least_difference == 0 || !component_backoff_.is_due()) return true;
   const std::vector<std::vector<int>> components = find_components(network_, arcs_);
   bool has_paid = false;
@@ -133,7 +135,7 @@ bool Diver::solve_small_components(double cutoff) {
     if (verdict == Verdict::kHopeless || !arcs_.fix_decided()) return false;
     has_paid = true;
     report_effort(kLeastReportedWork);
-    if (control_.should_surface(false)) break;
+    if (control_.should_yield(false)) break;
   }
   if (has_paid && !arcs_.propagate(cutoff, 0)) return false;
   suggested_ = components.size() > 1 ? -1 : suggested_;
@@ -141,7 +143,7 @@ bool Diver::solve_small_components(double cutoff) {
   return true;
 }
 
-void Diver::offer_leaf() {
+void DepthFirstSearch::offer_leaf() {
   Assignment assignment(network_.variable_count());
   for (int variable = 0; variable < assignment.size(); ++variable) {
     assignment[variable] = arcs_.variable(variable).best;
@@ -151,8 +153,8 @@ void Diver::offer_leaf() {
 }
 
 /// Undoes the path, and returns the present node and each branch not yet taken.
-std::vector<Subproblem> Diver::surface(const Subproblem& start, std::vector<Step>& path,
-                                       double bound) {
+std::vector<Subproblem> DepthFirstSearch::unwind(const Subproblem& start, std::vector<Step>& path,
+                                                 double bound) {
   std::vector<Subproblem> rest;
   DecisionChain::Pointer taken = start.decisions;
   const auto followed_by = [&](const Decision& decision) {
@@ -167,7 +169,7 @@ std::vector<Subproblem> Diver::surface(const Subproblem& start, std::vector<Step
   return rest;
 }
 
-std::vector<Subproblem> Diver::dive(const Subproblem& subproblem) {
+std::vector<Subproblem> DepthFirstSearch::dive(const Subproblem& subproblem) {
   const double start = arcs_.work();
   arcs_.push();
   for (const DecisionChain* link = subproblem.decisions.get(); link != nullptr;
@@ -183,8 +185,8 @@ std::vector<Subproblem> Diver::dive(const Subproblem& subproblem) {
   bool has_backtracked = false;
   while (bound) {
     report_effort(kLeastReportedWork);
-    if (control_.should_surface(has_backtracked && arcs_.work() > deep_enough) && !path.empty()) {
-      rest = surface(subproblem, path, *bound);
+    if (control_.should_yield(has_backtracked && arcs_.work() > deep_enough) && !path.empty()) {
+      rest = unwind(subproblem, path, *bound);
       break;
     }
     if (!solve_small_components(control_.cutoff())) {

@@ -1,7 +1,7 @@
 #pragma once
 
 // The AND/OR search across ranks. It is the work stealing of one machine: an idle rank asks another
-// at random, and a worker there lends it a value near its root. Falling limits follow the errand,
+// at random, and a worker there lends it a value near its root. Falling limits follow the task,
 // and expected solutions go back. Ranks cannot share a cache, so each tells the others the outcomes
 // that cost it most. Any of those may be lost, and any limit may come late, at no cost but time.
 
@@ -11,23 +11,24 @@
 #include <map>
 #include <mutex>
 
-#include "cluster/post.h"
+#include "cluster/communicator.h"
 #include "graph/random.h"
 #include "search/and_or/team.h"
 
 namespace costshift::cluster {
 
-class ErrandExchange final : public Peers, public Desk {
+class RemoteStealing final : public Peers, public Handler {
  public:
   /// Joins the team. `on_work` is called when a worker may have been queued there.
-  ErrandExchange(Post& post, Job job, Team& team, std::function<void()> on_work = {});
+  RemoteStealing(Communicator& communicator, Job job, Team& team,
+                 std::function<void()> on_work = {});
 
   /// For a message about a search that this rank has no part in.
-  static void decline(Post& post, int from, const Message& message);
+  static void decline(Communicator& communicator, int from, const Message& message);
 
   bool has_request() const override { return has_request_.load(std::memory_order_relaxed); }
   std::optional<int> take_request() override;
-  void lend(int peer, Errand errand, Split& home) override;
+  void lend(int peer, StolenTask task, Split& home) override;
   void ask_for_work() override;
   void send_back(Split& home, Report report) override;
   void expect_solution(Split& home, double error) override;
@@ -55,15 +56,15 @@ class ErrandExchange final : public Peers, public Desk {
     double expected = kInfiniteError;
   };
 
-  void take_errand(int from, const ErrandLent& lent);
-  void take_report(ErrandReturned& returned);
+  void take_task(int from, const TaskLent& lent);
+  void take_report(TaskReturned& returned);
   void gossip();
   // These need the mutex.
   void refuse_old_requests();
   void pass_on_limits();
   void tell_of_nodes();
 
-  Post& post_;
+  Communicator& communicator_;
   const Job job_;
   Team& team_;
   const std::function<void()> on_work_;

@@ -1,4 +1,4 @@
-#include "bench/driver/referee.h"
+#include "bench/driver/cross_check.h"
 
 #include <fmt/format.h>
 
@@ -28,8 +28,8 @@ std::optional<std::string> fault_in(const Solution& solution, const Model& model
 
 }  // namespace
 
-std::optional<std::string> Referee::check(const Model& model, const Evidence& evidence,
-                                          const Result& result, const std::string& run) {
+std::optional<std::string> CrossCheck::check(const Model& model, const Evidence& evidence,
+                                             const Result& result, const std::string& run) {
   Claim found = {kImpossible, run};
   if (!result.solutions.empty()) {
     if (const auto fault = fault_in(result.solutions.front(), model, evidence)) {
@@ -40,14 +40,14 @@ std::optional<std::string> Referee::check(const Model& model, const Evidence& ev
   return compare(model, result, found);
 }
 
-std::optional<std::string> Referee::check_sum(const Model& model, const Result& result,
-                                              const std::string& run) {
+std::optional<std::string> CrossCheck::check_sum(const Model& model, const Result& result,
+                                                 const std::string& run) {
   const bool has_sum = !result.solutions.empty() && result.value_is_exact == true;
   return compare(model, result, {has_sum ? result.solutions.front().score : kImpossible, run});
 }
 
-std::optional<std::string> Referee::compare(const Model& model, const Result& result,
-                                            const Claim& found) {
+std::optional<std::string> CrossCheck::compare(const Model& model, const Result& result,
+                                               const Claim& found) {
   Claim ceiling = {result.upper_bound.value_or(std::numeric_limits<double>::infinity()), found.run};
   if (result.status == Status::kOptimal && found.score != kImpossible)
     ceiling.score = std::min(ceiling.score, found.score);

@@ -18,12 +18,12 @@ namespace costshift::cli {
 /// for the end of the run, unless there are so many that they are printed as they come. One
 /// destination that fails does not keep them from the other. Any thread may call any method.
 template <typename Answer>
-class Standings {
+class ResultCollector {
  public:
   /// The most memory that waiting results take.
   static std::size_t most_bytes(const Request& request, const Inputs& inputs);
 
-  Standings(const Request& request, const Inputs& inputs);
+  ResultCollector(const Request& request, const Inputs& inputs);
 
   /// Takes in an event of the first sample that is not finished.
   void update(const Progress& progress);

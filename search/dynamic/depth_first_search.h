@@ -10,14 +10,14 @@
 
 namespace costshift {
 
-/// What a diver needs of the search that it works for. Scores are the network's.
+/// What a depth-first search needs of the search that it works for. Scores are the network's.
 struct DiveControl {
   /// The least score of interest, less any room for rounding.
   std::function<double()> cutoff;
   std::function<void(const Assignment&, double score)> on_solution;
   std::function<void(double work, std::uint64_t nodes)> on_effort;
   /// Asked at each node: whether to give back what is left.
-  std::function<bool(bool is_deep_enough)> should_surface;
+  std::function<bool(bool is_deep_enough)> should_yield;
   /// Two scores differ by at least this, or not at all. Zero, for scores that are on no grid, turns
   /// off the splitting of components.
   double least_difference = 0;
@@ -27,12 +27,12 @@ struct DiveControl {
 };
 
 /// One thread's depth-first branch and bound, with soft arc consistency at each node.
-class Diver {
+class DepthFirstSearch {
  public:
-  /// `root` is copied; it has been propagated. All else must outlive the diver.
-  Diver(const Network& network, const SoftArcs& root, const DiveControl& control);
+  /// `root` is copied; it has been propagated. All else must outlive this search.
+  DepthFirstSearch(const Network& network, const SoftArcs& root, const DiveControl& control);
 
-  /// Searches the subproblem until told to surface, and returns the parts that are left.
+  /// Searches the subproblem until told to yield, and returns the parts that are left.
   std::vector<Subproblem> dive(const Subproblem& subproblem);
 
  private:
@@ -62,7 +62,7 @@ class Diver {
   Verdict solve_component(const std::vector<int>& component, double cutoff);
   void offer_leaf();
   void report_effort(double least_work);
-  std::vector<Subproblem> surface(const Subproblem& start, std::vector<Step>& path, double bound);
+  std::vector<Subproblem> unwind(const Subproblem& start, std::vector<Step>& path, double bound);
 
   const Network& network_;
   const DiveControl& control_;
