@@ -53,7 +53,7 @@ void bound_by_clusters(Run& run, const Reduced& reduced) {
   const bool warms_up =
       options.schedule != Schedule::kPaper && !options.iterations && options.order.empty();
   SharedLocalSearch local_search(reduced, warms_up && options.local_search ? 1 : 0, options.seed,
-                                 run.tuning().memory_to_improve, run.incumbent(), run.memory());
+                                 run.tuning().local_memory, run.incumbent(), run.memory());
   ShrinkingProblem current(run, reduced, local_search.view());
   current.choose_order();
   if (warms_up) {

@@ -5,104 +5,124 @@
 
 #include "presolve/simplify.h"
 
-// Every number that steers `auto`, as ROW(name, default, least, most, meaning). The option `tune`
-// changes them, so tests can lower thresholds and a tuner can vary them; none affects correctness.
+// The numbers that steer the subsolvers, as ROW(name, default, least, most, meaning). The option
+// `tune` changes them, so tests can lower thresholds and a tuner can vary them. None affects
+// correctness.
 //
-// Work is in nanoseconds of one thread on a typical machine, where only the ratios matter. Budgets
-// are kept in work, not read off the clock, so that runs repeat. Shares are of a round's budget.
+// A unit of work is about a nanosecond of one thread. Budgets are counted in work, not read off the
+// clock, so that runs repeat. A share of a round is a multiple of its budget.
 // clang-format off
 #define COSTSHIFT_TUNING(ROW) \
-  /* Rounds */ \
-  ROW(first_budget,         1e7,   1,    1e15, "work of the first round, at least") \
-  ROW(budget_per_table,     8000,  0,    1e9,  "work of the first round, per table") \
-  ROW(budget_growth,        3,     1.1,  100,  "a round's budget over the last one's") \
-  ROW(threads_in_turn,      4,     0,    1e6,  "that any prover keeps busy; with no more, the provers take turns") \
-  ROW(busy_budget,          7.5e7, 0,    1e30, "per thread, of a round that leaves none idle") \
-  ROW(widening,             0.5,   0,    1,    "power of half the threads by which a smaller round's shares grow") \
-  ROW(share_to_shift,       0.1,   0,    10,   "for FGLP") \
-  ROW(share_to_order,       0.2,   0,    10,   "for finding rival orders") \
-  ROW(share_to_tighten,     0.15,  1e-6, 10,   "for JGLP along each order") \
-  ROW(share_to_improve,     0.07,  0,    10,   "for local search") \
-  ROW(share_to_eliminate,   0.15,  1e-6, 10,   "for the MBE-MM pass") \
-  ROW(share_to_search,      0.25,  1e-6, 1e6,  "for the AND/OR search") \
-  ROW(emphasis,             6,     1,    100,  "factor on the share of a stage that is the only hope") \
-  ROW(neglect,              3,     1,    100,  "divides the shares of orders and provers while no proof is in sight") \
-  ROW(stalled_gap,          0.75,  0,    1,    "a round that leaves this much of the gap has stalled") \
-  ROW(barren_rounds,        2,     0,    1e6,  "without a better assignment, after which local search loses its emphasis") \
-  ROW(rounds_out_of_sight,  2e6,   1,    1e30, "a proof forecast to take this many rounds is out of sight") \
-  ROW(share_of_set_up,      0.7,   0,    10,   "what the next round would spend before its search") \
-  ROW(forecast_excess,      3,     0,    100,  "how far forecasts run high, as the cache gains with size") \
-  ROW(last_pass,            1.5,   0,    100,  "work for a pass that would end a proof in sight, over its forecast") \
-  ROW(last_round,           1.5,   0,    1e30, "no round starts with less time left than this many of the last") \
-  ROW(last_improve,         0.2,   0,    1,    "share of the time then left for local search") \
-  ROW(last_improve_stalled, 0.9,   0,    1,    "the same, with no proof in sight") \
-  ROW(hopeless,             1e4,   1,    1e30, "a proof forecast to take this many times what is left is not in sight") \
-  ROW(share_to_learn,       2,     0,    100,  "for clause learning, while no assignment is known") \
-  ROW(share_to_polish,      0.1,   0,    100,  "for clause learning, to rid the incumbent of a large loss") \
-  /* The dynamic search */ \
-  ROW(share_to_dynamic,     0.3,   0,    100,  "at first") \
-  ROW(share_when_near,      0.7,   0,    100,  "while its bound is near the AND/OR search's") \
-  ROW(least_dynamic,        0.02,  0,    100,  "its share once it has fallen behind") \
-  ROW(most_dynamic,         10,    1e-6, 1e6,  "its share once it has led for some rounds") \
-  ROW(dynamic_near,         1.3,   0,    100,  "its gap over the AND/OR search's that counts as near") \
-  ROW(dynamic_horizon,      1e4,   0,    1e30, "its end is in sight within this many budgets") \
-  ROW(dynamic_restart,      0.7,   0,    1,    "share of its values left at which it starts anew") \
-  /* Cluster pursuit */ \
-  ROW(budget_to_pursue,     2e8,   0,    1e30, "of the first round that tries it") \
-  ROW(share_to_pursue,      0.15,  0,    100,  "at first") \
-  ROW(most_to_pursue,       10,    0,    100,  "its share while it leads") \
-  ROW(pursuit_horizon,      15,    0,    1e30, "its end, or a prover's, is in sight within this many budgets") \
-  ROW(pursuit_far_ahead,    0.1,   0,    1,    "its gap over JGLP's at which it is given more patience") \
-  ROW(slow_turn,            0.3,   0,    10,   "a turn that closes less of the gap turns momentum on") \
-  ROW(cycles_per_variable,  0.25,  0,    100,  "to add in one turn") \
-  ROW(first_cycle_reach,    60,    3,    1e8,  "variables to visit in looking for one cycle") \
-  ROW(most_cycle_reach,     2000,  3,    1e8,  "the same, once few cycles are found") \
-  ROW(most_triangle_entries, 512,  8,    1e9,  "in a table that it adds") \
-  ROW(cycle_sweeps,         40,    1,    1e6,  "in its first turn") \
-  ROW(cycle_heat,           12,    0,    1e3,  "first temperature of a turn, over the gap per table") \
-  /* Sweeps and orders */ \
-  ROW(fewest_sweeps,        4,     1,    1e6,  "of FGLP or JGLP in a round") \
-  ROW(most_fglp_sweeps,     250,   1,    1e6,  "on one problem; JGLP goes on from where they end") \
-  ROW(most_jglp_sweeps,     100,   1,    1e6,  "along one order in a round") \
-  ROW(breadth_first_losses, 2,     0,    1e6,  "races that breadth-first orders may lose") \
-  ROW(far_too_wide,         2,     1,    100,  "an order with this many times the narrowest's bits gets no trial") \
-  /* Shares of the memory that is left */ \
-  ROW(memory_for_tables,    0.75,  0.01, 1,    "for the heuristic; the rest is for the cache") \
-  ROW(memory_for_trial,     0.2,   1e-9, 0.3,  "for the clusters of each order in a race") \
-  ROW(memory_for_streams,     0.1,   0,    0.1,  "beyond either, for the scratch of more than one thread") \
-  ROW(memory_to_improve,    0.15,  0,    0.9,  "for local search") \
-  ROW(memory_for_dynamic,   0.3,   0,    0.9,  "for the dynamic search, at most") \
-  ROW(memory_to_pursue,     0.15,  0,    0.9,  "for cluster pursuit") \
-  ROW(memory_for_twins,     0.05,  0,    0.2,  "for the table of merged twins, which is copied") \
-  ROW(most_bytes_kept,      0x1p28, 0,   1e18, "of exact messages; beyond, computing twice is as quick") \
-  /* Presolve */ \
-  ROW(worth_pruning,        0.02,  0,    1,    "share of the values that must be hopeless") \
-  ROW(markedly_smaller,     0.85,  0,    0.99, "share of the entries left at which a round starts anew") \
-  ROW(fewest_twins,         32,    2,    1e9,  "that are worth merging") \
-  ROW(worth_another_pass,   0.02,  1e-9, 1,    "share of the values that a pass of presolve must remove") \
-  ROW(most_extra_entries,   8192,  0,    1e9,  "to visit in eliminating a variable of low degree") \
-  ROW(most_eliminated,      8,     0,    1e9,  "tables of a variable that counts as of low degree") \
-  ROW(most_inspected,       64,    1,    1e9,  "tables of one variable, so that hubs cost no more") \
-  ROW(most_substituted,     0x1p22, 0,   1e12, "entries to visit in substituting into one table") \
-  ROW(most_compared,        0x1p20, 0,   1e12, "entries of a table in which dead ends are sought") \
-  ROW(variables_per_block,  8192,  1,    1e8,  "among which one thread eliminates those of low degree") \
-  /* Tables that fit only while they share potentials */ \
-  ROW(shared_share_to_improve, 0.5, 0,   100,  "work of local search, over that of the sweeps before it") \
-  ROW(shared_memory_to_improve, 0.9, 0,  1,    "share of the memory that the shifts leave, for local search") \
-  ROW(shared_stalled_gap,   0.99,  0,    1,    "a long turn that leaves this much of the gap is the last") \
-  /* Precision */ \
-  ROW(precision_exact_entries, 0x1p20, 0, 1e12, "of buckets in exact arithmetic, and as many again per MiB of the model") \
+  /* The scheduler */ \
+  ROW(scheduler_first_budget,         1e7,    1,    1e15, "work of the first round, at least") \
+  ROW(scheduler_budget_per_table,     8000,   0,    1e9,  "work of the first round, per table") \
+  ROW(scheduler_growth,               3,      1.1,  100,  "a round's budget over the last one's") \
+  ROW(scheduler_raise,                6,      1,    100,  "factor on the share of a subsolver that leads") \
+  ROW(scheduler_relax,                2,      1,    100,  "divides a raised share while its subsolver only keeps up") \
+  ROW(scheduler_cut,                  4,      1,    100,  "divides the share of a subsolver that is behind") \
+  ROW(scheduler_near_gap,             1.3,    0,    100,  "a subsolver keeps up while its gap is within this factor of its rivals'") \
+  ROW(scheduler_horizon,              1e4,    0,    1e30, "budgets within which a subsolver must expect to end, in order to lead") \
+  ROW(scheduler_stalled_gap,          0.75,   0,    1,    "a round that leaves this share of the gap has stalled") \
+  ROW(scheduler_out_of_reach,         2e6,    1,    1e30, "budgets beyond which a stalled proof is out of reach") \
+  ROW(scheduler_search_divisor,       3,      1,    100,  "divides the work of the searches while a proof is out of reach") \
+  ROW(scheduler_busy_threads,         4,      0,    1e6,  "threads that one subsolver is taken to keep busy") \
+  ROW(scheduler_busy_budget,          7.5e7,  0,    1e30, "work per thread of a round that leaves no thread idle") \
+  ROW(scheduler_widening,             0.5,    0,    1,    "power of half the threads by which a smaller round's shares grow") \
+  ROW(scheduler_last_round,           1.5,    0,    1e30, "no round starts with less time left than this many of the last") \
+  ROW(scheduler_last_primal,          0.2,    0,    1,    "share of the time then left that goes to local search") \
+  ROW(scheduler_last_primal_no_proof, 0.9,    0,    1,    "the same, if no proof is expected") \
+  ROW(scheduler_last_no_proof,        1e4,    1,    1e30, "no proof is expected if its forecast is this many times the work left") \
+  /* FGLP */ \
+  ROW(fglp_share,                     0.1,    0,    10,   "share of a round") \
+  ROW(fglp_most_sweeps,               250,    1,    1e6,  "sweeps on one problem; JGLP goes on from where they end") \
+  ROW(fglp_entry_work,                1.5,    1e-3, 1e9,  "work for an entry of a table, in one update") \
+  ROW(fglp_table_work,                60,     1e-3, 1e9,  "work for a table beyond its entries, in one update") \
+  ROW(fglp_fewest_sweeps,             4,      1,    1e6,  "sweeps in a round, here and for JGLP") \
+  /* Orders */ \
+  ROW(order_share,                    0.2,    0,    10,   "share of a round") \
+  ROW(order_variable_work,            4000,   1e-3, 1e9,  "work for a variable in one trial order") \
+  ROW(order_breadth_first_losses,     2,      0,    1e6,  "rounds that breadth-first orders may lose before they are dropped") \
+  ROW(order_too_wide,                 2,      1,    100,  "an order with this many times the narrowest one's bits gets no JGLP") \
+  /* JGLP */ \
+  ROW(jglp_share,                     0.15,   1e-6, 10,   "share of a round, for each order") \
+  ROW(jglp_most_sweeps,               100,    1,    1e6,  "sweeps along one order in a round") \
+  ROW(jglp_memory,                    0.2,    1e-9, 0.3,  "share of the free memory for the clusters of each order") \
+  ROW(jglp_entry_work,                4,      1e-3, 1e9,  "work for an entry of a cluster, in one sweep") \
+  ROW(jglp_cluster_work,              400,    1e-3, 1e9,  "work for a cluster beyond its entries, in one sweep") \
+  /* Mini-buckets and exact elimination */ \
+  ROW(mbe_share,                      0.15,   1e-6, 10,   "share of a round") \
+  ROW(mbe_memory,                     0.75,   0.01, 1,    "share of the free memory for the heuristic; the rest is for the cache") \
+  ROW(mbe_stream_memory,              0.1,    0,    0.1,  "further share, here and for JGLP, for the scratch of several threads") \
+  ROW(mbe_most_bytes_kept,            0x1p28, 0,    1e18, "bytes of exact messages beyond which computing twice is as quick") \
+  ROW(mbe_entry_work,                 3,      1e-3, 1e9,  "work for an entry of a mini-bucket") \
   /* The AND/OR search */ \
-  ROW(poll_interval,        64,    1,    1e9,  "nodes between a worker's looks at the others") \
-  /* Work of each step */ \
-  ROW(node_work,            200,   1e-3, 1e6,  "an AND node, at least") \
-  ROW(node_read_work,       2.5,   0,    1e6,  "an entry or a stride that an AND node reads") \
-  ROW(eliminated_entry_work, 3,    1e-3, 1e9,  "an entry of a mini-bucket") \
-  ROW(swept_entry_work,     4,     1e-3, 1e9,  "an entry of a cluster, in one sweep") \
-  ROW(swept_cluster_work,   400,   1e-3, 1e9,  "a cluster beyond its entries, in one sweep") \
-  ROW(shifted_entry_work,   1.5,   1e-3, 1e9,  "an entry of a table, in one FGLP update") \
-  ROW(shifted_table_work,   60,    1e-3, 1e9,  "a table beyond its entries, in one FGLP update") \
-  ROW(ordered_variable_work, 4000, 1e-3, 1e9,  "a variable in one trial order")
+  ROW(and_or_share,                   0.25,   1e-6, 1e6,  "share of a round") \
+  ROW(and_or_set_up_share,            0.7,    0,    10,   "share of the next round that would pass before its search") \
+  ROW(and_or_forecast_excess,         3,      0,    100,  "factor by which forecasts run high, as the cache gains with size") \
+  ROW(and_or_last_pass,               1.5,    0,    100,  "work for a pass that should end the proof, over its forecast") \
+  ROW(and_or_poll_interval,           64,     1,    1e9,  "nodes between a worker's looks at the others") \
+  ROW(and_or_node_work,               200,    1e-3, 1e6,  "work for an AND node, at least") \
+  ROW(and_or_read_work,               2.5,    0,    1e6,  "work for an entry or a stride that an AND node reads") \
+  /* The dynamic search */ \
+  ROW(dynamic_first_share,            0.3,    0,    100,  "share of its first round") \
+  ROW(dynamic_share,                  0.7,    0,    100,  "share while it keeps up") \
+  ROW(dynamic_least_share,            0.02,   0,    100,  "share once it is behind") \
+  ROW(dynamic_most_share,             10,     1e-6, 1e6,  "share once it has led for some rounds") \
+  ROW(dynamic_restart,                0.7,    0,    1,    "share of its values left at which it starts anew") \
+  ROW(dynamic_memory,                 0.3,    0,    0.9,  "share of the free memory, at most") \
+  /* Cluster pursuit */ \
+  ROW(pursuit_first_budget,           2e8,    0,    1e30, "work of the first round that tries it") \
+  ROW(pursuit_first_share,            0.15,   0,    100,  "share of that round; a third of it while it only keeps up") \
+  ROW(pursuit_most_share,             10,     0,    100,  "share once it has led for some rounds") \
+  ROW(pursuit_horizon,                15,     0,    1e30, "budgets within which it must expect to end, and a search must not") \
+  ROW(pursuit_far_ahead,              0.1,    0,    1,    "its gap over JGLP's below which its horizon is raised") \
+  ROW(pursuit_slow_turn,              0.3,    0,    10,   "a turn that closes a smaller share of the gap turns momentum on") \
+  ROW(pursuit_cycles_per_variable,    0.25,   0,    100,  "cycles per variable to add in one turn") \
+  ROW(pursuit_first_reach,            60,     3,    1e8,  "variables to visit in looking for one cycle") \
+  ROW(pursuit_most_reach,             2000,   3,    1e8,  "the same, once few cycles are found") \
+  ROW(pursuit_most_entries,           512,    8,    1e9,  "entries in a table that it adds") \
+  ROW(pursuit_sweeps,                 40,     1,    1e6,  "sweeps in its first turn") \
+  ROW(pursuit_heat,                   12,     0,    1e3,  "first temperature of a turn, over the gap per table") \
+  ROW(pursuit_memory,                 0.15,   0,    0.9,  "share of the free memory") \
+  /* Local search */ \
+  ROW(local_share,                    0.07,   0,    10,   "share of a round") \
+  ROW(local_barren_rounds,            2,      0,    1e6,  "rounds without a better assignment after which it no longer leads") \
+  ROW(local_memory,                   0.15,   0,    0.9,  "share of the free memory") \
+  /* The SAT solver */ \
+  ROW(sat_first_share,                2,      0,    100,  "share of a round while no assignment is known") \
+  ROW(sat_share,                      0.1,    0,    100,  "share of a round, to rid the incumbent of a large loss") \
+  /* Presolve */ \
+  ROW(presolve_worth_pruning,         0.02,   0,    1,    "share of the values that must be ruled out before any is removed") \
+  ROW(presolve_restart,               0.85,   0,    0.99, "share of the entries left at which a round starts anew") \
+  ROW(presolve_fewest_twins,          32,     2,    1e9,  "twins that are worth merging") \
+  ROW(presolve_twins_memory,          0.05,   0,    0.2,  "share of the free memory for the table of merged twins") \
+  ROW(presolve_another_pass,          0.02,   1e-9, 1,    "share of the values that a pass must remove to earn another") \
+  ROW(presolve_most_extra_entries,    8192,   0,    1e9,  "entries to visit in eliminating a variable of low degree") \
+  ROW(presolve_low_degree,            8,      0,    1e9,  "tables of a variable that counts as of low degree") \
+  ROW(presolve_most_inspected,        64,     1,    1e9,  "tables of one variable to look at, so that hubs cost no more") \
+  ROW(presolve_most_substituted,      0x1p22, 0,    1e12, "entries to visit in substituting into one table") \
+  ROW(presolve_most_compared,         0x1p20, 0,    1e12, "entries of a table in which dead ends are sought") \
+  ROW(presolve_block,                 8192,   1,    1e8,  "variables among which one thread eliminates those of low degree") \
+  /* Tables that fit only while they share potentials */ \
+  ROW(shared_local_share,             0.5,    0,    100,  "work of local search, over that of the sweeps before it") \
+  ROW(shared_local_memory,            0.9,    0,    1,    "share of the memory that the shifts leave, for local search") \
+  ROW(shared_stalled_gap,             0.99,   0,    1,    "a long round that leaves this share of the gap is the last") \
+  /* Sums */ \
+  ROW(sum_first_budget,               3e5,    1,    1e15, "work of the first round, at least") \
+  ROW(sum_exact_budgets,              12,     0,    1e30, "an exact sum starts once it costs no more than this many budgets") \
+  ROW(sum_quick_exact,                5e8,    1,    1e30, "work of an exact sum that ends too soon for an estimate to be of use") \
+  ROW(sum_most_exact,                 6e11,   0,    1e30, "without a time limit, the most work to condition for") \
+  ROW(sum_last_budget,                3e10,   0,    1e30, "without a time limit, the work of the last round") \
+  ROW(sum_precise_enough,             2e-4,   0,    1,    "relative standard error at which an estimate is not worth improving") \
+  ROW(sum_most_bits,                  56,     0,    1e3,  "log2 of the entries of an order that is beyond any exact sum") \
+  ROW(sum_pass_share,                 0.3,    1e-6, 10,   "share of a round for the passes of each of the two proposals") \
+  ROW(sum_sample_share,               0.2,    1e-6, 10,   "share of a round for the samples of each") \
+  /* Marginal MAP */ \
+  ROW(mmap_first_budget,              2e8,    1,    1e15, "work of the first round, at least") \
+  ROW(mmap_budget_per_table,          2e4,    0,    1e9,  "work of the first round, per table") \
+  ROW(mmap_most_eliminated,           4e6,    0,    1e12, "entries up to which eliminating the query is quicker than searching it") \
+  /* Precision */ \
+  ROW(precision_exact_entries,        0x1p20, 0,    1e12, "entries of buckets in exact arithmetic, and as many again per MiB of the model")
 // clang-format on
 
 namespace costshift {
@@ -125,8 +145,9 @@ struct Tuning {
   double sweep_work(const Problem& problem) const;
 
   PresolveLimits presolve() const {
-    return {worth_another_pass, most_extra_entries, most_eliminated,    most_inspected,
-            most_substituted,   most_compared,      variables_per_block};
+    return {presolve_another_pass,   presolve_most_extra_entries, presolve_low_degree,
+            presolve_most_inspected, presolve_most_substituted,   presolve_most_compared,
+            presolve_block};
   }
 };
 

@@ -16,7 +16,7 @@ SearchSettings search_settings(Run& run, double memory) {
   settings.memory = memory;
   if (const auto& bytes = run.options().cache_size) settings.cache_bytes = *bytes;
   settings.live_nodes = &run.log().nodes();
-  settings.poll_interval = static_cast<std::uint64_t>(run.tuning().poll_interval);
+  settings.poll_interval = static_cast<std::uint64_t>(run.tuning().and_or_poll_interval);
   settings.keeps_journal = run.checkpointer() != nullptr;
   return settings;
 }
@@ -24,7 +24,7 @@ SearchSettings search_settings(Run& run, double memory) {
 /// Budgets are in this machine's work, whatever others do meanwhile.
 double work_of_a_node(Run& run, const Aobb& search) {
   const Tuning& tuning = run.tuning();
-  return std::max(tuning.node_work, tuning.node_read_work * search.reads_per_node()) /
+  return std::max(tuning.and_or_node_work, tuning.and_or_read_work * search.reads_per_node()) /
          (run.helper_ranks() != nullptr ? run.helper_ranks()->size() : 1);
 }
 

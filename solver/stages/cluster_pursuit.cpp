@@ -35,15 +35,15 @@ ClusterPursuit::ClusterPursuit(Run& run, ShrinkingProblem start)
     : run_(run),
       own_(std::move(start)),
       bound_(own_.problem().sum_of_maxima()),
-      heat_(run.tuning().cycle_heat),
-      reach_(static_cast<int>(run.tuning().first_cycle_reach)) {}
+      heat_(run.tuning().pursuit_heat),
+      reach_(static_cast<int>(run.tuning().pursuit_first_reach)) {}
 
 double ClusterPursuit::bytes(const Problem& problem) {
   return kCopies * problem.bytes() + kBytesPerTable * problem.tables.size();
 }
 
 double ClusterPursuit::sweeps() const {
-  return run_.tuning().cycle_sweeps * std::sqrt(turns_ + 1);
+  return run_.tuning().pursuit_sweeps * std::sqrt(turns_ + 1);
 }
 
 double ClusterPursuit::turn_work() const {
@@ -59,12 +59,12 @@ void ClusterPursuit::add_triangles(double room) {
   const Tuning& tuning = run_.tuning();
   Problem& problem = own_.problem();
   const int most_cycles =
-      1 + static_cast<int>(tuning.cycles_per_variable * problem.variable_count());
+      1 + static_cast<int>(tuning.pursuit_cycles_per_variable * problem.variable_count());
   if (!tables_) decoded_ = decode(tables_.emplace(problem), run_.stop());
   std::vector<Scope> triangles = frustrated_triangles(
-      *tables_, decoded_, {most_cycles, reach_, tuning.most_triangle_entries}, run_.stop());
+      *tables_, decoded_, {most_cycles, reach_, tuning.pursuit_most_entries}, run_.stop());
   if (triangles.size() < most_cycles / 2)
-    reach_ = std::min(3 * reach_, static_cast<int>(tuning.most_cycle_reach));
+    reach_ = std::min(3 * reach_, static_cast<int>(tuning.pursuit_most_reach));
   room -= bytes(problem);
   for (Scope& triangle : triangles) {
     const auto entries = static_cast<std::size_t>(entry_count(triangle, problem.domains));
@@ -104,7 +104,7 @@ double ClusterPursuit::take_turn(double room, const SweepRunner& run_sweeps) {
   ++turns_;
   // A bound that rises a little has only been too hot to settle, and the shifts are still a gain.
   has_overshot_ = !(gain > -gap);
-  if (gain < 0) heat_ = std::max(heat_ / 2, run_.tuning().cycle_heat / 6);
+  if (gain < 0) heat_ = std::max(heat_ / 2, run_.tuning().pursuit_heat / 6);
   if (!has_overshot_) {
     bound_ -= gain;
     tables.copy_to(own_.problem());
@@ -113,7 +113,7 @@ double ClusterPursuit::take_turn(double room, const SweepRunner& run_sweeps) {
   }
   work_ += work;
   if (is_slow_) slow_turns_.push_back({work_, bound_});
-  is_slow_ = is_slow_ || !(gain >= run_.tuning().slow_turn * gap);
+  is_slow_ = is_slow_ || !(gain >= run_.tuning().pursuit_slow_turn * gap);
   return work;
 }
 

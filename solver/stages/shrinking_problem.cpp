@@ -41,7 +41,8 @@ bool ShrinkingProblem::prune(const TableSet& tables, const Postsolve& postsolve)
   const Tuning& tuning = run_->tuning();
   ValueSet hopeful(tables.domains());
   remove_hopeless_values(tables, incumbent_.cutoff(), hopeful, run_->stop());
-  if (hopeful.removed() == 0 || hopeful.removed_share() < tuning.worth_pruning) return false;
+  if (hopeful.removed() == 0 || hopeful.removed_share() < tuning.presolve_worth_pruning)
+    return false;
 
   std::vector<int> own(tables.domains().size());
   std::iota(own.begin(), own.end(), 0);
@@ -55,7 +56,7 @@ bool ShrinkingProblem::prune(const TableSet& tables, const Postsolve& postsolve)
   incumbent_ = incumbent_.after_pruning();
   const double entries = problem_.entries();
   advance(simplify(std::move(problem_), std::move(values), run_->stop(), tuning.presolve()));
-  return problem_.entries() <= tuning.markedly_smaller * entries;
+  return problem_.entries() <= tuning.presolve_restart * entries;
 }
 
 void ShrinkingProblem::harden() {
@@ -65,12 +66,13 @@ void ShrinkingProblem::harden() {
 }
 
 bool ShrinkingProblem::try_to_merge_twins(double entries) {
-  const double fewest = run_->tuning().fewest_twins;
+  const double fewest = run_->tuning().presolve_fewest_twins;
   if (!run_->may_simplify() || run_->options().z || problem_.variable_count() <= fewest)
     return false;
   const RunLog::PhaseScope phase(run_->log(), Phase::kSimplify);
-  const double most_entries = std::min(
-      entries / fewest, run_->tuning().memory_for_twins * run_->memory().room() / sizeof(double));
+  const double most_entries =
+      std::min(entries / fewest,
+               run_->tuning().presolve_twins_memory * run_->memory().room() / sizeof(double));
   const Twins twins = find_twins(problem_, most_entries, run_->stop());
   if (twins.variables.size() < fewest || twins.work > entries) return false;
   run_->memory().reserve(4 * sizeof(double) * entry_count(twins.neighbours, problem_.domains),

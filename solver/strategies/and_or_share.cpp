@@ -13,7 +13,7 @@ namespace costshift {
 bool AndOrShare::is_exact_affordable(const ShrinkingProblem& current, double budget) const {
   const std::optional<Order>& order = current.order();
   if (!order || order->width > run_.options().z.value_or(order->width)) return false;
-  return std::exp2(order->log2_entries) * tuning_.eliminated_entry_work <= budget &&
+  return std::exp2(order->log2_entries) * tuning_.mbe_entry_work <= budget &&
          order->log2_entries < bits_that_do_not_fit_;
 }
 
@@ -24,8 +24,8 @@ bool AndOrShare::eliminate_exactly(const ShrinkingProblem& current) {
   const auto tables = std::make_shared<TableSet>(std::exchange(arranged.problem, {}));
   const MiniBuckets buckets(tables->domains(), tables->scopes(), {}, run_.stop());
   const double bytes = elimination_bytes(buckets, MomentMatching::kNone, run_.threads());
-  const bool fits = bytes <= room * tuning_.memory_for_tables;
-  if (run_.options().solutions == 1 && (!fits || bytes > tuning_.most_bytes_kept)) {
+  const bool fits = bytes <= room * tuning_.mbe_memory;
+  if (run_.options().solutions == 1 && (!fits || bytes > tuning_.mbe_most_bytes_kept)) {
     LeanMbe pass(buckets, *tables, MomentMatching::kNone, run_.stop());
     if (pass.bytes_to_decode() <= room)
       return eliminate_leanly(pass, room, incumbent, run_.monitor());
@@ -55,21 +55,18 @@ void AndOrShare::compile(const MiniBuckets& buckets, const std::shared_ptr<Table
 
 bool AndOrShare::resume(const IncumbentView& base) {
   proof_ = AndOrProof::resume(run_, base);
-  is_capped_ =
-      proof_ && (run_.options().z ||
-                 proof_->heuristic.bytes() > run_.memory().room() * tuning_.memory_for_tables / 2);
+  is_capped_ = proof_ && (run_.options().z || proof_->heuristic.bytes() >
+                                                  run_.memory().room() * tuning_.mbe_memory / 2);
   return proof_ != nullptr;
 }
 
 double AndOrShare::compile(Trial trial, double budget) {
-  const double pass_work = tuning_.share_to_eliminate * budget;
+  const double pass_work = tuning_.mbe_share * budget;
   const Allowance allowance{
       bytes_of_messages(MomentMatching::kMaxMarginals, run_.threads()),
-      run_.memory().room() * tuning_.memory_for_tables - trial.clusters->bytes(),
-      pass_work * std::sqrt(tuning_.widening_at(budget, run_.threads())) /
-          tuning_.eliminated_entry_work,
-      0,
-      run_.memory().room() * std::min(tuning_.memory_for_streams, 1 - tuning_.memory_for_tables)};
+      run_.memory().room() * tuning_.mbe_memory - trial.clusters->bytes(),
+      pass_work * std::sqrt(tuning_.widening_at(budget, run_.threads())) / tuning_.mbe_entry_work,
+      0, run_.memory().room() * std::min(tuning_.mbe_stream_memory, 1 - tuning_.mbe_memory)};
   const MiniBuckets buckets =
       plan_by_entries(*trial.clusters, run_.options().z, allowance, run_.stop());
   compile(buckets, trial.clusters, std::move(trial.tree), trial.incumbent);
@@ -88,17 +85,18 @@ void AndOrShare::search_on(double work) {
 
 void AndOrShare::search(double budget, double search_budget, double rival_end) {
   Prover& prover = proof_->prover;
-  const double own = search_budget * tuning_.share_to_search * (is_capped_ ? tuning_.emphasis : 1);
-  const double next_round = tuning_.share_of_set_up * tuning_.budget_growth * budget;
+  const double own =
+      search_budget * tuning_.and_or_share * (is_capped_ ? tuning_.scheduler_raise : 1);
+  const double next_round = tuning_.and_or_set_up_share * tuning_.scheduler_growth * budget;
   while (!prover.is_finished()) {
     const Prover::Forecast forecast = prover.forecast();
     const bool end_in_sight =
-        forecast.end <= tuning_.forecast_excess * std::min(next_round, rival_end);
+        forecast.end <= tuning_.and_or_forecast_excess * std::min(next_round, rival_end);
     const double left = (end_in_sight ? own + next_round : own) - prover.work_done();
     if (left <= 0) return;
     if (end_in_sight && forecast.next_step >= forecast.end) {
       // All that a last pass has done is lost with the heuristic, if it is cut short.
-      prover.advance(std::max(left, tuning_.last_pass * forecast.end));
+      prover.advance(std::max(left, tuning_.and_or_last_pass * forecast.end));
     } else if (forecast.next_step <= left || forecast.next_step == INFINITY) {
       prover.advance(end_in_sight ? left : 2 * left);
     } else {

@@ -17,7 +17,7 @@ double count_values(const Problem& problem) {
 }  // namespace
 
 DynamicShare::DynamicShare(Run& run) : run_(run) {
-  if (run.options().search == Search::kDynamic) share_ = run.tuning().most_dynamic;
+  if (run.options().search == Search::kDynamic) share_ = run.tuning().dynamic_most_share;
 }
 
 void DynamicShare::save(RoundsProgress& progress) const {
@@ -37,7 +37,7 @@ bool DynamicShare::plan_start(const ShrinkingProblem& start) {
   const Problem& problem = start.problem();
   const bool is_alone = run_.options().search == Search::kDynamic;
   const double least = DynamicProver::bytes(problem);
-  const double room = run_.memory().room() * (is_alone ? 0.9 : run_.tuning().memory_for_dynamic);
+  const double room = run_.memory().room() * (is_alone ? 0.9 : run_.tuning().dynamic_memory);
   if (!is_alone && least > room) return false;
   bytes_ = least + std::max(0.0, room - least) * (is_alone ? 1 : 0.25);
   memory_ = run_.memory().borrow(bytes_, "the dynamic search");
@@ -90,20 +90,20 @@ void DynamicShare::review(const Prover& rival, double budget) {
   const Tuning& tuning = run_.tuning();
   if (run_.options().search != Search::kAuto || run_.options().solutions > 1) return;
   if (!prover_) {
-    share_ = tuning.share_to_dynamic;
+    share_ = tuning.dynamic_first_share;
     return;
   }
   const double cutoff = run_.incumbent().cutoff();
   const double end = end_ = prover_->forecast().end;
   const bool has_better_bound = prover_->bound() <= rival.bound();
-  const bool is_in_sight = end < tuning.dynamic_horizon * budget;
+  const bool is_in_sight = end < tuning.scheduler_horizon * budget;
   leads_ = is_in_sight ? end < rival.forecast().end : has_better_bound;
   if (leads_ && is_in_sight) {
-    share_ = std::min(tuning.most_dynamic, std::max(1.0, tuning.emphasis * share_));
-  } else if (prover_->bound() - cutoff < tuning.dynamic_near * (rival.bound() - cutoff)) {
-    share_ = std::max(tuning.share_when_near, share_ / 2);
+    share_ = std::min(tuning.dynamic_most_share, std::max(1.0, tuning.scheduler_raise * share_));
+  } else if (prover_->bound() - cutoff < tuning.scheduler_near_gap * (rival.bound() - cutoff)) {
+    share_ = std::max(tuning.dynamic_share, share_ / 2);
   } else {
-    share_ = std::max(tuning.least_dynamic, share_ / 4);
+    share_ = std::max(tuning.dynamic_least_share, share_ / 4);
   }
 }
 

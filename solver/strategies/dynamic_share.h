@@ -34,7 +34,7 @@ class DynamicShare {
   /// Whether it is the likelier of the two to finish.
   bool leads() const { return (prover_ || saved_) && leads_; }
   bool trails() const {
-    return run_.options().search == Search::kAuto && share_ < run_.tuning().share_when_near;
+    return run_.options().search == Search::kAuto && share_ < run_.tuning().dynamic_share;
   }
 
  private:

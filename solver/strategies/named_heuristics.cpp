@@ -77,7 +77,7 @@ class NamedHeuristic {
 
   double seconds_left() const { return run_.watchdog().seconds_left(); }
   double room() const {
-    return run_.memory().room() * (run_.options().z ? 1 : run_.tuning().memory_for_tables);
+    return run_.memory().room() * (run_.options().z ? 1 : run_.tuning().mbe_memory);
   }
 
   /// A short time limit leaves less for the heuristic.
@@ -131,7 +131,7 @@ void search_under_named_heuristic(Run& run, const Reduced& base, PseudoTree tree
   constexpr double kFirstWalkPerTable = 2e4;
   const Options& options = run.options();
   SharedLocalSearch local_search(base, options.local_search ? kWorkers : 0, options.seed,
-                                 run.tuning().memory_to_improve, run.incumbent(), run.memory());
+                                 run.tuning().local_memory, run.incumbent(), run.memory());
   local_search.join(run.helper_ranks());
   const IncumbentView incumbent = local_search.view();
   std::unique_ptr<AndOrProof> proof = resumes ? AndOrProof::resume(run, incumbent) : nullptr;

@@ -28,7 +28,7 @@ void OrderRace::enter_rivals(double work) {
   if (current_.order()) enter({*current_.order()});
   if (!options.order.empty()) return;
 
-  const double affordable = work / (tuning.ordered_variable_work * (problem.variable_count() + 1));
+  const double affordable = work / (tuning.order_variable_work * (problem.variable_count() + 1));
   const int trials = options.order_trials.value_or(std::clamp(affordable, 1.0, 1e6));
   const std::uint64_t seed = options.seed + searches_++;
   const double room = run_.memory().room();
@@ -40,7 +40,7 @@ void OrderRace::enter_rivals(double work) {
   Order fill = run_.helper_ranks() != nullptr
                    ? run_.helper_ranks()->search_order(problem, effort, run_.stop())
                    : search_order(problem, effort, run_.stop());
-  if (breadth_first_losses_ < tuning.breadth_first_losses) {
+  if (breadth_first_losses_ < tuning.order_breadth_first_losses) {
     Order walk = search_order(
         problem,
         {.trials = std::clamp(trials / 2, 4, 16), .seed = seed, .min_fill = false, .room = room},
@@ -53,7 +53,7 @@ void OrderRace::enter_rivals(double work) {
   const auto bits = [](const Entrant& entrant) { return entrant.order.log2_entries; };
   current_.set_order(std::ranges::min_element(entrants_, {}, bits)->order);
   std::erase_if(entrants_, [&](const Entrant& entrant) {
-    return bits(entrant) > tuning.far_too_wide * current_.order()->log2_entries;
+    return bits(entrant) > tuning.order_too_wide * current_.order()->log2_entries;
   });
 }
 
@@ -66,16 +66,16 @@ void OrderRace::run(double work) {
   const Tuning& tuning = run_.tuning();
   // More work goes into more sweeps and larger clusters in equal parts.
   const double small_sweeps =
-      work / (tuning.swept_cluster_work * (current_.problem().tables.size() + 1));
-  const double sweeps = std::min(std::max(2 * std::sqrt(small_sweeps), tuning.fewest_sweeps),
-                                 tuning.most_jglp_sweeps);
+      work / (tuning.jglp_cluster_work * (current_.problem().tables.size() + 1));
+  const double sweeps = std::min(std::max(2 * std::sqrt(small_sweeps), tuning.fglp_fewest_sweeps),
+                                 tuning.jglp_most_sweeps);
   TighteningPlan plan = tightening_plan(run_.options(), INFINITY);
   plan.sweeps = plan.sweeps.value_or(sweeps);
   const auto plan_buckets = [&](const TableSet& tables) {
     const double room = run_.memory().room();
-    const Allowance allowance{bytes_of_clusters(run_.threads()), room * tuning.memory_for_trial,
-                              work / sweeps / tuning.swept_entry_work, room / entrants(),
-                              room * tuning.memory_for_streams / entrants()};
+    const Allowance allowance{bytes_of_clusters(run_.threads()), room * tuning.jglp_memory,
+                              work / sweeps / tuning.jglp_entry_work, room / entrants(),
+                              room * tuning.mbe_stream_memory / entrants()};
     return plan_by_entries(tables, run_.options().z, allowance, run_.stop());
   };
 

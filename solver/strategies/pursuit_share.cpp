@@ -27,15 +27,14 @@ bool is_allowed(const Run& run) {
 PursuitShare::PursuitShare(Run& run, SharedLocalSearch& local_search)
     : run_(run),
       local_search_(local_search),
-      share_(is_allowed(run) ? run.tuning().share_to_pursue : 0) {}
+      share_(is_allowed(run) ? run.tuning().pursuit_first_share : 0) {}
 
 /// Returns false if there is no room for it.
 bool PursuitShare::start(const ShrinkingProblem& problem, double first_bytes) {
   constexpr double kRoomToGrow = 12;
   has_moved_ = leads_ = false;
   memory_ = {};
-  room_ =
-      std::min(kRoomToGrow * first_bytes, run_.tuning().memory_to_pursue * run_.memory().room());
+  room_ = std::min(kRoomToGrow * first_bytes, run_.tuning().pursuit_memory * run_.memory().room());
   if (room_ < std::max(2 * first_bytes, ClusterPursuit::bytes(problem.problem()))) return false;
   memory_ = run_.memory().borrow(room_, "cluster pursuit");
   pursuit_.emplace(run_, problem);
@@ -64,7 +63,7 @@ bool PursuitShare::runs_beside() const {
 double PursuitShare::prepare(const ShrinkingProblem& current, double budget, double rival_end) {
   const Tuning& tuning = run_.tuning();
   const double widest = runs_beside() ? tuning.widest(run_.threads()) : 1;
-  if (share_ == 0 || widest * budget < tuning.budget_to_pursue ||
+  if (share_ == 0 || widest * budget < tuning.pursuit_first_budget ||
       rival_end < tuning.pursuit_horizon * budget)
     return 0;
   horizon_ = tuning.pursuit_horizon * budget;
@@ -86,12 +85,12 @@ bool PursuitShare::is_far_ahead() const {
 void PursuitShare::grow_patient_if_far_ahead() {
   if (!is_far_ahead() || std::exchange(is_patient_, true)) return;
   if (leads_) credit_ += horizon_;
-  horizon_ *= run_.tuning().emphasis;
+  horizon_ *= run_.tuning().scheduler_raise;
 }
 
 void PursuitShare::pursue(const Stop& stop) {
   const auto run_sweeps = [&](const std::function<void()>& sweeps, double work) {
-    run_beside_local_search(run_, sweeps, local_search_, run_.tuning().share_to_improve * work,
+    run_beside_local_search(run_, sweeps, local_search_, run_.tuning().local_share * work,
                             run_.stop());
   };
   while (pursuit_ && !stop.requested() && credit_ > pursuit_->turn_work() / 2 &&
@@ -111,11 +110,12 @@ void PursuitShare::pursue_until_stalled() {
 void PursuitShare::review(double jglp_bound) {
   if (!std::exchange(has_moved_, false)) return;
   const Tuning& tuning = run_.tuning();
-  share_ = has_stalled() ? share_ / 3 : std::min(tuning.most_to_pursue, share_ * tuning.emphasis);
+  share_ = has_stalled() ? share_ / 3
+                         : std::min(tuning.pursuit_most_share, share_ * tuning.scheduler_raise);
   leads_ = pursuit_->bound() < jglp_bound && !has_stalled();
   jglp_bound_ = jglp_bound;
   if (is_far_ahead()) share_ = std::max(share_, 1.0);
-  if (pursuit_->bound() < jglp_bound || share_ > tuning.share_to_pursue / 4) return;
+  if (pursuit_->bound() < jglp_bound || share_ > tuning.pursuit_first_share / 4) return;
   share_ = 0;
   pursuit_.reset();
   memory_ = {};

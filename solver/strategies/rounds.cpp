@@ -33,9 +33,10 @@ namespace {
 
 /// Rounds too small to keep the threads busy are skipped. The rest have the budgets of one thread.
 double first_budget(const Tuning& tuning, const Problem& problem, int threads) {
-  double budget = std::max(tuning.first_budget, tuning.budget_per_table * problem.tables.size());
-  while (budget * tuning.budget_growth <= tuning.first_budget * threads / 2) {
-    budget *= tuning.budget_growth;
+  double budget = std::max(tuning.scheduler_first_budget,
+                           tuning.scheduler_budget_per_table * problem.tables.size());
+  while (budget * tuning.scheduler_growth <= tuning.scheduler_first_budget * threads / 2) {
+    budget *= tuning.scheduler_growth;
   }
   return budget;
 }
@@ -46,7 +47,7 @@ class Rounds {
       : run_(run),
         tuning_(run.tuning()),
         local_search_(base, run.options().local_search ? run.threads() : 0, run.options().seed,
-                      tuning_.memory_to_improve, run.incumbent(), run.memory()),
+                      tuning_.local_memory, run.incumbent(), run.memory()),
         clauses_(base.problem, local_search_.view(), run.memory()),
         current_(run, base, local_search_.view()),
         race_(run, current_),
@@ -94,20 +95,21 @@ class Rounds {
   /// with the one that it has.
   bool has_time_to_set_up() const {
     return run_.checkpointer() == nullptr ||
-           tuning_.last_round * tuning_.budget_growth * set_up_seconds_ <
+           tuning_.scheduler_last_round * tuning_.scheduler_growth * set_up_seconds_ <
                run_.checkpointer()->seconds_expected();
   }
 
   End prepare_next_round() {
     const bool has_new_heuristic = std::exchange(is_searching_, false) || !keeps_heuristic_;
     if (run_.checkpointer() != nullptr) {
-      if (has_new_heuristic) budget_ *= tuning_.budget_growth;
+      if (has_new_heuristic) budget_ *= tuning_.scheduler_growth;
       return End::kOutOfBudget;
     }
     // Without an assignment, even a round that is cut short does best by its clause learning.
-    const bool is_last = rounds_left() <= tuning_.last_round && run_.incumbent().has_solution();
+    const bool is_last =
+        rounds_left() <= tuning_.scheduler_last_round && run_.incumbent().has_solution();
     const End end = is_last ? use_time_left() : End::kOutOfBudget;
-    budget_ *= std::clamp(rounds_left(), 1.0, tuning_.budget_growth);
+    budget_ *= std::clamp(rounds_left(), 1.0, tuning_.scheduler_growth);
     return end;
   }
 
@@ -125,7 +127,7 @@ class Rounds {
     const auto saved =
         run_.checkpointer() != nullptr ? run_.checkpointer()->saved().and_or : nullptr;
     if (!saved) return;
-    if (saved->plan.tables->bytes() > tuning_.memory_for_trial * run_.memory().room()) {
+    if (saved->plan.tables->bytes() > tuning_.jglp_memory * run_.memory().room()) {
       return run_.checkpointer()->forget_and_or();
     }
     kept_memory_ = run_.memory().borrow(saved->plan.tables->bytes(), "the checkpoint");
@@ -203,8 +205,9 @@ class Rounds {
     const auto static_side = [&] {
       if (run_.options().search == Search::kDynamic) {
         // The round that is resumed has had its local search.
-        const double share =
-            std::exchange(has_just_resumed_, false) ? 0 : tuning_.emphasis * improving_share();
+        const double share = std::exchange(has_just_resumed_, false)
+                                 ? 0
+                                 : tuning_.scheduler_raise * improving_share();
         local_search_.improve(spend(share), run_.monitor());
       } else {
         end = keeps_heuristic_ ? search_on() : tighten_and_search();
@@ -229,12 +232,11 @@ class Rounds {
 
   /// Returns whether the problem shrank.
   bool shift_and_prune() {
-    if (sweeps_since_shrinking_ >= tuning_.most_fglp_sweeps) return false;
+    if (sweeps_since_shrinking_ >= tuning_.fglp_most_sweeps) return false;
     TighteningPlan plan = tightening_plan(run_.options(), INFINITY);
-    const double affordable =
-        spend(tuning_.share_to_shift) / tuning_.sweep_work(current_.problem());
+    const double affordable = spend(tuning_.fglp_share) / tuning_.sweep_work(current_.problem());
     plan.sweeps = plan.sweeps.value_or(
-        std::min(std::max(affordable, tuning_.fewest_sweeps), tuning_.most_fglp_sweeps));
+        std::min(std::max(affordable, tuning_.fglp_fewest_sweeps), tuning_.fglp_most_sweeps));
     const TableSet tables = run_fglp(current_.problem(), plan, run_.memory().room(),
                                      current_.incumbent(), run_.monitor());
     const bool shrank = !run_.is_answered() && current_.prune(tables, {});
@@ -245,15 +247,17 @@ class Rounds {
   void learn_clauses() {
     // On most models the first round's other stages find a good assignment, and sooner.
     if (!has_ended_a_round_ && run_.incumbent().has_solution()) return;
-    const double work = budget_ * (run_.incumbent().has_solution() ? tuning_.share_to_polish
-                                                                   : tuning_.share_to_learn);
+    const double work =
+        budget_ * (run_.incumbent().has_solution() ? tuning_.sat_share : tuning_.sat_first_share);
     clauses_.search(work, local_search_.best(), run_.monitor());
   }
 
-  double proving_budget() const { return budget_ / (is_proof_out_of_sight_ ? tuning_.neglect : 1); }
+  double proving_budget() const {
+    return budget_ / (is_proof_out_of_sight_ ? tuning_.scheduler_search_divisor : 1);
+  }
   double improving_share() const {
-    const bool pays = is_proof_out_of_sight_ && barren_rounds_ < tuning_.barren_rounds;
-    return tuning_.share_to_improve * (pays ? tuning_.emphasis : 1);
+    const bool pays = is_proof_out_of_sight_ && barren_rounds_ < tuning_.local_barren_rounds;
+    return tuning_.local_share * (pays ? tuning_.scheduler_raise : 1);
   }
 
   End eliminate_exactly() {
@@ -288,9 +292,9 @@ class Rounds {
     const double improving = widening * spend(improving_share()) / 2;
     Stop stop_improving(&run_.stop());
     const auto race = [&] {
-      race_.enter_rivals(widening * spend(tuning_.share_to_order * proving_budget() / budget_));
+      race_.enter_rivals(widening * spend(tuning_.order_share * proving_budget() / budget_));
       if (is_exact_affordable()) return stop_improving.request();
-      race_.run(spend(tuning_.share_to_tighten * race_.entrants()) / race_.entrants());
+      race_.run(spend(tuning_.jglp_share * race_.entrants()) / race_.entrants());
     };
     run_beside_local_search(run_, race, local_search_, improving, stop_improving);
     if (is_exact_affordable()) return eliminate_exactly();
@@ -342,8 +346,8 @@ class Rounds {
     barren_rounds_ =
         std::exchange(last_score_, score) == score && score != kImpossible ? barren_rounds_ + 1 : 0;
     const double gap = run_.incumbent().gap();
-    is_proof_out_of_sight_ = gap > tuning_.stalled_gap * std::exchange(last_gap_, gap) &&
-                             nearest_end_ > tuning_.rounds_out_of_sight * budget_;
+    is_proof_out_of_sight_ = gap > tuning_.scheduler_stalled_gap * std::exchange(last_gap_, gap) &&
+                             nearest_end_ > tuning_.scheduler_out_of_reach * budget_;
   }
 
   /// No better heuristic would be ready in time, so the rest goes to local search and the prover
@@ -352,8 +356,10 @@ class Rounds {
     if (pursuit_.leads()) pursuit_.pursue_until_stalled();
     if (pursuit_.hand_over(current_)) return End::kAgain;
     const double left = spent_ * rounds_left();
-    const bool is_hopeless = is_proof_out_of_sight_ || nearest_end_ > tuning_.hopeless * left;
-    const double share = is_hopeless ? tuning_.last_improve_stalled : tuning_.last_improve;
+    const bool is_hopeless =
+        is_proof_out_of_sight_ || nearest_end_ > tuning_.scheduler_last_no_proof * left;
+    const double share =
+        is_hopeless ? tuning_.scheduler_last_primal_no_proof : tuning_.scheduler_last_primal;
     const double seconds_to_prove = (1 - share) * run_.watchdog().seconds_left();
     for (const double slice = share * left / 16; slice > 0 && local_search_.has_work();) {
       const Stopwatch watch;

@@ -21,26 +21,26 @@ void solve_on_shared_tables(Run& run, const Reduced& base) {
   run.memory().reserve(sweeper_bytes(tables, updates), "the updates");
   run.log().record([&](Statistics& statistics) { statistics.table_bytes = tables.bytes(); });
   SharedLocalSearch local_search(base, run.options().local_search ? run.threads() : 0,
-                                 run.options().seed, tuning.shared_memory_to_improve, incumbent,
+                                 run.options().seed, tuning.shared_local_memory, incumbent,
                                  run.memory());
 
   TighteningPlan plan = tightening_plan(run.options(), INFINITY);
-  for (double sweeps = tuning.fewest_sweeps; true; sweeps *= tuning.budget_growth) {
+  for (double sweeps = tuning.fglp_fewest_sweeps; true; sweeps *= tuning.scheduler_growth) {
     const double gap = incumbent.gap();
     const Stopwatch watch;
     plan.sweeps = static_cast<int>(sweeps);
     tighten_tables(tables, updates, plan, local_search.view(), run.monitor());
     if (run.is_answered()) return;
     const double work = sweeps * tuning.sweep_work(base.problem);
-    local_search.improve(tuning.shared_share_to_improve * work, run.monitor());
+    local_search.improve(tuning.shared_local_share * work, run.monitor());
     if (run.is_answered()) return;
-    if (sweeps >= tuning.most_fglp_sweeps && !(incumbent.gap() < tuning.shared_stalled_gap * gap)) {
+    if (sweeps >= tuning.fglp_most_sweeps && !(incumbent.gap() < tuning.shared_stalled_gap * gap)) {
       run.watchdog().give_up(StopReason::kMemoryLimit);
     }
     // A turn must end in time to cool down, since only then does it decode a good assignment.
     const double turns_left = run.watchdog().seconds_left() / watch.seconds();
-    if (turns_left < 2 * tuning.budget_growth) {
-      sweeps = std::max(1.0, 0.9 * sweeps * turns_left / tuning.budget_growth);
+    if (turns_left < 2 * tuning.scheduler_growth) {
+      sweeps = std::max(1.0, 0.9 * sweeps * turns_left / tuning.scheduler_growth);
     }
   }
 }

@@ -27,7 +27,7 @@ void run_side_by_side(Run& run, const std::vector<std::function<void()>>& stages
 }
 
 bool has_few_threads(const Run& run) {
-  return run.threads() <= run.tuning().threads_in_turn;
+  return run.threads() <= run.tuning().scheduler_busy_threads;
 }
 
 void run_beside_local_search(Run& run, const std::function<void()>& stage,

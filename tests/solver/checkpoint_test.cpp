@@ -33,7 +33,7 @@ TEST(Checkpoints, ResumingRepeatsLittleOfTheSearch) {
     Options options;
     options.threads = 1;
     options.search = search;
-    options.tune = {"poll_interval=4"};
+    options.tune = {"and_or_poll_interval=4"};
     if (search == Search::kAndOr) {
       options.heuristic = Heuristic::kMbeMm;
       options.z = 2;

@@ -68,7 +68,7 @@ TEST(ClauseLearning, SatisfiesClausesThatAreHardOrWrittenAsLargeLosses) {
     options.local_search = zero > 0;
     options.z = 2;
     options.node_limit = 5'000'000;
-    options.tune = {"share_to_learn=100", "share_to_polish=100", "share_to_improve=0"};
+    options.tune = {"sat_first_share=100", "sat_share=100", "local_share=0"};
     const Result result = solve(planted_clauses(150, zero, 1), options);
     EXPECT_EQ(result.status, Status::kOptimal) << zero;
     EXPECT_EQ(result.solutions.at(0).score, 0);
@@ -100,7 +100,7 @@ TEST(ClauseLearning, EndsAListOfSolutionsThatHasNone) {
   Options options;
   options.solutions = 2;
   options.z = 1;
-  options.tune = {"share_to_learn=100"};
+  options.tune = {"sat_first_share=100"};
   const Result result = solve(pigeons(6), options);
   EXPECT_EQ(result.status, Status::kInfeasible);
   EXPECT_EQ(result.nodes, 0);

@@ -217,8 +217,8 @@ TEST(HiddenVariables, AppearInNoResult) {
 }
 
 TEST(Tuning, RefusesWhatItDoesNotKnow) {
-  EXPECT_EQ(Tuning::with({"emphasis=2.5"}).emphasis, 2.5);
-  for (const char* change : {"emphasys=2", "emphasis=0", "emphasis=2x", "emphasis"}) {
+  EXPECT_EQ(Tuning::with({"scheduler_raise=2.5"}).emphasis, 2.5);
+  for (const char* change : {"emphasys=2", "scheduler_raise=0", "scheduler_raise=2x", "emphasis"}) {
     EXPECT_THAT([&] { Tuning::with({change}); },
                 ::testing::ThrowsMessage<OptionError>(HasSubstr("emphasis")));
   }

@@ -12,7 +12,7 @@ namespace {
 
 Result solve_with_budget(const Model& model, Options options, const std::string& budget,
                          const Control& control = {}) {
-  options.tune = {"first_budget=" + budget, "budget_per_table=0"};
+  options.tune = {"scheduler_first_budget=" + budget, "scheduler_budget_per_table=0"};
   return solve(model, options, {}, control);
 }
 
@@ -95,10 +95,12 @@ TEST(Rounds, TakeOverWhatClusterPursuitHasProvedOrShrunk) {
     options.search = Search::kAndOr;
     options.threads = std::array{8, 1, 2}[seed % 3];
     // Little for the search, and for pursuit about a turn a round.
-    options.tune = {"first_budget=1e4",          "budget_per_table=0",   "budget_growth=1.2",
-                    "budget_to_pursue=0",        "share_to_pursue=100",  "most_to_pursue=100",
-                    "pursuit_horizon=1e3",       "share_to_search=1e-6", "forecast_excess=0",
-                    "eliminated_entry_work=1e6", "cycle_sweeps=10"};
+    options.tune = {"scheduler_first_budget=1e4", "scheduler_budget_per_table=0",
+                    "scheduler_growth=1.2",       "pursuit_first_budget=0",
+                    "pursuit_first_share=100",    "pursuit_most_share=100",
+                    "pursuit_horizon=1e3",        "and_or_share=1e-6",
+                    "and_or_forecast_excess=0",   "mbe_entry_work=1e6",
+                    "pursuit_sweeps=10"};
     const Result result = solve(model, options);
     ASSERT_EQ(result.status, Status::kOptimal) << seed;
     ASSERT_NEAR(result.solutions[0].score, optimum, 1e-6) << seed;
@@ -111,8 +113,8 @@ TEST(Rounds, AreTheSameOnOneThreadAndOnTwo) {
     Options options;
     options.search = Search::kAndOr;
     // Only a search depends on timing, so elimination is left to end the run.
-    options.tune = {"first_budget=1e5", "budget_per_table=0", "share_to_search=1e-6",
-                    "forecast_excess=0", "share_to_improve=1"};
+    options.tune = {"scheduler_first_budget=1e5", "scheduler_budget_per_table=0",
+                    "and_or_share=1e-6", "and_or_forecast_excess=0", "local_share=1"};
     options.threads = 1;
     const Result one = solve(model, options);
     options.threads = 2;
@@ -133,7 +135,7 @@ TEST(Rounds, SearchUnderAStrongerHeuristicOnManyThreads) {
     options.threads = threads;
     options.search = Search::kAndOr;
     options.node_limit = 1;
-    options.tune = {"first_budget=1e6", "budget_per_table=0"};
+    options.tune = {"scheduler_first_budget=1e6", "scheduler_budget_per_table=0"};
     return solve(model, options).z.value();
   };
   EXPECT_EQ(first_z(2), first_z(1));

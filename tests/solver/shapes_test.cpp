@@ -22,17 +22,18 @@ Options drawn_options(Random& random, int threads) {
   options.seed = random.next();
   if (random.below(4) == 0) return options;  // as users run it
 
-  options.tune = {"budget_per_table=0", "first_budget=" + std::to_string(100 << random.below(12))};
+  options.tune = {"scheduler_budget_per_table=0",
+                  "scheduler_first_budget=" + std::to_string(100 << random.below(12))};
   for (const char* change :
-       {"most_inspected=2", "most_eliminated=1", "most_extra_entries=8", "most_substituted=16",
-        "most_compared=8", "fewest_twins=2", "worth_pruning=0", "most_bytes_kept=0",
-        "memory_for_trial=1e-9", "eliminated_entry_work=3000", "most_fglp_sweeps=3",
-        "rounds_out_of_sight=1", "breadth_first_losses=0", "budget_to_pursue=0",
-        "share_to_pursue=100", "pursuit_horizon=0.1", "share_to_dynamic=50", "slow_turn=10",
-        "share_to_polish=10"}) {
+       {"presolve_most_inspected=2", "presolve_low_degree=1", "presolve_most_extra_entries=8",
+        "presolve_most_substituted=16", "presolve_most_compared=8", "presolve_fewest_twins=2",
+        "presolve_worth_pruning=0", "mbe_most_bytes_kept=0", "jglp_memory=1e-9",
+        "mbe_entry_work=3000", "fglp_most_sweeps=3", "scheduler_out_of_reach=1",
+        "order_breadth_first_losses=0", "pursuit_first_budget=0", "pursuit_first_share=100",
+        "pursuit_horizon=0.1", "dynamic_first_share=50", "pursuit_slow_turn=10", "sat_share=10"}) {
     if (random.below(4) == 0) options.tune.emplace_back(change);
   }
-  if (options.seed % 2 == 0) options.tune.emplace_back("variables_per_block=3");
+  if (options.seed % 2 == 0) options.tune.emplace_back("presolve_block=3");
   options.search = static_cast<Search>(random.below(5) % 3);
   if (options.search == Search::kAndOr && random.below(2) == 0) options.search = Search::kAuto;
   options.local_search = random.below(2) == 0;
@@ -68,8 +69,8 @@ void check_against_elimination(int seed, int threads, std::uint64_t& searched) {
     }
   } else if (random.below(8) == 0) {  // as if time ran short after a round that finds an assignment
     options.time_limit = 1e4;
-    options.tune.insert(options.tune.end(),
-                        {"last_round=1e30", "last_improve=0", "last_improve_stalled=0"});
+    options.tune.insert(options.tune.end(), {"scheduler_last_round=1e30", "scheduler_last_primal=0",
+                                             "scheduler_last_primal_no_proof=0"});
   }
   // A long strip may never be finished by the dynamic search alone, which caches no contexts, or
   // under the first round's heuristic. Such a run is stopped, and then the proof gets a free hand.

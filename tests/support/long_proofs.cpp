@@ -34,7 +34,8 @@ Options options_to_search(int seed) {
   options.memory_limit = std::size_t{2} << 30;
   options.local_search = random.below(3) == 0;
   options.simplify = random.below(2) == 0;
-  options.tune = {"poll_interval=" + std::to_string(1 << random.below(4)), "share_to_pursue=0"};
+  options.tune = {"and_or_poll_interval=" + std::to_string(1 << random.below(4)),
+                  "pursuit_first_share=0"};
   if (random.below(4) == 0) options.cache_size = 1024 << random.below(8);
   const int kind = random.below(8);
   if (kind < 2) {
@@ -44,7 +45,8 @@ Options options_to_search(int seed) {
   options.z = 1 + random.below(2);
   options.iterations = 1 + random.below(3);
   if (kind < 4) {
-    options.tune.insert(options.tune.end(), {"budget_per_table=0", "first_budget=1e6"});
+    options.tune.insert(options.tune.end(),
+                        {"scheduler_budget_per_table=0", "scheduler_first_budget=1e6"});
   } else {
     options.heuristic =
         std::array{Heuristic::kMbe, Heuristic::kMbe, Heuristic::kMbeMm, Heuristic::kJglp}[kind - 4];
