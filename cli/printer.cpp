@@ -41,6 +41,7 @@ void Printer::print(std::size_t first, std::span<const Answer> results, bool is_
       if (!is_first) text += '\n';
       if (samples > 1) text += fmt::format("Sample {} of {}\n", first + i + 1, samples);
       summarise(first + i, results[i]);
+      if (request_.config.statistics) text += subsolver_table(results[i].statistics);
     }
     out_.flush_if_full();
   }

@@ -139,7 +139,7 @@ class Query {
           .on_progress = [&](const Progress& progress) { on_progress(progress, sample, offset); },
           .stop = watchdog_.stop_token(),
           .start = sample_start_.load(),
-          .helper_ranks = request_.helper_ranks};
+          .crew = request_.helper_ranks};
       Answer answer = ask(sample, options, control);
       completed += answer.stop_reason == StopReason::kCompleted;
       if (trace_ && is_known(answer) && !attempt([&] { trace_->begin(); })) trace_.reset();

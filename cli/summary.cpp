@@ -219,6 +219,15 @@ void summarise(report::TextBuffer& out, const Model& model, const Evidence& evid
   }
 }
 
+std::string subsolver_table(const Statistics& statistics) {
+  std::string text =
+      fmt::format("\n{:<24}{:>9}{:>11}{:>9}\n", "Subsolvers:", "seconds", "solutions", "bounds");
+  for (const auto& [name, seconds, solutions, bounds] : statistics.subsolvers) {
+    text += fmt::format("  {:<22}{:>9.2f}{:>11}{:>9}\n", name, seconds, solutions, bounds);
+  }
+  return text;
+}
+
 std::string summarise(const Description& description, const Evidence& evidence) {
   const auto count = [](std::string_view label, auto number) {
     return row(label, fmt::to_string(number));

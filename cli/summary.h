@@ -48,4 +48,6 @@ std::string format_score(const Model& model, double score, int decimals = 6);
 /// The difference of two scores.
 std::string format_gap(const Model& model, double gap);
 
+std::string subsolver_table(const Statistics& statistics);
+
 }  // namespace costshift::cli

@@ -105,6 +105,8 @@ constexpr Row kTable[] = {
    "Print the result as one JSON object."},
   {"quiet", kRun<&RunConfig::quiet>, kSwitch, kAll, "Output", "",
    "Show no progress."},
+  {"statistics", kRun<&RunConfig::statistics>, kSwitch, kRuns | kSums, "Output", "",
+   "End the report with what each subsolver took and found."},
   {"output", kRun<&RunConfig::output>, kFile, kRuns | kSums, "Output", "none",
    "Keep the best answer here, in the UAI competition's format; with cases, the rows."},
   {"trace", kRun<&RunConfig::trace>, kFile, kRuns | kSums, "Output", "none",

@@ -145,6 +145,15 @@ void add_statistics(JsonObject& result, const Statistics& statistics, std::size_
   add_phase(Phase::kLocalSearch, statistics.local_search);
   add_phase(Phase::kSearch, statistics.search);
   add_phase(Phase::kSample, statistics.sample);
+  TextBuffer& out = object.key("subsolvers");
+  write_json_list(out, statistics.subsolvers, [&](const SubsolverStatistics& one) {
+    JsonObject(out)
+        .add("name", one.name)
+        .add("seconds", one.seconds)
+        .add("solutions", one.solutions)
+        .add("bounds", one.bounds)
+        .close();
+  });
   object.add("split_buckets", statistics.split_buckets)
       .add("steals", statistics.steals)
       .add("cancelled_nodes", statistics.cancelled_nodes)

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "costshift/config.h"
 #include "costshift/solve.h"
 #include "engine/fglp.h"
 #include "engine/lp.h"
@@ -119,6 +120,7 @@ Result bound_as_it_is(const Model& model, const Options& options, const Evidence
     if (!keeps_sharing) reserve_working_copies(model, 1, run.memory());
     const Reduced reduced = condition_model(model, evidence, 1, run.incumbent(), run.monitor());
     if (run.incumbent().is_settled()) return;
+    const RunLog::SubsolverScope scope(run.log(), name_of(options.method));
     if (keeps_sharing) {
       run.memory().reserve(ShiftedPotentials::bytes_for(reduced.problem), "the shifts");
       ShiftedPotentials tables(reduced.problem);

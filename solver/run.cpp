@@ -98,6 +98,9 @@ double Run::nodes_left() {
 }
 
 void Run::report(Progress::Event event, const Solution* best, std::optional<double> bound) {
+  if (event == Progress::Event::kSolution || event == Progress::Event::kBound) {
+    log_.record_improvement(event == Progress::Event::kSolution);
+  }
   if (!control_.on_progress || callback_error_) return;
   try {
     const std::string checkpoint_error = log_.checkpoint_error();

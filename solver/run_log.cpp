@@ -1,5 +1,6 @@
 #include "solver/run_log.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace costshift {
@@ -10,7 +11,40 @@ PhaseStatistics& statistics_of(Statistics& all, Phase phase) {
                      &all.local_search, &all.search, &all.sample}[static_cast<int>(phase)];
 }
 
+thread_local const RunLog::Credit* innermost_credit = nullptr;
+
 }  // namespace
+
+RunLog::Credit::Credit(RunLog& log, std::string_view subsolver)
+    : log_(log),
+      subsolver_(log.find_subsolver(subsolver)),
+      outer_(std::exchange(innermost_credit, this)) {}
+
+RunLog::Credit::~Credit() {
+  innermost_credit = outer_;
+}
+
+RunLog::SubsolverScope::~SubsolverScope() {
+  const std::lock_guard lock(log_.mutex_);
+  log_.record_.statistics.subsolvers[subsolver_].seconds += watch_.seconds();
+}
+
+std::size_t RunLog::find_subsolver(std::string_view name) {
+  const std::lock_guard lock(mutex_);
+  std::vector<SubsolverStatistics>& all = record_.statistics.subsolvers;
+  const std::size_t index = std::ranges::find(all, name, &SubsolverStatistics::name) - all.begin();
+  if (index == all.size()) all.push_back({std::string(name)});
+  return index;
+}
+
+void RunLog::record_improvement(bool is_solution) {
+  const Credit* credit = innermost_credit;
+  while (credit != nullptr && &credit->log_ != this) credit = credit->outer_;
+  const std::size_t index = credit != nullptr ? credit->subsolver_ : last_subsolver_.load();
+  const std::lock_guard lock(mutex_);
+  std::vector<SubsolverStatistics>& all = record_.statistics.subsolvers;
+  if (index < all.size()) ++(is_solution ? all[index].solutions : all[index].bounds);
+}
 
 void RunLog::enter(Phase phase) {
   bool is_new = false;

@@ -5,6 +5,7 @@
 #include <functional>
 #include <mutex>
 #include <optional>
+#include <string_view>
 #include <vector>
 
 #include "costshift/result.h"
@@ -31,6 +32,34 @@ class RunLog {
     Phase phase_;
   };
 
+  /// While it lives, what this thread finds is put down to the subsolver. What is found on a thread
+  /// that has none is put down to the one whose step began last.
+  class Credit {
+   public:
+    Credit(RunLog& log, std::string_view subsolver);
+    ~Credit();
+    Credit(const Credit&) = delete;
+    Credit& operator=(const Credit&) = delete;
+
+   protected:
+    friend class RunLog;
+    RunLog& log_;
+    const std::size_t subsolver_;
+    const Credit* const outer_;
+  };
+
+  /// The same for a step, which is timed too.
+  class SubsolverScope : Credit {
+   public:
+    SubsolverScope(RunLog& log, std::string_view subsolver) : Credit(log, subsolver) {
+      log.last_subsolver_ = subsolver_;
+    }
+    ~SubsolverScope();
+
+   private:
+    Stopwatch watch_;
+  };
+
   /// `on_phase` is called when a phase begins that is not the one last begun.
   /// A table wider than z + 1 has a mini-bucket to itself, which does not change a `given_z`.
   explicit RunLog(std::function<void()> on_phase = {}, std::optional<int> given_z = {})
@@ -43,6 +72,8 @@ class RunLog {
   /// Nodes so far; the searches add to it as they go.
   std::atomic<std::uint64_t>& nodes() { return nodes_; }
 
+  /// A better solution, or else a better bound.
+  void record_improvement(bool is_solution);
   void record_z(int z);
   /// Empty after a save that worked.
   void record_checkpoint_error(std::string error);
@@ -60,12 +91,14 @@ class RunLog {
     Stopwatch watch;
   };
 
+  std::size_t find_subsolver(std::string_view name);
   void enter(Phase phase);
   void leave(Phase phase);
 
   const std::function<void()> on_phase_;
   const std::optional<int> given_z_;
   std::atomic<std::uint64_t> nodes_ = 0;
+  std::atomic<std::size_t> last_subsolver_ = 0;
 
   mutable std::mutex mutex_;  // guards the rest
   Result record_;

@@ -36,9 +36,9 @@ void run_strategy(Run& run, const Evidence& evidence) {
   if (run.incumbent().status() == Status::kInfeasible) return;
   if (saved) {
     conditioned = {};
-    (is_auto ? resume_rounds : resume_named_heuristic)(run, *saved);
+    (is_auto ? resume_auto : resume_named_heuristic)(run, *saved);
   } else {
-    (is_auto ? solve_in_rounds : solve_with_named_heuristic)(run, std::move(conditioned));
+    (is_auto ? solve_with_auto : solve_with_named_heuristic)(run, std::move(conditioned));
   }
 }
 

@@ -91,6 +91,10 @@
   /* The SAT solver */ \
   ROW(sat_first_share,                2,      0,    100,  "share of a round while no assignment is known") \
   ROW(sat_share,                      0.1,    0,    100,  "share of a round, to rid the incumbent of a large loss") \
+  ROW(sat_large_loss,                 0.1,    0,    1,    "share of all the incumbent's losses from which one counts as large") \
+  ROW(sat_near_best,                  0.1,    0,    1,    "further work, over that of a step, to look near the incumbent first") \
+  ROW(sat_memory,                     0.4,    0,    0.9,  "share of the free memory, at most") \
+  ROW(sat_learnt_memory,              0.1,    0,    0.9,  "share of the free memory for learnt clauses") \
   /* Presolve */ \
   ROW(presolve_worth_pruning,         0.02,   0,    1,    "share of the values that must be ruled out before any is removed") \
   ROW(presolve_restart,               0.85,   0,    0.99, "share of the entries left at which a round starts anew") \

@@ -49,6 +49,8 @@ struct RunConfig {
   std::filesystem::path cases{};
   /// Unrolls a dynamic network to this many slices, in place of the file's own number.
   std::optional<int> slices{};
+  /// Ends the report for people with what each subsolver took and found.
+  bool statistics = false;
 };
 
 /// Reads a JSON configuration, which may carry comments. Its paths are relative to the file.

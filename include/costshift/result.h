@@ -48,6 +48,15 @@ struct PhaseStatistics {
   double critical_path = 0;
 };
 
+/// What one technique took and found. Its steps may overlap those of others.
+struct SubsolverStatistics {
+  std::string name;
+  double seconds = 0;
+  /// How often it improved the best assignment or estimate, and the bound.
+  std::uint64_t solutions = 0;
+  std::uint64_t bounds = 0;
+};
+
 struct Statistics {
   PhaseStatistics simplify, order, tighten, eliminate, local_search, search;
   std::uint64_t split_buckets = 0;
@@ -62,6 +71,8 @@ struct Statistics {
   std::size_t table_bytes = 0;
   /// Its work is in samples.
   PhaseStatistics sample{};
+  /// In the order of their first steps.
+  std::vector<SubsolverStatistics> subsolvers{};
 };
 
 /// Scores and bounds are in the model's units: log10, or see `CostScale::cost`.

@@ -4,7 +4,10 @@
 #include <cereal/types/common.hpp>
 #include <cereal/types/memory.hpp>
 #include <cereal/types/optional.hpp>
+#include <cereal/types/string.hpp>
 #include <cereal/types/vector.hpp>
+#include <sstream>
+#include <string>
 
 #include "solver/checkpoint/checkpoint.h"
 #include "solver/checkpoint/fingerprint.h"
@@ -46,9 +49,10 @@ COSTSHIFT_FIELDS(Milestone, x.work, x.bound)
 COSTSHIFT_FIELDS(DynamicProgress, x.start, x.search.open, x.search.best, x.search.work,
                  x.milestones)
 
-COSTSHIFT_FIELDS(RoundsProgress, x.current, x.order, x.budget, x.is_searching, x.set_up_seconds,
-                 x.is_proof_out_of_sight, x.sweeps_since_shrinking, x.dynamic_share,
-                 x.dynamic_leads, x.pursuit_share, x.pursuit_leads, x.pursued)
+COSTSHIFT_FIELDS(SchedulerProgress::Part, x.name, x.share, x.leads, x.state)
+COSTSHIFT_FIELDS(SchedulerProgress, x.budget, x.is_proof_out_of_reach, x.parts)
+COSTSHIFT_FIELDS(RoundsProgress, x.problem.reduced, x.problem.order, x.heuristic.is_searching,
+                 x.heuristic.set_up_seconds, x.scheduler)
 COSTSHIFT_FIELDS(Fingerprint, x.checksum, x.sums)
 COSTSHIFT_FIELDS(Rescaling, x.kind, x.unit)
 
@@ -95,6 +99,20 @@ inline void load(Reader& archive, HeuristicPlan& plan) {
   }
   plan.tree = PseudoTree(std::move(parents));
   plan.tables = tables;
+}
+
+/// For `Subsolver::save`.
+template <typename... Fields>
+std::string to_bytes(const Fields&... fields) {
+  std::ostringstream bytes;
+  Writer{bytes}(fields...);
+  return std::move(bytes).str();
+}
+
+template <typename... Fields>
+void from_bytes(const std::string& saved, Fields&... fields) {
+  std::istringstream bytes(saved);
+  Reader{bytes}(fields...);
 }
 
 }  // namespace costshift

@@ -8,8 +8,8 @@
 #include "presolve/condition.h"
 #include "search/and_or/ida_star.h"
 #include "search/dynamic/hbfs.h"
-#include "search/prover.h"
 #include "solver/precision/rescaling.h"
+#include "solver/scheduler/progress.h"
 #include "solver/stages/heuristic_plan.h"
 
 // What a run saves. Each part carries the problem that it is about, so a later release can go on
@@ -28,6 +28,11 @@ struct AndOrProgress {
   double work = 0;
 };
 
+/// The bound that some work had led to.
+struct Milestone {
+  double work, bound;
+};
+
 struct DynamicProgress {
   /// Its postsolve leads to the base problem, as do those of the rounds.
   std::shared_ptr<const Reduced> start;
@@ -35,23 +40,24 @@ struct DynamicProgress {
   std::vector<Milestone> milestones;
 };
 
-/// Where the rounds of `auto` stand.
-struct RoundsProgress {
-  Reduced current;
+struct ProblemProgress {
+  Reduced reduced;
   /// Empty if there is none yet.
-  std::vector<int> order;
-  double budget = 0;
+  std::vector<int> order{};
+};
+
+struct HeuristicState {
   /// Whether the heuristic is this round's, whose search has not had all of its share.
   bool is_searching = false;
   /// What it took to make the heuristic.
   double set_up_seconds = 0;
-  bool is_proof_out_of_sight = false;
-  int sweeps_since_shrinking = 0;
-  double dynamic_share = 0;
-  bool dynamic_leads = false;
-  double pursuit_share = 0;
-  bool pursuit_leads = false;
-  std::optional<Reduced> pursued;
+};
+
+/// Where the rounds of `auto` stand.
+struct RoundsProgress {
+  ProblemProgress problem;
+  HeuristicState heuristic;
+  SchedulerProgress scheduler;
 };
 
 struct Checkpoint {

@@ -99,6 +99,10 @@ void Checkpointer::set_rounds(RoundsProgress rounds) {
   checkpoint_.rounds = std::make_shared<const RoundsProgress>(std::move(rounds));
 }
 
+void Checkpointer::update_rounds(ProblemProgress problem, HeuristicState heuristic) {
+  set_rounds({std::move(problem), heuristic, saved().rounds->scheduler});
+}
+
 void Checkpointer::follow_and_or(std::function<AndOrProgress()> progress) {
   const std::lock_guard lock(mutex_);
   and_or_ = std::move(progress);

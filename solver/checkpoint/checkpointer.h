@@ -36,6 +36,8 @@ class Checkpointer {
   /// A new base problem ends all that was about the last.
   void set_base(std::shared_ptr<const Reduced> base);
   void set_rounds(RoundsProgress rounds);
+  /// In the middle of that round.
+  void update_rounds(ProblemProgress problem, HeuristicState heuristic);
 
   /// Until it is let go of, a prover is asked for its progress at each save.
   void follow_and_or(std::function<AndOrProgress()> progress);

@@ -11,12 +11,10 @@
 #include <fstream>
 #include <system_error>
 
-#include "graph/precision.h"
 #include "platform/atomic_file.h"
 #include "platform/checksum.h"
-#include "presolve/restrict.h"
 #include "solver/checkpoint/archive.h"
-#include "solver/precision/magnitudes.h"
+#include "solver/checkpoint/version_1.h"
 
 namespace costshift {
 namespace {
@@ -112,23 +110,6 @@ bool is_of_question(Reader& reader, int version, const Model& model, const Evide
   return found.matches(fingerprint(model, evidence));
 }
 
-/// Version 1 solved costs and ordinary logarithms as they were.
-Rescaling rescaling_of_version_1(const Model& model) {
-  if (model.cost_scale() || Magnitudes(model).is_ordinary()) return {};
-  return {Rescaling::Kind::kVersion1};
-}
-
-/// Once the best assignment needed an entry that was clamped, version 1 went on to scores that
-/// doubles could not add up. Of such a run only the incumbent is to be trusted.
-void drop_if_imprecise(Checkpoint& checkpoint, const Model& model, const Evidence& evidence) {
-  if (checkpoint.rescaling.kind != Rescaling::Kind::kVersion1) return;
-  const double ceiling =
-      restrict_model(model, evidence, useful_domains(model, 1), Stop()).problem.sum_of_maxima();
-  if (checkpoint.bound > ceiling - 0.99 * kLargestEntry) return;
-  checkpoint.bound = -kImpossible;
-  checkpoint.options = 0;  // which no run's progress has
-}
-
 std::optional<Checkpoint> read_file(const std::string& path, const Model& model,
                                     const Evidence& evidence, bool in_full) {
   std::error_code error;
@@ -158,12 +139,11 @@ std::optional<Checkpoint> read_file(const std::string& path, const Model& model,
   }
   if (!in_full) return saved;
   reader(saved.incumbent, saved.bound, saved.longest_run, saved.options, saved.base);
-  if (version == 1 && saved.base) {
-    std::array<double, 2> about_clamped_entries{};
-    reader(about_clamped_entries[0], about_clamped_entries[1]);
+  if (version == 1) {
+    read_rest_of_version_1(reader, model, evidence, saved);
+  } else {
+    reader(saved.rounds, saved.and_or, saved.dynamic);
   }
-  reader(saved.rounds, saved.and_or, saved.dynamic);
-  if (version == 1) drop_if_imprecise(saved, model, evidence);
   return saved;
 }
 

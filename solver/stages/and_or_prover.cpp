@@ -93,7 +93,7 @@ bool AndOrProver::is_finished() const {
   return run_.is_answered() || passes_.is_finished(cutoff());
 }
 
-Prover::Forecast AndOrProver::forecast() const {
+AndOrProver::Forecast AndOrProver::forecast() const {
   return {passes_.nodes_of_next_pass(cutoff()) * node_work_,
           passes_.nodes_to_finish(cutoff()) * node_work_};
 }

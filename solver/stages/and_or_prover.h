@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "search/and_or/ida_star.h"
-#include "search/prover.h"
 #include "solver/checkpoint/checkpoint.h"
 #include "solver/helper_ranks.h"
 #include "solver/incumbent_view.h"
@@ -11,26 +10,32 @@
 
 namespace costshift {
 
-/// AOBB under one heuristic, in passes of IDA*. Each step is a pass.
-class AndOrProver final : public Prover {
+/// AOBB under one heuristic, in passes of IDA*. It offers what it finds to the incumbent.
+class AndOrProver {
  public:
+  /// In work from now on; infinite where it cannot tell.
+  struct Forecast {
+    /// Which is wasted if it is cut short.
+    double next_pass;
+    double end;
+  };
+
   /// `memory` is for the search alone. The heuristic and the tree must outlive the prover.
   AndOrProver(Run& run, const MiniBucketHeuristic& heuristic, const PseudoTree& tree,
               IncumbentView incumbent, double memory);
-  ~AndOrProver() override;
+  ~AndOrProver();
 
   /// Lets the run's checkpoint and its helper ranks, if it has any, take part. The helper ranks
   /// must have been told the plan. The search goes on from `saved`, if that is not null and is of
   /// the same heuristic.
   void share(HeuristicPlan plan, const AndOrProgress* saved);
 
-  void advance(double work) override;
-  bool is_finished() const override;
-  double bound() const override { return passes_.bound(); }
-  Forecast forecast() const override;
-  double work_done() const override {
-    return earlier_work_ + search_.statistics().nodes * node_work_;
-  }
+  /// One pass, of at most about this much work. Throws Interrupted.
+  void advance(double work);
+  bool is_finished() const;
+  double bound() const { return passes_.bound(); }
+  Forecast forecast() const;
+  double work_done() const { return earlier_work_ + search_.statistics().nodes * node_work_; }
 
   /// Once finished, fills the run's ranking, if it wants more than one solution. The problem must
   /// have lost no assignment on its way from the model.

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "engine/tightening.h"
-#include "search/prover.h"
+#include "solver/checkpoint/checkpoint.h"
 #include "solver/stages/shrinking_problem.h"
 
 namespace costshift {

@@ -10,8 +10,11 @@ namespace {
 
 HbfsSettings hbfs_settings(Run& run, const IncumbentView& incumbent, double memory) {
   return {.cutoff = [&incumbent] { return incumbent.cutoff(); },
-          .on_solution = [&incumbent](const Assignment& found,
-                                      double score) { incumbent.offer(found, score); },
+          .on_solution =
+              [&](const Assignment& found, double score) {
+                const RunLog::Credit credit(run.log(), "dynamic_search");
+                incumbent.offer(found, score);
+              },
           .has_costs = run.model().cost_scale().has_value(),
           .memory = memory,
           .live_nodes = &run.log().nodes()};
@@ -96,15 +99,15 @@ void DynamicProver::advance(double work, const std::function<int()>& threads_now
 }
 
 /// The bound of a best-first search falls about evenly with the logarithm of its work.
-Prover::Forecast DynamicProver::forecast() const {
+double DynamicProver::forecast() const {
   constexpr double kLookBack = 8;
-  if (milestones_.size() < 2) return {0, INFINITY};
+  if (milestones_.size() < 2) return INFINITY;
   const Milestone& last = milestones_.back();
   auto earlier = milestones_.begin();
   while (earlier + 2 < milestones_.end() && earlier[1].work * kLookBack <= last.work) ++earlier;
   const double fall = (earlier->bound - last.bound) / std::log(last.work / earlier->work);
-  if (!(fall > 0)) return {0, INFINITY};
-  return {0, last.work * std::expm1(std::max(0.0, last.bound - incumbent_.cutoff()) / fall)};
+  if (!(fall > 0)) return INFINITY;
+  return last.work * std::expm1(std::max(0.0, last.bound - incumbent_.cutoff()) / fall);
 }
 
 }  // namespace costshift

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "search/dynamic/hbfs.h"
-#include "search/prover.h"
 #include "solver/checkpoint/checkpoint.h"
 #include "solver/helper_ranks.h"
 #include "solver/incumbent_view.h"
@@ -13,7 +12,7 @@
 namespace costshift {
 
 /// Branch and bound with a dynamic order, on its own copy of a problem. A step can end anywhere.
-class DynamicProver final : public Prover {
+class DynamicProver {
  public:
   /// The least memory that it needs.
   static double bytes(const Problem& problem);
@@ -21,18 +20,15 @@ class DynamicProver final : public Prover {
   /// Goes on from `saved`, if given, which must be of the same problem. Throws Interrupted.
   DynamicProver(Run& run, const Problem& problem, const IncumbentView& incumbent, double bytes,
                 const DynamicProgress* saved = nullptr);
-  ~DynamicProver() override;
+  ~DynamicProver();
 
-  void advance(double work) override {
-    advance(
-        work, [this] { return run_.threads(); }, run_.monitor());
-  }
-  /// The same, as one of several stages that share the threads.
+  /// Goes on for about this much work, on as many threads as it is told. Throws Interrupted.
   void advance(double work, const std::function<int()>& threads_now, const Monitor& monitor);
-  bool is_finished() const override;
-  double bound() const override { return bound_; }
-  Forecast forecast() const override;
-  double work_done() const override { return search_.work(); }
+  bool is_finished() const;
+  double bound() const { return bound_; }
+  /// The work that the rest of the proof would take; infinite if it cannot tell.
+  double forecast() const;
+  double work_done() const { return search_.work(); }
 
  private:
   void take_stock();

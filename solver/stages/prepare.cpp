@@ -38,6 +38,7 @@ bool reserve_shared_copy(const Model& model, const Evidence& evidence, MemoryLed
 
 Reduced condition_model(const Model& model, const Evidence& evidence, int solutions,
                         Incumbent& incumbent, const Monitor& monitor) {
+  const RunLog::SubsolverScope scope(monitor.log, "presolve");
   const RunLog::PhaseScope phase(monitor.log, Phase::kSimplify);
   Reduced conditioned = condition(model, evidence, monitor.stop, solutions);
   incumbent.set_lowest_score(conditioned.problem.lowest_score());

@@ -54,7 +54,7 @@ Assignment SharedLocalSearch::best() {
 }
 
 void SharedLocalSearch::offer(const Assignment& assignment, double score) {
-  if (search_ && !is_holding_ && !is_busy_.exchange(true)) {
+  if (search_ && holders_ == 0 && !is_busy_.exchange(true)) {
     const Release release{is_busy_};
     if (search_->offer(assignment)) report_best();
     return;
@@ -71,7 +71,7 @@ void SharedLocalSearch::keep_waiting(const Assignment& assignment, double score)
 }
 
 void SharedLocalSearch::take_waiting() {
-  if (is_holding_) return;
+  if (holders_ > 0) return;
   std::vector<Assignment> offers;
   {
     const std::lock_guard lock(mutex_);
@@ -102,14 +102,10 @@ void SharedLocalSearch::improve(double work, const Monitor& monitor, int most_wo
   monitor.stop.throw_if_requested();
 }
 
-void SharedLocalSearch::hold_offers_during(const std::function<void()>& stages) {
-  {
-    is_holding_ = true;
-    const Release holding{is_holding_};
-    stages();
-  }
-  if (!has_work()) return;
-  const Release release = acquire();
+void SharedLocalSearch::release_offers() {
+  --holders_;
+  if (!has_work() || is_busy_.exchange(true)) return;  // whoever is searching will take them
+  const Release release{is_busy_};
   take_waiting();
 }
 

@@ -38,9 +38,10 @@ class SharedLocalSearch {
   void improve(double work, const Monitor& monitor,
                int most_workers = std::numeric_limits<int>::max());
 
-  /// Calls `stages`, and polishes only afterwards what is offered meanwhile, which reaches the
-  /// incumbent as it is. The walks then do not depend on when an offer came, or on which thread.
-  void hold_offers_during(const std::function<void()>& stages);
+  /// Until the offers are released, they reach the incumbent as they are, and are polished only
+  /// then. The walks so do not depend on when an offer came, or on which thread.
+  void hold_offers() { ++holders_; }
+  void release_offers();
 
  private:
   struct Release {
@@ -63,7 +64,7 @@ class SharedLocalSearch {
   /// Whoever sets it may use the search. Offers that find it set wait to be polished.
   std::atomic<bool> is_busy_ = false;
   std::atomic<bool> is_improving_ = false;
-  std::atomic<bool> is_holding_ = false;
+  std::atomic<int> holders_ = 0;
   std::mutex mutex_;
   /// With their scores, worst first.
   std::set<std::pair<double, Assignment>> waiting_;

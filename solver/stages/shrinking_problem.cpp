@@ -18,9 +18,14 @@ ShrinkingProblem::ShrinkingProblem(Run& run, const Reduced& base, IncumbentView 
       to_model_(base.postsolve),
       incumbent_(std::move(incumbent)) {}
 
-ShrinkingProblem ShrinkingProblem::resumed(const Reduced& saved) const {
+ProblemProgress ShrinkingProblem::saved() const {
+  return {{problem_, incumbent_.to_base()}, order_ ? order_->variables : std::vector<int>()};
+}
+
+ShrinkingProblem ShrinkingProblem::resumed(const ProblemProgress& saved) const {
   ShrinkingProblem smaller = *this;
-  smaller.advance(saved);
+  smaller.advance(saved.reduced);
+  if (!saved.order.empty()) smaller.set_order(evaluate_order(smaller.problem_, saved.order));
   smaller.incumbent_ = smaller.incumbent_.after_pruning();
   return smaller;
 }

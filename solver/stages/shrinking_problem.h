@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "graph/order/order_search.h"
+#include "solver/checkpoint/checkpoint.h"
 #include "solver/incumbent_view.h"
 #include "solver/run.h"
 
@@ -16,10 +17,9 @@ class ShrinkingProblem {
   /// `base` leads to the model, and `incumbent` is its view.
   ShrinkingProblem(Run& run, const Reduced& base, IncumbentView incumbent);
 
-  /// With its postsolve to the base problem, for a checkpoint.
-  Reduced saved() const { return {problem_, incumbent_.to_base()}; }
+  ProblemProgress saved() const;
   /// What `saved` was of. This one must still be the base problem.
-  ShrinkingProblem resumed(const Reduced& saved) const;
+  ShrinkingProblem resumed(const ProblemProgress& saved) const;
 
   /// Costs may be shifted between its tables.
   Problem& problem() { return problem_; }

@@ -134,11 +134,18 @@ void search_under_named_heuristic(Run& run, const Reduced& base, PseudoTree tree
                                  run.tuning().local_memory, run.incumbent(), run.memory());
   local_search.join(run.helper_ranks());
   const IncumbentView incumbent = local_search.view();
+  const auto improve = [&](double work) {
+    const RunLog::SubsolverScope scope(run.log(), "local_search");
+    local_search.improve(work, run.monitor());
+  };
   std::unique_ptr<AndOrProof> proof = resumes ? AndOrProof::resume(run, incumbent) : nullptr;
   if (!proof) {
     NamedHeuristic named(run, base.problem, std::move(tree), incumbent);
-    MiniBucketHeuristic heuristic = named.build(options.heuristic);
-    local_search.improve(kFirstWalkPerTable * base.problem.tables.size(), run.monitor());
+    MiniBucketHeuristic heuristic = [&] {
+      const RunLog::SubsolverScope scope(run.log(), "mini_buckets");
+      return named.build(options.heuristic);
+    }();
+    improve(kFirstWalkPerTable * base.problem.tables.size());
     proof = std::make_unique<AndOrProof>(run, named.plan(), std::move(heuristic), incumbent,
                                          run.memory().room());
   }
@@ -154,8 +161,9 @@ void search_under_named_heuristic(Run& run, const Reduced& base, PseudoTree tree
     const double work_left = (prover.work_done() - work_before) / watch.seconds() * seconds_left;
     if (is_late && run.checkpointer() == nullptr && prover.forecast().end > kHopeless * work_left &&
         !std::exchange(has_given_up, true)) {
-      local_search.improve(kShareOfTimeToImprove * seconds_left * 1e9, run.monitor());
+      improve(kShareOfTimeToImprove * seconds_left * 1e9);
     }
+    const RunLog::SubsolverScope scope(run.log(), "and_or_search");
     prover.advance(INFINITY);
   }
   prover.rank_solutions();

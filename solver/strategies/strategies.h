@@ -12,12 +12,12 @@ void run_strategy(Run& run, const Evidence& evidence);
 /// One order, one of the paper's heuristics, one search.
 void solve_with_named_heuristic(Run& run, Reduced conditioned);
 
-/// `auto`: rounds of growing effort.
-void solve_in_rounds(Run& run, Reduced conditioned);
+/// Every subsolver, in rounds of growing effort.
+void solve_with_auto(Run& run, Reduced conditioned);
 
 /// The same two, from the run's checkpoint and its base problem.
 void resume_named_heuristic(Run& run, const Reduced& base);
-void resume_rounds(Run& run, const Reduced& base);
+void resume_auto(Run& run, const Reduced& base);
 
 /// `auto`, where the tables fit in memory only while they share potentials. Throws Interrupted
 /// unless it finds a proof.

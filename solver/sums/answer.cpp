@@ -52,6 +52,7 @@ SumResult sum_as_it_is(const Model& model, const Options& options, const Questio
     // Postsolve restores the marginals that were not asked for as well.
     reserve_for_sums(model, std::vector(wanted.size(), wants_marginals), run.memory());
     const Reduced posed = [&] {
+      const RunLog::SubsolverScope scope(run.log(), "presolve");
       const RunLog::PhaseScope phase(run.log(), Phase::kSimplify);
       return pose_sum(model, question, wanted, options.simplify, run.stop());
     }();

@@ -11,9 +11,6 @@
 namespace costshift {
 namespace {
 
-// Shares of a round's work, for each of the two schemes.
-constexpr double kShareToPass = 0.3;
-constexpr double kShareToSample = 0.2;
 constexpr int kPlannedPasses = 4;
 constexpr int kMostPasses = 50;
 /// A pass both ways, with the matching of its split buckets.
@@ -52,9 +49,10 @@ void Approximation::round(const Reduced& arranged, double work, bool last) {
   const TableSet tables(arranged.problem);
   const MemoryLedger::Loan loan =
       run_.memory().borrow(Sampler::bytes(tables, wants_marginals_), "sampling");
-  const MiniBuckets buckets =
-      plan_weighted(tables, z_, kShareToPass * work / kPlannedPasses, run_.memory().room(), run_);
-  const double affordable = kShareToPass * work / (kMatchingFactor * pass_work(buckets, true));
+  const MiniBuckets buckets = plan_weighted(
+      tables, z_, run_.tuning().sum_pass_share * work / kPlannedPasses, run_.memory().room(), run_);
+  const double affordable =
+      run_.tuning().sum_pass_share * work / (kMatchingFactor * pass_work(buckets, true));
   const int passes = run_.options().iterations.value_or(
       static_cast<int>(std::clamp<double>(affordable, kPlannedPasses, kMostPasses)));
 
@@ -67,7 +65,8 @@ void Approximation::round(const Reduced& arranged, double work, bool last) {
                       .streams = streams_for(buckets, run_.threads())});
     const double total = iterate(pass, bounds, std::max(passes, 1), arranged.postsolve);
     if (estimate_.is_infeasible()) return;
-    const double share = last && bounds == prefers_bound_ ? INFINITY : kShareToSample;
+    const double share =
+        last && bounds == prefers_bound_ ? INFINITY : run_.tuning().sum_sample_share;
     yields[bounds ? 1 : 0] =
         sample(pass, bounds ? std::optional(total) : std::nullopt, share * work, arranged);
   }

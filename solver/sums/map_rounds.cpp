@@ -6,6 +6,7 @@
 
 #include "graph/order/order_search.h"
 #include "graph/precision.h"
+#include "solver/scheduler/scheduler.h"
 #include "solver/sums/approximate.h"
 #include "solver/sums/exact.h"
 #include "solver/sums/inner_solve.h"
@@ -17,12 +18,6 @@
 namespace costshift {
 namespace {
 
-constexpr double kFirstMapWork = 2e8;
-/// A round on a large model must at least have the time to solve it once.
-constexpr double kFirstWorkPerTable = 2e4;
-constexpr double kMapGrowth = 3;
-/// Up to this many entries, eliminating the query too is quicker than searching it.
-constexpr double kEntriesToEliminate = 4e6;
 /// The search holds several copies of its model, and needs room of its own.
 constexpr double kRoomPerModelByte = 7;
 
@@ -34,7 +29,8 @@ class MapRounds {
         incumbent_(incumbent),
         tables_(mixed.problem),
         search_(mixed, run.options().seed),
-        first_work_(std::max(kFirstMapWork, kFirstWorkPerTable * mixed.problem.tables.size())) {
+        first_work_(std::max(run.tuning().mmap_first_budget,
+                             run.tuning().mmap_budget_per_table * mixed.problem.tables.size())) {
     for (int variable = 0; variable < mixed.problem.variable_count(); ++variable) {
       if (mixed.is_maximised(variable)) query_.push_back(variable);
     }
@@ -42,16 +38,25 @@ class MapRounds {
 
   void run() {
     const double exact_work = plan_exact();
-    if (exact_work < INFINITY && eliminate_all()) return;
-    for (double work = first_work_; !incumbent_.is_settled(); work *= kMapGrowth) {
-      work_ = work = std::min(work, 1e18);
-      if (exact_work <= 4 * work) return search_exact_sums();
-      std::optional<Assignment> start;
-      if (run_.options().local_search) start = find_best_single(exact_work);
-      bound_along_free_order();
-      if (run_.options().local_search) improve(std::move(start));
-      bound();
-    }
+    Scheduler scheduler(run_, {first_work_});
+    const auto add = [&](std::string_view name, std::function<void()> step) {
+      scheduler.add(name, [this, step = std::move(step)](double work) {
+        work_ = work;
+        step();
+        return incumbent_.is_settled() ? StepEnd::kFinished : StepEnd::kGoOn;
+      });
+    };
+    add("elimination", [&, is_first = true]() mutable {
+      if (std::exchange(is_first, false) && exact_work < INFINITY && eliminate_all()) return;
+      if (exact_work <= 4 * work_) search_exact_sums();
+    });
+    std::optional<Assignment> start;
+    if (run_.options().local_search) add("mpe", [&] { start = find_best_single(exact_work); });
+    add("weighted_mini_buckets", [&] { bound_along_free_order(); });
+    if (run_.options().local_search)
+      add("local_search", [&] { improve(std::exchange(start, {})); });
+    add("and_or_search", [&] { bound(); });
+    scheduler.run();
   }
 
  private:
@@ -89,7 +94,8 @@ class MapRounds {
   bool eliminate_all() {
     if (run_.options().z) return false;
     const RunLog::PhaseScope phase(run_.log(), Phase::kEliminate);
-    const auto best = eliminate_mixed(mixed_, kEntriesToEliminate, room(), run_.stop());
+    const auto best =
+        eliminate_mixed(mixed_, run_.tuning().mmap_most_eliminated, room(), run_.stop());
     if (!best) return false;
     if (best->score != kImpossible) offer(best->assignment, exact_result(best->score, {}));
     incumbent_.offer_bound(best->score);
@@ -175,7 +181,6 @@ class MapRounds {
 
   /// Climbs from the start, and from the leader with the best values of its summed variables.
   void improve(std::optional<Assignment> start) {
-    if (incumbent_.is_settled()) return;
     if (start) climb(std::move(*start));
     if (leader_.empty()) return;
     Evidence evidence;
@@ -222,7 +227,6 @@ class MapRounds {
   /// A sum of maxima is never below the maximum of the sums, so any order gives a bound. One that
   /// need not end with the query is often far narrower.
   void bound_along_free_order() {
-    if (incumbent_.is_settled()) return;
     std::vector<bool> maximised(mixed_.weights.size());
     for (const int variable : query_) maximised[variable] = true;
     if (free_order_.empty()) {
@@ -237,7 +241,6 @@ class MapRounds {
   }
 
   void bound() {
-    if (incumbent_.is_settled()) return;
     Model model;
     tighten(mixed_, tables_,
             [&](const WeightedMbe& pass) { model = remaining_model(mixed_, pass); });
@@ -260,7 +263,8 @@ class MapRounds {
     if (result.solutions.size() < listed_) incumbent_.offer_bound(highest);
     constexpr double kClosableGap = 2;
     const bool is_close = result.solutions.back().score < incumbent_.floor() + kClosableGap;
-    const double affordable = seconds(kMapGrowth * (is_close ? 0.5 : 0.03)) / seconds_per_score_;
+    const double affordable =
+        seconds(run_.tuning().scheduler_growth * (is_close ? 0.5 : 0.03)) / seconds_per_score_;
     listed_ = static_cast<int>(std::clamp(std::min(8.0 * listed_, affordable), 1.0, 1e8));
   }
 

@@ -33,6 +33,7 @@ Order order_with_query_last(Run& run, const Reduced& posed, const std::vector<bo
 }
 
 MixedProblem pose_mixed(Run& run, const Question& question, const std::vector<bool>& queried) {
+  const RunLog::SubsolverScope scope(run.log(), "presolve");
   const Reduced posed = [&] {
     const RunLog::PhaseScope phase(run.log(), Phase::kSimplify);
     return pose_sum(run.model(), question, queried, run.options().simplify, run.stop());

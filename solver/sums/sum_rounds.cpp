@@ -6,6 +6,7 @@
 
 #include "graph/order/heuristics.h"
 #include "graph/order/order_search.h"
+#include "solver/scheduler/scheduler.h"
 #include "solver/sums/approximate.h"
 #include "solver/sums/exact.h"
 #include "solver/sums/question.h"
@@ -14,25 +15,12 @@
 namespace costshift {
 namespace {
 
-constexpr double kFirstRoundWork = 3e5;
-constexpr double kRoundGrowth = 3;
-/// An exact sum starts once it costs no more than this many of the next round.
-constexpr double kRoundsWorthExact = 12;
-/// An exact sum of less work ends too soon for an estimate to be of use meanwhile.
-constexpr double kQuickExact = 5e8;
-/// Without a time limit: the most work to condition for, and that of the last round.
-constexpr double kPatienceForExact = 6e11;
-constexpr double kPatienceForRound = 3e10;
-/// An estimate with this standard error is not worth improving.
-constexpr double kPreciseEnough = 2e-4;
-/// An order with more entries than this is beyond any exact sum, and unlikely to get there.
-constexpr double kHopelessBits = 56;
-
 class SumRounds {
  public:
   SumRounds(Run& run, const Reduced& posed, const SumGoal& goal, KnownOrder& known)
       : run_(run),
         options_(run.options()),
+        tuning_(run.tuning()),
         posed_(posed),
         goal_(goal),
         known_(known),
@@ -45,29 +33,49 @@ class SumRounds {
     publish();
     if (estimate_.is_infeasible()) return estimate_.result();
 
-    choose_first_order();
-    double work = std::max(kFirstRoundWork, 4 * trial_work(posed_.problem));
-    for (bool last = false;; work = next_round(work, last)) {
-      if (is_time_for_exact(work)) return sum_exactly();
-      if (!last) improve_order(work);
-      if (is_time_for_exact(work)) return sum_exactly();
-      if (goal_.z) {
-        approximation_.round(best_to_split(kQuickExact), kQuickExact, false);
-        return estimate_.result();
-      }
-      const bool in_reach = is_in_reach(0);
-      if (in_reach && (!goal_.on_result || forecast_.work < kQuickExact)) continue;
-      const Stopwatch watch;
-      const double share = in_reach ? 0.1 : 1;
-      approximation_.round(in_reach ? arranged_ : best_to_split(work), share * work,
-                           last && !in_reach);
-      seconds_per_work_ = watch.seconds() / (share * work);
-      if (estimate_.is_infeasible() || (!in_reach && is_enough(work))) return estimate_.result();
-    }
+    const auto exact = [this](double work) {
+      if (is_time_for_exact(work)) exact_ = sum_exactly();
+      return exact_ ? StepEnd::kFinished : StepEnd::kGoOn;
+    };
+    Scheduler scheduler(
+        run_, {.first_budget = std::max(tuning_.sum_first_budget, 4 * trial_work(posed_.problem)),
+               .is_nested = !goal_.on_result});
+    scheduler.add("order_search", [this](double) {
+      if (!std::exchange(has_order_, true)) choose_first_order();
+      return StepEnd::kGoOn;
+    });
+    scheduler.add("elimination", exact);
+    scheduler.add("order_search", [this](double work) {
+      if (!is_last_round(work)) improve_order(work);
+      return StepEnd::kGoOn;
+    });
+    scheduler.add("elimination", exact);
+    scheduler.add("importance_sampling", std::bind_front(&SumRounds::approximate, this));
+    scheduler.run();
+    return exact_ ? std::move(*exact_) : estimate_.result();
   }
 
  private:
   bool is_timed() const { return options_.time_limit && goal_.most_work == INFINITY; }
+
+  StepEnd approximate(double budget) {
+    if (goal_.z) {
+      approximation_.round(best_to_split(tuning_.sum_quick_exact), tuning_.sum_quick_exact, false);
+      return StepEnd::kFinished;
+    }
+    const bool in_reach = is_in_reach(0);
+    if (in_reach && (!goal_.on_result || forecast_.work < tuning_.sum_quick_exact))
+      return StepEnd::kGoOn;
+    // The last round is sized so that its passes end in time.
+    const bool is_last = is_last_round(budget);
+    if (is_last) budget = std::max(0.8 * work_left(), tuning_.sum_first_budget);
+    const Stopwatch watch;
+    const double work = in_reach ? 0.1 * budget : budget;
+    approximation_.round(in_reach ? arranged_ : best_to_split(budget), work, is_last);
+    seconds_per_work_ = watch.seconds() / work;
+    const bool is_done = estimate_.is_infeasible() || (!in_reach && is_enough(budget));
+    return is_done ? StepEnd::kFinished : StepEnd::kGoOn;
+  }
 
   void publish() const {
     if (goal_.on_result) goal_.on_result(estimate_.result());
@@ -108,7 +116,9 @@ class SumRounds {
   void improve_order(double work) {
     if (!options_.order.empty() || options_.order_trials || work <= known_.work) return;
     const RunLog::PhaseScope phase(run_.log(), Phase::kOrder);
-    const double share = order_.log2_entries > kHopelessBits ? 0.05 : is_in_reach(0) ? 1 : 0.4;
+    const double share = order_.log2_entries > tuning_.sum_most_bits ? 0.05
+                         : is_in_reach(0)                            ? 1
+                                                                     : 0.4;
     const double trials = std::min(1e6, share * work / work_per_trial());
     known_.work = work;
     if (trials < 1) return;
@@ -126,7 +136,8 @@ class SumRounds {
     arranged_ = {};
     arranged_ = arrange_further(posed_, order_.variables, run_.stop());
     forecast_ = {};
-    if (order_.log2_entries > kHopelessBits || order_.width > goal_.z.value_or(order_.width)) {
+    if (order_.log2_entries > tuning_.sum_most_bits ||
+        order_.width > goal_.z.value_or(order_.width)) {
       return;
     }
     plan_exact();
@@ -180,7 +191,7 @@ class SumRounds {
   double reach() const {
     const double speed = 0.9e9 * std::pow(run_.threads(), 0.8);
     const double work = options_.time_limit ? run_.watchdog().seconds_left() * speed : INFINITY;
-    return std::min({work, goal_.most_work, is_timed() ? INFINITY : kPatienceForExact});
+    return std::min({work, goal_.most_work, is_timed() ? INFINITY : tuning_.sum_most_exact});
   }
 
   /// Whether an exact sum could still follow after this much other work.
@@ -195,14 +206,14 @@ class SumRounds {
     // Even the smallest round makes some ten passes over the tables.
     const Problem& problem = posed_.problem;
     work = std::max(work, pass_work(problem.entries(), problem.variable_count(), true));
-    return goal_.z || forecast_.work <= kRoundsWorthExact * work || !is_in_reach(2 * work);
+    return goal_.z || forecast_.work <= tuning_.sum_exact_budgets * work || !is_in_reach(2 * work);
   }
 
   SumResult sum_exactly() {
     const RunLog::PhaseScope phase(run_.log(), Phase::kEliminate);
     Sum sum = exact_within(exact_room_).compute(arranged_.problem, [&](double part) {
       estimate_.offer_lower_bound(part);
-      if (forecast_.work >= kQuickExact) publish();
+      if (forecast_.work >= tuning_.sum_quick_exact) publish();
     });
     estimate_.offer_lower_bound(sum.log10_z);  // as a check on both
     estimate_.offer_upper_bound(sum.log10_z);
@@ -214,31 +225,32 @@ class SumRounds {
   }
 
   bool is_enough(double work) const {
-    const bool is_hopeless = order_.log2_entries > kHopelessBits;
-    if (is_hopeless && work >= kQuickExact && estimate_.relative_error() <= kPreciseEnough) {
+    const bool is_hopeless = order_.log2_entries > tuning_.sum_most_bits;
+    if (is_hopeless && work >= tuning_.sum_quick_exact &&
+        estimate_.relative_error() <= tuning_.sum_precise_enough) {
       return true;
     }
-    return !is_timed() && work >= std::min(kPatienceForRound, goal_.most_work / kRoundGrowth);
+    return !is_timed() &&
+           work >= std::min(tuning_.sum_last_budget, goal_.most_work / tuning_.scheduler_growth);
   }
 
-  /// Under a time limit, the last round is sized so that its passes end in time.
-  double next_round(double work, bool& last) const {
-    constexpr double kMostWork = 1e18;
-    const double wanted = std::min(kMostWork, kRoundGrowth * work);
-    if (!is_timed() || seconds_per_work_ == 0 || is_in_reach(0)) return wanted;
-    const double affordable = run_.watchdog().seconds_left() / seconds_per_work_;
-    last = affordable < 3.5 * wanted;
-    return last ? std::max(0.8 * affordable, kFirstRoundWork) : wanted;
+  double work_left() const { return run_.watchdog().seconds_left() / seconds_per_work_; }
+  bool is_last_round(double budget) const {
+    return is_timed() && seconds_per_work_ > 0 && !is_in_reach(0) &&
+           work_left() < (tuning_.scheduler_growth + 0.5) * budget;
   }
 
   Run& run_;
   const Options& options_;
+  const Tuning& tuning_;
   const Reduced& posed_;
   const SumGoal& goal_;
   KnownOrder& known_;
   Estimate estimate_;
   Approximation approximation_;
 
+  std::optional<SumResult> exact_;
+  bool has_order_ = false;
   Order order_;
   Arranged arranged_;
   std::optional<Arranged> winner_;

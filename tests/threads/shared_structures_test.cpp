@@ -128,14 +128,16 @@ TEST(PlainThreads, OfferToLocalSearchWhileItWalksOrHolds) {
       });
       work();
     };
-    local_search.hold_offers_during([&] {
-      offer_beside([] {});
-      EXPECT_EQ(incumbent.score(), model.score(base.postsolve.restore(zeros)));
-    });
+    local_search.hold_offers();
+    offer_beside([] {});
+    EXPECT_EQ(incumbent.score(), model.score(base.postsolve.restore(zeros)));
+    local_search.release_offers();
     const double polished = incumbent.score();
     EXPECT_GT(polished, model.score(base.postsolve.restore(zeros)));
     offer_beside([&] {
-      local_search.hold_offers_during([&] { local_search.improve(1e5, {stop, log}); });
+      local_search.hold_offers();
+      local_search.improve(1e5, {stop, log});
+      local_search.release_offers();
     });
     offer_beside([&] { local_search.improve(1e5, {stop, log}); });
     EXPECT_GE(incumbent.score(), polished);

@@ -1,12 +1,12 @@
-#include "solver/strategies/order_race.h"
+#include "solver/stages/order_race.h"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "solver/helper_ranks.h"
+#include "solver/scheduler/side_by_side.h"
 #include "solver/stages/sizing.h"
-#include "solver/strategies/side_by_side.h"
 
 namespace costshift {
 
@@ -23,6 +23,7 @@ void OrderRace::enter_rivals(double work) {
   const Options& options = run_.options();
   const Tuning& tuning = run_.tuning();
   const Problem& problem = current_.problem();
+  watch_ = Stopwatch();
   entrants_.clear();
   if (!options.order.empty()) current_.choose_order();
   if (current_.order()) enter({*current_.order()});
@@ -62,7 +63,7 @@ double OrderRace::difficulty(const Trial& trial) const {
   return (trial.bound - run_.incumbent().cutoff()) * trial.order.log2_entries;
 }
 
-void OrderRace::run(double work) {
+double OrderRace::run(double work) {
   const Tuning& tuning = run_.tuning();
   // More work goes into more sweeps and larger clusters in equal parts.
   const double small_sweeps =
@@ -80,18 +81,21 @@ void OrderRace::run(double work) {
   };
 
   trials_.resize(entrants_.size());
-  std::vector<std::function<void()>> stages;
-  stages.reserve(entrants_.size());
+  std::vector<std::function<void()>> tasks;
+  tasks.reserve(entrants_.size());
   for (int index = 0; index < entrants(); ++index) {
-    stages.emplace_back([&, index] {
+    tasks.emplace_back([&, index] {
+      const RunLog::Credit credit(run_.log(), "jglp");
       trials_[index] = try_order(current_.problem(), std::move(entrants_[index].order),
                                  plan_buckets, plan, current_.incumbent(), run_.monitor());
     });
   }
-  run_side_by_side(run_, stages);
+  run_side_by_side(run_, tasks);
+  return (*std::ranges::min_element(trials_, {}, [](const auto& trial) { return trial->bound; }))
+      ->bound;
 }
 
-Trial OrderRace::take_winner() {
+const Trial& OrderRace::choose_winner() {
   std::vector<std::optional<Trial>> trials = std::exchange(trials_, {});
   Trial* best = nullptr;
   bool breadth_first_is_losing = false;
@@ -102,7 +106,12 @@ Trial OrderRace::take_winner() {
   }
   breadth_first_losses_ += breadth_first_is_losing ? 1 : 0;
   current_.set_order(best->order);
-  return std::move(*best);
+  return winner_.emplace(std::move(*best));
+}
+
+std::optional<Trial> OrderRace::take_winner() {
+  trials_.clear();
+  return std::exchange(winner_, std::nullopt);
 }
 
 }  // namespace costshift

@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "platform/stopwatch.h"
 #include "solver/stages/shrinking_problem.h"
 #include "solver/stages/tighten.h"
 
@@ -17,12 +18,15 @@ class OrderRace {
 
   /// Looks for rivals, unless the user gave an order. The narrowest becomes the problem's order.
   void enter_rivals(double work);
-  int entrants() const { return static_cast<int>(entrants_.size()); }
+  /// Since that began.
+  double seconds() const { return watch_.seconds(); }
 
-  /// Gives each entrant this much work.
-  void run(double work);
+  /// Gives each order this much work. Returns the least bound.
+  double run(double work);
   /// After that. Its order becomes the problem's.
-  Trial take_winner();
+  const Trial& choose_winner();
+  /// Frees the memory of all trials but the winner's, if there is one.
+  std::optional<Trial> take_winner();
 
  private:
   struct Entrant {
@@ -30,6 +34,7 @@ class OrderRace {
     bool is_new_breadth_first = false;
   };
 
+  int entrants() const { return static_cast<int>(entrants_.size()); }
   void enter(Entrant entrant);
   double difficulty(const Trial& trial) const;
 
@@ -37,6 +42,8 @@ class OrderRace {
   ShrinkingProblem& current_;
   std::vector<Entrant> entrants_;
   std::vector<std::optional<Trial>> trials_;
+  std::optional<Trial> winner_;
+  Stopwatch watch_;
   int searches_ = 0;
   /// Breadth-first orders win on some kinds of model and always lose on others.
   int breadth_first_losses_ = 0;

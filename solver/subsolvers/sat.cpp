@@ -1,19 +1,57 @@
-#include "solver/stages/clause_learning.h"
-
+// CaDiCaL on the base problem. While no possible assignment is known, it finds one or proves that
+// there is none. After that it serves models that write their hard constraints as large losses: if
+// one entry is a good part of all that the best assignment loses, it seeks an assignment with no
+// entry half as bad.
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
+#include "search/sat/zeros.h"
+#include "solver/subsolvers/portfolio.h"
 #include "tables/kernels.h"
 
 namespace costshift {
+namespace {
 
-ClauseLearning::ClauseLearning(const Problem& problem, IncumbentView incumbent,
-                               MemoryLedger& memory)
-    : problem_(problem), incumbent_(std::move(incumbent)), ledger_(memory) {}
+class ClauseLearning final : public MpeSubsolver {
+ public:
+  explicit ClauseLearning(SharedState& shared)
+      : MpeSubsolver(shared, {"sat", Shares::fixed(shared.tuning.sat_share)}),
+        problem_(shared.base.problem),
+        incumbent_(shared.local_search.view()) {}
 
+  /// On most models the first round's other steps find a good assignment, and sooner.
+  bool prepare(const Grant& grant) override {
+    return !shared_.heuristic.state().is_searching &&
+           !(grant.is_first_round && incumbent_.has_solution());
+  }
+
+  StepEnd step(const Grant& grant) override {
+    search(incumbent_.has_solution() ? grant.work : tuning_.sat_first_share * grant.budget,
+           shared_.local_search.best(), grant.monitor);
+    return StepEnd::kGoOn;
+  }
+
+ private:
+  std::optional<double> depth_to_forbid(const Assignment& best) const;
+  bool encode(double depth, const Stop& stop);
+  void search(double work, const Assignment& best, const Monitor& monitor);
+  void release();
+
+  const Problem& problem_;
+  const IncumbentView incumbent_;
+  MemoryLedger::Loan memory_;
+  std::optional<Zeros> zeros_;
+  double room_to_learn_ = 0;
+  /// The clauses forbid the entries that are this far below the best of their tables.
+  double depth_ = 0;
+  /// Forbidding those from this depth on has led nowhere.
+  double futile_depth_ = 0;
+  /// A limit on the total cost may still forbid what it found.
+  bool has_answered_zeros_ = false;
+};
+
+/// `best` may be impossible, or empty.
 std::optional<double> ClauseLearning::depth_to_forbid(const Assignment& best) const {
-  constexpr double kGoodPart = 0.1;
   if (!incumbent_.has_solution() && !has_answered_zeros_) return INFINITY;
   if (best.empty()) return std::nullopt;
   double total = 0;
@@ -24,24 +62,22 @@ std::optional<double> ClauseLearning::depth_to_forbid(const Assignment& best) co
     total += loss;
     deepest = std::max(deepest, loss);
   }
-  return deepest >= kGoodPart * total && total < INFINITY ? std::optional(deepest / 2)
-                                                          : std::nullopt;
+  return deepest >= tuning_.sat_large_loss * total && total < INFINITY ? std::optional(deepest / 2)
+                                                                       : std::nullopt;
 }
 
 /// Returns whether the clauses fit.
 bool ClauseLearning::encode(double depth, const Stop& stop) {
-  constexpr double kShareOfMemory = 0.4;
   constexpr double kBytesPerVariable = 300;
-  constexpr double kShareToLearn = 0.1;
   release();
   const auto floor_of = [&](const Table& table) { return max_entry(table.scores) - depth; };
-  room_to_learn_ = kShareToLearn * ledger_.room();
+  room_to_learn_ = tuning_.sat_learnt_memory * run_.memory().room();
   double bytes = room_to_learn_ + kBytesPerVariable * problem_.variable_count();
   for (const Table& table : problem_.tables) {
     bytes += Zeros::bytes({table.scope, table.scores}, problem_.domains, floor_of(table));
   }
-  if (bytes > kShareOfMemory * ledger_.room()) return false;
-  memory_ = ledger_.borrow(bytes, "clause learning");
+  if (bytes > tuning_.sat_memory * run_.memory().room()) return false;
+  memory_ = run_.memory().borrow(bytes, "clause learning");
   zeros_.emplace(problem_.domains);
   for (const Table& table : problem_.tables) {
     stop.throw_if_requested();
@@ -52,14 +88,13 @@ bool ClauseLearning::encode(double depth, const Stop& stop) {
 }
 
 void ClauseLearning::search(double work, const Assignment& best, const Monitor& monitor) {
-  constexpr double kShareNearBest = 0.1;
   const std::optional<double> depth = depth_to_forbid(best);
   if (!depth || *depth <= futile_depth_ || work == 0) return release();
   const RunLog::PhaseScope phase(monitor.log, Phase::kLocalSearch);
   const bool is_encoded = zeros_ && *depth <= 2 * depth_ && depth_ <= 2 * *depth;
   if (!is_encoded && !encode(*depth, monitor.stop)) return;
   if (!best.empty()) zeros_->prefer(best);
-  Zeros::Answer answer = zeros_->solve({}, kShareNearBest * work, monitor.stop);
+  Zeros::Answer answer = zeros_->solve({}, tuning_.sat_near_best * work, monitor.stop);
   if (answer == Zeros::Answer::kUnknown) answer = zeros_->solve({}, work, monitor.stop);
   monitor.stop.throw_if_requested();
   if (answer == Zeros::Answer::kUnknown) {
@@ -82,6 +117,12 @@ void ClauseLearning::search(double work, const Assignment& best, const Monitor& 
 void ClauseLearning::release() {
   zeros_.reset();
   memory_ = {};
+}
+
+}  // namespace
+
+std::unique_ptr<Subsolver> make_sat(SharedState& shared) {
+  return std::make_unique<ClauseLearning>(shared);
 }
 
 }  // namespace costshift

@@ -1,0 +1,97 @@
+#pragma once
+
+// Most models need very little work and a few need everything, and nothing tells them apart in
+// advance. So the scheduler runs its subsolvers in rounds of growing budget. Each gets a share of
+// the budget, which follows what it gains beside its rivals.
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "solver/scheduler/progress.h"
+#include "solver/scheduler/side_by_side.h"
+#include "solver/scheduler/subsolver.h"
+
+namespace costshift {
+
+/// When a subsolver takes its step in a round.
+enum class Turn {
+  /// Before all others, and alone.
+  kFirst,
+  /// After the one that was added before it. These steps make up the pipeline.
+  kNext,
+  /// In one batch with the step of the pipeline that was added before it.
+  kWithPrevious,
+  /// At any time, beside the pipeline if there are threads for both. It must work on its own copy.
+  kAnyTime,
+};
+
+class Scheduler {
+ public:
+  struct Settings {
+    double first_budget;
+    /// Whether it works inside a step of another scheduler, which then gets the credit.
+    bool is_nested = false;
+    ConcurrentRunner run_at_once = run_concurrently;
+  };
+
+  Scheduler(Run& run, Settings settings);
+
+  void add(Turn turn, std::unique_ptr<Subsolver> subsolver);
+  /// A subsolver that is one function. It goes first, and gets the whole budget.
+  void add(std::string_view name, std::function<StepEnd(double work)> step);
+
+  /// Returns once a subsolver has finished, or the run is answered. Throws Interrupted.
+  void run(const std::function<void()>& on_round = {});
+
+  SchedulerProgress save() const;
+  void load(const SchedulerProgress& saved);
+
+ private:
+  using Role = Subsolver::Role;
+  struct Entry {
+    std::unique_ptr<Subsolver> subsolver;
+    Turn turn;
+    double share;
+    Subsolver::Report report{};
+    bool leads = false;
+    /// In the round under way.
+    bool has_stepped = false;
+
+    Role role() const { return subsolver->traits().role; }
+  };
+  /// Steps that run one batch after another: the pipeline, or one that may run at any time.
+  struct Chain {
+    std::vector<std::vector<Entry*>> batches;
+    double work = 0;
+    int busy_threads = 1;
+  };
+  using Threads = std::function<int()>;
+
+  StepEnd run_round();
+  std::vector<Chain> plan_chains();
+  StepEnd run_chains(std::span<Chain> chains);
+  StepEnd run_batch(const std::vector<Entry*>& batch, const Threads& threads, const Stop& stop);
+  StepEnd take_step(Entry& entry, const Grant& grant);
+  Grant grant_for(const Entry& entry, Threads threads, const Stop& stop) const;
+  Grant grant_for(const Entry& entry) const;
+
+  // shares.cpp
+  double work_of(const Entry& entry) const;
+  /// The least bound and the least end among the subsolvers of a role, but for one.
+  Subsolver::Report best_of(Role role, const Entry* except = nullptr) const;
+  void review(bool is_whole_round);
+  void update_share(Entry& entry) const;
+  StepEnd use_time_left(double rounds_left);
+
+  Run& run_;
+  const Tuning& tuning_;
+  const Settings settings_;
+  std::vector<Entry> entries_;
+  double budget_;
+  bool is_first_round_ = true;
+  bool is_proof_out_of_reach_ = false;
+  double last_gap_ = INFINITY;
+};
+
+}  // namespace costshift

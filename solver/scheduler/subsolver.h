@@ -1,0 +1,101 @@
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "solver/run_log.h"
+
+namespace costshift {
+
+/// What the scheduler gives a subsolver for one step. Work is in the units of solver/tuning.h.
+struct Grant {
+  /// Its share of the round's `budget`.
+  double work;
+  double budget;
+  /// Whether no round has run to its end yet.
+  bool is_first_round;
+  /// The best that its rivals, the others of its role, last reported.
+  double rival_bound;
+  /// The least work in which any other search expects to end the proof.
+  double search_end;
+  /// How many threads it may use. That grows as others end their steps.
+  std::function<int()> threads;
+  /// Its stop is requested once the rest of the step is not wanted.
+  Monitor monitor;
+};
+
+/// What a step means for its round. Of two, the later one in this list prevails.
+enum class StepEnd {
+  kGoOn,
+  /// The next round should have the same budget.
+  kKeepBudget,
+  /// The problem has shrunk so much that the round should start again.
+  kRestart,
+  kFinished,
+};
+
+/// One technique, as the scheduler sees it. Only `step` runs while other subsolvers do.
+class Subsolver {
+ public:
+  /// Subsolvers of one role compete for work.
+  enum class Role { kFixedShare, kRelaxation, kSearch, kPrimal };
+  /// Multiples of a round's budget.
+  struct Shares {
+    double first, least, usual, most;
+    static Shares fixed(double share) { return {share, share, share, share}; }
+  };
+  struct Traits {
+    std::string_view name;
+    Shares shares = Shares::fixed(1);
+    Role role = Role::kFixedShare;
+  };
+  struct Report {
+    /// What it has proved by itself.
+    double bound = INFINITY;
+    /// The work that it would need to close the gap, by what its work has gained so far.
+    double end = INFINITY;
+  };
+
+  explicit Subsolver(Traits traits) : traits_(traits) {}
+  virtual ~Subsolver() = default;
+  const Traits& traits() const { return traits_; }
+
+  /// Gives back the memory that the new round will not need.
+  virtual void begin_round() {}
+  /// Takes in what others have found, and borrows memory. Returns whether it wants this step.
+  virtual bool prepare(const Grant& /*grant*/) { return true; }
+  /// Called before and after the steps that run together with its own, while none of them runs.
+  virtual void enter_batch() {}
+  virtual void leave_batch() {}
+  /// Throws Interrupted.
+  virtual StepEnd step(const Grant& grant) = 0;
+  /// At the end of a round in which it took a step. It may pass on what it has found.
+  virtual Report end_round() { return {}; }
+
+  /// What a later run needs to go on from the start of this round; see `to_bytes`.
+  virtual std::string save() const { return {}; }
+  /// The shared problem has not shrunk yet.
+  virtual void load(const std::string& /*saved*/) {}
+
+ private:
+  const Traits traits_;
+};
+
+/// A subsolver that is no more than its step.
+inline std::unique_ptr<Subsolver> make_subsolver(Subsolver::Traits traits,
+                                                 std::function<StepEnd(const Grant&)> step) {
+  struct Function final : Subsolver {
+    using Subsolver::Subsolver;
+    StepEnd step(const Grant& grant) override { return body(grant); }
+    std::function<StepEnd(const Grant&)> body;
+  };
+  auto subsolver = std::make_unique<Function>(traits);
+  subsolver->body = std::move(step);
+  return subsolver;
+}
+
+}  // namespace costshift

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+
+#include "solver/stages/and_or_proof.h"
+
+namespace costshift {
+
+/// The heuristic of `auto`, with the search under it. Each round replaces it with a stronger one,
+/// except that a run with a checkpoint keeps it rather than start on one that it cannot finish.
+class HeuristicStore {
+ public:
+  explicit HeuristicStore(Run& run) : run_(run) {}
+
+  /// Takes the one in the run's checkpoint, if it will be kept. `base` is the base problem's view.
+  void resume(const HeuristicState& saved, const IncumbentView& base);
+  /// Keeps it for this round, or frees its memory.
+  void begin_round();
+  bool is_kept() const { return is_kept_; }
+
+  /// Compiles the mini-buckets. Afterwards there is a prover, unless the run is answered.
+  void compile(const MiniBuckets& buckets, const std::shared_ptr<TableSet>& tables, PseudoTree tree,
+               const IncumbentView& incumbent);
+  /// Null if there is none.
+  AndOrProver* prover() { return proof_ ? &proof_->prover : nullptr; }
+  HeuristicState& state() { return state_; }
+
+  /// Whether the memory, or the z that was given, allows no stronger one.
+  bool is_strongest = false;
+
+ private:
+  bool is_worth_keeping() const;
+
+  Run& run_;
+  HeuristicState state_;
+  bool is_kept_ = false;
+  /// For what an earlier round has left: its proof, or else the checkpoint's tables.
+  MemoryLedger::Loan kept_memory_;
+  std::unique_ptr<AndOrProof> proof_;
+};
+
+}  // namespace costshift

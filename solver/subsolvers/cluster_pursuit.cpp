@@ -1,0 +1,143 @@
+// Cluster pursuit on its own copy of the problem, which replaces the shared one once it has shrunk
+// far more. Local search walks on from what each turn decodes.
+#include "solver/stages/cluster_pursuit.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "solver/checkpoint/archive.h"
+#include "solver/scheduler/side_by_side.h"
+#include "solver/subsolvers/portfolio.h"
+
+namespace costshift {
+namespace {
+
+bool has_far_fewer_variables(const Problem& problem, int than) {
+  return 2 * problem.variable_count() < than;
+}
+
+class Pursuit final : public MpeSubsolver {
+ public:
+  Pursuit(SharedState& shared, Shares shares)
+      : MpeSubsolver(shared, {"cluster_pursuit", shares, Role::kRelaxation}) {}
+
+  bool prepare(const Grant& grant) override {
+    if (grant.work < traits().shares.usual / 2 * grant.budget) {  // it is behind for good
+      pursuit_.reset();
+      memory_ = {};
+      return false;
+    }
+    horizon_ = tuning_.pursuit_horizon * grant.budget;
+    if (tuning_.widest(run_.threads()) * grant.budget < tuning_.pursuit_first_budget ||
+        grant.search_end < horizon_ || shared_.heuristic.state().is_searching) {
+      return false;
+    }
+    const Problem& current = shared_.current.problem();
+    shared_variables_ = current.variable_count();
+    if (pursuit_ && has_far_fewer_variables(current, own().variable_count())) pursuit_.reset();
+    if (!pursuit_ && !start(shared_.current)) return false;
+    if (credit_ + work_of(grant) > pursuit_->turn_work() / 2) return true;
+    credit_ += work_of(grant);
+    return false;
+  }
+
+  StepEnd step(const Grant& grant) override {
+    credit_ += work_of(grant);
+    // No heuristic of this round would come near a bound that is far ahead of JGLP's.
+    const auto is_far_ahead = [&] {
+      const double cutoff = run_.incumbent().cutoff();
+      return grant.rival_bound < INFINITY &&
+             pursuit_->bound() - cutoff < tuning_.pursuit_far_ahead * (grant.rival_bound - cutoff);
+    };
+    if (is_far_ahead() && !has_stalled_) credit_ += horizon_;
+    while (!grant.monitor.stop.requested() && credit_ > pursuit_->turn_work() / 2 &&
+           !run_.incumbent().is_settled() && !own().tables.empty()) {
+      credit_ -= pursuit_->take_turn(room_, std::bind_front(&Pursuit::sweep_and_walk, this));
+      has_stalled_ =
+          pursuit_->forecast() > horizon_ * (is_far_ahead() ? tuning_.scheduler_raise : 1);
+      if (has_stalled_) credit_ = std::min(credit_, 0.0);
+    }
+    return has_shrunk() ? StepEnd::kRestart : StepEnd::kGoOn;
+  }
+
+  Report end_round() override {
+    ShrinkingProblem& current = shared_.current;
+    shared_variables_ = current.problem().variable_count();
+    if (has_shrunk()) {
+      current = pursuit_->problem();
+      if (current.order()) {
+        current.set_order(evaluate_order(current.problem(), current.order()->variables));
+      }
+      shared_.heuristic.state() = {};  // the next one is quickly made
+    }
+    return {pursuit_->bound(), has_stalled_ ? INFINITY : pursuit_->forecast()};
+  }
+
+  std::string save() const override {
+    return to_bytes(pursuit_ ? std::optional(pursuit_->problem().saved().reduced) : std::nullopt);
+  }
+
+  void load(const std::string& saved) override {
+    std::optional<Reduced> problem;
+    from_bytes(saved, problem);
+    if (problem) start(shared_.current.resumed({std::move(*problem)}));
+  }
+
+ private:
+  const Problem& own() const { return pursuit_->problem().problem(); }
+  double work_of(const Grant& grant) const {
+    return grant.work * tuning_.widening_at(grant.budget, run_.threads());
+  }
+  bool has_shrunk() const { return has_far_fewer_variables(own(), shared_variables_); }
+
+  /// Returns false if there is no room for it.
+  bool start(const ShrinkingProblem& problem) {
+    constexpr double kRoomToGrow = 12;
+    const double bytes = ClusterPursuit::bytes(problem.problem());
+    has_stalled_ = true;  // until a turn shows otherwise
+    memory_ = {};
+    room_ = std::min(kRoomToGrow * bytes, tuning_.pursuit_memory * run_.memory().room());
+    if (room_ < 2 * bytes) return false;
+    memory_ = run_.memory().borrow(room_, "cluster pursuit");
+    pursuit_.emplace(run_, problem);
+    return true;
+  }
+
+  void sweep_and_walk(const std::function<void()>& sweeps, double work) {
+    SharedLocalSearch& search = shared_.local_search;
+    const auto walk = [&] {
+      const RunLog::Credit credit(run_.log(), "local_search");
+      search.improve(tuning_.local_share * work, run_.monitor(), std::max(1, run_.threads() / 2));
+    };
+    search.hold_offers();
+    run_side_by_side(run_, {sweeps, walk});
+    search.release_offers();
+  }
+
+  /// Work that it has been given and not yet done: a turn may take more than a round gives.
+  double credit_ = 0;
+  /// It has stalled if it expects to need more work than this.
+  double horizon_ = 0;
+  bool has_stalled_ = false;
+  int shared_variables_ = 0;
+  double room_ = 0;
+  MemoryLedger::Loan memory_;
+  std::optional<ClusterPursuit> pursuit_;
+};
+
+}  // namespace
+
+/// Triangles change the width of an order and the largest table, and their sweeps follow a plan of
+/// their own, so a user who fixes any of those gets none.
+std::unique_ptr<Subsolver> make_cluster_pursuit(SharedState& shared) {
+  const Options& options = shared.run.options();
+  const double first = shared.tuning.pursuit_first_share;
+  if (!shared.uses_heuristics() || !shared.run.may_simplify() || !options.order.empty() ||
+      options.z || options.iterations || options.schedule != Schedule::kAnnealed || first == 0) {
+    return nullptr;
+  }
+  return std::make_unique<Pursuit>(
+      shared, Subsolver::Shares{first, 0, first / 3, shared.tuning.pursuit_most_share});
+}
+
+}  // namespace costshift

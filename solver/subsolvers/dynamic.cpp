@@ -1,0 +1,103 @@
+// Branch and bound with a dynamic order, on its own copy of the problem. It keeps its progress from
+// round to round, and starts again only on a much smaller problem.
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "solver/checkpoint/checkpointer.h"
+#include "solver/stages/dynamic_prover.h"
+#include "solver/subsolvers/portfolio.h"
+
+namespace costshift {
+namespace {
+
+double count_values(const Problem& problem) {
+  return std::accumulate(problem.domains.begin(), problem.domains.end(), 0.0);
+}
+
+class DynamicSearch final : public MpeSubsolver {
+ public:
+  DynamicSearch(SharedState& shared, Shares shares)
+      : MpeSubsolver(shared, {"dynamic_search", shares, Role::kSearch}) {}
+
+  bool prepare(const Grant& grant) override {
+    // Most models are solved in the first round, without it.
+    if (grant.work == 0 || (grant.is_first_round && !is_alone())) return false;
+    const ShrinkingProblem& current = shared_.current;
+    // A smaller gap hardens entries, from which exclusions follow.
+    const double gap = first_bound_ - run_.incumbent().cutoff();
+    if ((prover_ || saved_) &&
+        count_values(current.problem()) >= tuning_.dynamic_restart * values_ &&
+        !(gap < tuning_.dynamic_restart * first_gap_ / 2)) {
+      return true;
+    }
+    prover_.reset();
+    start_.reset();
+    saved_ = nullptr;
+    memory_ = {};
+    // Setting it up must not be most of what it does.
+    return (is_alone() || grant.work >= tuning_.sweep_work(current.problem())) &&
+           plan_start(current);
+  }
+
+  StepEnd step(const Grant& grant) override {
+    if (start_) {
+      const RunLog::PhaseScope phase(run_.log(), Phase::kSearch);
+      prover_ = std::make_unique<DynamicProver>(run_, start_->problem(), start_->incumbent(),
+                                                bytes_, saved_.get());
+      saved_ = nullptr;
+      start_.reset();
+    }
+    prover_->advance(grant.work, grant.threads, grant.monitor);
+    return prover_->is_finished() ? StepEnd::kFinished : StepEnd::kGoOn;
+  }
+
+  Report end_round() override { return {prover_->bound(), prover_->forecast()}; }
+
+  /// The checkpoint follows the prover itself, since a step may last for hours.
+  void load(const std::string&) override {
+    saved_ = run_.checkpointer()->saved().dynamic;
+    if (saved_ && !plan_start(shared_.current.resumed({*saved_->start}))) saved_ = nullptr;
+  }
+
+ private:
+  bool is_alone() const { return !shared_.uses_heuristics(); }
+
+  /// Returns false if there is no room for it.
+  bool plan_start(const ShrinkingProblem& start) {
+    const Problem& problem = start.problem();
+    const double least = DynamicProver::bytes(problem);
+    const double room = run_.memory().room() * (is_alone() ? 0.9 : tuning_.dynamic_memory);
+    if (!is_alone() && least > room) return false;
+    bytes_ = least + std::max(0.0, room - least) * (is_alone() ? 1 : 0.25);
+    memory_ = run_.memory().borrow(bytes_, "the dynamic search");
+    start_ = start;
+    values_ = count_values(problem);
+    first_bound_ = problem.sum_of_maxima();
+    first_gap_ = first_bound_ - run_.incumbent().cutoff();
+    return true;
+  }
+
+  /// The problem to start on, while there is no prover for it.
+  std::optional<ShrinkingProblem> start_;
+  std::shared_ptr<const DynamicProgress> saved_;
+  /// Of that problem.
+  double values_ = 0, first_bound_ = 0, first_gap_ = 0;
+  double bytes_ = 0;
+  MemoryLedger::Loan memory_;
+  std::unique_ptr<DynamicProver> prover_;
+};
+
+}  // namespace
+
+std::unique_ptr<Subsolver> make_dynamic_search(SharedState& shared) {
+  const Options& options = shared.run.options();
+  if (options.search == Search::kAndOr || options.solutions > 1) return nullptr;
+  const Tuning& tuning = shared.tuning;
+  const Subsolver::Shares shares{tuning.dynamic_first_share, tuning.dynamic_least_share,
+                                 tuning.dynamic_share, tuning.dynamic_most_share};
+  return std::make_unique<DynamicSearch>(
+      shared, shared.uses_heuristics() ? shares : Subsolver::Shares::fixed(shares.most));
+}
+
+}  // namespace costshift

@@ -1,0 +1,68 @@
+// Bucket elimination (Dechter, Artificial Intelligence 1999). It is exact, and runs as soon as the
+// round's budget covers it along the best order so far.
+#include <cmath>
+#include <utility>
+
+#include "presolve/arrange.h"
+#include "solver/stages/eliminate.h"
+#include "solver/subsolvers/portfolio.h"
+
+namespace costshift {
+namespace {
+
+class Elimination final : public MpeSubsolver {
+ public:
+  explicit Elimination(SharedState& shared)
+      : MpeSubsolver(shared, {"elimination", Shares::fixed(0)}) {}
+
+  StepEnd step(const Grant& grant) override {
+    ShrinkingProblem& current = shared_.current;
+    if (current.problem().constant == kImpossible) {
+      current.incumbent().offer_bound(kImpossible);
+      return StepEnd::kFinished;
+    }
+    const std::optional<Order>& order = current.order();
+    if (!shared_.builds_heuristic() || !order ||
+        order->width > run_.options().z.value_or(order->width) ||
+        order->log2_entries >= shared_.most_exact_bits ||
+        std::exp2(order->log2_entries) * tuning_.mbe_entry_work > grant.budget) {
+      return StepEnd::kGoOn;
+    }
+    current.set_order(*order);
+    if (eliminate_all(current)) return StepEnd::kFinished;
+    shared_.most_exact_bits = order->log2_entries - 0.5;
+    return StepEnd::kRestart;
+  }
+
+ private:
+  /// Returns false if the messages turn out not to fit.
+  bool eliminate_all(const ShrinkingProblem& current) {
+    const double room = run_.memory().room();
+    Arranged arranged = arrange(current.problem(), current.order()->variables, run_.stop());
+    const IncumbentView incumbent = current.incumbent().through(arranged.postsolve);
+    const auto tables = std::make_shared<TableSet>(std::exchange(arranged.problem, {}));
+    const MiniBuckets buckets(tables->domains(), tables->scopes(), {}, run_.stop());
+    const double bytes = elimination_bytes(buckets, MomentMatching::kNone, run_.threads());
+    const bool fits = bytes <= room * tuning_.mbe_memory;
+    if (run_.options().solutions == 1 && (!fits || bytes > tuning_.mbe_most_bytes_kept)) {
+      LeanMbe pass(buckets, *tables, MomentMatching::kNone, run_.stop());
+      if (pass.bytes_to_decode() <= room) {
+        return eliminate_leanly(pass, room, incumbent, run_.monitor());
+      }
+    }
+    if (!fits) return false;
+    // A list of solutions starts from a search, which under an exact heuristic never backtracks.
+    shared_.heuristic.compile(buckets, tables, std::move(arranged.tree), incumbent);
+    AndOrProver* prover = shared_.heuristic.prover();
+    while (prover != nullptr && !prover->is_finished()) prover->advance(INFINITY);
+    return true;
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Subsolver> make_elimination(SharedState& shared) {
+  return std::make_unique<Elimination>(shared);
+}
+
+}  // namespace costshift

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "solver/scheduler/subsolver.h"
+#include "solver/stages/heuristic_store.h"
+#include "solver/stages/order_race.h"
+#include "solver/stages/shared_local_search.h"
+#include "solver/stages/shrinking_problem.h"
+
+namespace costshift {
+
+/// What the subsolvers of `auto` have in common. One that may step at any time must not touch the
+/// last three in its steps.
+struct SharedState {
+  SharedState(Run& owner, const Reduced& simplified)
+      : run(owner),
+        tuning(run.tuning()),
+        base(simplified),
+        local_search(base, run.options().local_search ? run.threads() : 0, run.options().seed,
+                     tuning.local_memory, run.incumbent(), run.memory()),
+        current(run, base, local_search.view()),
+        race(run, current),
+        heuristic(run) {
+    local_search.join(run.helper_ranks());
+  }
+
+  bool uses_heuristics() const { return run.options().search != Search::kDynamic; }
+  /// Whether this round makes a new one.
+  bool builds_heuristic() const { return uses_heuristics() && !heuristic.is_kept(); }
+
+  Run& run;
+  const Tuning& tuning;
+  /// The problem before any value was ruled out.
+  const Reduced& base;
+  SharedLocalSearch local_search;
+  ShrinkingProblem current;
+  OrderRace race;
+  HeuristicStore heuristic;
+  /// Exact elimination along an order with more than 2 to this many entries does not fit.
+  double most_exact_bits = INFINITY;
+};
+
+/// A subsolver of `auto`.
+class MpeSubsolver : public Subsolver {
+ protected:
+  MpeSubsolver(SharedState& shared, Traits traits)
+      : Subsolver(traits), shared_(shared), run_(shared.run), tuning_(shared.tuning) {}
+
+  SharedState& shared_;
+  Run& run_;
+  const Tuning& tuning_;
+};
+
+}  // namespace costshift
