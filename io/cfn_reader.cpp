@@ -173,12 +173,11 @@ class CfnReader {
 
   void read_tuples(std::size_t function, Cost default_cost) {
     tables_.begin_sparse(function);
+    std::vector<int> tuple;
     while (!scanner_.accept_close()) {
-      std::size_t offset = 0;
-      for (const int variable : tables_.scope(function)) {
-        offset = offset * builder_.domain_size(variable) + read_value(variable);
-      }
-      tables_.set_tuple(function, offset, tables_.read_cost());
+      tuple.clear();
+      for (const int variable : tables_.scope(function)) tuple.push_back(read_value(variable));
+      tables_.set_tuple(function, tuple, tables_.read_cost());
     }
     tables_.end_sparse(function, default_cost);
   }

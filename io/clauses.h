@@ -14,9 +14,6 @@ struct Literal {
   bool operator==(const Literal&) const = default;
 };
 
-/// The most variables in the table of a clause.
-inline constexpr int kMaxClauseScope = 8;
-
 /// Adds tables that score `falsified` where no literal holds, and otherwise 0. A long clause
 /// becomes a chain: each hidden variable is the OR of the one before it and of some more literals.
 void add_clause(ModelBuilder& builder, const char* place, std::vector<Literal> literals,

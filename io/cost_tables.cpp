@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <utility>
 
+#include "graph/problem.h"
 #include "io/limits.h"
 
 namespace costshift {
@@ -63,7 +65,8 @@ Cost CostTables::read_cost() {
 }
 
 std::size_t CostTables::add(const char* place, std::vector<int> scope) {
-  const std::size_t entries = builder_.table_size(place, scope);
+  builder_.require_distinct(place, scope);
+  const double entries = entry_count(scope, builder_.model().domain_sizes());
   scanner_.context().charge(2 * sizeof(Table));
   tables_.push_back({place, std::move(scope), entries});
   return tables_.size() - 1;
@@ -80,19 +83,40 @@ double CostTables::to_score(Table& table, Cost cost) const {
 
 void CostTables::read_dense(std::size_t function) {
   Table& table = tables_[function];
-  scanner_.require_room(static_cast<std::int64_t>(table.entries), "costs");
-  scores_ = builder_.reserve_table(table.scope.size(), table.entries);
-  while (scores_.size() < table.entries) scores_.push_back(to_score(table, read_cost()));
+  const std::size_t entries = builder_.table_size(table.place, table.scope);
+  scanner_.require_room(static_cast<std::int64_t>(entries), "costs");
+  scores_ = builder_.reserve_table(table.scope.size(), entries);
+  while (scores_.size() < entries) scores_.push_back(to_score(table, read_cost()));
   table.scores = builder_.share(std::move(scores_));
 }
 
 void CostTables::begin_sparse(std::size_t function) {
-  const Table& table = tables_[function];
-  scores_ = builder_.filled_table(table.scope.size(), table.entries, kUnset);
+  // A smaller table takes less memory than the trie of a good part of its tuples.
+  constexpr double kFewestEntries = 1 << 12;
+  Table& table = tables_[function];
+  if (table.scope.size() > 2 && table.entries >= kFewestEntries) {
+    table.tuples = std::make_shared<TupleTrie>();
+  }
+  const std::size_t size = table.tuples ? 1 : builder_.table_size(table.place, table.scope);
+  scores_ = builder_.filled_table(table.scope.size(), size, kUnset);
 }
 
-void CostTables::set_tuple(std::size_t function, std::size_t offset, Cost cost) {
+void CostTables::set_tuple(std::size_t function, std::span<const int> tuple, Cost cost) {
   Table& table = tables_[function];
+  std::size_t offset = 0;
+  if (table.tuples) {
+    const std::size_t states = table.tuples->states();
+    offset = table.tuples->add(tuple);
+    scanner_.context().charge((table.tuples->states() - states) * TupleTrie::kBytesPerState);
+    if (offset == scores_.size()) {
+      scanner_.context().charge(sizeof(double));
+      scores_.push_back(kUnset);
+    }
+  } else {
+    for (std::size_t at = 0; at < tuple.size(); ++at) {
+      offset = offset * builder_.domain_size(table.scope[at]) + tuple[at];
+    }
+  }
   const double score = to_score(table, cost);
   if (!std::isnan(scores_[offset]) && scores_[offset] != score) {
     scanner_.fail(cost.place, "a second, different cost for a tuple", "one cost for each");
@@ -102,6 +126,7 @@ void CostTables::set_tuple(std::size_t function, std::size_t offset, Cost cost) 
 
 void CostTables::end_sparse(std::size_t function, Cost default_cost) {
   Table& table = tables_[function];
+  if (table.tuples && scores_.size() > table.entries) scores_[0] = scores_[1];
   double default_score = kUnset;  // a default that no entry takes has no bearing on the limits
   for (double& score : scores_) {
     scanner_.context().count_work(1);
@@ -122,6 +147,7 @@ void CostTables::share(const char* place, std::size_t function, std::size_t sour
   }
   scanner_.context().charge(ModelBuilder::factor_bytes(table.scope.size(), 0));
   table.scores = shared.scores;
+  table.tuples = shared.tuples;
   table.least = shared.least;
   table.least_inexact = shared.least_inexact;
 }
@@ -155,15 +181,53 @@ double CostTables::forbid_hopeless_entries(Table& table, Int128 least_of_others)
   return largest;
 }
 
+/// Dense tables are quicker to solve, so they are used if the solver could hold its copies of them.
+bool CostTables::is_worth_expanding() const {
+  constexpr double kCopies = 5;
+  double entries = 0;
+  for (const Table& table : tables_) {
+    if (table.entries > kMaxTableEntries) return false;
+    entries += table.entries;
+  }
+  return kCopies * sizeof(double) * entries <= scanner_.context().memory_limit().value_or(SIZE_MAX);
+}
+
+void CostTables::add_sparse(Table& table, bool expands) {
+  const SparseTable sparse(*table.tuples, table.scores);
+  const std::vector<int> domains = builder_.domain_sizes(table.scope);
+  if (!expands) {
+    const double values = std::accumulate(domains.begin(), domains.end(), 0.0);
+    scanner_.context().require(sizeof(double) * values * table.scores.size());
+    DecisionDiagram diagram(sparse, domains);
+    if (diagram.entries() < table.entries) {
+      return builder_.add_diagram(table.place, table.scope, std::move(diagram));
+    }
+  }
+  const Potential dense = expanded_.get(table.scores, table.tuples.get(), [&] {
+    const std::size_t entries = builder_.table_size(table.place, table.scope);
+    scanner_.context().charge(entries * sizeof(double));
+    scanner_.context().count_work(entries);
+    Potential all(entries, 0);
+    write_entries(sparse, domains, all.edit());
+    return all;
+  });
+  builder_.add_potential(std::move(table.scope), dense);
+}
+
 Model CostTables::finish() {
   builder_.forget_potentials();  // so that a table which shares with no other is changed in place
   Int128 least_total = 0;
   for (const Table& table : tables_) least_total += table.least;
+  const bool expands = is_worth_expanding();
   double magnitude = 0;
   for (Table& table : tables_) {
     magnitude += forbid_hopeless_entries(table, least_total - table.least);
     if (magnitude > kMaxExactCost) fail_as_inexact(table.place, "costs too large to add exactly");
-    builder_.add_potential(std::move(table.scope), std::exchange(table.scores, {}));
+    if (table.tuples) {
+      add_sparse(table, expands);
+    } else {
+      builder_.add_potential(std::move(table.scope), std::exchange(table.scores, {}));
+    }
   }
   Model model = builder_.finish();
   model.set_cost_scale(scale_);

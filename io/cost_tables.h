@@ -1,11 +1,14 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
+#include <span>
 #include <string_view>
 #include <vector>
 
 #include "costshift/model.h"
 #include "graph/potential_cache.h"
+#include "graph/potentials/sparse_table.h"
 #include "io/decimal.h"
 #include "io/model_builder.h"
 #include "io/scanner.h"
@@ -40,7 +43,7 @@ class CostTables {
   void read_dense(std::size_t function);
   /// Starts a table of listed tuples, which `set_tuple` fills and `end_sparse` completes.
   void begin_sparse(std::size_t function);
-  void set_tuple(std::size_t function, std::size_t offset, Cost cost);
+  void set_tuple(std::size_t function, std::span<const int> tuple, Cost cost);
   void end_sparse(std::size_t function, Cost default_cost);
   /// Gives `function` the table of `source`, which must have the same shape.
   void share(const char* place, std::size_t function, std::size_t source);
@@ -52,14 +55,18 @@ class CostTables {
   struct Table {
     const char* place = nullptr;
     std::vector<int> scope;
-    std::size_t entries = 0;
+    double entries = 0;
+    /// With `tuples`, these are the default and then one score for each of them.
     Potential scores = {};
+    std::shared_ptr<TupleTrie> tuples = {};
     Int128 least = Cost::kInfinite;
     Cost least_inexact = {Cost::kInfinite};  // stored as kImpossible, which `finish` must justify
   };
 
   double to_score(Table& table, Cost cost) const;
   double forbid_hopeless_entries(Table& table, Int128 least_of_others);
+  bool is_worth_expanding() const;
+  void add_sparse(Table& table, bool expands);
   [[noreturn]] void fail_as_inexact(const char* place, std::string_view found) const;
 
   Scanner& scanner_;
@@ -71,6 +78,7 @@ class CostTables {
   std::vector<double> scores_;
   /// By the score from which entries are forbidden.
   PotentialCache<double> forbidden_;
+  PotentialCache<const TupleTrie*> expanded_;
 };
 
 }  // namespace costshift

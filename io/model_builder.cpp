@@ -88,6 +88,25 @@ int ModelBuilder::add_hidden_variable(const char* place, int domain_size, std::v
   return variable;
 }
 
+std::vector<int> ModelBuilder::domain_sizes(std::span<const int> scope) const {
+  std::vector<int> sizes(scope.size());
+  std::ranges::transform(scope, sizes.begin(), [&](int variable) { return domain_size(variable); });
+  return sizes;
+}
+
+void ModelBuilder::add_diagram(const char* place, std::span<const int> scope,
+                               DecisionDiagram diagram) {
+  std::vector<int> inputs;
+  for (const DecisionDiagram::Link& link : diagram.links) {
+    inputs.insert(inputs.end(), scope.begin(), scope.begin() + link.variable_count);
+    scope = scope.subspan(link.variable_count);
+    inputs = {add_hidden_variable(place, link.state_count, std::move(inputs), link.states)};
+  }
+  inputs.insert(inputs.end(), scope.begin(), scope.end());
+  context().charge(factor_bytes(inputs.size(), diagram.scores.size()));
+  add_factor(std::move(inputs), std::move(diagram.scores));
+}
+
 void ModelBuilder::read_domains() {
   const std::int64_t count = scanner_.integer("the number of variables", 0, kMaxVariables);
   scanner_.require_room(count, "domain sizes");

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "costshift/model.h"
+#include "graph/potentials/structured.h"
 #include "io/scanner.h"
 
 namespace costshift {
@@ -32,6 +33,7 @@ class ModelBuilder {
   }
   std::string quoted_name(int variable) const { return quote(model_.variable_name(variable)); }
   int domain_size(int variable) const { return model_.domain_sizes()[variable]; }
+  std::vector<int> domain_sizes(std::span<const int> scope) const;
 
   /// From now on, a name that is not UTF-8 is taken to be Windows-1252, with a warning. This is for
   /// the formats of Windows programs, which declare no encoding.
@@ -45,6 +47,8 @@ class ModelBuilder {
   /// returns its index. No visible variable may follow.
   int add_hidden_variable(const char* place, int domain_size, std::vector<int> inputs,
                           std::span<const int> outputs);
+  /// Adds the tables of a diagram over `scope`, and a hidden variable for each link.
+  void add_diagram(const char* place, std::span<const int> scope, DecisionDiagram diagram);
   /// Takes a variable count and as many domain sizes.
   void read_domains();
   /// Takes the index of a variable.

@@ -29,6 +29,7 @@ class ReadContext {
   void note(std::string_view message) const { tell(ReadNotice::Kind::kNote, message); }
   void warn(std::string_view message) const { tell(ReadNotice::Kind::kWarning, message); }
 
+  std::optional<std::size_t> memory_limit() const { return options_.memory_limit; }
   /// Throws MemoryLimitError unless `bytes` more would fit.
   void require(std::size_t bytes) const {
     if (options_.memory_limit && bytes > *options_.memory_limit - used_) refuse(bytes);

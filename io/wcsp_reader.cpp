@@ -86,12 +86,12 @@ class WcspReader {
     scanner_.require_room(tuples, "tuples");
     tables_.begin_sparse(function);
     for (std::int64_t tuple = 0; tuple < tuples; ++tuple) {
-      std::size_t offset = 0;
+      values_.clear();
       for (const int variable : tables_.scope(function)) {
         const int size = builder_.domain_size(variable);
-        offset = offset * size + scanner_.integer("a value index", 0, size - 1);
+        values_.push_back(static_cast<int>(scanner_.integer("a value index", 0, size - 1)));
       }
-      tables_.set_tuple(function, offset, read_cost());
+      tables_.set_tuple(function, values_, read_cost());
     }
     tables_.end_sparse(function, default_cost);
   }
@@ -100,6 +100,7 @@ class WcspReader {
   ModelBuilder& builder_;
   CostTables tables_;
   std::vector<SharedTable> shared_;
+  std::vector<int> values_;
 };
 
 }  // namespace

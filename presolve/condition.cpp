@@ -11,6 +11,7 @@
 #include "graph/precision.h"
 #include "platform/parallel.h"
 #include "presolve/restrict.h"
+#include "presolve/trees.h"
 
 namespace costshift {
 namespace {
@@ -36,25 +37,20 @@ std::vector<Span> spans_of(const Problem& problem, const Stop& stop) {
   return spans;
 }
 
-/// Lowers each table by its peak, and rounds it up to the grid. Tables that shared a potential
-/// still do, and one that needs neither keeps the model's.
-void normalise(Problem& problem, const std::vector<Span>& spans, const Stop& stop) {
-  const double steps_per_unit = 1 / problem.quantum;
-  parallel_ranges(spans.size(), kTablesPerTask, [&](std::size_t begin, std::size_t end) {
+/// Tables that shared a potential still do, and one that does not change keeps the model's.
+void normalise(Problem& problem, const Stop& stop) {
+  parallel_ranges(problem.tables.size(), kTablesPerTask, [&](std::size_t begin, std::size_t end) {
     PotentialCache<std::monostate> cache;
+    const double quantum = problem.quantum;
     for (std::size_t table = begin; table < end; ++table) {
       stop.throw_if_requested();
-      const double peak = spans[table].peak;
-      if (peak == kImpossible) continue;
-      const auto normalised = [&](double score) {
-        return std::ceil((score - peak) * steps_per_unit) * problem.quantum;
-      };
       Potential& scores = problem.tables[table].scores;
       scores = cache.get(scores, {}, [&] {
-        const auto stays = [&](double score) { return normalised(score) == score; };
-        if (std::ranges::all_of(scores, stays)) return scores;
+        const double peak = std::ranges::max(scores);
+        const auto stays = [&](double score) { return normalised(score, peak, quantum) == score; };
+        if (peak == kImpossible || std::ranges::all_of(scores, stays)) return scores;
         Potential changed = std::move(scores);
-        for (double& score : changed.edit()) score = normalised(score);
+        for (double& score : changed.edit()) score = normalised(score, peak, quantum);
         return changed;
       });
     }
@@ -111,16 +107,16 @@ std::vector<int> useful_domains(const Model& model, int solutions) {
   return domains;
 }
 
-Reduced condition(const Model& model, const Evidence& evidence, const Stop& stop, int solutions) {
+Reduced condition(const Model& model, const Evidence& evidence, const Stop& stop,
+                  const Conditioning& how) {
   const bool has_costs = model.cost_scale().has_value();
   if (has_costs) check_costs(model);
   check_evidence(model, evidence);
-  Reduced reduced = restrict_model(model, evidence, useful_domains(model, solutions), stop);
+  Reduced reduced = restrict_model(model, evidence, useful_domains(model, how.solutions), stop);
   Problem& problem = reduced.problem;
-  const std::vector<Span> spans = spans_of(problem, stop);
   long double constant = problem.constant;
   double ranges = 0;
-  for (const Span& span : spans) {
+  for (const Span& span : spans_of(problem, stop)) {
     constant += span.peak;
     ranges += span.range;
   }
@@ -132,7 +128,11 @@ Reduced condition(const Model& model, const Evidence& evidence, const Stop& stop
   // cap on rounding wins, and only the largest sums round, as ordinary floating point does.
   const double coarsest = has_costs ? 1 : kTotalRounding / (problem.tables.size() + 1);
   problem.quantum = power_of_two_below(std::min(magnitude * 0x1p-47, coarsest));
-  normalise(problem, spans, stop);
+  if (how.eliminates_trees && problem.constant != kImpossible) {
+    reduced.advance(eliminate_trees(std::move(problem), stop));
+  }
+  if (how.before_copying) how.before_copying(problem);
+  normalise(problem, stop);
   return reduced;
 }
 

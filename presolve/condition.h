@@ -1,9 +1,21 @@
 #pragma once
 
+#include <cmath>
+#include <functional>
+
 #include "platform/stop.h"
 #include "presolve/postsolve.h"
 
 namespace costshift {
+
+struct Conditioning {
+  /// This many of the best assignments remain.
+  int solutions = 1;
+  /// See presolve/trees.h. Only the best assignment then remains.
+  bool eliminates_trees = false;
+  /// Sees the problem while it still shares the model's potentials, and may throw.
+  std::function<void(const Problem&)> before_copying = {};
+};
 
 /// The model under the evidence, as a problem whose tables each peak at zero and lie on a grid.
 ///
@@ -12,9 +24,14 @@ namespace costshift {
 /// `kTotalRounding` over all tables together, so a bound on the problem is a bound on the model.
 /// That needs logarithms within the limits of graph/precision.h.
 ///
-/// This many of the best assignments remain. Throws InputError as the next two do.
+/// Throws InputError as `check_costs` and `check_evidence` do.
 Reduced condition(const Model& model, const Evidence& evidence, const Stop& stop,
-                  int solutions = 1);
+                  const Conditioning& how = {});
+
+/// An entry lowered by its table's `peak`, which is possible, and rounded up to the grid.
+inline double normalised(double score, double peak, double quantum) {
+  return std::ceil((score - peak) * (1 / quantum)) * quantum;
+}
 
 /// Throws InputError for costs that cannot be added exactly.
 void check_costs(const Model& model);

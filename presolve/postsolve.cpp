@@ -28,6 +28,13 @@ Assignment Postsolve::restore(Assignment assignment) const {
       for (const Table& table : last->tables) tables.push_back({table.scope, table.scores.data()});
       assign_best_value(last->variable, tables, step.source_domains, source, sums);
     }
+    std::size_t start = step.forest.best_values.size();
+    for (auto node = step.forest.nodes.rbegin(); node != step.forest.nodes.rend(); ++node) {
+      const bool is_root = node->parent == Forest::kNoParent;
+      start -= is_root ? 1 : step.source_domains[node->parent];
+      source[node->variable] =
+          step.forest.best_values[start + (is_root ? 0 : source[node->parent])];
+    }
     assignment = std::move(source);
   }
   return assignment;
@@ -84,12 +91,14 @@ std::vector<int> Postsolve::restore_order(std::vector<int> order) const {
     std::vector<bool> is_fixed(step.fixed.size(), true);
     for (const int variable : step.source_variables) is_fixed[variable] = false;
     for (const Elimination& elimination : step.eliminations) is_fixed[elimination.variable] = false;
+    for (const Forest::Node& node : step.forest.nodes) is_fixed[node.variable] = false;
 
     std::vector<int> source;
     for (int variable = 0; variable < is_fixed.size(); ++variable) {
       if (is_fixed[variable]) source.push_back(variable);
     }
     for (const Elimination& elimination : step.eliminations) source.push_back(elimination.variable);
+    for (const Forest::Node& node : step.forest.nodes) source.push_back(node.variable);
     for (const int variable : order) source.push_back(step.source_variables[variable]);
     order = std::move(source);
   }

@@ -18,6 +18,17 @@ class Postsolve {
     std::vector<Table> tables;
   };
 
+  /// Variables that were maximised out while each had one neighbour at most, children first.
+  struct Forest {
+    static constexpr int kNoParent = -1;
+    struct Node {
+      int variable, parent;
+    };
+    std::vector<Node> nodes;
+    /// Of each node in turn, for each value of its parent.
+    std::vector<int> best_values;
+  };
+
   struct Step {
     std::vector<int> source_domains;
     /// The value of each source variable that has only one left.
@@ -27,6 +38,7 @@ class Postsolve {
     std::vector<std::size_t> value_starts;
     std::vector<int> source_values;
     std::vector<Elimination> eliminations;
+    Forest forest;
 
     /// The start of a variable that keeps its first values, which are then not listed.
     static constexpr std::size_t kUnlisted = -1;

@@ -84,9 +84,11 @@ class Restriction {
     });
   }
 
-  Reduced finish(std::vector<Postsolve::Elimination> eliminations = {}) {
+  Reduced finish(std::vector<Postsolve::Elimination> eliminations = {},
+                 Postsolve::Forest forest = {}) {
     problem_.constant = static_cast<double>(constant_);
     step_.eliminations = std::move(eliminations);
+    step_.forest = std::move(forest);
     return {std::move(problem_), Postsolve(std::move(step_))};
   }
 
@@ -219,15 +221,16 @@ Reduced fix_others(const Problem& problem, const std::vector<char>& is_free,
 }
 
 Reduced drop_eliminated(const Problem& problem, std::vector<Postsolve::Elimination> eliminations,
-                        const Stop& stop) {
+                        const Stop& stop, Postsolve::Forest forest) {
   std::vector<int> domains = problem.domains;
   for (const auto& elimination : eliminations) domains[elimination.variable] = 1;
+  for (const auto& node : forest.nodes) domains[node.variable] = 1;
   Restriction restriction(problem.domains, stop);
   for (int variable = 0; variable < problem.variable_count(); ++variable) {
     restriction.keep(variable, domains[variable]);
   }
   restriction.add(problem);
-  return restriction.finish(std::move(eliminations));
+  return restriction.finish(std::move(eliminations), std::move(forest));
 }
 
 Reduced renumber(const Problem& problem, const std::vector<int>& sequence, const Stop& stop) {

@@ -25,7 +25,7 @@ Reduced fix_others(const Problem& problem, const std::vector<char>& is_free,
 
 /// The problem without the eliminated variables, which no table may still hold.
 Reduced drop_eliminated(const Problem& problem, std::vector<Postsolve::Elimination> eliminations,
-                        const Stop& stop);
+                        const Stop& stop, Postsolve::Forest forest = {});
 
 /// The same problem with variable `sequence[i]` renamed to i.
 Reduced renumber(const Problem& problem, const std::vector<int>& sequence, const Stop& stop);

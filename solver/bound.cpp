@@ -114,14 +114,11 @@ Result bound_as_it_is(const Model& model, const Options& options, const Evidence
                       const Control& control) {
   Run run(model, options, control);
   Result result = run.execute([&] {
-    const bool keeps_sharing = options.method == Method::kFglp &&
-                               bytes_of_working_copies(model, 1) > run.memory().room() &&
-                               reserve_shared_copy(model, evidence, run.memory());
-    if (!keeps_sharing) reserve_working_copies(model, 1, run.memory());
-    const Reduced reduced = condition_model(model, evidence, 1, run.incumbent(), run.monitor());
+    const Conditioned reduced =
+        condition_model(run, evidence, {.may_share = options.method == Method::kFglp});
     if (run.incumbent().is_settled()) return;
     const RunLog::SubsolverScope scope(run.log(), name_of(options.method));
-    if (keeps_sharing) {
+    if (reduced.must_share) {
       run.memory().reserve(ShiftedPotentials::bytes_for(reduced.problem), "the shifts");
       ShiftedPotentials tables(reduced.problem);
       return bound_on_tables(run, reduced, tables, fglp_updates(tables, run.stop()));

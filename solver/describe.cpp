@@ -85,10 +85,8 @@ Description describe(const Model& model, const Options& options, const Evidence&
   Run run(model, options, control);
   bool complete = false;
   Result result = run.execute([&] {
-    reserve_working_copies(model, 1, run.memory());
-    const Arranged arranged =
-        order_and_arrange(condition_model(model, evidence, 1, run.incumbent(), run.monitor()),
-                          run.options(), true, run.memory().room(), run.monitor());
+    const Arranged arranged = order_and_arrange(condition_model(run, evidence), run.options(), true,
+                                                run.memory().room(), run.monitor());
     description.induced_width = run.log().induced_width().value_or(0);
     description.pseudo_tree_height = arranged.tree.height();
 

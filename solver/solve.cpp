@@ -19,21 +19,14 @@ namespace costshift {
 
 void run_strategy(Run& run, const Evidence& evidence) {
   const Options& options = run.options();
-  // A checkpoint holds as many copies again.
-  const double copies = bytes_of_working_copies(run.model(), options.solutions) *
-                        (run.checkpointer() != nullptr ? 2 : 1);
   const bool is_auto = options.heuristic == Heuristic::kAuto;
-  if (copies > run.memory().room() && is_auto && options.solutions == 1 && !options.z &&
-      reserve_shared_copy(run.model(), evidence, run.memory())) {
-    const Reduced base = condition_model(run.model(), evidence, 1, run.incumbent(), run.monitor());
-    if (!run.is_answered()) solve_on_shared_tables(run, base);
-    return;
-  }
-  run.memory().reserve(copies, "working on the model");
   const auto saved = run.checkpointer() != nullptr ? run.checkpointer()->saved().base : nullptr;
-  Reduced conditioned =
-      condition_model(run.model(), evidence, options.solutions, run.incumbent(), run.monitor());
+  Conditioned conditioned =
+      condition_model(run, evidence,
+                      {.may_share = is_auto && options.solutions == 1 && !options.z,
+                       .may_eliminate_trees = is_auto});
   if (run.incumbent().status() == Status::kInfeasible) return;
+  if (conditioned.must_share) return solve_on_shared_tables(run, conditioned);
   if (saved) {
     conditioned = {};
     (is_auto ? resume_auto : resume_named_heuristic)(run, *saved);

@@ -68,9 +68,7 @@ Stages::Stages(const Model& model, Options options, Evidence evidence, Control c
       state.rescaled ? maximum.control_for(*state.rescaled, state.control) : state.control;
   Run run(state.solved_model(), state.options, watched);
   state.known = run.execute([&] {
-    reserve_working_copies(run.model(), state.options.solutions, run.memory());
-    const Reduced conditioned = condition_model(
-        run.model(), state.evidence, state.options.solutions, run.incumbent(), run.monitor());
+    const Reduced conditioned = condition_model(run, state.evidence);
     state.arranged =
         order_and_arrange(conditioned, run.options(), false, run.memory().room(), run.monitor());
     arranged = true;

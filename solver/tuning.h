@@ -106,6 +106,7 @@
   ROW(presolve_most_inspected,        64,     1,    1e9,  "tables of one variable to look at, so that hubs cost no more") \
   ROW(presolve_most_substituted,      0x1p22, 0,    1e12, "entries to visit in substituting into one table") \
   ROW(presolve_most_compared,         0x1p20, 0,    1e12, "entries of a table in which dead ends are sought") \
+  ROW(presolve_trees_from,            32768,  0,    1e9,  "variables from which chains and trees go first, before any table is copied") \
   ROW(presolve_block,                 8192,   1,    1e8,  "variables among which one thread eliminates those of low degree") \
   /* Tables that fit only while they share potentials */ \
   ROW(shared_local_share,             0.5,    0,    100,  "work of local search, over that of the sweeps before it") \

@@ -25,12 +25,14 @@ namespace costshift {
 
 using Writer = cereal::PortableBinaryOutputArchive;
 using Reader = cereal::PortableBinaryInputArchive;
+struct ReaderOfVersion1 : Reader {
+  using Reader::Reader;
+};
 
 COSTSHIFT_FIELDS(Table, x.scope, x.scores)
 COSTSHIFT_FIELDS(Problem, x.domains, x.tables, x.constant, x.quantum)
 COSTSHIFT_FIELDS(Postsolve::Elimination, x.variable, x.tables)
-COSTSHIFT_FIELDS(Postsolve::Step, x.source_domains, x.fixed, x.source_variables, x.value_starts,
-                 x.source_values, x.eliminations)
+COSTSHIFT_FIELDS(Postsolve::Forest::Node, x.variable, x.parent)
 COSTSHIFT_FIELDS(Reduced, x.problem, x.postsolve)
 COSTSHIFT_FIELDS(MiniBucketPass, x.limit.z, x.limit.entries, x.matching)
 
@@ -55,6 +57,15 @@ COSTSHIFT_FIELDS(RoundsProgress, x.problem.reduced, x.problem.order, x.heuristic
                  x.heuristic.set_up_seconds, x.scheduler)
 COSTSHIFT_FIELDS(Fingerprint, x.checksum, x.sums)
 COSTSHIFT_FIELDS(Rescaling, x.kind, x.unit)
+
+template <typename Archive>
+void serialize(Archive& archive, Postsolve::Step& x) {
+  archive(x.source_domains, x.fixed, x.source_variables, x.value_starts, x.source_values,
+          x.eliminations);
+  if (dynamic_cast<ReaderOfVersion1*>(&archive) == nullptr) {
+    archive(x.forest.nodes, x.forest.best_values);
+  }
+}
 
 /// As a vector of doubles.
 inline void save(Writer& archive, const Potential& scores) {

@@ -127,7 +127,10 @@ std::optional<Checkpoint> read_file(const std::string& path, const Model& model,
   const int version = read_heading(path, input);
   const std::streampos start = input.tellg();
   if (!is_whole(input)) refuse_checkpoint(path, "the checkpoint is truncated or damaged");
-  Reader reader(input.seekg(start));
+  input.seekg(start);
+  const std::unique_ptr<Reader> of_version =
+      version == 1 ? std::make_unique<ReaderOfVersion1>(input) : std::make_unique<Reader>(input);
+  Reader& reader = *of_version;
   if (!is_of_question(reader, version, model, evidence)) {
     refuse_checkpoint(path, "the checkpoint is of another model, or of other evidence");
   }

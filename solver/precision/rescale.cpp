@@ -248,7 +248,7 @@ std::optional<Rescaled> rescale(const Model& model, const Options& options,
       if (kRoomPerCopy * model.bytes() <= run.memory().room()) rescaled = divide_costs(model);
       return;
     }
-    reserve_working_copies(model, 1, run.memory());
+    reserve_working_copies(model, run.memory());
     rescaled = rescale_logarithms(run, model, evidence, operation, wanted);
   });
   if (result.stop_reason != StopReason::kCompleted) stopped = std::move(result);

@@ -1,49 +1,81 @@
 #include "solver/stages/prepare.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 namespace costshift {
+namespace {
 
-double bytes_of_working_copies(const Model& model, int solutions) {
+constexpr const char* kPurpose = "working on the model";
+
+double bytes_of_working_copies(double table_bytes, const std::vector<int>& domains) {
   // At most this many versions of the tables live at once: conditioned, simplified, arranged,
   // packed.
   constexpr double kWorkingCopies = 4;
   // Presolve, pruning and decoding each keep a few numbers per value.
   constexpr double kBytesPerValue = 40;
-  double values = 0;
-  for (const int domain : useful_domains(model, solutions)) values += domain;
-  return kWorkingCopies * unshared_bytes(model) + kBytesPerValue * values;
+  return kWorkingCopies * table_bytes +
+         kBytesPerValue * std::accumulate(domains.begin(), domains.end(), 0.0);
 }
 
-void reserve_working_copies(const Model& model, int solutions, MemoryLedger& memory) {
-  memory.reserve(bytes_of_working_copies(model, solutions), "working on the model");
-}
-
-bool reserve_shared_copy(const Model& model, const Evidence& evidence, MemoryLedger& memory) {
-  constexpr double kLeastSaving = 2;
-  if (unshared_bytes(model) < kLeastSaving * model.bytes()) return false;
-  // A table that loses a variable to the evidence may no longer share its potential.
+/// A table is copied if the evidence cuts it, and once for all that share it if it is transposed.
+double bytes_to_restrict(const Model& model, const Evidence& evidence) {
+  constexpr double kBytesPerTable = 80;
   const auto is_observed = [&](int variable) { return evidence.contains(variable); };
-  double bytes = model.bytes();
-  for (int index = 0; index < model.factor_count() && !evidence.empty(); ++index) {
+  double bytes = kBytesPerTable * model.factor_count();
+  double transposed = 0;
+  for (int index = 0; index < model.factor_count(); ++index) {
     const auto [scope, scores] = model.factor(index);
-    const auto observed = std::ranges::find_if(scope, is_observed);
-    if (observed != scope.end())
+    if (const auto observed = std::ranges::find_if(scope, is_observed); observed != scope.end()) {
       bytes += 1.0 * scores.size_bytes() / model.domain_sizes()[*observed];
+    } else if (!std::ranges::is_sorted(scope)) {
+      transposed += scores.size_bytes();
+    }
   }
-  memory.reserve(bytes, "working on the model");
-  return true;
+  return bytes + std::min(transposed, 2.0 * model.bytes());
 }
 
-Reduced condition_model(const Model& model, const Evidence& evidence, int solutions,
-                        Incumbent& incumbent, const Monitor& monitor) {
-  const RunLog::SubsolverScope scope(monitor.log, "presolve");
-  const RunLog::PhaseScope phase(monitor.log, Phase::kSimplify);
-  Reduced conditioned = condition(model, evidence, monitor.stop, solutions);
-  incumbent.set_lowest_score(conditioned.problem.lowest_score());
-  incumbent.offer_bound(conditioned.problem.constant);  // every table peaks at zero
-  return conditioned;
+}  // namespace
+
+void reserve_working_copies(const Model& model, MemoryLedger& memory) {
+  memory.reserve(bytes_of_working_copies(unshared_bytes(model), useful_domains(model, 1)),
+                 kPurpose);
+}
+
+Conditioned condition_model(Run& run, const Evidence& evidence, ConditionFor use) {
+  const RunLog::SubsolverScope scope(run.log(), "presolve");
+  const RunLog::PhaseScope phase(run.log(), Phase::kSimplify);
+  const Model& model = run.model();
+  MemoryLedger& memory = run.memory();
+  Conditioning how{.solutions = run.options().solutions};
+  how.eliminates_trees = use.may_eliminate_trees && run.may_simplify() &&
+                         model.variable_count() >= run.tuning().presolve_trees_from;
+  if (how.eliminates_trees) {
+    constexpr double kBytesPerVariable = 60;
+    const std::vector<int>& domains = model.domain_sizes();
+    double values = 0;
+    for (int index = 0; index < model.factor_count(); ++index) {
+      const std::span<const int> pair = model.factor(index).scope;
+      if (pair.size() == 2) values += std::max(domains[pair[0]], domains[pair[1]]);
+    }
+    memory.reserve(kBytesPerVariable * domains.size() + sizeof(int) * values, kPurpose);
+  }
+  const double restricting = bytes_to_restrict(model, evidence);
+  MemoryLedger::Loan loan = memory.borrow(restricting, kPurpose);
+  bool must_share = false;
+  how.before_copying = [&](const Problem& problem) {
+    loan = {};
+    // A checkpoint holds as many copies again.
+    const double copies = bytes_of_working_copies(problem.bytes(), problem.domains) *
+                          (run.checkpointer() != nullptr ? 2 : 1);
+    must_share = use.may_share && copies > memory.room() && problem.bytes() > 2 * model.bytes();
+    memory.reserve(must_share ? restricting + model.bytes() : copies, kPurpose);
+  };
+  Reduced conditioned = condition(model, evidence, run.stop(), how);
+  run.incumbent().set_lowest_score(conditioned.problem.lowest_score());
+  run.incumbent().offer_bound(conditioned.problem.constant);  // every table peaks at zero
+  return {std::move(conditioned), must_share};
 }
 
 Order choose_order(const Problem& problem, const Postsolve& to_model, const Options& options,

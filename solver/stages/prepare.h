@@ -3,25 +3,27 @@
 #include "graph/order/order_search.h"
 #include "presolve/arrange.h"
 #include "presolve/condition.h"
-#include "solver/incumbent.h"
-#include "solver/memory_ledger.h"
-#include "solver/run_log.h"
+#include "solver/run.h"
 
 // From a model to a problem along a pseudo tree. Like every stage, these charge their phase and
 // throw Interrupted once they are stopped.
 namespace costshift {
 
-/// What the working copies of the model take, once their tables no longer share potentials.
-double bytes_of_working_copies(const Model& model, int solutions);
-/// Sets that aside. Throws MemoryLimitError.
-void reserve_working_copies(const Model& model, int solutions, MemoryLedger& memory);
-/// Sets aside what conditioning the model takes, if its tables share so much that this is far
-/// less. Returns whether it did.
-bool reserve_shared_copy(const Model& model, const Evidence& evidence, MemoryLedger& memory);
+struct Conditioned : Reduced {
+  /// Whether the tables fit in memory only for as long as they share their potentials.
+  bool must_share = false;
+};
 
-/// The model under the evidence. The incumbent gets its first bound.
-Reduced condition_model(const Model& model, const Evidence& evidence, int solutions,
-                        Incumbent& incumbent, const Monitor& monitor);
+struct ConditionFor {
+  bool may_share = false;
+  bool may_eliminate_trees = false;
+};
+
+/// The model under the evidence. The incumbent gets its first bound, and memory is set aside for
+/// the working copies of the problem. Throws MemoryLimitError.
+Conditioned condition_model(Run& run, const Evidence& evidence, ConditionFor use = {});
+/// Sets that aside for a model that is not conditioned. Throws MemoryLimitError.
+void reserve_working_copies(const Model& model, MemoryLedger& memory);
 
 /// The user's order, or else the best of as many trials as the options or the problem's size allow.
 /// The trials keep within `room` bytes.

@@ -8,7 +8,7 @@ if(COSTSHIFT_FUZZ)
   file(GLOB parsers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/io/*.cpp
        ${PROJECT_SOURCE_DIR}/config/*.cpp ${PROJECT_SOURCE_DIR}/platform/*.cpp
        ${PROJECT_SOURCE_DIR}/graph/model.cpp ${PROJECT_SOURCE_DIR}/graph/exact_score.cpp
-       ${PROJECT_SOURCE_DIR}/graph/potential.cpp)
+       ${PROJECT_SOURCE_DIR}/graph/potential.cpp ${PROJECT_SOURCE_DIR}/graph/potentials/*.cpp)
   add_executable(fuzz_parsers entry.cpp targets.cpp ${parsers})
   set(COSTSHIFT_SANITIZE fuzzer,address,undefined)
   costshift_configure(fuzz_parsers)

@@ -28,7 +28,7 @@ TEST(Cnf, SplitsAClauseOfAnyLength) {
       text += std::to_string(falsifying.back() == 1 ? -variable : variable) + " ";
     }
     const Model model = parse_model(text + "0", Format::kCnf);
-    EXPECT_EQ(model.hidden_variable_count() > 0, length > kMaxClauseScope);
+    EXPECT_EQ(model.hidden_variable_count() > 0, length > 8);
     EXPECT_EQ(model.factor_count() - model.hidden_variable_count(), 1);
     EXPECT_EQ(model.score(falsifying), -1);
     for (int& value : falsifying) {

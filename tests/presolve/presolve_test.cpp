@@ -151,6 +151,30 @@ TEST(Twins, BecomeOneTableWithTheSameOptimum) {
   }
 }
 
+TEST(Trees, AreEliminatedWithTheOptimumAndItsAssignmentKept) {
+  const Stop stop;
+  int eliminated = 0;
+  for (int seed = 0; seed < 1000 / testing::kThinning; ++seed) {
+    SCOPED_TRACE(seed);
+    const Model model = testing::random_model(seed);
+    const Evidence evidence = testing::random_evidence(model, seed);
+    const Reduced plain = condition(model, evidence, stop);
+    const Reduced reduced = condition(model, evidence, stop, {.eliminates_trees = true});
+    eliminated += plain.problem.variable_count() - reduced.problem.variable_count();
+    ASSERT_EQ(testing::enumerate_optimum(reduced.problem) == kImpossible,
+              testing::enumerate_optimum(plain.problem) == kImpossible);
+    if (testing::enumerate_optimum(plain.problem) == kImpossible) continue;
+    ASSERT_NEAR(testing::enumerate_optimum(reduced.problem),
+                testing::enumerate_optimum(plain.problem), 1e-12);
+    testing::for_each_assignment(reduced.problem.domains, [&](const Assignment& assignment) {
+      const double score = reduced.problem.score(assignment);
+      if (score == kImpossible) return;
+      EXPECT_NEAR(model.score(reduced.postsolve.restore(assignment)), score, 1e-7);
+    });
+  }
+  EXPECT_GT(eliminated, 500 / testing::kThinning);
+}
+
 TEST(Twins, WithManyNeighboursSumSliceBySlice) {
   const Stop stop;
   const Model model = complete_graph(1, {2, 3, 5, 2, 2, 4, 3, 3, 2, 7, 2, 3, 2, 3},

@@ -34,6 +34,7 @@ Options drawn_options(Random& random, int threads) {
     if (random.below(4) == 0) options.tune.emplace_back(change);
   }
   if (options.seed % 2 == 0) options.tune.emplace_back("presolve_block=3");
+  if (options.seed % 3 == 0) options.tune.emplace_back("presolve_trees_from=0");
   options.search = static_cast<Search>(random.below(5) % 3);
   if (options.search == Search::kAndOr && random.below(2) == 0) options.search = Search::kAuto;
   options.local_search = random.below(2) == 0;

@@ -36,6 +36,7 @@ Options options_to_search(int seed) {
   options.simplify = random.below(2) == 0;
   options.tune = {"and_or_poll_interval=" + std::to_string(1 << random.below(4)),
                   "pursuit_first_share=0"};
+  if (seed % 2 == 0) options.tune.emplace_back("presolve_trees_from=0");
   if (random.below(4) == 0) options.cache_size = 1024 << random.below(8);
   const int kind = random.below(8);
   if (kind < 2) {

@@ -1,5 +1,6 @@
 // On plain threads, for ThreadSanitizer.
 #include <gtest/gtest.h>
+#include <tbb/global_control.h>
 #include <tbb/task_arena.h>
 
 #include <mutex>
@@ -9,6 +10,7 @@
 #include "solver/incumbent.h"
 #include "solver/memory_ledger.h"
 #include "solver/run_log.h"
+#include "solver/scheduler/scheduler.h"
 #include "solver/stages/shared_local_search.h"
 #include "tests/support/cluster_stress.h"
 #include "tests/support/dynamic_stress.h"
@@ -142,6 +144,44 @@ TEST(PlainThreads, OfferToLocalSearchWhileItWalksOrHolds) {
     offer_beside([&] { local_search.improve(1e5, {stop, log}); });
     EXPECT_GE(incumbent.score(), polished);
   });
+}
+
+TEST(PlainThreads, TakeTheStepsThatTheSchedulerGivesOut) {
+  constexpr int kValues = 3000;
+  Model model;
+  std::vector<double> scores(kValues);
+  std::iota(scores.begin(), scores.end(), 0);
+  model.add_scores({model.add_variable(kValues)}, scores);
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 16);
+  Options options;
+  options.threads = 16;
+  const Control control;
+  costshift::Run run(model, options, control);
+  std::atomic<int> most_at_once = 0;
+  const auto on_new_threads = [&](int count, const std::function<void(int)>& body) {
+    most_at_once = std::max(most_at_once.load(), count);
+    std::vector<std::jthread> threads(count);
+    for (int index = 0; index < count; ++index) threads[index] = std::jthread(body, index);
+  };
+  std::atomic<int> next_value = 0;
+  Scheduler scheduler(run, {.first_budget = 1, .run_at_once = on_new_threads});
+  for (const Turn turn : {Turn::kFirst, Turn::kNext, Turn::kWithPrevious, Turn::kNext,
+                          Turn::kAnyTime, Turn::kAnyTime}) {
+    scheduler.add(turn, make_subsolver({turn == Turn::kAnyTime ? "beside" : "in_line"}, [&](const Grant& grant) {
+                    EXPECT_GE(grant.threads(), 1);
+                    const int value = std::min(next_value++, kValues - 1);
+                    run.incumbent().offer({value});
+                    run.incumbent().offer_bound(2 * (kValues - 1) - value);
+                    return value % 7 == 0 ? StepEnd::kRestart : StepEnd::kKeepBudget;
+                  }));
+  }
+  try {
+    scheduler.run();
+  } catch (const Interrupted&) {
+    EXPECT_TRUE(run.is_answered());  // by one step, which stopped the others
+  }
+  EXPECT_EQ(run.incumbent().status(), Status::kOptimal);
+  EXPECT_GE(most_at_once, 2);
 }
 
 TEST(PlainThreads, NeverReadAHalfWrittenSlot) {

@@ -1,0 +1,170 @@
+// The scheduler's rule, on subsolvers that only note what they are given.
+#include "solver/scheduler/scheduler.h"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <map>
+
+#include "costshift/sums.h"
+#include "tests/support/long_proofs.h"
+#include "tests/support/random_models.h"
+
+namespace costshift {
+namespace {
+
+using ::testing::Contains;
+using ::testing::DoubleEq;
+using ::testing::ElementsAre;
+using ::testing::IsSupersetOf;
+using Role = Subsolver::Role;
+
+struct Notes {
+  std::vector<std::string> steps;
+  std::map<std::string, std::vector<double>> shares;
+};
+
+class Scripted final : public Subsolver {
+ public:
+  Scripted(std::string_view name, Role role, Report report, Notes& notes)
+      : Subsolver({name, {0.5, 0.02, 0.5, 10}, role}), report_(report), notes_(notes) {}
+
+  StepEnd step(const Grant& grant) override {
+    notes_.steps.emplace_back(traits().name);
+    notes_.shares[notes_.steps.back()].push_back(grant.work / grant.budget);
+    return StepEnd::kGoOn;
+  }
+  Report end_round() override { return report_; }
+
+ private:
+  const Report report_;
+  Notes& notes_;
+};
+
+/// Runs four rounds on one thread, with an incumbent that scores 0.
+Notes run_rounds(const std::function<void(Scheduler&, Notes&)>& add_subsolvers) {
+  Model model;
+  model.add_scores({model.add_variable(2)}, {0, 1});
+  Options options;
+  options.threads = 1;
+  const Control control;
+  Run run(model, options, control);
+  Notes notes;
+  run.execute([&] {
+    run.incumbent().offer({0});
+    run.incumbent().offer_bound(1);
+    Scheduler scheduler(run, {1000});
+    scheduler.add("clock", [rounds = 0](double) mutable {
+      return ++rounds > 4 ? StepEnd::kFinished : StepEnd::kGoOn;
+    });
+    add_subsolvers(scheduler, notes);
+    scheduler.run();
+  });
+  return notes;
+}
+
+TEST(Scheduler, RaisesTheLeaderKeepsThoseNearItAndCutsTheRest) {
+  Notes notes = run_rounds([](Scheduler& scheduler, Notes& noted) {
+    const auto add = [&](std::string_view name, Turn turn, double bound, double end) {
+      scheduler.add(turn, std::make_unique<Scripted>(name, Role::kSearch,
+                                                     Subsolver::Report{bound, end}, noted));
+    };
+    add("near", Turn::kNext, 11, 1e6);
+    add("behind", Turn::kAnyTime, 20, INFINITY);
+    add("leader", Turn::kAnyTime, 10, 1e5);
+  });
+  EXPECT_THAT(notes.shares["leader"], ElementsAre(0.5, 3, 10, 10));
+  EXPECT_THAT(notes.shares["near"], ElementsAre(0.5, 0.5, 0.5, 0.5));
+  EXPECT_THAT(notes.shares["behind"], ElementsAre(0.5, 0.125, 0.03125, DoubleEq(0.02)));
+  notes.steps.resize(6);
+  EXPECT_THAT(notes.steps, ElementsAre("near", "behind", "leader", "leader", "near", "behind"));
+}
+
+TEST(Scheduler, TurnsToLocalSearchOnlyWhileNoProofIsInReach) {
+  for (const double end : {1e9, 1e30}) {
+    Notes notes = run_rounds([&](Scheduler& scheduler, Notes& noted) {
+      scheduler.add(Turn::kNext, std::make_unique<Scripted>("search", Role::kSearch,
+                                                            Subsolver::Report{1, end}, noted));
+      scheduler.add(Turn::kNext, std::make_unique<Scripted>("primal", Role::kPrimal,
+                                                            Subsolver::Report{.end = 0}, noted));
+    });
+    EXPECT_EQ(notes.shares["primal"].back() > 0.5, end == 1e30);
+    EXPECT_EQ(notes.shares["search"].back() < 0.5, end == 1e30);
+  }
+}
+
+std::vector<std::string> names_in(const Statistics& statistics) {
+  std::vector<std::string> names;
+  for (const SubsolverStatistics& one : statistics.subsolvers) names.push_back(one.name);
+  return names;
+}
+
+TEST(Subsolvers, GetTheCreditForEveryImprovement) {
+  const Model model = testing::spin_glass(20, 20, 1);
+  for (const int threads : {1, 2}) {
+    Options options;
+    options.threads = threads;
+    options.tune = {"scheduler_first_budget=1e5", "scheduler_budget_per_table=0"};
+    std::array<std::uint64_t, 2> heard{};
+    Control control;
+    control.on_progress = [&](const Progress& progress) {
+      heard[0] += progress.event == Progress::Event::kSolution ? 1 : 0;
+      heard[1] += progress.event == Progress::Event::kBound ? 1 : 0;
+    };
+    const Result result = solve(model, options, {}, control);
+    EXPECT_THAT(names_in(result.statistics),
+                IsSupersetOf({"fglp", "jglp", "mini_buckets", "local_search", "and_or_search"}));
+    std::array<std::uint64_t, 2> credited{};
+    for (const auto& [name, seconds, solutions, bounds] : result.statistics.subsolvers) {
+      credited = {credited[0] + solutions, credited[1] + bounds};
+      EXPECT_LE(seconds, result.seconds);
+      if (name == "local_search" || name == "order_search") {
+        EXPECT_EQ(bounds, 0);
+      }
+    }
+    EXPECT_EQ(credited, heard);
+  }
+}
+
+TEST(Subsolvers, AreReportedForEveryQuery) {
+  const Model model = testing::spin_glass(5, 5, 1);
+  Options options;
+  EXPECT_THAT(names_in(bound(model, options).statistics), Contains("jglp"));
+  EXPECT_THAT(names_in(partition(model, options).statistics), Contains("elimination"));
+  Question question;
+  question.query = std::vector{0, 1};
+  EXPECT_THAT(names_in(marginal_map(model, options, question).statistics), Contains("elimination"));
+  options.z = 2;
+  EXPECT_THAT(names_in(marginals(model, options).statistics), Contains("importance_sampling"));
+}
+
+TEST(Subsolvers, TakeTheSamePathWithACheckpointAndWithout) {
+  for (int seed = 0; seed < 1 + 3 / testing::kThinning; ++seed) {
+    const Model model = testing::spin_glass(24, 24, seed);
+    Options options;
+    options.threads = 1;
+    options.node_limit = 60'000;
+    options.tune = {"scheduler_first_budget=1e5", "scheduler_budget_per_table=0",
+                    "pursuit_first_budget=1e7"};
+    const Result plain = solve(model, options);
+    const testing::ScratchPath file;
+    options.checkpoint = file.string();
+    options.checkpoint_every = 0;
+    const Result saved = solve(model, options);
+    EXPECT_GT(plain.nodes, 1000);
+    EXPECT_EQ(saved.nodes, plain.nodes);
+    EXPECT_EQ(saved.iterations, plain.iterations);
+    EXPECT_EQ(saved.upper_bound, plain.upper_bound);
+    EXPECT_EQ(saved.solutions.at(0).assignment, plain.solutions.at(0).assignment);
+  }
+}
+
+TEST(Tuning, KnowsTheNamesOfTheLastRelease) {
+  const Tuning tuning = Tuning::with({"emphasis=2", "share_to_improve=1", "memory_for_lanes=0"});
+  EXPECT_EQ(tuning.scheduler_raise, 2);
+  EXPECT_EQ(tuning.local_share, 1);
+  EXPECT_EQ(tuning.mbe_stream_memory, 0);
+}
+
+}  // namespace
+}  // namespace costshift
