@@ -103,11 +103,42 @@ std::vector<std::vector<int>> make_batches(const TableStore& tables,
   return batches;
 }
 
-}  // namespace
+/// Runs of consecutive updates. None spans a place where the sequence jumps, as from one row of an
+/// image to the next, since it would wait for the whole row before it.
+std::vector<std::vector<int>> make_runs(const TableStore& tables,
+                                        const std::vector<EdgeUpdate>& updates) {
+  std::vector<std::vector<int>> runs;
+  std::vector<int> last_users(tables.count(), -1);
+  double entries = 0;
+  for (int first = 0, update = 0; update <= updates.size(); ++update) {
+    const auto follows = [&](int table) { return last_users[table] == update - 1; };
+    const bool is_end = update == updates.size();
+    if (is_end || (entries >= kDirectedRegionEntries / 4 &&
+                   std::ranges::none_of(updates[update].tables, follows))) {
+      const double count =
+          std::min<double>(update - first, std::ceil(entries / kDirectedRegionEntries));
+      const std::size_t start = runs.size();
+      runs.resize(start + static_cast<std::size_t>(count));
+      for (int member = first; member < update; ++member) {
+        runs[start + static_cast<std::size_t>(count * (member - first) / (update - first))]
+            .push_back(member);
+      }
+      first = update;
+      entries = 0;
+    }
+    if (is_end) break;
+    for (const int table : updates[update].tables) {
+      last_users[table] = update;
+      entries += visit_entries(tables, table);
+    }
+  }
+  return runs;
+}
 
-SweepSchedule schedule_sweep(const TableStore& tables, const std::vector<EdgeUpdate>& updates) {
+/// Fills in the tasks for the schedule's batches.
+SweepSchedule with_waits(SweepSchedule schedule, const TableStore& tables,
+                         const std::vector<EdgeUpdate>& updates) {
   constexpr int kNone = -1;
-  SweepSchedule schedule{make_batches(tables, updates), {}, {}};
   const int count = static_cast<int>(schedule.batches.size());
   schedule.tasks.resize(count);
   schedule.after_last_sweep.resize(count);
@@ -133,6 +164,23 @@ SweepSchedule schedule_sweep(const TableStore& tables, const std::vector<EdgeUpd
     schedule.after_last_sweep[task].push_back(last_users[table]);
   }
   return schedule;
+}
+
+}  // namespace
+
+SweepSchedule schedule_sweep(const TableStore& tables, const std::vector<EdgeUpdate>& updates) {
+  return with_waits({make_batches(tables, updates)}, tables, updates);
+}
+
+SweepSchedule schedule_sequential_sweep(const TableStore& tables,
+                                        const std::vector<EdgeUpdate>& updates) {
+  SweepSchedule schedule{make_runs(tables, updates)};
+  schedule.first_backward = schedule.batches.size();
+  for (std::size_t run = schedule.first_backward; run-- > 0;) {
+    std::vector<int> reversed(schedule.batches[run].rbegin(), schedule.batches[run].rend());
+    schedule.batches.push_back(std::move(reversed));
+  }
+  return with_waits(std::move(schedule), tables, updates);
 }
 
 std::vector<TaskGraph::Task> SweepSchedule::repeated(int sweeps, int run) const {

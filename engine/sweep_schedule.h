@@ -11,9 +11,11 @@ namespace costshift {
 /// Updates grouped into tasks, and the order that tasks which share a table must keep.
 struct SweepSchedule {
   std::vector<std::vector<int>> batches;
-  std::vector<TaskGraph::Task> tasks;
+  /// In a sequential sweep, the batches from this one on make up the way back.
+  std::size_t first_backward = 0;
+  std::vector<TaskGraph::Task> tasks{};
   /// By task: those of the sweep before that it must wait for.
-  std::vector<std::vector<int>> after_last_sweep;
+  std::vector<std::vector<int>> after_last_sweep{};
 
   /// The tasks of this many sweeps, one sweep after another, with each `run` consecutive tasks of a
   /// sweep joined into one. That changes no result.
@@ -24,5 +26,10 @@ struct SweepSchedule {
 /// across borders follow by colour, so that few wait for each other. Nothing here depends on the
 /// thread count, so neither do the results.
 SweepSchedule schedule_sweep(const TableStore& tables, const std::vector<EdgeUpdate>& updates);
+
+/// Every update in its order, and then every update in reverse. A batch waits only for those that
+/// it shares a table with, so on an image the batches run as a wavefront.
+SweepSchedule schedule_sequential_sweep(const TableStore& tables,
+                                        const std::vector<EdgeUpdate>& updates);
 
 }  // namespace costshift

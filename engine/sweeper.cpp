@@ -31,7 +31,7 @@ std::optional<std::uint64_t> shape_of(const Scope& scope, const Scope& separator
 }  // namespace
 
 Sweeper::Sweeper(TableStore& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop,
-                 int streams)
+                 int streams, bool is_sequential)
     : tables_(tables),
       shifted_(dynamic_cast<ShiftedPotentials*>(&tables)),
       is_active_(tables.count()),
@@ -53,18 +53,26 @@ Sweeper::Sweeper(TableStore& tables, const std::vector<EdgeUpdate>& updates, con
       if (!is_active_[table]) inactive_maxima_ += max_entry(tables.read(table, scratch));
     }
   };
-  parallel_invoke({[&] { schedule = schedule_sweep(tables, updates); }, find_uses});
+  parallel_invoke({[&] {
+                     schedule = (is_sequential ? schedule_sequential_sweep : schedule_sweep)(
+                         tables, updates);
+                   },
+                   find_uses});
   effort_ = effort_of(schedule.tasks);
 
   batches_.resize(schedule.batches.size());
   const auto make_batches = [&] {
     parallel_for(static_cast<int>(batches_.size()), [&](int batch) {
       batches_[batch] = make_batch(schedule.batches[batch], updates, uses);
+      if (!is_sequential) return;
+      batches_[batch].half =
+          batch < schedule.first_backward ? Direction::kForward : Direction::kBackward;
     });
   };
   // Each task and each wait between tasks has its cost, and a few threads need few.
   constexpr int kTasksPerThread = 32;
   batches_per_task_ = 1 + static_cast<int>(batches_.size()) / (kTasksPerThread * concurrency());
+  if (is_sequential && concurrency() > 1) batches_per_task_ = 1;  // or the wavefront is lost
   const auto make_graph = [&] {
     graph_ =
         std::make_unique<TaskGraph>(schedule.repeated(kOverlapping, batches_per_task_), streams);
@@ -111,15 +119,17 @@ void Sweeper::sweep_batch(const Batch& batch, const SweepRule& rule) const {
   const std::size_t count = batch.starts.size() - 1;
   const Member* const members = batch.members.data();
   constexpr std::size_t kLookAhead = 16;
-  const std::size_t last = rule.direction == Direction::kNone ? batch.members.size() : 0;
+  const Direction direction = batch.half == Direction::kNone ? rule.direction : Direction::kNone;
+  const std::size_t last = direction == Direction::kNone ? batch.members.size() : 0;
   std::size_t fetched = 0;
   std::vector<double> scratch;
   for (std::size_t step = 0; step < count && !stop_.requested(); ++step) {
-    const std::size_t index = rule.direction == Direction::kBackward ? count - 1 - step : step;
+    const std::size_t index = direction == Direction::kBackward ? count - 1 - step : step;
     // Tiny tables lie scattered, and would each be waited for.
     const std::size_t ahead = std::min<std::size_t>(batch.starts[index] + kLookAhead, last);
     for (; fetched < ahead; ++fetched) __builtin_prefetch(members[fetched].scores, 1);
-    apply({members + batch.starts[index], members + batch.starts[index + 1]}, rule, scratch);
+    apply({members + batch.starts[index], members + batch.starts[index + 1]}, rule, batch.half,
+          scratch);
   }
 }
 
@@ -140,7 +150,7 @@ void Sweeper::overlap_sweeps(std::span<const SweepRule> rules) {
         "a sweep changes no assignment's score");
 }
 
-void Sweeper::apply(std::span<const Member> members, const SweepRule& rule,
+void Sweeper::apply(std::span<const Member> members, const SweepRule& rule, Direction half,
                     std::vector<double>& scratch) const {
   // Tiny updates are many, and finding the thread's scratch would be a good part of their cost.
   std::array<double, 256> small;
@@ -154,7 +164,11 @@ void Sweeper::apply(std::span<const Member> members, const SweepRule& rule,
     soft_marginal(*member.projection, scores, rule.temperature, marginal, &stop_);
     marginal += size;
   }
-  to_member_shifts(members, rule, marginals);
+  if (half != Direction::kNone && rule.temperature == 0) {
+    to_sequential_shifts(members, half, marginals);
+  } else {
+    to_member_shifts(members, rule, marginals);
+  }
   // Backwards: the table read last is the likeliest to be in the cache.
   for (auto member = members.rbegin(); member != members.rend(); ++member) {
     marginal -= size;
@@ -181,6 +195,40 @@ void Sweeper::to_member_shifts(std::span<const Member> members, const SweepRule&
   to_averaging_shifts(marginals, members.size(), size, relaxation, tables_.quantum());
 }
 
+/// The tables that this half of the sweep will meet again get equal shares of the total. If fewer
+/// are to come than have brought costs, the rest waits in a table that is done.
+void Sweeper::to_sequential_shifts(std::span<const Member> members, Direction half,
+                                   double* marginals) const {
+  const auto is_done = [&](const Member& member) {
+    return half == Direction::kForward ? member.is_last : member.is_first;
+  };
+  int coming = 0;
+  int brought = 0;
+  std::size_t keeper = 0;
+  for (std::size_t index = 0; index < members.size(); ++index) {
+    const Member& member = members[index];
+    const bool is_only_here = member.is_first && member.is_last;
+    coming += is_done(member) ? 0 : 1;
+    brought += is_done(member) && !is_only_here ? 1 : 0;
+    if (is_only_here || (is_done(member) && !is_done(members[keeper]))) keeper = index;
+  }
+  const double share = 1.0 / std::max({coming, brought, 1});
+  const std::size_t size = members[0].projection->sub_size();
+  for (double* entries = marginals; entries < marginals + size; ++entries) {
+    double total = 0;
+    for (std::size_t index = 0; index < members.size(); ++index) total += entries[index * size];
+    const double part = round_to_quantum(share * total, tables_.quantum());
+    double rest = total;
+    for (std::size_t index = 0; index < members.size(); ++index) {
+      if (index == keeper) continue;
+      const double target = is_done(members[index]) ? 0 : part;
+      entries[index * size] = total == kImpossible ? total : target - entries[index * size];
+      rest -= target;
+    }
+    entries[keeper * size] = total == kImpossible ? total : rest - entries[keeper * size];
+  }
+}
+
 double Sweeper::bound() const {
   std::vector<double> sums(tables_.group_count());
   tables_.for_groups([&](int group, int first, int end) {
@@ -199,8 +247,12 @@ double sweeper_bytes(const TableStore& tables, const std::vector<EdgeUpdate>& up
   double bytes = 0;
   double largest_marginals = 0;
   for (const EdgeUpdate& update : updates) {
-    bytes +=
-        3 * sizeof(EdgeUpdate) + update.tables.size() * (sizeof(Projection) + 3 * sizeof(double*));
+    // A batch holds one projection for all tables of a shape, which is what those that share a
+    // potential have. The updates of a sequential sweep are listed twice.
+    const bool shares = dynamic_cast<const ShiftedPotentials*>(&tables) != nullptr;
+    const std::size_t member_bytes =
+        shares ? 24 * sizeof(double) : sizeof(Projection) + 3 * sizeof(double*);
+    bytes += 3 * sizeof(EdgeUpdate) + update.tables.size() * member_bytes;
     largest_marginals = std::max(
         largest_marginals, update.tables.size() * entry_count(update.separator, tables.domains()));
   }

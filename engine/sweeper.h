@@ -36,8 +36,11 @@ struct SweepRule {
 /// every separator must be one variable; the tables then come out as those of a `TableSet` would.
 class Sweeper {
  public:
+  /// A sweep that `is_sequential` applies the updates in their order and then in reverse. Without a
+  /// temperature, each then hands its marginals on to the tables that are still to come: that is
+  /// TRW-S, as Kolmogorov extended it to tables of any arity (SRMP, PAMI 2015).
   Sweeper(TableStore& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop,
-          int streams = kAnyStreams);
+          int streams = kAnyStreams, bool is_sequential = false);
   ~Sweeper();
 
   /// Applies every update once.
@@ -70,6 +73,8 @@ class Sweeper {
     std::vector<std::uint32_t> starts{0};
     /// Tables of one shape share these, which for small ones would be most of what a sweep reads.
     std::deque<Projection> projections;
+    /// Which half of a sequential sweep it belongs to.
+    Direction half = Direction::kNone;
   };
   /// The first and the last update that hold a table.
   struct Uses {
@@ -79,8 +84,10 @@ class Sweeper {
   Batch make_batch(const std::vector<int>& chosen, const std::vector<EdgeUpdate>& updates,
                    const std::vector<Uses>& uses) const;
   void sweep_batch(const Batch& batch, const SweepRule& rule) const;
-  void apply(std::span<const Member> members, const SweepRule& rule,
+  void apply(std::span<const Member> members, const SweepRule& rule, Direction half,
              std::vector<double>& scratch) const;
+  void to_sequential_shifts(std::span<const Member> members, Direction half,
+                            double* marginals) const;
   void to_member_shifts(std::span<const Member> members, const SweepRule& rule,
                         double* marginals) const;
 

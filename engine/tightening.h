@@ -15,7 +15,7 @@ struct TighteningPlan {
   std::optional<int> sweeps = std::nullopt;
   double seconds = std::numeric_limits<double>::infinity();
   double convergence = 1e-7;
-  /// Whether the updates are the edges of a join graph, along which sweeps can carry costs.
+  /// Whether sweeps can carry costs along the updates, as along the edges of a join graph.
   bool has_direction = false;
   /// If given, the annealed schedule is one cycle from this temperature.
   std::optional<double> heat = std::nullopt;
@@ -23,6 +23,7 @@ struct TighteningPlan {
   bool has_momentum = false;
   /// For the sweeper.
   int streams = kAnyStreams;
+  bool is_sequential = false;
 };
 
 /// Hears the bound after every few sweeps, and whether this is a good moment to decode. Returns

@@ -181,9 +181,9 @@ void ModelBuilder::add_factor(std::vector<int> scope, std::vector<double> scores
 }
 
 std::size_t ModelBuilder::factor_bytes(std::size_t arity, std::size_t entries) {
-  constexpr std::size_t kRecordBytes = 2 * sizeof(std::vector<int>);
+  constexpr std::size_t kRecordBytes = sizeof(std::vector<int>) + sizeof(Potential);
   return 2 * kRecordBytes + block_bytes(arity * sizeof(int)) +
-         block_bytes(entries * sizeof(double));
+         block_bytes((entries + 1) * sizeof(double));
 }
 
 std::vector<double> ModelBuilder::reserve_table(std::size_t arity, std::size_t entries) {

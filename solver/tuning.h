@@ -109,9 +109,10 @@
   ROW(presolve_trees_from,            32768,  0,    1e9,  "variables from which chains and trees go first, before any table is copied") \
   ROW(presolve_block,                 8192,   1,    1e8,  "variables among which one thread eliminates those of low degree") \
   /* Tables that fit only while they share potentials */ \
-  ROW(shared_local_share,             0.5,    0,    100,  "work of local search, over that of the sweeps before it") \
+  ROW(shared_most_sweeps,             100,    1,    1e6,  "sweeps in a round") \
+  ROW(shared_local_share,             0.1,    0,    100,  "work of local search, over that of the sweeps before it") \
   ROW(shared_local_memory,            0.9,    0,    1,    "share of the memory that the shifts leave, for local search") \
-  ROW(shared_stalled_gap,             0.99,   0,    1,    "a long round that leaves this share of the gap is the last") \
+  ROW(shared_stalled_gap,             0.99,   0,    1,    "a round of the most sweeps that leaves this share of the gap is the last") \
   /* Sums */ \
   ROW(sum_first_budget,               3e5,    1,    1e15, "work of the first round, at least") \
   ROW(sum_exact_budgets,              12,     0,    1e30, "an exact sum starts once it costs no more than this many budgets") \

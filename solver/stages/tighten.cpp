@@ -21,7 +21,8 @@ Tightened tighten_tables(TableStore& tables, const std::vector<EdgeUpdate>& upda
                          const TighteningPlan& plan, const IncumbentView& incumbent,
                          const Monitor& monitor) {
   const RunLog::PhaseScope phase(monitor.log, Phase::kTighten);
-  std::optional<Sweeper> sweeper(std::in_place, tables, updates, monitor.stop, plan.streams);
+  std::optional<Sweeper> sweeper(std::in_place, tables, updates, monitor.stop, plan.streams,
+                                 plan.is_sequential);
   Tightened outcome{.bound = sweeper->bound()};
   incumbent.offer_bound(outcome.bound);
   const auto offer_decoded = [&] {

@@ -1,11 +1,13 @@
 // The strategy for a model whose tables fit in memory only for as long as they share potentials, as
 // those of an image do. Both provers and the mini-buckets copy every table, so they are left out.
-// FGLP keeps its shifts apart from the potentials, and local search reads the potentials as they
-// are. They take turns, each longer than the last, until neither gains.
+// Sequential FGLP keeps its shifts apart from the potentials, and local search reads the potentials
+// as they are. They take turns, each longer than the last, until neither gains.
 #include <algorithm>
+#include <utility>
 
 #include "engine/fglp.h"
 #include "graph/shifted_potentials.h"
+#include "solver/scheduler/scheduler.h"
 #include "solver/stages/shared_local_search.h"
 #include "solver/stages/tighten.h"
 #include "solver/strategies/strategies.h"
@@ -14,7 +16,6 @@ namespace costshift {
 
 void solve_on_shared_tables(Run& run, const Reduced& base) {
   const Tuning& tuning = run.tuning();
-  Incumbent& incumbent = run.incumbent();
   run.memory().reserve(ShiftedPotentials::bytes_for(base.problem), "the shifts");
   ShiftedPotentials tables(base.problem);
   const std::vector<EdgeUpdate> updates = fglp_updates(tables, run.stop());
@@ -25,24 +26,27 @@ void solve_on_shared_tables(Run& run, const Reduced& base) {
                                  run.memory());
 
   TighteningPlan plan = tightening_plan(run.options(), INFINITY);
-  for (double sweeps = tuning.fglp_fewest_sweeps; true; sweeps *= tuning.scheduler_growth) {
-    const double gap = incumbent.gap();
-    const Stopwatch watch;
-    plan.sweeps = static_cast<int>(sweeps);
+  plan.has_direction = plan.is_sequential = true;
+  const double sweep_work = 2 * tuning.sweep_work(base.problem);
+  double last_gap = INFINITY;
+  Scheduler scheduler(run, {tuning.fglp_fewest_sweeps * sweep_work});
+  scheduler.add("fglp", [&](double work) {
+    plan.sweeps = static_cast<int>(std::min(work / sweep_work, tuning.shared_most_sweeps));
+    // Sweeps that are interrupted decode nothing.
+    plan.seconds = run.watchdog().seconds_left() / (1 + tuning.shared_local_share);
     tighten_tables(tables, updates, plan, local_search.view(), run.monitor());
-    if (run.is_answered()) return;
-    const double work = sweeps * tuning.sweep_work(base.problem);
-    local_search.improve(tuning.shared_local_share * work, run.monitor());
-    if (run.is_answered()) return;
-    if (sweeps >= tuning.fglp_most_sweeps && !(incumbent.gap() < tuning.shared_stalled_gap * gap)) {
+    return StepEnd::kGoOn;
+  });
+  scheduler.add("local_search", [&](double) {
+    local_search.improve(tuning.shared_local_share * *plan.sweeps * sweep_work, run.monitor());
+    const double gap = run.incumbent().gap();
+    const bool has_stalled = !(gap < tuning.shared_stalled_gap * std::exchange(last_gap, gap));
+    if (has_stalled && *plan.sweeps >= tuning.shared_most_sweeps && !run.is_answered()) {
       run.watchdog().give_up(StopReason::kMemoryLimit);
     }
-    // A turn must end in time to cool down, since only then does it decode a good assignment.
-    const double turns_left = run.watchdog().seconds_left() / watch.seconds();
-    if (turns_left < 2 * tuning.scheduler_growth) {
-      sweeps = std::max(1.0, 0.9 * sweeps * turns_left / tuning.scheduler_growth);
-    }
-  }
+    return StepEnd::kGoOn;
+  });
+  scheduler.run();
 }
 
 }  // namespace costshift
