@@ -9,6 +9,7 @@
 #include "solver/checkpoint/file.h"
 #include "solver/conflict.h"
 #include "solver/helper_ranks.h"
+#include "solver/precision/handover.h"
 #include "solver/precision/maximum.h"
 #include "solver/precision/rescale.h"
 #include "solver/stages/prepare.h"
@@ -108,6 +109,8 @@ Result solve_rescaled(const Model& model, const Options& options, const Evidence
   Maximum maximum(model, options.solutions);
   std::optional<Rescaling> wanted = rescaling_to_resume(model, options, evidence);
   std::set<double> units_tried;
+  // A resumed list begins with the first stand-in, which would erase the capped one's progress.
+  bool may_cap = options.solutions == 1 || options.checkpoint.empty();
   while (true) {
     std::optional<Result> stopped;
     const std::optional<Rescaled> rescaled =
@@ -125,15 +128,19 @@ Result solve_rescaled(const Model& model, const Options& options, const Evidence
       settings.solutions = std::min(options.solutions, INT_MAX - 1) + 1;
     }
     if (options.node_limit) *settings.node_limit -= std::min(*options.node_limit, maximum.nodes());
-    const Control watched = maximum.control_for(*rescaled, control);
-    Run run(rescaled->model, settings, watched);
+    // The unit of a list depends on its last solution, which progress does not show.
+    Handover handover(*rescaled, maximum.control_for(*rescaled, control), may_cap,
+                      options.solutions == 1);
+    Run run(rescaled->model, settings, handover.control());
     maximum.take(*rescaled, execute(run, evidence, model, rescaled->rescaling, maximum.best()),
                  settings.solutions);
+    wanted = handover.next();
+    if (wanted && (maximum.was_interrupted() || maximum.lacks_precision())) continue;
     if (!maximum.lacks_precision()) break;
 
     const auto [kind, unit] = rescaled->rescaling;
-    wanted.reset();
-    if (kind == Rescaling::Kind::kVersion1) continue;
+    if (kind == Rescaling::Kind::kCapped) may_cap = false;  // a list has reached the penalties
+    if (kind == Rescaling::Kind::kVersion1 || kind == Rescaling::Kind::kCapped) continue;
     if (kind != Rescaling::Kind::kCompressed) units_tried.insert(unit);
     const std::optional<double> better = maximum.better_unit();
     if (!better || units_tried.contains(*better)) break;

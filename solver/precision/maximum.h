@@ -30,6 +30,7 @@ class Maximum {
   std::optional<double> better_unit() const;
   /// With its hidden variables; empty if there is none.
   Assignment best() const;
+  bool was_interrupted() const { return last_.stop_reason == StopReason::kInterrupted; }
   std::uint64_t nodes() const { return last_.nodes; }
 
   Result result() &&;

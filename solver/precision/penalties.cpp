@@ -45,6 +45,12 @@ double least_depth_beyond(const Model& model, double depth) {
   return least;
 }
 
+double step_beyond(const Model& model, double sum_of_rests) {
+  // The factor allows for a model of natural logarithms.
+  const double margin = std::numbers::ln10 * negligible_depth(model);
+  return std::exp2(std::ceil(std::log2(2 * (sum_of_rests + margin))));
+}
+
 std::optional<Rescaled> compress_beyond(const Model& model, double ordinary_depth) {
   // The least step is 64, so no more penalties than this fit in an entry.
   constexpr double kMostMultiples = kLargestEntry / 64;
@@ -76,9 +82,7 @@ std::optional<Rescaled> compress_beyond(const Model& model, double ordinary_dept
   Rescaled compressed;
   compressed.rescaling.kind = Rescaling::Kind::kCompressed;
   compressed.penalty = ExactScore(penalty);
-  // The factor allows for a model of natural logarithms.
-  const double margin = std::numbers::ln10 * negligible_depth(model);
-  const double step = std::exp2(std::ceil(std::log2(2 * (sum_of_rests + margin))));
+  const double step = step_beyond(model, sum_of_rests);
   const double limit = std::max(1.0, kLargestEntry / step);
   if (step > std::min(penalty, kLargestSum) || least_misfit <= limit) return std::nullopt;
   compressed.step = step;
@@ -104,6 +108,18 @@ std::optional<Rescaled> compress_penalties(const Model& model) {
     if (auto compressed = compress_beyond(model, ordinary_depth)) return compressed;
   }
   return std::nullopt;
+}
+
+double small_penalty(const Model& model) {
+  double sum = 0;
+  for_each_table(model, [&](double peak, std::span<const double> scores) {
+    double largest = 0;
+    for (const double score : scores) {
+      if (peak - score <= kOrdinaryDepth) largest = std::max(largest, peak - score);
+    }
+    sum += largest;
+  });
+  return step_beyond(model, sum);
 }
 
 double negligible_depth(const Model& model) {

@@ -17,6 +17,9 @@ inline constexpr double kOrdinaryDepth = 0x1p10;
 /// are overrated. None if some other deep entry is no multiple of it.
 std::optional<Rescaled> compress_penalties(const Model& model);
 
+/// A small penalty that outweighs all the ordinary depths of the model together, twice over.
+double small_penalty(const Model& model);
+
 /// How far below a sum's score an assignment must be, so that all such together add nothing to it.
 double negligible_depth(const Model& model);
 

@@ -103,17 +103,18 @@ ExactScore sum_of_peaks(const Model& model) {
   return sum;
 }
 
-/// Depths in the given unit, the deepest raised to `kLargestEntry`. A score of zero stands for the
+/// Depths in the given unit, the deepest raised to the `limit`. A score of zero stands for the
 /// `ceiling`.
-Rescaled clamp_depths(const Model& model, Rescaling rescaling, const ExactScore& ceiling) {
+Rescaled clamp_depths(const Model& model, Rescaling rescaling, const ExactScore& ceiling,
+                      double limit = kLargestEntry) {
   Rescaled clamped{{}, rescaling, ceiling, ceiling};
   clamped.model = with_changed_tables(model, [&](int, std::span<double> scores) {
     const long double peak = max_entry(scores);  // a depth may be beyond the range of a double
     for (double& score : scores) {
       if (score == kImpossible) continue;
       const long double depth = (peak - score) / rescaling.unit;
-      if (depth > kLargestEntry) clamped.faithful_above = -kLargestEntry;
-      score = -static_cast<double>(std::min<long double>(depth, kLargestEntry));
+      if (depth > limit) clamped.faithful_above = -limit;
+      score = -static_cast<double>(std::min<long double>(depth, limit));
     }
   });
   return clamped;
@@ -156,6 +157,9 @@ Rescaled choose_stand_in(Run& run, const Model& model, const Evidence& evidence,
                          Operation operation, std::optional<Rescaling> wanted) {
   const bool has_unit = wanted && wanted->kind != Kind::kCompressed;
   const ExactScore ceiling = sum_of_peaks(model);
+  if (wanted && wanted->kind == Kind::kCapped) {
+    return clamp_depths(model, {Kind::kCapped}, ceiling, small_penalty(model));
+  }
   if (const Magnitudes magnitudes(model);
       operation == Operation::kMaximise && magnitudes.is_minute()) {
     const double unit = std::ldexp(1.0, std::ilogb(magnitudes.largest_depth));
@@ -175,6 +179,17 @@ Rescaled choose_stand_in(Run& run, const Model& model, const Evidence& evidence,
   if (has_unit) return clamp_depths(model, {Kind::kClamped, wanted->unit}, ceiling);
   const double unit = operation == Operation::kSum ? 1 : unit_for_depths(model);
   return clamp_depths(model, {Kind::kClamped, unit}, ceiling);
+}
+
+/// Penalties of several sizes keep bounds loose and searches long, even where none need be paid.
+/// `model` is under the evidence.
+void offer_capping(Rescaled& rescaled, const Model& model) {
+  const auto [kind, unit] = rescaled.rescaling;
+  if (kind != Kind::kCompressed && kind != Kind::kClamped) return;
+  const double penalty = small_penalty(model);
+  if (2 * penalty < std::min(kLargestEntry, Magnitudes(rescaled.model).largest_depth * unit)) {
+    rescaled.unpenalised_above = -penalty / 2 / unit;
+  }
 }
 
 bool has_natural_logarithms(const Model& model) {
@@ -203,6 +218,7 @@ void convert_to_base_10(Rescaled& natural) {
   }
   natural.step *= kFactor;
   natural.faithful_above *= kFactor;
+  natural.unpenalised_above *= kFactor;
 }
 
 Rescaled rescale_logarithms(Run& run, const Model& model, const Evidence& evidence,
@@ -215,6 +231,7 @@ Rescaled rescale_logarithms(Run& run, const Model& model, const Evidence& eviden
   if (is_natural) copy = in_natural_logarithms(model);
   if (!evidence.empty()) copy = under_evidence(copy ? *copy : model, evidence);
   Rescaled rescaled = choose_stand_in(run, copy ? *copy : model, evidence, operation, wanted);
+  if (operation == Operation::kMaximise) offer_capping(rescaled, copy ? *copy : model);
   if (is_natural) convert_to_base_10(rescaled);
   return rescaled;
 }
@@ -256,7 +273,7 @@ std::optional<Rescaled> rescale(const Model& model, const Options& options,
 }
 
 double unit_for_loss(const ExactScore& loss) {
-  const double least = std::max(0.5, loss.times(4 / kLargestEntry).nearest());
+  const double least = std::max(0.5, loss.times(1 / kLargestLoss).nearest());
   return std::ldexp(2.0,
                     std::min(std::ilogb(least), std::numeric_limits<double>::max_exponent - 2));
 }

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "costshift/solve.h"
+#include "graph/precision.h"
 #include "solver/precision/rescaled.h"
 
 namespace costshift {
@@ -23,6 +24,9 @@ std::optional<Rescaled> rescale(const Model& model, const Options& options,
                                 const Evidence& evidence, const Control& control,
                                 Operation operation, std::optional<Rescaling> wanted,
                                 std::optional<Result>& stopped);
+
+/// How far below its ceiling the answer of a stand-in may be, well clear of the clamped entries.
+inline constexpr double kLargestLoss = kLargestEntry / 4;
 
 /// The unit in which a stand-in overrates no assignment that is at most this far below the ceiling.
 double unit_for_loss(const ExactScore& loss);

@@ -24,6 +24,9 @@ struct Rescaled {
   ExactScore penalty{};
   /// An assignment that scores more than this here is not overrated either.
   double faithful_above = kImpossible;
+  /// An assignment that scores more than this here shows that no penalty need be paid, so that the
+  /// capped stand-in would do. Infinite if that would be no quicker than this one.
+  double unpenalised_above = INFINITY;
 
   /// Rises with the score, which is finite.
   ExactScore to_model(double score) const;

@@ -13,6 +13,7 @@ struct Rescaling {
     kClamped = 3,     ///< Depths in some unit, with the deepest raised to a limit.
     kShifted = 4,     ///< The same, after exact shifts that cancel the unavoidable penalties.
     kVersion1 = 5,    ///< The model as a checkpoint of version 1 has it.
+    kCapped = 6,      ///< Depths, with all penalties raised to one small one.
   };
 
   Kind kind = Kind::kNone;

@@ -9,6 +9,8 @@
 #include "costshift/io.h"
 #include "costshift/sums.h"
 #include "graph/random.h"
+#include "solver/checkpoint/file.h"
+#include "solver/precision/handover.h"
 #include "solver/precision/magnitudes.h"
 #include "solver/precision/rescaled.h"
 #include "tests/solver/exact_oracle.h"
@@ -261,6 +263,65 @@ TEST(Precision, SaysWhyItMakesNoClaim) {
   EXPECT_EQ(best.status, Status::kFeasible);
   EXPECT_EQ(best.solutions.at(0).score, -1e20);
   EXPECT_THAT(best.precision_warning, ::testing::HasSubstr("may be better by up to"));
+}
+
+/// The stand-in that a solve ends on, as its checkpoint tells. A second solve must agree.
+Rescaling last_stand_in(const Model& model) {
+  const testing::ScratchPath file;
+  Options options;
+  options.threads = 1;
+  options.checkpoint = file.string();
+  options.tune = {"precision_exact_entries=0"};
+  const double optimum = testing::enumerate_scores(model)[0];
+  for (const bool is_resumed : {false, true}) {
+    const Result result = solve(model, options);
+    EXPECT_EQ(result.resumed, is_resumed);
+    EXPECT_EQ(result.status, Status::kOptimal);
+    EXPECT_EQ(result.stop_reason, StopReason::kCompleted);
+    EXPECT_NEAR(result.solutions.at(0).score, optimum, 1e-6);
+  }
+  return read_rescaling(file.string(), model, {}).value_or(Rescaling());
+}
+
+TEST(Precision, PenaltiesThatNeedNotBePaidAreCappedAlike) {
+  Model model = testing::spin_glass(4, 4, 1);
+  for (int variable = 0; variable < 15; ++variable) {
+    model.add_scores({variable, variable + 1}, {0, 0, 0, variable % 2 == 0 ? -1e9 : -1e30});
+  }
+  EXPECT_EQ(last_stand_in(model).kind, Rescaling::Kind::kCapped);
+}
+
+TEST(Precision, AListGoesOnFromThePenaltiesThatWereCapped) {
+  Model model;
+  model.add_variable(5);
+  model.add_scores({0}, {-1e30, -3e9, 0, -1e9, -1});
+  Options options;
+  options.solutions = 4;
+  const Result result = solve(model, options);
+  EXPECT_EQ(result.status, Status::kOptimal);
+  std::vector<double> scores;
+  for (const Solution& solution : result.solutions) scores.push_back(solution.score);
+  EXPECT_THAT(scores, ::testing::ElementsAre(0, -1, -1e9, -3e9));
+}
+
+TEST(Precision, AnAssignmentThatShowsAFinerUnitEndsTheRun) {
+  const Rescaled coarse{
+      .model = {}, .rescaling = {Rescaling::Kind::kClamped, 1024}, .offset = {}, .ceiling = {}};
+  for (const auto& [score, unit] : {std::pair(-1e5, 0.0), {-1e4, 64.0}, {-100.0, 1.0}}) {
+    std::stop_source caller;
+    Control control;
+    control.stop = caller.get_token();
+    Handover handover(coarse, control, true, true);
+    const Solution best{score, {}};
+    Progress progress;
+    progress.best = &best;
+    handover.control().on_progress(progress);
+    EXPECT_EQ(handover.control().stop.stop_requested(), unit > 0);
+    EXPECT_EQ(handover.next().value_or(Rescaling{.unit = 0}).unit, unit);
+    caller.request_stop();
+    EXPECT_TRUE(handover.control().stop.stop_requested());
+    EXPECT_FALSE(handover.next());
+  }
 }
 
 TEST(Precision, TheLowestDoubleIsAPenaltyLikeAnyOther) {
