@@ -52,6 +52,16 @@ class OrderedRows {
     if (seconds_since(written_) >= kSecondsPerWrite) flush();
   }
 
+  /// Writes all further rows, up to `count`, with no lock or clock for each. Every earlier row must
+  /// have come. `write_row` takes a buffer and an index.
+  template <typename Write>
+  void add_rest(std::size_t count, const Write& write_row) {
+    for (std::size_t index = next_.exchange(count); index < count; ++index) {
+      write_row(out_, index);
+      out_.flush_if_full();
+    }
+  }
+
   /// Not while rows are being added.
   void flush() {
     out_.flush();
@@ -92,6 +102,26 @@ Task task_of(Request::Action action) {
   return action == Request::Action::kMarginals ? Task::kMarginals : Task::kPartition;
 }
 
+/// Writes the rows of the cases that are left when the run stops.
+template <typename Answer, typename Form>
+void write_unreached(const std::vector<Case>& cases, StopReason reason, const Form& form,
+                     OrderedRows& rows, Tally& tally) {
+  Answer unknown;
+  unknown.stop_reason = reason;
+  const std::string ending = form.ending_of(unknown);
+  std::size_t unreached = 0;
+  rows.add_rest(cases.size(), [&](report::TextBuffer& out, std::size_t index) {
+    if (cases[index].error.empty()) {
+      ++unreached;
+      return form.write_unreached(out, index, ending);
+    }
+    ++tally.bad_rows;
+    note(cases[index].error);
+    form.write_error(out, index);
+  });
+  tally.cut_short += unreached;
+}
+
 /// `form` is a CaseTable or CaseLines.
 template <typename Answer, typename Form>
 void answer_cases(const Request& request, const Inputs& inputs, const Control& control,
@@ -112,13 +142,15 @@ void answer_cases(const Request& request, const Inputs& inputs, const Control& c
   };
   for (std::size_t next = 0; next < cases.size();) {
     next = batches.ask<Answer>(next, cases.size(), evidence_at, receive);
-    const bool is_over =
-        control.stop.stop_requested() ||
+    const bool is_late =
         seconds_since(*control.start) >= inputs.options.time_limit.value_or(INFINITY);
-    if (is_over && rows.keeps_old_contents()) {  // the other rows would only pile up
+    if (!is_late && !control.stop.stop_requested()) continue;
+    if (rows.keeps_old_contents()) {  // the other rows would only pile up
       tally.cut_short += cases.size() - next;
       return;
     }
+    const StopReason reason = is_late ? StopReason::kTimeLimit : StopReason::kInterrupted;
+    return write_unreached<Answer>(cases, reason, form, rows, tally);
   }
 }
 

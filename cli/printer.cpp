@@ -55,6 +55,7 @@ template void Printer::print(std::size_t, std::span<const SumResult>, bool);
 double seconds_to_print(const Request& request, const Inputs& inputs) {
   // These are on the slow side, since a pipe or a disk takes its share.
   constexpr double kSecondsPerSample = 8e-6;
+  constexpr double kSecondsPerCase = 3e-7;
   constexpr double kSecondsPerSolution = 1e-6;
   constexpr double kSecondsPerValue = 1e-8;
   constexpr double kSecondsPerNamedValue = 6e-8;
@@ -69,8 +70,10 @@ double seconds_to_print(const Request& request, const Inputs& inputs) {
   const double each =
       kSecondsPerSolution + inputs.model.visible_variable_count() *
                                 (has_names ? kSecondsPerNamedValue : kSecondsPerValue);
-  // Samples that the time does not reach are all printed at the end.
-  const double seconds = (options.solutions - 1) * each + inputs.samples.size() * kSecondsPerSample;
+  // Samples and cases that the time does not reach are all printed at the end.
+  const double seconds = (options.solutions - 1) * each +
+                         inputs.samples.size() * kSecondsPerSample +
+                         inputs.cases.cases.size() * kSecondsPerCase;
   return std::clamp(seconds - kGraceSeconds, 0.0, kLargestShare * *options.time_limit);
 }
 

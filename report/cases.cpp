@@ -9,6 +9,7 @@
 #include "costshift/config.h"
 #include "costshift/report.h"
 #include "io/cell_names.h"
+#include "report/json_object.h"
 
 namespace costshift::report {
 namespace {
@@ -160,5 +161,42 @@ void CaseTable::write_error(TextBuffer& out, std::size_t index) const {
   begin_row(out.text(), index, "error");
   end_row(out.text(), 0, file_.cases[index].error);
 }
+
+template <typename Answer>
+std::string CaseTable::ending_of(const Answer& unknown) const {
+  std::string ending;
+  end_row(ending, 0, remark_on(unknown));
+  return ending;
+}
+
+void CaseTable::write_unreached(TextBuffer& out, std::size_t index, std::string_view ending) const {
+  begin_row(out.text(), index, name_of(Status::kUnknown));
+  out.text() += ending;
+}
+
+template <typename Answer>
+std::string CaseLines::ending_of(const Answer& unknown) const {
+  CaseFile one_case;
+  one_case.cases.emplace_back();
+  TextBuffer out;
+  CaseLines(model_, one_case, in_full_).write(out, 0, unknown);
+  return out.text().substr(out.text().find(','));  // all that follows the case's line
+}
+
+void CaseLines::write_unreached(TextBuffer& out, std::size_t index, std::string_view ending) const {
+  out.text().append(R"({"line": )").append(std::to_string(file_.cases[index].line));
+  if (!keys_.empty()) {
+    out.text() += R"(, "columns": )";
+    JsonObject columns(out);
+    for (std::size_t i = 0; i < keys_.size(); ++i) columns.add(keys_[i], file_.carried(index)[i]);
+    columns.close();
+  }
+  out.text() += ending;
+}
+
+template std::string CaseTable::ending_of(const Result&) const;
+template std::string CaseTable::ending_of(const SumResult&) const;
+template std::string CaseLines::ending_of(const Result&) const;
+template std::string CaseLines::ending_of(const SumResult&) const;
 
 }  // namespace costshift::report

@@ -27,6 +27,11 @@ class CaseTable {
   void write(TextBuffer& out, std::size_t index, const SumResult& result) const;
   void write_error(TextBuffer& out, std::size_t index) const;
 
+  /// The cases that a run does not reach all end alike, so that is formatted once.
+  template <typename Answer>
+  std::string ending_of(const Answer& unknown) const;
+  void write_unreached(TextBuffer& out, std::size_t index, std::string_view ending) const;
+
  private:
   void begin_row(std::string& row, std::size_t index, std::string_view status) const;
   /// `cells` is the number written since `begin_row`.
@@ -51,6 +56,10 @@ class CaseLines {
   void write(TextBuffer& out, std::size_t index, const Result& result) const;
   void write(TextBuffer& out, std::size_t index, const SumResult& result) const;
   void write_error(TextBuffer& out, std::size_t index) const;
+
+  template <typename Answer>
+  std::string ending_of(const Answer& unknown) const;
+  void write_unreached(TextBuffer& out, std::size_t index, std::string_view ending) const;
 
  private:
   template <typename Add>

@@ -2,7 +2,7 @@
 
 import json
 
-from program import ESPRESSO, ProgramTest, strict_json, table
+from program import ESPRESSO, HARD, ProgramTest, strict_json, table
 
 PLAIN = "Taste,Flow\nsour,slow\n,fast\n"
 
@@ -24,6 +24,24 @@ class Cases(ProgramTest):
 
     def sums(self, text):
         return [row["log10_z"] for row in table(self.answer(text)[0])]
+
+    def test_every_case_that_time_does_not_reach_has_its_row(self):
+        # Each hard case takes half a second, and this memory limit makes the batches short.
+        count = 3000
+        text = "0,id\n" + "".join(f'1,"a ""{i}"\n' for i in range(count)) + "7,bad\n"
+        limits = ["--time-limit", 1, "--memory-limit", "64MiB", "--threads", 1]
+        how = {"model": self.write("m.uai", HARD), "status": 2}
+        for command in ("solve", "partition"):
+            for form in ([], ["--json"]):
+                out = self.answer(text, *limits, *form, command=command, **how)[0]
+                rows = list(map(strict_json, out.splitlines())) if form else table(out)
+                self.assertEqual(rows.pop()["status"], "error")
+                self.assertEqual([int(row.pop("line")) for row in rows], list(range(2, count + 2)))
+                ids = [row.pop("columns")["id"] if form else row.pop("id") for row in rows]
+                self.assertEqual(ids, [f'a "{i}' for i in range(count)])
+                # The session passes over the earlier of these, and never sees the later.
+                self.assertEqual(rows[20]["status"], "unknown")
+                self.assertEqual(rows[20:], [rows[20]] * (count - 20))
 
     def test_the_forms_that_netica_writes(self):
         head = "// ~->[CASE-1]->~\r\n\r\n// Saved from Taste, Flow\r\n\r\n"
