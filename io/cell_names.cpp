@@ -65,6 +65,23 @@ std::string describe_cell(std::string_view cell) {
   return quote(cell) + (is_utf8(cell) ? "" : ", which is not UTF-8 (save the file as CSV UTF-8)");
 }
 
+std::optional<int> find_observed_state(const Model& model, int variable, std::string_view text) {
+  const std::optional<int> found = model.find_state(variable, text);
+  const std::optional<double> number = number_in(text);
+  if (!number || (found && model.state_name(variable, *found) == text)) return found;
+  const int count = model.domain_sizes()[variable];
+  bool has_numbers = false;
+  std::optional<int> match;
+  for (int state = 0; state < count && model.has_state_names(variable); ++state) {
+    const std::optional<double> value = number_in(model.state_name(variable, state));
+    has_numbers |= value.has_value();
+    if (value != number) continue;
+    if (match) return std::nullopt;
+    match = state;
+  }
+  return has_numbers ? match : index_in(text, count);
+}
+
 void CellNames::add_text(Forms& forms, std::string_view name, int index) {
   context_.charge(kBytesPerForm + name.size());
   context_.count_work(kBytesPerForm);

@@ -22,6 +22,10 @@ bool is_missing(std::string_view cell);
 /// The cell in quotes for a message, with advice if it is not UTF-8.
 std::string describe_cell(std::string_view cell);
 
+/// The state with this name. A number goes by the rule of `CellNames`: it is a value if some state
+/// is named by a number, and otherwise an index. This keeps no forms, and so suits single look-ups.
+std::optional<int> find_observed_state(const Model& model, int variable, std::string_view text);
+
 /// Finds the variable or the state that a cell of a table stands for. Spreadsheets and data frames
 /// change what they save: "true" becomes "TRUE", "0.50" becomes "0.5", and "1" becomes "1.0". Such
 /// a form is accepted if it fits only one name.

@@ -5,6 +5,7 @@
 
 #include "costshift/errors.h"
 #include "costshift/io.h"
+#include "io/cell_names.h"
 #include "io/compression.h"
 #include "io/limits.h"
 #include "io/readers.h"
@@ -120,7 +121,7 @@ void observe(Evidence& evidence, const Model& model, std::string_view variable,
         "found the unknown variable {}, expected {}an index below {}", quote(variable),
         model.has_names() ? "a name in the model or " : "", model.visible_variable_count()));
   }
-  const auto value = model.find_state(*index, state);
+  const auto value = find_observed_state(model, *index, state);
   if (!value) {
     throw InputError(fmt::format("found the unknown state {} of variable {}, expected one of {}",
                                  quote(state), quote(variable), list_states(model, *index)));

@@ -67,6 +67,15 @@ void ModelBuilder::add_variable(const char* place, int domain_size, std::string 
   model_.add_variable(domain_size, std::move(name), std::move(states));
 }
 
+void ModelBuilder::warn_of_hidden_value(std::string_view variable, int index,
+                                        std::string_view label) {
+  if (std::exchange(has_hidden_values_, true)) return;
+  context().warn(fmt::format(
+      "states that have both labels and values go by their labels: observing {} as {} selects the "
+      "state {} by its index, and not the state with that value",
+      quote(variable), index, quote(label)));
+}
+
 void ModelBuilder::add_binary_variables(const char* place, std::int64_t count) {
   context().require(count * 2 * sizeof(int));
   for (std::int64_t variable = 0; variable < count; ++variable) {

@@ -42,6 +42,8 @@ class ModelBuilder {
   std::string make_name(const char* place, std::string_view name);
   void add_variable(const char* place, int domain_size, std::string name = {},
                     std::vector<std::string> states = {});
+  /// Warns, once for a file, that `index` selects the state `label` and not the one of that value.
+  void warn_of_hidden_value(std::string_view variable, int index, std::string_view label);
   void add_binary_variables(const char* place, std::int64_t count);
   /// Adds a variable whose value is `outputs[row]` in each row of a table over `inputs`, and
   /// returns its index. No visible variable may follow.
@@ -101,6 +103,7 @@ class ModelBuilder {
   bool takes_natural_logarithms_ = false;
   std::vector<Potential> recent_potentials_;
   bool has_windows_names_ = false;
+  bool has_hidden_values_ = false;
   std::vector<bool> in_scope_;  // all false between calls
 };
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "io/cell_names.h"
 #include "io/decimal.h"
 
 namespace costshift {
@@ -42,6 +43,18 @@ bool NodeStates::are_distinct(const std::vector<std::string>& names) const {
          std::ranges::adjacent_find(sorted) == sorted.end();
 }
 
+/// A model keeps one name for each state, so a value beside a label is lost.
+void NodeStates::warn_if_indices_are_values(std::string_view name,
+                                            const std::vector<std::string>& states) const {
+  const auto is_number = [](const std::string& state) { return number_in(state).has_value(); };
+  if (std::ranges::any_of(states, is_number)) return;  // then no number is taken as an index
+  for (const double value : numbers_) {
+    if (!(value >= 0 && value < std::ssize(states)) || value != std::floor(value)) continue;
+    const int index = static_cast<int>(value);
+    if (numbers_[index] != value) return builder_.warn_of_hidden_value(name, index, states[index]);
+  }
+}
+
 void NodeStates::add_variable(const char* place, std::string name, Numbers meaning) {
   std::vector<std::string> states = std::exchange(labels_, {});
   if (meaning != Numbers::kUnused && !numbers_.empty()) {
@@ -62,6 +75,7 @@ void NodeStates::add_variable(const char* place, std::string name, Numbers meani
       if (states[state].empty()) states[state] = numbered[state];
     }
     if (prefers_values || !are_distinct(states)) states = std::move(numbered);
+    if (meaning == Numbers::kValues) warn_if_indices_are_values(name, states);
   }
   const int size = static_cast<int>(states.size());
   if (!are_distinct(states)) states.clear();

@@ -35,6 +35,8 @@ class NodeStates {
 
  private:
   std::vector<std::string> names_from_numbers(const char* place, Numbers meaning) const;
+  void warn_if_indices_are_values(std::string_view name,
+                                  const std::vector<std::string>& states) const;
   bool are_distinct(const std::vector<std::string>& names) const;
 
   ModelBuilder& builder_;

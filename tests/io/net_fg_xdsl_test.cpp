@@ -58,6 +58,34 @@ TEST(Net, NumberedStatesGoByTheirNumbers) {
                    {replaced(text, "4.5", "many"), "3: found 'many', expected a state's number"}});
 }
 
+std::string numbered_node(const std::string& labels, const std::string& values) {
+  return "node n { subtype = number; states = (" + labels + "); state_values = (" + values +
+         "); }\npotential (n) { data = (0.5 0.25 0.25); }";
+}
+
+TEST(Net, AnObservedNumberIsAValueAmongNumberedStates) {
+  const auto observed = [](const std::string& labels, const char* state) {
+    Evidence evidence;
+    observe(evidence, parse_model(numbered_node(labels, "2 4.5 8"), Format::kNet), "n", state);
+    return evidence.at(0);
+  };
+  const std::string blank = R"("" "" "")";
+  EXPECT_EQ(observed(blank, "2"), 0);
+  EXPECT_EQ(observed(blank, "2.0"), 0);
+  EXPECT_EQ(observed(blank, "4.50"), 1);
+  EXPECT_THAT(message_of([&] { observed(blank, "1"); }), HasSubstr("one of '2', '4.5', '8'"));
+  EXPECT_EQ(observed("few some many", "1"), 1);
+}
+
+TEST(Net, WarnsIfAnIndexIsTheValueOfAnotherLabel) {
+  const auto notices = [](const char* values) {
+    return read_aloud(numbered_node("few some many", values), Format::kNet).notices;
+  };
+  EXPECT_THAT(notices("2 4 8"), HasSubstr("observing 'n' as 2 selects the state 'many'"));
+  EXPECT_EQ(notices("0 1 2"), "");
+  EXPECT_EQ(notices("0.5 3 8"), "");
+}
+
 TEST(Net, RefusesByNameWhatItCannotHold) {
   const std::string node = "node a { states = (x y); }\n";
   expect_refusals(
