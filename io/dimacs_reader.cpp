@@ -34,7 +34,7 @@ class DimacsReader {
       if (at_end()) scanner_.context().note("the file has no clauses, so its cost is 0");
     }
     builder_.add_binary_variables(scanner_.rest().data(), variables_);
-    const LiteralWeights weights(scanner_, text, variables_);
+    const LiteralWeights weights(scanner_, text, variables_, is_weighted_);
     is_for_counting_ = weights.mark() != nullptr;
     if (is_for_counting_ && is_weighted_) {
       scanner_.fail(weights.mark(), "weights on literals as well as on clauses",

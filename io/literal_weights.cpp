@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdlib>
 #include <limits>
@@ -11,18 +12,30 @@
 namespace costshift {
 namespace {
 
-/// Whether the line starts with "c p" or "c t". Most lines are clauses, and need no scanner.
+/// Whether the line starts with "c" and one of the keywords. Most lines are clauses, and need no
+/// scanner.
 bool may_be_directive(std::string_view line) {
   if (line.size() < 2 || (line[0] != 'c' && line[0] != 'C') || !is_space(line[1])) return false;
-  const std::string_view letter = trim(trim(line.substr(1)).substr(0, 2));
-  return equal_ignoring_case(letter, "p") || equal_ignoring_case(letter, "t");
+  const std::string_view rest = trim(line.substr(1));
+  const std::string_view word(rest.begin(), std::ranges::find_if(rest, is_space));
+  constexpr std::array<std::string_view, 4> kKeywords = {"p", "t", "ind", "weights"};
+  return std::ranges::any_of(
+      kKeywords, [&](std::string_view keyword) { return equal_ignoring_case(word, keyword); });
+}
+
+/// Whether the text is some numbers made of these characters. A remark may start with a keyword
+/// too.
+bool is_list_of(std::string_view text, std::string_view characters) {
+  return !trim(text).empty() && std::ranges::all_of(text, [&](char letter) {
+    return is_space(letter) || characters.find(letter) != std::string_view::npos;
+  });
 }
 
 }  // namespace
 
 LiteralWeights::LiteralWeights(const Scanner& scanner, std::string_view text,
-                               std::int64_t variables)
-    : variables_(variables) {
+                               std::int64_t variables, bool has_clause_weights)
+    : variables_(variables), has_clause_weights_(has_clause_weights) {
   while (!text.empty()) {
     const std::string_view whole_line(text.begin(), std::ranges::find_if(text, is_line_end));
     scanner.context().count_work(whole_line.size() + 1);
@@ -34,13 +47,15 @@ LiteralWeights::LiteralWeights(const Scanner& scanner, std::string_view text,
   }
   if (projection_ == nullptr || std::ranges::count(is_shown_, true) == variables_) return;
   if (mark_ != nullptr) {
-    scanner.fail(projection_, "a projection ('c p show') onto some of the variables",
+    scanner.fail(projection_,
+                 fmt::format("a projection ('{}') onto some of the variables", projection_form_),
                  "none: projected counting is not supported. If the shown variables determine the "
                  "others, delete these lines");
   }
-  scanner.context().warn(
-      "the projection ('c p show') is ignored, and the file is read as a problem of satisfying the "
-      "most clauses: projected counting is not supported");
+  scanner.context().warn(fmt::format(
+      "the projection ('{}') is ignored, and the file is read as a problem of satisfying the "
+      "most clauses: projected counting is not supported",
+      projection_form_));
 }
 
 void LiteralWeights::read_comment(Scanner& words) {
@@ -53,9 +68,15 @@ void LiteralWeights::read_comment(Scanner& words) {
     if (is_mark) {
       read_weight(words);
     } else if (words.accept("show")) {
-      if (projection_ == nullptr) projection_ = place;
-      read_shown_variables(words);
+      read_shown_variables(words, place, "c p show");
     }
+  } else if (words.accept("ind")) {
+    if (is_list_of(words.rest(), "0123456789")) read_shown_variables(words, place, "c ind");
+  } else if (words.accept("weights") && is_list_of(words.rest(), "0123456789.eE+-")) {
+    // Among weighted clauses, such a list is more likely to describe them.
+    if (has_clause_weights_) return;
+    words.fail(place, "the weights of literals in the older form, after 'c weights'",
+               "'c p weight LITERAL WEIGHT 0' for each literal");
   }
   if (is_mark && mark_ == nullptr) mark_ = place;
 }
@@ -83,7 +104,12 @@ void LiteralWeights::read_weight(Scanner& words) {
   stored = score;
 }
 
-void LiteralWeights::read_shown_variables(Scanner& words) {
+void LiteralWeights::read_shown_variables(Scanner& words, const char* place,
+                                          std::string_view form) {
+  if (projection_ == nullptr) {
+    projection_ = place;
+    projection_form_ = form;
+  }
   if (is_shown_.empty()) {
     words.context().charge(variables_ / 8);
     is_shown_.resize(variables_);

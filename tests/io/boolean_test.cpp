@@ -70,6 +70,20 @@ TEST(Cnf, RefusesAProjectionAndWrongWeights) {
               HasSubstr("warning: file: the projection ('c p show') is ignored"));
 }
 
+TEST(Cnf, TheOlderCommentsOfCountersAreNotPassedOver) {
+  expect_refusals(
+      Format::kCnf,
+      {{"c t wmc\np cnf 3 0\nc ind 1 3 0", "3: found a projection ('c ind')"},
+       {"p cnf 1 0\nc weights 0.4 6e-1", "2: found the weights of literals in the older"}});
+  EXPECT_THAT(read_aloud("c ind 2 0\np cnf 2 0", Format::kCnf).notices,
+              HasSubstr("the projection ('c ind') is ignored"));
+  for (const char* text :
+       {"c t wmc\np cnf 3 0\nc ind 1 3 0\nc ind 2 0", "p wcnf 1 0\nc weights 1 5",
+        "c ind set of size 2\nc weights are all 1\nc index 1\np cnf 2 0"}) {
+    EXPECT_THAT(read_aloud(text, Format::kCnf).notices, ::testing::Not(HasSubstr("warning")));
+  }
+}
+
 TEST(Wcnf, WithoutClausesCostsNothing) {
   for (const char* text : {"", "c only a comment\n", "p wcnf 0 0 1\n"}) {
     const Model model = parse_model(text, Format::kWcnf);
