@@ -46,6 +46,12 @@ MemoryLimitError MemoryBudget::explain(const MemoryLimitError& error) const {
       error.largest_z());
 }
 
+MemoryLimitError MemoryBudget::explain_reading(const MemoryLimitError& error) const {
+  return MemoryLimitError(
+      fmt::format("{} (the limit is {}, of which the program and other inputs take the rest)",
+                  error.what(), format_size(limit_)));
+}
+
 void return_freed_memory() {
 #ifdef __GLIBC__
   malloc_trim(0);

@@ -22,6 +22,8 @@ class MemoryBudget {
   void limit(Options& options) const;
   /// The solver's refusal names the limit that it was given. This adds the rest of the user's.
   MemoryLimitError explain(const MemoryLimitError& error) const;
+  /// A reader's refusal names only the room that it had. This adds the user's limit.
+  MemoryLimitError explain_reading(const MemoryLimitError& error) const;
 
  private:
   bool is_negligible() const;

@@ -285,6 +285,8 @@ Inputs read_in_time(const Request& request, Watchdog& watchdog, Clock::time_poin
   } catch (const Interrupted&) {
     finish_unread(request, watchdog, start,
                   watchdog.stop_reason().value_or(StopReason::kInterrupted));
+  } catch (const MemoryLimitError& error) {
+    throw MemoryBudget(request.config).explain_reading(error);
   }
 }
 

@@ -24,8 +24,9 @@ void ReadContext::refuse(std::size_t bytes) const {
   // The two figures must differ in the digit that is shown.
   const double needed = std::max((used_ + bytes) / kMebibyte, room + 0.1);
   throw MemoryLimitError(
-      fmt::format("{}: reading needs at least {:.1f} MiB, but the memory limit leaves {:.1f} MiB",
-                  name_, needed, room));
+      fmt::format("{}: reading needs more than the {:.1f} MiB that the memory limit leaves; it "
+                  "stopped there, on asking for {:.1f} MiB, and the whole file may need far more",
+                  name_, room, needed));
 }
 
 }  // namespace costshift

@@ -53,6 +53,8 @@ class Memory(ProgramTest):
         ):
             err = self.within(48, "solve", model, flag, self.write("f", text), status=3)[1]
             self.assertIn("f: reading needs", err)
+            if flag != "--config":  # which may itself set the limit
+                self.assertRegex(err, r"stopped there.*the limit is 48(\.0)? ?MiB")
 
     def test_what_a_file_holds_is_taken_from_the_solver(self):
         args = ["solve", self.write("m.uai", Model([400_000], [((0,), [1] * 400_000)]))]

@@ -116,7 +116,8 @@ TEST_F(Limits, MemoryIsRefusedBeforeItIsTaken) {
         [&] { parse_model(text, format, "file", {.memory_limit = 1 << 20}); });
   };
   EXPECT_EQ(refusal("n 2 2 1 9 32768 32768 2 0 1 0 0", Format::kWcsp),
-            "file: reading needs at least 8192.0 MiB, but the memory limit leaves 1.0 MiB");
+            "file: reading needs more than the 1.0 MiB that the memory limit leaves; it stopped "
+            "there, on asking for 8192.0 MiB, and the whole file may need far more");
   EXPECT_THAT(refusal(long_uai_table(200'000), Format::kUai), ::testing::HasSubstr("1.5 MiB"));
   EXPECT_EQ(refusal(long_uai_table(100'000), Format::kUai), "(nothing was thrown)");
 }
