@@ -3,7 +3,7 @@
 #include <cereal/types/string.hpp>
 #include <cereal/types/variant.hpp>
 
-#include "solver/checkpoint/archive.h"
+#include "checkpoint/archive.h"
 
 namespace costshift {
 

@@ -6,11 +6,11 @@
 #include <string>
 #include <variant>
 
+#include "engine/heuristic_plan.h"
 #include "graph/order/order_search.h"
 #include "search/and_or/journal.h"
 #include "search/and_or/stolen_task.h"
 #include "search/dynamic/hbfs.h"
-#include "solver/stages/heuristic_plan.h"
 
 // All that ranks say to each other. The first rank opens and ends every job; the others, its
 // helpers, work on those that are open. A message about a job that has ended is dropped.

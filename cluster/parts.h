@@ -5,9 +5,9 @@
 
 #include "cluster/mailbox.h"
 #include "cluster/remote_stealing.h"
+#include "platform/memory_ledger.h"
 #include "search/and_or/aobb.h"
 #include "search/local/local_search.h"
-#include "solver/memory_ledger.h"
 
 // A helper's part in each job. Constructors throw MemoryLimitError if it has no room for that, and
 // any step may throw Interrupted once the job has ended.

@@ -1,12 +1,12 @@
 #include <fmt/format.h>
 
-#include <array>
 #include <charconv>
 #include <cmath>
 #include <optional>
 
 #include "costshift/config.h"
 #include "io/spelling.h"
+#include "platform/resources.h"
 
 namespace costshift {
 namespace {
@@ -42,11 +42,7 @@ std::size_t parse_size(std::string_view text) {
 }
 
 std::string format_size(double bytes) {
-  constexpr std::array kUnits = {"B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};
-  std::size_t unit = 0;
-  for (; bytes >= 1024 && unit + 1 < kUnits.size(); ++unit) bytes /= 1024;
-  if (bytes >= 1024) return fmt::format("{:.1e} {}", bytes, kUnits[unit]);
-  return fmt::format("{:.{}f} {}", bytes, unit == 0 || bytes >= 100 ? 0 : 1, kUnits[unit]);
+  return size_text(bytes);
 }
 
 }  // namespace costshift

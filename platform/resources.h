@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <string>
 
 namespace costshift {
 
@@ -21,5 +22,8 @@ std::size_t usable_memory(std::optional<std::size_t> limit, int threads);
 
 /// The most memory that this process has had resident since its program started.
 std::size_t peak_resident_bytes();
+
+/// For people, as in "1.5 GiB".
+std::string size_text(double bytes);
 
 }  // namespace costshift

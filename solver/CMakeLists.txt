@@ -2,5 +2,5 @@ find_package(cereal REQUIRED)
 
 costshift_layer(solver)
 target_link_libraries(costshift_solver PUBLIC costshift_config costshift_report
-                      PRIVATE costshift_search TBB::tbb fmt::fmt Boost::headers cereal::cereal)
+                      PRIVATE costshift_checkpoint TBB::tbb fmt::fmt Boost::headers cereal::cereal)
 target_compile_definitions(costshift_solver PRIVATE COSTSHIFT_VERSION="${PROJECT_VERSION}")

@@ -2,10 +2,10 @@
 #include <boost/range/iterator_range.hpp>
 
 #include "costshift/solve.h"
+#include "engine/sizing.h"
 #include "graph/join_graph.h"
 #include "solver/run.h"
 #include "solver/stages/prepare.h"
-#include "solver/stages/sizing.h"
 
 namespace costshift {
 namespace {

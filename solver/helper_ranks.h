@@ -4,11 +4,11 @@
 #include <memory>
 #include <vector>
 
+#include "engine/heuristic_plan.h"
 #include "graph/order/order_search.h"
 #include "search/and_or/aobb.h"
 #include "search/dynamic/hbfs.h"
 #include "solver/incumbent_view.h"
-#include "solver/stages/heuristic_plan.h"
 
 namespace costshift {
 

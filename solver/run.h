@@ -5,12 +5,12 @@
 #include <string>
 
 #include "costshift/solve.h"
+#include "engine/run_log.h"
+#include "platform/memory_ledger.h"
+#include "platform/watchdog.h"
+#include "search/ranking.h"
 #include "solver/incumbent.h"
-#include "solver/memory_ledger.h"
-#include "solver/ranking.h"
-#include "solver/run_log.h"
 #include "solver/tuning.h"
-#include "solver/watchdog.h"
 
 namespace costshift {
 

@@ -5,8 +5,8 @@
 #include <set>
 #include <utility>
 
-#include "solver/checkpoint/checkpointer.h"
-#include "solver/checkpoint/file.h"
+#include "checkpoint/file.h"
+#include "solver/checkpointer.h"
 #include "solver/conflict.h"
 #include "solver/helper_ranks.h"
 #include "solver/precision/handover.h"

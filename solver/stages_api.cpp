@@ -5,12 +5,12 @@
 
 #include "engine/fglp.h"
 #include "engine/lp.h"
+#include "engine/sizing.h"
 #include "solver/precision/maximum.h"
 #include "solver/precision/rescale.h"
 #include "solver/stages/and_or_prover.h"
 #include "solver/stages/eliminate.h"
 #include "solver/stages/prepare.h"
-#include "solver/stages/sizing.h"
 #include "solver/stages/tighten.h"
 
 namespace costshift {

@@ -5,7 +5,7 @@
 #include <stop_token>
 
 #include "costshift/solve.h"
-#include "solver/precision/rescaled.h"
+#include "presolve/precision/rescaled.h"
 
 namespace costshift {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "costshift/solve.h"
-#include "solver/precision/rescaled.h"
+#include "presolve/precision/rescaled.h"
 
 namespace costshift {
 

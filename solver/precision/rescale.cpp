@@ -11,9 +11,9 @@
 
 #include "graph/precision.h"
 #include "presolve/condition.h"
-#include "solver/precision/exact_shifts.h"
-#include "solver/precision/magnitudes.h"
-#include "solver/precision/penalties.h"
+#include "presolve/precision/exact_shifts.h"
+#include "presolve/precision/magnitudes.h"
+#include "presolve/precision/penalties.h"
 #include "solver/run.h"
 #include "solver/stages/prepare.h"
 #include "tables/kernels.h"

@@ -6,7 +6,7 @@
 
 #include "costshift/solve.h"
 #include "graph/precision.h"
-#include "solver/precision/rescaled.h"
+#include "presolve/precision/rescaled.h"
 
 namespace costshift {
 

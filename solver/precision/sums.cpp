@@ -5,7 +5,7 @@
 
 #include "graph/precision.h"
 #include "platform/stopwatch.h"
-#include "solver/precision/penalties.h"
+#include "presolve/precision/penalties.h"
 #include "solver/precision/rescale.h"
 
 namespace costshift {

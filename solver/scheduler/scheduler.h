@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "solver/scheduler/progress.h"
+#include "checkpoint/scheduler_progress.h"
 #include "solver/scheduler/side_by_side.h"
 #include "solver/scheduler/subsolver.h"
 

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <utility>
 
-#include "solver/run_log.h"
+#include "engine/run_log.h"
 
 namespace costshift {
 

@@ -1,6 +1,6 @@
 #include "solver/stages/and_or_proof.h"
 
-#include "solver/checkpoint/checkpointer.h"
+#include "solver/checkpointer.h"
 
 namespace costshift {
 namespace {

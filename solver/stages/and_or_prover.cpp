@@ -5,7 +5,7 @@
 
 #include "graph/precision.h"
 #include "search/and_or/m_best.h"
-#include "solver/checkpoint/checkpointer.h"
+#include "solver/checkpointer.h"
 
 namespace costshift {
 namespace {

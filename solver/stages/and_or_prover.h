@@ -2,8 +2,8 @@
 
 #include <optional>
 
+#include "checkpoint/checkpoint.h"
 #include "search/and_or/ida_star.h"
-#include "solver/checkpoint/checkpoint.h"
 #include "solver/helper_ranks.h"
 #include "solver/incumbent_view.h"
 #include "solver/run.h"

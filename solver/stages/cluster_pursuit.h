@@ -3,8 +3,8 @@
 #include <functional>
 #include <optional>
 
+#include "checkpoint/checkpoint.h"
 #include "engine/tightening.h"
-#include "solver/checkpoint/checkpoint.h"
 #include "solver/stages/shrinking_problem.h"
 
 namespace costshift {

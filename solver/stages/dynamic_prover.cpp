@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solver/checkpoint/checkpointer.h"
+#include "solver/checkpointer.h"
 
 namespace costshift {
 namespace {

@@ -3,8 +3,8 @@
 #include <mutex>
 #include <vector>
 
+#include "checkpoint/checkpoint.h"
 #include "search/dynamic/hbfs.h"
-#include "solver/checkpoint/checkpoint.h"
 #include "solver/helper_ranks.h"
 #include "solver/incumbent_view.h"
 #include "solver/run.h"

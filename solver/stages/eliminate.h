@@ -4,8 +4,8 @@
 
 #include "engine/lean_mbe.h"
 #include "engine/mbe.h"
+#include "engine/run_log.h"
 #include "solver/incumbent_view.h"
-#include "solver/run_log.h"
 
 // The passes of mini-bucket elimination as stages: each offers its bound and its assignment.
 namespace costshift {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "solver/checkpoint/checkpointer.h"
+#include "solver/checkpointer.h"
 #include "solver/stages/eliminate.h"
 
 namespace costshift {

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "engine/sizing.h"
 #include "solver/helper_ranks.h"
 #include "solver/scheduler/side_by_side.h"
-#include "solver/stages/sizing.h"
 
 namespace costshift {
 

@@ -8,12 +8,12 @@
 #include <set>
 #include <utility>
 
+#include "engine/run_log.h"
+#include "platform/memory_ledger.h"
 #include "presolve/postsolve.h"
 #include "search/local/local_search.h"
 #include "solver/helper_ranks.h"
 #include "solver/incumbent_view.h"
-#include "solver/memory_ledger.h"
-#include "solver/run_log.h"
 
 namespace costshift {
 

@@ -2,8 +2,8 @@
 
 #include <optional>
 
+#include "checkpoint/checkpoint.h"
 #include "graph/order/order_search.h"
-#include "solver/checkpoint/checkpoint.h"
 #include "solver/incumbent_view.h"
 #include "solver/run.h"
 

@@ -3,13 +3,13 @@
 #include <functional>
 #include <memory>
 
+#include "engine/run_log.h"
 #include "engine/tightening.h"
 #include "graph/mini_buckets.h"
 #include "graph/order/order_search.h"
 #include "graph/pseudo_tree.h"
 #include "graph/table_set.h"
 #include "solver/incumbent_view.h"
-#include "solver/run_log.h"
 
 // The iterative schemes as stages: they offer a bound after each sweep, and now and then an
 // assignment.

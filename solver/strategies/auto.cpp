@@ -2,11 +2,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/sizing.h"
 #include "presolve/arrange.h"
 #include "presolve/simplify.h"
-#include "solver/checkpoint/checkpointer.h"
+#include "solver/checkpointer.h"
 #include "solver/scheduler/scheduler.h"
-#include "solver/stages/sizing.h"
 #include "solver/strategies/strategies.h"
 #include "solver/subsolvers/portfolio.h"
 

@@ -4,13 +4,13 @@
 #include <utility>
 
 #include "engine/fglp.h"
+#include "engine/sizing.h"
 #include "platform/stopwatch.h"
-#include "solver/checkpoint/checkpointer.h"
+#include "solver/checkpointer.h"
 #include "solver/stages/and_or_proof.h"
 #include "solver/stages/eliminate.h"
 #include "solver/stages/prepare.h"
 #include "solver/stages/shared_local_search.h"
-#include "solver/stages/sizing.h"
 #include "solver/stages/tighten.h"
 #include "solver/strategies/strategies.h"
 

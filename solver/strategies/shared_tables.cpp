@@ -22,7 +22,7 @@ void solve_on_shared_tables(Run& run, const Reduced& base) {
   run.memory().reserve(sweeper_bytes(tables, updates), "the updates");
   run.log().record([&](Statistics& statistics) { statistics.table_bytes = tables.bytes(); });
   SharedLocalSearch local_search(base, run.options().local_search ? run.threads() : 0,
-                                 run.options().seed, tuning.shared_local_memory, incumbent,
+                                 run.options().seed, tuning.shared_local_memory, run.incumbent(),
                                  run.memory());
 
   TighteningPlan plan = tightening_plan(run.options(), INFINITY);

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "engine/jglp.h"
+#include "engine/sizing.h"
 #include "platform/stopwatch.h"
-#include "solver/stages/sizing.h"
 #include "solver/stages/tighten.h"
 
 namespace costshift {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "solver/checkpoint/archive.h"
+#include "checkpoint/archive.h"
 #include "solver/scheduler/side_by_side.h"
 #include "solver/subsolvers/portfolio.h"
 

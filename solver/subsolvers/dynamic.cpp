@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "solver/checkpoint/checkpointer.h"
+#include "solver/checkpointer.h"
 #include "solver/stages/dynamic_prover.h"
 #include "solver/subsolvers/portfolio.h"
 

@@ -2,7 +2,7 @@
 // out are then removed.
 #include <algorithm>
 
-#include "solver/checkpoint/archive.h"
+#include "checkpoint/archive.h"
 #include "solver/subsolvers/portfolio.h"
 
 namespace costshift {

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "engine/sizing.h"
 #include "platform/stopwatch.h"
-#include "solver/checkpoint/checkpointer.h"
-#include "solver/stages/sizing.h"
+#include "solver/checkpointer.h"
 #include "solver/subsolvers/portfolio.h"
 
 namespace costshift {

@@ -2,9 +2,9 @@
 
 #include <utility>
 
+#include "engine/sums/question.h"
 #include "solver/conflict.h"
 #include "solver/precision/sums.h"
-#include "solver/sums/question.h"
 #include "solver/sums/sum_run.h"
 
 namespace costshift {
@@ -24,16 +24,6 @@ std::optional<std::vector<int>> explain(const Model& model, const Options& optio
                        .bytes_in_use = control.bytes_in_use};
   Run run(weighed ? *weighed : model, options, limits);
   return find_conflict(run, question.evidence, seconds);
-}
-
-void keep_queried(const Model& model, const Question& question, SumResult& result) {
-  if (result.marginals.empty()) return;
-  result.marginals.resize(model.visible_variable_count());
-  if (!question.query) return;
-  const std::vector<bool> queried = queried_variables(model, question);
-  for (std::size_t variable = 0; variable < result.marginals.size(); ++variable) {
-    if (!queried[variable]) result.marginals[variable] = {};
-  }
 }
 
 namespace {

@@ -14,7 +14,4 @@ std::optional<std::vector<int>> explain(const Model& model, const Options& optio
                                         const Question& question, const Control& control,
                                         double& seconds);
 
-/// Drops the marginals of hidden variables, and empties those that were not asked for.
-void keep_queried(const Model& model, const Question& question, SumResult& result);
-
 }  // namespace costshift

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/sizing.h"
 #include "engine/sums/mean_field.h"
+#include "engine/sums/work.h"
 #include "solver/stages/eliminate.h"
-#include "solver/stages/sizing.h"
-#include "solver/sums/work.h"
 
 namespace costshift {
 namespace {

@@ -3,9 +3,9 @@
 #include <functional>
 #include <utility>
 
+#include "engine/sums/estimate.h"
 #include "presolve/postsolve.h"
 #include "solver/run.h"
-#include "solver/sums/estimate.h"
 
 namespace costshift {
 

@@ -4,16 +4,16 @@
 #include <map>
 #include <utility>
 
+#include "engine/sums/exact.h"
+#include "engine/sums/question.h"
+#include "engine/sums/work.h"
 #include "graph/order/order_search.h"
 #include "graph/precision.h"
+#include "search/local/query_search.h"
 #include "solver/scheduler/scheduler.h"
 #include "solver/sums/approximate.h"
-#include "solver/sums/exact.h"
 #include "solver/sums/inner_solve.h"
-#include "solver/sums/query_search.h"
-#include "solver/sums/question.h"
 #include "solver/sums/sum_rounds.h"
-#include "solver/sums/work.h"
 
 namespace costshift {
 namespace {

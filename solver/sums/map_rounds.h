@@ -6,8 +6,8 @@
 // overrates each assignment: its optimum is an upper bound, and its best assignments are scored
 // one by one until the next cannot win. Each round has larger mini-buckets and a longer list.
 
+#include "engine/sums/mixed_problem.h"
 #include "solver/sums/map_incumbent.h"
-#include "solver/sums/mixed_problem.h"
 
 namespace costshift {
 

@@ -3,13 +3,13 @@
 #include <utility>
 
 #include "costshift/sums.h"
+#include "engine/sums/question.h"
+#include "engine/sums/work.h"
 #include "graph/order/constrained.h"
 #include "solver/precision/rescale.h"
 #include "solver/precision/sums.h"
 #include "solver/sums/answer.h"
 #include "solver/sums/map_rounds.h"
-#include "solver/sums/question.h"
-#include "solver/sums/work.h"
 
 namespace costshift {
 namespace {

@@ -2,15 +2,15 @@
 #include <atomic>
 #include <utility>
 
+#include "engine/sums/exact.h"
+#include "engine/sums/junction_tree.h"
+#include "engine/sums/question.h"
+#include "engine/sums/work.h"
 #include "graph/order/order_search.h"
 #include "platform/arena.h"
 #include "platform/parallel.h"
-#include "solver/precision/magnitudes.h"
+#include "presolve/precision/magnitudes.h"
 #include "solver/sums/answer.h"
-#include "solver/sums/exact.h"
-#include "solver/sums/junction_tree.h"
-#include "solver/sums/question.h"
-#include "solver/sums/work.h"
 
 namespace costshift {
 namespace {

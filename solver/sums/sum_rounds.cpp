@@ -4,13 +4,13 @@
 #include <cmath>
 #include <utility>
 
+#include "engine/sums/exact.h"
+#include "engine/sums/question.h"
+#include "engine/sums/work.h"
 #include "graph/order/heuristics.h"
 #include "graph/order/order_search.h"
 #include "solver/scheduler/scheduler.h"
 #include "solver/sums/approximate.h"
-#include "solver/sums/exact.h"
-#include "solver/sums/question.h"
-#include "solver/sums/work.h"
 
 namespace costshift {
 namespace {
@@ -265,15 +265,6 @@ class SumRounds {
 
 SumResult sum_in_rounds(Run& run, const Reduced& posed, const SumGoal& goal, KnownOrder& known) {
   return SumRounds(run, posed, goal, known).run();
-}
-
-SumResult exact_result(double log10_z, Marginals marginals) {
-  SumResult result;
-  result.status = log10_z == kImpossible ? SumStatus::kInfeasible : SumStatus::kExact;
-  if (log10_z == kImpossible) return result;
-  result.log10_z = result.log10_z_lower_bound = result.log10_z_upper_bound = log10_z;
-  result.marginals = std::move(marginals);
-  return result;
 }
 
 }  // namespace costshift

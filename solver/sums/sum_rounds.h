@@ -32,7 +32,4 @@ struct KnownOrder {
 /// and the marginals of all the model's variables, and nothing of the run. Throws Interrupted.
 SumResult sum_in_rounds(Run& run, const Reduced& posed, const SumGoal& goal, KnownOrder& known);
 
-/// Of an exact sum.
-SumResult exact_result(double log10_z, std::vector<std::vector<double>> marginals);
-
 }  // namespace costshift

@@ -4,9 +4,9 @@
 
 #include <array>
 
+#include "checkpoint/fingerprint.h"
+#include "presolve/precision/rescaled.h"
 #include "search/and_or/journal.h"
-#include "solver/checkpoint/fingerprint.h"
-#include "solver/precision/rescaled.h"
 #include "tests/support/long_proofs.h"
 #include "tests/support/random_models.h"
 

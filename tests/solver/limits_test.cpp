@@ -6,8 +6,8 @@
 #include <future>
 
 #include "costshift/sums.h"
+#include "engine/sums/exact.h"
 #include "solver/run.h"
-#include "solver/sums/exact.h"
 #include "tests/support/random_models.h"
 
 namespace costshift {

@@ -6,13 +6,13 @@
 #include <array>
 #include <cfloat>
 
+#include "checkpoint/file.h"
 #include "costshift/io.h"
 #include "costshift/sums.h"
 #include "graph/random.h"
-#include "solver/checkpoint/file.h"
+#include "presolve/precision/magnitudes.h"
+#include "presolve/precision/rescaled.h"
 #include "solver/precision/handover.h"
-#include "solver/precision/magnitudes.h"
-#include "solver/precision/rescaled.h"
 #include "tests/solver/exact_oracle.h"
 #include "tests/support/long_proofs.h"
 #include "tests/support/shaped_models.h"

@@ -8,10 +8,10 @@
 #include <map>
 #include <numeric>
 
+#include "engine/sums/exact.h"
+#include "engine/sums/question.h"
 #include "graph/order/order_search.h"
 #include "graph/random.h"
-#include "solver/sums/exact.h"
-#include "solver/sums/question.h"
 #include "tests/support/random_models.h"
 
 namespace costshift::testing {

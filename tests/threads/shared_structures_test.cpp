@@ -6,10 +6,10 @@
 #include <mutex>
 #include <thread>
 
+#include "engine/run_log.h"
+#include "platform/memory_ledger.h"
 #include "presolve/condition.h"
 #include "solver/incumbent.h"
-#include "solver/memory_ledger.h"
-#include "solver/run_log.h"
 #include "solver/scheduler/scheduler.h"
 #include "solver/stages/shared_local_search.h"
 #include "tests/support/cluster_stress.h"
@@ -167,13 +167,15 @@ TEST(PlainThreads, TakeTheStepsThatTheSchedulerGivesOut) {
   Scheduler scheduler(run, {.first_budget = 1, .run_at_once = on_new_threads});
   for (const Turn turn : {Turn::kFirst, Turn::kNext, Turn::kWithPrevious, Turn::kNext,
                           Turn::kAnyTime, Turn::kAnyTime}) {
-    scheduler.add(turn, make_subsolver({turn == Turn::kAnyTime ? "beside" : "in_line"}, [&](const Grant& grant) {
-                    EXPECT_GE(grant.threads(), 1);
-                    const int value = std::min(next_value++, kValues - 1);
-                    run.incumbent().offer({value});
-                    run.incumbent().offer_bound(2 * (kValues - 1) - value);
-                    return value % 7 == 0 ? StepEnd::kRestart : StepEnd::kKeepBudget;
-                  }));
+    scheduler.add(
+        turn,
+        make_subsolver({turn == Turn::kAnyTime ? "beside" : "in_line"}, [&](const Grant& grant) {
+          EXPECT_GE(grant.threads(), 1);
+          const int value = std::min(next_value++, kValues - 1);
+          run.incumbent().offer({value});
+          run.incumbent().offer_bound(2 * (kValues - 1) - value);
+          return value % 7 == 0 ? StepEnd::kRestart : StepEnd::kKeepBudget;
+        }));
   }
   try {
     scheduler.run();

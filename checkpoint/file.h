@@ -3,8 +3,8 @@
 #include <optional>
 #include <string>
 
-#include "solver/checkpoint/checkpoint.h"
-#include "solver/checkpoint/fingerprint.h"
+#include "checkpoint/checkpoint.h"
+#include "checkpoint/fingerprint.h"
 
 namespace costshift {
 

@@ -1,10 +1,10 @@
-#include "solver/sums/mixed_problem.h"
+#include "engine/sums/mixed_problem.h"
 
 #include <algorithm>
 #include <utility>
 
-#include "solver/sums/exact.h"
-#include "solver/sums/question.h"
+#include "engine/sums/exact.h"
+#include "engine/sums/question.h"
 
 namespace costshift {
 

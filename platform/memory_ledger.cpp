@@ -1,4 +1,4 @@
-#include "solver/memory_ledger.h"
+#include "platform/memory_ledger.h"
 
 #include <fmt/core.h>
 

@@ -1,14 +1,14 @@
-#include "solver/sums/query_search.h"
+#include "search/local/query_search.h"
 
 #include <algorithm>
 #include <array>
 #include <span>
 #include <utility>
 
+#include "engine/sums/question.h"
+#include "engine/sums/work.h"
 #include "graph/order/constrained.h"
 #include "presolve/restrict.h"
-#include "solver/sums/question.h"
-#include "solver/sums/work.h"
 
 namespace costshift {
 

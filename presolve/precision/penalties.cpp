@@ -1,4 +1,4 @@
-#include "solver/precision/penalties.h"
+#include "presolve/precision/penalties.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // A checkpoint is one line of text that gives the format's version, then the fingerprint and the
 // fields in the order of `write_checkpoint`, and last 16 hexadecimal digits: the checksum of all
 // before them.
-#include "solver/checkpoint/file.h"
+#include "checkpoint/file.h"
 
 #include <fmt/core.h>
 
@@ -11,10 +11,10 @@
 #include <fstream>
 #include <system_error>
 
+#include "checkpoint/archive.h"
+#include "checkpoint/version_1.h"
 #include "platform/atomic_file.h"
 #include "platform/checksum.h"
-#include "solver/checkpoint/archive.h"
-#include "solver/checkpoint/version_1.h"
 
 namespace costshift {
 namespace {

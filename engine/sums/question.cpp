@@ -1,4 +1,4 @@
-#include "solver/sums/question.h"
+#include "engine/sums/question.h"
 
 #include <fmt/core.h>
 
@@ -163,6 +163,16 @@ Arranged arrange_further(const Reduced& reduced, const std::vector<int>& order, 
   whole.append(arranged.postsolve);
   arranged.postsolve = std::move(whole);
   return arranged;
+}
+
+void keep_queried(const Model& model, const Question& question, SumResult& result) {
+  if (result.marginals.empty()) return;
+  result.marginals.resize(model.visible_variable_count());
+  if (!question.query) return;
+  const std::vector<bool> queried = queried_variables(model, question);
+  for (std::size_t variable = 0; variable < result.marginals.size(); ++variable) {
+    if (!queried[variable]) result.marginals[variable] = {};
+  }
 }
 
 }  // namespace costshift

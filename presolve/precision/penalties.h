@@ -6,7 +6,7 @@
 
 #include <optional>
 
-#include "solver/precision/rescaled.h"
+#include "presolve/precision/rescaled.h"
 
 namespace costshift {
 

@@ -1,11 +1,11 @@
-#include "solver/sums/exact.h"
+#include "engine/sums/exact.h"
 
 #include <algorithm>
 #include <numeric>
 #include <utility>
 
-#include "solver/sums/question.h"
-#include "solver/sums/work.h"
+#include "engine/sums/question.h"
+#include "engine/sums/work.h"
 
 namespace costshift {
 namespace {
@@ -137,6 +137,15 @@ Sum ExactSum::compute(const Problem& problem, const std::function<void(double)>&
     on_inner_part(kImpossible);
   }
   return sum;
+}
+
+SumResult exact_result(double log10_z, Marginals marginals) {
+  SumResult result;
+  result.status = log10_z == kImpossible ? SumStatus::kInfeasible : SumStatus::kExact;
+  if (log10_z == kImpossible) return result;
+  result.log10_z = result.log10_z_lower_bound = result.log10_z_upper_bound = log10_z;
+  result.marginals = std::move(marginals);
+  return result;
 }
 
 }  // namespace costshift

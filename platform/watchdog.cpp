@@ -1,4 +1,4 @@
-#include "solver/watchdog.h"
+#include "platform/watchdog.h"
 
 #include <algorithm>
 #include <cmath>

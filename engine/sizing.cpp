@@ -1,4 +1,4 @@
-#include "solver/stages/sizing.h"
+#include "engine/sizing.h"
 
 #include <fmt/core.h>
 
@@ -6,9 +6,9 @@
 #include <cmath>
 #include <utility>
 
-#include "costshift/config.h"
 #include "engine/jglp.h"
 #include "platform/parallel.h"
+#include "platform/resources.h"
 
 namespace costshift {
 namespace {
@@ -41,7 +41,7 @@ bool is_within(const MiniBuckets& buckets, const Allowance& allowance) {
   constexpr int kBeyondAnyMachine = 48;
   const std::string need =
       fmt::format("z = {} needs {} for its tables, but the memory limit leaves {}", z,
-                  format_size(allowance.bytes_needed(buckets)), format_size(allowance.bytes));
+                  size_text(allowance.bytes_needed(buckets)), size_text(allowance.bytes));
   for (int smaller = std::min(z - 1, kBeyondAnyMachine); smaller >= 0; --smaller) {
     if (fits(plan(tables, {.z = smaller}, stop), allowance)) {
       throw MemoryLimitError(fmt::format("{}; the largest z that fits is {}", need, smaller),

@@ -9,8 +9,8 @@
 #include <sstream>
 #include <string>
 
-#include "solver/checkpoint/checkpoint.h"
-#include "solver/checkpoint/fingerprint.h"
+#include "checkpoint/checkpoint.h"
+#include "checkpoint/fingerprint.h"
 
 /// Lists the fields of a type, which it calls `x`, for cereal to write and to read.
 #define COSTSHIFT_FIELDS(Type, ...)                                                    \

@@ -1,7 +1,7 @@
-#include "solver/stages/heuristic_plan.h"
+#include "engine/heuristic_plan.h"
 
 #include "costshift/errors.h"
-#include "solver/stages/sizing.h"
+#include "engine/sizing.h"
 
 namespace costshift {
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <thread>
 
-#include "solver/checkpoint/checkpoint.h"
-#include "solver/checkpoint/fingerprint.h"
+#include "checkpoint/checkpoint.h"
+#include "checkpoint/fingerprint.h"
 
 namespace costshift {
 

@@ -1,4 +1,4 @@
-#include "solver/checkpoint/fingerprint.h"
+#include "checkpoint/fingerprint.h"
 
 #include <algorithm>
 #include <array>

@@ -1,12 +1,12 @@
-#include "solver/checkpoint/checkpointer.h"
+#include "solver/checkpointer.h"
 
 #include <algorithm>
 #include <array>
 #include <condition_variable>
 
+#include "checkpoint/file.h"
 #include "platform/atomic_file.h"
 #include "platform/checksum.h"
-#include "solver/checkpoint/file.h"
 #include "solver/run.h"
 
 namespace costshift {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/checkpoint/archive.h"
+#include "checkpoint/archive.h"
 
 // Reading the checkpoints of release 0.2.
 namespace costshift {

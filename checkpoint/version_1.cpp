@@ -1,11 +1,11 @@
-#include "solver/checkpoint/version_1.h"
+#include "checkpoint/version_1.h"
 
 #include <array>
 #include <utility>
 
 #include "graph/precision.h"
+#include "presolve/precision/magnitudes.h"
 #include "presolve/restrict.h"
-#include "solver/precision/magnitudes.h"
 
 namespace costshift {
 namespace {

@@ -6,9 +6,9 @@
 #include <functional>
 #include <optional>
 
+#include "engine/run_log.h"
 #include "engine/sums/weighted_mbe.h"
 #include "presolve/postsolve.h"
-#include "solver/run_log.h"
 
 namespace costshift {
 
@@ -51,5 +51,8 @@ class ExactSum {
   int threads_;
   Monitor monitor_;
 };
+
+/// Of an exact sum.
+SumResult exact_result(double log10_z, std::vector<std::vector<double>> marginals);
 
 }  // namespace costshift

@@ -1,4 +1,4 @@
-#include "solver/sums/estimate.h"
+#include "engine/sums/estimate.h"
 
 #include <algorithm>
 #include <numeric>

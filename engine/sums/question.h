@@ -3,10 +3,11 @@
 #include <vector>
 
 #include "costshift/question.h"
+#include "costshift/result.h"
+#include "platform/memory_ledger.h"
 #include "platform/stop.h"
 #include "presolve/arrange.h"
 #include "presolve/value_set.h"
-#include "solver/memory_ledger.h"
 
 // From a question about a model to a problem that can be summed.
 namespace costshift {
@@ -36,5 +37,8 @@ void fix_value(const Problem& problem, int variable, int value, ValueSet& values
 
 /// `arrange`, with a postsolve that goes on to where that of `reduced` leads.
 Arranged arrange_further(const Reduced& reduced, const std::vector<int>& order, const Stop& stop);
+
+/// Drops the marginals of hidden variables, and empties those that were not asked for.
+void keep_queried(const Model& model, const Question& question, SumResult& result);
 
 }  // namespace costshift

@@ -1,11 +1,12 @@
-#include "solver/sums/junction_tree.h"
+#include "engine/sums/junction_tree.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <utility>
 
-#include "solver/sums/answer.h"
+#include "engine/sums/exact.h"
+#include "engine/sums/question.h"
 
 namespace costshift {
 

@@ -1,4 +1,4 @@
-#include "solver/run_log.h"
+#include "engine/run_log.h"
 
 #include <algorithm>
 #include <utility>

@@ -5,12 +5,12 @@
 #include <optional>
 #include <vector>
 
+#include "checkpoint/scheduler_progress.h"
+#include "engine/heuristic_plan.h"
 #include "presolve/condition.h"
+#include "presolve/precision/rescaling.h"
 #include "search/and_or/ida_star.h"
 #include "search/dynamic/hbfs.h"
-#include "solver/precision/rescaling.h"
-#include "solver/scheduler/progress.h"
-#include "solver/stages/heuristic_plan.h"
 
 // What a run saves. Each part carries the problem that it is about, so a later release can go on
 // from it even if it would have simplified or tightened otherwise.

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "graph/exact_score.h"
-#include "solver/precision/rescaling.h"
+#include "presolve/precision/rescaling.h"
 
 namespace costshift {
 

@@ -1,4 +1,4 @@
-#include "solver/precision/rescaled.h"
+#include "presolve/precision/rescaled.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,4 +1,4 @@
-#include "solver/precision/magnitudes.h"
+#include "presolve/precision/magnitudes.h"
 
 #include <algorithm>
 #include <cmath>

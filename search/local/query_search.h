@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/sums/mixed_problem.h"
 #include "graph/holders.h"
 #include "graph/random.h"
-#include "solver/sums/mixed_problem.h"
 
 namespace costshift {
 

@@ -1,4 +1,4 @@
-#include "solver/precision/exact_shifts.h"
+#include "presolve/precision/exact_shifts.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,8 +7,8 @@
 #include "graph/order/order_search.h"
 #include "graph/precision.h"
 #include "presolve/condition.h"
+#include "presolve/precision/penalties.h"
 #include "presolve/restrict.h"
-#include "solver/precision/penalties.h"
 #include "tables/kernels.h"
 
 namespace costshift {
