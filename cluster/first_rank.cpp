@@ -121,9 +121,9 @@ HelperRanks::Joined FirstRank::join(Aobb& search, std::uint64_t checksum, const 
   std::unique_ptr<OpenJob> job = std::move(and_or_job_);
   if (!job) return nullptr;
   const SearchSettings& settings = search.team().settings();
-  job->open(SearchBegins{checksum, settings.poll_interval, settings.memory, settings.cache_bytes,
-                         settings.keeps_journal, known},
-            std::make_unique<RemoteStealing>(communicator_, job->job(), search.team()), false);
+  job->open(
+      SearchBegins{checksum, settings.poll_interval, settings.memory, settings.cache_bytes, known},
+      std::make_unique<RemoteStealing>(communicator_, job->job(), search.team()), false);
   return job;
 }
 

@@ -62,7 +62,6 @@ struct WorkAllowed {
 struct SearchBegins {
   std::uint64_t checksum = 0, poll_interval = 0;
   double memory = 0, cache_bytes = 0;
-  bool keeps_journal = false;
   Knowledge known;
 };
 struct LeaseGiven {

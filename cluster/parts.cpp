@@ -46,8 +46,7 @@ bool AndOrPart::begin(const SearchBegins& start) {
                   SearchSettings{.threads = context().threads,
                                  .memory = bytes,
                                  .cache_bytes = start.cache_bytes,
-                                 .poll_interval = start.poll_interval,
-                                 .keeps_journal = start.keeps_journal},
+                                 .poll_interval = start.poll_interval},
                   stop());
   if (search_->checksum() != start.checksum) return false;
   Team& team = search_->team();

@@ -82,7 +82,7 @@ std::optional<Assignment> IdaStar::pass(double cutoff, double node_budget) {
   if (!outcome.exact) {
     if (nodes < node_budget && !search_.team().is_halted()) {
       learn(budget, nodes + std::exchange(state_.nodes_so_far, 0));
-    } else if (search_.team().settings().keeps_journal) {
+    } else {
       state_.nodes_so_far += nodes;
     }
     return std::nullopt;

@@ -17,14 +17,13 @@ constexpr std::uint64_t kRecordedWork = 32;
 
 void Worker::look_again() {
   const SearchSettings& settings = team_.settings();
-  if (!settings.keeps_journal && team_.peers() == nullptr) return;
   for (; long_depth_ < path_.size() && !verdict_; ++long_depth_) {
     const std::uint32_t node = path_[long_depth_];
     Frame& frame = frames_[node];
     if (counts_.nodes - frame.nodes_before < kLongWork * settings.poll_interval) return;
 
     Journal::Recollection known;
-    if (settings.keeps_journal && frames_[path_[long_depth_ - 1]].has_records_below) {
+    if (frames_[path_[long_depth_ - 1]].has_records_below) {
       known = team_.journal().recall(path_to(node));
     }
     frame.has_records_below = known.has_records_below;
@@ -63,7 +62,7 @@ Outcome Worker::close_long(std::uint32_t node) {
   const SearchSettings& settings = team_.settings();
   const std::uint64_t work = counts_.nodes - frame.nodes_before;
   const bool ran_to_its_end = !path_.empty() && frame.limit > -kInfiniteError;
-  if (ran_to_its_end && settings.keeps_journal && work >= kRecordedWork * settings.poll_interval) {
+  if (ran_to_its_end && work >= kRecordedWork * settings.poll_interval) {
     unwritten_ = {node, values_[space_.nodes[path_.back()].variable], outcome};
   } else {
     write_record();  // before any value above its parent changes

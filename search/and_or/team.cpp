@@ -37,11 +37,12 @@ Team::Team(const SearchSpace& space, const SearchSettings& settings, const Stop&
 }
 
 void Team::grow_cache() {
-  double bytes = most_cache_bytes_;
-  const double first_bytes = kFirstCacheBytesPerThread * settings_.threads;
-  while (bytes > std::max(kCacheGrowth * first_bytes, (kCacheGrowth + 1) * cache_.bytes())) {
-    bytes /= kCacheGrowth;
-  }
+  // Only the last two sizes depend on the memory, so a search that needs neither does not either.
+  const double last_but_one = most_cache_bytes_ / kCacheGrowth;
+  const double present =
+      std::max<double>(cache_.bytes(), kFirstCacheBytesPerThread * settings_.threads / 2);
+  const double bytes = last_but_one > 2 * present ? std::min(kCacheGrowth * present, last_but_one)
+                                                  : most_cache_bytes_;
   const std::lock_guard lock(growth_mutex_);
   ContextCache larger(static_cast<std::size_t>(bytes));
   larger.take_over(cache_, stop_);

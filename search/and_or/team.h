@@ -28,7 +28,6 @@ struct SearchSettings {
   Executor* executor = nullptr;
   /// If given, nodes are added to it as they are expanded, for others to watch.
   std::atomic<std::uint64_t>* live_nodes = nullptr;
-  bool keeps_journal = false;
 };
 
 struct SearchStatistics : SearchCounts {

@@ -17,7 +17,6 @@ SearchSettings search_settings(Run& run, double memory) {
   if (const auto& bytes = run.options().cache_size) settings.cache_bytes = *bytes;
   settings.live_nodes = &run.log().nodes();
   settings.poll_interval = static_cast<std::uint64_t>(run.tuning().and_or_poll_interval);
-  settings.keeps_journal = run.checkpointer() != nullptr;
   return settings;
 }
 

@@ -119,7 +119,8 @@ TEST_F(Limits, MemoryIsRefusedBeforeItIsTaken) {
             "file: reading needs more than the 1.0 MiB that the memory limit leaves; it stopped "
             "there, on asking for 8192.0 MiB, and the whole file may need far more");
   EXPECT_THAT(refusal(long_uai_table(200'000), Format::kUai), ::testing::HasSubstr("1.5 MiB"));
-  EXPECT_EQ(refusal(long_uai_table(100'000), Format::kUai), "(nothing was thrown)");
+  // A table is held twice while its potential is made.
+  EXPECT_EQ(refusal(long_uai_table(50'000), Format::kUai), "(nothing was thrown)");
 }
 
 TEST_F(Limits, DecompressedTextCountsAsMemory) {

@@ -217,10 +217,11 @@ TEST(HiddenVariables, AppearInNoResult) {
 }
 
 TEST(Tuning, RefusesWhatItDoesNotKnow) {
-  EXPECT_EQ(Tuning::with({"scheduler_raise=2.5"}).emphasis, 2.5);
-  for (const char* change : {"emphasys=2", "scheduler_raise=0", "scheduler_raise=2x", "emphasis"}) {
+  EXPECT_EQ(Tuning::with({"scheduler_raise=2.5"}).scheduler_raise, 2.5);
+  for (const char* change :
+       {"scheduler_rise=2", "scheduler_raise=0", "scheduler_raise=2x", "scheduler_raise"}) {
     EXPECT_THAT([&] { Tuning::with({change}); },
-                ::testing::ThrowsMessage<OptionError>(HasSubstr("emphasis")));
+                ::testing::ThrowsMessage<OptionError>(HasSubstr("scheduler_raise")));
   }
 }
 
