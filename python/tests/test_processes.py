@@ -80,10 +80,18 @@ def test_results_and_errors_pickle(lawn, endless):
     assert round_trip(refusal.value).largest_z == refusal.value.largest_z
 
 
-def test_a_result_pickled_before_precision_warnings_has_none(lawn):
-    for result in (costshift.solve(lawn), costshift.marginals(lawn)):
-        del vars(result)["precision_warning"]
-        assert round_trip(result).precision_warning is None
+def test_what_release_0_2_pickled_loads_whole():
+    path = EXAMPLES.parent / "tests" / "compatibility" / "0.2" / "objects.pickle"
+    stored = pickle.loads(path.read_bytes())
+    for model, result in stored["solved"].values():
+        again = costshift.solve(model, solutions=2, threads=1)
+        assert (again.status, result.precision_warning) == (result.status, None)
+        assert again.named_assignment.keys() == result.named_assignment.keys()
+        for new, old in zip(again.solutions, result.solutions, strict=True):
+            assert (new.log10_value, new.cost) == pytest.approx((old.log10_value, old.cost))
+    sums = costshift.marginals(stored["solved"]["network"][0], {"Taste": "sour"})
+    assert sums.log10_z == pytest.approx(stored["sums"].log10_z)
+    assert stored["sums"].precision_warning is None
 
 
 def finds_a_worker(model):
