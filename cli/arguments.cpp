@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "bench/driver/command.h"
 #include "cli/completion.h"
 #include "cli/manual_page.h"
 #include "cli/memory.h"
@@ -123,7 +124,8 @@ class Parser {
     add_convert(add_command("convert", Action::kConvert, "Write a model in another format"));
     add_bench(add_command("bench", Action::kBench, "Measure throughput across thread counts"));
     add_command("schema", Action::kPrint, "Print the JSON Schema of configuration files")
-        .footer("");
+        .footer("")
+        ->add_flag("--bench", wants_bench_schema_, "That of a benchmark's configuration.");
     add_plot(add_command("plot", Action::kPrint, "Draw traces and benchmark results"));
     add_completion(add_command("completion", Action::kPrint, "Print a shell's completion script"));
     add_command("manual", Action::kPrint, "Print the manual page, for man").footer("");
@@ -201,7 +203,7 @@ class Parser {
           "plot comes with the Python package: install that with its extra [plot], and run its "
           "costshift; in a checkout, bench/plot.py does the same");
     }
-    return config_schema() + "\n";
+    return wants_bench_schema_ ? bench::schema() : config_schema() + "\n";
   }
 
   CLI::App& add_command(const std::string& name, Action action, const std::string& about) {
@@ -274,8 +276,15 @@ class Parser {
   }
 
   void add_bench(CLI::App& command) {
-    command.footer("Example:\n  costshift bench --config configs/bench.json");
-    add_config(command, "The benchmark, in JSON.")->required();
+    command.footer(
+        "Examples:\n  costshift bench examples/grid.uai.xz --time-limit 5\n"
+        "  costshift bench --config configs/bench.json");
+    add_value(command, "MODEL", "model", "Solve this on 1, 2, 4 and so on up to all cores.");
+    add_config(command, "Or run this benchmark, in JSON.");
+    add_value(command, "--time-limit", "time_limit", "Of each run on MODEL. Default: 10.")
+        ->option_text("SECONDS");
+    add_value(command, "--memory-limit", "memory_limit", "Of each run on MODEL.")
+        ->option_text("SIZE");
     add_value(command, "--output", "output", "Write the results to NAME.json and NAME.csv.")
         ->option_text("NAME");
     add_settings(command, {"json", "quiet"});
@@ -352,6 +361,18 @@ class Parser {
     return limit ? read_config(config_file_, room_to_read(*limit, 0)) : read_config(config_file_);
   }
 
+  void check_bench(const RunConfig& config) const {
+    if (config.model.empty() == config_file_.empty()) {
+      throw OptionError("bench takes either a model or --config");
+    }
+    if (config.model.empty() && (was_typed("time_limit") || was_typed("memory_limit"))) {
+      throw OptionError("with --config, a benchmark's limits belong in its \"options\"");
+    }
+    if (config.model.extension() == ".json") {
+      throw OptionError("a benchmark's configuration goes after --config");
+    }
+  }
+
   Request request_for(Action action) const {
     Request request;
     request.action = action;
@@ -365,6 +386,7 @@ class Parser {
     if (config.model.empty() && action != Action::kBench) {
       throw OptionError("no model: name its file, or set \"model\" in the file given to --config");
     }
+    if (action == Action::kBench) check_bench(config);
     config.options.use_caller_arena = false;
     if (action != Action::kSolve) {
       config.options.solutions = 1;
@@ -386,6 +408,7 @@ class Parser {
   std::filesystem::path config_file_;
   std::string shell_;
   bool version_ = false;
+  bool wants_bench_schema_ = false;
 };
 
 }  // namespace

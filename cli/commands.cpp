@@ -87,10 +87,12 @@ void run_convert(const Request& request) {
 void run_bench(const Request& request, Clock::time_point start) {
   const RunConfig& config = request.config;
   const Watchdog watchdog(start, std::nullopt);
-  const int status = bench::run_command(request.config_file, {.json = config.json,
-                                                              .quiet = config.quiet,
-                                                              .output = config.output,
-                                                              .stop = watchdog.stop_token()});
+  const bench::CommandOptions how{.json = config.json,
+                                  .quiet = config.quiet,
+                                  .output = config.output,
+                                  .stop = watchdog.stop_token()};
+  const int status = config.model.empty() ? bench::run_command(request.config_file, how)
+                                          : bench::run_on_model(config.model, config.options, how);
   if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
     throw OutputError("standard output: cannot write the results");
   }

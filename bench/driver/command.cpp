@@ -7,6 +7,7 @@
 #include <cstdio>
 
 #include "bench/driver/output.h"
+#include "bench_schema.h"
 #include "costshift/report.h"
 #include "io/text.h"
 #include "platform/atomic_file.h"
@@ -61,7 +62,7 @@ class ResultFiles {
     for (const auto& path : {json_, csv_}) {
       std::error_code missing;
       if (std::filesystem::equivalent(path, config, missing)) {
-        throw OptionError(fmt::format("output: {} is the configuration itself", path.string()));
+        throw OptionError(fmt::format("output: {} is the input itself", path.string()));
       }
       try {
         check_writable(path);
@@ -104,12 +105,10 @@ Results run_and_record(const Plan& plan, const Machine& machine, const ResultFil
   return run_plan(plan, hooks);
 }
 
-}  // namespace
-
-int run_command(const std::filesystem::path& config, const CommandOptions& options) {
-  const Machine machine = this_machine();
-  const Plan plan = read_plan(config, machine.cores);
-  const ResultFiles files(options.output.empty() ? plan.output : options.output, config);
+/// `input` is the file that the plan came from, which the results must not replace.
+int run_and_report(const Plan& plan, const Machine& machine, const std::filesystem::path& input,
+                   const CommandOptions& options) {
+  const ResultFiles files(options.output.empty() ? plan.output : options.output, input);
   const Results results = run_and_record(plan, machine, files, options);
   if (!results.series.empty()) {  // otherwise earlier results are worth more
     files.write(results, machine);
@@ -121,6 +120,23 @@ int run_command(const std::filesystem::path& config, const CommandOptions& optio
   std::fputs(("Runs contradict each other: " + printable(results.contradictions[0]) + '\n').c_str(),
              stderr);
   return 1;
+}
+
+}  // namespace
+
+int run_command(const std::filesystem::path& config, const CommandOptions& options) {
+  const Machine machine = this_machine();
+  return run_and_report(read_plan(config, machine.cores), machine, config, options);
+}
+
+int run_on_model(const std::filesystem::path& model, const Options& settings,
+                 const CommandOptions& options) {
+  const Machine machine = this_machine();
+  return run_and_report(plan_for_model(model, settings, machine.cores), machine, model, options);
+}
+
+std::string schema() {
+  return kSchema;
 }
 
 }  // namespace costshift::bench

@@ -2,6 +2,9 @@
 
 #include <filesystem>
 #include <stop_token>
+#include <string>
+
+#include "costshift/options.h"
 
 namespace costshift::bench {
 
@@ -19,5 +22,11 @@ struct CommandOptions {
 /// Runs `costshift bench` and returns its exit status: 0, or 1 if two runs contradict each other.
 /// Throws InputError, OptionError, OutputError or MemoryLimitError.
 int run_command(const std::filesystem::path& config, const CommandOptions& options);
+/// The same for whole solves of one model, with these settings.
+int run_on_model(const std::filesystem::path& model, const Options& settings,
+                 const CommandOptions& options);
+
+/// The JSON Schema of a benchmark's configuration.
+std::string schema();
 
 }  // namespace costshift::bench

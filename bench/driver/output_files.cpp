@@ -60,6 +60,10 @@ Record summary_record(const Summary& row) {
         or_null(row.parallelism[phase]);
   }
   record[fmt::format("projected_speedup_{}", kProjectedThreads)] = or_null(row.projected_speedup);
+  record["value"] = or_null(row.value);
+  record["gap"] = or_null(row.gap);
+  record["seconds_to_gap"] = or_null(row.seconds_to_gap);
+  record["samples_per_second"] = or_null(row.samples_per_second);
   return record;
 }
 
@@ -123,6 +127,7 @@ std::string results_json(const Results& results, const Machine& machine) {
                            {"cores", row.cores},
                            {"bytes_per_second", results.bandwidth},
                            {"projected_seconds", or_null(row.seconds)},
+                           {"baseline_seconds", or_null(row.baseline_seconds)},
                            {"projected_speedup", or_null(row.speedup)},
                            {"serial_share", or_null(row.serial_share)},
                            {"relative_nodes", or_null(row.relative_nodes)},

@@ -33,6 +33,8 @@ std::string show_count(Figure count) {
 
 std::string show_rate(const Summary& row) {
   if (row.entries_per_second) return show_count(row.entries_per_second) + " entries";
+  if (row.samples_per_second && !(row.nodes > 0.0))
+    return show_count(row.samples_per_second) + " samples";
   return row.nodes > 0.0 ? show_count(row.nodes_per_second) + " nodes" : "-";
 }
 
@@ -80,6 +82,26 @@ std::string throughput_table(const std::vector<Summary>& rows) {
   return align(lines);
 }
 
+/// For the workloads in which some run ended at a limit.
+std::string unfinished_table(const std::vector<Summary>& rows) {
+  const auto show = [](Figure figure) { return figure ? fmt::format("{:.10g}", *figure) : "-"; };
+  std::vector<Line> lines = {{"model", "workload", "threads", "value", "gap", "seconds to gap"}};
+  for (const Summary& row : rows) {
+    const auto is_limited = [&](const Summary& other) {
+      return other.series == row.series && other.limited;
+    };
+    if (row.series->workload->focus != Focus::kWhole || std::ranges::none_of(rows, is_limited))
+      continue;
+    lines.push_back(line_for(row, {show(row.value), row.gap ? fmt::format("{:.6g}", *row.gap) : "-",
+                                   show_fixed(row.seconds_to_gap, 3)}));
+  }
+  if (lines.size() == 1) return {};
+  return "\nWhere a limit ended the runs: what they reached, and when they had the gap of the "
+         "fewest "
+         "threads.\n\n" +
+         align(lines);
+}
+
 std::string scaling_table(const std::vector<Summary>& rows) {
   std::vector<Line> lines = {{"model", "workload", "threads"}};
   for (const NamedPhase& phase : kNamedPhases) lines[0].emplace_back(phase.name);
@@ -113,7 +135,8 @@ std::string projection_table(const Results& results, const Machine& machine) {
   if (lines.size() == 1) return {};
   return fmt::format(
       "\nA projection, not a measurement: recorded whole runs, replayed on simulated cores "
-      "that share {:g} GB/s.\n\n{}",
+      "that share {:g} GB/s.\nIt leaves out shared caches, NUMA, and the slowing of busy "
+      "cores.\n\n{}",
       results.bandwidth / 1e9, align(lines));
 }
 
@@ -124,13 +147,14 @@ std::string results_table(const Results& results, const Machine& machine) {
   std::string text = fmt::format("costshift {}, {}, {}, cores: {}\n\n", machine.version,
                                  machine.simd_target, printable(machine.cpu), machine.cores);
   if (!rows.empty())
-    text +=
-        throughput_table(rows) + scaling_table(rows) + projection_table(results, machine) + '\n';
+    text += throughput_table(rows) + unfinished_table(rows) + scaling_table(rows) +
+            projection_table(results, machine) + '\n';
   if (std::ranges::any_of(rows, &Summary::oversubscribed)) {
     text += "* More threads than cores: the node counts are real, the times say little.\n";
   }
   if (std::ranges::any_of(rows, &Summary::limited)) {
-    text += "> A limit ended the run: a speed-up compares rates, not times.\n";
+    text +=
+        "> A limit ended the run: a speed-up compares the times to reach one gap, or else rates.\n";
   }
   if (const auto nodes = fingerprint(results)) {
     text += fmt::format("Fingerprint (nodes of all searches at one thread): {}\n", *nodes);

@@ -231,4 +231,23 @@ Plan parse_plan(std::string_view text, const std::filesystem::path& file, int co
   return plan;
 }
 
+Plan plan_for_model(const std::filesystem::path& file, Options options, int cores) {
+  constexpr double kDefaultSeconds = 10;
+  options.time_limit = options.time_limit.value_or(kDefaultSeconds);
+  const std::string name = file.filename().string();
+  std::set<int> counts;
+  add_thread_counts(std::nullopt, cores, counts);
+  const Workload solves{.name = "solve",
+                        .kind = "solve",
+                        .options = options,
+                        .fixed_order = false,
+                        .models = {name},
+                        .threads = {counts.begin(), counts.end()},
+                        .repeats = kDefaultRepeats};
+  return {.models = {{.name = name, .arguments = {}, .file = file, .evidence = {}}},
+          .workloads = {solves},
+          .options = options,
+          .output = name.substr(0, name.find('.', 1)) + "-results"};
+}
+
 }  // namespace costshift::bench

@@ -44,6 +44,7 @@ struct Workload {
   std::vector<int> projected_cores{};
 
   bool sums() const { return kind == "marginals" || kind == "partition" || kind == "mmap"; }
+  bool has_gap() const { return kind == "solve" || kind == "mmap"; }
   bool runs_on(const std::string& model) const;
   bool is_bound() const { return focus == Focus::kTighten || focus == Focus::kEliminate; }
 };
@@ -68,5 +69,8 @@ inline constexpr std::size_t kMostPlanBytes = 64 << 20;
 /// Parses the text of the configuration `file`, for a machine with `cores`.
 /// Throws OptionError ("FILE:LINE: KEY: ...") or MemoryLimitError.
 Plan parse_plan(std::string_view text, const std::filesystem::path& file, int cores);
+
+/// Whole solves of one model on 1, 2, 4 and so on up to all cores.
+Plan plan_for_model(const std::filesystem::path& file, Options options, int cores);
 
 }  // namespace costshift::bench

@@ -50,7 +50,7 @@ Replay replay(const std::vector<Strand>& strands, const SimulatedMachine& machin
       }
     }
   }
-  return {now, work > 0 ? std::min(1.0, alone / work) : 0};
+  return {now, work > 0 ? std::min(1.0, alone / work) : 0, work};
 }
 
 }  // namespace costshift::bench

@@ -18,6 +18,8 @@ struct Replay {
   double seconds = 0;
   /// The share of all the work during which no other core had any.
   double serial_share = 0;
+  /// What the same run would take on one core.
+  double work_seconds = 0;
 };
 
 /// Plays a recorded run on the machine: each idle core takes the strand that has waited longest.

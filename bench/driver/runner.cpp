@@ -88,7 +88,8 @@ class Runner {
           options.threads = counts[cell];
           Run run = measure(subject, workload, options, repeat, is_recorded);
           if (repeat == 0 && cell == 0 && !is_recorded)
-            results_.series.push_back({subject.name, &workload, {}});
+            results_.series.push_back(
+                {subject.name, &workload, {}, {}, subject.loaded.model.cost_scale()});
           Series& series = results_.series.back();
           std::vector<Cell>& cells = is_recorded ? series.recorded : series.cells;
           if (repeat == 0) cells.push_back({counts[cell], {}});
@@ -110,9 +111,16 @@ class Runner {
     const Evidence& evidence = subject.loaded.evidence;
     const Meter meter;
     Run run;
+    Control control = control_;
+    if (workload.has_gap()) {
+      control.on_progress = [&](const Progress& progress) {
+        if (progress.best == nullptr || !progress.upper_bound) return;
+        run.gaps.add(progress.seconds, std::max(0.0, *progress.upper_bound - progress.best->score));
+      };
+    }
     try {
       const auto solve = [&] {
-        run.result = hooks_.solver(workload, model, options, evidence, control_);
+        run.result = hooks_.solver(workload, model, options, evidence, control);
       };
       if (is_recorded) {
         run.replay = replay(record_strands(solve), {*options.threads, plan_.bandwidth});
@@ -132,6 +140,8 @@ class Runner {
             : subject.cross_check.check(model, evidence, run.result, label);
     if (fault) results_.contradictions.push_back(subject.name + ": " + *fault);
     if (!run.result.solutions.empty()) run.score = run.result.solutions.front().score;
+    if (workload.has_gap() && run.result.status == Status::kOptimal)
+      run.gaps.add(run.result.seconds, 0);
     run.result.solutions = std::vector<Solution>();
     run.result.order = std::vector<int>();
     return run;

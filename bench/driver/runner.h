@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "bench/driver/gap_curve.h"
 #include "bench/driver/plan.h"
 #include "bench/driver/replay.h"
 #include "costshift/solve.h"
@@ -22,6 +23,8 @@ struct Run {
   std::optional<std::size_t> peak_bytes;
   /// Of a recorded run, on as many simulated cores as it had threads.
   Replay replay{};
+  /// Of a whole solve or a marginal MAP.
+  GapCurve gaps{};
 };
 
 /// The repeats of one workload on one model at one thread count.
@@ -38,6 +41,7 @@ struct Series {
   std::vector<Cell> cells;
   /// The same for the recorded runs, whose own times mean nothing.
   std::vector<Cell> recorded{};
+  std::optional<CostScale> cost_scale{};
 };
 
 /// Points into the Plan that it came from.

@@ -1,6 +1,7 @@
 #include "bench/driver/summary.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace costshift::bench {
 namespace {
@@ -72,6 +73,34 @@ void add_search_figures(const Cell& cell, Summary& row) {
   });
 }
 
+Figure if_finite(Figure figure) {
+  return figure && std::isfinite(*figure) ? figure : std::nullopt;
+}
+
+/// In scores. The upper of two middle values, so that at least half of the runs reach it.
+double typical_gap(const Cell& cell) {
+  return figures_of(cell, [](const Run& run) { return run.gaps.last(); })[cell.runs.size() / 2];
+}
+
+Figure seconds_to_gap(const Cell& cell, double gap) {
+  return if_finite(median_of(cell, [=](const Run& run) { return run.gaps.seconds_to(gap); }));
+}
+
+void add_quality(const Series& series, const Cell& cell, Summary& row) {
+  const std::optional<CostScale>& scale = series.cost_scale;
+  row.value = median_of(cell, [&](const Run& run) {
+    return run.score && scale ? scale->cost(*run.score) : run.score;
+  });
+  row.gap = if_finite(typical_gap(cell));
+  if (row.gap && scale) row.gap = std::abs(scale->cost(*row.gap));
+  if (const Figure first = if_finite(typical_gap(series.cells.front()))) {
+    row.seconds_to_gap = seconds_to_gap(cell, *first);
+  }
+  row.samples_per_second = median_of(cell, [](const Run& run) {
+    return quotient(run.result.statistics.sample.work, run.result.statistics.sample.seconds);
+  });
+}
+
 /// If one thread works for s seconds and all p for the rest, p * wall - cpu is (p - 1) * s.
 Figure serial_share(const Run& run, int threads) {
   const double serial = (threads * run.result.seconds - run.cpu_seconds) / (threads - 1);
@@ -86,6 +115,7 @@ Summary summarise_cell(const Series& series, const Cell& cell, int cores) {
   row.repeats = static_cast<int>(cell.runs.size());
   row.oversubscribed = cell.threads > cores;
   add_times(cell, series.workload->focus, row);
+  add_quality(series, cell, row);
   if (series.workload->is_bound()) {
     add_table_rates(cell, series.workload->focus, row);
   } else {
@@ -106,7 +136,7 @@ Summary summarise_cell(const Series& series, const Cell& cell, int cores) {
   return row;
 }
 
-void compare_with(const Summary& base, Summary& row) {
+void compare_with(const Summary& base, const Cell& cell, Summary& row) {
   if (!base.limited && !row.limited) {
     row.speedup = quotient(base.seconds, row.seconds);
     row.relative_nodes = quotient(row.nodes, base.nodes);
@@ -114,6 +144,13 @@ void compare_with(const Summary& base, Summary& row) {
     row.speedup = quotient(row.entries_per_second, base.entries_per_second);
   } else if (row.series->workload->focus == Focus::kSearch) {
     row.speedup = quotient(row.nodes_per_second, base.nodes_per_second);
+  } else if (row.series->workload->has_gap()) {
+    // The wider of the two gaps, since more threads may also end with a worse one.
+    const Cell& first = row.series->cells.front();
+    const double gap = std::max(typical_gap(first), typical_gap(cell));
+    row.speedup = quotient(seconds_to_gap(first, gap), seconds_to_gap(cell, gap));
+  } else {
+    row.speedup = quotient(row.samples_per_second, base.samples_per_second);
   }
   row.efficiency = quotient(row.speedup, static_cast<double>(row.threads) / base.threads);
   if (base.threads == 1 && row.threads > 1 && !row.oversubscribed && row.speedup > 0.0) {
@@ -146,7 +183,7 @@ std::vector<Summary> summarise(const Results& results, int cores) {
     const std::size_t first = rows.size();
     for (const Cell& cell : series.cells) {
       rows.push_back(summarise_cell(series, cell, cores));
-      compare_with(rows[first], rows.back());
+      compare_with(rows[first], cell, rows.back());
     }
     const Summary& base = rows[first];
     Summary& widest = rows.back();
@@ -173,8 +210,12 @@ std::vector<Projected> project(const Results& results, int real_cores) {
           !std::ranges::all_of(one_thread.runs, is_whole))
         continue;
       row.seconds = median_of(cell, [](const Run& run) { return run.replay.seconds; });
-      row.speedup = quotient(median_of(one_thread, [](const Run& run) { return run.cpu_seconds; }),
-                             row.seconds);
+      // Many threads may choose a strategy that would be quicker on one core too, and that gain is
+      // not the cores'.
+      row.baseline_seconds =
+          std::min(median_of(one_thread, [](const Run& run) { return run.cpu_seconds; }),
+                   median_of(cell, [](const Run& run) { return run.replay.work_seconds; }));
+      row.speedup = quotient(row.baseline_seconds, row.seconds);
       row.serial_share = median_of(cell, [](const Run& run) { return run.replay.serial_share; });
       row.relative_nodes = quotient(median_of(cell, nodes), median_of(one_thread, nodes));
       const auto real = std::ranges::find(series.cells, cell.threads, &Cell::threads);

@@ -39,7 +39,10 @@ struct Summary {
   bool limited = false;
   Figure seconds, min_seconds, max_seconds, spread, total_seconds;
   Figure speedup, efficiency;
-  Figure entries_per_second, sweeps_per_second, nodes_per_second;
+  /// In the model's own units: costs, or log10.
+  Figure value, gap;
+  Figure seconds_to_gap;
+  Figure entries_per_second, sweeps_per_second, nodes_per_second, samples_per_second;
   Figure nodes, relative_nodes, steals, cancelled_share, idle_share;
   Figure peak_bytes;
   /// Work over critical path, for each of kNamedPhases.
@@ -54,15 +57,15 @@ std::vector<Summary> summarise(const Results& results, int cores);
 struct Projected {
   const Series* series = nullptr;
   int cores = 0;
-  Figure seconds, speedup, serial_share, relative_nodes;
+  Figure seconds, baseline_seconds, speedup, serial_share, relative_nodes;
   /// Of whole runs on as many real cores, if there were any.
   Figure measured_seconds;
 };
 
 std::vector<Projected> project(const Results& results, int real_cores);
 
-/// The nodes of every "search" workload at one thread, if there are any, all repeats agree and
-/// nothing depended on the clock.
+/// The nodes at one thread of every "search" workload, and of every other under a node limit alone.
+/// None unless there are some, all repeats agree and nothing depended on the clock.
 std::optional<std::uint64_t> fingerprint(const Results& results);
 
 }  // namespace costshift::bench

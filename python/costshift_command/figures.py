@@ -123,7 +123,9 @@ def draw_series(axes: Axes, series: list[Row], label: str, colour: str) -> None:
     """The speed-ups of one model. A bar spans its slowest and fastest repeats."""
     by_rate = any(row["limited"] for row in series)
     points = [(row["threads"], row["speedup"]) for row in series]
-    label += " (rate: runs were cut short)" if by_rate else ""
+    if by_rate:
+        by_gap = any(row.get("seconds_to_gap") is not None for row in series)
+        label += f" ({'time to one gap' if by_gap else 'rate'}: runs were cut short)"
     draw_line(axes, points, label, c=colour, marker="o", ms=5, ls="--" if by_rate else "-")
     for row, (threads, speedup) in zip(series, points, strict=True):
         if not by_rate and row["min_seconds"] > 0:

@@ -260,6 +260,63 @@ TEST(BenchSummary, DerivesFiguresFromMedians) {
   EXPECT_FALSE(fingerprint(results));
 }
 
+/// Ends at the time limit, and halves its gap of 64 at each of these times.
+bench::Run unfinished_run(const std::vector<double>& times) {
+  bench::Run run;
+  run.result.seconds = 10;
+  run.result.stop_reason = StopReason::kTimeLimit;
+  run.score = -500;
+  double gap = 64;
+  for (const double seconds : times) run.gaps.add(seconds, gap /= 2);
+  return run;
+}
+
+TEST(BenchSummary, ComparesUnfinishedSolvesByTheTimeToOneGap) {
+  const Plan plan = plan_of(R"({"kind": "solve"})");
+  Results results;
+  results.series = {{"m",
+                     &plan.workloads[0],
+                     {{1, {unfinished_run({2, 8})}},
+                      {2, {unfinished_run({1, 5, 9})}},
+                      {4, {unfinished_run({4})}},
+                      {8, {unfinished_run({})}}},
+                     {},
+                     CostScale{.decimals = 1}}};
+  const std::vector<Summary> rows = summarise(results, 8);
+  EXPECT_EQ(rows[0].value, 50);
+  EXPECT_EQ(rows[1].gap, 0.8);
+  EXPECT_EQ(rows[1].seconds_to_gap, 5);
+  EXPECT_EQ(rows[1].speedup, 1.6);
+  EXPECT_FALSE(rows[2].seconds_to_gap);
+  EXPECT_EQ(rows[2].speedup, 0.5);
+  EXPECT_FALSE(rows[3].gap || rows[3].speedup);
+  EXPECT_THAT(results_table(results, {"cpu", 8, "", ""}), HasSubstr("seconds to gap"));
+}
+
+TEST(BenchSummary, ComparesUnfinishedSumsByTheirSamples) {
+  const Plan plan = plan_of(R"({"kind": "partition"})");
+  Results results;
+  results.series = {
+      {"m", &plan.workloads[0], {{1, {unfinished_run({})}}, {2, {unfinished_run({})}}}}};
+  results.series[0].cells[0].runs[0].result.statistics.sample = {4, 400, 0};
+  results.series[0].cells[1].runs[0].result.statistics.sample = {2, 380, 0};
+  const Summary row = summarise(results, 2)[1];
+  EXPECT_EQ(row.samples_per_second, 190);
+  EXPECT_EQ(row.speedup, 1.9);
+}
+
+TEST(BenchSummary, ProjectsFromTheQuickerOfTheTwoStrategiesOnOneCore) {
+  const Plan plan = plan_of(R"({"kind": "solve"})");
+  for (const auto& [work, speedup] : {std::pair(6.0, 6.0), {30.0, 20.0}}) {
+    bench::Run recorded;
+    recorded.replay = {.seconds = 1, .work_seconds = work};
+    Results results;
+    results.series = {
+        {"m", &plan.workloads[0], {{1, {search_run(19, 1, 20)}}}, {{32, {recorded}}}}};
+    EXPECT_EQ(project(results, 2)[0].speedup, speedup);
+  }
+}
+
 TEST(BenchOutput, NamesStayText) {
   const Plan plan = plan_of(R"({"kind": "solve", "name": "@x"})");
   const std::string name = "=1+\"a\",\x1b[2J";

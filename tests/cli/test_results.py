@@ -6,7 +6,7 @@ import math
 import os
 import pty
 
-from program import EASY, ESPRESSO, HARD, TIMETABLE, ProgramTest, clique, strict_json
+from program import EASY, ESPRESSO, HARD, ROOT, TIMETABLE, ProgramTest, clique, strict_json
 
 HEURISTICS = ["auto", "mbe", "mbe-mm", "fglp+mbe", "jglp", "fglp+jglp+mbe-mm"]
 METHODS = ["be", "mbe", "mbe-mm", "lp", "fglp", "jglp"]
@@ -21,6 +21,27 @@ class Results(ProgramTest):
     def setUp(self):
         super().setUp()
         self.model = self.write("m.uai", EASY)
+
+    def test_statistics_end_the_report_with_the_subsolvers(self):
+        names = [one["name"] for one in self.result("solve", self.model)["statistics"]["subsolvers"]]
+        self.assertIn("fglp", names)
+        table = self.call("solve", self.model, "--statistics")[0].split("Subsolvers:")[1]
+        self.assertEqual([line.split()[0] for line in table.splitlines()[1:]], names)
+        self.assertNotIn("Subsolvers:", self.call("solve", self.model)[0])
+
+    def test_a_benchmark_of_one_unfinished_model(self):
+        model = self.write("hard.uai", HARD)
+        results = self.result("bench", model, "--time-limit", 0.3, "--memory-limit", "256M")
+        first = results["summaries"][0]
+        self.assertEqual((first["threads"], first["limited"], first["repeats"]), (1, True, 3))
+        self.assertEqual(results["summaries"][-1]["threads"], results["machine"]["cores"])
+        self.assertLessEqual({"value", "gap", "seconds_to_gap"}, first.keys())
+        self.assertEqual(strict_json(self.read("hard-results.json")), results)
+        self.assert_refused(["bench", model, "--config", model], "either")
+
+    def test_the_program_carries_the_schema_of_benchmarks(self):
+        schema = (ROOT / "configs" / "bench.schema.json").read_text()
+        self.assertEqual(self.call("schema", "--bench")[0], schema)
 
     def test_the_keys_of_a_result(self):
         out, err = self.call("solve", self.model, "--json", "--quiet", "--threads", 8)
