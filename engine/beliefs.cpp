@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "graph/branches.h"
 #include "graph/holders.h"
 #include "tables/kernels.h"
 
@@ -40,8 +39,8 @@ Assignment decode(const TableStore& tables, const Stop& stop) {
   for (int table = 0; table < tables.count(); ++table) remaining[table] = {0, tables.size(table)};
 
   Assignment assignment(domains.size());
-  const auto assign = [&](int variable, std::vector<double>& beliefs,
-                          std::vector<double>& scratch) {
+  std::vector<double> beliefs, scratch;
+  for (int variable = 0; variable < domains.size(); ++variable) {
     stop.throw_if_requested();
     beliefs.assign(domains[variable], 0);
     for (const int table : holders[variable]) {
@@ -57,11 +56,7 @@ Assignment decode(const TableStore& tables, const Stop& stop) {
     for (const int table : holders[variable]) {
       remaining[table].start += assignment[variable] * remaining[table].size;
     }
-  };
-  walk_from_trunk(static_cast<int>(domains.size()), tables.scopes(), [&](int first, int end) {
-    std::vector<double> beliefs, scratch;
-    for (int variable = first; variable < end; ++variable) assign(variable, beliefs, scratch);
-  });
+  }
   return assignment;
 }
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "graph/branches.h"
 #include "graph/decoding.h"
 
 namespace costshift {
@@ -94,8 +93,7 @@ void MiniBucketHeuristic::decode(int first, int end, Assignment& assignment) con
 
 Assignment MiniBucketHeuristic::decode() const {
   Assignment assignment(domains().size(), 0);
-  walk_from_trunk(static_cast<int>(assignment.size()), scopes(),
-                  [&](int first, int end) { decode(first, end, assignment); });
+  decode(0, static_cast<int>(assignment.size()), assignment);
   return assignment;
 }
 

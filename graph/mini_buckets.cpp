@@ -3,9 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "graph/branches.h"
-#include "platform/parallel.h"
-
 namespace costshift {
 namespace {
 
@@ -68,77 +65,25 @@ void partition(std::vector<Item> items, SizeLimit limit, const std::vector<int>&
   }
 }
 
-/// Partitions buckets, and puts each message into the bucket that it goes to.
-class Planner {
- public:
-  Planner(const std::vector<int>& domains, std::span<const Scope> scopes, SizeLimit limit,
-          const Stop& stop)
-      : domains_(domains), limit_(limit), stop_(stop), buckets_(domains.size()) {
-    for (int table = 0; table < scopes.size(); ++table) {
-      const Scope& scope = scopes[table];
-      buckets_[scope.back()].push_back({scope, entry_count(scope, domains), table, false});
-    }
-  }
-
-  /// Appends the mini-buckets of a range, from its last variable down. Messages to variables before
-  /// `lowest_receiver` are not sent, so their buckets are not touched.
-  void plan(int first, int end, int lowest_receiver, std::vector<MiniBucket>& nodes) {
-    for (int variable = end - 1; variable >= first; --variable) {
-      stop_.throw_if_requested();
-      const int before = static_cast<int>(nodes.size());
-      partition(std::move(buckets_[variable]), limit_, domains_, nodes);
-      for (int index = before; index < nodes.size(); ++index) {
-        if (receiver(nodes[index]) >= lowest_receiver) send(nodes[index], index);
-      }
-    }
-  }
-
-  /// Appends what was planned for a branch on its own, and sends the messages that leave it.
-  void join(const Branch& branch, std::vector<MiniBucket> own, std::vector<MiniBucket>& nodes) {
-    const int offset = static_cast<int>(nodes.size());
-    for (MiniBucket& node : own) {
-      for (int& child : node.children) child += offset;
-      const int to = receiver(node);
-      if (to >= 0 && to < branch.first) send(node, static_cast<int>(nodes.size()));
-      nodes.push_back(std::move(node));
-    }
-  }
-
- private:
-  /// -1 for a constant.
-  static int receiver(const MiniBucket& node) {
-    return node.scope.size() > 1 ? node.scope.end()[-2] : -1;
-  }
-
-  void send(const MiniBucket& node, int index) {
-    const auto message = std::span(node.scope).first(node.scope.size() - 1);
-    buckets_[message.back()].push_back({message, entry_count(message, domains_), index, true});
-  }
-
-  const std::vector<int>& domains_;
-  const SizeLimit limit_;
-  const Stop& stop_;
-  std::vector<std::vector<Item>> buckets_;
-};
-
-/// The same at any thread count.
+/// Partitions the buckets from the last variable down, and puts each message into its bucket.
 std::vector<MiniBucket> plan_nodes(const std::vector<int>& domains, std::span<const Scope> scopes,
                                    SizeLimit limit, const Stop& stop) {
-  Planner planner(domains, scopes, limit, stop);
-  int end = static_cast<int>(domains.size());
-  const std::vector<Branch> branches = find_branches(end, scopes);
-  std::vector<std::vector<MiniBucket>> planned(branches.size());
-  parallel_for(static_cast<int>(branches.size()), [&](int index) {
-    planner.plan(branches[index].first, branches[index].end, branches[index].first, planned[index]);
-  });
+  std::vector<std::vector<Item>> buckets(domains.size());
+  const auto put = [&](std::span<const int> scope, int index, bool is_message) {
+    buckets[scope.back()].push_back({scope, entry_count(scope, domains), index, is_message});
+  };
+  for (int table = 0; table < scopes.size(); ++table) put(scopes[table], table, false);
   std::vector<MiniBucket> nodes;
   nodes.reserve(domains.size());
-  for (int index = static_cast<int>(branches.size()) - 1; index >= 0; --index) {
-    planner.plan(branches[index].end, end, 0, nodes);
-    planner.join(branches[index], std::move(planned[index]), nodes);
-    end = branches[index].first;
+  for (auto bucket = buckets.rbegin(); bucket != buckets.rend(); ++bucket) {
+    stop.throw_if_requested();
+    const int before = static_cast<int>(nodes.size());
+    partition(std::move(*bucket), limit, domains, nodes);
+    for (int index = before; index < nodes.size(); ++index) {
+      const std::span<const int> scope = nodes[index].scope;
+      if (scope.size() > 1) put(scope.first(scope.size() - 1), index, true);
+    }
   }
-  planner.plan(0, end, 0, nodes);
   return nodes;
 }
 

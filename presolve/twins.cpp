@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "graph/holders.h"
-#include "platform/parallel.h"
 #include "presolve/restrict.h"
 #include "tables/buffer.h"
 #include "tables/kernels.h"
@@ -15,44 +14,25 @@
 namespace costshift {
 namespace {
 
-/// The sum of the messages that leave all variables but the first `shared` ones. It is made slice
-/// by slice, so that each slice stays in one thread's cache while every message is added to it.
-std::vector<double> sum_of_messages(const Problem& problem, int shared, const Stop& stop) {
-  constexpr double kMostSliceEntries = 1 << 14;
-  const std::vector<int>& domains = problem.domains;
+/// The sum of the messages that leave all variables but the first `shared` ones.
+Potential sum_of_messages(const Problem& problem, int shared, const Stop& stop) {
   const Holders holders(problem);
-  Scope inner(shared);
-  std::iota(inner.begin(), inner.end(), 0);
-  std::vector<double> sum(static_cast<std::size_t>(entry_count(inner, domains)), 0);
-  while (inner.size() > 1 && entry_count(inner, domains) > kMostSliceEntries)
-    inner.erase(inner.begin());
-  const Projection whole(inner, inner, domains);
-  const std::size_t size = whole.table_size();
-
-  parallel_for(static_cast<int>(sum.size() / size), [&](int slice) {
-    Assignment outer(inner.front());
-    for (int variable = inner.front() - 1, rest = slice; variable >= 0; --variable) {
-      outer[variable] = rest % domains[variable];
-      rest /= domains[variable];
+  Scope neighbours(shared);
+  std::iota(neighbours.begin(), neighbours.end(), 0);
+  const Projection whole(neighbours, neighbours, problem.domains);
+  Potential sum(whole.table_size(), 0);
+  Buffer message(whole.table_size());
+  std::vector<Operand> operands;
+  for (int variable = shared; variable < problem.variable_count(); ++variable) {
+    operands.clear();
+    for (const int table : holders[variable]) {
+      operands.push_back({problem.tables[table].scope, problem.tables[table].scores.data()});
     }
-    const auto slice_of = [&](int index) {
-      const Table& table = problem.tables[index];
-      const auto first_inner = std::ranges::lower_bound(table.scope, inner.front());
-      const std::span rest(first_inner, table.scope.end());
-      const std::size_t row = entry_offset({table.scope.begin(), first_inner}, domains, outer);
-      return Operand{rest,
-                     &table.scores[row * static_cast<std::size_t>(entry_count(rest, domains))]};
-    };
-    Buffer message(size);
-    std::vector<Operand> operands;
-    for (int variable = shared; variable < problem.variable_count(); ++variable) {
-      stop.throw_if_requested();
-      operands.clear();
-      std::ranges::transform(holders[variable], std::back_inserter(operands), slice_of);
-      combine(operands, scope_union(inner, {&variable, 1}), inner, domains, message.data());
-      add(whole, &sum[slice * size], message.data());
-    }
-  });
+    combine(operands, scope_union(neighbours, {&variable, 1}), neighbours, problem.domains,
+            message.data(), &stop);
+    add(whole, sum.edit().data(), message.data(), &stop);
+    stop.throw_if_requested();
+  }
   return sum;
 }
 

@@ -175,7 +175,7 @@ TEST(Trees, AreEliminatedWithTheOptimumAndItsAssignmentKept) {
   EXPECT_GT(eliminated, 500 / testing::kThinning);
 }
 
-TEST(Twins, WithManyNeighboursSumSliceBySlice) {
+TEST(Twins, WithManyNeighboursAreSummedOnAllThreads) {
   const Stop stop;
   const Model model = complete_graph(1, {2, 3, 5, 2, 2, 4, 3, 3, 2, 7, 2, 3, 2, 3},
                                      [](int a, int b) { return (a % 6 == 0) != (b % 6 == 0); });
