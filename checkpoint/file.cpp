@@ -132,7 +132,13 @@ std::optional<Checkpoint> read_file(const std::string& path, const Model& model,
       version == 1 ? std::make_unique<ReaderOfVersion1>(input) : std::make_unique<Reader>(input);
   Reader& reader = *of_version;
   if (!is_of_question(reader, version, model, evidence)) {
-    refuse_checkpoint(path, "the checkpoint is of another model, or of other evidence");
+    // io/cost_tables.cpp decides by the memory limit whether to expand large sparse tables.
+    const char* const hint = model.cost_scale()
+                                 ? ". If the model has large sparse tables, give the memory limit "
+                                   "that the checkpoint was written under"
+                                 : "";
+    refuse_checkpoint(
+        path, fmt::format("the checkpoint is of another model, or of other evidence{}", hint));
   }
   Checkpoint saved;
   if (version == 1) {

@@ -134,7 +134,18 @@ void Model::add_scores(std::vector<int> scope, std::vector<double> scores) {
 }
 
 void Model::add_potential(std::vector<int> scope, const Potential& scores) {
+  if (shared_by_caller_.contains(scores.data())) {
+    check_shape(scope, scores.size());
+    factors_.push_back({std::move(scope), scores});
+    return;
+  }
+  // A reader holds a potential twice even if no other table will, and those need no entry.
+  const bool is_widely_shared = scores.owners() > 2;
   add_table(std::move(scope), scores, &scores);
+  // The factor keeps the address taken, unless it got an equal potential instead.
+  if (is_widely_shared && factors_.back().scores.data() == scores.data()) {
+    shared_by_caller_.insert(scores.data());
+  }
 }
 
 /// `holder` is a potential that has these scores already, or null.

@@ -203,14 +203,15 @@ void CostTables::add_sparse(Table& table, bool expands) {
       return builder_.add_diagram(table.place, table.scope, std::move(diagram));
     }
   }
-  const Potential dense = expanded_.get(table.scores, table.tuples.get(), [&] {
+  auto& [listed, dense] = expanded_[table.tuples.get()];
+  if (!std::ranges::equal(listed, table.scores)) {
     const std::size_t entries = builder_.table_size(table.place, table.scope);
     scanner_.context().charge(entries * sizeof(double));
     scanner_.context().count_work(entries);
-    Potential all(entries, 0);
-    write_entries(sparse, domains, all.edit());
-    return all;
-  });
+    listed = table.scores;
+    dense = Potential(entries, 0);
+    write_entries(sparse, domains, dense.edit());
+  }
   builder_.add_potential(std::move(table.scope), dense);
 }
 

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <memory>
 #include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "costshift/model.h"
@@ -78,7 +80,8 @@ class CostTables {
   std::vector<double> scores_;
   /// By the score from which entries are forbidden.
   PotentialCache<double> forbidden_;
-  PotentialCache<const TupleTrie*> expanded_;
+  /// Of each sparse table: the scores that it was last expanded from, and the result.
+  std::map<const TupleTrie*, std::pair<Potential, Potential>> expanded_;
 };
 
 }  // namespace costshift

@@ -39,8 +39,8 @@ std::vector<Span> spans_of(const Problem& problem, const Stop& stop) {
 
 /// Tables that shared a potential still do, and one that does not change keeps the model's.
 void normalise(Problem& problem, const Stop& stop) {
+  PotentialCache<std::monostate> cache;
   parallel_ranges(problem.tables.size(), kTablesPerTask, [&](std::size_t begin, std::size_t end) {
-    PotentialCache<std::monostate> cache;
     const double quantum = problem.quantum;
     for (std::size_t table = begin; table < end; ++table) {
       stop.throw_if_requested();

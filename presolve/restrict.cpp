@@ -59,9 +59,9 @@ class Restriction {
     std::vector<Table>& tables = problem_.tables;
     tables.resize(count);
     std::vector<double> constants(count);
+    PotentialCache<Slice> cache;
     parallel_ranges(count, kGrain, [&](std::size_t begin, std::size_t end) {
       Slice slice;
-      PotentialCache<Slice> cache;
       for (std::size_t index = begin; index < end; ++index) {
         const Source source = source_at(static_cast<int>(index));
         tables[index].scope = find_slice(source.scope, slice);
@@ -99,14 +99,14 @@ class Restriction {
     /// Where the step lists the values that remain.
     std::size_t value_start;
 
-    bool operator==(const Axis&) const = default;
+    auto operator<=>(const Axis&) const = default;
   };
   /// The entries of a potential that remain, in their new order.
   struct Slice {
     std::size_t origin = 0;
     std::vector<Axis> axes;
 
-    bool operator==(const Slice&) const = default;
+    auto operator<=>(const Slice&) const = default;
   };
 
   /// Returns the new scope, which is empty if all variables are fixed.
@@ -141,11 +141,16 @@ class Restriction {
         std::ranges::is_sorted(slice.axes, std::greater(), &Axis::source_stride)) {
       return source;
     }
-    return cache.get(source, slice, [&] {
+    const auto make = [&] {
       Potential gathered(size, 0);
       gather(slice.axes, source.data() + slice.origin, gathered.edit());
       return gathered;
-    });
+    };
+    // Each variable has its own list of values, so no other table would ask for the same.
+    const auto is_listed = [](const Axis& axis) {
+      return axis.value_start != Postsolve::Step::kUnlisted;
+    };
+    return std::ranges::any_of(slice.axes, is_listed) ? make() : cache.get(source, slice, make);
   }
 
   // Recurses once per axis, and a table that fits in memory has few.

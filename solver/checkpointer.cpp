@@ -100,7 +100,17 @@ void Checkpointer::set_rounds(RoundsProgress rounds) {
 }
 
 void Checkpointer::update_rounds(ProblemProgress problem, HeuristicState heuristic) {
-  set_rounds({std::move(problem), heuristic, saved().rounds->scheduler});
+  const std::lock_guard lock(mutex_);
+  checkpoint_.rounds = std::make_shared<const RoundsProgress>(
+      RoundsProgress{std::move(problem), heuristic, checkpoint_.rounds->scheduler});
+}
+
+void Checkpointer::update_subsolver(std::string_view name, std::string state) {
+  const std::lock_guard lock(mutex_);
+  const auto rounds = std::make_shared<RoundsProgress>(*checkpoint_.rounds);
+  std::ranges::find(rounds->scheduler.parts, name, &SchedulerProgress::Part::name)->state =
+      std::move(state);
+  checkpoint_.rounds = rounds;
 }
 
 void Checkpointer::follow_and_or(std::function<AndOrProgress()> progress) {

@@ -38,6 +38,7 @@ class Checkpointer {
   void set_rounds(RoundsProgress rounds);
   /// In the middle of that round.
   void update_rounds(ProblemProgress problem, HeuristicState heuristic);
+  void update_subsolver(std::string_view name, std::string state);
 
   /// Until it is let go of, a prover is asked for its progress at each save.
   void follow_and_or(std::function<AndOrProgress()> progress);

@@ -24,7 +24,8 @@ void run_strategy(Run& run, const Evidence& evidence) {
   const auto saved = run.checkpointer() != nullptr ? run.checkpointer()->saved().base : nullptr;
   Conditioned conditioned =
       condition_model(run, evidence,
-                      {.may_share = is_auto && options.solutions == 1 && !options.z,
+                      {.may_share = is_auto && options.search == Search::kAuto &&
+                                    options.solutions == 1 && !options.z,
                        .may_eliminate_trees = is_auto});
   if (run.incumbent().status() == Status::kInfeasible) return;
   if (conditioned.must_share) return solve_on_shared_tables(run, conditioned);

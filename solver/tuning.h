@@ -76,17 +76,17 @@
   ROW(pursuit_most_share,             10,     0,    100,  "share once it has led for some rounds") \
   ROW(pursuit_horizon,                15,     0,    1e30, "budgets within which it must expect to end, and a search must not") \
   ROW(pursuit_far_ahead,              0.1,    0,    1,    "its gap over JGLP's below which its horizon is raised") \
-  ROW(pursuit_slow_turn,              0.3,    0,    10,   "a turn that closes a smaller share of the gap turns momentum on") \
-  ROW(pursuit_cycles_per_variable,    0.25,   0,    100,  "cycles per variable to add in one turn") \
+  ROW(pursuit_slow_iteration,         0.3,    0,    10,   "an iteration that closes a smaller share of the gap turns momentum on") \
+  ROW(pursuit_cycles_per_variable,    0.25,   0,    100,  "cycles per variable to add in one iteration") \
   ROW(pursuit_first_reach,            60,     3,    1e8,  "variables to visit in looking for one cycle") \
   ROW(pursuit_most_reach,             2000,   3,    1e8,  "the same, once few cycles are found") \
   ROW(pursuit_most_entries,           512,    8,    1e9,  "entries in a table that it adds") \
-  ROW(pursuit_sweeps,                 40,     1,    1e6,  "sweeps in its first turn") \
-  ROW(pursuit_heat,                   12,     0,    1e3,  "first temperature of a turn, over the gap per table") \
+  ROW(pursuit_sweeps,                 40,     1,    1e6,  "sweeps in its first iteration") \
+  ROW(pursuit_temperature,            12,     0,    1e3,  "first temperature of an iteration, over the gap per table") \
   ROW(pursuit_memory,                 0.15,   0,    0.9,  "share of the free memory") \
   /* Local search */ \
   ROW(local_share,                    0.07,   0,    10,   "share of a round") \
-  ROW(local_barren_rounds,            2,      0,    1e6,  "rounds without a better assignment after which it no longer leads") \
+  ROW(local_stalled_rounds,           2,      0,    1e6,  "rounds without a better assignment after which it no longer leads") \
   ROW(local_memory,                   0.15,   0,    0.9,  "share of the free memory") \
   /* The SAT solver */ \
   ROW(sat_first_share,                2,      0,    100,  "share of a round while no assignment is known") \

@@ -8,6 +8,7 @@
 #include <string>
 #include <string_view>
 #include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 #include "costshift/potential.h"
@@ -128,6 +129,7 @@ class Model {
   std::vector<int> domain_sizes_;
   std::vector<StoredFactor> factors_;
   std::vector<Potential> recent_potentials_;
+  std::unordered_set<const double*> shared_by_caller_;  // so that each is checked and counted once
   std::size_t potential_bytes_ = 0;
   std::map<int, std::vector<double>> natural_logarithms_;  // by factor
   std::vector<Names> names_;                               // ends at the last variable that has any

@@ -40,9 +40,11 @@ class Potential {
   const double* end() const { return data() + size(); }
   const double& operator[](std::size_t index) const { return entries_of(block_)[index]; }
 
-  bool is_shared() const {
-    return block_ != nullptr && block_->owners.load(std::memory_order_acquire) > 1;
+  /// How many potentials have these very entries, with this one.
+  std::size_t owners() const {
+    return block_ == nullptr ? 0 : block_->owners.load(std::memory_order_acquire);
   }
+  bool is_shared() const { return owners() > 1; }
   /// The entries, to be changed until this is next copied. They are copied first if shared.
   std::span<double> edit();
 

@@ -59,23 +59,23 @@ StepEnd Scheduler::run_round() {
     if (entry.subsolver->prepare(grant)) end = std::max(end, take_step(entry, grant));
     if (end >= StepEnd::kRestart) return end;
   }
-  // Chains run at once only where threads would otherwise be idle. The first may end the proof, and
-  // what another had done beside it would then be wasted.
-  std::vector<Chain> chains = plan_chains();
-  for (auto first = chains.begin(); first != chains.end() && end < StepEnd::kRestart;) {
+  // Sequences run at once only where threads would otherwise be idle. The first may end the proof,
+  // and what another had done beside it would then be wasted.
+  std::vector<Sequence> sequences = plan_sequences();
+  for (auto first = sequences.begin(); first != sequences.end() && end < StepEnd::kRestart;) {
     auto last = first + 1;
     int room = run_.threads() * 3 / 2 - first->busy_threads;
-    while (last != chains.end() && (room -= last->busy_threads) >= 0) ++last;
-    end = std::max(end, run_chains({std::exchange(first, last), last}));
+    while (last != sequences.end() && (room -= last->busy_threads) >= 0) ++last;
+    end = std::max(end, run_sequences({std::exchange(first, last), last}));
   }
   return end;
 }
 
 /// Those that lead go before the pipeline, since they may spare it its work.
-std::vector<Scheduler::Chain> Scheduler::plan_chains() {
+std::vector<Scheduler::Sequence> Scheduler::plan_sequences() {
   const int busy = std::clamp(static_cast<int>(tuning_.scheduler_busy_threads), 1, run_.threads());
-  std::vector<Chain> leading, following;
-  Chain pipeline{.batches = {}, .busy_threads = busy};
+  std::vector<Sequence> leading, following;
+  Sequence pipeline{.batches = {}, .busy_threads = busy};
   for (Entry& entry : entries_) {
     if (entry.turn == Turn::kFirst) continue;
     if (entry.turn == Turn::kNext) pipeline.batches.emplace_back();
@@ -93,31 +93,31 @@ std::vector<Scheduler::Chain> Scheduler::plan_chains() {
   }
   std::erase_if(pipeline.batches, [](const auto& batch) { return batch.empty(); });
   if (!pipeline.batches.empty()) leading.push_back(std::move(pipeline));
-  std::ranges::stable_sort(following, {}, &Chain::busy_threads);
+  std::ranges::stable_sort(following, {}, &Sequence::busy_threads);
   leading.insert(leading.end(), following.begin(), following.end());
   return leading;
 }
 
 /// They divide the threads in proportion to their work.
-StepEnd Scheduler::run_chains(std::span<Chain> chains) {
+StepEnd Scheduler::run_sequences(std::span<Sequence> sequences) {
   struct State {
     StepEnd end = StepEnd::kGoOn;
     std::atomic<double> work = 0;
   };
-  std::vector<State> states(chains.size());
+  std::vector<State> states(sequences.size());
   Stop stop(&run_.stop());
   std::vector<std::function<void()>> tasks;
-  for (std::size_t index = 0; index < chains.size(); ++index) {
+  for (std::size_t index = 0; index < sequences.size(); ++index) {
     State& own = states[index];
-    own.work = chains[index].work;
+    own.work = sequences[index].work;
     const auto threads = [this, &states, &own] {
       double others = 0;
       for (const State& state : states) others += &state == &own ? 0 : state.work.load();
       if (others == 0) return run_.threads();
       return std::max(1, static_cast<int>(run_.threads() * own.work / (own.work + others)));
     };
-    tasks.emplace_back([this, &chain = chains[index], &own, &stop, threads] {
-      for (const std::vector<Entry*>& batch : chain.batches) {
+    tasks.emplace_back([this, &sequence = sequences[index], &own, &stop, threads] {
+      for (const std::vector<Entry*>& batch : sequence.batches) {
         if (stop.requested()) break;
         own.end = std::max(own.end, run_batch(batch, threads, stop));
         if (own.end >= StepEnd::kRestart) stop.request();

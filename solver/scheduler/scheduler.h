@@ -61,7 +61,7 @@ class Scheduler {
     Role role() const { return subsolver->traits().role; }
   };
   /// Steps that run one batch after another: the pipeline, or one that may run at any time.
-  struct Chain {
+  struct Sequence {
     std::vector<std::vector<Entry*>> batches;
     double work = 0;
     int busy_threads = 1;
@@ -69,8 +69,8 @@ class Scheduler {
   using Threads = std::function<int()>;
 
   StepEnd run_round();
-  std::vector<Chain> plan_chains();
-  StepEnd run_chains(std::span<Chain> chains);
+  std::vector<Sequence> plan_sequences();
+  StepEnd run_sequences(std::span<Sequence> sequences);
   StepEnd run_batch(const std::vector<Entry*>& batch, const Threads& threads, const Stop& stop);
   StepEnd take_step(Entry& entry, const Grant& grant);
   Grant grant_for(const Entry& entry, Threads threads, const Stop& stop) const;

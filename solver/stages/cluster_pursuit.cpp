@@ -35,7 +35,7 @@ ClusterPursuit::ClusterPursuit(Run& run, ShrinkingProblem start)
     : run_(run),
       own_(std::move(start)),
       bound_(own_.problem().sum_of_maxima()),
-      heat_(run.tuning().pursuit_heat),
+      heat_(run.tuning().pursuit_temperature),
       reach_(static_cast<int>(run.tuning().pursuit_first_reach)) {}
 
 double ClusterPursuit::bytes(const Problem& problem) {
@@ -43,10 +43,10 @@ double ClusterPursuit::bytes(const Problem& problem) {
 }
 
 double ClusterPursuit::sweeps() const {
-  return run_.tuning().pursuit_sweeps * std::sqrt(turns_ + 1);
+  return run_.tuning().pursuit_sweeps * std::sqrt(iterations_ + 1);
 }
 
-double ClusterPursuit::turn_work() const {
+double ClusterPursuit::iteration_work() const {
   constexpr double kSetUpSweeps = 30;
   constexpr double kWorkPerVisit = 4;
   const double visits =
@@ -78,33 +78,34 @@ void ClusterPursuit::add_triangles(double room) {
 
 TighteningPlan ClusterPursuit::plan(double gap) const {
   TighteningPlan plan{.sweeps = static_cast<int>(sweeps())};
-  if (turns_ == 0 || !(gap < INFINITY)) return plan;
+  if (iterations_ == 0 || !(gap < INFINITY)) return plan;
   // What is left to gain, per table, tells how soft the maxima should be.
   plan.has_momentum = is_slow_ && !has_overshot_;
   plan.heat = heat_ * gap / (own_.problem().tables.size() + 1);
   return plan;
 }
 
-double ClusterPursuit::take_turn(double room, const SweepRunner& run_sweeps) {
+double ClusterPursuit::iterate(double room, const SweepRunner& run_sweeps) {
   const RunLog::PhaseScope phase(run_.log(), Phase::kTighten);
   add_triangles(room);
-  const double work = turn_work();
+  const double work = iteration_work();
   const double gap = bound_ - run_.incumbent().score();
-  const TighteningPlan turn = plan(gap);
+  const TighteningPlan iteration = plan(gap);
   TableSet tables(own_.problem());
   double gain = 0;
   const auto sweep = [&] {
     std::vector<EdgeUpdate> updates = pair_updates(tables, run_.stop());
-    Tightened tightened = tighten_tables(tables, updates, turn, own_.incumbent(), run_.monitor());
+    Tightened tightened =
+        tighten_tables(tables, updates, iteration, own_.incumbent(), run_.monitor());
     gain = bound_ - tightened.bound;
     decoded_ = std::move(tightened.decoded);
     parallel_discard(std::move(updates));
   };
   run_sweeps(sweep, work);
-  ++turns_;
+  ++iterations_;
   // A bound that rises a little has only been too hot to settle, and the shifts are still a gain.
   has_overshot_ = !(gain > -gap);
-  if (gain < 0) heat_ = std::max(heat_ / 2, run_.tuning().pursuit_heat / 6);
+  if (gain < 0) heat_ = std::max(heat_ / 2, run_.tuning().pursuit_temperature / 6);
   if (!has_overshot_) {
     bound_ -= gain;
     tables.copy_to(own_.problem());
@@ -112,18 +113,18 @@ double ClusterPursuit::take_turn(double room, const SweepRunner& run_sweeps) {
     if (own_.problem().domains == tables.domains()) tables_ = std::move(tables);
   }
   work_ += work;
-  if (is_slow_) slow_turns_.push_back({work_, bound_});
-  is_slow_ = is_slow_ || !(gain >= run_.tuning().pursuit_slow_turn * gap);
+  if (is_slow_) slow_iterations_.push_back({work_, bound_});
+  is_slow_ = is_slow_ || !(gain >= run_.tuning().pursuit_slow_iteration * gap);
   return work;
 }
 
 double ClusterPursuit::forecast() const {
-  // Single turns are erratic, and no verdict falls before momentum has had its chance.
-  constexpr std::size_t kTurns = 3;
-  if (slow_turns_.size() < 2) return 0;
-  const Milestone& last = slow_turns_.back();
-  const Milestone& earlier =
-      slow_turns_[slow_turns_.size() - std::min(kTurns + 1, slow_turns_.size())];
+  // Single iterations are erratic, and no verdict falls before momentum has had its chance.
+  constexpr std::size_t kIterations = 3;
+  if (slow_iterations_.size() < 2) return 0;
+  const Milestone& last = slow_iterations_.back();
+  const Milestone& earlier = slow_iterations_[slow_iterations_.size() -
+                                              std::min(kIterations + 1, slow_iterations_.size())];
   if (!(last.bound < earlier.bound)) return INFINITY;
   return (last.work - earlier.work) * (last.bound - own_.incumbent().cutoff()) /
          (earlier.bound - last.bound);

@@ -9,26 +9,27 @@
 
 namespace costshift {
 
-/// Cluster pursuit as a stage, on its own copy of a problem. In each turn it adds the triangles of
-/// frustrated cycles, shifts costs through them, and drops the values that this rules out.
+/// Cluster pursuit as a stage, on its own copy of a problem. In each iteration it adds the
+/// triangles of frustrated cycles, shifts costs through them, and drops the values that this rules
+/// out.
 class ClusterPursuit {
  public:
   ClusterPursuit(Run& run, ShrinkingProblem start);
 
-  /// Roughly the memory of a turn on this problem.
+  /// Roughly the memory of an iteration on this problem.
   static double bytes(const Problem& problem);
-  /// Of the next turn, roughly.
-  double turn_work() const;
+  /// Of the next iteration, roughly.
+  double iteration_work() const;
 
-  /// Runs a turn's sweeps, which take this much work, and perhaps something else beside them.
+  /// Runs an iteration's sweeps, which take this much work, and perhaps something else beside them.
   using SweepRunner = std::function<void(const std::function<void()>& sweeps, double work)>;
   /// Adds no triangle beyond `room` bytes. Returns the work done. Throws Interrupted.
-  double take_turn(double room, const SweepRunner& run_sweeps);
+  double iterate(double room, const SweepRunner& run_sweeps);
 
   /// With the triangles and the shifted costs.
   const ShrinkingProblem& problem() const { return own_; }
   double bound() const { return bound_; }
-  /// The work that would close the gap if every turn gained as much as the last few.
+  /// The work that would close the gap if every iteration gained as much as the last few.
   double forecast() const;
 
  private:
@@ -38,15 +39,15 @@ class ClusterPursuit {
 
   Run& run_;
   ShrinkingProblem own_;
-  /// The problem's tables and what they decode to, if the last turn left them so.
+  /// The problem's tables and what they decode to, if the last iteration left them so.
   std::optional<TableSet> tables_;
   Assignment decoded_;
   double bound_;
   double work_ = 0;
-  std::vector<Milestone> slow_turns_;
+  std::vector<Milestone> slow_iterations_;
   double heat_;
   int reach_;
-  int turns_ = 0;
+  int iterations_ = 0;
   bool is_slow_ = false;
   bool has_overshot_ = false;
 };

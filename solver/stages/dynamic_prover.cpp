@@ -37,7 +37,7 @@ DynamicProver::DynamicProver(Run& run, const Problem& problem, const IncumbentVi
     search_.resume(saved->search);
     milestones_ = saved->milestones;
   }
-  take_stock();
+  offer_bound();
   if (HelperRanks* helper_ranks = run.helper_ranks()) {
     participation_ = helper_ranks->join(
         search_, problem, hbfs_settings(run, incumbent_, bytes - Network::bytes(problem)));
@@ -56,7 +56,7 @@ DynamicProver::~DynamicProver() {
   if (Checkpointer* checkpointer = run_.checkpointer()) checkpointer->let_go_of_dynamic();
 }
 
-void DynamicProver::take_stock() {
+void DynamicProver::offer_bound() {
   is_exhausted_ = search_.is_exhausted();
   bound_ = search_.bound();
   incumbent_.offer_bound(bound_);
@@ -92,7 +92,7 @@ void DynamicProver::advance(double work, const std::function<int()>& threads_now
     search_.run(std::min(slice, last_work - work_done()), run_.nodes_left(), threads, monitor.stop);
     const double nodes = static_cast<double>(search_.nodes()) - nodes_before;
     monitor.log.record_effort(Phase::kSearch, {nodes, nodes / threads});
-    take_stock();
+    offer_bound();
     add_milestone();
     if (!is_finished()) monitor.stop.throw_if_requested();
   }

@@ -31,7 +31,7 @@ class DynamicProver {
   double work_done() const { return search_.work(); }
 
  private:
-  void take_stock();
+  void offer_bound();
   void add_milestone();
 
   Run& run_;

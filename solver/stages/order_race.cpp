@@ -10,21 +10,21 @@
 
 namespace costshift {
 
-void OrderRace::enter(Entrant entrant) {
-  const auto is_alike = [&](const Entrant& other) {
-    return other.order.height == entrant.order.height &&
-           std::abs(other.order.log2_entries - entrant.order.log2_entries) < 1e-6;
+void OrderRace::enter(Candidate candidate) {
+  const auto is_alike = [&](const Candidate& other) {
+    return other.order.height == candidate.order.height &&
+           std::abs(other.order.log2_entries - candidate.order.log2_entries) < 1e-6;
   };
-  if (std::ranges::none_of(entrants_, is_alike)) entrants_.push_back(std::move(entrant));
+  if (std::ranges::none_of(candidates_, is_alike)) candidates_.push_back(std::move(candidate));
 }
 
-void OrderRace::enter_rivals(double work) {
+void OrderRace::find_candidates(double work) {
   const RunLog::PhaseScope phase(run_.log(), Phase::kOrder);
   const Options& options = run_.options();
   const Tuning& tuning = run_.tuning();
   const Problem& problem = current_.problem();
   watch_ = Stopwatch();
-  entrants_.clear();
+  candidates_.clear();
   if (!options.order.empty()) current_.choose_order();
   if (current_.order()) enter({*current_.order()});
   if (!options.order.empty()) return;
@@ -51,10 +51,10 @@ void OrderRace::enter_rivals(double work) {
   enter({std::move(fill)});
   run_.stop().throw_if_requested();
 
-  const auto bits = [](const Entrant& entrant) { return entrant.order.log2_entries; };
-  current_.set_order(std::ranges::min_element(entrants_, {}, bits)->order);
-  std::erase_if(entrants_, [&](const Entrant& entrant) {
-    return bits(entrant) > tuning.order_too_wide * current_.order()->log2_entries;
+  const auto bits = [](const Candidate& candidate) { return candidate.order.log2_entries; };
+  current_.set_order(std::ranges::min_element(candidates_, {}, bits)->order);
+  std::erase_if(candidates_, [&](const Candidate& candidate) {
+    return bits(candidate) > tuning.order_too_wide * current_.order()->log2_entries;
   });
 }
 
@@ -75,18 +75,18 @@ double OrderRace::run(double work) {
   const auto plan_buckets = [&](const TableSet& tables) {
     const double room = run_.memory().room();
     const Allowance allowance{bytes_of_clusters(run_.threads()), room * tuning.jglp_memory,
-                              work / sweeps / tuning.jglp_entry_work, room / entrants(),
-                              room * tuning.mbe_stream_memory / entrants()};
+                              work / sweeps / tuning.jglp_entry_work, room / candidates(),
+                              room * tuning.mbe_stream_memory / candidates()};
     return plan_by_entries(tables, run_.options().z, allowance, run_.stop());
   };
 
-  trials_.resize(entrants_.size());
+  trials_.resize(candidates_.size());
   std::vector<std::function<void()>> tasks;
-  tasks.reserve(entrants_.size());
-  for (int index = 0; index < entrants(); ++index) {
+  tasks.reserve(candidates_.size());
+  for (int index = 0; index < candidates(); ++index) {
     tasks.emplace_back([&, index] {
       const RunLog::Credit credit(run_.log(), "jglp");
-      trials_[index] = try_order(current_.problem(), std::move(entrants_[index].order),
+      trials_[index] = try_order(current_.problem(), std::move(candidates_[index].order),
                                  plan_buckets, plan, current_.incumbent(), run_.monitor());
     });
   }
@@ -99,10 +99,10 @@ const Trial& OrderRace::choose_winner() {
   std::vector<std::optional<Trial>> trials = std::exchange(trials_, {});
   Trial* best = nullptr;
   bool breadth_first_is_losing = false;
-  for (int index = 0; index < entrants(); ++index) {
+  for (int index = 0; index < candidates(); ++index) {
     const bool leads = best == nullptr || difficulty(*trials[index]) < difficulty(*best);
     if (leads) best = &*trials[index];
-    if (entrants_[index].is_new_breadth_first) breadth_first_is_losing = !leads;
+    if (candidates_[index].is_new_breadth_first) breadth_first_is_losing = !leads;
   }
   breadth_first_losses_ += breadth_first_is_losing ? 1 : 0;
   current_.set_order(best->order);

@@ -11,13 +11,14 @@ namespace costshift {
 
 /// How `auto` chooses its orders. A narrow order leaves fewer contexts to search, but which cycles
 /// its clusters cover matters more, and only the bound tells that. So each round runs JGLP along
-/// the last winner and along new rivals. Each step throws Interrupted.
+/// the last winner and along new candidates. Each step throws Interrupted.
 class OrderRace {
  public:
   OrderRace(Run& run, ShrinkingProblem& current) : run_(run), current_(current) {}
 
-  /// Looks for rivals, unless the user gave an order. The narrowest becomes the problem's order.
-  void enter_rivals(double work);
+  /// Looks for new orders, unless the user gave an order. The narrowest becomes the problem's
+  /// order.
+  void find_candidates(double work);
   /// Since that began.
   double seconds() const { return watch_.seconds(); }
 
@@ -29,18 +30,18 @@ class OrderRace {
   std::optional<Trial> take_winner();
 
  private:
-  struct Entrant {
+  struct Candidate {
     Order order;
     bool is_new_breadth_first = false;
   };
 
-  int entrants() const { return static_cast<int>(entrants_.size()); }
-  void enter(Entrant entrant);
+  int candidates() const { return static_cast<int>(candidates_.size()); }
+  void enter(Candidate candidate);
   double difficulty(const Trial& trial) const;
 
   Run& run_;
   ShrinkingProblem& current_;
-  std::vector<Entrant> entrants_;
+  std::vector<Candidate> candidates_;
   std::vector<std::optional<Trial>> trials_;
   std::optional<Trial> winner_;
   Stopwatch watch_;

@@ -33,7 +33,7 @@ double bytes_to_restrict(const Model& model, const Evidence& evidence) {
       transposed += scores.size_bytes();
     }
   }
-  return bytes + std::min(transposed, 2.0 * model.bytes());
+  return bytes + std::min(transposed, 3.0 * model.bytes());
 }
 
 }  // namespace
@@ -70,7 +70,7 @@ Conditioned condition_model(Run& run, const Evidence& evidence, ConditionFor use
     const double copies = bytes_of_working_copies(problem.bytes(), problem.domains) *
                           (run.checkpointer() != nullptr ? 2 : 1);
     must_share = use.may_share && copies > memory.room() && problem.bytes() > 2 * model.bytes();
-    memory.reserve(must_share ? restricting + model.bytes() : copies, kPurpose);
+    memory.reserve(must_share ? restricting + 1.5 * model.bytes() : copies, kPurpose);
   };
   Reduced conditioned = condition(model, evidence, run.stop(), how);
   run.incumbent().set_lowest_score(conditioned.problem.lowest_score());

@@ -44,9 +44,9 @@ bool ShrinkingProblem::prune(const TableSet& tables, const Postsolve& postsolve)
   if (!run_->may_simplify()) return false;
   const RunLog::PhaseScope phase(run_->log(), Phase::kSimplify);
   const Tuning& tuning = run_->tuning();
-  ValueSet hopeful(tables.domains());
-  remove_hopeless_values(tables, incumbent_.cutoff(), hopeful, run_->stop());
-  if (hopeful.removed() == 0 || hopeful.removed_share() < tuning.presolve_worth_pruning)
+  ValueSet remaining(tables.domains());
+  remove_hopeless_values(tables, incumbent_.cutoff(), remaining, run_->stop());
+  if (remaining.removed() == 0 || remaining.removed_share() < tuning.presolve_worth_pruning)
     return false;
 
   std::vector<int> own(tables.domains().size());
@@ -55,7 +55,7 @@ bool ShrinkingProblem::prune(const TableSet& tables, const Postsolve& postsolve)
   ValueSet values(problem_.domains);
   for (int variable = 0; variable < own.size(); ++variable) {
     for (int value = 0; value < tables.domains()[variable]; ++value) {
-      if (!hopeful.contains(variable, value)) values.remove(own[variable], value);
+      if (!remaining.contains(variable, value)) values.remove(own[variable], value);
     }
   }
   incumbent_ = incumbent_.after_pruning();

@@ -1,11 +1,12 @@
 // Cluster pursuit on its own copy of the problem, which replaces the shared one once it has shrunk
-// far more. Local search walks on from what each turn decodes.
+// far more. Local search walks on from what each iteration decodes.
 #include "solver/stages/cluster_pursuit.h"
 
 #include <algorithm>
 #include <utility>
 
 #include "checkpoint/archive.h"
+#include "solver/checkpointer.h"
 #include "solver/scheduler/side_by_side.h"
 #include "solver/subsolvers/portfolio.h"
 
@@ -36,7 +37,7 @@ class Pursuit final : public MpeSubsolver {
     shared_variables_ = current.variable_count();
     if (pursuit_ && has_far_fewer_variables(current, own().variable_count())) pursuit_.reset();
     if (!pursuit_ && !start(shared_.current)) return false;
-    if (credit_ + work_of(grant) > pursuit_->turn_work() / 2) return true;
+    if (credit_ + work_of(grant) > pursuit_->iteration_work() / 2) return true;
     credit_ += work_of(grant);
     return false;
   }
@@ -50,12 +51,19 @@ class Pursuit final : public MpeSubsolver {
              pursuit_->bound() - cutoff < tuning_.pursuit_far_ahead * (grant.rival_bound - cutoff);
     };
     if (is_far_ahead() && !has_stalled_) credit_ += horizon_;
-    while (!grant.monitor.stop.requested() && credit_ > pursuit_->turn_work() / 2 &&
-           !run_.incumbent().is_settled() && !own().tables.empty()) {
-      credit_ -= pursuit_->take_turn(room_, std::bind_front(&Pursuit::sweep_and_walk, this));
+    // Were it to take all of every short run, no search would ever be resumed.
+    Checkpointer* checkpointer = run_.checkpointer();
+    const double seconds =
+        checkpointer != nullptr ? checkpointer->seconds_expected() / 2 : INFINITY;
+    const Stopwatch watch;
+    while (!grant.monitor.stop.requested() && watch.seconds() < seconds &&
+           credit_ > pursuit_->iteration_work() / 2 && !run_.incumbent().is_settled() &&
+           !own().tables.empty()) {
+      credit_ -= pursuit_->iterate(room_, std::bind_front(&Pursuit::sweep_and_walk, this));
       has_stalled_ =
           pursuit_->forecast() > horizon_ * (is_far_ahead() ? tuning_.scheduler_raise : 1);
       if (has_stalled_) credit_ = std::min(credit_, 0.0);
+      if (checkpointer != nullptr) checkpointer->update_subsolver(traits().name, save());
     }
     return has_shrunk() ? StepEnd::kRestart : StepEnd::kGoOn;
   }
@@ -94,7 +102,7 @@ class Pursuit final : public MpeSubsolver {
   bool start(const ShrinkingProblem& problem) {
     constexpr double kRoomToGrow = 12;
     const double bytes = ClusterPursuit::bytes(problem.problem());
-    has_stalled_ = true;  // until a turn shows otherwise
+    has_stalled_ = true;  // until an iteration shows otherwise
     memory_ = {};
     room_ = std::min(kRoomToGrow * bytes, tuning_.pursuit_memory * run_.memory().room());
     if (room_ < 2 * bytes) return false;
@@ -114,7 +122,7 @@ class Pursuit final : public MpeSubsolver {
     search.release_offers();
   }
 
-  /// Work that it has been given and not yet done: a turn may take more than a round gives.
+  /// Work that it has been given and not yet done: an iteration may take more than a round gives.
   double credit_ = 0;
   /// It has stalled if it expects to need more work than this.
   double horizon_ = 0;

@@ -34,7 +34,7 @@ class OrderSearch final : public HeuristicStep {
 
   StepEnd step(const Grant& grant) override {
     if (run_.helper_ranks() != nullptr) run_.helper_ranks()->improve(grant.budget);
-    shared_.race.enter_rivals(widening(grant) * grant.work);
+    shared_.race.find_candidates(widening(grant) * grant.work);
     return StepEnd::kGoOn;
   }
 };

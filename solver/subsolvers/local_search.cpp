@@ -27,14 +27,14 @@ class LocalSearchStep final : public MpeSubsolver {
 
   Report end_round() override {
     const double score = run_.incumbent().score();
-    const bool is_barren = std::exchange(last_score_, score) == score && score != kImpossible;
-    barren_rounds_ = is_barren ? barren_rounds_ + 1 : 0;
-    return {.end = barren_rounds_ < tuning_.local_barren_rounds ? 0 : INFINITY};
+    const bool has_stalled = std::exchange(last_score_, score) == score && score != kImpossible;
+    stalled_rounds_ = has_stalled ? stalled_rounds_ + 1 : 0;
+    return {.end = stalled_rounds_ < tuning_.local_stalled_rounds ? 0 : INFINITY};
   }
 
  private:
   double last_score_ = kImpossible;
-  int barren_rounds_ = 0;
+  int stalled_rounds_ = 0;
 };
 
 }  // namespace

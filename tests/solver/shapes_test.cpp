@@ -30,7 +30,8 @@ Options drawn_options(Random& random, int threads) {
         "presolve_worth_pruning=0", "mbe_most_bytes_kept=0", "jglp_memory=1e-9",
         "mbe_entry_work=3000", "fglp_most_sweeps=3", "scheduler_out_of_reach=1",
         "order_breadth_first_losses=0", "pursuit_first_budget=0", "pursuit_first_share=100",
-        "pursuit_horizon=0.1", "dynamic_first_share=50", "pursuit_slow_turn=10", "sat_share=10"}) {
+        "pursuit_horizon=0.1", "dynamic_first_share=50", "pursuit_slow_iteration=10",
+        "sat_share=10"}) {
     if (random.below(4) == 0) options.tune.emplace_back(change);
   }
   if (options.seed % 2 == 0) options.tune.emplace_back("presolve_block=3");

@@ -64,6 +64,29 @@ TEST(SharedTables, StaySharedThroughConditioningAndRenumbering) {
   });
 }
 
+TEST(SharedTables, StaySharedHoweverManyTakeTurns) {
+  constexpr int kPotentials = 300;
+  std::vector<Potential> potentials;
+  for (int index = 0; index < kPotentials; ++index) {
+    potentials.emplace_back(400, 1).edit()[index] = 2;
+  }
+  for (const bool repeats_in_full : {false, true}) {
+    Model model;
+    model.add_variable(20);
+    for (int index = 0; index < 40 * kPotentials; ++index) {
+      const Potential& scores = potentials[index % kPotentials];
+      const std::vector scope{model.add_variable(20), index};
+      repeats_in_full ? model.add_scores(scope, {scores.begin(), scores.end()})
+                      : model.add_potential(scope, scores);
+    }
+    EXPECT_LT(model.bytes(), unshared_bytes(model) / 5);
+    if (repeats_in_full) continue;
+    testing::with_threads(4, [&] {
+      EXPECT_EQ(distinct_pairwise_potentials(condition(model, {}, Stop()).problem), kPotentials);
+    });
+  }
+}
+
 TEST(SharedTables, AreSolvedAndBoundedWhereCopiesWouldNotFit) {
   for (int seed = 0; seed < 4; ++seed) {
     SCOPED_TRACE(seed);
