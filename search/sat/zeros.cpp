@@ -38,10 +38,10 @@ void declare_booleans(Solver& solver, int count) {
 /// for each.
 class Zeros::Clauses {
  public:
-  explicit Clauses(std::vector<int> sizes) : domains(std::move(sizes)), firsts_(domains.size(), 0) {
+  Clauses(std::vector<int> sizes, bool tries_lucky_phases)
+      : domains(std::move(sizes)), firsts_(domains.size(), 0) {
     solver.set("quiet", 1);
-    // Its lucky phases, such as "all false", would answer before the preferred values are tried.
-    solver.set("lucky", 0);
+    solver.set("lucky", tries_lucky_phases ? 1 : 0);
     // Bounded variable addition, in CaDiCaL 3, would take numbers that `encode` has yet to give
     // out. Earlier versions ignore the option.
     solver.set("factor", 0);
@@ -109,7 +109,8 @@ double Zeros::bytes(const Factor& table, std::span<const int> domains, double fl
              : zeros * (kBytesPerClause + 8.0 * table.scope.size()) + values * kBytesPerValue;
 }
 
-Zeros::Zeros(std::vector<int> domains) : clauses_(std::make_unique<Clauses>(std::move(domains))) {
+Zeros::Zeros(std::vector<int> domains, bool tries_lucky_phases)
+    : clauses_(std::make_unique<Clauses>(std::move(domains), tries_lucky_phases)) {
   clauses_->preferred.assign(clauses_->domains.size(), 0);
 }
 

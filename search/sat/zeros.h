@@ -20,7 +20,10 @@ class Zeros {
   static double bytes(const Factor& table, std::span<const int> domains,
                       double floor = kImpossible);
 
-  explicit Zeros(std::vector<int> domains);
+  /// CaDiCaL's lucky phases, such as "all false and propagate", would answer before the preferred
+  /// values are tried. Where no possible assignment is known to stay near, that is often the
+  /// quickest answer, and a good one.
+  explicit Zeros(std::vector<int> domains, bool tries_lucky_phases = false);
   ~Zeros();
 
   /// Entries at or below `floor` count as impossible.
