@@ -1,10 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
 #include <cstring>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "costshift/potential.h"
@@ -19,21 +19,24 @@ inline bool holds(const Potential& potential, std::span<const double> scores) {
           std::memcmp(potential.data(), scores.data(), scores.size_bytes()) == 0);
 }
 
-/// The slot of `recent` that holds these scores, or else the one in which to put them. Slots come
-/// in pairs, and a potential that repeats moves to the first, which no new one takes.
+/// The slot of `recent` that holds these scores, or else the one in which to put them. Each hash
+/// has a few slots, newest first, and the oldest of the least shared potentials gives way.
 inline Potential& slot_for(std::span<const double> scores, std::vector<Potential>& recent) {
-  constexpr int kPairBits = 9;
-  recent.resize(std::size_t{2} << kPairBits);
+  constexpr int kHashBits = 9;
+  constexpr std::size_t kWays = 4;
+  recent.resize(kWays << kHashBits);
   std::uint64_t hash = scores.size();
   for (const double score : scores) {
     hash = (std::rotl(hash, 23) ^ std::bit_cast<std::uint64_t>(score)) * 0x9e3779b97f4a7c15;
   }
-  Potential* pair = &recent[2 * (hash >> (64 - kPairBits))];
-  if (holds(pair[1], scores)) {
-    std::swap(pair[0], pair[1]);
-    return pair[0];
+  Potential* const first = &recent[kWays * (hash >> (64 - kHashBits))];
+  Potential* least = first;
+  for (Potential* slot = first; slot != first + kWays; ++slot) {
+    if (holds(*slot, scores)) return *slot;
+    if (slot->owners() <= least->owners()) least = slot;
   }
-  return pair[holds(pair[0], scores) ? 0 : 1];
+  std::rotate(first, least, least + 1);
+  return *first;
 }
 
 }  // namespace costshift
