@@ -164,7 +164,8 @@ std::optional<Shifted> shift_exactly(const Model& model, const Evidence& evidenc
   std::ranges::reverse(order.variables);
   penalised.advance(renumber(problem, order.variables, stop));
   const ExactEntry loss = replace_by_buckets(problem, stop);
-  if (!loss || loss->nearest() <= kLargestEntry / 2) return std::nullopt;
+  // A smaller loss is proved without shifting, with room for what the other tables lose.
+  if (!loss || loss->nearest() <= kLargestEntry / 8) return std::nullopt;
 
   Shifted shifted{outline_of(model, evidence), *loss};
   add_tables(std::move(others), sources_of_others, shifted.model);

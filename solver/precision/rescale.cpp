@@ -166,7 +166,11 @@ Rescaled choose_stand_in(Run& run, const Model& model, const Evidence& evidence,
     return clamp_depths(model, {Kind::kClamped, unit}, ceiling);
   }
   std::optional<Rescaled> compressed = has_unit ? std::nullopt : compress_penalties(model);
-  if (compressed && compressed->faithful_above == kImpossible) return std::move(*compressed);
+  // With a larger step, a few penalties that must be paid would add up to more than a claim allows.
+  if (compressed && compressed->faithful_above == kImpossible &&
+      compressed->step <= kLargestEntry) {
+    return std::move(*compressed);
+  }
   // An exact entry takes some fifty times the work of a double.
   const double most_entries =
       run.tuning().precision_exact_entries * (1 + unshared_bytes(model) / 0x1p20);

@@ -187,6 +187,11 @@ int check_all_queries(int seed, bool shifts_exactly) {
   return withheld;
 }
 
+/// It must pay two penalties, and a stand-in for one that outweighs its other scores is 2^26.
+TEST(Precision, HugePenaltiesBesideLargeScoresAreProved) {
+  EXPECT_EQ(check_all_queries(68146, true), 0);
+}
+
 TEST(Precision, NoClaimIsFalseAtAnyMagnitude) {
   const int first = testing::from_environment("COSTSHIFT_FIRST_SEED", 0);
   const int count = testing::from_environment("COSTSHIFT_MODELS", 600 / testing::kThinning);
