@@ -23,7 +23,9 @@ class Results(ProgramTest):
         self.model = self.write("m.uai", EASY)
 
     def test_statistics_end_the_report_with_the_subsolvers(self):
-        names = [one["name"] for one in self.result("solve", self.model)["statistics"]["subsolvers"]]
+        names = [
+            one["name"] for one in self.result("solve", self.model)["statistics"]["subsolvers"]
+        ]
         self.assertIn("fglp", names)
         table = self.call("solve", self.model, "--statistics")[0].split("Subsolvers:")[1]
         self.assertEqual([line.split()[0] for line in table.splitlines()[1:]], names)
