@@ -98,7 +98,12 @@ std::vector<Evidence> parse_evidence(std::string_view text, const Model& model,
 }
 
 std::vector<Evidence> read_evidence(const std::filesystem::path& path, const Model& model) {
-  return read_side_file(path, model, parse_evidence);
+  return read_evidence(path, model, {});
+}
+
+std::vector<Evidence> read_evidence(const std::filesystem::path& path, const Model& model,
+                                    const ReadOptions& options) {
+  return read_side_file(path, model, parse_evidence, options);
 }
 
 std::optional<std::filesystem::path> find_evidence_file(const std::filesystem::path& model_path) {

@@ -19,7 +19,12 @@ std::vector<int> parse_query(std::string_view text, const Model& model, ReadCont
 }
 
 std::vector<int> read_query(const std::filesystem::path& path, const Model& model) {
-  return read_side_file(path, model, parse_query);
+  return read_query(path, model, {});
+}
+
+std::vector<int> read_query(const std::filesystem::path& path, const Model& model,
+                            const ReadOptions& options) {
+  return read_side_file(path, model, parse_query, options);
 }
 
 }  // namespace costshift

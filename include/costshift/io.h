@@ -92,6 +92,9 @@ Model parse_model(std::string_view bytes, Format format,
 
 /// Reads an evidence file: one `Evidence` per sample, and always at least one.
 std::vector<Evidence> read_evidence(const std::filesystem::path& path, const Model& model);
+/// The same within the limits of `options`.
+std::vector<Evidence> read_evidence(const std::filesystem::path& path, const Model& model,
+                                    const ReadOptions& options);
 
 /// The file NAME.uai.evid beside NAME.uai (likewise for other formats); either may be compressed.
 std::optional<std::filesystem::path> find_evidence_file(const std::filesystem::path& model_path);
@@ -110,6 +113,9 @@ std::vector<int> read_order(const std::filesystem::path& path, const Model& mode
 
 /// Reads the UAI competition's query file: a count, and that many variables.
 std::vector<int> read_query(const std::filesystem::path& path, const Model& model);
+/// The same within the limits of `options`.
+std::vector<int> read_query(const std::filesystem::path& path, const Model& model,
+                            const ReadOptions& options);
 
 /// One row of a file of cases.
 struct Case {
