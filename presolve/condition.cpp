@@ -129,7 +129,7 @@ Reduced condition(const Model& model, const Evidence& evidence, const Stop& stop
   const double coarsest = has_costs ? 1 : kTotalRounding / (problem.tables.size() + 1);
   problem.quantum = power_of_two_below(std::min(magnitude * 0x1p-47, coarsest));
   if (how.eliminates_trees && problem.constant != kImpossible) {
-    reduced.advance(eliminate_trees(std::move(problem), stop));
+    reduced.advance(eliminate_trees(std::exchange(problem, {}), stop));
   }
   if (how.before_copying) how.before_copying(problem);
   normalise(problem, stop);

@@ -18,7 +18,8 @@ struct Listing {
       domains.push_back(variable % 7 == 6 ? 1 : 2 + static_cast<int>(random() % 3));
     }
     while (costs.size() < tuple_count) {
-      Assignment tuple = costs.empty() || random() % 2 == 0 ? any_tuple() : near(costs.begin()->first);
+      Assignment tuple =
+          costs.empty() || random() % 2 == 0 ? any_tuple() : near(costs.begin()->first);
       costs.emplace(std::move(tuple), random() % (seed % 2 == 0 ? 2 : 120));
     }
   }
@@ -37,10 +38,12 @@ struct Listing {
 
   std::string text() const {
     std::string scope;
-    for (int variable = 0; variable < domains.size(); ++variable) scope += fmt::format(" {}", variable);
+    for (int variable = 0; variable < domains.size(); ++variable)
+      scope += fmt::format(" {}", variable);
     std::string text = fmt::format("sparse {0} 4 2 100\n{1}\n-{0}{2} {3} {4}\n", domains.size(),
                                    fmt::join(domains, " "), scope, default_cost, costs.size());
-    for (const auto& [tuple, cost] : costs) text += fmt::format("{} {}\n", fmt::join(tuple, " "), cost);
+    for (const auto& [tuple, cost] : costs)
+      text += fmt::format("{} {}\n", fmt::join(tuple, " "), cost);
     return text + fmt::format("{}{} {} -1\n", domains.size(), scope, default_cost);
   }
 

@@ -150,6 +150,15 @@ def test_the_slurm_script_requeues_itself_until_the_proof_is_done(folder):
         assert (done.returncode, done.stdout.decode()) == (status, waits)
 
 
+def test_excerpts_are_in_the_file_that_is_named_before_them():
+    page = PAGES["architecture.md"]
+    excerpts = re.findall(r"`([\w/]+\.(?:h|cpp))`[^`]*```c\+\+\n([^`]*)```", page)
+    assert len(excerpts) == "".join(PAGES.values()).count("```c++")
+    for name, excerpt in excerpts:
+        assert " ".join(excerpt.split()) in " ".join((ROOT / name).read_text().split()), name
+
+
 def test_no_block_is_in_a_language_that_nothing_runs():
     fences = re.findall(r"^```(.*)\n[\s\S]*?^```$", "".join(PAGES.values()), re.MULTILINE)
-    assert set(fences) == {"sh", "bash", "console", "python", "cpp", "jsonc", "text", "mermaid"}
+    known = {"sh", "bash", "console", "python", "cpp", "c++", "jsonc", "text", "mermaid"}
+    assert set(fences) == known

@@ -218,7 +218,7 @@ testing::ShapedModel with_penalties(const testing::ShapedModel& shaped, double u
 
 TEST(Precision, PenaltiesInLargeModelsRankAsSmallOnesDo) {
   int unavoidable = 0;
-  for (int seed = 0; seed < 330 / testing::kThinning; ++seed) {
+  for (int seed = 0; seed < 330 / (unavoidable > 0 ? testing::kThinning : 1); ++seed) {
     SCOPED_TRACE(seed);
     const auto shape = static_cast<testing::Shape>(seed % testing::kShapeCount);
     const testing::ShapedModel shaped = testing::shaped_model(shape, seed);
@@ -304,8 +304,8 @@ TEST(Precision, AListGoesOnFromThePenaltiesThatWereCapped) {
   options.solutions = 4;
   const Result result = solve(model, options);
   EXPECT_EQ(result.status, Status::kOptimal);
-  std::vector<double> scores;
-  for (const Solution& solution : result.solutions) scores.push_back(solution.score);
+  std::vector<double> scores(result.solutions.size());
+  std::ranges::transform(result.solutions, scores.begin(), &Solution::score);
   EXPECT_THAT(scores, ::testing::ElementsAre(0, -1, -1e9, -3e9));
 }
 

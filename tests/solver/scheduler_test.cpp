@@ -4,6 +4,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <map>
 
 #include "costshift/sums.h"
@@ -94,8 +95,8 @@ TEST(Scheduler, TurnsToLocalSearchOnlyWhileNoProofIsInReach) {
 }
 
 std::vector<std::string> names_in(const Statistics& statistics) {
-  std::vector<std::string> names;
-  for (const SubsolverStatistics& one : statistics.subsolvers) names.push_back(one.name);
+  std::vector<std::string> names(statistics.subsolvers.size());
+  std::ranges::transform(statistics.subsolvers, names.begin(), &SubsolverStatistics::name);
   return names;
 }
 

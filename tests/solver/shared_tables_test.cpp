@@ -18,9 +18,9 @@ Model strip_of_pixels(int rows, int columns, int labels, std::uint64_t seed) {
   Random random(seed);
   Model model;
   model.set_cost_scale({});
-  std::vector<double> distances;
+  std::vector<double> distances(static_cast<std::size_t>(labels) * labels);
   for (int entry = 0; entry < labels * labels; ++entry) {
-    distances.push_back(-2.0 * std::min(3, std::abs(entry / labels - entry % labels)));
+    distances[entry] = -2.0 * std::min(3, std::abs(entry / labels - entry % labels));
   }
   for (int pixel = 0; pixel < rows * columns; ++pixel) {
     std::vector<double> own(labels);
