@@ -244,14 +244,14 @@ double Sweeper::bound() const {
 }
 
 double sweeper_bytes(const TableStore& tables, const std::vector<EdgeUpdate>& updates) {
+  // A batch holds one projection for all tables of a shape, which is what those that share a
+  // potential have. The updates of a sequential sweep are listed twice.
+  const bool shares = dynamic_cast<const ShiftedPotentials*>(&tables) != nullptr;
+  const std::size_t member_bytes =
+      shares ? 24 * sizeof(double) : sizeof(Projection) + 3 * sizeof(double*);
   double bytes = 0;
   double largest_marginals = 0;
   for (const EdgeUpdate& update : updates) {
-    // A batch holds one projection for all tables of a shape, which is what those that share a
-    // potential have. The updates of a sequential sweep are listed twice.
-    const bool shares = dynamic_cast<const ShiftedPotentials*>(&tables) != nullptr;
-    const std::size_t member_bytes =
-        shares ? 24 * sizeof(double) : sizeof(Projection) + 3 * sizeof(double*);
     bytes += 3 * sizeof(EdgeUpdate) + update.tables.size() * member_bytes;
     largest_marginals = std::max(
         largest_marginals, update.tables.size() * entry_count(update.separator, tables.domains()));

@@ -12,6 +12,7 @@
 #include "costshift/errors.h"
 #include "graph/exact_score.h"
 #include "graph/precision.h"
+#include "graph/problem.h"
 #include "graph/recent_potentials.h"
 
 namespace costshift {
@@ -40,13 +41,6 @@ bool allows_one_value_per_row(std::span<const double> scores, std::size_t row_si
     if (std::ranges::count(scores.first(row_size), kImpossible) != row_size - 1) return false;
   }
   return true;
-}
-
-std::size_t offset_of(const std::vector<int>& scope, const std::vector<int>& domain_sizes,
-                      const Assignment& assignment) {
-  std::size_t offset = 0;
-  for (const int variable : scope) offset = offset * domain_sizes[variable] + assignment[variable];
-  return offset;
 }
 
 }  // namespace
@@ -259,7 +253,7 @@ Assignment Model::complete(Assignment assignment) const {
   if (assignment.size() == variable_count()) return assignment;
   for (const int index : definitions_) {
     int& value = assignment.emplace_back(0);
-    const std::size_t row = offset_of(factors_[index].scope, domain_sizes_, assignment);
+    const std::size_t row = entry_offset(factors_[index].scope, domain_sizes_, assignment);
     while (factors_[index].scores[row + value] == kImpossible) ++value;
   }
   return assignment;
@@ -269,7 +263,7 @@ double Model::sum_of_tables(const Assignment& of_all_variables) const {
   long double total = 0;  // millions of terms must not drift by anything near the proof's 1e-6
   double largest = 0;
   for (const StoredFactor& factor : factors_) {
-    const double entry = factor.scores[offset_of(factor.scope, domain_sizes_, of_all_variables)];
+    const double entry = factor.scores[entry_offset(factor.scope, domain_sizes_, of_all_variables)];
     if (entry == kImpossible) return kImpossible;
     total += entry;
     largest = std::max(largest, std::abs(entry));
