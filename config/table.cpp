@@ -71,7 +71,7 @@ constexpr Row kTable[] = {
   {"heuristic", kOption<&Options::heuristic>, choice(kHeuristicNames), kSolveCommand, "Algorithm", "",
    "What guides the search."},
   {"search", kOption<&Options::search>, choice(kSearchNames), kSolveCommand, "Algorithm", "",
-   "The prover; auto uses both."},
+   "The exact search; auto uses both."},
   {"method", kOption<&Options::method>, choice(kMethodNames), kBoundCommand, "Algorithm", "",
    "The bounding scheme."},
   {"z", kOption<&Options::z>, integer(0, kBillion), kAll, "Algorithm", "chosen by the solver",

@@ -15,19 +15,6 @@
 namespace costshift {
 namespace {
 
-constexpr int kProbeSweeps = 4;
-constexpr double kFirstCycle = 16;
-constexpr double kCycleGrowth = 3;
-constexpr double kCooling = 0.25;  // a cycle's heat falls with this power of its length
-constexpr double kLongestDirectedCycle = 150;
-constexpr double kDirectedOvershoot = 0.3;
-constexpr double kOvershoot = 0.9;
-// Momentum would amplify the jolt with which a cycle starts, and keep its end from settling.
-constexpr double kRestAtMomentum = 0.75;
-constexpr double kRestAfterMomentum = 0.2;
-constexpr double kHeatPerSpread = 0.002;  // the least heat, for where plain sweeps gain nothing
-constexpr double kShareOfTimeForSweeps = 0.97;  // the rest lets the last cycle's end be decoded
-
 /// The median, over a sample of the tables, of the distance from the best entry to the worst
 /// possible one.
 double typical_spread(const TableStore& tables) {
@@ -73,27 +60,32 @@ class Tightening {
   }
 
   TighteningEnd annealed() {
-    if (plan_.heat) {
-      return cycle(sweeps_left(), *plan_.heat) ? TighteningEnd::kOutOfSweeps
-                                               : TighteningEnd::kConverged;
+    if (plan_.temperature) {
+      return cycle(sweeps_left(), *plan_.temperature) ? TighteningEnd::kOutOfSweeps
+                                                      : TighteningEnd::kConverged;
     }
     // What the first sweeps gain per table gives the scale of what is left to gain.
-    if (!cycle(std::min<double>(kProbeSweeps, sweeps_left()), 0)) return TighteningEnd::kConverged;
-    const double heat = std::max((start_ - bound_) / sweeper_.active_tables(),
-                                 kHeatPerSpread * typical_spread(sweeper_.tables()));
+    if (!cycle(std::min<double>(plan_.tuning.anneal_probe_sweeps, sweeps_left()), 0))
+      return TighteningEnd::kConverged;
+    const double temperature =
+        std::max((start_ - bound_) / sweeper_.active_tables(),
+                 plan_.tuning.anneal_least_temperature * typical_spread(sweeper_.tables()));
     double least = bound_;
     bool last_gained = true;
-    for (double length = kFirstCycle; sweeps_left() >= 1; length *= kCycleGrowth) {
+    for (double length = plan_.tuning.anneal_first_cycle; sweeps_left() >= 1;
+         length *= plan_.tuning.anneal_cycle_growth) {
       const double before = bound_;
-      const bool is_last = sweeps_left() < kCycleGrowth * length;
+      const bool is_last = sweeps_left() < plan_.tuning.anneal_cycle_growth * length;
       const double sweeps = is_last ? sweeps_left() : length;
-      if (!cycle(sweeps, heat * std::pow(kFirstCycle / length, kCooling)))
+      if (!cycle(sweeps, temperature * std::pow(plan_.tuning.anneal_first_cycle / length,
+                                                plan_.tuning.anneal_cooling)))
         return TighteningEnd::kConverged;
       if (is_last) break;
       // A cycle that loses may only have been too hot, so it takes a second one to stop.
       const double enough = least_gain() * sweeps;
       const bool gained = least - bound_ >= enough;
-      const bool is_still = length > kFirstCycle && std::abs(before - bound_) < enough;
+      const bool is_still =
+          length > plan_.tuning.anneal_first_cycle && std::abs(before - bound_) < enough;
       if (is_still || (!gained && !last_gained && enough > 0)) return TighteningEnd::kConverged;
       last_gained = gained;
       least = std::min(least, bound_);
@@ -103,7 +95,9 @@ class Tightening {
 
  private:
   double least_gain() const { return plan_.convergence * std::max(1.0, start_ - bound_); }
-  double seconds_left() const { return kShareOfTimeForSweeps * plan_.seconds - watch_.seconds(); }
+  double seconds_left() const {
+    return plan_.tuning.anneal_time * plan_.seconds - watch_.seconds();
+  }
 
   /// A given number of sweeps is planned without a look at the pace, so that runs repeat exactly.
   double sweeps_left() const {
@@ -112,9 +106,9 @@ class Tightening {
     return done_ == 0 ? INFINITY : std::ceil(seconds_left() * done_ / watch_.seconds());
   }
 
-  /// Cools from `heat` to zero, sooner if time runs short. Returns whether to go on.
-  bool cycle(double sweeps, double heat) {
-    const bool directed = plan_.has_direction && sweeps <= kLongestDirectedCycle;
+  /// Cools from `temperature` to zero, sooner if time runs short. Returns whether to go on.
+  bool cycle(double sweeps, double temperature) {
+    const bool directed = plan_.has_direction && sweeps <= plan_.tuning.anneal_directed_sweeps;
     const double seconds = seconds_left();
     std::vector<SweepRule> rules;
     for (int step = 1; step <= sweeps; ++step) {
@@ -127,11 +121,15 @@ class Tightening {
       const Direction direction = !directed       ? Direction::kNone
                                   : step % 2 == 0 ? Direction::kForward
                                                   : Direction::kBackward;
-      rules.push_back({directed ? 0 : heat * rest * rest,
-                       directed ? kDirectedOvershoot : kOvershoot, direction});
+      rules.push_back(
+          {directed ? 0 : temperature * rest * rest,
+           directed ? plan_.tuning.anneal_directed_overshoot : plan_.tuning.anneal_overshoot,
+           direction});
       if (rules.size() < Sweeper::kOverlapping && has_time_to_overlap()) continue;
       if (!sweep(std::exchange(rules, {}), false)) return false;
-      if (!plan_.has_momentum || rest > kRestAtMomentum || rest < kRestAfterMomentum) continue;
+      if (!plan_.has_momentum || rest > plan_.tuning.anneal_momentum_from ||
+          rest < plan_.tuning.anneal_momentum_until)
+        continue;
       // A bound well above the one at which the momentum began is a sign of oscillation.
       if (momentum_ && bound_ <= bound_at_momentum_) {
         momentum_->extrapolate();

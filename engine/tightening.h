@@ -6,6 +6,7 @@
 
 #include "costshift/options.h"
 #include "engine/sweeper.h"
+#include "engine/tuning.h"
 
 namespace costshift {
 
@@ -18,12 +19,13 @@ struct TighteningPlan {
   /// Whether sweeps can carry costs along the updates, as along the edges of a join graph.
   bool has_direction = false;
   /// If given, the annealed schedule is one cycle from this temperature.
-  std::optional<double> heat = std::nullopt;
+  std::optional<double> temperature = std::nullopt;
   /// For that cycle. It pays once sweeps gain little, and overshoots before.
   bool has_momentum = false;
   /// For the sweeper.
   int streams = kAnyStreams;
   bool is_sequential = false;
+  AnnealTuning tuning{};
 };
 
 /// Hears the bound after every few sweeps, and whether this is a good moment to decode. Returns

@@ -18,15 +18,10 @@
 namespace costshift {
 namespace {
 
-// Where the user leaves z open: about a second for one pass, or for a few dozen sweeps.
-constexpr double kPassEntries = 0x1p29;
-constexpr double kSweptEntries = 0x1p23;
-
 /// The entries for a default z: fewer under a short time limit, more under a long one.
 double affordable(Run& run, double entries) {
-  constexpr double kUsualSeconds = 5;
   if (!run.options().time_limit) return entries;
-  return entries * run.watchdog().seconds_left() / kUsualSeconds;
+  return entries * run.watchdog().seconds_left() / run.tuning().bound_seconds;
 }
 
 void note_end(Watchdog& watchdog, TighteningEnd end) {
@@ -38,7 +33,8 @@ void bound_on_tables(Run& run, const Reduced& reduced, TableStore& tables,
                      const std::vector<EdgeUpdate>& updates) {
   run.memory().reserve(sweeper_bytes(tables, updates), "the updates");
   run.log().record([&](Statistics& statistics) { statistics.table_bytes = tables.bytes(); });
-  const TighteningPlan plan = tightening_plan(run.options(), run.watchdog().seconds_left());
+  const TighteningPlan plan =
+      tightening_plan(run.options(), run.tuning(), run.watchdog().seconds_left());
   note_end(run.watchdog(),
            tighten_tables(tables, updates, plan, {run.incumbent(), reduced}, run.monitor()).end);
 }
@@ -47,14 +43,15 @@ void bound_by_clusters(Run& run, const Reduced& reduced) {
   const Options& options = run.options();
   const auto plan_clusters = [&](const TableSet& tables) {
     const Allowance allowance{bytes_of_clusters(run.threads()), run.memory().room(),
-                              affordable(run, kSweptEntries)};
+                              affordable(run, run.tuning().bound_swept_entries)};
     return plan_by_z(tables, options.z, allowance, run.stop());
   };
   // A given order or number of sweeps, like the paper's schedule, asks for the scheme alone.
   const bool warms_up =
       options.schedule != Schedule::kPaper && !options.iterations && options.order.empty();
   SharedLocalSearch local_search(reduced, warms_up && options.local_search ? 1 : 0, options.seed,
-                                 run.tuning().local_memory, run.incumbent(), run.memory());
+                                 run.tuning(), run.tuning().local_memory, run.incumbent(),
+                                 run.memory());
   ShrinkingProblem current(run, reduced, local_search.view());
   current.choose_order();
   if (warms_up) {
@@ -64,7 +61,7 @@ void bound_by_clusters(Run& run, const Reduced& reduced) {
     if (buckets.split_buckets() > 0) warm_up(run, current, local_search, buckets.z());
     if (run.incumbent().is_settled()) return;
   }
-  const TighteningPlan plan = tightening_plan(options, run.watchdog().seconds_left());
+  const TighteningPlan plan = tightening_plan(options, run.tuning(), run.watchdog().seconds_left());
   Trial trial = try_order(current.problem(), *current.order(), plan_clusters, plan,
                           current.incumbent(), run.monitor());
   if (plan.schedule != Schedule::kPaper && !run.incumbent().is_settled()) {
@@ -82,7 +79,7 @@ void bound_by_elimination(Run& run, const Reduced& reduced) {
   const MomentMatching matching =
       options.method == Method::kMbeMm ? MomentMatching::kMaxMarginals : MomentMatching::kNone;
   const Allowance keeping{bytes_of_messages(matching, run.threads()), run.memory().room(),
-                          affordable(run, kPassEntries)};
+                          affordable(run, run.tuning().bound_pass_entries)};
   Allowance freeing = keeping;
   freeing.bytes_needed = [&](const MiniBuckets& buckets) {
     return LeanMbe(buckets, *tables, matching, run.stop()).bytes_to_bound();

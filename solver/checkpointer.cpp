@@ -165,7 +165,7 @@ void Checkpointer::save() {
     ask(dynamic_, checkpoint.dynamic);
     lock.unlock();
 
-    // What was pruned, for the bound or by the provers, cannot beat an incumbent that is read
+    // What was pruned, for the bound or by the searches, cannot beat an incumbent that is read
     // later.
     const Incumbent& incumbent = run_.incumbent();
     checkpoint.bound = incumbent.status() == Status::kInfeasible
@@ -180,9 +180,9 @@ void Checkpointer::save() {
   }
 }
 
-void Checkpointer::finish(bool trusts_provers) {
+void Checkpointer::finish(bool trusts_searches) {
   thread_ = {};
-  if (!trusts_provers || run_.is_answered()) set_base(nullptr);
+  if (!trusts_searches || run_.is_answered()) set_base(nullptr);
   save();
 }
 

@@ -12,7 +12,7 @@ namespace costshift {
 
 class Run;
 
-/// Keeps a run's checkpoint. Strategies and provers tell it where they stand, and it saves that on
+/// Keeps a run's checkpoint. Strategies and searches tell it where they stand, and it saves that on
 /// a thread of its own. Any thread may call any method but `finish`.
 class Checkpointer {
  public:
@@ -21,8 +21,8 @@ class Checkpointer {
   /// on the `original`, or on its stand-in under this `rescaling`.
   Checkpointer(Run& run, const Model& original, const Evidence& evidence, Rescaling rescaling);
 
-  /// Saves for the last time. No prover may be followed any more.
-  void finish(bool trusts_provers);
+  /// Saves for the last time. No search may be followed any more.
+  void finish(bool trusts_searches);
 
   bool has_resumed() const { return has_resumed_; }
   /// Until the time limit, or until the run is as old as the longest before it, since whatever
@@ -31,7 +31,7 @@ class Checkpointer {
   /// Of the context cache, to save. A short run has no time for many.
   std::size_t most_entries() const;
 
-  /// As last set, with the provers as they were when last let go of.
+  /// As last set, with the searches as they were when last let go of.
   Checkpoint saved() const;
   /// A new base problem ends all that was about the last.
   void set_base(std::shared_ptr<const Reduced> base);
@@ -40,7 +40,7 @@ class Checkpointer {
   void update_rounds(ProblemProgress problem, HeuristicState heuristic);
   void update_subsolver(std::string_view name, std::string state);
 
-  /// Until it is let go of, a prover is asked for its progress at each save.
+  /// Until it is let go of, a search is asked for its progress at each save.
   void follow_and_or(std::function<AndOrProgress()> progress);
   void follow_dynamic(std::function<DynamicProgress()> progress);
   void let_go_of_and_or() noexcept;

@@ -85,10 +85,9 @@ std::optional<std::vector<int>> find_conflict(Run& ended, const Evidence& eviden
   Options options = ended.options();
   options.order.clear();
   // Leaving an observation out can make a far harder problem than the one that was asked.
-  constexpr double kLeastSeconds = 1;
-  constexpr double kTimesTheRun = 4;
   options.time_limit =
-      std::min(options.time_limit.value_or(INFINITY), kLeastSeconds + kTimesTheRun * seconds);
+      std::min(options.time_limit.value_or(INFINITY),
+               ended.tuning().conflict_seconds + ended.tuning().conflict_time * seconds);
   const Control control{.on_progress = {},
                         .stop = ended.control().stop,
                         .start = ended.watchdog().start(),

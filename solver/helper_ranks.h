@@ -22,7 +22,7 @@ class HelperRanks {
   class Participation {
    public:
     virtual ~Participation() = default;
-    /// They work for a prover only while it takes a step.
+    /// They work for a search only while it takes a step.
     virtual void set_active(bool is_active) = 0;
   };
   using Joined = std::unique_ptr<Participation>;

@@ -8,7 +8,7 @@
 #include "engine/sizing.h"
 #include "solver/precision/maximum.h"
 #include "solver/precision/rescale.h"
-#include "solver/stages/and_or_prover.h"
+#include "solver/stages/and_or_search.h"
 #include "solver/stages/eliminate.h"
 #include "solver/stages/prepare.h"
 #include "solver/stages/tighten.h"
@@ -102,7 +102,8 @@ Result Stages::tighten(Method method, int sweeps, int z) {
   settings.z = z;
   state_->heuristic.reset();
   return state_->run_stage(settings, [&](Run& run, const IncumbentView& incumbent) {
-    const TighteningPlan plan = tightening_plan(settings, run.watchdog().seconds_left());
+    const TighteningPlan plan =
+        tightening_plan(settings, run.tuning(), run.watchdog().seconds_left());
     if (method == Method::kJglp) {
       const MiniBuckets buckets = plan_by_z(
           *state_->tables, z, {bytes_of_clusters(run.threads()), run.memory().room()}, run.stop());
@@ -141,10 +142,10 @@ Result Stages::search() {
   if (!state_->heuristic) throw Error("search needs a heuristic: call compile_heuristic first");
   const auto prove = [&](Run& run, const IncumbentView& incumbent) {
     const MiniBucketHeuristic& heuristic = *state_->heuristic;
-    AndOrProver prover(run, heuristic, state_->arranged.tree, incumbent,
+    AndOrSearch search(run, heuristic, state_->arranged.tree, incumbent,
                        run.memory().room() + state_->tables->bytes() - heuristic.bytes());
-    while (!prover.is_finished()) prover.advance(INFINITY);
-    prover.rank_solutions();
+    while (!search.is_finished()) search.advance(INFINITY);
+    search.rank_solutions();
   };
   return state_->run_stage(state_->options, prove, true);
 }

@@ -4,15 +4,16 @@
 #include <vector>
 
 #include "presolve/simplify.h"
+#include "search/tuning.h"
 
 // The numbers that steer the subsolvers, as ROW(name, default, least, most, meaning). The option
 // `tune` changes them, so tests can lower thresholds and a tuner can vary them. None affects
-// correctness.
+// correctness. The rows that lower layers read are in engine/tuning.h and search/tuning.h.
 //
 // A unit of work is about a nanosecond of one thread. Budgets are counted in work, not read off the
 // clock, so that runs repeat. A share of a round is a multiple of its budget.
 // clang-format off
-#define COSTSHIFT_TUNING(ROW) \
+#define COSTSHIFT_SOLVER_TUNING(ROW) \
   /* The scheduler */ \
   ROW(scheduler_first_budget,         1e7,    1,    1e15, "work of the first round, at least") \
   ROW(scheduler_budget_per_table,     8000,   0,    1e9,  "work of the first round, per table") \
@@ -32,6 +33,7 @@
   ROW(scheduler_last_primal,          0.2,    0,    1,    "share of the time then left that goes to local search") \
   ROW(scheduler_last_primal_no_proof, 0.9,    0,    1,    "the same, if no proof is expected") \
   ROW(scheduler_last_no_proof,        1e4,    1,    1e30, "no proof is expected if its forecast is this many times the work left") \
+  ROW(scheduler_last_steps,           16,     1,    1e6,  "steps in which local search gets its part of the time left") \
   /* FGLP */ \
   ROW(fglp_share,                     0.1,    0,    10,   "share of a round") \
   ROW(fglp_most_sweeps,               250,    1,    1e6,  "sweeps on one problem; JGLP goes on from where they end") \
@@ -63,6 +65,7 @@
   ROW(and_or_poll_interval,           64,     1,    1e9,  "nodes between a worker's looks at the others") \
   ROW(and_or_node_work,               200,    1e-3, 1e6,  "work for an AND node, at least") \
   ROW(and_or_read_work,               2.5,    0,    1e6,  "work for an entry or a stride that an AND node reads") \
+  ROW(and_or_kept_memory,             0.25,   0,    0.9,  "share of the memory that a search which may be kept leaves to the others") \
   /* The dynamic search */ \
   ROW(dynamic_first_share,            0.3,    0,    100,  "share of its first round") \
   ROW(dynamic_share,                  0.7,    0,    100,  "share while it keeps up") \
@@ -70,6 +73,9 @@
   ROW(dynamic_most_share,             10,     1e-6, 1e6,  "share once it has led for some rounds") \
   ROW(dynamic_restart,                0.7,    0,    1,    "share of its values left at which it starts anew") \
   ROW(dynamic_memory,                 0.3,    0,    0.9,  "share of the free memory, at most") \
+  ROW(dynamic_least_slice,            1e6,    1,    1e7,  "work of a thread between two bounds, at first") \
+  ROW(dynamic_most_slice,             3e7,    1e7,  1e15, "the same, at most") \
+  ROW(dynamic_look_back,              8,      1,    1e6,  "factor in work over which its forecast looks back") \
   /* Cluster pursuit */ \
   ROW(pursuit_first_budget,           2e8,    0,    1e30, "work of the first round that tries it") \
   ROW(pursuit_first_share,            0.15,   0,    100,  "share of that round; a third of it while it only keeps up") \
@@ -84,10 +90,16 @@
   ROW(pursuit_sweeps,                 40,     1,    1e6,  "sweeps in its first iteration") \
   ROW(pursuit_temperature,            12,     0,    1e3,  "first temperature of an iteration, over the gap per table") \
   ROW(pursuit_memory,                 0.15,   0,    0.9,  "share of the free memory") \
+  ROW(pursuit_set_up_sweeps,          30,     0,    1e6,  "work of setting up an iteration, in sweeps") \
+  ROW(pursuit_visit_work,             4,      0,    1e6,  "work for a variable that the search for a cycle visits") \
+  ROW(pursuit_look_back,              3,      1,    1e3,  "iterations over which its forecast looks back, as single ones are erratic") \
+  ROW(pursuit_growth,                 12,     2,    1e6,  "memory that it may grow to, over that of its first iteration") \
   /* Local search */ \
   ROW(local_share,                    0.07,   0,    10,   "share of a round") \
   ROW(local_stalled_rounds,           2,      0,    1e6,  "rounds without a better assignment after which it no longer leads") \
   ROW(local_memory,                   0.15,   0,    0.9,  "share of the free memory") \
+  ROW(local_most_waiting,             12,     1,    1e6,  "offered assignments that may wait to be polished") \
+  ROW(local_offer_interval,           5e7,    1e3,  1e15, "work of a thread between its looks at those") \
   /* The SAT solver */ \
   ROW(sat_first_share,                2,      0,    100,  "share of a round while no assignment is known") \
   ROW(sat_share,                      0.1,    0,    100,  "share of a round, to rid the incumbent of a large loss") \
@@ -123,20 +135,56 @@
   ROW(sum_most_bits,                  56,     0,    1e3,  "log2 of the entries of an order that is beyond any exact sum") \
   ROW(sum_pass_share,                 0.3,    1e-6, 10,   "share of a round for the passes of each of the two proposals") \
   ROW(sum_sample_share,               0.2,    1e-6, 10,   "share of a round for the samples of each") \
+  ROW(sum_planned_passes,             4,      1,    50,   "passes for which the mini-buckets are sized") \
+  ROW(sum_most_passes,                50,     50,   1e6,  "passes for a proposal, at most") \
+  ROW(sum_converged,                  1e-5,   0,    1,    "change in log10 Z below which passes end") \
+  ROW(sum_mean_field_sweeps,          20,     1,    1e6,  "sweeps of mean field, at most") \
+  ROW(sum_order_share,                0.03,   1e-6, 10,   "share of a round for the pass by which an order is judged") \
+  ROW(sum_session_order_work,         3e8,    0,    1e15, "work of the search for the order that all cases share, at most") \
   /* Marginal MAP */ \
   ROW(mmap_first_budget,              2e8,    1,    1e15, "work of the first round, at least") \
   ROW(mmap_budget_per_table,          2e4,    0,    1e9,  "work of the first round, per table") \
   ROW(mmap_most_eliminated,           4e6,    0,    1e12, "entries up to which eliminating the query is quicker than searching it") \
+  ROW(mmap_order_work,                5e7,    0,    1e15, "work of the first search for an order, at most") \
+  ROW(mmap_most_sweeps,               4,      0,    1e6,  "sweeps of local search from one start, at most") \
+  ROW(mmap_passes,                    5,      1,    1e6,  "passes of weighted mini-buckets in a round") \
+  ROW(mmap_weight,                    0.1,    1e-6, 1,    "weight of a maximised variable while costs are shifted") \
+  ROW(mmap_near_gap,                  2,      0,    1e9,  "gap in log10 within which the query's search gets more time") \
+  /* Named heuristics */ \
+  ROW(named_pass_entries,             0x1p28, 1,    1e15, "entries of a pass of mini-buckets, where z is left open") \
+  ROW(named_swept_entries,            0x1p23, 1,    1e15, "the same for JGLP's clusters") \
+  ROW(named_seconds,                  10,     1e-3, 1e9,  "seconds left below which those entries shrink in proportion") \
+  ROW(named_entries_of_all_sweeps,    0x1p29, 1,    1e18, "entries over all sweeps, where their number is left open") \
+  ROW(named_fglp_entry,               16,     1e-3, 1e6,  "entries of a cluster that one entry of FGLP's tables counts as") \
+  ROW(named_tighten_time,             0.25,   0,    1,    "share of the time left for sweeps, at most") \
+  ROW(named_local_work,               2e4,    0,    1e12, "work of local search before the search, per table") \
+  ROW(named_no_proof,                 100,    0,    1e30, "no proof is expected if its forecast is this many times the work left") \
+  ROW(named_local_time,               0.25,   0,    1,    "share of the time left that then goes to local search") \
+  /* The command `bound`, and the warm-up of its JGLP */ \
+  ROW(bound_pass_entries,             0x1p29, 1,    1e15, "entries of a pass of mini-buckets, where z is left open") \
+  ROW(bound_swept_entries,            0x1p23, 1,    1e15, "the same for JGLP's clusters") \
+  ROW(bound_seconds,                  5,      1e-3, 1e9,  "seconds that those entries are for; they follow a time limit in proportion") \
+  ROW(warm_up_time,                   0.4,    0,    1,    "share of the time left, at most") \
+  ROW(warm_up_fglp_sweeps,            100,    1,    1e6,  "sweeps of FGLP on each new problem") \
+  ROW(warm_up_jglp_sweeps,            16,     1,    1e6,  "sweeps of JGLP along each order") \
+  ROW(warm_up_entries,                0x1p22, 1,    1e15, "entries of the clusters along each order, at most") \
+  ROW(warm_up_orders,                 8,      0,    1e6,  "orders to try without a time limit") \
+  ROW(warm_up_most_orders,            256,    0,    1e6,  "orders to try with one, at most") \
+  /* Impossible evidence */ \
+  ROW(conflict_seconds,               1,      1e-3, 1e9,  "seconds for finding the observations that conflict, at least") \
+  ROW(conflict_time,                  4,      0,    1e9,  "further time for that, over the run's own") \
   /* Precision */ \
   ROW(precision_exact_entries,        0x1p20, 0,    1e12, "entries of buckets in exact arithmetic, and as many again per MiB of the model")
+
+#define COSTSHIFT_TUNING(ROW) \
+  COSTSHIFT_SOLVER_TUNING(ROW) COSTSHIFT_ANNEAL_TUNING(ROW) COSTSHIFT_AND_OR_TUNING(ROW) \
+  COSTSHIFT_DYNAMIC_TUNING(ROW) COSTSHIFT_LOCAL_TUNING(ROW) COSTSHIFT_QUERY_TUNING(ROW) COSTSHIFT_SAT_TUNING(ROW)
 // clang-format on
 
 namespace costshift {
 
-struct Tuning {
-#define COSTSHIFT_FIELD(name, value, least, most, meaning) double name = value;
-  COSTSHIFT_TUNING(COSTSHIFT_FIELD)
-#undef COSTSHIFT_FIELD
+struct Tuning : AnnealTuning, AndOrTuning, DynamicTuning, LocalTuning, QueryTuning, SatTuning {
+  COSTSHIFT_SOLVER_TUNING(COSTSHIFT_TUNING_FIELD)
 
   /// The defaults, but for the `changes`, each "NAME=VALUE". Throws OptionError.
   static Tuning with(const std::vector<std::string>& changes);

@@ -5,21 +5,12 @@
 #include <utility>
 
 namespace costshift {
-namespace {
-
-constexpr double kGrowthPerPass = 4;
-constexpr double kLargestLastLeap = 24;
-constexpr double kLargestStep = 3;
-constexpr double kFirstShareOfGap = 1.0 / 64;
-constexpr double kBudgetExponent = 0.33;
 
 /// Work grows faster than any power of the budget, but caching keeps it below exponential. Its
 /// logarithm is close to linear on this scale.
-double scaled(double budget) {
-  return std::pow(budget, kBudgetExponent);
+double IdaStar::scaled(double budget) const {
+  return std::pow(budget, tuning_.and_or_error_exponent);
 }
-
-}  // namespace
 
 double IdaStar::final_budget(double cutoff) const {
   return cutoff == kImpossible ? kInfiniteError
@@ -32,19 +23,21 @@ bool IdaStar::is_finished(double cutoff) const {
 
 double IdaStar::forecast(double budget) const {
   if (state_.growth == 0)
-    return budget <= kLargestStep * state_.budget ? state_.nodes : kInfiniteError;
+    return budget <= tuning_.and_or_error_growth * state_.budget ? state_.nodes : kInfiniteError;
   return state_.nodes * std::exp(state_.growth * (scaled(budget) - scaled(state_.budget)));
 }
 
 double IdaStar::next_budget(double cutoff) const {
   const double last = final_budget(cutoff);
   if (state_.nodes == 0)
-    return last < kInfiniteError ? last * kFirstShareOfGap : budget_admitting(0);
-  double next = kLargestStep * state_.budget;
+    return last < kInfiniteError ? last * tuning_.and_or_first_error : budget_admitting(0);
+  double next = tuning_.and_or_error_growth * state_.budget;
   if (state_.growth > 0) {
-    if (last <= next && forecast(last) <= kLargestLastLeap * state_.nodes) return last;
-    const double scaled_next = scaled(state_.budget) + std::log(kGrowthPerPass) / state_.growth;
-    next = std::min(next, std::pow(scaled_next, 1 / kBudgetExponent));
+    if (last <= next && forecast(last) <= tuning_.and_or_last_pass_growth * state_.nodes)
+      return last;
+    const double scaled_next =
+        scaled(state_.budget) + std::log(tuning_.and_or_pass_growth) / state_.growth;
+    next = std::min(next, std::pow(scaled_next, 1 / tuning_.and_or_error_exponent));
   }
   return std::min(last, std::max(next, budget_admitting(state_.least_error)));
 }

@@ -27,7 +27,7 @@ class IdaStar {
     double nodes_so_far = 0;
   };
 
-  explicit IdaStar(Aobb& search) : search_(search) {}
+  explicit IdaStar(Aobb& search) : search_(search), tuning_(search.team().settings().tuning) {}
 
   /// Any thread may ask, at any time.
   State state() const;
@@ -48,12 +48,14 @@ class IdaStar {
   double nodes_to_finish(double cutoff) const { return forecast(final_budget(cutoff)); }
 
  private:
+  double scaled(double budget) const;
   double final_budget(double cutoff) const;
   double next_budget(double cutoff) const;
   double forecast(double budget) const;
   void learn(double budget, double nodes);
 
   Aobb& search_;
+  const AndOrTuning& tuning_;
   bool solved_ = false;
   /// Guards changes of what follows, against `state`.
   mutable std::mutex mutex_;

@@ -48,7 +48,7 @@ bool Worker::poll() {
       std::exchange(seen_limit_version_, limit_version) != limit_version) {
     refresh_limits();
   }
-  look_again();
+  look_up_again();
   next_poll_ = counts_.nodes + interval;
 
   const Peers* peers = team_.peers();
@@ -90,7 +90,6 @@ void Worker::announce_solutions() {
 }
 
 std::optional<std::size_t> Worker::depth_to_offer() {
-  constexpr double kNearlyAsLarge = 0.8;
   // A subproblem grows with its height and with the error that it may still spend. The last frame
   // has no value under way, and keeps its next one.
   const auto slack = [&](std::size_t depth) {
@@ -105,7 +104,7 @@ std::optional<std::size_t> Worker::depth_to_offer() {
   }
   if (most_slack == 0) return std::nullopt;
   std::size_t depth = 0;
-  while (slack(depth) < kNearlyAsLarge * most_slack) ++depth;
+  while (slack(depth) < team_.settings().tuning.and_or_steal_slack * most_slack) ++depth;
   return depth;
 }
 

@@ -7,17 +7,6 @@
 #include "platform/stopwatch.h"
 
 namespace costshift {
-namespace {
-
-constexpr double kWorkersShareOfMemory = 0.25;
-constexpr double kWorkersPerThread = 64;  // those that wait keep theirs
-
-// Fresh pages cost as much as the search itself, so the cache grows only as it fills.
-constexpr double kCacheGrowth = 3;
-constexpr double kFirstCacheBytesPerThread = 1 << 15;
-constexpr double kCrowdedLoad = 0.9;
-
-}  // namespace
 
 Team::Team(const SearchSpace& space, const SearchSettings& settings, const Stop& stop)
     : space_(space),
@@ -26,29 +15,33 @@ Team::Team(const SearchSpace& space, const SearchSettings& settings, const Stop&
       own_executor_(settings.executor == nullptr ? make_tbb_executor() : nullptr),
       executor_(settings.executor == nullptr ? *own_executor_ : *settings.executor),
       most_workers_(static_cast<std::size_t>(
-          std::clamp(settings.memory * kWorkersShareOfMemory / Worker::bytes(space), 0.0,
-                     kWorkersPerThread * settings.threads))),
+          std::clamp(settings.memory * settings.tuning.and_or_worker_memory / Worker::bytes(space),
+                     0.0, settings.tuning.and_or_workers_per_thread * settings.threads))),
       // The last cache must fit beside the one before it.
-      most_cache_bytes_(std::min(settings.cache_bytes,
-                                 std::max(0.0, settings.memory - space.bytes() -
-                                                   (most_workers_ + 1) * Worker::bytes(space)) *
-                                     kCacheGrowth / (kCacheGrowth + 1))) {
+      most_cache_bytes_(std::min(
+          settings.cache_bytes,
+          std::max(0.0,
+                   settings.memory - space.bytes() - (most_workers_ + 1) * Worker::bytes(space)) *
+              settings_.tuning.and_or_cache_growth / (settings_.tuning.and_or_cache_growth + 1))) {
   grow_cache();
 }
 
+/// Fresh pages cost as much as the search itself, so the cache grows only as it fills.
 void Team::grow_cache() {
   // Only the last two sizes depend on the memory, so a search that needs neither does not either.
-  const double last_but_one = most_cache_bytes_ / kCacheGrowth;
-  const double present =
-      std::max<double>(cache_.bytes(), kFirstCacheBytesPerThread * settings_.threads / 2);
-  const double bytes = last_but_one > 2 * present ? std::min(kCacheGrowth * present, last_but_one)
-                                                  : most_cache_bytes_;
+  const double last_but_one = most_cache_bytes_ / settings_.tuning.and_or_cache_growth;
+  const double present = std::max<double>(
+      cache_.bytes(), settings_.tuning.and_or_cache_first_bytes * settings_.threads / 2);
+  const double bytes = last_but_one > 2 * present
+                           ? std::min(settings_.tuning.and_or_cache_growth * present, last_but_one)
+                           : most_cache_bytes_;
   const std::lock_guard lock(growth_mutex_);
   ContextCache larger(static_cast<std::size_t>(bytes));
   larger.take_over(cache_, stop_);
   entries_left_ = bytes == most_cache_bytes_ || stop_.requested()
                       ? INT64_MAX / 2
-                      : static_cast<std::int64_t>(kCrowdedLoad * (larger.slots() - cache_.slots()));
+                      : static_cast<std::int64_t>(settings_.tuning.and_or_cache_load *
+                                                  (larger.slots() - cache_.slots()));
   if (!stop_.requested()) cache_ = std::move(larger);
   is_crowded_ = false;
 }

@@ -12,6 +12,7 @@
 #include "platform/stop.h"
 #include "search/and_or/peers.h"
 #include "search/and_or/worker.h"
+#include "search/tuning.h"
 
 namespace costshift {
 
@@ -28,6 +29,7 @@ struct SearchSettings {
   Executor* executor = nullptr;
   /// If given, nodes are added to it as they are expanded, for others to watch.
   std::atomic<std::uint64_t>* live_nodes = nullptr;
+  AndOrTuning tuning{};
 };
 
 struct SearchStatistics : SearchCounts {

@@ -8,9 +8,6 @@
 namespace costshift {
 namespace {
 
-// A cache line costs as much as a few nodes, so cheaper outcomes are found again instead.
-constexpr std::uint64_t kLeastCachedWork = 3;
-
 /// Where sums are not exact (see `Problem::quantum`), a floor can miss the best by a last digit.
 bool is_no_higher(double best, double floor) {
   return best < kInfiniteError && best <= floor + std::min(0.25, best * 0x1p-48);
@@ -32,6 +29,7 @@ Worker::Worker(const SearchSpace& space, Team& team)
     : space_(space),
       team_(team),
       cache_(team.cache()),
+      least_cached_work_(static_cast<std::uint64_t>(team.settings().tuning.and_or_least_cached)),
       values_(space.node_of_variable.size() + 1, 0),
       frames_(space.nodes.size()),
       errors_(space.error_count),
@@ -217,7 +215,7 @@ inline Outcome Worker::close(std::uint32_t node) {
   const Outcome outcome{exact ? frame.best : std::max(frame.floor, frame.known.error), exact};
   // The first node of a thief's path stands for one of its values only.
   const std::uint64_t work = counts_.nodes - frame.nodes_before;
-  if (space_.nodes[node].key_lanes > 0 && work >= kLeastCachedWork && !path_.empty() &&
+  if (space_.nodes[node].key_lanes > 0 && work >= least_cached_work_ && !path_.empty() &&
       cache_.is_on()) {
     const ContextCache::Stored stored = cache_.store({frame.key, outcome, work});
     new_entries_ += stored != ContextCache::Stored::kUpdated ? 1 : 0;

@@ -84,7 +84,7 @@ class Worker {
     /// The trail holds the best solution in [first, end), and then the attempt under way.
     std::uint32_t first_choice, best_end;
     std::uint32_t next_child;
-    /// Set at its second look.
+    /// Set when it is looked up again.
     bool has_records_below;
     std::unique_ptr<Split> split;
   };
@@ -113,8 +113,8 @@ class Worker {
   Split& split_at(std::size_t depth);
   bool collect_thieves(Frame& frame);
 
-  // Subproblems that last: second_look.cpp.
-  void look_again();
+  // Subproblems that last: long_subproblems.cpp.
+  void look_up_again();
   void take_verdict(const std::optional<Outcome>& known);
   Outcome close_long(std::uint32_t node);
   Journal::Path path_to(std::uint32_t node) const;
@@ -123,6 +123,7 @@ class Worker {
   const SearchSpace& space_;
   Team& team_;
   ContextCache& cache_;
+  const std::uint64_t least_cached_work_;
   std::vector<int> values_;
   std::vector<Frame> frames_;
   /// Per node and value; infinite once the value has been tried or stolen.
@@ -133,7 +134,7 @@ class Worker {
   Outcome outcome_;
   std::uint64_t outcome_work_ = 0;
 
-  /// The frames above this depth have had their second look, or are the first.
+  /// The frames above this depth have been looked up again, or are the first.
   std::size_t long_depth_ = 0;
   /// What the deepest of them turned out to be, while the search unwinds to it.
   std::optional<Outcome> verdict_;

@@ -5,7 +5,6 @@
 namespace costshift {
 
 Decision Branching::choose(const SoftArcs& arcs, int suggested) {
-  constexpr int kLargestUnsplit = 10;
   const double mean = (total_ + 1) / static_cast<double>(conflicts_.size());
   int chosen = -1;
   double highest = -1;
@@ -24,7 +23,7 @@ Decision Branching::choose(const SoftArcs& arcs, int suggested) {
   if (chosen != last_conflict_) last_conflict_ = -1;
 
   const SoftArcs::Variable& own = arcs.variable(chosen);
-  if (own.count <= kLargestUnsplit) return {chosen, own.best, own.best, true};
+  if (own.count <= largest_unsplit_) return {chosen, own.best, own.best, true};
   const std::span<const double> unary = arcs.unary(chosen);
   int middle = -1;
   for (int passed = 0; passed < own.count / 2;) passed += unary[++middle] != kImpossible ? 1 : 0;

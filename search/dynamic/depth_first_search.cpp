@@ -9,15 +9,8 @@
 namespace costshift {
 namespace {
 
-constexpr double kPatience = 8;
-/// A subproblem starts from the root's shifts, so it has more to catch up on.
-constexpr double kPatienceOnEntry = 100;
-/// A dive lasts this many times the work of entering its subproblem.
-constexpr double kDivePerEntry = 40;
 /// The total is one cache line that all threads write.
 constexpr double kLeastReportedWork = 5e4;
-constexpr int kLongestBackoff = 63;
-constexpr std::uint64_t kNodesPerComponent = 2000;
 
 }  // namespace
 
@@ -25,8 +18,9 @@ DepthFirstSearch::DepthFirstSearch(const Network& network, const SoftArcs& root,
                                    const DiveControl& control)
     : network_(network),
       control_(control),
+      tuning_(network.tuning),
       arcs_(root),
-      branching_(network.variable_count()),
+      branching_(network.variable_count(), static_cast<int>(tuning_.dynamic_largest_unsplit)),
       cover_(network.exclusions),
       reported_work_(root.work()) {}
 
@@ -60,7 +54,8 @@ std::optional<double> DepthFirstSearch::evaluate(double cutoff, double patience)
   const double loss = cover_.loss();
   arcs_.add_work(cover_.work());
   const double gap = arcs_.bound() - cutoff;
-  cover_backoff_.note(loss > gap / 8 || network_.exclusions.has_enforced(), kLongestBackoff);
+  cover_backoff_.note(loss > gap / 8 || network_.exclusions.has_enforced(),
+                      static_cast<int>(tuning_.dynamic_longest_backoff));
   if (loss > gap) return std::nullopt;
   if (loss > gap / 2 && network_.exclusions.has_enforced()) suggested_ = cover_.last_variable();
   return arcs_.bound() - loss;
@@ -70,7 +65,7 @@ std::optional<double> DepthFirstSearch::descend(const Step& step, double cutoff)
   arcs_.push();
   if (step.bound < cutoff) return std::nullopt;
   arcs_.decide(step.decision);
-  const std::optional<double> bound = evaluate(cutoff, kPatience);
+  const std::optional<double> bound = evaluate(cutoff, tuning_.dynamic_patience);
   if (!bound) branching_.note_conflict(arcs_, step.decision.variable);
   return bound ? std::optional(std::min(*bound, step.bound)) : bound;
 }
@@ -101,7 +96,7 @@ DepthFirstSearch::Verdict DepthFirstSearch::solve_component(const std::vector<in
   arcs_.focus(component);
   std::vector<Step> path;
   std::vector<Decision> best;
-  const std::uint64_t last_node = nodes_ + kNodesPerComponent;
+  const std::uint64_t last_node = nodes_ + static_cast<int>(tuning_.dynamic_component_nodes);
   std::optional<double> bound = arcs_.bound();
   while (bound && nodes_ < last_node) {
     if (arcs_.free_variables().empty()) {
@@ -139,7 +134,7 @@ bool DepthFirstSearch::solve_small_components(double cutoff) {
   }
   if (has_paid && !arcs_.propagate(cutoff, 0)) return false;
   suggested_ = components.size() > 1 ? -1 : suggested_;
-  component_backoff_.note(has_paid, kLongestBackoff);
+  component_backoff_.note(has_paid, static_cast<int>(tuning_.dynamic_longest_backoff));
   return true;
 }
 
@@ -176,9 +171,9 @@ std::vector<Subproblem> DepthFirstSearch::dive(const Subproblem& subproblem) {
        link = link->earlier()) {
     arcs_.decide(link->last());
   }
-  std::optional<double> bound = evaluate(control_.cutoff(), kPatienceOnEntry);
+  std::optional<double> bound = evaluate(control_.cutoff(), tuning_.dynamic_entry_patience);
   if (bound) bound = std::min(*bound, subproblem.bound);
-  const double deep_enough = start + kDivePerEntry * (arcs_.work() - start);
+  const double deep_enough = start + tuning_.dynamic_dive * (arcs_.work() - start);
 
   std::vector<Step> path;
   std::vector<Subproblem> rest;

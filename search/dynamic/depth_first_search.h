@@ -66,6 +66,7 @@ class DepthFirstSearch {
 
   const Network& network_;
   const DiveControl& control_;
+  const DynamicTuning& tuning_;
   SoftArcs arcs_;
   Branching branching_;
   CliqueCover cover_;

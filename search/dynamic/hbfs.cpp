@@ -7,35 +7,26 @@
 #include <utility>
 
 namespace costshift {
-namespace {
-
-// Of the memory; the threads' states take the rest.
-constexpr double kShareForOpen = 0.3;
-constexpr double kShareForTrails = 0.3;
-
-}  // namespace
 
 Hbfs::Hbfs(const Problem& problem, HbfsSettings settings, const Stop& stop)
     : settings_(std::move(settings)),
       constant_(problem.constant),
-      network_(problem, stop),
+      network_(problem, stop, settings_.tuning),
       slack_(network_.slack(settings_.has_costs)),
       state_bytes_(Network::state_bytes(problem)),
       root_(network_, stop),
       own_executor_(settings_.executor == nullptr ? make_tbb_executor() : nullptr),
       executor_(settings_.executor == nullptr ? *own_executor_ : *settings_.executor) {
-  constexpr int kRootPasses = 3;
-  constexpr double kRootPatience = 200;
   control_.cutoff = [this] { return network_cutoff(); };
   control_.on_solution = std::bind_front(&Hbfs::take_leaf, this);
   control_.on_effort = std::bind_front(&Hbfs::add_effort, this);
   control_.should_yield = std::bind_front(&Hbfs::should_yield, this);
   control_.least_difference = settings_.has_costs ? 1 - slack_ : problem.quantum;
   if (constant_ == kImpossible) return;
-  for (int pass = 0; pass < kRootPasses; ++pass) {
+  for (int pass = 0; pass < settings_.tuning.dynamic_root_passes; ++pass) {
     stop.throw_if_requested();
     root_.wake_all();
-    if (!root_.propagate(network_cutoff(), kRootPatience)) return;
+    if (!root_.propagate(network_cutoff(), settings_.tuning.dynamic_root_patience)) return;
   }
   is_root_open_ = true;
   work_ = root_.work() + 10.0 * problem.entries();
@@ -85,7 +76,7 @@ void Hbfs::add_effort(double work, std::uint64_t nodes) {
 }
 
 bool Hbfs::should_yield(bool is_deep_enough) const {
-  return is_halted() || (!is_full_ && (is_deep_enough || is_hungry_));
+  return is_halted() || (!is_full_ && (is_deep_enough || has_idle_thread_));
 }
 
 bool Hbfs::is_behind(const Open& a, const Open& b) {
@@ -105,7 +96,7 @@ void Hbfs::put_back(std::vector<Subproblem> subproblems) {
     open_.clear();
   const double bytes = 3.0 * open_.size() * sizeof(Open) +
                        DecisionChain::kBytes * static_cast<double>(control_.chain_links);
-  is_full_ = bytes > kShareForOpen * settings_.memory;
+  is_full_ = bytes > settings_.tuning.dynamic_open_memory * settings_.memory;
 }
 
 Hbfs::Open Hbfs::take(std::uint64_t lease) {
@@ -126,7 +117,7 @@ void Hbfs::recruit() {
     ++busy_;
     executor_.spawn([this] { work_on_open_subproblems(); });
   }
-  is_hungry_ = busy_ < threads_;
+  has_idle_thread_ = busy_ < threads_;
 }
 
 void Hbfs::work_on_open_subproblems() {
@@ -148,15 +139,17 @@ void Hbfs::work_on_open_subproblems() {
     end_lease(lease, std::move(rest));
   }
   if (search) idle_searches_.push_back(std::move(search));
-  is_hungry_ = --busy_ < threads_;
+  has_idle_thread_ = --busy_ < threads_;
 }
 
 void Hbfs::run(double work, double nodes, int threads, const Stop& stop) {
   constexpr std::chrono::milliseconds kPatience(1);
   std::unique_lock lock(mutex_);
-  const double affordable = (1 - kShareForOpen - kShareForTrails) * settings_.memory / state_bytes_;
+  const double affordable =
+      (1 - settings_.tuning.dynamic_open_memory - settings_.tuning.dynamic_trail_memory) *
+      settings_.memory / state_bytes_;
   threads_ = static_cast<int>(std::clamp<double>(affordable, 1, threads));
-  control_.trail_bytes = kShareForTrails * settings_.memory / threads_;
+  control_.trail_bytes = settings_.tuning.dynamic_trail_memory * settings_.memory / threads_;
   stop_ = &stop;
   last_work_ = work_ + work;
   last_node_ = static_cast<double>(nodes_) + nodes;

@@ -36,6 +36,7 @@ struct HbfsSettings {
   Executor* executor = nullptr;
   /// If given, nodes are added to it as they are expanded, for others to watch.
   std::atomic<std::uint64_t>* live_nodes = nullptr;
+  DynamicTuning tuning{};
 };
 
 /// One thread at a time may call `run`, `take_on` and `hand_over`. Any thread may call the rest.
@@ -123,7 +124,7 @@ class Hbfs {
   int threads_ = 1;
 
   alignas(64) std::atomic<double> best_score_ = kImpossible;
-  std::atomic<bool> is_hungry_ = false, is_full_ = false, is_spent_ = false;
+  std::atomic<bool> has_idle_thread_ = false, is_full_ = false, is_spent_ = false;
   alignas(64) std::atomic<double> work_ = 0;
   std::atomic<std::uint64_t> nodes_ = 0;
 

@@ -32,7 +32,7 @@ void Hbfs::take_solution(const Assignment& assignment) {
 std::optional<Hbfs::Lease> Hbfs::lend(std::size_t most, double share) {
   std::unique_lock lock(mutex_);
   if (open_.empty()) {
-    is_hungry_ = true;
+    has_idle_thread_ = true;
     return std::nullopt;
   }
   const std::size_t spare = 1 + static_cast<std::size_t>(share * open_.size());

@@ -73,8 +73,6 @@ void SoftArcs::share_out(int axis, double share) {
 }
 
 bool SoftArcs::shift_hyperedge(int index) {
-  // A larger table waits until the search has made it smaller.
-  constexpr double kMostResiduals = 512;
   const Network::Hyperedge& hyperedge = network_.hyperedges[index];
   const Scope& scope = hyperedge.table.scope;
   axes_.resize(std::max(axes_.size(), scope.size()));
@@ -103,7 +101,7 @@ bool SoftArcs::shift_hyperedge(int index) {
   // With no free variable, it was all shifted onto the one that was fixed last.
   if (axis_count_ == 0) return true;
   const int arity = static_cast<int>(scope.size());
-  if (axis_count_ > 1 && (entries > kMostResiduals ||
+  if (axis_count_ > 1 && (entries > network_.tuning.dynamic_most_entries ||
                           !has_room_to_shift(hyperedge.shifts, hyperedge.shift_count, arity))) {
     return true;
   }

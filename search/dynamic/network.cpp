@@ -39,8 +39,7 @@ double interaction(const Table& table, const std::vector<int>& domains) {
   return sum / rest.size();
 }
 
-std::vector<float> table_weights(const Problem& problem, const Stop& stop) {
-  constexpr double kLeastWeight = 0.02;
+std::vector<float> table_weights(const Problem& problem, double least_weight, const Stop& stop) {
   std::vector<double> strengths;
   double total = 0;
   for (const Table& table : problem.tables) {
@@ -52,15 +51,16 @@ std::vector<float> table_weights(const Problem& problem, const Stop& stop) {
     const Potential& scores = problem.tables[index].scores;
     const double forbidden = 1.0 * std::ranges::count(scores, kImpossible) / scores.size();
     const double relative = total > 0 ? strengths[index] * strengths.size() / total : 0;
-    weights.push_back(static_cast<float>(kLeastWeight + forbidden + relative));
+    weights.push_back(static_cast<float>(least_weight + forbidden + relative));
   }
   return weights;
 }
 
 }  // namespace
 
-Network::Network(const Problem& problem, const Stop& stop)
-    : domains(problem.domains),
+Network::Network(const Problem& problem, const Stop& stop, const DynamicTuning& settings)
+    : tuning(settings),
+      domains(problem.domains),
       quantum(problem.quantum),
       largest_shift(kQuantaOfSlack * quantum < 0.5 ? INFINITY : 0x1p51 * quantum),
       arcs(domains.size()),
@@ -71,7 +71,7 @@ Network::Network(const Problem& problem, const Stop& stop)
     initial_state.resize(initial_state.size() + domain, 0);
     initial_state.resize(unary_starts.back() + padded(domain), kImpossible);
   }
-  const std::vector<float> weights = table_weights(problem, stop);
+  const std::vector<float> weights = table_weights(problem, tuning.dynamic_least_weight, stop);
   for (std::size_t index = 0; index < problem.tables.size(); ++index) {
     stop.throw_if_requested();
     const Table& table = problem.tables[index];

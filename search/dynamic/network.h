@@ -6,6 +6,7 @@
 #include "graph/problem.h"
 #include "platform/stop.h"
 #include "search/dynamic/exclusions.h"
+#include "search/tuning.h"
 
 namespace costshift {
 
@@ -39,7 +40,7 @@ struct Network {
   };
 
   /// Throws Interrupted.
-  Network(const Problem& problem, const Stop& stop);
+  Network(const Problem& problem, const Stop& stop, const DynamicTuning& settings = {});
 
   int variable_count() const { return static_cast<int>(domains.size()); }
   /// The sum of the tables, without the problem's constant.
@@ -52,6 +53,7 @@ struct Network {
   static double bytes(const Problem& problem);
   static double state_bytes(const Problem& problem);
 
+  DynamicTuning tuning;
   std::vector<int> domains;
   double quantum;
   /// Shifts add up as costs go round a cycle, and a double holds their sums exactly only so far. On

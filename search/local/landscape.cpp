@@ -7,8 +7,6 @@
 namespace costshift {
 namespace {
 
-constexpr int kPolishPasses = 6;
-
 bool forbids_equal_values(const Table& table, const std::vector<int>& domains) {
   const std::size_t domain = domains[table.scope[0]];
   if (table.scope.size() != 2 || domain < 3 || domains[table.scope[1]] != domain) return false;
@@ -20,7 +18,8 @@ bool forbids_equal_values(const Table& table, const std::vector<int>& domains) {
 
 }  // namespace
 
-Landscape::Landscape(const Problem& problem) : problem_(problem), starts_(size() + 1) {
+Landscape::Landscape(const Problem& problem, const LocalTuning& tuning)
+    : problem_(problem), tuning_(tuning), starts_(size() + 1) {
   for (const Table& table : problem.tables) {
     for (const int variable : table.scope) ++starts_[variable];
     const double least = worst_.emplace_back(lowest_possible(table.scores));
@@ -59,7 +58,7 @@ void Landscape::score_values(int variable, const Assignment& values, double pena
 void Landscape::polish(Assignment& values) const {
   std::vector<char> settled(size());
   std::vector<double> scores;
-  for (int pass = 0; pass < kPolishPasses; ++pass) {
+  for (int pass = 0; pass < tuning_.local_polish_passes; ++pass) {
     for (int variable = 0; variable < size(); ++variable) {
       if (settled[variable]) continue;
       score_values(variable, values, penalty_, scores);

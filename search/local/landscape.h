@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "graph/problem.h"
+#include "search/tuning.h"
 
 namespace costshift {
 
@@ -41,9 +42,10 @@ class Landscape {
     std::size_t stride;
   };
 
-  explicit Landscape(const Problem& problem);
+  explicit Landscape(const Problem& problem, const LocalTuning& tuning = {});
 
   const Problem& problem() const { return problem_; }
+  const LocalTuning& tuning() const { return tuning_; }
   int size() const { return problem_.variable_count(); }
   int domain(int variable) const { return problem_.domains[variable]; }
   std::span<const Use> uses(int variable) const {
@@ -76,6 +78,7 @@ class Landscape {
 
  private:
   const Problem& problem_;
+  LocalTuning tuning_;
   std::vector<std::size_t> starts_;
   std::vector<Use> uses_;
   std::vector<double> worst_;  // by table

@@ -15,29 +15,15 @@
 #include "search/local/perturbation_selector.h"
 
 namespace costshift {
-namespace {
-
-constexpr int kPopulation = 4;
-constexpr double kSliceWork = 4e6;
-constexpr double kLeastWorkPerWorker = 1e7;
-/// An unfinished walk is looked at whenever it has done this many times the work of looking.
-constexpr int kWorkPerLook = 100;
-constexpr double kShareOfFreshStarts = 0.4;
-constexpr double kShareMatedWithBest = 0.15;
-constexpr double kShareMatedWithOther = 0.75;
-/// A population is replaced after this much work without a better member, and this many walks.
-constexpr double kLeastStaleWork = 5e8;
-constexpr int kLeastStaleWalks = 100;
-/// Where slow cooling suits: its share of all work, and one such walk's of the work so far.
-constexpr double kShareCooledSlowly = 0.5;
-constexpr double kShareOfOneCooling = 0.2;
-
-}  // namespace
 
 class LocalSearch::State {
  public:
-  State(const Problem& problem, int workers, std::uint64_t seed)
-      : landscape_(problem), selector_(landscape_), random_(seed), worker_count_(workers) {}
+  State(const Problem& problem, int workers, std::uint64_t seed, const LocalTuning& tuning)
+      : landscape_(problem, tuning),
+        tuning_(landscape_.tuning()),
+        selector_(landscape_),
+        random_(seed),
+        worker_count_(workers) {}
 
   const Assignment& best() const { return best_.values; }
   double best_score() const {
@@ -67,11 +53,12 @@ class LocalSearch::State {
     if (!started_) reporting([&] { offer({Assignment(landscape_.size())}); });
     if (landscape_.size() == 0) return;
     // Spread too thinly, the work would leave every walk unfinished.
-    const auto busy = static_cast<std::size_t>(std::min<double>(
-        std::min(worker_count_, most_workers), kPopulation + work / kLeastWorkPerWorker));
+    const auto busy = static_cast<std::size_t>(
+        std::min<double>(std::min(worker_count_, most_workers),
+                         tuning_.local_population + work / tuning_.local_work_per_thread));
     while (workers_.size() < busy) workers_.push_back({Walker(landscape_, Random(random_.next()))});
     while (work > 0 && !stop.requested()) {
-      const auto slice = static_cast<std::int64_t>(std::min(kSliceWork, work / busy)) + 1;
+      const auto slice = static_cast<std::int64_t>(std::min(tuning_.local_slice, work / busy)) + 1;
       reporting([&] { work -= run_slice(std::span(workers_).first(busy), slice, stop); });
     }
   }
@@ -144,8 +131,8 @@ class LocalSearch::State {
   void replace_population_if_stale(double work) {
     population_work_ += work;
     const double stale_work = population_work_ - work_at_last_gain_;
-    if (stale_work < std::max(kLeastStaleWork, work_at_last_gain_) ||
-        walks_ - last_gaining_walk_ < kLeastStaleWalks)
+    if (stale_work < std::max(tuning_.local_stale_work, work_at_last_gain_) ||
+        walks_ - last_gaining_walk_ < tuning_.local_stale_walks)
       return;
     members_.clear();
     leader_.emplace();
@@ -158,7 +145,8 @@ class LocalSearch::State {
 
   void run_worker(LocalWorker& worker, std::int64_t slice, const Stop& stop) const {
     worker.slice_work = 0;
-    while (worker.slice_work < slice && worker.outcomes.size() < kPopulation && !stop.requested()) {
+    while (worker.slice_work < slice && worker.outcomes.size() < tuning_.local_population &&
+           !stop.requested()) {
       if (worker.walker.finished()) begin_walk(worker);
       const std::int64_t work = worker.walker.advance(slice - worker.slice_work, stop);
       worker.slice_work += work;
@@ -168,8 +156,8 @@ class LocalSearch::State {
       worker.outcomes.push_back({worker.walk, rate(values), has_better_part(values)});
     }
     worker.unseen_work += worker.slice_work;
-    if (worker.unseen_work > kWorkPerLook * landscape_.pass_work() && !worker.walker.shaking() &&
-        !worker.walker.values().empty()) {
+    if (worker.unseen_work > tuning_.local_check_interval * landscape_.pass_work() &&
+        !worker.walker.is_perturbing() && !worker.walker.values().empty()) {
       worker.is_worth_a_look = has_better_part(worker.walker.values());
       worker.unseen_work = 0;
     }
@@ -199,16 +187,16 @@ class LocalSearch::State {
       worker.walker.begin(worker.walk.perturbation, best_.values, best_.values);
       return;
     }
-    if (!members_.empty() && worker.slow_work < kShareCooledSlowly * worker.work) {
+    if (!members_.empty() && worker.slow_work < tuning_.local_slow_share * worker.work) {
       const Assignment& start = members_[random.below(members_.size())].values;
       if (const auto slow =
-              selector_.slow_cooling(start, kShareOfOneCooling * worker.work, random)) {
+              selector_.slow_cooling(start, tuning_.local_slow_length * worker.work, random)) {
         worker.walk = {*slow, kNewcomer, true};
         worker.walker.begin(*slow, start, leader());
         return;
       }
     }
-    if (members_.size() < kPopulation || random.fraction() < kShareOfFreshStarts) {
+    if (members_.size() < tuning_.local_population || random.fraction() < tuning_.local_restarts) {
       const Assignment start = fresh_start(random);
       worker.walk = {selector_.escape(best_.values, walks_, random)};
       worker.walker.begin(worker.walk.perturbation, start, start);
@@ -216,9 +204,9 @@ class LocalSearch::State {
     }
     const int parent = random.below(members_.size());
     const Assignment& start = members_[parent].values;
-    const bool use_best = random.fraction() < kShareMatedWithBest;
+    const bool use_best = random.fraction() < tuning_.local_cross_with_best;
     const Assignment& mate = use_best ? leader()
-                             : random.fraction() < kShareMatedWithOther
+                             : random.fraction() < tuning_.local_cross_with_other
                                  ? members_[random.below(members_.size())].values
                                  : start;
     worker.walk = {selector_.escape(start, walks_, random), parent};
@@ -258,7 +246,7 @@ class LocalSearch::State {
       *twin = std::move(solution);  // drifts along a plateau without crowding the population
       return false;
     }
-    if (members_.size() < kPopulation) {
+    if (members_.size() < tuning_.local_population) {
       members_.push_back(std::move(solution));
       return false;
     }
@@ -273,6 +261,7 @@ class LocalSearch::State {
   }
 
   Landscape landscape_;
+  const LocalTuning& tuning_;
   PerturbationSelector selector_;
   Random random_;
   int worker_count_;
@@ -286,8 +275,9 @@ class LocalSearch::State {
   std::optional<Rated> leader_;  // in the first population, the best serves
 };
 
-LocalSearch::LocalSearch(const Problem& problem, int workers, std::uint64_t seed)
-    : state_(std::make_unique<State>(problem, workers, seed)) {}
+LocalSearch::LocalSearch(const Problem& problem, int workers, std::uint64_t seed,
+                         const LocalTuning& tuning)
+    : state_(std::make_unique<State>(problem, workers, seed, tuning)) {}
 LocalSearch::LocalSearch(LocalSearch&&) noexcept = default;
 LocalSearch& LocalSearch::operator=(LocalSearch&&) noexcept = default;
 LocalSearch::~LocalSearch() = default;

@@ -8,6 +8,7 @@
 
 #include "graph/problem.h"
 #include "platform/stop.h"
+#include "search/tuning.h"
 
 namespace costshift {
 
@@ -16,7 +17,8 @@ namespace costshift {
 class LocalSearch {
  public:
   /// `problem` must outlive the search, unchanged. `workers` walks can run at once.
-  LocalSearch(const Problem& problem, int workers, std::uint64_t seed);
+  LocalSearch(const Problem& problem, int workers, std::uint64_t seed,
+              const LocalTuning& tuning = {});
   LocalSearch(LocalSearch&&) noexcept;
   LocalSearch& operator=(LocalSearch&&) noexcept;
   ~LocalSearch();

@@ -11,7 +11,6 @@ namespace {
 
 constexpr double kMostFreeEntries = 1 << 18;
 constexpr double kSearchBytes = 1 << 20;
-constexpr double kWorkPerEntry = 60;
 
 /// Each variable that joins is the most closely tied to those before it, of a few that are drawn.
 std::vector<char> draw_neighbourhood(const Landscape& landscape, int size, Random& random) {
@@ -58,7 +57,8 @@ std::int64_t improve_neighbourhood(const Landscape& landscape, int size, Assignm
                                     double) { values = part.postsolve.restore(found); },
                  .memory = kSearchBytes},
                 stop);
-    search.run(kWorkPerEntry * part.problem.entries(), INFINITY, 1, stop);
+    search.run(landscape.tuning().local_neighbourhood_work * part.problem.entries(), INFINITY, 1,
+               stop);
     return static_cast<std::int64_t>(search.work()) + 20 * landscape.pass_work();
   } catch (const Interrupted&) {
     return 0;

@@ -6,39 +6,14 @@
 namespace costshift {
 namespace {
 
-constexpr int kRemembered = 12;
-constexpr int kLossDraws = 16;
-constexpr double kFewestEntries = 128;
-constexpr double kMostEntries = 8192;
-constexpr double kFewestVariables = 50;
-constexpr double kMostVariables = 400;
-constexpr double kFirstLongestShake = 2;
-constexpr double kShareAnnealed = 0.75;
-constexpr double kCoolest = 0.1;
-constexpr double kHottest = 1.5;
-constexpr double kCoolestWhenSlow = 0.15;
-constexpr double kHottestWhenSlow = 0.8;
-constexpr double kShareSoftened = 0.85;
-constexpr double kSoftest = 0.7;
-constexpr double kFirmest = 6;
-constexpr double kShareSwapped = 0.7;
-/// Most problems are done within this many walks, for which dearer perturbations would not pay.
-constexpr int kPlainWalks = 12;
-constexpr double kLargeDomain = 5;
-constexpr double kShareOfNeighbourhoods = 0.3;
-constexpr double kFewestFreed = 6;
-constexpr double kMostFreed = 24;
-/// Each move of tabu search looks at every value.
-constexpr double kMostScannedValues = 4000;
-constexpr double kShareOfTabu = 0.15;
-
 double log_uniform(double low, double high, Random& random) {
   return low * std::pow(high / low, random.fraction());
 }
 
 }  // namespace
 
-PerturbationSelector::PerturbationSelector(const Landscape& landscape) : landscape_(landscape) {
+PerturbationSelector::PerturbationSelector(const Landscape& landscape)
+    : landscape_(landscape), tuning_(landscape.tuning()) {
   for (const int domain : landscape.problem().domains) value_count_ += domain;
   const auto is_hard = [](const Table& table) {
     return std::ranges::find(table.scores, kImpossible) != table.scores.end();
@@ -50,20 +25,25 @@ PerturbationSelector::PerturbationSelector(const Landscape& landscape) : landsca
 std::optional<Perturbation> PerturbationSelector::slow_cooling(const Assignment& start, double work,
                                                                Random& random) const {
   const double sweep_work = 20.0 * landscape_.size() + landscape_.pass_work() / 3.0;
-  const double passes = work / (kSweepsPerPass * sweep_work);
+  const double passes = work / (tuning_.local_sweeps_per_pass * sweep_work);
   if (!suits_slow_cooling_ || passes < 1) return std::nullopt;
   double loss = 0;
-  for (int draw = 0; draw < kLossDraws; ++draw) loss += draw_loss(start, random) / kLossDraws;
-  return Perturbation{.shake = Perturbation::Shake::kAnneal,
-                      .temperature = loss * log_uniform(kCoolestWhenSlow, kHottestWhenSlow, random),
-                      .passes = passes,
-                      .shape = draw_shape(random)};
+  for (int draw = 0; draw < tuning_.local_loss_samples; ++draw)
+    loss += draw_loss(start, random) / tuning_.local_loss_samples;
+  return Perturbation{
+      .kind = Perturbation::Kind::kAnneal,
+      .temperature = loss * log_uniform(tuning_.local_slow_least_temperature,
+                                        tuning_.local_slow_most_temperature, random),
+      .passes = passes,
+      .shape = draw_shape(random)};
 }
 
 RegionShape PerturbationSelector::draw_shape(Random& random) const {
-  const int entries = static_cast<int>(log_uniform(kFewestEntries, kMostEntries, random));
+  const int entries = static_cast<int>(
+      log_uniform(tuning_.local_region_fewest_entries, tuning_.local_region_most_entries, random));
   const bool few_values = random.below(3) == 0;
-  return {.max_variables = static_cast<int>(log_uniform(kFewestVariables, kMostVariables, random)),
+  return {.max_variables = static_cast<int>(log_uniform(
+              tuning_.local_region_fewest_variables, tuning_.local_region_most_variables, random)),
           .max_entries = entries,
           .max_values = few_values ? 2 + random.below(3) : static_cast<int>(std::sqrt(entries))};
 }
@@ -72,7 +52,7 @@ RegionShape PerturbationSelector::draw_shape(Random& random) const {
 /// a tie or impossible, the gap between two entries of a table stands in.
 double PerturbationSelector::draw_loss(const Assignment& start, Random& random) const {
   std::vector<double> scores;
-  for (int draw = 0; draw < kLossDraws; ++draw) {
+  for (int draw = 0; draw < tuning_.local_loss_samples; ++draw) {
     const int variable = random.below(landscape_.size());
     landscape_.score_values(variable, start, landscape_.penalty(), scores);
     const double own = scores[start[variable]];
@@ -81,7 +61,7 @@ double PerturbationSelector::draw_loss(const Assignment& start, Random& random) 
     if (loss > 1e-12 * std::abs(own) && loss < landscape_.penalty() / 2) return loss;
   }
   const std::vector<Table>& tables = landscape_.problem().tables;
-  for (int draw = 0; draw < kLossDraws && !tables.empty(); ++draw) {
+  for (int draw = 0; draw < tuning_.local_loss_samples && !tables.empty(); ++draw) {
     const Potential& entries = tables[random.below(tables.size())].scores;
     const double one = entries[random.below(entries.size())];
     const double gap = std::abs(one - entries[random.below(entries.size())]);
@@ -96,9 +76,9 @@ Perturbation PerturbationSelector::descent(Random& random) const {
 
 Perturbation PerturbationSelector::escape(const Assignment& start, std::int64_t walks,
                                           Random& random) const {
-  const double longest =
-      kFirstLongestShake * std::sqrt(1.0 + walks);  // slow cooling only once quick has failed
-  if (random.below(kRemembered + paid_.size()) < paid_.size()) {
+  const double longest = tuning_.local_first_length *
+                         std::sqrt(1.0 + walks);  // slow cooling only once quick has failed
+  if (random.below(static_cast<int>(tuning_.local_remembered) + paid_.size()) < paid_.size()) {
     Perturbation perturbation = paid_[random.below(paid_.size())];
     perturbation.temperature *= log_uniform(0.7, 1.5, random);
     perturbation.passes =
@@ -106,11 +86,13 @@ Perturbation PerturbationSelector::escape(const Assignment& start, std::int64_t 
     return perturbation;
   }
   Perturbation perturbation{
-      .shake = random.fraction() < kShareAnnealed ? Perturbation::Shake::kAnneal
-                                                  : Perturbation::Shake::kNoisyRegions,
-      .temperature = draw_loss(start, random) * log_uniform(kCoolest, kHottest, random),
-      .firmness = random.fraction() < kShareSoftened ? log_uniform(kSoftest, kFirmest, random)
-                                                     : -kImpossible,
+      .kind = random.fraction() < tuning_.local_anneal_share ? Perturbation::Kind::kAnneal
+                                                             : Perturbation::Kind::kNoisyRegions,
+      .temperature = draw_loss(start, random) * log_uniform(tuning_.local_least_temperature,
+                                                            tuning_.local_most_temperature, random),
+      .penalty = random.fraction() < tuning_.local_penalty_share
+                     ? log_uniform(tuning_.local_least_penalty, tuning_.local_most_penalty, random)
+                     : -kImpossible,
       .passes = log_uniform(1, longest, random),
       .shape = draw_shape(random)};
   specialise(perturbation, start, walks, random);
@@ -121,19 +103,24 @@ Perturbation PerturbationSelector::escape(const Assignment& start, std::int64_t 
 void PerturbationSelector::specialise(Perturbation& perturbation, const Assignment& start,
                                       std::int64_t walks, Random& random) const {
   const double size = landscape_.size();
-  if (landscape_.differences().size() >= size && random.fraction() < kShareSwapped) {
-    perturbation.shake = Perturbation::Shake::kSwap;
-    perturbation.firmness = -kImpossible;
+  if (landscape_.differences().size() >= size && random.fraction() < tuning_.local_swap_share) {
+    perturbation.kind = Perturbation::Kind::kSwap;
+    perturbation.penalty = -kImpossible;
     perturbation.temperature =
-        draw_gap(start, random) * log_uniform(kCoolest * kCoolest, kHottest, random);
-  } else if (walks < kPlainWalks) {
+        draw_gap(start, random) *
+        log_uniform(tuning_.local_least_temperature * tuning_.local_least_temperature,
+                    tuning_.local_most_temperature, random);
+  } else if (walks < tuning_.local_plain_walks) {
     return;
-  } else if (value_count_ > kLargeDomain * size && random.fraction() < kShareOfNeighbourhoods) {
-    perturbation.shake = Perturbation::Shake::kNeighbourhoods;
-    perturbation.size = static_cast<int>(log_uniform(kFewestFreed, kMostFreed, random));
+  } else if (value_count_ > tuning_.local_neighbourhood_domain * size &&
+             random.fraction() < tuning_.local_neighbourhood_share) {
+    perturbation.kind = Perturbation::Kind::kNeighbourhoods;
+    perturbation.size = static_cast<int>(
+        log_uniform(tuning_.local_neighbourhood_fewest, tuning_.local_neighbourhood_most, random));
     perturbation.passes = 1;
-  } else if (value_count_ < kMostScannedValues && random.fraction() < kShareOfTabu) {
-    perturbation.shake = Perturbation::Shake::kTabu;
+  } else if (value_count_ < tuning_.local_tabu_most_values &&
+             random.fraction() < tuning_.local_tabu_share) {
+    perturbation.kind = Perturbation::Kind::kTabu;
     perturbation.size = static_cast<int>(log_uniform(8, 16 + size / 5, random));
   }
 }
@@ -148,8 +135,8 @@ double PerturbationSelector::draw_gap(const Assignment& start, Random& random) c
 }
 
 void PerturbationSelector::reward(const Perturbation& perturbation) {
-  if (perturbation.shake == Perturbation::Shake::kNone) return;
-  if (paid_.size() == kRemembered) paid_.erase(paid_.begin());
+  if (perturbation.kind == Perturbation::Kind::kNone) return;
+  if (paid_.size() == static_cast<int>(tuning_.local_remembered)) paid_.erase(paid_.begin());
   paid_.push_back(perturbation);
 }
 

@@ -31,6 +31,7 @@ class PerturbationSelector {
   double draw_loss(const Assignment& start, Random& random) const;
 
   const Landscape& landscape_;
+  const LocalTuning& tuning_;
   double value_count_ = 0;
   bool suits_slow_cooling_ = false;
   std::vector<Perturbation> paid_;  // the latest last

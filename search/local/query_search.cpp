@@ -12,8 +12,8 @@
 
 namespace costshift {
 
-QuerySearch::QuerySearch(const MixedProblem& mixed, std::uint64_t seed)
-    : mixed_(mixed), holders_(mixed.problem), random_(seed) {
+QuerySearch::QuerySearch(const MixedProblem& mixed, std::uint64_t seed, const QueryTuning& tuning)
+    : mixed_(mixed), tuning_(tuning), holders_(mixed.problem), random_(seed) {
   for (int variable = 0; variable < mixed.problem.variable_count(); ++variable) {
     if (mixed.is_maximised(variable)) centres_.push_back(variable);
   }
@@ -65,17 +65,16 @@ std::optional<Solution> QuerySearch::solve_region(const std::vector<bool>& regio
 
 bool QuerySearch::sweep(Assignment& assignment, double work, double room, const Stop& stop) {
   constexpr double kLeastGain = 1e-7;
-  constexpr double kFewestEntries = 1 << 14;
-  const double entries = std::max(kFewestEntries, work / pass_work(centres_.size(), 0, false));
+  const double entries =
+      std::max(tuning_.mmap_region_entries, work / pass_work(centres_.size(), 0, false));
   for (std::size_t i = 1; i < centres_.size(); ++i) {
     std::swap(centres_[i], centres_[random_.below(i + 1)]);
   }
   bool changed = false;
   // Cutting out a region visits every table, so on a large model all centres would be quadratic.
   constexpr double kWorkPerTable = 200;
-  constexpr double kMostOverrun = 50;
   const double affordable =
-      kMostOverrun * work / (kWorkPerTable * mixed_.problem.tables.size() + 1);
+      tuning_.mmap_sweep_overrun * work / (kWorkPerTable * mixed_.problem.tables.size() + 1);
   const auto visits = static_cast<std::size_t>(std::min<double>(centres_.size(), affordable + 1));
   for (const int centre : std::span(centres_).first(visits)) {
     std::vector<bool> region;

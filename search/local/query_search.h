@@ -6,6 +6,7 @@
 #include "engine/sums/mixed_problem.h"
 #include "graph/holders.h"
 #include "graph/random.h"
+#include "search/tuning.h"
 
 namespace costshift {
 
@@ -14,7 +15,7 @@ namespace costshift {
 /// only where the region takes in whole sums, so its results need scoring.
 class QuerySearch {
  public:
-  QuerySearch(const MixedProblem& mixed, std::uint64_t seed);
+  QuerySearch(const MixedProblem& mixed, std::uint64_t seed, const QueryTuning& tuning);
 
   /// Visits each maximised variable once, or on a very large model a sample of them, for about
   /// this much work in all. Returns whether any changed. `assignment` is possible, and over all
@@ -27,6 +28,7 @@ class QuerySearch {
                                        double entries, double room, const Stop& stop);
 
   const MixedProblem& mixed_;
+  const QueryTuning tuning_;
   const Holders holders_;
   std::vector<int> centres_;
   Random random_;

@@ -15,8 +15,6 @@ namespace {
 
 /// The messages of one region hold about this many entries at most.
 constexpr double kMessageEntries = 1 << 19;
-constexpr int kCentreDraws = 4;
-constexpr double kMostNoise = 0.5;
 
 /// The graph of a ball, with the log2 of the entries that each vertex's bucket would have.
 class BucketGraph {
@@ -109,7 +107,7 @@ std::int64_t Region::draw(const RegionShape& shape, const Assignment& values, Ra
 
 int Region::choose_centre(Random& random) const {
   int centre = random.below(landscape_.size());
-  for (int draw = 1; draw < kCentreDraws; ++draw) {
+  for (int draw = 1; draw < landscape_.tuning().local_region_centres; ++draw) {
     const int other = random.below(landscape_.size());
     if (last_draws_[other] < last_draws_[centre]) centre = other;
   }
@@ -179,7 +177,8 @@ void Region::thin_ball(int max_entries, Random& random) {
     bits[place] = std::log2(static_cast<float>(ball_candidates(place).size()));
   }
   BucketGraph graph(std::move(bits), edges_, random);
-  const double noise = kMostNoise * std::exp2(-3 * random.fraction());
+  const double noise =
+      landscape_.tuning().local_region_order_noise * std::exp2(-3 * random.fraction());
   double entries_left = kMessageEntries;
   order_.clear();
   while (!graph.empty()) {

@@ -10,14 +10,10 @@ namespace costshift {
 namespace {
 
 constexpr int kVisitsPerStep = 256;
-constexpr int kSwapsPerVisit = 8;
-/// Of tabu search; those of a pass are per variable.
+/// Of tabu search.
 constexpr int kMovesPerStep = 32;
-constexpr double kMovesPerPass = 2;
 /// A pass that gains less than this share of the penalty has only met rounding errors.
 constexpr double kRounding = 1e-15;
-constexpr double kNoisePerTemperature = 4;
-constexpr int kLongestDescent = 20;
 
 }  // namespace
 
@@ -33,16 +29,16 @@ void Walker::begin(const Perturbation& perturbation, const Assignment& start,
   perturbation_ = perturbation;
   values_ = start;
   mate_ = mate;
-  enter(perturbation.shake == Perturbation::Shake::kNone ? Phase::kDescend : Phase::kShake);
+  enter(perturbation.kind == Perturbation::Kind::kNone ? Phase::kDescend : Phase::kPerturb);
 }
 
 std::int64_t Walker::advance(std::int64_t work, const Stop& stop) {
   work_ = 0;
   while (work_ < work && !finished() && !stop.requested()) {
-    if (phase_ == Phase::kShake) {
-      shake(stop);
+    if (phase_ == Phase::kPerturb) {
+      perturb(stop);
       // A region cannot move within a permutation, so there the cooling is all the descent.
-      const bool is_all = perturbation_.shake == Perturbation::Shake::kSwap;
+      const bool is_all = perturbation_.kind == Perturbation::Kind::kSwap;
       if (passes_ >= perturbation_.passes) enter(is_all ? Phase::kFinished : Phase::kDescend);
     } else if (phase_ == Phase::kCross) {
       solve_region(&mate_, 0);
@@ -70,16 +66,16 @@ double Walker::temperature() const {
 }
 
 double Walker::penalty() const {
-  if (!shaking()) return landscape_.penalty();
-  return std::min(landscape_.penalty(), perturbation_.firmness * perturbation_.temperature);
+  if (!is_perturbing()) return landscape_.penalty();
+  return std::min(landscape_.penalty(), perturbation_.penalty * perturbation_.temperature);
 }
 
-void Walker::shake(const Stop& stop) {
-  if (perturbation_.shake == Perturbation::Shake::kNoisyRegions) {
-    solve_region(nullptr, kNoisePerTemperature * temperature());
-  } else if (perturbation_.shake == Perturbation::Shake::kTabu) {
+void Walker::perturb(const Stop& stop) {
+  if (perturbation_.kind == Perturbation::Kind::kNoisyRegions) {
+    solve_region(nullptr, landscape_.tuning().local_noise * temperature());
+  } else if (perturbation_.kind == Perturbation::Kind::kTabu) {
     search_tabu();
-  } else if (perturbation_.shake == Perturbation::Shake::kNeighbourhoods) {
+  } else if (perturbation_.kind == Perturbation::Kind::kNeighbourhoods) {
     work_ += improve_neighbourhood(landscape_, perturbation_.size, values_, random_, stop);
     passes_ += 1.0 * perturbation_.size / landscape_.size();
   } else {
@@ -93,12 +89,13 @@ void Walker::anneal() {
   for (int visit = 0; visit < kVisitsPerStep; ++visit) {
     work_ += anneal_variable(gains_, next_to_anneal_, now, values_, random_);
     if (++next_to_anneal_ == landscape_.size()) next_to_anneal_ = 0;
-    for (int swap = 0; perturbation_.shake == Perturbation::Shake::kSwap && swap < kSwapsPerVisit;
+    for (int swap = 0; perturbation_.kind == Perturbation::Kind::kSwap &&
+                       swap < landscape_.tuning().local_swaps_per_move;
          ++swap) {
       work_ += anneal_swap(gains_, now, values_, random_);
     }
   }
-  passes_ += kVisitsPerStep / (kSweepsPerPass * landscape_.size());
+  passes_ += kVisitsPerStep / (landscape_.tuning().local_sweeps_per_pass * landscape_.size());
 }
 
 void Walker::search_tabu() {
@@ -107,7 +104,7 @@ void Walker::search_tabu() {
     tabu_.start(gains_, values_, perturbation_.size);
   }
   for (int move = 0; move < kMovesPerStep; ++move) work_ += tabu_.step(gains_, values_, random_);
-  passes_ += kMovesPerStep / (kMovesPerPass * landscape_.size());
+  passes_ += kMovesPerStep / (landscape_.tuning().local_tabu_moves * landscape_.size());
   if (passes_ >= perturbation_.passes) values_ = tabu_.best();
 }
 
@@ -129,7 +126,7 @@ void Walker::descend(Phase next) {
   const Quality now = landscape_.quality(values_);
   const bool gained = now.beats(reached_);
   reached_ = now;
-  if (!gained || ++descent_passes_ == kLongestDescent) enter(next);
+  if (!gained || ++descent_passes_ >= landscape_.tuning().local_descent_passes) enter(next);
 }
 
 }  // namespace costshift

@@ -10,28 +10,25 @@
 
 namespace costshift {
 
-/// A pass of regions costs about as much as this many sweeps of single moves.
-inline constexpr double kSweepsPerPass = 40;
-
 /// How one walk leaves a local optimum and finds another.
 struct Perturbation {
-  enum class Shake : char { kNone, kAnneal, kNoisyRegions, kSwap, kTabu, kNeighbourhoods };
+  enum class Kind : char { kNone, kAnneal, kNoisyRegions, kSwap, kTabu, kNeighbourhoods };
 
-  Shake shake = Shake::kNone;
-  /// At the start of the shake; it falls to zero.
+  Kind kind = Kind::kNone;
+  /// At the start of the perturbation; it falls to zero.
   double temperature = 0;
-  /// What an impossible entry costs during the shake, in starting temperatures. Constraints that
-  /// give a little let the walk cross between feasible islands.
-  double firmness = 1;
-  /// The length of the shake, in passes of regions over the problem.
+  /// What an impossible entry costs during the perturbation, in starting temperatures. Constraints
+  /// that give a little let the walk cross between feasible islands.
+  double penalty = 1;
+  /// The length of the perturbation, in passes of regions over the problem.
   double passes = 1;
   /// The tenure of tabu search, or the variables of a neighbourhood.
   int size = 1;
   RegionShape shape;
 };
 
-/// One thread's walk: shake an assignment, descend by exact regions, cross the result with a mate,
-/// and descend again. It can be paused between any two steps.
+/// One thread's walk: perturb an assignment, descend by exact regions, cross the result with a
+/// mate, and descend again. It can be paused between any two steps.
 class Walker {
  public:
   Walker(const Landscape& landscape, Random random);
@@ -41,15 +38,15 @@ class Walker {
   std::int64_t advance(std::int64_t work, const Stop& stop);
 
   bool finished() const { return phase_ == Phase::kFinished; }
-  bool shaking() const { return phase_ == Phase::kShake; }
+  bool is_perturbing() const { return phase_ == Phase::kPerturb; }
   const Perturbation& perturbation() const { return perturbation_; }
   const Assignment& values() const { return values_; }
 
  private:
-  enum class Phase : char { kShake, kDescend, kCross, kDescendAgain, kFinished };
+  enum class Phase : char { kPerturb, kDescend, kCross, kDescendAgain, kFinished };
 
   void enter(Phase phase);
-  void shake(const Stop& stop);
+  void perturb(const Stop& stop);
   void anneal();
   void search_tabu();
   void solve_region(const Assignment* mate, double noise);

@@ -8,7 +8,6 @@
 namespace costshift {
 namespace {
 
-constexpr double kWorkPerConflict = 3e4;
 /// Beyond this, a variable may hold several values at once, of which any will do: no clause but
 /// its own asks for one to be held.
 constexpr int kLargestExclusiveDomain = 8;
@@ -109,8 +108,8 @@ double Zeros::bytes(const Factor& table, std::span<const int> domains, double fl
              : zeros * (kBytesPerClause + 8.0 * table.scope.size()) + values * kBytesPerValue;
 }
 
-Zeros::Zeros(std::vector<int> domains, bool tries_lucky_phases)
-    : clauses_(std::make_unique<Clauses>(std::move(domains), tries_lucky_phases)) {
+Zeros::Zeros(std::vector<int> domains, bool tries_lucky_phases, const SatTuning& tuning)
+    : tuning_(tuning), clauses_(std::make_unique<Clauses>(std::move(domains), tries_lucky_phases)) {
   clauses_->preferred.assign(clauses_->domains.size(), 0);
 }
 
@@ -145,8 +144,8 @@ Zeros::Answer Zeros::solve(const Evidence& evidence, double work, const Stop& st
   }
   StopTerminator terminator(stop);
   clauses.solver.connect_terminator(&terminator);
-  if (work < 1e9 * kWorkPerConflict)
-    clauses.solver.limit("conflicts", 1 + static_cast<int>(work / kWorkPerConflict));
+  if (work < 1e9 * tuning_.sat_conflict_work)
+    clauses.solver.limit("conflicts", 1 + static_cast<int>(work / tuning_.sat_conflict_work));
   const int answer = clauses.solver.solve();
   clauses.solver.disconnect_terminator();
   if (answer == 0) set_phases(false);

@@ -9,6 +9,7 @@
 
 #include "costshift/model.h"
 #include "platform/stop.h"
+#include "search/tuning.h"
 
 namespace costshift {
 
@@ -23,7 +24,8 @@ class Zeros {
   /// CaDiCaL's lucky phases, such as "all false and propagate", would answer before the preferred
   /// values are tried. Where no possible assignment is known to stay near, that is often the
   /// quickest answer, and a good one.
-  explicit Zeros(std::vector<int> domains, bool tries_lucky_phases = false);
+  explicit Zeros(std::vector<int> domains, bool tries_lucky_phases = false,
+                 const SatTuning& tuning = {});
   ~Zeros();
 
   /// Entries at or below `floor` count as impossible.
@@ -43,6 +45,7 @@ class Zeros {
 
  private:
   class Clauses;
+  SatTuning tuning_;
   std::unique_ptr<Clauses> clauses_;
 };
 

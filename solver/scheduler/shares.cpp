@@ -61,7 +61,6 @@ void Scheduler::update_share(Entry& entry) const {
 
 /// No further round would end in time, so the rest goes to those that can stop at any moment.
 StepEnd Scheduler::use_time_left(double rounds_left) {
-  constexpr double kSlices = 16;
   const auto step = [&](Entry& entry, double work) {
     Grant grant = grant_for(entry);
     grant.work = work;
@@ -89,7 +88,8 @@ StepEnd Scheduler::use_time_left(double rounds_left) {
   const double seconds_to_prove = (1 - share) * run_.watchdog().seconds_left();
   while (primal != nullptr && share > 0 && primal->subsolver->prepare(grant_for(*primal))) {
     const Stopwatch watch;
-    if (step(*primal, share * work_left / kSlices) == StepEnd::kFinished) return StepEnd::kFinished;
+    if (step(*primal, share * work_left / tuning_.scheduler_last_steps) == StepEnd::kFinished)
+      return StepEnd::kFinished;
     if (run_.watchdog().seconds_left() - watch.seconds() < seconds_to_prove) break;
   }
   return search != nullptr ? step(*search, INFINITY) : StepEnd::kGoOn;

@@ -7,10 +7,9 @@ namespace {
 
 /// With a checkpoint, `auto` may keep the proof while its other stages run, and they need room.
 double bytes_to_take(Run& run, double heuristic_bytes, double room) {
-  constexpr double kShareToLeave = 0.25;
   const bool may_be_kept =
       run.checkpointer() != nullptr && run.options().heuristic == Heuristic::kAuto;
-  return room - (may_be_kept ? kShareToLeave * (room - heuristic_bytes) : 0);
+  return room - (may_be_kept ? run.tuning().and_or_kept_memory * (room - heuristic_bytes) : 0);
 }
 
 }  // namespace
@@ -20,8 +19,8 @@ AndOrProof::AndOrProof(Run& run, const HeuristicPlan& plan, MiniBucketHeuristic 
     : heuristic(std::move(compiled)),
       tree(plan.tree),
       bytes(bytes_to_take(run, heuristic.bytes(), room)),
-      prover(run, heuristic, tree, incumbent, bytes - heuristic.bytes()) {
-  prover.share(plan, saved);
+      search(run, heuristic, tree, incumbent, bytes - heuristic.bytes()) {
+  search.share(plan, saved);
 }
 
 std::unique_ptr<AndOrProof> AndOrProof::resume(Run& run, const IncumbentView& base) {

@@ -2,11 +2,11 @@
 
 #include <memory>
 
-#include "solver/stages/and_or_prover.h"
+#include "solver/stages/and_or_search.h"
 
 namespace costshift {
 
-/// A heuristic with its prover, which the run's checkpoint and helper ranks take part in.
+/// A heuristic with its search, which the run's checkpoint and helper ranks take part in.
 struct AndOrProof {
   /// `room` is for both. The helper ranks must have been told the plan. Throws Interrupted.
   AndOrProof(Run& run, const HeuristicPlan& plan, MiniBucketHeuristic compiled,
@@ -20,7 +20,7 @@ struct AndOrProof {
   PseudoTree tree;
   /// The most that the heuristic and the search may come to hold.
   double bytes;
-  AndOrProver prover;
+  AndOrSearch search;
 };
 
 }  // namespace costshift

@@ -35,7 +35,7 @@ ClusterPursuit::ClusterPursuit(Run& run, ShrinkingProblem start)
     : run_(run),
       own_(std::move(start)),
       bound_(own_.problem().sum_of_maxima()),
-      heat_(run.tuning().pursuit_temperature),
+      temperature_(run.tuning().pursuit_temperature),
       reach_(static_cast<int>(run.tuning().pursuit_first_reach)) {}
 
 double ClusterPursuit::bytes(const Problem& problem) {
@@ -47,12 +47,11 @@ double ClusterPursuit::sweeps() const {
 }
 
 double ClusterPursuit::iteration_work() const {
-  constexpr double kSetUpSweeps = 30;
-  constexpr double kWorkPerVisit = 4;
   const double visits =
       std::min(reach_, 2 * own_.problem().variable_count()) * 1.0 * own_.problem().tables.size();
-  return (sweeps() + kSetUpSweeps) * run_.tuning().sweep_work(own_.problem()) +
-         kWorkPerVisit * visits;
+  return (sweeps() + run_.tuning().pursuit_set_up_sweeps) *
+             run_.tuning().sweep_work(own_.problem()) +
+         run_.tuning().pursuit_visit_work * visits;
 }
 
 void ClusterPursuit::add_triangles(double room) {
@@ -77,11 +76,11 @@ void ClusterPursuit::add_triangles(double room) {
 }
 
 TighteningPlan ClusterPursuit::plan(double gap) const {
-  TighteningPlan plan{.sweeps = static_cast<int>(sweeps())};
+  TighteningPlan plan{.sweeps = static_cast<int>(sweeps()), .tuning = run_.tuning()};
   if (iterations_ == 0 || !(gap < INFINITY)) return plan;
   // What is left to gain, per table, tells how soft the maxima should be.
   plan.has_momentum = is_slow_ && !has_overshot_;
-  plan.heat = heat_ * gap / (own_.problem().tables.size() + 1);
+  plan.temperature = temperature_ * gap / (own_.problem().tables.size() + 1);
   return plan;
 }
 
@@ -105,7 +104,7 @@ double ClusterPursuit::iterate(double room, const SweepRunner& run_sweeps) {
   ++iterations_;
   // A bound that rises a little has only been too hot to settle, and the shifts are still a gain.
   has_overshot_ = !(gain > -gap);
-  if (gain < 0) heat_ = std::max(heat_ / 2, run_.tuning().pursuit_temperature / 6);
+  if (gain < 0) temperature_ = std::max(temperature_ / 2, run_.tuning().pursuit_temperature / 6);
   if (!has_overshot_) {
     bound_ -= gain;
     tables.copy_to(own_.problem());
@@ -119,12 +118,13 @@ double ClusterPursuit::iterate(double room, const SweepRunner& run_sweeps) {
 }
 
 double ClusterPursuit::forecast() const {
-  // Single iterations are erratic, and no verdict falls before momentum has had its chance.
-  constexpr std::size_t kIterations = 3;
+  // No verdict falls before momentum has had its chance.
   if (slow_iterations_.size() < 2) return 0;
   const Milestone& last = slow_iterations_.back();
-  const Milestone& earlier = slow_iterations_[slow_iterations_.size() -
-                                              std::min(kIterations + 1, slow_iterations_.size())];
+  const Milestone& earlier =
+      slow_iterations_[slow_iterations_.size() -
+                       std::min(static_cast<std::size_t>(run_.tuning().pursuit_look_back) + 1,
+                                slow_iterations_.size())];
   if (!(last.bound < earlier.bound)) return INFINITY;
   return (last.work - earlier.work) * (last.bound - own_.incumbent().cutoff()) /
          (earlier.bound - last.bound);

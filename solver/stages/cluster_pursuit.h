@@ -45,7 +45,7 @@ class ClusterPursuit {
   double bound_;
   double work_ = 0;
   std::vector<Milestone> slow_iterations_;
-  double heat_;
+  double temperature_;
   int reach_;
   int iterations_ = 0;
   bool is_slow_ = false;

@@ -18,11 +18,11 @@ class HeuristicStore {
   void begin_round();
   bool is_kept() const { return is_kept_; }
 
-  /// Compiles the mini-buckets. Afterwards there is a prover, unless the run is answered.
+  /// Compiles the mini-buckets. Afterwards there is a search, unless the run is answered.
   void compile(const MiniBuckets& buckets, const std::shared_ptr<TableSet>& tables, PseudoTree tree,
                const IncumbentView& incumbent);
   /// Null if there is none.
-  AndOrProver* prover() { return proof_ ? &proof_->prover : nullptr; }
+  AndOrSearch* search() { return proof_ ? &proof_->search : nullptr; }
   HeuristicState& state() { return state_; }
 
   /// Whether the memory, or the z that was given, allows no stronger one.

@@ -8,14 +8,14 @@
 namespace costshift {
 
 SharedLocalSearch::SharedLocalSearch(const Reduced& base, int workers, std::uint64_t seed,
-                                     double share_of_memory, Incumbent& incumbent,
-                                     MemoryLedger& memory)
-    : base_(base), incumbent_(incumbent) {
+                                     const Tuning& tuning, double share_of_memory,
+                                     Incumbent& incumbent, MemoryLedger& memory)
+    : base_(base), tuning_(tuning), incumbent_(incumbent) {
   const double bytes = LocalSearch::bytes_per_worker(base.problem);
   workers_ = static_cast<int>(std::min<double>(workers, share_of_memory * memory.room() / bytes));
   if (workers_ < 1) return;
   memory_ = memory.borrow(workers_ * bytes, "local search");
-  search_.emplace(base.problem, workers_, seed);
+  search_.emplace(base.problem, workers_, seed, tuning);
   if (!incumbent.has_solution()) return;
   const Assignment start = incumbent_in_base();
   keep_waiting(start, base.problem.score(start));
@@ -64,10 +64,9 @@ void SharedLocalSearch::offer(const Assignment& assignment, double score) {
 }
 
 void SharedLocalSearch::keep_waiting(const Assignment& assignment, double score) {
-  constexpr std::size_t kMostWaiting = 12;
   const std::lock_guard lock(mutex_);
   waiting_.emplace(score, assignment);
-  if (waiting_.size() > kMostWaiting) waiting_.erase(waiting_.begin());
+  if (waiting_.size() > tuning_.local_most_waiting) waiting_.erase(waiting_.begin());
 }
 
 void SharedLocalSearch::take_waiting() {
@@ -81,7 +80,6 @@ void SharedLocalSearch::take_waiting() {
 }
 
 void SharedLocalSearch::improve(double work, const Monitor& monitor, int most_workers) {
-  constexpr double kWorkBetweenOffers = 5e7;
   monitor.stop.throw_if_requested();
   if (!has_work()) return;
   const RunLog::PhaseScope phase(monitor.log, Phase::kLocalSearch);
@@ -91,7 +89,7 @@ void SharedLocalSearch::improve(double work, const Monitor& monitor, int most_wo
   const Release release = acquire();
   const int workers = std::min(workers_, most_workers);
   for (double left = work; left > 0 && !monitor.stop.requested() && !incumbent_.is_settled();) {
-    const double slice = std::min(left, kWorkBetweenOffers * workers);
+    const double slice = std::min(left, tuning_.local_offer_interval * workers);
     take_waiting();
     search_->improve(
         slice, monitor.stop, [this] { report_best(); }, workers);

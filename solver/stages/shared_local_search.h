@@ -14,6 +14,7 @@
 #include "search/local/local_search.h"
 #include "solver/helper_ranks.h"
 #include "solver/incumbent_view.h"
+#include "solver/tuning.h"
 
 namespace costshift {
 
@@ -21,10 +22,10 @@ namespace costshift {
 /// them. With no worker, it only passes them to the incumbent.
 class SharedLocalSearch {
  public:
-  /// `base` leads to the model, and must outlive this object. It has as many of the `workers` as
-  /// fit its share of the memory.
-  SharedLocalSearch(const Reduced& base, int workers, std::uint64_t seed, double share_of_memory,
-                    Incumbent& incumbent, MemoryLedger& memory);
+  /// `base` leads to the model. It and the tuning must outlive this object. It has as many of the
+  /// `workers` as fit its share of the memory.
+  SharedLocalSearch(const Reduced& base, int workers, std::uint64_t seed, const Tuning& tuning,
+                    double share_of_memory, Incumbent& incumbent, MemoryLedger& memory);
 
   /// For the base problem, by way of this object. Any thread may offer to it at any time.
   IncumbentView view();
@@ -57,6 +58,7 @@ class SharedLocalSearch {
   void report_best();
 
   const Reduced& base_;
+  const Tuning& tuning_;
   Incumbent& incumbent_;
   int workers_ = 0;
   MemoryLedger::Loan memory_;

@@ -13,8 +13,12 @@
 
 namespace costshift {
 
-TighteningPlan tightening_plan(const Options& options, double seconds) {
-  return {options.schedule, options.iterations, seconds, options.convergence};
+TighteningPlan tightening_plan(const Options& options, const AnnealTuning& tuning, double seconds) {
+  return {.schedule = options.schedule,
+          .sweeps = options.iterations,
+          .seconds = seconds,
+          .convergence = options.convergence,
+          .tuning = tuning};
 }
 
 Tightened tighten_tables(TableStore& tables, const std::vector<EdgeUpdate>& updates,

@@ -16,7 +16,7 @@
 namespace costshift {
 
 /// The sweeps and schedule of the options, within `seconds`.
-TighteningPlan tightening_plan(const Options& options, double seconds);
+TighteningPlan tightening_plan(const Options& options, const AnnealTuning& tuning, double seconds);
 
 struct Tightened {
   TighteningEnd end = TighteningEnd::kConverged;

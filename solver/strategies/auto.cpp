@@ -51,7 +51,7 @@ void resume_auto(Run& run, const Reduced& base) {
     if (checkpointer == nullptr) return;
     checkpointer->set_rounds({shared.current.saved(), shared.heuristic.state(), scheduler.save()});
   });
-  if (AndOrProver* prover = shared.heuristic.prover()) prover->rank_solutions();
+  if (AndOrSearch* search = shared.heuristic.search()) search->rank_solutions();
 }
 
 void solve_with_auto(Run& run, Reduced conditioned) {

@@ -17,14 +17,6 @@
 namespace costshift {
 namespace {
 
-// Defaults for what the user leaves open. Each amounts to a second or two.
-constexpr double kEntriesOfOnePass = 0x1p28;
-constexpr double kEntriesOfSweeps = 0x1p23;
-constexpr double kEntriesOverAllSweeps = 0x1p29;
-constexpr double kShareOfTimeToTighten = 0.25;
-constexpr double kShareOfTimeToImprove = 0.25;
-constexpr double kHopeless = 100;  // times the work that the time limit allows
-
 class NamedHeuristic {
  public:
   NamedHeuristic(Run& run, const Problem& problem, PseudoTree tree, const IncumbentView& incumbent)
@@ -82,34 +74,36 @@ class NamedHeuristic {
 
   /// A short time limit leaves less for the heuristic.
   double affordable(double entries) const {
-    constexpr double kUsualSeconds = 10;
-    return entries * std::min(1.0, seconds_left() / kUsualSeconds);
+    return entries * std::min(1.0, seconds_left() / run_.tuning().named_seconds);
   }
 
   TighteningPlan plan_sweeps(double entries) const {
-    TighteningPlan plan = tightening_plan(run_.options(), seconds_left() * kShareOfTimeToTighten);
-    const double sweeps = std::clamp(kEntriesOverAllSweeps / (entries + 1), 8.0, 300.0);
+    TighteningPlan plan = tightening_plan(run_.options(), run_.tuning(),
+                                          seconds_left() * run_.tuning().named_tighten_time);
+    const double sweeps =
+        std::clamp(run_.tuning().named_entries_of_all_sweeps / (entries + 1), 8.0, 300.0);
     plan.sweeps = plan.sweeps.value_or(static_cast<int>(sweeps));
     return plan;
   }
 
   MiniBuckets plan_clusters(std::optional<int> z, double bytes) const {
-    return plan_by_z(*tables_, z,
-                     {bytes_of_clusters(run_.threads()), bytes, affordable(kEntriesOfSweeps)},
-                     run_.stop());
-  }
-
-  MiniBuckets plan_messages(MomentMatching matching, double bytes) const {
     return plan_by_z(
-        *tables_, run_.options().z,
-        {bytes_of_messages(matching, run_.threads()), bytes, affordable(kEntriesOfOnePass)},
+        *tables_, z,
+        {bytes_of_clusters(run_.threads()), bytes, affordable(run_.tuning().named_swept_entries)},
         run_.stop());
   }
 
+  MiniBuckets plan_messages(MomentMatching matching, double bytes) const {
+    return plan_by_z(*tables_, run_.options().z,
+                     {bytes_of_messages(matching, run_.threads()), bytes,
+                      affordable(run_.tuning().named_pass_entries)},
+                     run_.stop());
+  }
+
   void fglp() {
-    constexpr double kCostPerEntry = 16;  // tiny tables, each visited once per variable
     tighten_tables(*tables_, fglp_updates(*tables_, run_.stop()),
-                   plan_sweeps(kCostPerEntry * tables_->entries()), incumbent_, run_.monitor());
+                   plan_sweeps(run_.tuning().named_fglp_entry * tables_->entries()), incumbent_,
+                   run_.monitor());
   }
 
   std::shared_ptr<TableSet> jglp(const MiniBuckets& buckets) {
@@ -128,10 +122,10 @@ class NamedHeuristic {
 void search_under_named_heuristic(Run& run, const Reduced& base, PseudoTree tree, bool resumes) {
   // A fixed number of workers gives the search the same incumbent at any thread count.
   constexpr int kWorkers = 2;
-  constexpr double kFirstWalkPerTable = 2e4;
   const Options& options = run.options();
   SharedLocalSearch local_search(base, options.local_search ? kWorkers : 0, options.seed,
-                                 run.tuning().local_memory, run.incumbent(), run.memory());
+                                 run.tuning(), run.tuning().local_memory, run.incumbent(),
+                                 run.memory());
   local_search.join(run.helper_ranks());
   const IncumbentView incumbent = local_search.view();
   const auto improve = [&](double work) {
@@ -145,28 +139,29 @@ void search_under_named_heuristic(Run& run, const Reduced& base, PseudoTree tree
       const RunLog::SubsolverScope scope(run.log(), "mini_buckets");
       return named.build(options.heuristic);
     }();
-    improve(kFirstWalkPerTable * base.problem.tables.size());
+    improve(run.tuning().named_local_work * base.problem.tables.size());
     proof = std::make_unique<AndOrProof>(run, named.plan(), std::move(heuristic), incumbent,
                                          run.memory().room());
   }
 
-  AndOrProver& prover = proof->prover;
-  const double work_before = prover.work_done();
+  AndOrSearch& search = proof->search;
+  const double work_before = search.work_done();
   const Stopwatch watch;
   bool has_given_up = false;
-  while (!prover.is_finished()) {
+  while (!search.is_finished()) {
     // Only the last pass finds an assignment, so one that is unlikely to come must be made up for.
     const double seconds_left = run.watchdog().seconds_left();
     const bool is_late = watch.seconds() > seconds_left / 4;
-    const double work_left = (prover.work_done() - work_before) / watch.seconds() * seconds_left;
-    if (is_late && run.checkpointer() == nullptr && prover.forecast().end > kHopeless * work_left &&
+    const double work_left = (search.work_done() - work_before) / watch.seconds() * seconds_left;
+    if (is_late && run.checkpointer() == nullptr &&
+        search.forecast().end > run.tuning().named_no_proof * work_left &&
         !std::exchange(has_given_up, true)) {
-      improve(kShareOfTimeToImprove * seconds_left * 1e9);
+      improve(run.tuning().named_local_time * seconds_left * 1e9);
     }
     const RunLog::SubsolverScope scope(run.log(), "and_or_search");
-    prover.advance(INFINITY);
+    search.advance(INFINITY);
   }
-  prover.rank_solutions();
+  search.rank_solutions();
 }
 
 }  // namespace

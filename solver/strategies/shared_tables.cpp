@@ -1,5 +1,5 @@
 // The strategy for a model whose tables fit in memory only for as long as they share potentials, as
-// those of an image do. Both provers and the mini-buckets copy every table, so they are left out.
+// those of an image do. Both searches and the mini-buckets copy every table, so they are left out.
 // Sequential FGLP keeps its shifts apart from the potentials, and local search reads the potentials
 // as they are. They take turns, each longer than the last, until neither gains.
 #include <algorithm>
@@ -22,10 +22,10 @@ void solve_on_shared_tables(Run& run, const Reduced& base) {
   run.memory().reserve(sweeper_bytes(tables, updates), "the updates");
   run.log().record([&](Statistics& statistics) { statistics.table_bytes = tables.bytes(); });
   SharedLocalSearch local_search(base, run.options().local_search ? run.threads() : 0,
-                                 run.options().seed, tuning.shared_local_memory, run.incumbent(),
-                                 run.memory());
+                                 run.options().seed, run.tuning(), tuning.shared_local_memory,
+                                 run.incumbent(), run.memory());
 
-  TighteningPlan plan = tightening_plan(run.options(), INFINITY);
+  TighteningPlan plan = tightening_plan(run.options(), run.tuning(), INFINITY);
   plan.has_direction = plan.is_sequential = true;
   const double sweep_work = 2 * tuning.sweep_work(base.problem);
   double last_gap = INFINITY;

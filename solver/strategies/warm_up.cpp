@@ -11,12 +11,6 @@
 namespace costshift {
 namespace {
 
-constexpr int kTableSweeps = 100;
-constexpr int kTrialSweeps = 16;
-constexpr double kTrialEntries = 0x1p22;
-constexpr double kShareOfTime = 0.4;
-constexpr int kTrialsWithoutTimeLimit = 8;
-constexpr int kMostTrials = 256;
 constexpr double kNoBound = -kImpossible;  // none yet on the problem as it now is
 
 Order rival_order(Run& run, const Problem& problem, int number) {
@@ -34,34 +28,44 @@ Order rival_order(Run& run, const Problem& problem, int number) {
 }  // namespace
 
 void warm_up(Run& run, ShrinkingProblem& current, SharedLocalSearch& local_search, int z) {
+  const Tuning& tuning = run.tuning();
   const Stopwatch watch;
-  const double seconds = kShareOfTime * run.watchdog().seconds_left();
-  const int trials = run.options().time_limit ? kMostTrials : kTrialsWithoutTimeLimit;
+  const double seconds = tuning.warm_up_time * run.watchdog().seconds_left();
+  const double trials =
+      run.options().time_limit ? tuning.warm_up_most_orders : tuning.warm_up_orders;
   const double room = run.memory().room();
   bool fits = true;
   const auto plan_trial = [&](const TableSet& tables) {
     MiniBuckets buckets(tables.domains(), tables.scopes(), {.z = z}, run.stop());
     fits = fit_streams(buckets, bytes_of_clusters(run.threads()), room);
-    if (fits && buckets.cluster_entries() <= kTrialEntries) return buckets;
-    return plan_by_entries(tables, z, {bytes_of_clusters(run.threads()), room, kTrialEntries},
-                           run.stop());
+    if (fits && buckets.cluster_entries() <= tuning.warm_up_entries) return buckets;
+    return plan_by_entries(
+        tables, z, {bytes_of_clusters(run.threads()), room, tuning.warm_up_entries}, run.stop());
   };
 
   double least = kNoBound;
   for (int number = 0; number < trials && watch.seconds() < seconds; ++number) {
     if (least == kNoBound) {
-      run_fglp(current.problem(), {.sweeps = kTableSweeps, .seconds = seconds / 4}, room,
-               current.incumbent(), run.monitor());
+      run_fglp(current.problem(),
+               {.sweeps = static_cast<int>(tuning.warm_up_fglp_sweeps),
+                .seconds = seconds / 4,
+                .tuning = tuning},
+               room, current.incumbent(), run.monitor());
     }
     Trial trial =
         try_order(current.problem(),
                   least < kNoBound ? rival_order(run, current.problem(), number) : *current.order(),
-                  plan_trial, {.sweeps = kTrialSweeps, .seconds = seconds / 4}, current.incumbent(),
-                  run.monitor());
+                  plan_trial,
+                  {.sweeps = static_cast<int>(tuning.warm_up_jglp_sweeps),
+                   .seconds = seconds / 4,
+                   .tuning = tuning},
+                  current.incumbent(), run.monitor());
     if (fits && trial.bound < least) current.set_order(trial.order);
     least = std::min(least, trial.bound);
     if (run.may_simplify()) {
-      local_search.improve(trial.buckets.cluster_entries() * kTrialSweeps / 2, run.monitor());
+      local_search.improve(
+          trial.buckets.cluster_entries() * static_cast<int>(tuning.warm_up_jglp_sweeps) / 2,
+          run.monitor());
     }
     if (run.incumbent().is_settled()) return;
     if (current.prune(*trial.clusters, trial.postsolve)) least = kNoBound;

@@ -8,49 +8,49 @@
 namespace costshift {
 namespace {
 
-class AndOrSearch final : public MpeSubsolver {
+class AndOrSubsolver final : public MpeSubsolver {
  public:
-  explicit AndOrSearch(SharedState& shared)
+  explicit AndOrSubsolver(SharedState& shared)
       : MpeSubsolver(shared,
                      {"and_or_search", Shares::fixed(shared.tuning.and_or_share), Role::kSearch}) {}
 
   StepEnd step(const Grant& grant) override {
-    AndOrProver& prover = *shared_.heuristic.prover();
+    AndOrSearch& search = *shared_.heuristic.search();
     const bool is_new = shared_.heuristic.state().is_searching;
     if (is_new) {
-      search_in_passes(prover, grant);
+      search_in_passes(search, grant);
     } else {
       // It also gets the work that would have gone into a new heuristic. The journal keeps what a
       // pass has done when it is cut short.
-      const double last_work = prover.work_done() + grant.work / tuning_.and_or_share;
-      while (!prover.is_finished() && prover.work_done() < last_work) {
-        prover.advance(last_work - prover.work_done());
+      const double last_work = search.work_done() + grant.work / tuning_.and_or_share;
+      while (!search.is_finished() && search.work_done() < last_work) {
+        search.advance(last_work - search.work_done());
       }
     }
     shared_.heuristic.state().is_searching = false;
-    if (prover.is_finished()) return StepEnd::kFinished;
+    if (search.is_finished()) return StepEnd::kFinished;
     return is_new ? StepEnd::kGoOn : StepEnd::kKeepBudget;
   }
 
   Report end_round() override {
-    const AndOrProver& prover = *shared_.heuristic.prover();
-    return {prover.bound(), prover.forecast().end};
+    const AndOrSearch& search = *shared_.heuristic.search();
+    return {search.bound(), search.forecast().end};
   }
 
  private:
-  void search_in_passes(AndOrProver& prover, const Grant& grant) const {
+  void search_in_passes(AndOrSearch& search, const Grant& grant) const {
     const double own = grant.work * (shared_.heuristic.is_strongest ? tuning_.scheduler_raise : 1);
     const double next_round = tuning_.and_or_set_up_share * tuning_.scheduler_growth * grant.budget;
-    while (!prover.is_finished()) {
-      const AndOrProver::Forecast forecast = prover.forecast();
+    while (!search.is_finished()) {
+      const AndOrSearch::Forecast forecast = search.forecast();
       const bool ends_soon =
           forecast.end <= tuning_.and_or_forecast_excess * std::min(next_round, grant.search_end);
-      const double left = (ends_soon ? own + next_round : own) - prover.work_done();
+      const double left = (ends_soon ? own + next_round : own) - search.work_done();
       if (left <= 0) return;
       if (ends_soon && forecast.next_pass >= forecast.end) {
-        prover.advance(std::max(left, tuning_.and_or_last_pass * forecast.end));
+        search.advance(std::max(left, tuning_.and_or_last_pass * forecast.end));
       } else if (forecast.next_pass <= left || forecast.next_pass == INFINITY) {
-        prover.advance(ends_soon ? left : 2 * left);
+        search.advance(ends_soon ? left : 2 * left);
       } else {
         return;
       }
@@ -61,7 +61,7 @@ class AndOrSearch final : public MpeSubsolver {
 }  // namespace
 
 std::unique_ptr<Subsolver> make_and_or_search(SharedState& shared) {
-  return shared.uses_heuristics() ? std::make_unique<AndOrSearch>(shared) : nullptr;
+  return shared.uses_heuristics() ? std::make_unique<AndOrSubsolver>(shared) : nullptr;
 }
 
 }  // namespace costshift

@@ -100,11 +100,10 @@ class Pursuit final : public MpeSubsolver {
 
   /// Returns false if there is no room for it.
   bool start(const ShrinkingProblem& problem) {
-    constexpr double kRoomToGrow = 12;
     const double bytes = ClusterPursuit::bytes(problem.problem());
     has_stalled_ = true;  // until an iteration shows otherwise
     memory_ = {};
-    room_ = std::min(kRoomToGrow * bytes, tuning_.pursuit_memory * run_.memory().room());
+    room_ = std::min(tuning_.pursuit_growth * bytes, tuning_.pursuit_memory * run_.memory().room());
     if (room_ < 2 * bytes) return false;
     memory_ = run_.memory().borrow(room_, "cluster pursuit");
     pursuit_.emplace(run_, problem);

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "solver/checkpointer.h"
-#include "solver/stages/dynamic_prover.h"
+#include "solver/stages/dynamic_search.h"
 #include "solver/subsolvers/portfolio.h"
 
 namespace costshift {
@@ -15,9 +15,9 @@ double count_values(const Problem& problem) {
   return std::accumulate(problem.domains.begin(), problem.domains.end(), 0.0);
 }
 
-class DynamicSearch final : public MpeSubsolver {
+class DynamicSubsolver final : public MpeSubsolver {
  public:
-  DynamicSearch(SharedState& shared, Shares shares)
+  DynamicSubsolver(SharedState& shared, Shares shares)
       : MpeSubsolver(shared, {"dynamic_search", shares, Role::kSearch}) {}
 
   bool prepare(const Grant& grant) override {
@@ -26,12 +26,12 @@ class DynamicSearch final : public MpeSubsolver {
     const ShrinkingProblem& current = shared_.current;
     // A smaller gap hardens entries, from which exclusions follow.
     const double gap = first_bound_ - run_.incumbent().cutoff();
-    if ((prover_ || saved_) &&
+    if ((search_ || saved_) &&
         count_values(current.problem()) >= tuning_.dynamic_restart * values_ &&
         !(gap < tuning_.dynamic_restart * first_gap_ / 2)) {
       return true;
     }
-    prover_.reset();
+    search_.reset();
     start_.reset();
     saved_ = nullptr;
     memory_ = {};
@@ -43,18 +43,18 @@ class DynamicSearch final : public MpeSubsolver {
   StepEnd step(const Grant& grant) override {
     if (start_) {
       const RunLog::PhaseScope phase(run_.log(), Phase::kSearch);
-      prover_ = std::make_unique<DynamicProver>(run_, start_->problem(), start_->incumbent(),
+      search_ = std::make_unique<DynamicSearch>(run_, start_->problem(), start_->incumbent(),
                                                 bytes_, saved_.get());
       saved_ = nullptr;
       start_.reset();
     }
-    prover_->advance(grant.work, grant.threads, grant.monitor);
-    return prover_->is_finished() ? StepEnd::kFinished : StepEnd::kGoOn;
+    search_->advance(grant.work, grant.threads, grant.monitor);
+    return search_->is_finished() ? StepEnd::kFinished : StepEnd::kGoOn;
   }
 
-  Report end_round() override { return {prover_->bound(), prover_->forecast()}; }
+  Report end_round() override { return {search_->bound(), search_->forecast()}; }
 
-  /// The checkpoint follows the prover itself, since a step may last for hours.
+  /// The checkpoint follows the search itself, since a step may last for hours.
   void load(const std::string&) override {
     saved_ = run_.checkpointer()->saved().dynamic;
     if (saved_ && !plan_start(shared_.current.resumed({*saved_->start}))) saved_ = nullptr;
@@ -66,7 +66,7 @@ class DynamicSearch final : public MpeSubsolver {
   /// Returns false if there is no room for it.
   bool plan_start(const ShrinkingProblem& start) {
     const Problem& problem = start.problem();
-    const double least = DynamicProver::bytes(problem);
+    const double least = DynamicSearch::bytes(problem);
     const double room = run_.memory().room() * (is_alone() ? 0.9 : tuning_.dynamic_memory);
     if (!is_alone() && least > room) return false;
     bytes_ = least + std::max(0.0, room - least) * (is_alone() ? 1 : 0.25);
@@ -78,14 +78,14 @@ class DynamicSearch final : public MpeSubsolver {
     return true;
   }
 
-  /// The problem to start on, while there is no prover for it.
+  /// The problem to start on, while there is no search for it.
   std::optional<ShrinkingProblem> start_;
   std::shared_ptr<const DynamicProgress> saved_;
   /// Of that problem.
   double values_ = 0, first_bound_ = 0, first_gap_ = 0;
   double bytes_ = 0;
   MemoryLedger::Loan memory_;
-  std::unique_ptr<DynamicProver> prover_;
+  std::unique_ptr<DynamicSearch> search_;
 };
 
 }  // namespace
@@ -96,7 +96,7 @@ std::unique_ptr<Subsolver> make_dynamic_search(SharedState& shared) {
   const Tuning& tuning = shared.tuning;
   const Subsolver::Shares shares{tuning.dynamic_first_share, tuning.dynamic_least_share,
                                  tuning.dynamic_share, tuning.dynamic_most_share};
-  return std::make_unique<DynamicSearch>(
+  return std::make_unique<DynamicSubsolver>(
       shared, shared.uses_heuristics() ? shares : Subsolver::Shares::fixed(shares.most));
 }
 

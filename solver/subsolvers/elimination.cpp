@@ -53,8 +53,8 @@ class Elimination final : public MpeSubsolver {
     if (!fits) return false;
     // A list of solutions starts from a search, which under an exact heuristic never backtracks.
     shared_.heuristic.compile(buckets, tables, std::move(arranged.tree), incumbent);
-    AndOrProver* prover = shared_.heuristic.prover();
-    while (prover != nullptr && !prover->is_finished()) prover->advance(INFINITY);
+    AndOrSearch* search = shared_.heuristic.search();
+    while (search != nullptr && !search->is_finished()) search->advance(INFINITY);
     return true;
   }
 };

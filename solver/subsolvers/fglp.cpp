@@ -29,7 +29,7 @@ class Fglp final : public MpeSubsolver {
   /// Returns whether the problem shrank.
   bool shift_and_prune(double work) {
     ShrinkingProblem& current = shared_.current;
-    TighteningPlan plan = tightening_plan(run_.options(), INFINITY);
+    TighteningPlan plan = tightening_plan(run_.options(), run_.tuning(), INFINITY);
     const double affordable = work / tuning_.sweep_work(current.problem());
     plan.sweeps = plan.sweeps.value_or(
         std::min(std::max(affordable, tuning_.fglp_fewest_sweeps), tuning_.fglp_most_sweeps));

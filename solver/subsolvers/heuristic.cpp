@@ -34,7 +34,7 @@ class OrderSearch final : public HeuristicStep {
 
   StepEnd step(const Grant& grant) override {
     if (run_.helper_ranks() != nullptr) run_.helper_ranks()->improve(grant.budget);
-    shared_.race.find_candidates(widening(grant) * grant.work);
+    shared_.orders.find_candidates(widening(grant) * grant.work);
     return StepEnd::kGoOn;
   }
 };
@@ -45,7 +45,7 @@ class Jglp final : public HeuristicStep {
       : HeuristicStep(shared, "jglp", shared.tuning.jglp_share, Role::kRelaxation) {}
 
   StepEnd step(const Grant& grant) override {
-    bound_ = shared_.race.run(grant.work);
+    bound_ = shared_.orders.run(grant.work);
     return StepEnd::kGoOn;
   }
   Report end_round() override { return {bound_}; }
@@ -58,11 +58,11 @@ class Pruning final : public HeuristicStep {
  public:
   explicit Pruning(SharedState& shared) : HeuristicStep(shared, "presolve", 0) {}
 
-  void begin_round() override { shared_.race.take_winner(); }
+  void begin_round() override { shared_.orders.take_best(); }
   StepEnd step(const Grant&) override {
-    const Trial& winner = shared_.race.choose_winner();
-    return shared_.current.prune(*winner.clusters, winner.postsolve) ? StepEnd::kRestart
-                                                                     : StepEnd::kGoOn;
+    const Trial& best = shared_.orders.choose_best();
+    return shared_.current.prune(*best.clusters, best.postsolve) ? StepEnd::kRestart
+                                                                 : StepEnd::kGoOn;
   }
 };
 
@@ -72,7 +72,7 @@ class MiniBucketElimination final : public HeuristicStep {
       : HeuristicStep(shared, "mini_buckets", shared.tuning.mbe_share) {}
 
   StepEnd step(const Grant& grant) override {
-    Trial trial = shared_.race.take_winner().value();
+    Trial trial = shared_.orders.take_best().value();
     const double room = run_.memory().room();
     const Allowance allowance{
         .bytes_needed = bytes_of_messages(MomentMatching::kMaxMarginals, run_.threads()),
@@ -86,7 +86,7 @@ class MiniBucketElimination final : public HeuristicStep {
     heuristic.is_strongest =
         elimination_bytes(buckets, MomentMatching::kMaxMarginals, 1) > allowance.bytes / 2 ||
         buckets.z() == run_.options().z;
-    heuristic.state() = {.is_searching = true, .set_up_seconds = shared_.race.seconds()};
+    heuristic.state() = {.is_searching = true, .set_up_seconds = shared_.orders.seconds()};
     if (run_.checkpointer() != nullptr) {
       run_.checkpointer()->update_rounds(shared_.current.saved(), heuristic.state());
     }

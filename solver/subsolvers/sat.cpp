@@ -78,7 +78,7 @@ bool ClauseLearning::encode(double depth, const Stop& stop) {
   }
   if (bytes > tuning_.sat_memory * run_.memory().room()) return false;
   memory_ = run_.memory().borrow(bytes, "clause learning");
-  zeros_.emplace(problem_.domains, depth == INFINITY);
+  zeros_.emplace(problem_.domains, depth == INFINITY, tuning_);
   for (const Table& table : problem_.tables) {
     stop.throw_if_requested();
     zeros_->add({table.scope, table.scores}, floor_of(table));

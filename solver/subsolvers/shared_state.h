@@ -2,7 +2,7 @@
 
 #include "solver/scheduler/subsolver.h"
 #include "solver/stages/heuristic_store.h"
-#include "solver/stages/order_race.h"
+#include "solver/stages/order_selector.h"
 #include "solver/stages/shared_local_search.h"
 #include "solver/stages/shrinking_problem.h"
 
@@ -16,9 +16,9 @@ struct SharedState {
         tuning(run.tuning()),
         base(simplified),
         local_search(base, run.options().local_search ? run.threads() : 0, run.options().seed,
-                     tuning.local_memory, run.incumbent(), run.memory()),
+                     tuning, tuning.local_memory, run.incumbent(), run.memory()),
         current(run, base, local_search.view()),
-        race(run, current),
+        orders(run, current),
         heuristic(run) {
     local_search.join(run.helper_ranks());
   }
@@ -33,7 +33,7 @@ struct SharedState {
   const Reduced& base;
   SharedLocalSearch local_search;
   ShrinkingProblem current;
-  OrderRace race;
+  OrderSelector orders;
   HeuristicStore heuristic;
   /// Exact elimination along an order with more than 2 to this many entries does not fit.
   double most_exact_bits = INFINITY;

@@ -11,11 +11,8 @@
 namespace costshift {
 namespace {
 
-constexpr int kPlannedPasses = 4;
-constexpr int kMostPasses = 50;
 /// A pass both ways, with the matching of its split buckets.
 constexpr double kMatchingFactor = 1.4;
-constexpr double kSettled = 1e-5;
 
 }  // namespace
 
@@ -50,11 +47,12 @@ void Approximation::round(const Reduced& arranged, double work, bool last) {
   const MemoryLedger::Loan loan =
       run_.memory().borrow(Sampler::bytes(tables, wants_marginals_), "sampling");
   const MiniBuckets buckets = plan_weighted(
-      tables, z_, run_.tuning().sum_pass_share * work / kPlannedPasses, run_.memory().room(), run_);
+      tables, z_, run_.tuning().sum_pass_share * work / run_.tuning().sum_planned_passes,
+      run_.memory().room(), run_);
   const double affordable =
       run_.tuning().sum_pass_share * work / (kMatchingFactor * pass_work(buckets, true));
-  const int passes = run_.options().iterations.value_or(
-      static_cast<int>(std::clamp<double>(affordable, kPlannedPasses, kMostPasses)));
+  const int passes = run_.options().iterations.value_or(static_cast<int>(std::clamp<double>(
+      affordable, run_.tuning().sum_planned_passes, run_.tuning().sum_most_passes)));
 
   // The better proposal goes last, where it can have all the time that is left.
   std::array<double, 2> yields{};
@@ -86,7 +84,8 @@ double Approximation::iterate(WeightedMbe& pass, bool bounds, int most_passes,
     if (bounds || total == kImpossible) estimate_.offer_upper_bound(total);
     if (bounds || total == kImpossible) on_change_();
     if (total == kImpossible) return total;
-    const bool ends = passes == most_passes || std::abs(total - previous) < kSettled;
+    const bool ends =
+        passes == most_passes || std::abs(total - previous) < run_.tuning().sum_converged;
     if (bounds && total > previous) step /= 2;
     previous = total;
 
@@ -106,7 +105,6 @@ double Approximation::iterate(WeightedMbe& pass, bool bounds, int most_passes,
 double Approximation::sample(const WeightedMbe& pass, std::optional<double> ceiling, double work,
                              const Reduced& arranged) {
   constexpr double kWorkBetweenReports = 2e8;
-  constexpr int kMeanFieldSweeps = 20;
   const std::optional<std::uint64_t> asked = run_.options().samples;
   if (asked == 0) return 0;
   const RunLog::PhaseScope phase(run_.log(), Phase::kSample);
@@ -130,7 +128,8 @@ double Approximation::sample(const WeightedMbe& pass, std::optional<double> ceil
       const double sweeps = work / (50.0 * arranged.problem.entries());
       estimate_.offer_lower_bound(mean_field_bound(
           arranged.problem, tally.best,
-          static_cast<int>(std::clamp<double>(sweeps, 1, kMeanFieldSweeps)), run_.stop()));
+          static_cast<int>(std::clamp<double>(sweeps, 1, run_.tuning().sum_mean_field_sweeps)),
+          run_.stop()));
     }
     on_change_();
   } while (tally.count < count);

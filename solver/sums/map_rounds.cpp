@@ -28,7 +28,7 @@ class MapRounds {
         mixed_(mixed),
         incumbent_(incumbent),
         tables_(mixed.problem),
-        search_(mixed, run.options().seed),
+        search_(mixed, run.options().seed, run.tuning()),
         first_work_(std::max(run.tuning().mmap_first_budget,
                              run.tuning().mmap_budget_per_table * mixed.problem.tables.size())) {
     for (int variable = 0; variable < mixed.problem.variable_count(); ++variable) {
@@ -190,10 +190,9 @@ class MapRounds {
   }
 
   void climb(Assignment assignment) {
-    constexpr int kMostSweeps = 4;
     {
       const RunLog::PhaseScope phase(run_.log(), Phase::kLocalSearch);
-      for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
+      for (int sweep = 0; sweep < run_.tuning().mmap_most_sweeps; ++sweep) {
         if (!search_.sweep(assignment, 0.1 * work_, room(), run_.stop())) break;
       }
     }
@@ -203,14 +202,14 @@ class MapRounds {
   /// Offers the bounds of a few passes of weighted mini-buckets, and hands on the last pass.
   void tighten(const MixedProblem& mixed, const TableSet& tables,
                const std::function<void(const WeightedMbe&)>& use = {}) {
-    constexpr int kPasses = 5;
-    // The query needs beliefs to guide the shifts, and a maximum has none.
-    constexpr double kNearlyMaximum = 0.1;
     const RunLog::PhaseScope phase(run_.log(), Phase::kTighten);
-    const MiniBuckets buckets = plan_weighted(tables, run_.options().z, 0.2 * work_ / kPasses,
-                                              2 * room() / kRoomPerModelByte, run_);
+    const MiniBuckets buckets =
+        plan_weighted(tables, run_.options().z, 0.2 * work_ / run_.tuning().mmap_passes,
+                      2 * room() / kRoomPerModelByte, run_);
     const bool has_shifts = buckets.split_buckets() > 0;
-    const std::vector<double> weights = mixed.weights_with(has_shifts ? kNearlyMaximum : 0);
+    // The query needs beliefs to guide the shifts, and a maximum has none.
+    const std::vector<double> weights =
+        mixed.weights_with(has_shifts ? run_.tuning().mmap_weight : 0);
     WeightedMbe pass(buckets, tables,
                      {.streams = streams_for(buckets, run_.threads()), .weights = weights});
     for (int passes = 1;; ++passes) {
@@ -218,7 +217,7 @@ class MapRounds {
       run_.log().record_sweep(pass.effort());
       incumbent_.offer_bound(total);
       if (incumbent_.is_settled()) return;
-      if (passes == kPasses || !has_shifts) break;
+      if (passes >= run_.tuning().mmap_passes || !has_shifts) break;
       pass.backward(run_.stop());
     }
     if (use) use(pass);
@@ -261,8 +260,8 @@ class MapRounds {
     }
     if (!is_ranked) return;
     if (result.solutions.size() < listed_) incumbent_.offer_bound(highest);
-    constexpr double kClosableGap = 2;
-    const bool is_close = result.solutions.back().score < incumbent_.floor() + kClosableGap;
+    const bool is_close =
+        result.solutions.back().score < incumbent_.floor() + run_.tuning().mmap_near_gap;
     const double affordable =
         seconds(run_.tuning().scheduler_growth * (is_close ? 0.5 : 0.03)) / seconds_per_score_;
     listed_ = static_cast<int>(std::clamp(std::min(8.0 * listed_, affordable), 1.0, 1e8));

@@ -25,8 +25,7 @@ Order order_with_query_last(Run& run, const Reduced& posed, const std::vector<bo
   }
   OrderEffort effort{.seed = options.seed, .room = run.memory().room()};
   Order first = constrained_order(problem, maximised, effort, run.stop());
-  constexpr double kMostOrderWork = 5e7;
-  const double work = std::min(kMostOrderWork, std::exp2(first.log2_entries));
+  const double work = std::min(run.tuning().mmap_order_work, std::exp2(first.log2_entries));
   effort.trials = options.order_trials.value_or(static_cast<int>(work / trial_work(problem)));
   if (effort.trials <= 1) return first;
   return constrained_order(problem, maximised, effort, run.stop());

@@ -81,7 +81,6 @@ class Session::State {
   using CaseWork = std::function<void(std::size_t, const Stream*, StopReason)>;
 
   void compile(Run& run) {
-    constexpr double kMostOrderWork = 3e8;
     const std::vector<bool> all(model_.variable_count(), true);
     double values = 0;
     for (const int domain : model_.domain_sizes()) values += domain;
@@ -95,8 +94,9 @@ class Session::State {
     if (options_.order.empty()) {
       OrderEffort effort{.seed = options_.seed, .room = run.memory().room()};
       order = search_order(problem, effort, run.stop());
-      const double work = std::min({kMostOrderWork, 1e3 * std::exp2(order.log2_entries),
-                                    1e8 * run.watchdog().seconds_left()});
+      const double work =
+          std::min({run.tuning().sum_session_order_work, 1e3 * std::exp2(order.log2_entries),
+                    1e8 * run.watchdog().seconds_left()});
       effort.trials = options_.order_trials.value_or(static_cast<int>(work / trial_work(problem)));
       Order rival = search_order(problem, effort, run.stop());
       if (rival.log2_entries < order.log2_entries) order = std::move(rival);

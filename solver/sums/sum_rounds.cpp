@@ -164,10 +164,9 @@ class SumRounds {
   }
 
   /// The narrowest order is often not the best for mini-buckets: along a breadth-first one, nearly
-  /// every bucket is split. So it races the last winner and a fresh min-fill order, by their
-  /// bounds.
+  /// every bucket is split. So it is compared with the last winner and a fresh min-fill order, by
+  /// their bounds.
   const Arranged& best_to_split(double work) {
-    constexpr double kShareToTry = 0.03;
     if (!options_.order.empty() || work < 30 * trial_work(posed_.problem)) return arranged_;
     const OrderEffort effort{.trials = 2,
                              .seed = options_.seed + searches_++,
@@ -175,11 +174,12 @@ class SumRounds {
                              .room = run_.memory().room()};
     std::optional<Arranged> fresh = arrange_further(
         posed_, search_order(posed_.problem, effort, run_.stop()).variables, run_.stop());
-    double least = approximation_.try_order(arranged_.problem, kShareToTry * work);
+    double least = approximation_.try_order(arranged_.problem, tuning_.sum_order_share * work);
     std::optional<Arranged> last = std::exchange(winner_, {});
     for (std::optional<Arranged>* rival : {&last, &fresh}) {
       if (!*rival) continue;
-      const double bound = approximation_.try_order((*rival)->problem, kShareToTry * work);
+      const double bound =
+          approximation_.try_order((*rival)->problem, tuning_.sum_order_share * work);
       if (bound >= least) continue;
       least = bound;
       winner_ = std::move(*rival);

@@ -56,7 +56,7 @@ def clique(count):
 
 EASY = clique(9)
 HARD = clique(150)
-# Each prover needs some tenths of a second for it, and `auto` far less.
+# Each search needs some tenths of a second for it, and `auto` far less.
 MEDIUM = clique(36)
 SLOW_PROOFS = (["--heuristic", "mbe", "--z", 8], ["--search", "dynamic"])
 

@@ -52,7 +52,7 @@ TEST(Cycles, NoScoreChangesEvenWithMomentum) {
     Problem problem = original;
     pursue(problem, {.sweeps = 10}, triangles);
     const double bound =
-        pursue(problem, {.sweeps = 60, .heat = 0.02, .has_momentum = true}, triangles);
+        pursue(problem, {.sweeps = 60, .temperature = 0.02, .has_momentum = true}, triangles);
     testing::for_each_assignment(problem.domains, [&](const Assignment& assignment) {
       ASSERT_EQ(problem.score(assignment), original.score(assignment)) << seed;
       ASSERT_GE(bound, original.score(assignment)) << seed;

@@ -14,7 +14,8 @@ namespace costshift::testing {
 void check_result(const Result& result, const Model& model, double optimum, int seed);
 
 /// A seeded question under options that leave most of the proof to a search, and that cut it into
-/// small subproblems. Across seeds there are both provers, named heuristics and lists of solutions.
+/// small subproblems. Across seeds there are both searches, named heuristics and lists of
+/// solutions.
 struct LongProof {
   explicit LongProof(int seed);
 

@@ -122,7 +122,8 @@ TEST(PlainThreads, OfferToLocalSearchWhileItWalksOrHolds) {
     Incumbent incumbent(model, {});
     MemoryLedger memory(1e9);
     RunLog log;
-    SharedLocalSearch local_search(base, 1, 1, 1, incumbent, memory);
+    const Tuning tuning;
+    SharedLocalSearch local_search(base, 1, 1, tuning, 1, incumbent, memory);
     const IncumbentView view = local_search.view();
     const auto offer_beside = [&](const std::function<void()>& work) {
       const std::jthread other([&] {

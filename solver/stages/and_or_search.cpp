@@ -1,4 +1,4 @@
-#include "solver/stages/and_or_prover.h"
+#include "solver/stages/and_or_search.h"
 
 #include <algorithm>
 #include <utility>
@@ -17,6 +17,7 @@ SearchSettings search_settings(Run& run, double memory) {
   if (const auto& bytes = run.options().cache_size) settings.cache_bytes = *bytes;
   settings.live_nodes = &run.log().nodes();
   settings.poll_interval = static_cast<std::uint64_t>(run.tuning().and_or_poll_interval);
+  settings.tuning = run.tuning();
   return settings;
 }
 
@@ -29,7 +30,7 @@ double work_of_a_node(Run& run, const Aobb& search) {
 
 }  // namespace
 
-AndOrProver::AndOrProver(Run& run, const MiniBucketHeuristic& heuristic, const PseudoTree& tree,
+AndOrSearch::AndOrSearch(Run& run, const MiniBucketHeuristic& heuristic, const PseudoTree& tree,
                          IncumbentView incumbent, double memory)
     : run_(run),
       incumbent_(std::move(incumbent)),
@@ -38,7 +39,7 @@ AndOrProver::AndOrProver(Run& run, const MiniBucketHeuristic& heuristic, const P
       node_work_(work_of_a_node(run, search_)),
       passes_(search_) {}
 
-void AndOrProver::share(HeuristicPlan plan, const AndOrProgress* saved) {
+void AndOrSearch::share(HeuristicPlan plan, const AndOrProgress* saved) {
   Checkpointer* checkpointer = run_.checkpointer();
   if (checkpointer == nullptr && run_.helper_ranks() == nullptr) return;
   const std::uint64_t checksum = search_.checksum();
@@ -66,7 +67,7 @@ void AndOrProver::share(HeuristicPlan plan, const AndOrProgress* saved) {
   is_followed_ = true;
 }
 
-AndOrProver::~AndOrProver() {
+AndOrSearch::~AndOrSearch() {
   participation_.reset();
   if (is_followed_) run_.checkpointer()->let_go_of_and_or();
   const SearchStatistics own = search_.statistics();
@@ -83,21 +84,21 @@ AndOrProver::~AndOrProver() {
 
 /// A list of solutions starts from an optimum that the search itself has found, so a tie with the
 /// incumbent counts too.
-double AndOrProver::cutoff() const {
+double AndOrSearch::cutoff() const {
   const bool listing = run_.options().solutions > 1 && run_.incumbent().has_solution();
   return incumbent_.cutoff() - (!listing ? 0 : run_.model().cost_scale() ? 1 : kClaimedPrecision);
 }
 
-bool AndOrProver::is_finished() const {
+bool AndOrSearch::is_finished() const {
   return run_.is_answered() || passes_.is_finished(cutoff());
 }
 
-AndOrProver::Forecast AndOrProver::forecast() const {
+AndOrSearch::Forecast AndOrSearch::forecast() const {
   return {passes_.nodes_of_next_pass(cutoff()) * node_work_,
           passes_.nodes_to_finish(cutoff()) * node_work_};
 }
 
-void AndOrProver::advance(double work) {
+void AndOrSearch::advance(double work) {
   const RunLog::PhaseScope phase(run_.log(), Phase::kSearch);
   if (run_.nodes_left() <= 0) run_.watchdog().give_up(StopReason::kNodeLimit);
   const HelperRanks::ActiveScope active(participation_);
@@ -107,7 +108,7 @@ void AndOrProver::advance(double work) {
   if (!is_finished()) run_.stop().throw_if_requested();
 }
 
-void AndOrProver::rank_solutions() {
+void AndOrSearch::rank_solutions() {
   if (!optimum_ || !run_.incumbent().has_solution() || run_.options().solutions == 1) return;
   const RunLog::PhaseScope phase(run_.log(), Phase::kSearch);
   const Model& model = run_.model();

@@ -1,4 +1,4 @@
-#include "solver/stages/dynamic_prover.h"
+#include "solver/stages/dynamic_search.h"
 
 #include <algorithm>
 #include <cmath>
@@ -17,17 +17,18 @@ HbfsSettings hbfs_settings(Run& run, const IncumbentView& incumbent, double memo
               },
           .has_costs = run.model().cost_scale().has_value(),
           .memory = memory,
-          .live_nodes = &run.log().nodes()};
+          .live_nodes = &run.log().nodes(),
+          .tuning = run.tuning()};
 }
 
 }  // namespace
 
-double DynamicProver::bytes(const Problem& problem) {
+double DynamicSearch::bytes(const Problem& problem) {
   constexpr double kStatesAndTrail = 12;
   return Network::bytes(problem) + kStatesAndTrail * Network::state_bytes(problem);
 }
 
-DynamicProver::DynamicProver(Run& run, const Problem& problem, const IncumbentView& incumbent,
+DynamicSearch::DynamicSearch(Run& run, const Problem& problem, const IncumbentView& incumbent,
                              double bytes, const DynamicProgress* saved)
     : run_(run),
       incumbent_(incumbent.after_pruning()),
@@ -51,18 +52,18 @@ DynamicProver::DynamicProver(Run& run, const Problem& problem, const IncumbentVi
   }
 }
 
-DynamicProver::~DynamicProver() {
+DynamicSearch::~DynamicSearch() {
   participation_.reset();
   if (Checkpointer* checkpointer = run_.checkpointer()) checkpointer->let_go_of_dynamic();
 }
 
-void DynamicProver::offer_bound() {
+void DynamicSearch::offer_bound() {
   is_exhausted_ = search_.is_exhausted();
   bound_ = search_.bound();
   incumbent_.offer_bound(bound_);
 }
 
-void DynamicProver::add_milestone() {
+void DynamicSearch::add_milestone() {
   constexpr double kLeastStep = 1.001;  // a proof of days would otherwise have millions
   const std::lock_guard lock(mutex_);
   if (milestones_.size() > 1 && work_done() < kLeastStep * milestones_.end()[-2].work) {
@@ -71,23 +72,21 @@ void DynamicProver::add_milestone() {
   milestones_.push_back({work_done(), bound()});
 }
 
-bool DynamicProver::is_finished() const {
+bool DynamicSearch::is_finished() const {
   return is_exhausted_ || incumbent_.is_settled();
 }
 
-void DynamicProver::advance(double work, const std::function<int()>& threads_now,
+void DynamicSearch::advance(double work, const std::function<int()>& threads_now,
                             const Monitor& monitor) {
-  // Slices grow with the work done. Each ends with a bound, from which the forecast follows.
-  constexpr double kLeastSlice = 1e6;
-  constexpr double kLongestSlicePerThread = 3e7;
   const RunLog::PhaseScope phase(monitor.log, Phase::kSearch);
   const HelperRanks::ActiveScope active(participation_);
   const double last_work = work_done() + work;
+  // Slices grow with the work done. Each ends with a bound, from which the forecast follows.
   while (work_done() < last_work && !is_finished()) {
     if (run_.nodes_left() <= 0) run_.watchdog().give_up(StopReason::kNodeLimit);
     const int threads = threads_now();
-    const double slice =
-        std::clamp(work_done() / 2, kLeastSlice * threads, kLongestSlicePerThread * threads);
+    const double slice = std::clamp(work_done() / 2, run_.tuning().dynamic_least_slice * threads,
+                                    run_.tuning().dynamic_most_slice * threads);
     const auto nodes_before = static_cast<double>(search_.nodes());
     search_.run(std::min(slice, last_work - work_done()), run_.nodes_left(), threads, monitor.stop);
     const double nodes = static_cast<double>(search_.nodes()) - nodes_before;
@@ -99,12 +98,13 @@ void DynamicProver::advance(double work, const std::function<int()>& threads_now
 }
 
 /// The bound of a best-first search falls about evenly with the logarithm of its work.
-double DynamicProver::forecast() const {
-  constexpr double kLookBack = 8;
+double DynamicSearch::forecast() const {
   if (milestones_.size() < 2) return INFINITY;
   const Milestone& last = milestones_.back();
   auto earlier = milestones_.begin();
-  while (earlier + 2 < milestones_.end() && earlier[1].work * kLookBack <= last.work) ++earlier;
+  while (earlier + 2 < milestones_.end() &&
+         earlier[1].work * run_.tuning().dynamic_look_back <= last.work)
+    ++earlier;
   const double fall = (earlier->bound - last.bound) / std::log(last.work / earlier->work);
   if (!(fall > 0)) return INFINITY;
   return last.work * std::expm1(std::max(0.0, last.bound - incumbent_.cutoff()) / fall);

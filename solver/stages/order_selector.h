@@ -11,10 +11,10 @@ namespace costshift {
 
 /// How `auto` chooses its orders. A narrow order leaves fewer contexts to search, but which cycles
 /// its clusters cover matters more, and only the bound tells that. So each round runs JGLP along
-/// the last winner and along new candidates. Each step throws Interrupted.
-class OrderRace {
+/// the last best order and along new candidates. Each step throws Interrupted.
+class OrderSelector {
  public:
-  OrderRace(Run& run, ShrinkingProblem& current) : run_(run), current_(current) {}
+  OrderSelector(Run& run, ShrinkingProblem& current) : run_(run), current_(current) {}
 
   /// Looks for new orders, unless the user gave an order. The narrowest becomes the problem's
   /// order.
@@ -25,9 +25,9 @@ class OrderRace {
   /// Gives each order this much work. Returns the least bound.
   double run(double work);
   /// After that. Its order becomes the problem's.
-  const Trial& choose_winner();
-  /// Frees the memory of all trials but the winner's, if there is one.
-  std::optional<Trial> take_winner();
+  const Trial& choose_best();
+  /// Frees the memory of all trials but the best, if there is one.
+  std::optional<Trial> take_best();
 
  private:
   struct Candidate {
@@ -43,7 +43,7 @@ class OrderRace {
   ShrinkingProblem& current_;
   std::vector<Candidate> candidates_;
   std::vector<std::optional<Trial>> trials_;
-  std::optional<Trial> winner_;
+  std::optional<Trial> best_;
   Stopwatch watch_;
   int searches_ = 0;
   /// Breadth-first orders win on some kinds of model and always lose on others.

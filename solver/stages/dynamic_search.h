@@ -12,15 +12,15 @@
 namespace costshift {
 
 /// Branch and bound with a dynamic order, on its own copy of a problem. A step can end anywhere.
-class DynamicProver {
+class DynamicSearch {
  public:
   /// The least memory that it needs.
   static double bytes(const Problem& problem);
 
   /// Goes on from `saved`, if given, which must be of the same problem. Throws Interrupted.
-  DynamicProver(Run& run, const Problem& problem, const IncumbentView& incumbent, double bytes,
+  DynamicSearch(Run& run, const Problem& problem, const IncumbentView& incumbent, double bytes,
                 const DynamicProgress* saved = nullptr);
-  ~DynamicProver();
+  ~DynamicSearch();
 
   /// Goes on for about this much work, on as many threads as it is told. Throws Interrupted.
   void advance(double work, const std::function<int()>& threads_now, const Monitor& monitor);

@@ -1,26 +1,21 @@
-// Nearly all subproblems end within a few nodes, and must cost nothing more. One that lasts gets a
-// second look: the journal or a peer may have closed it. When it closes, it is also worth a record
-// in the journal.
+// Nearly all subproblems end within a few nodes, and must cost nothing more. One that lasts is
+// looked up again: the journal or a peer may have closed it. When it closes, it is also worth a
+// record in the journal.
 #include <algorithm>
 
 #include "search/and_or/team.h"
 #include "search/and_or/worker.h"
 
 namespace costshift {
-namespace {
 
-// In poll intervals.
-constexpr std::uint64_t kLongWork = 2;
-constexpr std::uint64_t kRecordedWork = 32;
-
-}  // namespace
-
-void Worker::look_again() {
+void Worker::look_up_again() {
   const SearchSettings& settings = team_.settings();
   for (; long_depth_ < path_.size() && !verdict_; ++long_depth_) {
     const std::uint32_t node = path_[long_depth_];
     Frame& frame = frames_[node];
-    if (counts_.nodes - frame.nodes_before < kLongWork * settings.poll_interval) return;
+    if (counts_.nodes - frame.nodes_before <
+        settings.tuning.and_or_look_up_polls * settings.poll_interval)
+      return;
 
     Journal::Recollection known;
     if (frames_[path_[long_depth_ - 1]].has_records_below) {
@@ -62,7 +57,7 @@ Outcome Worker::close_long(std::uint32_t node) {
   const SearchSettings& settings = team_.settings();
   const std::uint64_t work = counts_.nodes - frame.nodes_before;
   const bool ran_to_its_end = !path_.empty() && frame.limit > -kInfiniteError;
-  if (ran_to_its_end && work >= kRecordedWork * settings.poll_interval) {
+  if (ran_to_its_end && work >= settings.tuning.and_or_journal_polls * settings.poll_interval) {
     unwritten_ = {node, values_[space_.nodes[path_.back()].variable], outcome};
   } else {
     write_record();  // before any value above its parent changes

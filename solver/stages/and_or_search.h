@@ -11,7 +11,7 @@
 namespace costshift {
 
 /// AOBB under one heuristic, in passes of IDA*. It offers what it finds to the incumbent.
-class AndOrProver {
+class AndOrSearch {
  public:
   /// In work from now on; infinite where it cannot tell.
   struct Forecast {
@@ -20,10 +20,10 @@ class AndOrProver {
     double end;
   };
 
-  /// `memory` is for the search alone. The heuristic and the tree must outlive the prover.
-  AndOrProver(Run& run, const MiniBucketHeuristic& heuristic, const PseudoTree& tree,
+  /// `memory` is for the search alone. The heuristic and the tree must outlive the search.
+  AndOrSearch(Run& run, const MiniBucketHeuristic& heuristic, const PseudoTree& tree,
               IncumbentView incumbent, double memory);
-  ~AndOrProver();
+  ~AndOrSearch();
 
   /// Lets the run's checkpoint and its helper ranks, if it has any, take part. The helper ranks
   /// must have been told the plan. The search goes on from `saved`, if that is not null and is of

@@ -1,4 +1,4 @@
-#include "solver/stages/order_race.h"
+#include "solver/stages/order_selector.h"
 
 #include <algorithm>
 #include <cmath>
@@ -10,7 +10,7 @@
 
 namespace costshift {
 
-void OrderRace::enter(Candidate candidate) {
+void OrderSelector::enter(Candidate candidate) {
   const auto is_alike = [&](const Candidate& other) {
     return other.order.height == candidate.order.height &&
            std::abs(other.order.log2_entries - candidate.order.log2_entries) < 1e-6;
@@ -18,7 +18,7 @@ void OrderRace::enter(Candidate candidate) {
   if (std::ranges::none_of(candidates_, is_alike)) candidates_.push_back(std::move(candidate));
 }
 
-void OrderRace::find_candidates(double work) {
+void OrderSelector::find_candidates(double work) {
   const RunLog::PhaseScope phase(run_.log(), Phase::kOrder);
   const Options& options = run_.options();
   const Tuning& tuning = run_.tuning();
@@ -58,19 +58,19 @@ void OrderRace::find_candidates(double work) {
   });
 }
 
-double OrderRace::difficulty(const Trial& trial) const {
+double OrderSelector::difficulty(const Trial& trial) const {
   if (!run_.incumbent().has_solution()) return trial.bound;
   return (trial.bound - run_.incumbent().cutoff()) * trial.order.log2_entries;
 }
 
-double OrderRace::run(double work) {
+double OrderSelector::run(double work) {
   const Tuning& tuning = run_.tuning();
   // More work goes into more sweeps and larger clusters in equal parts.
   const double small_sweeps =
       work / (tuning.jglp_cluster_work * (current_.problem().tables.size() + 1));
   const double sweeps = std::min(std::max(2 * std::sqrt(small_sweeps), tuning.fglp_fewest_sweeps),
                                  tuning.jglp_most_sweeps);
-  TighteningPlan plan = tightening_plan(run_.options(), INFINITY);
+  TighteningPlan plan = tightening_plan(run_.options(), run_.tuning(), INFINITY);
   plan.sweeps = plan.sweeps.value_or(sweeps);
   const auto plan_buckets = [&](const TableSet& tables) {
     const double room = run_.memory().room();
@@ -95,7 +95,7 @@ double OrderRace::run(double work) {
       ->bound;
 }
 
-const Trial& OrderRace::choose_winner() {
+const Trial& OrderSelector::choose_best() {
   std::vector<std::optional<Trial>> trials = std::exchange(trials_, {});
   Trial* best = nullptr;
   bool breadth_first_is_losing = false;
@@ -106,12 +106,12 @@ const Trial& OrderRace::choose_winner() {
   }
   breadth_first_losses_ += breadth_first_is_losing ? 1 : 0;
   current_.set_order(best->order);
-  return winner_.emplace(std::move(*best));
+  return best_.emplace(std::move(*best));
 }
 
-std::optional<Trial> OrderRace::take_winner() {
+std::optional<Trial> OrderSelector::take_best() {
   trials_.clear();
-  return std::exchange(winner_, std::nullopt);
+  return std::exchange(best_, std::nullopt);
 }
 
 }  // namespace costshift
