@@ -1,11 +1,7 @@
 find_package(CLI11 REQUIRED)
 
 costshift_layer(commands EXCEPT ^main)
-costshift_off_hot_path(costshift_commands -O0)
-if(NOT COSTSHIFT_SANITIZE)
-  # This file has a loop over every variable of every solution.
-  set_source_files_properties(runners_up.cpp PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O1>)
-endif()
+costshift_off_hot_path(costshift_commands -Og)
 target_link_libraries(costshift_commands PRIVATE costshift_solver costshift_io costshift_bench
                       CLI11::CLI11 TBB::tbb fmt::fmt Threads::Threads)
 

@@ -23,7 +23,7 @@ void Printer::summarise(std::size_t sample, const Result& result) {
 
 void Printer::summarise(std::size_t sample, const SumResult& result) {
   out_.text() +=
-      cli::summarise(inputs_.model, inputs_.question_with(inputs_.samples[sample]), result);
+      cli::summarise_sums(inputs_.model, inputs_.question_with(inputs_.samples[sample]), result);
 }
 
 template <typename Answer>

@@ -109,7 +109,7 @@ std::string marginal_rows(const Model& model, const Question& question, const Su
 
 }  // namespace
 
-std::string summarise(const Model& model, const Question& question, const SumResult& result) {
+std::string summarise_sums(const Model& model, const Question& question, const SumResult& result) {
   std::string text = fmt::format("{}\n", verdict_on(result));
   std::string_view next_step = advice_after(result.stop_reason);
   if (result.status == SumStatus::kExact) next_step = "";

@@ -14,7 +14,7 @@ void summarise(report::TextBuffer& out, const Model& model, const Evidence& evid
                const Result& result, Commands command, const Options& options);
 
 /// The same for `marginals` and `partition`.
-std::string summarise(const Model& model, const Question& question, const SumResult& result);
+std::string summarise_sums(const Model& model, const Question& question, const SumResult& result);
 
 std::string summarise(const Description& description, const Evidence& evidence);
 

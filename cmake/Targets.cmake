@@ -24,6 +24,12 @@ function(costshift_configure target)
   endif()
 endfunction()
 
+# For code in which a run spends much time, but whose innermost loops are elsewhere. Of what -O3
+# adds, this keeps the vectorised loops; the rest makes the build a sixth longer.
+function(costshift_around_kernels target)
+  target_compile_options(${target} PRIVATE "$<$<CONFIG:Release>:-O2;-ftree-vectorize>")
+endfunction()
+
 # For code in which a run spends little time: optimises no further than `level`. Under sanitizers it
 # is not optimised at all, since instrumented templates take minutes.
 function(costshift_off_hot_path target level)

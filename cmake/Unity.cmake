@@ -48,4 +48,7 @@ function(costshift_batch_sources target)
   # Warnings that only the joining of files causes.
   target_compile_options(${target} PRIVATE -Wno-shadow
                          $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  # Most of what GCC allocates for a batch stays in use, so collecting garbage early is wasted time.
+  target_compile_options(${target} PRIVATE
+                         $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=1048576>)
 endfunction()

@@ -3,6 +3,7 @@ find_package(pugixml REQUIRED)
 find_package(ZLIB REQUIRED)
 
 costshift_layer(io)
+costshift_around_kernels(costshift_io)
 target_link_libraries(costshift_io
                       PUBLIC costshift_graph
                       PRIVATE Boost::iostreams fmt::fmt pugixml::pugixml ZLIB::ZLIB

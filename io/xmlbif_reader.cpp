@@ -14,7 +14,7 @@
 namespace costshift {
 namespace {
 
-AxisOrder choose_order(XmlNode root, XmlNode network, const ReadContext& context) {
+AxisOrder choose_axis_order(XmlNode root, XmlNode network, const ReadContext& context) {
   // pgmpy and pyAgrum keep to the standard in this format.
   if (context.axis_order() == AxisOrder::kChildSlowest) return AxisOrder::kChildSlowest;
   if (context.axis_order() != AxisOrder::kAuto) return AxisOrder::kStandard;
@@ -45,7 +45,7 @@ class XmlBifReader {
     if (variables.empty()) scanner_.fail(place(network), "no <VARIABLE>", "at least one");
     for (const XmlNode variable : variables) read_variable(variable);
     has_table_.resize(variables.size());
-    const AxisOrder order = choose_order(root, network, scanner_.context());
+    const AxisOrder order = choose_axis_order(root, network, scanner_.context());
     AxisCheck check = check_for(order);
     for (const XmlNode definition : children(network, "DEFINITION", "PROBABILITY")) {
       read_definition(definition, order, check);

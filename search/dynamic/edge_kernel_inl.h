@@ -1,11 +1,16 @@
-#include "search/dynamic/edge_kernel.h"
+// The kernel of edge_kernel.h. Compiled once for each instruction set.
+
+#if defined(COSTSHIFT_EDGE_KERNEL_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef COSTSHIFT_EDGE_KERNEL_INL_H
+#undef COSTSHIFT_EDGE_KERNEL_INL_H
+#else
+#define COSTSHIFT_EDGE_KERNEL_INL_H
+#endif
+
+#include <hwy/highway.h>
 
 #include "costshift/model.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "search/dynamic/edge_kernel.cpp"
-#include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+#include "search/dynamic/edge_kernel.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace costshift::HWY_NAMESPACE {
@@ -98,14 +103,4 @@ EdgeKernel edge_kernel_of_target() {
 }  // namespace costshift::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
-#if HWY_ONCE
-namespace costshift {
-
-HWY_EXPORT(edge_kernel_of_target);
-
-EdgeKernel edge_kernel() {
-  return HWY_DYNAMIC_DISPATCH(edge_kernel_of_target)();
-}
-
-}  // namespace costshift
 #endif

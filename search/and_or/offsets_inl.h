@@ -1,9 +1,15 @@
-#include "search/and_or/offsets.h"
+// The kernel of offsets.h. Compiled once for each instruction set.
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "search/and_or/offsets.cpp"
-#include <hwy/foreach_target.h>
+#if defined(COSTSHIFT_OFFSETS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef COSTSHIFT_OFFSETS_INL_H
+#undef COSTSHIFT_OFFSETS_INL_H
+#else
+#define COSTSHIFT_OFFSETS_INL_H
+#endif
+
 #include <hwy/highway.h>
+
+#include "search/and_or/offsets.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace costshift::HWY_NAMESPACE {
@@ -23,21 +29,11 @@ void sum_strides(const int* variables, const StrideRow* rows, std::uint32_t coun
   }
 }
 
-OffsetKernel kernel_of_target() {
+OffsetKernel offset_kernel_of_target() {
   return sum_strides;
 }
 
 }  // namespace costshift::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
-#if HWY_ONCE
-namespace costshift {
-
-HWY_EXPORT(kernel_of_target);
-
-OffsetKernel offset_kernel() {
-  return HWY_DYNAMIC_DISPATCH(kernel_of_target)();
-}
-
-}  // namespace costshift
 #endif
