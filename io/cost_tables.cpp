@@ -83,7 +83,7 @@ double CostTables::to_score(Table& table, Cost cost) const {
 
 void CostTables::read_dense(std::size_t function) {
   Table& table = tables_[function];
-  const std::size_t entries = builder_.table_size(table.place, table.scope);
+  const std::size_t entries = builder_.size_within_limit(table.place, table.scope);
   scanner_.require_room(static_cast<std::int64_t>(entries), "costs");
   scores_ = builder_.reserve_table(table.scope.size(), entries);
   while (scores_.size() < entries) scores_.push_back(to_score(table, read_cost()));
@@ -97,7 +97,7 @@ void CostTables::begin_sparse(std::size_t function) {
   if (table.scope.size() > 2 && table.entries >= kFewestEntries) {
     table.tuples = std::make_shared<TupleTrie>();
   }
-  const std::size_t size = table.tuples ? 1 : builder_.table_size(table.place, table.scope);
+  const std::size_t size = table.tuples ? 1 : builder_.size_within_limit(table.place, table.scope);
   scores_ = builder_.filled_table(table.scope.size(), size, kUnset);
 }
 
@@ -205,7 +205,7 @@ void CostTables::add_sparse(Table& table, bool expands) {
   }
   auto& [listed, dense] = expanded_[table.tuples.get()];
   if (!std::ranges::equal(listed, table.scores)) {
-    const std::size_t entries = builder_.table_size(table.place, table.scope);
+    const std::size_t entries = builder_.size_within_limit(table.place, table.scope);
     scanner_.context().charge(entries * sizeof(double));
     scanner_.context().count_work(entries);
     listed = table.scores;

@@ -161,6 +161,10 @@ void ModelBuilder::require_table_limit(const char* place, std::int64_t entries) 
 
 std::size_t ModelBuilder::table_size(const char* place, std::span<const int> scope) {
   require_distinct(place, scope);
+  return size_within_limit(place, scope);
+}
+
+std::size_t ModelBuilder::size_within_limit(const char* place, std::span<const int> scope) const {
   std::int64_t entries = 1;
   for (const int variable : scope) {
     entries *= domain_size(variable);

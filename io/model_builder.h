@@ -66,6 +66,8 @@ class ModelBuilder {
   void require_table_limit(const char* place, std::int64_t entries) const;
   /// Checks the scope, and returns the number of entries in its table.
   std::size_t table_size(const char* place, std::span<const int> scope);
+  /// The same for a scope that is known to be distinct.
+  std::size_t size_within_limit(const char* place, std::span<const int> scope) const;
   /// Accounts for a factor, and returns its table: empty, with room for `entries`.
   std::vector<double> reserve_table(std::size_t arity, std::size_t entries);
   /// As `reserve_table`, but full of `score`.

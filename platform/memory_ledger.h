@@ -23,6 +23,7 @@ class MemoryLedger {
     ~Loan() {
       if (ledger_ != nullptr) ledger_->room_ += bytes_;
     }
+    double bytes() const { return bytes_; }
 
    private:
     friend class MemoryLedger;

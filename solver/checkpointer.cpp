@@ -74,6 +74,12 @@ double Checkpointer::seconds_expected() const {
   return left > 0 && until_limit == INFINITY ? left : until_limit;
 }
 
+bool Checkpointer::is_stale(const Stopwatch& unsaved) const {
+  constexpr double kShareOfRunAtRisk = 0.1;
+  return unsaved.seconds() >=
+         std::min(run_.options().checkpoint_every, kShareOfRunAtRisk * run_.watchdog().seconds());
+}
+
 std::size_t Checkpointer::most_entries() const {
   constexpr double kEntriesPerSecond = 8e5;
   const double affordable = kEntriesPerSecond * (2 + run_.watchdog().seconds());

@@ -7,6 +7,7 @@
 
 #include "checkpoint/checkpoint.h"
 #include "checkpoint/fingerprint.h"
+#include "platform/stopwatch.h"
 
 namespace costshift {
 
@@ -28,6 +29,8 @@ class Checkpointer {
   /// Until the time limit, or until the run is as old as the longest before it, since whatever
   /// stopped that one is likely to stop this one.
   double seconds_expected() const;
+  /// Whether progress that has gone unsaved for so long is worth copying into the checkpoint.
+  bool is_stale(const Stopwatch& unsaved) const;
   /// Of the context cache, to save. A short run has no time for many.
   std::size_t most_entries() const;
 

@@ -19,6 +19,7 @@
   ROW(scheduler_budget_per_table,     8000,   0,    1e9,  "work of the first round, per table") \
   ROW(scheduler_growth,               3,      1.1,  100,  "a round's budget over the last one's") \
   ROW(scheduler_raise,                6,      1,    100,  "factor on the share of a subsolver that leads") \
+  ROW(scheduler_memory_raise,         2,      1,    10,   "times that one whose share is raised may take its share of the free memory") \
   ROW(scheduler_relax,                2,      1,    100,  "divides a raised share while its subsolver only keeps up") \
   ROW(scheduler_cut,                  4,      1,    100,  "divides the share of a subsolver that is behind") \
   ROW(scheduler_near_gap,             1.3,    0,    100,  "a subsolver keeps up while its gap is within this factor of its rivals'") \
@@ -73,6 +74,8 @@
   ROW(dynamic_most_share,             10,     1e-6, 1e6,  "share once it has led for some rounds") \
   ROW(dynamic_restart,                0.7,    0,    1,    "share of its values left at which it starts anew") \
   ROW(dynamic_memory,                 0.3,    0,    0.9,  "share of the free memory, at most") \
+  ROW(dynamic_spare_memory,           0.25,   0,    1,    "share that it borrows of what it may take beyond its needs") \
+  ROW(dynamic_alone_memory,           0.9,    0.01, 1,    "share of the free memory where it is the only search") \
   ROW(dynamic_least_slice,            1e6,    1,    1e7,  "work of a thread between two bounds, at first") \
   ROW(dynamic_most_slice,             3e7,    1e7,  1e15, "the same, at most") \
   ROW(dynamic_look_back,              8,      1,    1e6,  "factor in work over which its forecast looks back") \

@@ -39,6 +39,11 @@ double Hbfs::network_cutoff() const {
   return std::max(settings_.cutoff() - constant_, best_score_ + step) - slack_;
 }
 
+void Hbfs::add_memory(double bytes) {
+  const std::lock_guard lock(mutex_);
+  memory_ += bytes;
+}
+
 bool Hbfs::is_exhausted() const {
   const std::lock_guard lock(mutex_);
   return open_.empty() && held_.empty();
@@ -96,7 +101,7 @@ void Hbfs::put_back(std::vector<Subproblem> subproblems) {
     open_.clear();
   const double bytes = 3.0 * open_.size() * sizeof(Open) +
                        DecisionChain::kBytes * static_cast<double>(control_.chain_links);
-  is_full_ = bytes > settings_.tuning.dynamic_open_memory * settings_.memory;
+  is_full_ = bytes > settings_.tuning.dynamic_open_memory * memory_;
 }
 
 Hbfs::Open Hbfs::take(std::uint64_t lease) {
@@ -146,10 +151,11 @@ void Hbfs::run(double work, double nodes, int threads, const Stop& stop) {
   constexpr std::chrono::milliseconds kPatience(1);
   std::unique_lock lock(mutex_);
   const double affordable =
-      (1 - settings_.tuning.dynamic_open_memory - settings_.tuning.dynamic_trail_memory) *
-      settings_.memory / state_bytes_;
+      (1 - settings_.tuning.dynamic_open_memory - settings_.tuning.dynamic_trail_memory) * memory_ /
+      state_bytes_;
   threads_ = static_cast<int>(std::clamp<double>(affordable, 1, threads));
-  control_.trail_bytes = settings_.tuning.dynamic_trail_memory * settings_.memory / threads_;
+  lacks_states_ = threads_ < threads;
+  control_.trail_bytes = settings_.tuning.dynamic_trail_memory * memory_ / threads_;
   stop_ = &stop;
   last_work_ = work_ + work;
   last_node_ = static_cast<double>(nodes_) + nodes;

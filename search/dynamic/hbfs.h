@@ -52,6 +52,9 @@ class Hbfs {
   bool is_exhausted() const;
   /// No assignment that reaches the cutoff scores more.
   double bound() const;
+  /// Whether memory keeps it from searching best first, or on all the threads that it was given.
+  bool is_short_of_memory() const { return is_full_ || lacks_states_; }
+  void add_memory(double bytes);
   double work() const { return work_; }
   std::uint64_t nodes() const { return nodes_; }
 
@@ -122,6 +125,7 @@ class Hbfs {
   const Stop* stop_ = nullptr;
   double last_work_ = 0, last_node_ = 0;
   int threads_ = 1;
+  std::atomic<bool> lacks_states_ = false;
 
   alignas(64) std::atomic<double> best_score_ = kImpossible;
   std::atomic<bool> has_idle_thread_ = false, is_full_ = false, is_spent_ = false;
@@ -137,6 +141,7 @@ class Hbfs {
   Assignment best_;
   std::vector<std::unique_ptr<DepthFirstSearch>> idle_searches_;
   int busy_ = 0;
+  double memory_ = settings_.memory;
 };
 
 }  // namespace costshift

@@ -144,15 +144,19 @@ StepEnd Scheduler::run_batch(const std::vector<Entry*>& batch, const Threads& th
   }
   run_side_by_side(run_, steps, settings_.run_at_once);
   for (Entry* entry : batch) {
-    const RunLog::SubsolverScope scope(run_.log(), entry->subsolver->traits().name);
+    const auto scope = scope_of(*entry);
     entry->subsolver->leave_batch();
   }
   return run_.is_answered() ? StepEnd::kFinished : std::ranges::max(ends);
 }
 
+std::optional<RunLog::SubsolverScope> Scheduler::scope_of(const Entry& entry) const {
+  if (settings_.is_nested) return std::nullopt;
+  return std::make_optional<RunLog::SubsolverScope>(run_.log(), entry.subsolver->traits().name);
+}
+
 StepEnd Scheduler::take_step(Entry& entry, const Grant& grant) {
-  std::optional<RunLog::SubsolverScope> scope;
-  if (!settings_.is_nested) scope.emplace(run_.log(), entry.subsolver->traits().name);
+  const auto scope = scope_of(entry);
   entry.has_stepped = true;
   const StepEnd end = entry.subsolver->step(grant);
   return run_.is_answered() ? StepEnd::kFinished : end;
@@ -161,6 +165,7 @@ StepEnd Scheduler::take_step(Entry& entry, const Grant& grant) {
 Grant Scheduler::grant_for(const Entry& entry, Threads threads, const Stop& stop) const {
   return {.work = work_of(entry),
           .budget = budget_,
+          .bytes = bytes_of(entry),
           .is_first_round = is_first_round_,
           .rival_bound = best_of(entry.role(), &entry).bound,
           .search_end = best_of(Role::kSearch, &entry).end,
@@ -187,7 +192,7 @@ void Scheduler::load(const SchedulerProgress& saved) {
   is_proof_out_of_reach_ = saved.is_proof_out_of_reach;
   is_first_round_ = false;
   for (Entry& entry : entries_) {
-    const auto& [name, shares, role] = entry.subsolver->traits();
+    const auto& [name, shares, role, memory] = entry.subsolver->traits();
     const auto part = std::ranges::find(saved.parts, name, &SchedulerProgress::Part::name);
     if (part == saved.parts.end()) continue;
     entry.share = std::max(shares.least, std::min(part->share, shares.most));

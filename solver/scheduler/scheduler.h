@@ -5,6 +5,7 @@
 // the budget, which follows what it gains beside its rivals.
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -72,12 +73,14 @@ class Scheduler {
   std::vector<Sequence> plan_sequences();
   StepEnd run_sequences(std::span<Sequence> sequences);
   StepEnd run_batch(const std::vector<Entry*>& batch, const Threads& threads, const Stop& stop);
+  std::optional<RunLog::SubsolverScope> scope_of(const Entry& entry) const;
   StepEnd take_step(Entry& entry, const Grant& grant);
   Grant grant_for(const Entry& entry, Threads threads, const Stop& stop) const;
   Grant grant_for(const Entry& entry) const;
 
   // shares.cpp
   double work_of(const Entry& entry) const;
+  double bytes_of(const Entry& entry) const;
   /// The least bound and the least end among the subsolvers of a role, but for one.
   Subsolver::Report best_of(Role role, const Entry* except = nullptr) const;
   void review(bool is_whole_round);

@@ -1,7 +1,9 @@
-// How much work each subsolver gets. One that expects to close the gap soon, and sooner than its
-// rivals, has its share raised. One whose gap is near theirs returns to its usual share, and any
-// other has its share cut. The rule reads no clock and no thread count, except when time runs out.
+// How much work and memory each subsolver gets. One that expects to close the gap soon, and sooner
+// than its rivals, has its shares raised. One whose gap is near theirs returns to its usual share,
+// and any other has its share cut. The rule reads no clock and no thread count, except when time
+// runs out.
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "platform/stopwatch.h"
@@ -12,6 +14,15 @@ namespace costshift {
 double Scheduler::work_of(const Entry& entry) const {
   const bool is_held_back = is_proof_out_of_reach_ && entry.role() == Role::kSearch;
   return entry.share * budget_ / (is_held_back ? tuning_.scheduler_search_divisor : 1);
+}
+
+double Scheduler::bytes_of(const Entry& entry) const {
+  const Subsolver::Traits& traits = entry.subsolver->traits();
+  const bool is_raised = entry.leads && entry.share > traits.shares.usual;
+  // What it leaves is what it would leave by taking its usual share several times over.
+  return run_.memory().room() *
+         (is_raised ? 1 - std::pow(1 - traits.memory, tuning_.scheduler_memory_raise)
+                    : traits.memory);
 }
 
 Subsolver::Report Scheduler::best_of(Role role, const Entry* except) const {

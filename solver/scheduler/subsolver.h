@@ -16,6 +16,8 @@ struct Grant {
   /// Its share of the round's `budget`.
   double work;
   double budget;
+  /// What it may allocate, beyond what it has borrowed.
+  double bytes;
   /// Whether no round has run to its end yet.
   bool is_first_round;
   /// The best that its rivals, the others of its role, last reported.
@@ -52,6 +54,8 @@ class Subsolver {
     std::string_view name;
     Shares shares = Shares::fixed(1);
     Role role = Role::kFixedShare;
+    /// Its usual share of the free memory.
+    double memory = 1;
   };
   struct Report {
     /// What it has proved by itself.

@@ -28,6 +28,9 @@ class DynamicSearch {
   double bound() const { return bound_; }
   /// The work that the rest of the proof would take; infinite if it cannot tell.
   double forecast() const;
+  bool is_short_of_memory() const { return search_.is_short_of_memory(); }
+  /// Between steps.
+  void add_memory(double bytes) { search_.add_memory(bytes); }
   double work_done() const { return search_.work(); }
 
  private:

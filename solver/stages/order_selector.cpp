@@ -18,7 +18,7 @@ void OrderSelector::enter(Candidate candidate) {
   if (std::ranges::none_of(candidates_, is_alike)) candidates_.push_back(std::move(candidate));
 }
 
-void OrderSelector::find_candidates(double work) {
+void OrderSelector::find_candidates(double work, double room) {
   const RunLog::PhaseScope phase(run_.log(), Phase::kOrder);
   const Options& options = run_.options();
   const Tuning& tuning = run_.tuning();
@@ -32,7 +32,6 @@ void OrderSelector::find_candidates(double work) {
   const double affordable = work / (tuning.order_variable_work * (problem.variable_count() + 1));
   const int trials = options.order_trials.value_or(std::clamp(affordable, 1.0, 1e6));
   const std::uint64_t seed = options.seed + searches_++;
-  const double room = run_.memory().room();
   const OrderEffort effort{.trials = trials,
                            .seed = seed,
                            .breadth_first = false,
@@ -63,7 +62,7 @@ double OrderSelector::difficulty(const Trial& trial) const {
   return (trial.bound - run_.incumbent().cutoff()) * trial.order.log2_entries;
 }
 
-double OrderSelector::run(double work) {
+double OrderSelector::run(double work, double bytes) {
   const Tuning& tuning = run_.tuning();
   // More work goes into more sweeps and larger clusters in equal parts.
   const double small_sweeps =
@@ -74,7 +73,7 @@ double OrderSelector::run(double work) {
   plan.sweeps = plan.sweeps.value_or(sweeps);
   const auto plan_buckets = [&](const TableSet& tables) {
     const double room = run_.memory().room();
-    const Allowance allowance{bytes_of_clusters(run_.threads()), room * tuning.jglp_memory,
+    const Allowance allowance{bytes_of_clusters(run_.threads()), bytes,
                               work / sweeps / tuning.jglp_entry_work, room / candidates(),
                               room * tuning.mbe_stream_memory / candidates()};
     return plan_by_entries(tables, run_.options().z, allowance, run_.stop());

@@ -18,12 +18,12 @@ class OrderSelector {
 
   /// Looks for new orders, unless the user gave an order. The narrowest becomes the problem's
   /// order.
-  void find_candidates(double work);
+  void find_candidates(double work, double room);
   /// Since that began.
   double seconds() const { return watch_.seconds(); }
 
-  /// Gives each order this much work. Returns the least bound.
-  double run(double work);
+  /// Gives each order this much work, and these bytes for its clusters. Returns the least bound.
+  double run(double work, double bytes);
   /// After that. Its order becomes the problem's.
   const Trial& choose_best();
   /// Frees the memory of all trials but the best, if there is one.

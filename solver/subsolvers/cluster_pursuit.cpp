@@ -20,12 +20,14 @@ bool has_far_fewer_variables(const Problem& problem, int than) {
 class Pursuit final : public MpeSubsolver {
  public:
   Pursuit(SharedState& shared, Shares shares)
-      : MpeSubsolver(shared, {"cluster_pursuit", shares, Role::kRelaxation}) {}
+      : MpeSubsolver(
+            shared, {"cluster_pursuit", shares, Role::kRelaxation, shared.tuning.pursuit_memory}) {}
 
   bool prepare(const Grant& grant) override {
     if (grant.work < traits().shares.usual / 2 * grant.budget) {  // it is behind for good
       pursuit_.reset();
       memory_ = {};
+      room_ = 0;
       return false;
     }
     horizon_ = tuning_.pursuit_horizon * grant.budget;
@@ -36,7 +38,8 @@ class Pursuit final : public MpeSubsolver {
     const Problem& current = shared_.current.problem();
     shared_variables_ = current.variable_count();
     if (pursuit_ && has_far_fewer_variables(current, own().variable_count())) pursuit_.reset();
-    if (!pursuit_ && !start(shared_.current)) return false;
+    if (!pursuit_ && !start(shared_.current, grant.bytes)) return false;
+    borrow(grant.bytes);
     if (credit_ + work_of(grant) > pursuit_->iteration_work() / 2) return true;
     credit_ += work_of(grant);
     return false;
@@ -56,6 +59,7 @@ class Pursuit final : public MpeSubsolver {
     const double seconds =
         checkpointer != nullptr ? checkpointer->seconds_expected() / 2 : INFINITY;
     const Stopwatch watch;
+    Stopwatch unsaved;
     while (!grant.monitor.stop.requested() && watch.seconds() < seconds &&
            credit_ > pursuit_->iteration_work() / 2 && !run_.incumbent().is_settled() &&
            !own().tables.empty()) {
@@ -63,8 +67,10 @@ class Pursuit final : public MpeSubsolver {
       has_stalled_ =
           pursuit_->forecast() > horizon_ * (is_far_ahead() ? tuning_.scheduler_raise : 1);
       if (has_stalled_) credit_ = std::min(credit_, 0.0);
-      if (checkpointer != nullptr) checkpointer->update_subsolver(traits().name, save());
+      has_unsaved_work_ = true;
+      if (checkpointer != nullptr && checkpointer->is_stale(unsaved)) save_now(unsaved);
     }
+    save_now(unsaved);
     return has_shrunk() ? StepEnd::kRestart : StepEnd::kGoOn;
   }
 
@@ -88,7 +94,8 @@ class Pursuit final : public MpeSubsolver {
   void load(const std::string& saved) override {
     std::optional<Reduced> problem;
     from_bytes(saved, problem);
-    if (problem) start(shared_.current.resumed({std::move(*problem)}));
+    if (problem)
+      start(shared_.current.resumed({std::move(*problem)}), traits().memory * run_.memory().room());
   }
 
  private:
@@ -99,15 +106,29 @@ class Pursuit final : public MpeSubsolver {
   bool has_shrunk() const { return has_far_fewer_variables(own(), shared_variables_); }
 
   /// Returns false if there is no room for it.
-  bool start(const ShrinkingProblem& problem) {
+  bool start(const ShrinkingProblem& problem, double granted) {
     const double bytes = ClusterPursuit::bytes(problem.problem());
     has_stalled_ = true;  // until an iteration shows otherwise
     memory_ = {};
-    room_ = std::min(tuning_.pursuit_growth * bytes, tuning_.pursuit_memory * run_.memory().room());
-    if (room_ < 2 * bytes) return false;
-    memory_ = run_.memory().borrow(room_, "cluster pursuit");
+    granted += traits().memory * std::exchange(room_, 0);
+    if (granted < 2 * bytes) return false;
+    most_room_ = tuning_.pursuit_growth * bytes;
+    borrow(granted);
     pursuit_.emplace(run_, problem);
     return true;
+  }
+
+  /// Its room never falls, since it keeps the triangles that it has.
+  void borrow(double granted) {
+    room_ = std::max(room_, std::min(granted, most_room_));
+    memory_ = {};
+    memory_ = run_.memory().borrow(room_, "cluster pursuit");
+  }
+
+  void save_now(Stopwatch& unsaved) {
+    if (run_.checkpointer() == nullptr || !std::exchange(has_unsaved_work_, false)) return;
+    run_.checkpointer()->update_subsolver(traits().name, save());
+    unsaved = Stopwatch();
   }
 
   void sweep_and_walk(const std::function<void()>& sweeps, double work) {
@@ -125,9 +146,9 @@ class Pursuit final : public MpeSubsolver {
   double credit_ = 0;
   /// It has stalled if it expects to need more work than this.
   double horizon_ = 0;
-  bool has_stalled_ = false;
+  bool has_stalled_ = false, has_unsaved_work_ = false;
   int shared_variables_ = 0;
-  double room_ = 0;
+  double room_ = 0, most_room_ = 0;
   MemoryLedger::Loan memory_;
   std::optional<ClusterPursuit> pursuit_;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "solver/checkpointer.h"
 #include "solver/stages/dynamic_search.h"
@@ -17,8 +18,8 @@ double count_values(const Problem& problem) {
 
 class DynamicSubsolver final : public MpeSubsolver {
  public:
-  DynamicSubsolver(SharedState& shared, Shares shares)
-      : MpeSubsolver(shared, {"dynamic_search", shares, Role::kSearch}) {}
+  DynamicSubsolver(SharedState& shared, Shares shares, double memory)
+      : MpeSubsolver(shared, {"dynamic_search", shares, Role::kSearch, memory}) {}
 
   bool prepare(const Grant& grant) override {
     // Most models are solved in the first round, without it.
@@ -29,15 +30,16 @@ class DynamicSubsolver final : public MpeSubsolver {
     if ((search_ || saved_) &&
         count_values(current.problem()) >= tuning_.dynamic_restart * values_ &&
         !(gap < tuning_.dynamic_restart * first_gap_ / 2)) {
+      if (search_ && search_->is_short_of_memory()) grow_to(grant.bytes);
       return true;
     }
     search_.reset();
     start_.reset();
     saved_ = nullptr;
-    memory_ = {};
+    const double given_back = traits().memory * std::exchange(memory_, {}).bytes();
     // Setting it up must not be most of what it does.
     return (is_alone() || grant.work >= tuning_.sweep_work(current.problem())) &&
-           plan_start(current);
+           plan_start(current, grant.bytes + given_back);
   }
 
   StepEnd step(const Grant& grant) override {
@@ -57,19 +59,28 @@ class DynamicSubsolver final : public MpeSubsolver {
   /// The checkpoint follows the search itself, since a step may last for hours.
   void load(const std::string&) override {
     saved_ = run_.checkpointer()->saved().dynamic;
-    if (saved_ && !plan_start(shared_.current.resumed({*saved_->start}))) saved_ = nullptr;
+    if (saved_ && !plan_start(shared_.current.resumed({*saved_->start}),
+                              traits().memory * run_.memory().room()))
+      saved_ = nullptr;
   }
 
  private:
   bool is_alone() const { return !shared_.uses_heuristics(); }
 
+  void grow_to(double bytes) {
+    if (bytes <= bytes_) return;
+    memory_ = {};
+    memory_ = run_.memory().borrow(bytes, "the dynamic search");
+    search_->add_memory(bytes - bytes_);
+    bytes_ = bytes;
+  }
+
   /// Returns false if there is no room for it.
-  bool plan_start(const ShrinkingProblem& start) {
+  bool plan_start(const ShrinkingProblem& start, double room) {
     const Problem& problem = start.problem();
     const double least = DynamicSearch::bytes(problem);
-    const double room = run_.memory().room() * (is_alone() ? 0.9 : tuning_.dynamic_memory);
     if (!is_alone() && least > room) return false;
-    bytes_ = least + std::max(0.0, room - least) * (is_alone() ? 1 : 0.25);
+    bytes_ = least + std::max(0.0, room - least) * (is_alone() ? 1 : tuning_.dynamic_spare_memory);
     memory_ = run_.memory().borrow(bytes_, "the dynamic search");
     start_ = start;
     values_ = count_values(problem);
@@ -96,8 +107,10 @@ std::unique_ptr<Subsolver> make_dynamic_search(SharedState& shared) {
   const Tuning& tuning = shared.tuning;
   const Subsolver::Shares shares{tuning.dynamic_first_share, tuning.dynamic_least_share,
                                  tuning.dynamic_share, tuning.dynamic_most_share};
-  return std::make_unique<DynamicSubsolver>(
-      shared, shared.uses_heuristics() ? shares : Subsolver::Shares::fixed(shares.most));
+  if (shared.uses_heuristics())
+    return std::make_unique<DynamicSubsolver>(shared, shares, tuning.dynamic_memory);
+  return std::make_unique<DynamicSubsolver>(shared, Subsolver::Shares::fixed(shares.most),
+                                            tuning.dynamic_alone_memory);
 }
 
 }  // namespace costshift

@@ -29,15 +29,14 @@ class Elimination final : public MpeSubsolver {
       return StepEnd::kGoOn;
     }
     current.set_order(*order);
-    if (eliminate_all(current)) return StepEnd::kFinished;
+    if (eliminate_all(current, grant.bytes)) return StepEnd::kFinished;
     shared_.most_exact_bits = order->log2_entries - 0.5;
     return StepEnd::kRestart;
   }
 
  private:
   /// Returns false if the messages turn out not to fit.
-  bool eliminate_all(const ShrinkingProblem& current) {
-    const double room = run_.memory().room();
+  bool eliminate_all(const ShrinkingProblem& current, double room) {
     Arranged arranged = arrange(current.problem(), current.order()->variables, run_.stop());
     const IncumbentView incumbent = current.incumbent().through(arranged.postsolve);
     const auto tables = std::make_shared<TableSet>(std::exchange(arranged.problem, {}));

@@ -14,7 +14,7 @@ class Fglp final : public MpeSubsolver {
       : MpeSubsolver(shared, {"fglp", Shares::fixed(shared.tuning.fglp_share)}) {}
 
   StepEnd step(const Grant& grant) override {
-    if (sweeps_since_shrinking_ < tuning_.fglp_most_sweeps && shift_and_prune(grant.work)) {
+    if (sweeps_since_shrinking_ < tuning_.fglp_most_sweeps && shift_and_prune(grant)) {
       return StepEnd::kRestart;
     }
     const bool has_merged =
@@ -27,14 +27,14 @@ class Fglp final : public MpeSubsolver {
 
  private:
   /// Returns whether the problem shrank.
-  bool shift_and_prune(double work) {
+  bool shift_and_prune(const Grant& grant) {
     ShrinkingProblem& current = shared_.current;
     TighteningPlan plan = tightening_plan(run_.options(), run_.tuning(), INFINITY);
-    const double affordable = work / tuning_.sweep_work(current.problem());
+    const double affordable = grant.work / tuning_.sweep_work(current.problem());
     plan.sweeps = plan.sweeps.value_or(
         std::min(std::max(affordable, tuning_.fglp_fewest_sweeps), tuning_.fglp_most_sweeps));
-    const TableSet tables = run_fglp(current.problem(), plan, run_.memory().room(),
-                                     current.incumbent(), run_.monitor());
+    const TableSet tables =
+        run_fglp(current.problem(), plan, grant.bytes, current.incumbent(), run_.monitor());
     const bool shrank = !run_.is_answered() && current.prune(tables, {});
     sweeps_since_shrinking_ = shrank ? 0 : sweeps_since_shrinking_ + *plan.sweeps;
     return shrank;

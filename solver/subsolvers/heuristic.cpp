@@ -15,8 +15,8 @@ namespace {
 class HeuristicStep : public MpeSubsolver {
  public:
   HeuristicStep(SharedState& shared, std::string_view name, double share,
-                Role role = Role::kFixedShare)
-      : MpeSubsolver(shared, {name, Shares::fixed(share), role}) {}
+                Role role = Role::kFixedShare, double memory = 1)
+      : MpeSubsolver(shared, {name, Shares::fixed(share), role, memory}) {}
 
   bool prepare(const Grant&) override { return shared_.builds_heuristic(); }
 
@@ -34,7 +34,7 @@ class OrderSearch final : public HeuristicStep {
 
   StepEnd step(const Grant& grant) override {
     if (run_.helper_ranks() != nullptr) run_.helper_ranks()->improve(grant.budget);
-    shared_.orders.find_candidates(widening(grant) * grant.work);
+    shared_.orders.find_candidates(widening(grant) * grant.work, grant.bytes);
     return StepEnd::kGoOn;
   }
 };
@@ -42,10 +42,11 @@ class OrderSearch final : public HeuristicStep {
 class Jglp final : public HeuristicStep {
  public:
   explicit Jglp(SharedState& shared)
-      : HeuristicStep(shared, "jglp", shared.tuning.jglp_share, Role::kRelaxation) {}
+      : HeuristicStep(shared, "jglp", shared.tuning.jglp_share, Role::kRelaxation,
+                      shared.tuning.jglp_memory) {}
 
   StepEnd step(const Grant& grant) override {
-    bound_ = shared_.orders.run(grant.work);
+    bound_ = shared_.orders.run(grant.work, grant.bytes);
     return StepEnd::kGoOn;
   }
   Report end_round() override { return {bound_}; }
@@ -69,14 +70,15 @@ class Pruning final : public HeuristicStep {
 class MiniBucketElimination final : public HeuristicStep {
  public:
   explicit MiniBucketElimination(SharedState& shared)
-      : HeuristicStep(shared, "mini_buckets", shared.tuning.mbe_share) {}
+      : HeuristicStep(shared, "mini_buckets", shared.tuning.mbe_share, Role::kFixedShare,
+                      shared.tuning.mbe_memory) {}
 
   StepEnd step(const Grant& grant) override {
     Trial trial = shared_.orders.take_best().value();
     const double room = run_.memory().room();
     const Allowance allowance{
         .bytes_needed = bytes_of_messages(MomentMatching::kMaxMarginals, run_.threads()),
-        .bytes = room * tuning_.mbe_memory - trial.clusters->bytes(),
+        .bytes = grant.bytes - trial.clusters->bytes(),
         .entries = grant.work * std::sqrt(widening(grant)) / tuning_.mbe_entry_work,
         .bytes_for_streams = room * std::min(tuning_.mbe_stream_memory, 1 - tuning_.mbe_memory)};
     const MiniBuckets buckets =

@@ -15,7 +15,8 @@ namespace {
 class ClauseLearning final : public MpeSubsolver {
  public:
   explicit ClauseLearning(SharedState& shared)
-      : MpeSubsolver(shared, {"sat", Shares::fixed(shared.tuning.sat_share)}),
+      : MpeSubsolver(shared, {"sat", Shares::fixed(shared.tuning.sat_share), Role::kFixedShare,
+                              shared.tuning.sat_memory}),
         problem_(shared.base.problem),
         incumbent_(shared.local_search.view()) {}
 
@@ -27,14 +28,14 @@ class ClauseLearning final : public MpeSubsolver {
 
   StepEnd step(const Grant& grant) override {
     search(incumbent_.has_solution() ? grant.work : tuning_.sat_first_share * grant.budget,
-           shared_.local_search.best(), grant.monitor);
+           shared_.local_search.best(), grant);
     return StepEnd::kGoOn;
   }
 
  private:
   std::optional<double> depth_to_forbid(const Assignment& best) const;
-  bool encode(double depth, const Stop& stop);
-  void search(double work, const Assignment& best, const Monitor& monitor);
+  bool encode(double depth, const Grant& grant);
+  void search(double work, const Assignment& best, const Grant& grant);
   void release();
 
   const Problem& problem_;
@@ -67,32 +68,34 @@ std::optional<double> ClauseLearning::depth_to_forbid(const Assignment& best) co
 }
 
 /// Returns whether the clauses fit.
-bool ClauseLearning::encode(double depth, const Stop& stop) {
+bool ClauseLearning::encode(double depth, const Grant& grant) {
   constexpr double kBytesPerVariable = 300;
+  const double granted = grant.bytes + traits().memory * memory_.bytes();
   release();
   const auto floor_of = [&](const Table& table) { return max_entry(table.scores) - depth; };
-  room_to_learn_ = tuning_.sat_learnt_memory * run_.memory().room();
+  room_to_learn_ = granted * tuning_.sat_learnt_memory / traits().memory;
   double bytes = room_to_learn_ + kBytesPerVariable * problem_.variable_count();
   for (const Table& table : problem_.tables) {
     bytes += Zeros::bytes({table.scope, table.scores}, problem_.domains, floor_of(table));
   }
-  if (bytes > tuning_.sat_memory * run_.memory().room()) return false;
+  if (!(bytes <= granted)) return false;
   memory_ = run_.memory().borrow(bytes, "clause learning");
   zeros_.emplace(problem_.domains, depth == INFINITY, tuning_);
   for (const Table& table : problem_.tables) {
-    stop.throw_if_requested();
+    grant.monitor.stop.throw_if_requested();
     zeros_->add({table.scope, table.scores}, floor_of(table));
   }
   depth_ = depth;
   return true;
 }
 
-void ClauseLearning::search(double work, const Assignment& best, const Monitor& monitor) {
+void ClauseLearning::search(double work, const Assignment& best, const Grant& grant) {
   const std::optional<double> depth = depth_to_forbid(best);
   if (!depth || *depth <= futile_depth_ || work == 0) return release();
+  const Monitor& monitor = grant.monitor;
   const RunLog::PhaseScope phase(monitor.log, Phase::kLocalSearch);
   const bool is_encoded = zeros_ && *depth <= 2 * depth_ && depth_ <= 2 * *depth;
-  if (!is_encoded && !encode(*depth, monitor.stop)) return;
+  if (!is_encoded && !encode(*depth, grant)) return;
   if (!best.empty()) zeros_->prefer(best);
   Zeros::Answer answer = zeros_->solve({}, tuning_.sat_near_best * work, monitor.stop);
   if (answer == Zeros::Answer::kUnknown) answer = zeros_->solve({}, work, monitor.stop);

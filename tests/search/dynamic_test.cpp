@@ -89,6 +89,24 @@ TEST(Hbfs, PrunesTiesWhateverTheSizeOfThePenalties) {
   EXPECT_LE(nodes_to_prove(odd_ring(0x1p44, 1)), 2 * nodes_to_prove(odd_ring(1000, 0x1p-30)));
 }
 
+TEST(Hbfs, GoesOnWithTheMemoryThatItIsGivenLater) {
+  const Problem problem = odd_ring(1000, 1);
+  double best = kImpossible;
+  const Stop stop;
+  Hbfs search(problem,
+              {.cutoff = [] { return kImpossible; },
+               .on_solution = [&](const Assignment&, double score) { best = score; },
+               .has_costs = true,
+               .memory = 1},
+              stop);
+  EXPECT_TRUE(search.is_short_of_memory());
+  search.add_memory(1e8);
+  search.run(INFINITY, 1e5, 1, stop);
+  EXPECT_FALSE(search.is_short_of_memory());
+  EXPECT_TRUE(search.is_exhausted());
+  EXPECT_EQ(best, -1);
+}
+
 TEST(SoftArcs, LeaveATableAloneOnceItsShiftsAreTooLarge) {
   const Stop stop;
   Problem problem = condition(testing::spin_glass(4, 4, 5), {}, stop).problem;

@@ -22,17 +22,18 @@ using Role = Subsolver::Role;
 
 struct Notes {
   std::vector<std::string> steps;
-  std::map<std::string, std::vector<double>> shares;
+  std::map<std::string, std::vector<double>> shares, bytes;
 };
 
 class Scripted final : public Subsolver {
  public:
   Scripted(std::string_view name, Role role, Report report, Notes& notes)
-      : Subsolver({name, {0.5, 0.02, 0.5, 10}, role}), report_(report), notes_(notes) {}
+      : Subsolver({name, {0.5, 0.02, 0.5, 10}, role, 0.25}), report_(report), notes_(notes) {}
 
   StepEnd step(const Grant& grant) override {
     notes_.steps.emplace_back(traits().name);
     notes_.shares[notes_.steps.back()].push_back(grant.work / grant.budget);
+    notes_.bytes[notes_.steps.back()].push_back(grant.bytes);
     return StepEnd::kGoOn;
   }
   Report end_round() override { return report_; }
@@ -77,6 +78,9 @@ TEST(Scheduler, RaisesTheLeaderKeepsThoseNearItAndCutsTheRest) {
   EXPECT_THAT(notes.shares["leader"], ElementsAre(0.5, 3, 10, 10));
   EXPECT_THAT(notes.shares["near"], ElementsAre(0.5, 0.5, 0.5, 0.5));
   EXPECT_THAT(notes.shares["behind"], ElementsAre(0.5, 0.125, 0.03125, DoubleEq(0.02)));
+  const double usual = notes.bytes["leader"][0];
+  EXPECT_THAT(notes.bytes["leader"], ElementsAre(usual, 1.75 * usual, 1.75 * usual, 1.75 * usual));
+  EXPECT_THAT(notes.bytes["behind"], ::testing::Each(usual));
   notes.steps.resize(6);
   EXPECT_THAT(notes.steps, ElementsAre("near", "behind", "leader", "leader", "near", "behind"));
 }
