@@ -33,7 +33,7 @@ void Eliminator::process(int variable) {
 }
 
 std::span<const int> Eliminator::message_scope(int node) const {
-  return std::span(buckets_[node].scope).first(buckets_[node].scope.size() - 1);
+  return buckets_[node].scope.first(buckets_[node].scope.size() - 1);
 }
 
 std::vector<Operand> Eliminator::operands(int node) const {

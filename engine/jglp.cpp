@@ -45,7 +45,9 @@ void match_bucket(const MiniBuckets& buckets, int variable, TableSet& clusters, 
 std::shared_ptr<TableSet> fill_clusters(const MiniBuckets& buckets, const TableSet& tables,
                                         const Stop& stop, Effort& effort) {
   std::vector<Scope> scopes(buckets.count());
-  for (int node = 0; node < buckets.count(); ++node) scopes[node] = buckets[node].scope;
+  for (int node = 0; node < buckets.count(); ++node) {
+    scopes[node].assign(buckets[node].scope.begin(), buckets[node].scope.end());
+  }
   auto clusters = std::make_shared<TableSet>(tables, std::move(scopes));
   clusters->fetch_pages(stop);
   parallel_for(buckets.count(), [&](int node) {
@@ -54,7 +56,7 @@ std::shared_ptr<TableSet> fill_clusters(const MiniBuckets& buckets, const TableS
     for (const int table : buckets[node].tables) {
       operands.push_back({tables.scope(table), tables.scores(table).data()});
     }
-    const Scope& scope = buckets[node].scope;
+    const std::span<const int> scope = buckets[node].scope;
     combine(operands, scope, scope, tables.domains(), clusters->scores(node).data(), &stop);
   });
   stop.throw_if_requested();
@@ -100,7 +102,7 @@ std::vector<EdgeUpdate> paper_jglp_updates(const MiniBuckets& buckets, const Sto
 std::vector<EdgeUpdate> jglp_updates(const MiniBuckets& buckets, const Stop& stop) {
   std::vector<bool> settled(buckets.count());
   for (int node = 0; node < buckets.count(); ++node) {
-    const std::vector<int>& children = buckets[node].children;
+    const std::span<const int> children = buckets[node].children;
     settled[node] = !buckets.is_split(buckets[node].variable()) &&
                     std::all_of(children.begin(), children.end(),
                                 [&](int child) -> bool { return settled[child]; });

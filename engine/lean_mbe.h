@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "engine/eliminator.h"
+#include "engine/task_graph.h"
 #include "tables/spare_buffers.h"
 
 namespace costshift {
@@ -22,6 +23,12 @@ class LeanMbe {
   const MiniBuckets& buckets() const { return buckets_; }
   const TableSet& tables() const { return tables_; }
 
+  /// Where buckets are whole, and too small for a kernel to use many threads, lets several segments
+  /// be processed at once, as far as `room` allows. That changes no result. It raises
+  /// `bytes_to_decode`, and applies only to a pass that decodes.
+  void spread_over_threads(double room);
+  int segments_at_once() const { return at_once_; }
+
   /// The most bytes that each of the next two holds at once, besides the tables.
   double bytes_to_bound() const;
   double bytes_to_decode() const;
@@ -36,13 +43,27 @@ class LeanMbe {
   /// Segment s holds the variables from `starts[s]` up to `starts[s + 1]`.
   struct Segments {
     std::vector<int> starts;
-    double peak_entries = 0;
-  };
+    /// Of the messages that cross between segments, and of those of the largest segment.
+    double crossing_entries = 0;
+    double largest_entries = 0;
 
-  Segments cut(double segment_entries) const;
+    int count() const { return static_cast<int>(starts.size()) - 1; }
+    double peak_entries() const { return crossing_entries + largest_entries; }
+  };
+  struct Message;
+
+  std::vector<Message> list_messages() const;
+  Segments cut(const std::vector<Message>& messages, double segment_entries) const;
   double message_entries(int node) const;
+  /// The bucket that a message goes to; -1 for a constant.
+  int receiver(int node) const;
   double overhead_bytes() const;
-  void process(int variable, Effort& effort);
+  /// The first pass, as a task for each segment from the last.
+  std::vector<TaskGraph::Task> plan_first_pass() const;
+  std::vector<double> pass_over(int segment, bool will_decode);
+  void compute_again(int segment);
+  void assign(int segment, Assignment& assignment);
+  void process(int variable);
   void release(int node);
 
   const MiniBuckets& buckets_;
@@ -51,6 +72,9 @@ class LeanMbe {
   double scratch_entries_;
   Eliminator eliminator_;
   Segments segments_;
+  int at_once_ = 1;
+  /// Of each segment, once the first pass is planned.
+  std::vector<Effort> efforts_;
   std::vector<Buffer> messages_;
   SpareBuffers spares_;
 };

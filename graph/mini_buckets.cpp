@@ -1,7 +1,10 @@
 #include "graph/mini_buckets.h"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
+
+#include "platform/parallel.h"
 
 namespace costshift {
 namespace {
@@ -32,60 +35,123 @@ Growth growth(const Scope& scope, const Item& item, const std::vector<int>& doma
   return result;
 }
 
-/// The mini-bucket that the item enlarges least, or null if it fits none.
-MiniBucket* best_fit(std::span<MiniBucket> bucket, const Item& item, SizeLimit limit,
-                     const std::vector<int>& domains) {
+/// A mini-bucket that is still being filled.
+struct Draft {
+  Scope scope;
+  double entries = 0;
+  std::vector<int> tables, children;
+};
+
+/// The mini-bucket that the item enlarges least, or null if it fits none, and by how much.
+std::pair<Draft*, Growth> best_fit(std::span<Draft> bucket, const Item& item, SizeLimit limit,
+                                   const std::vector<int>& domains) {
   constexpr std::size_t kMostCandidates = 256;  // keeps a hub's bucket linear
-  MiniBucket* best = nullptr;
-  double least = 0;
-  for (MiniBucket& candidate : bucket.last(std::min(bucket.size(), kMostCandidates))) {
+  Draft* best = nullptr;
+  Growth least;
+  for (Draft& candidate : bucket.last(std::min(bucket.size(), kMostCandidates))) {
     const Growth added = growth(candidate.scope, item, domains);
-    if (added.variables == 0) return &candidate;
+    if (added.variables == 0) return {&candidate, added};
     const bool fits = candidate.scope.size() + added.variables <= limit.z + 1 &&
                       candidate.entries * added.factor <= limit.entries;
-    if (fits && (best == nullptr || added.factor < least)) {
+    if (fits && (best == nullptr || added.factor < least.factor)) {
       best = &candidate;
-      least = added.factor;
+      least = added;
     }
   }
-  return best;
+  return {best, least};
 }
 
-void partition(std::vector<Item> items, SizeLimit limit, const std::vector<int>& domains,
-               std::vector<MiniBucket>& nodes) {
-  std::stable_sort(items.begin(), items.end(),
-                   [](const Item& a, const Item& b) { return a.entries > b.entries; });
-  const std::size_t first = nodes.size();
-  for (const Item& item : items) {
-    MiniBucket* home = best_fit(std::span(nodes).subspan(first), item, limit, domains);
-    if (home == nullptr) home = &nodes.emplace_back();
-    home->scope = scope_union(home->scope, item.scope);
-    home->entries = entry_count(home->scope, domains);
-    (item.is_message ? home->children : home->tables).push_back(item.index);
+class Planner {
+ public:
+  Planner(const std::vector<int>& domains, std::span<const Scope> scopes, SizeLimit limit,
+          std::pmr::memory_resource& lists)
+      : domains_(domains),
+        scopes_(scopes),
+        limit_(limit),
+        lists_(&lists),
+        latest_(domains.size(), kNone) {
+    parallel_reserve(earlier_, scopes.size() + domains.size());
+    for (const Scope& scope : scopes) put_in(scope.back());
   }
-}
 
-/// Partitions the buckets from the last variable down, and puts each message into its bucket.
-std::vector<MiniBucket> plan_nodes(const std::vector<int>& domains, std::span<const Scope> scopes,
-                                   SizeLimit limit, const Stop& stop) {
-  std::vector<std::vector<Item>> buckets(domains.size());
-  const auto put = [&](std::span<const int> scope, int index, bool is_message) {
-    buckets[scope.back()].push_back({scope, entry_count(scope, domains), index, is_message});
-  };
-  for (int table = 0; table < scopes.size(); ++table) put(scopes[table], table, false);
-  std::vector<MiniBucket> nodes;
-  nodes.reserve(domains.size());
-  for (auto bucket = buckets.rbegin(); bucket != buckets.rend(); ++bucket) {
-    stop.throw_if_requested();
-    const int before = static_cast<int>(nodes.size());
-    partition(std::move(*bucket), limit, domains, nodes);
-    for (int index = before; index < nodes.size(); ++index) {
-      const std::span<const int> scope = nodes[index].scope;
-      if (scope.size() > 1) put(scope.first(scope.size() - 1), index, true);
+  /// Partitions the buckets from the last variable down, and puts each message into its bucket.
+  std::vector<MiniBucket> plan(const Stop& stop) {
+    parallel_reserve(nodes_, domains_.size());
+    for (int variable = static_cast<int>(domains_.size()) - 1; variable >= 0; --variable) {
+      stop.throw_if_requested();
+      gather_items(variable);
+      for (const Draft& draft : partition()) {
+        nodes_.push_back(
+            {keep(draft.scope), draft.entries, keep(draft.tables), keep(draft.children)});
+        put_in(draft.scope.size() > 1 ? draft.scope.end()[-2] : kNone);
+      }
     }
+    return std::move(nodes_);
   }
-  return nodes;
-}
+
+ private:
+  static constexpr int kNone = -1;
+
+  /// Numbers the next item. Tables come first, and then the message of each mini-bucket.
+  void put_in(int bucket) {
+    const int item = static_cast<int>(earlier_.size());
+    earlier_.push_back(bucket == kNone ? kNone : std::exchange(latest_[bucket], item));
+  }
+
+  void gather_items(int variable) {
+    items_.clear();
+    for (int item = latest_[variable]; item != kNone; item = earlier_[item]) {
+      const bool is_message = item >= scopes_.size();
+      const int index = is_message ? item - static_cast<int>(scopes_.size()) : item;
+      const std::span<const int> scope =
+          is_message ? nodes_[index].scope.first(nodes_[index].scope.size() - 1) : scopes_[index];
+      items_.push_back({scope, entry_count(scope, domains_), index, is_message});
+    }
+    std::ranges::sort(items_, {}, [](const Item& item) {
+      return std::tuple(-item.entries, item.is_message, item.index);
+    });
+  }
+
+  std::span<const Draft> partition() {
+    std::size_t used = 0;
+    for (const Item& item : items_) {
+      auto [home, added] = best_fit(std::span(drafts_).first(used), item, limit_, domains_);
+      if (home == nullptr) {
+        if (used == drafts_.size()) drafts_.emplace_back();
+        home = &drafts_[used++];
+        home->scope.assign(item.scope.begin(), item.scope.end());
+        home->entries = item.entries;
+        home->tables.clear();
+        home->children.clear();
+      } else if (added.variables > 0) {
+        united_.resize(home->scope.size() + added.variables);
+        std::ranges::set_union(home->scope, item.scope, united_.begin());
+        home->scope.swap(united_);
+        home->entries *= added.factor;
+      }
+      (item.is_message ? home->children : home->tables).push_back(item.index);
+    }
+    return std::span(drafts_).first(used);
+  }
+
+  std::span<const int> keep(const std::vector<int>& list) {
+    if (list.empty()) return {};
+    int* const copy = lists_.allocate(list.size());
+    std::ranges::copy(list, copy);
+    return {copy, list.size()};
+  }
+
+  const std::vector<int>& domains_;
+  std::span<const Scope> scopes_;
+  SizeLimit limit_;
+  std::pmr::polymorphic_allocator<int> lists_;
+  std::vector<MiniBucket> nodes_;
+  /// Each bucket's items, as a linked list.
+  std::vector<int> latest_, earlier_;
+  std::vector<Item> items_;
+  std::vector<Draft> drafts_;
+  Scope united_;
+};
 
 }  // namespace
 
@@ -93,7 +159,8 @@ MiniBuckets::MiniBuckets(const std::vector<int>& domains, std::span<const Scope>
                          SizeLimit limit, const Stop& stop)
     : limit_(limit),
       domains_(domains),
-      nodes_(plan_nodes(domains, scopes, limit, stop)),
+      lists_(std::make_shared<std::pmr::monotonic_buffer_resource>()),
+      nodes_(Planner(domains, scopes, limit, *lists_).plan(stop)),
       bucket_ends_(domains.size() + 1, 0) {
   for (int variable = variable_count() - 1; variable >= 0; --variable) {
     int& end = bucket_ends_[variable] = first_of(variable);
@@ -114,7 +181,8 @@ MiniBuckets::MiniBuckets(const std::vector<int>& domains, std::span<const Scope>
 }
 
 Scope MiniBuckets::common_scope(int variable) const {
-  Scope common = nodes_[first_of(variable)].scope;
+  const std::span<const int> first = nodes_[first_of(variable)].scope;
+  Scope common(first.begin(), first.end());
   for (int index = first_of(variable) + 1; index < end_of(variable); ++index) {
     common = scope_intersection(common, nodes_[index].scope);
   }

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <limits>
+#include <memory>
+#include <memory_resource>
 #include <span>
 #include <vector>
 
@@ -18,13 +20,14 @@ struct SizeLimit {
   double entries = std::numeric_limits<double>::infinity();
 };
 
+/// Its lists belong to the `MiniBuckets`.
 struct MiniBucket {
   /// Ends with the variable that it eliminates.
-  Scope scope;
+  std::span<const int> scope;
   double entries = 0;
-  std::vector<int> tables;
+  std::span<const int> tables;
   /// The mini-buckets whose messages it receives.
-  std::vector<int> children;
+  std::span<const int> children;
 
   int variable() const { return scope.back(); }
   Scope message_scope() const { return {scope.begin(), scope.end() - 1}; }
@@ -71,6 +74,8 @@ class MiniBuckets {
  private:
   SizeLimit limit_;
   std::vector<int> domains_;
+  /// Allocating and freeing each list by itself would take longer than the planning.
+  std::shared_ptr<std::pmr::monotonic_buffer_resource> lists_;
   std::vector<MiniBucket> nodes_;
   std::vector<int> bucket_ends_;
   int streams_ = kAnyStreams;

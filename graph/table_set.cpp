@@ -13,6 +13,20 @@ TableSet::TableSet(const Problem& problem)
   });
 }
 
+TableSet::TableSet(Problem&& problem)
+    : TableStore(
+          problem, [&](int table) { return problem.tables[table].scores.size(); },
+          Scopes::kSetLater) {
+  std::vector<Table> tables = std::exchange(problem, {}).tables;
+  for_groups([&](int, int first, int end) {
+    for (int table = first; table < end; ++table) {
+      Table taken = std::move(tables[table]);
+      std::ranges::copy(taken.scores, scores(table).begin());
+      set_scope(table, std::move(taken.scope));
+    }
+  });
+}
+
 void TableSet::copy_to(Problem& problem) const {
   for_groups([&](int, int first, int end) {
     for (int table = first; table < end; ++table) {

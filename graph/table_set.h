@@ -11,6 +11,8 @@ class TableSet final : public TableStore {
  public:
   /// A copy of the problem's tables.
   explicit TableSet(const Problem& problem);
+  /// The same, which takes the scopes and frees the rest on all threads.
+  explicit TableSet(Problem&& problem);
   /// Tables over `scopes`, not yet filled, with the domains, constant and quantum of `like`.
   TableSet(const TableSet& like, std::vector<Scope> scopes) : TableStore(like, std::move(scopes)) {}
 

@@ -6,12 +6,12 @@
 
 namespace costshift {
 
-TableStore::TableStore(const Problem& problem, const SizeOf& stored_size)
-    : domains_(problem.domains),
-      scopes_(problem.tables.size()),
-      constant_(problem.constant),
-      quantum_(problem.quantum) {
+TableStore::TableStore(const Problem& problem, const SizeOf& stored_size, Scopes scopes)
+    : domains_(problem.domains), constant_(problem.constant), quantum_(problem.quantum) {
+  parallel_reserve(scopes_, problem.tables.size());
+  scopes_.resize(problem.tables.size());
   allocate(stored_size);
+  if (scopes == Scopes::kSetLater) return;
   for_groups([&](int, int first, int end) {
     for (int table = first; table < end; ++table) scopes_[table] = problem.tables[table].scope;
   });
@@ -32,7 +32,7 @@ void TableStore::allocate(const SizeOf& stored_size) {
   constexpr std::size_t kCallEntries = 32;  // what a table costs beyond its entries
   std::size_t end = 0;
   std::size_t filled = kGroupEntries;
-  ranges_.reserve(scopes_.size());
+  parallel_reserve(ranges_, scopes_.size());
   for (int table = 0; table < count(); ++table) {
     const std::size_t size = stored_size(table);
     if (size >= 4 * kLine) end = (end + kLine - 1) / kLine * kLine;

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <functional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "graph/holders.h"
@@ -59,13 +60,16 @@ class TableStore {
 
  protected:
   using SizeOf = std::function<std::size_t(int table)>;
+  enum class Scopes { kCopied, kSetLater };
 
   /// With the problem's scopes. `stored_size` tells how much to store for each, not yet filled.
-  TableStore(const Problem& problem, const SizeOf& stored_size);
+  TableStore(const Problem& problem, const SizeOf& stored_size, Scopes scopes = Scopes::kCopied);
   /// Room for whole tables over `scopes`, with the domains, constant and quantum of `like`.
   TableStore(const TableStore& like, std::vector<Scope> scopes);
   TableStore(TableStore&&) noexcept = default;
   TableStore& operator=(TableStore&&) noexcept = default;
+
+  void set_scope(int table, Scope scope) { scopes_[table] = std::move(scope); }
 
  private:
   struct Range {

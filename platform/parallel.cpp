@@ -1,5 +1,6 @@
 #include "platform/parallel.h"
 
+#include <sys/mman.h>
 #include <tbb/blocked_range.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
@@ -7,6 +8,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cstdint>
 #include <future>
 #include <utility>
 
@@ -105,6 +107,18 @@ void parallel_for_on(int threads, int count, const std::function<void(int)>& bod
 
 void parallel_invoke(std::initializer_list<std::function<void()>> bodies) {
   parallel_for(static_cast<int>(bodies.size()), [&](int index) { bodies.begin()[index](); });
+}
+
+void fetch_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_POPULATE_WRITE
+  constexpr std::size_t kPiece = 1 << 21;
+  const std::size_t lead = -reinterpret_cast<std::uintptr_t>(block) % kPiece;
+  if (bytes < lead + 2 * kPiece) return;
+  parallel_for(static_cast<int>((bytes - lead) / kPiece), [&](int piece) {
+    // An old kernel refuses, and then supplies each page when it is first used.
+    madvise(static_cast<char*>(block) + lead + piece * kPiece, kPiece, MADV_POPULATE_WRITE);
+  });
+#endif
 }
 
 void run_concurrently(int count, const std::function<void(int)>& body) {

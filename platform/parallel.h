@@ -31,6 +31,17 @@ void parallel_for_on(int threads, int count, const std::function<void(int)>& bod
 /// Calls each of a few functions.
 void parallel_invoke(std::initializer_list<std::function<void()>> bodies);
 
+/// Has the system supply the pages of a large block on all threads. That takes longer than filling
+/// them, which one thread may then do.
+void fetch_pages(void* block, std::size_t bytes);
+
+/// Reserves room that is about to be filled, and fetches its pages.
+template <class Item>
+void parallel_reserve(std::vector<Item>& items, std::size_t count) {
+  items.reserve(count);
+  fetch_pages(items.data(), count * sizeof(Item));
+}
+
 /// The lists that `make(index, list)` appends to for each index in [0, count), joined in order.
 template <class Item, class Make>
 std::vector<Item> parallel_collect(int count, int grain, const Make& make) {
@@ -42,7 +53,7 @@ std::vector<Item> parallel_collect(int count, int grain, const Make& make) {
   std::size_t size = 0;
   for (const std::vector<Item>& piece : pieces) size += piece.size();
   std::vector<Item> items;
-  items.reserve(size);
+  parallel_reserve(items, size);
   for (std::vector<Item>& piece : pieces) std::ranges::move(piece, std::back_inserter(items));
   return items;
 }

@@ -26,7 +26,9 @@ struct Span {
 };
 
 std::vector<Span> spans_of(const Problem& problem, const Stop& stop) {
-  std::vector<Span> spans(problem.tables.size());
+  std::vector<Span> spans;
+  parallel_reserve(spans, problem.tables.size());
+  spans.resize(problem.tables.size());
   const auto measure = [&](int table) {
     stop.throw_if_requested();
     const Potential& scores = problem.tables[table].scores;

@@ -1,6 +1,7 @@
 #include "presolve/restrict.h"
 
 #include <algorithm>
+#include <atomic>
 #include <functional>
 #include <span>
 #include <utility>
@@ -57,22 +58,29 @@ class Restriction {
   void add(int count, const SourceAt& source_at) {
     constexpr std::size_t kGrain = 256;
     std::vector<Table>& tables = problem_.tables;
+    parallel_reserve(tables, count);
     tables.resize(count);
-    std::vector<double> constants(count);
     PotentialCache<Slice> cache;
+    std::atomic<bool> has_constants = false;
     parallel_ranges(count, kGrain, [&](std::size_t begin, std::size_t end) {
       Slice slice;
       for (std::size_t index = begin; index < end; ++index) {
         const Source source = source_at(static_cast<int>(index));
         tables[index].scope = find_slice(source.scope, slice);
-        if (tables[index].scope.empty()) {
-          constants[index] = source.scores[slice.origin];
-        } else {
+        if (!tables[index].scope.empty()) {
           tables[index].scores = restricted(source.scores, tables[index].scope, slice, cache);
+        } else if (!has_constants) {
+          has_constants = true;
         }
       }
     });
-    for (const double constant : constants) constant_ += constant;
+    if (!has_constants) return;
+    // In their order, so that the sum does not depend on the threads.
+    for (int index = 0; index < count; ++index) {
+      if (!tables[index].scope.empty()) continue;
+      const Source source = source_at(index);
+      constant_ += source.scores[entry_offset(source.scope, step_.source_domains, step_.fixed)];
+    }
     std::erase_if(tables, [](const Table& table) { return table.scope.empty(); });
   }
 

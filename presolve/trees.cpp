@@ -139,6 +139,7 @@ class Trees {
 
 Reduced eliminate_trees(Problem problem, const Stop& stop) {
   Postsolve::Forest forest = Trees(problem).eliminate(stop);
+  if (forest.nodes.empty()) return {std::move(problem), {}};
   return drop_eliminated(problem, {}, stop, std::move(forest));
 }
 

@@ -23,7 +23,7 @@ void for_each_bucket_backward(const MiniBuckets& buckets, const std::function<vo
     }
     task_of[variable] = static_cast<int>(tasks.size()) - 1;
     for (int node = buckets.first_of(variable); node < buckets.end_of(variable); ++node) {
-      const Scope& scope = buckets[node].scope;
+      const std::span<const int> scope = buckets[node].scope;
       tasks.back().add_table(buckets[node].entries);
       filled += buckets[node].entries + kEntriesOfCall;
       if (scope.size() == 1) continue;

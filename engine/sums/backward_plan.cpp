@@ -27,7 +27,7 @@ struct Relay {
 
 /// Largest first, each child joins a relay that holds its separator or stays small with it.
 std::vector<Relay> group_children(const MiniBuckets& buckets, int node) {
-  std::vector<int> children = buckets[node].children;
+  std::vector<int> children(buckets[node].children.begin(), buckets[node].children.end());
   std::ranges::stable_sort(children, std::greater(), [&](int child) {
     return buckets[child].entries / buckets.domain(buckets[child].variable());
   });
@@ -69,7 +69,7 @@ void plan_variables(const MiniBuckets& buckets, int node, std::vector<bool>& is_
                     std::vector<Step>& steps) {
   constexpr double kLargestGroup = 1024;
   int source = BackwardPlan::kCluster;
-  Scope from = buckets[node].scope;
+  Scope from(buckets[node].scope.begin(), buckets[node].scope.end());
   for (int index = 0; index < steps.size(); ++index) {
     if (steps[index].kind != Kind::kChild ||
         entries_over(buckets, steps[index].scope) > entries_over(buckets, from)) {

@@ -88,7 +88,7 @@ std::vector<Operand>& WeightedMbe::gather(int node, bool with_shift, bool with_d
   for (const int child : bucket.children) own.operands.push_back(message(child));
   const double* evidence = evidence_[bucket.variable()];
   if (evidence != nullptr && node == buckets_.first_of(bucket.variable())) {
-    own.operands.push_back({std::span(bucket.scope).last(1), evidence});
+    own.operands.push_back({bucket.scope.last(1), evidence});
   }
   if (with_shift && own.shift.size() > 0) own.operands.push_back(shift(node));
   if (with_down && own.down.size() > 0) own.operands.push_back({separator(node), own.down.data()});
@@ -201,7 +201,7 @@ void WeightedMbe::divide(int child, const double* marginal, double parent_weight
 
 void WeightedMbe::send_backward(int node, Marginals& marginals, const Stop& stop) {
   Node& own = nodes_[node];
-  const Scope& scope = buckets_[node].scope;
+  const std::span<const int> scope = buckets_[node].scope;
   const std::vector<int>& domains = tables_.domains();
   if (separator(node).empty()) {
     provide(own.down, {});

@@ -81,7 +81,7 @@ class WeightedMbe {
   };
 
   std::span<const int> separator(int node) const {
-    return std::span(buckets_[node].scope).first(buckets_[node].scope.size() - 1);
+    return buckets_[node].scope.first(buckets_[node].scope.size() - 1);
   }
   std::span<const int> shift_scope(int node) const {
     return shift_scopes_[buckets_[node].variable()];

@@ -28,10 +28,14 @@ std::vector<int> breadth_first(const PrimalGraph& graph, int start, int pass,
 }  // namespace
 
 std::vector<int> breadth_first_order(const PrimalGraph& graph, Random& random, const Stop& stop) {
+  const int offset = random.below(graph.size());
+  return breadth_first_order(graph, offset, 2 + random.below(2), stop);
+}
+
+std::vector<int> breadth_first_order(const PrimalGraph& graph, int offset, int pass_count,
+                                     const Stop& stop) {
   std::vector<int> order;
   std::vector<int> passes(graph.size());
-  const int offset = random.below(graph.size());
-  const int pass_count = 2 + random.below(2);
   for (int i = 0; i < graph.size(); ++i) {
     std::vector<int> component = {(offset + i) % graph.size()};
     if (passes[component.back()] != 0) continue;

@@ -41,5 +41,9 @@ std::vector<int> min_degree_order(const PrimalGraph& graph, const Stop& stop);
 
 /// A breadth-first walk across each component, between two vertices that are far apart.
 std::vector<int> breadth_first_order(const PrimalGraph& graph, Random& random, const Stop& stop);
+/// The last of `pass_count` walks. The first starts at `offset`, and each other where the one
+/// before it ended.
+std::vector<int> breadth_first_order(const PrimalGraph& graph, int offset, int pass_count,
+                                     const Stop& stop);
 
 }  // namespace costshift

@@ -32,21 +32,6 @@ int find_root(std::vector<int>& links, int vertex) {
   return vertex;
 }
 
-/// Each vertex's parent. Roots get the extra vertex `graph.size()`.
-std::vector<int> elimination_tree(const PrimalGraph& graph, const std::vector<int>& order) {
-  std::vector<int> parents(graph.size(), graph.size());
-  std::vector<int> links(graph.size(), -1);
-  for (const int vertex : order) {
-    links[vertex] = vertex;
-    for (const int neighbour : graph.neighbours(vertex)) {
-      if (links[neighbour] < 0) continue;
-      const int root = find_root(links, neighbour);
-      if (root != vertex) parents[root] = links[root] = vertex;
-    }
-  }
-  return parents;
-}
-
 /// The vertices with each subtree contiguous and its root last.
 std::vector<int> postorder(const std::vector<int>& parents, const std::vector<int>& order) {
   const int count = static_cast<int>(order.size());
@@ -94,6 +79,20 @@ std::vector<BucketSize> bucket_sizes(const PrimalGraph& graph, const std::vector
 }
 
 }  // namespace
+
+std::vector<int> elimination_tree(const PrimalGraph& graph, const std::vector<int>& order) {
+  std::vector<int> parents(graph.size(), graph.size());
+  std::vector<int> links(graph.size(), -1);
+  for (const int vertex : order) {
+    links[vertex] = vertex;
+    for (const int neighbour : graph.neighbours(vertex)) {
+      if (links[neighbour] < 0) continue;
+      const int root = find_root(links, neighbour);
+      if (root != vertex) parents[root] = links[root] = vertex;
+    }
+  }
+  return parents;
+}
 
 Order measure_order(const PrimalGraph& graph, std::vector<int> vertices) {
   if (vertices.empty()) return {};

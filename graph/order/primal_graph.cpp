@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "platform/parallel.h"
+
 namespace costshift {
 
 std::vector<int> PrimalGraph::vertices() const {
@@ -18,7 +20,9 @@ PrimalGraph primal_graph(const Problem& problem) {
     for (const int variable : table.scope) starts[variable] += table.scope.size() - 1;
   }
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  std::vector<int> with_repeats(starts.back());
+  std::vector<int> with_repeats;
+  parallel_reserve(with_repeats, starts.back());
+  with_repeats.resize(starts.back());
   for (const Table& table : problem.tables) {
     for (const int variable : table.scope) {
       for (const int other : table.scope) {
@@ -29,6 +33,9 @@ PrimalGraph primal_graph(const Problem& problem) {
 
   PrimalGraph graph;
   graph.ends.reserve(with_repeats.size());
+  parallel_reserve(graph.labels, count);
+  parallel_reserve(graph.bits, count);
+  parallel_reserve(graph.starts, count + 1);
   std::vector<int> last_seen_from(count, -1);
   for (int variable = 0; variable < count; ++variable) {
     for (std::size_t i = starts[variable]; i < starts[variable + 1]; ++i) {

@@ -34,6 +34,7 @@ MiniBucketHeuristic compile_clusters(const MiniBuckets& buckets, std::shared_ptr
 bool eliminate_leanly(LeanMbe& pass, double room, const IncumbentView& incumbent,
                       const Monitor& monitor) {
   const RunLog::PhaseScope phase(monitor.log, Phase::kEliminate);
+  pass.spread_over_threads(room);
   const bool decodes = pass.bytes_to_decode() <= room;
   record_plan(pass.buckets(), decodes ? pass.bytes_to_decode() : pass.bytes_to_bound(),
               monitor.log);

@@ -87,7 +87,7 @@ Trial try_order(const Problem& problem, Order order,
                 const Monitor& monitor) {
   const RunLog::PhaseScope phase(monitor.log, Phase::kTighten);
   Arranged arranged = arrange(problem, order.variables, monitor.stop);
-  const TableSet tables(std::exchange(arranged.problem, {}));
+  const TableSet tables(std::move(arranged.problem));
   MiniBuckets buckets = plan_buckets(tables);
   const IncumbentView own = incumbent.through(arranged.postsolve);
   return {run_jglp(buckets, tables, plan, own, monitor),

@@ -55,6 +55,7 @@ void resume_auto(Run& run, const Reduced& base) {
 }
 
 void solve_with_auto(Run& run, Reduced conditioned) {
+  if (try_to_solve_as_narrow(run, conditioned)) return;
   if (run.may_simplify()) {
     const RunLog::SubsolverScope scope(run.log(), "presolve");
     const RunLog::PhaseScope phase(run.log(), Phase::kSimplify);

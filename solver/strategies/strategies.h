@@ -19,6 +19,10 @@ void solve_with_auto(Run& run, Reduced conditioned);
 void resume_named_heuristic(Run& run, const Reduced& base);
 void resume_auto(Run& run, const Reduced& base);
 
+/// What `auto` tries first: exact elimination at once, if the model is very large and a sweep
+/// across it is narrow. Returns whether it did that, and has then used up `conditioned`.
+bool try_to_solve_as_narrow(Run& run, Reduced& conditioned);
+
 /// `auto`, where the tables fit in memory only while they share potentials. Throws Interrupted
 /// unless it finds a proof.
 void solve_on_shared_tables(Run& run, const Reduced& base);

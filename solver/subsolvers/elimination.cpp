@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "graph/order/two_way.h"
 #include "presolve/arrange.h"
 #include "solver/stages/eliminate.h"
 #include "solver/subsolvers/portfolio.h"
@@ -35,11 +36,27 @@ class Elimination final : public MpeSubsolver {
   }
 
  private:
+  /// The current order, unless its tree has a long path which can be halved at no cost.
+  std::vector<int> order_for_threads(const ShrinkingProblem& current) const {
+    constexpr double kLongPath = 0.125;
+    constexpr double kNegligibleBits = 0.05;
+    const Order& order = *current.order();
+    const int count = current.problem().variable_count();
+    if (count < tuning_.mbe_first_from || order.height < kLongPath * count ||
+        !run_.options().order.empty()) {
+      return order.variables;
+    }
+    const Order halved = two_way_order(current.problem(), order.variables);
+    const bool is_free =
+        halved.width <= order.width && halved.log2_entries <= order.log2_entries + kNegligibleBits;
+    return (is_free ? halved : order).variables;
+  }
+
   /// Returns false if the messages turn out not to fit.
   bool eliminate_all(const ShrinkingProblem& current, double room) {
-    Arranged arranged = arrange(current.problem(), current.order()->variables, run_.stop());
+    Arranged arranged = arrange(current.problem(), order_for_threads(current), run_.stop());
     const IncumbentView incumbent = current.incumbent().through(arranged.postsolve);
-    const auto tables = std::make_shared<TableSet>(std::exchange(arranged.problem, {}));
+    const auto tables = std::make_shared<TableSet>(std::move(arranged.problem));
     const MiniBuckets buckets(tables->domains(), tables->scopes(), {}, run_.stop());
     const double bytes = elimination_bytes(buckets, MomentMatching::kNone, run_.threads());
     const bool fits = bytes <= room * tuning_.mbe_memory;

@@ -76,7 +76,7 @@ class MapRounds {
     double entries = 0;
     double remaining = 0;
     for (int node = 0; node < buckets.count(); ++node) {
-      const Scope& scope = buckets[node].scope;
+      const std::span<const int> scope = buckets[node].scope;
       if (mixed_.is_maximised(scope.back())) continue;
       if (buckets.is_split(scope.back())) return INFINITY;
       if (scope.size() - 1 > run_.options().z.value_or(SizeLimit{}.z)) return INFINITY;

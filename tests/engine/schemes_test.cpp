@@ -7,6 +7,7 @@
 #include "engine/lp.h"
 #include "engine/sweep_schedule.h"
 #include "engine/sweeper.h"
+#include "graph/order/two_way.h"
 #include "tests/support/prepared.h"
 
 namespace costshift {
@@ -98,6 +99,7 @@ TEST_P(Schemes, TheHeuristicOfMessagesNeverUnderestimates) {
     check_heuristic(heuristic, prepared.arranged.problem);
     Effort effort;
     LeanMbe lean(prepared.buckets, *prepared.tables, matching, prepared.stop);
+    if (seed % 3 > 0) lean.spread_over_threads(INFINITY);
     const bool decodes = seed % 4 < 3;
     ASSERT_TRUE(same_score(heuristic.bound(), lean.bound(decodes, effort)));
     if (decodes && prepared.arranged.problem.score(heuristic.decode()) != kImpossible) {
@@ -177,6 +179,33 @@ TEST(LeanMbe, DecodesALongStripFromASmallShareOfItsMessages) {
   const double optimum = eliminate(buckets, tables, MomentMatching::kNone, stop, effort).bound();
   EXPECT_NEAR(lean.bound(true, effort), optimum, 1e-9);
   EXPECT_NEAR(strip.score(lean.decode(effort)), optimum, 1e-9);
+}
+
+TEST(LeanMbe, TakesSubtreesAndSegmentsAtOnceWithinItsRoom) {
+  const Stop stop;
+  const Problem source = condition(testing::spin_glass(600, 6, 1), {}, stop).problem;
+  const auto tables = std::make_shared<TableSet>(
+      arrange(source, two_way_order(source, stop).variables, stop).problem);
+  const MiniBuckets buckets(tables->domains(), tables->scopes(), {}, stop);
+  Effort unused;
+  const MiniBucketHeuristic exact = eliminate(buckets, tables, MomentMatching::kNone, stop, unused);
+  for (const int threads : {2, 8}) {
+    testing::with_threads(threads, [&] {
+      LeanMbe lean(buckets, *tables, MomentMatching::kNone, stop);
+      const double least = lean.bytes_to_decode();
+      for (const double room : {least, 1.3 * least, 100 * least}) {
+        lean.spread_over_threads(room);
+        EXPECT_LE(lean.bytes_to_decode(), room);
+        EXPECT_EQ(lean.segments_at_once() > 1, room > least);
+        Effort forward, backward;
+        EXPECT_EQ(lean.bound(true, forward), exact.bound());
+        EXPECT_EQ(lean.decode(backward), exact.decode());
+        if (room == least) continue;
+        EXPECT_LT(forward.critical_path, 0.55 * forward.work);
+        EXPECT_LT(backward.critical_path, 0.55 * backward.work);
+      }
+    });
+  }
 }
 
 void check_schedule(const TableSet& tables, const std::vector<EdgeUpdate>& updates) {

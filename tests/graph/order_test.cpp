@@ -11,6 +11,7 @@
 #include "graph/order/heuristics.h"
 #include "graph/order/order_search.h"
 #include "graph/order/refine.h"
+#include "graph/order/two_way.h"
 
 namespace costshift {
 namespace {
@@ -251,6 +252,29 @@ TEST(Order, HopelessWidthStillBeatsNoOrdering) {
   const Order order = search_order(problem, {.breadth_first = false}, kNever);
   EXPECT_TRUE(is_order_of(problem, order.variables));
   EXPECT_LT(order.width, 0.7 * evaluate_order(problem, all_variables(problem)).width);
+}
+
+TEST(Order, ATwoWayOrderIsNeverWider) {
+  int lowered = 0;
+  for (int seed = 0; seed < 300; ++seed) {
+    const Problem problem = random_problem(seed % 40, seed % 40 * (1 + seed % 3) / 2, seed);
+    const Order given = seed % 2 == 0 ? evaluate_order(problem, all_variables(problem))
+                                      : search_order(problem, {.min_fill = false}, kNever);
+    const Order order = two_way_order(problem, given.variables);
+    ASSERT_TRUE(is_order_of(problem, order.variables));
+    ASSERT_LE(order.width, given.width);
+    lowered += order.height < given.height ? 1 : 0;
+  }
+  EXPECT_GT(lowered, 10);
+}
+
+TEST(Order, ATwoWayOrderHalvesTheHeightOfAStrip) {
+  for (const Problem& problem : {grid(200, 6), grid(6, 200)}) {
+    const Order order = two_way_order(problem, kNever);
+    expect_true_measures(problem, order);
+    EXPECT_EQ(order.width, 6);
+    EXPECT_LE(order.height, 610);
+  }
 }
 
 TEST(Order, AStopStillGivesAnOrder) {

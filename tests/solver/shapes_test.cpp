@@ -36,6 +36,8 @@ Options drawn_options(Random& random, int threads) {
   }
   if (options.seed % 2 == 0) options.tune.emplace_back("presolve_block=3");
   if (options.seed % 3 == 0) options.tune.emplace_back("presolve_trees_from=0");
+  if (options.seed % 5 == 0) options.tune.emplace_back("mbe_first_from=0");
+  if (options.seed % 10 == 0) options.tune.emplace_back("mbe_first_entries=0");
   options.search = static_cast<Search>(random.below(5) % 3);
   if (options.search == Search::kAndOr && random.below(2) == 0) options.search = Search::kAuto;
   options.local_search = random.below(2) == 0;
