@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
+#include <numeric>
 
 #include "graph/precision.h"
+#include "graph/table_loop.h"
 
 namespace costshift {
 namespace {
@@ -51,9 +53,8 @@ double Problem::sum_of_maxima() const {
 }
 
 double Problem::lowest_score() const {
-  double sum = constant;
-  for (const Table& table : tables) sum += lowest_possible(table.scores);
-  return sum;
+  const std::vector<double> lowest = measure_tables(*this, lowest_possible);
+  return std::accumulate(lowest.begin(), lowest.end(), constant);
 }
 
 std::size_t Problem::entries() const {

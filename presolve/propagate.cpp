@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "graph/holders.h"
+#include "graph/table_loop.h"
 
 namespace costshift {
 namespace {
@@ -24,6 +25,13 @@ class Supports {
   }
 
   bool has(std::size_t axis, int value) const { return marks_[axis][value] != 0; }
+
+  bool has_all() const {
+    for (std::size_t axis = 0; axis < table_->scope.size(); ++axis) {
+      if (std::ranges::count(marks_[axis], 1) < values_.count(table_->scope[axis])) return false;
+    }
+    return true;
+  }
 
  private:
   bool visit(std::size_t axis, std::size_t offset) {
@@ -51,16 +59,32 @@ class Supports {
 
 enum class State : char { kHasNoZeros, kQueued, kConsistent };
 
+/// Most tables remove nothing, which all threads can find out at once. The rest take turns. The
+/// values that remain in the end do not depend on the order of the turns.
+std::vector<State> first_states(const Problem& problem, const ValueSet& values, const Stop& stop) {
+  std::vector<State> states(problem.tables.size(), State::kHasNoZeros);
+  for_table_ranges(problem, [&](std::size_t begin, std::size_t end) {
+    const bool is_alone = end - begin == states.size();
+    Supports supports(problem, values, stop);
+    for (std::size_t table = begin; table < end; ++table) {
+      const Potential& scores = problem.tables[table].scores;
+      if (std::find(scores.begin(), scores.end(), kImpossible) == scores.end()) continue;
+      states[table] = State::kQueued;
+      if (is_alone) continue;
+      supports.find(problem.tables[table]);
+      if (supports.has_all()) states[table] = State::kConsistent;
+    }
+  });
+  return states;
+}
+
 }  // namespace
 
 void propagate_zeros(const Problem& problem, ValueSet& values, const Stop& stop) {
+  std::vector<State> states = first_states(problem, values, stop);
   std::deque<int> queue;
-  std::vector<State> states(problem.tables.size(), State::kHasNoZeros);
-  for (int table = 0; table < problem.tables.size(); ++table) {
-    const Potential& scores = problem.tables[table].scores;
-    if (std::find(scores.begin(), scores.end(), kImpossible) == scores.end()) continue;
-    states[table] = State::kQueued;
-    queue.push_back(table);
+  for (int table = 0; table < states.size(); ++table) {
+    if (states[table] == State::kQueued) queue.push_back(table);
   }
   if (queue.empty()) return;
 

@@ -1,1 +1,1 @@
-costshift_tests(presolve costshift_presolve costshift_test_support)
+costshift_tests(presolve costshift_engine costshift_test_support)

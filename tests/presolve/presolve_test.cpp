@@ -1,14 +1,20 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <atomic>
 #include <numeric>
 #include <random>
+#include <tuple>
 
+#include "engine/mbe.h"
+#include "graph/table_loop.h"
 #include "presolve/arrange.h"
 #include "presolve/condition.h"
 #include "presolve/dead_ends.h"
+#include "presolve/harden.h"
 #include "presolve/low_degree.h"
 #include "presolve/propagate.h"
+#include "presolve/restrict.h"
 #include "presolve/simplify.h"
 #include "presolve/twins.h"
 #include "solver/tuning.h"
@@ -255,6 +261,46 @@ TEST(DeadEnds, AreTheSameAtAnyThreadCount) {
     return left;
   };
   EXPECT_EQ(left_by(8), left_by(1));
+}
+
+/// A strip in which a few entries are impossible, and a few others too poor for any optimum.
+Problem strip_with_zeros() {
+  Problem problem = condition(testing::spin_glass(800, 5, 1), {}, Stop()).problem;
+  for (std::size_t table = 0; table < problem.tables.size(); table += 7) {
+    problem.tables[table].scores.edit()[1] = table % 3 == 0 ? -1e6 : kImpossible;
+  }
+  return problem;
+}
+
+double optimum_by_elimination(const Problem& problem) {
+  const Stop stop;
+  const auto tables = std::make_shared<const TableSet>(problem);
+  const MiniBuckets buckets(problem.domains, tables->scopes(), {}, stop);
+  Effort effort;
+  return eliminate(buckets, tables, MomentMatching::kNone, stop, effort).bound();
+}
+
+TEST(Presolve, HardensAndPropagatesAlikeAtAnyThreadCountAndKeepsTheOptimum) {
+  const Stop stop;
+  const Problem source = strip_with_zeros();
+  const double optimum = optimum_by_elimination(source);
+  ASSERT_GT(optimum, -1e5);
+  const auto reduced_by = [&](int threads) {
+    Problem problem = source;
+    testing::with_threads(threads, [&] {
+      std::atomic<int> ranges = 0;
+      for_table_ranges(problem, [&](std::size_t, std::size_t) { ++ranges; });
+      EXPECT_EQ(ranges > 1, threads > 1);
+      EXPECT_TRUE(harden(problem, optimum - 1, stop));
+      ValueSet values(problem.domains);
+      propagate_zeros(problem, values, stop);
+      EXPECT_GT(values.removed(), 100);
+      problem = restrict_values(problem, values, stop).problem;
+      EXPECT_NEAR(optimum_by_elimination(problem), optimum, 1e-6);
+    });
+    return std::tuple(problem.domains, problem.entries(), problem.lowest_score());
+  };
+  EXPECT_EQ(reduced_by(8), reduced_by(1));
 }
 
 TEST(Arrange, KeepsTheScoresOfATableThatThreadsShare) {
