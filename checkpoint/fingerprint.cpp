@@ -19,11 +19,12 @@ constexpr double kToleranceOfSum = 1e-10;
 std::uint64_t checksum_of(const Model& model, const Evidence& evidence,
                           const std::function<void(std::span<const double>, Checksum&)>& add) {
   Checksum sum;
+  std::vector<double> scratch;
   sum.add(model.domain_sizes());
   sum.add(model.factor_count());
   for (int index = 0; index < model.factor_count(); ++index) {
-    sum.add(model.factor(index).scope);
-    add(model.factor(index).scores, sum);
+    sum.add(model.scope(index));
+    add(model.stored_table(index).scores(scratch), sum);
   }
   if (const auto& scale = model.cost_scale()) sum.add(std::array{scale->forbidden_score});
   for (const auto& [variable, value] : evidence) sum.add(std::array{variable, value});

@@ -68,14 +68,14 @@ ExactScore precise_score(const Model& model, const Assignment& assignment) {
   ExactScore large;
   long double small = 0;
   for (int index = 0; index < model.factor_count(); ++index) {
-    const Factor factor = model.factor(index);
-    const std::size_t at = entry_offset(factor.scope, model.domain_sizes(), assignment);
-    if (std::abs(factor.scores[at]) <= kLargestEntry) {
-      small += factor.scores[at];
+    const WeightedPotential& scores = model.stored_table(index);
+    const std::size_t at = entry_offset(model.scope(index), model.domain_sizes(), assignment);
+    if (std::abs(scores[at]) <= kLargestEntry) {
+      small += scores[at];
     } else if (const auto natural = model.natural_logarithms(index); !natural.empty()) {
       large += ExactScore(natural[at]).times(std::numbers::log10e);
     } else {
-      large += ExactScore(factor.scores[at]);
+      large += ExactScore(scores[at]);
     }
   }
   return large + ExactScore(static_cast<double>(small));

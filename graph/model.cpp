@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <charconv>
+#include <climits>
 #include <cmath>
-#include <numbers>
 #include <numeric>
 #include <utility>
 
@@ -13,7 +13,6 @@
 #include "graph/exact_score.h"
 #include "graph/precision.h"
 #include "graph/problem.h"
-#include "graph/recent_potentials.h"
 
 namespace costshift {
 namespace {
@@ -28,12 +27,9 @@ std::optional<int> parse_index(std::string_view text, int count) {
   return index;
 }
 
-std::optional<int> find_repeat(const std::vector<int>& items) {
-  if (items.size() < 2 || (items.size() == 2 && items[0] != items[1])) return std::nullopt;
-  std::vector<int> sorted = items;
-  std::sort(sorted.begin(), sorted.end());
-  const auto repeat = std::adjacent_find(sorted.begin(), sorted.end());
-  return repeat == sorted.end() ? std::nullopt : std::optional(*repeat);
+void check_domain(int variable, int size) {
+  if (size >= 1) return;
+  throw InputError(fmt::format("variable {} has {} values, expected at least 1", variable, size));
 }
 
 bool allows_one_value_per_row(std::span<const double> scores, std::size_t row_size) {
@@ -51,10 +47,7 @@ double CostScale::cost(double score) const {
 
 int Model::add_variable(int domain_size, std::string name, std::vector<std::string> states) {
   const int index = visible_variable_count();
-  if (domain_size < 1) {
-    throw InputError(
-        fmt::format("variable {} has {} values, expected at least 1", index, domain_size));
-  }
+  check_domain(index, domain_size);
   if (!states.empty() && states.size() != domain_size) {
     throw InputError(fmt::format("variable {} has {} state names, expected {}", index,
                                  states.size(), domain_size));
@@ -74,15 +67,26 @@ int Model::add_variable(int domain_size, std::string name, std::vector<std::stri
     names_.resize(index);
     names_.push_back({std::move(name), std::move(states), std::move(by_name)});
   }
-  if (!definitions_.empty()) make_room_before_hidden_variables();
-  domain_sizes_.insert(domain_sizes_.begin() + index, domain_size);
-  return index;
+  return add_variables(1, domain_size);
 }
 
-void Model::make_room_before_hidden_variables() {
+int Model::add_variables(int count, int domain_size) {
   const int first = visible_variable_count();
-  for (StoredFactor& factor : factors_) {
-    for (int& variable : factor.scope) variable += variable >= first ? 1 : 0;
+  if (count < 0 || count > INT_MAX - variable_count()) {
+    throw InputError(fmt::format("cannot add {} variables to {}", count, variable_count()));
+  }
+  check_domain(first, domain_size);
+  if (!definitions_.empty()) make_room_before_hidden_variables(count);
+  domain_sizes_.insert(domain_sizes_.begin() + first, count, domain_size);
+  return first;
+}
+
+void Model::make_room_before_hidden_variables(int count) {
+  const int first = visible_variable_count();
+  for (std::vector<int>& block : scope_blocks_) {
+    for (auto arity = block.begin(); arity != block.end(); arity += 1 + *arity) {
+      for (int& variable : std::span(arity + 1, *arity)) variable += variable >= first ? count : 0;
+    }
   }
 }
 
@@ -94,104 +98,18 @@ void Model::hide_variables(int first) {
   constexpr int kNone = -1;
   std::vector<int> definitions(variable_count() - first, kNone);
   for (int index = factor_count() - 1; index >= 0; --index) {
-    const std::vector<int>& scope = factors_[index].scope;
-    const int highest = scope.empty() ? kNone : std::ranges::max(scope);
+    const int highest = scope(index).empty() ? kNone : std::ranges::max(scope(index));
     if (highest >= first) definitions[highest - first] = index;
   }
   for (int variable = first; variable < variable_count(); ++variable) {
     const int index = definitions[variable - first];
-    if (index == kNone || factors_[index].scope.back() != variable ||
-        !allows_one_value_per_row(factors_[index].scores, domain_sizes_[variable])) {
+    if (index == kNone || scope(index).back() != variable ||
+        !allows_one_value_per_row(potential(index), domain_sizes_[variable])) {
       throw InputError(fmt::format(
           "cannot hide variable {}: no factor makes it a function of earlier ones", variable));
     }
   }
   definitions_ = std::move(definitions);
-}
-
-void Model::add_factor(const std::vector<int>& scope, const std::vector<double>& weights) {
-  std::vector<double> scores;
-  scores.reserve(weights.size());
-  for (const double weight : weights) {
-    if (!std::isfinite(weight) || weight < 0) {
-      throw InputError(fmt::format("factor {} has the entry {}, expected a finite number >= 0",
-                                   factor_count(), weight));
-    }
-    scores.push_back(std::log10(weight));
-  }
-  add_scores(scope, std::move(scores));
-}
-
-// NOLINTNEXTLINE(performance-unnecessary-value-param): the signature is released.
-void Model::add_scores(std::vector<int> scope, std::vector<double> scores) {
-  add_table(std::move(scope), scores, nullptr);
-}
-
-void Model::add_potential(std::vector<int> scope, const Potential& scores) {
-  if (shared_by_caller_.contains(scores.data())) {
-    check_shape(scope, scores.size());
-    factors_.push_back({std::move(scope), scores});
-    return;
-  }
-  // A reader holds a potential twice even if no other table will, and those need no entry.
-  const bool is_widely_shared = scores.owners() > 2;
-  add_table(std::move(scope), scores, &scores);
-  // The factor keeps the address taken, unless it got an equal potential instead.
-  if (is_widely_shared && factors_.back().scores.data() == scores.data()) {
-    shared_by_caller_.insert(scores.data());
-  }
-}
-
-/// `holder` is a potential that has these scores already, or null.
-void Model::add_table(std::vector<int> scope, std::span<const double> scores,
-                      const Potential* holder) {
-  check_shape(scope, scores.size());
-  Potential& recent = slot_for(scores, recent_potentials_);
-  if (!holds(recent, scores)) {
-    for (const double score : scores) {
-      if (!(score < -kImpossible)) {
-        throw InputError(fmt::format("factor {} has the score {}, expected a finite number or -inf",
-                                     factor_count(), score));
-      }
-    }
-    recent = holder != nullptr ? *holder : Potential(scores);
-    potential_bytes_ += scores.size_bytes() + kAllocationOverhead;
-  }
-  factors_.push_back({std::move(scope), recent});
-}
-
-void Model::add_natural_logarithms(std::vector<int> scope, std::vector<double> logarithms) {
-  const auto is_large = [](double logarithm) {
-    return std::abs(logarithm * std::numbers::log10e) > kLargestEntry && logarithm != kImpossible;
-  };
-  std::vector<double> kept;
-  if (std::ranges::any_of(logarithms, is_large)) kept = logarithms;
-  for (double& logarithm : logarithms) logarithm *= std::numbers::log10e;
-  add_scores(std::move(scope), std::move(logarithms));
-  if (!kept.empty()) natural_logarithms_[factor_count() - 1] = std::move(kept);
-}
-
-std::span<const double> Model::natural_logarithms(int factor) const {
-  const auto kept = natural_logarithms_.find(factor);
-  return kept == natural_logarithms_.end() ? std::span<const double>() : kept->second;
-}
-
-void Model::check_shape(const std::vector<int>& scope, std::size_t entries) const {
-  double expected = 1;
-  for (const int variable : scope) {
-    if (variable < 0 || variable >= variable_count()) {
-      throw InputError(fmt::format("factor {} names variable {}, but the model has {} variables",
-                                   factor_count(), variable, variable_count()));
-    }
-    expected *= domain_sizes_[variable];
-  }
-  if (const auto repeat = find_repeat(scope)) {
-    throw InputError(fmt::format("factor {} names variable {} twice", factor_count(), *repeat));
-  }
-  if (expected != static_cast<double>(entries)) {
-    throw InputError(fmt::format("factor {} has {} entries, expected {:.0f}", factor_count(),
-                                 entries, expected));
-  }
 }
 
 bool Model::has_name(int variable) const {
@@ -253,8 +171,8 @@ Assignment Model::complete(Assignment assignment) const {
   if (assignment.size() == variable_count()) return assignment;
   for (const int index : definitions_) {
     int& value = assignment.emplace_back(0);
-    const std::size_t row = entry_offset(factors_[index].scope, domain_sizes_, assignment);
-    while (factors_[index].scores[row + value] == kImpossible) ++value;
+    const std::size_t row = entry_offset(scope(index), domain_sizes_, assignment);
+    while (potential(index)[row + value] == kImpossible) ++value;
   }
   return assignment;
 }
@@ -262,8 +180,9 @@ Assignment Model::complete(Assignment assignment) const {
 double Model::sum_of_tables(const Assignment& of_all_variables) const {
   long double total = 0;  // millions of terms must not drift by anything near the proof's 1e-6
   double largest = 0;
-  for (const StoredFactor& factor : factors_) {
-    const double entry = factor.scores[entry_offset(factor.scope, domain_sizes_, of_all_variables)];
+  for (int factor = 0; factor < factor_count(); ++factor) {
+    const double entry =
+        stored_table(factor)[entry_offset(scope(factor), domain_sizes_, of_all_variables)];
     if (entry == kImpossible) return kImpossible;
     total += entry;
     largest = std::max(largest, std::abs(entry));
@@ -276,9 +195,8 @@ std::size_t Model::bytes() const {
   std::size_t total =
       potential_bytes_ + (domain_sizes_.capacity() + definitions_.capacity()) * sizeof(int) +
       factors_.capacity() * sizeof(StoredFactor) + names_.size() * 2 * sizeof(Names);
-  for (const StoredFactor& factor : factors_) {
-    total += factor.scope.capacity() * sizeof(int) + kAllocationOverhead;
-  }
+  total += tables_.capacity() * (sizeof(StoredTable) + kAllocationOverhead);
+  for (const std::vector<int>& block : scope_blocks_) total += block.capacity() * sizeof(int);
   for (const auto& [factor, logarithms] : natural_logarithms_) {
     total += logarithms.capacity() * sizeof(double) + 4 * kAllocationOverhead;
   }

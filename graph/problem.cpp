@@ -34,7 +34,7 @@ std::size_t Table::bytes() const {
 std::size_t unshared_bytes(const Model& model) {
   std::size_t total = model.domain_sizes().size() * sizeof(int);
   for (int index = 0; index < model.factor_count(); ++index) {
-    total += table_bytes(model.factor(index).scope.size(), model.factor(index).scores.size());
+    total += table_bytes(model.scope(index).size(), model.stored_table(index).potential.size());
   }
   return total;
 }

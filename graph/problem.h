@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -49,6 +51,15 @@ inline double entry_count(std::span<const int> scope, std::span<const int> domai
   double count = 1;
   for (const int variable : scope) count *= domains[variable];
   return count;
+}
+
+/// A variable that the scope names twice, if there is one.
+inline std::optional<int> find_repeat(std::span<const int> scope) {
+  if (scope.size() < 2 || (scope.size() == 2 && scope[0] != scope[1])) return std::nullopt;
+  std::vector<int> sorted(scope.begin(), scope.end());
+  std::ranges::sort(sorted);
+  const auto repeat = std::ranges::adjacent_find(sorted);
+  return repeat == sorted.end() ? std::nullopt : std::optional(*repeat);
 }
 
 /// The lowest entry that is not impossible; zero if there is none.

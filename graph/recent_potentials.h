@@ -20,20 +20,22 @@ inline bool holds(const Potential& potential, std::span<const double> scores) {
 }
 
 /// The slot of `recent` that holds these scores, or else the one in which to put them. Each hash
-/// has a few slots, newest first, and the oldest of the least shared potentials gives way.
-inline Potential& slot_for(std::span<const double> scores, std::vector<Potential>& recent) {
+/// has a few slots, newest first, and the oldest of the least shared gives way.
+template <typename Slot, typename Holds, typename Sharers>
+Slot& slot_for(std::span<const double> scores, std::vector<Slot>& recent, const Holds& holds_them,
+               const Sharers& sharers_of) {
   constexpr int kHashBits = 9;
   constexpr std::size_t kWays = 4;
   recent.resize(kWays << kHashBits);
   std::uint64_t hash = scores.size();
-  for (const double score : scores) {
-    hash = (std::rotl(hash, 23) ^ std::bit_cast<std::uint64_t>(score)) * 0x9e3779b97f4a7c15;
-  }
-  Potential* const first = &recent[kWays * (hash >> (64 - kHashBits))];
-  Potential* least = first;
-  for (Potential* slot = first; slot != first + kWays; ++slot) {
-    if (holds(*slot, scores)) return *slot;
-    if (slot->owners() <= least->owners()) least = slot;
+  for (const double score : scores) hash = std::rotl(hash, 23) * 5 + std::bit_cast<std::uint64_t>(score);
+  hash = (hash ^ (hash >> 32)) * 0x9e3779b97f4a7c15;
+  Slot* const first = &recent[kWays * (hash >> (64 - kHashBits))];
+  Slot* const found = std::find_if(first, first + kWays, holds_them);
+  if (found != first + kWays) return *found;
+  Slot* least = first;
+  for (Slot* slot = first; slot != first + kWays; ++slot) {
+    if (sharers_of(*slot) <= sharers_of(*least)) least = slot;
   }
   std::rotate(first, least, least + 1);
   return *first;

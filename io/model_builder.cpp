@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
 
 #include "graph/recent_potentials.h"
 #include "io/encoding.h"
@@ -175,7 +176,7 @@ std::size_t ModelBuilder::size_within_limit(const char* place, std::span<const i
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): the list's memory must be freed here.
 Potential ModelBuilder::share(std::vector<double> scores) {
-  Potential& recent = slot_for(scores, recent_potentials_);
+  Potential& recent = slot_for(scores, recent_potentials_, [&](const Potential& one) { return holds(one, scores); }, std::mem_fn(&Potential::owners));
   if (holds(recent, scores)) {
     context().release(block_bytes(scores.size() * sizeof(double)));
   } else {

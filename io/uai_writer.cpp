@@ -53,7 +53,7 @@ void write_structure(const Model& model, CompressedFile& file) {
   }
   file.write(fmt::format("\n{}\n", model.factor_count()));
   for (int index = 0; index < model.factor_count(); ++index) {
-    const auto scope = model.factor(index).scope;
+    const auto scope = model.scope(index);
     file.write(std::to_string(scope.size()));
     for (const int variable : scope) file.write(fmt::format(" {}", variable));
     file.write("\n");

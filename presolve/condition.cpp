@@ -9,6 +9,7 @@
 
 #include "graph/potential_cache.h"
 #include "graph/precision.h"
+#include "graph/score_range.h"
 #include "platform/parallel.h"
 #include "presolve/restrict.h"
 #include "presolve/trees.h"
@@ -66,18 +67,25 @@ double power_of_two_below(double number) {
 }  // namespace
 
 void check_costs(const Model& model) {
-  double sum = 0;
-  for (int factor = 0; factor < model.factor_count(); ++factor) {
-    double largest = 0;
-    for (const double score : model.factor(factor).scores) {
-      if (score != std::floor(score)) {
-        throw InputError(fmt::format("factor {} has the score {}, but costs must be whole numbers",
-                                     factor, score));
-      }
-      if (score != kImpossible) largest = std::max(largest, std::abs(score));
+  const std::span<const Model::StoredTable> tables = model.stored_tables();
+  const double* checked = nullptr;  // a potential of whole numbers
+  for (int index = 0; index < tables.size(); ++index) {
+    const Model::StoredTable& table = tables[index];
+    if (table.is_rounded || (table.potential.data() == checked && is_whole(table.weight))) continue;
+    for (const double entry : table.potential) {
+      if (is_whole(table.weighted(entry))) continue;
+      int factor = 0;
+      while (model.stored_table_index(factor) != index) ++factor;
+      throw InputError(fmt::format("factor {} has the score {}, but costs must be whole numbers",
+                                   factor, table.weighted(entry)));
     }
-    sum += largest;
+    if (table.is_plain() || std::ranges::all_of(table.potential, is_whole)) {
+      checked = table.potential.data();
+    }
   }
+  double sum = 0;
+  for_each_range(model,
+                 [&](const ScoreRange& range, int factors) { sum += factors * range.largest(); });
   if (sum > kLargestCostSum) {
     throw InputError(
         fmt::format("the costs can sum to {:.0f}; only sums up to 2^50 are exact", sum));
@@ -102,7 +110,7 @@ std::vector<int> useful_domains(const Model& model, int solutions) {
   std::vector<int> domains = model.domain_sizes();
   for (int& domain : domains) domain = std::min(domain, std::max(solutions, 2));
   for (int factor = 0; factor < model.factor_count(); ++factor) {
-    for (const int variable : model.factor(factor).scope) {
+    for (const int variable : model.scope(factor)) {
       domains[variable] = model.domain_sizes()[variable];
     }
   }

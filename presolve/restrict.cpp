@@ -203,8 +203,13 @@ Reduced restrict_model(const Model& model, const Evidence& evidence,
       restriction.keep(variable, domains[variable]);
     }
   }
+  // A model holds each potential once, and the cache tells a shared one by its owners.
+  std::vector<Potential> owners;
+  for (const Model::StoredTable& table : model.stored_tables()) {
+    if (table.factors > 1 && table.is_plain()) owners.insert(owners.end(), 3, table.potential);
+  }
   restriction.add(model.factor_count(), [&](int factor) {
-    return Source{model.factor(factor).scope, model.potential(factor)};
+    return Source{model.scope(factor), model.potential(factor)};
   });
   return restriction.finish();
 }

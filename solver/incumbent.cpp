@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "graph/precision.h"
+#include "graph/score_range.h"
 
 namespace costshift {
 namespace {
@@ -15,9 +16,9 @@ namespace {
 double rounding_error(const Model& model, double score) {
   if (model.cost_scale()) return 0;
   double magnitude = std::abs(score);
-  for (int factor = 0; factor < model.factor_count(); ++factor) {
-    magnitude += 2 * std::abs(std::ranges::max(model.factor(factor).scores));
-  }
+  for_each_range(model, [&](const ScoreRange& range, int factors) {
+    magnitude += 2.0 * factors * std::abs(range.peak);
+  });
   return kClaimedPrecision / 4 + magnitude * 0x1p-44;
 }
 

@@ -23,7 +23,7 @@ void check_variable(const Model& model, int variable, const char* role) {
 std::vector<bool> held_variables(const Model& model) {
   std::vector<bool> held(model.variable_count());
   for (int factor = 0; factor < model.factor_count(); ++factor) {
-    for (const int variable : model.factor(factor).scope) held[variable] = true;
+    for (const int variable : model.scope(factor)) held[variable] = true;
   }
   return held;
 }

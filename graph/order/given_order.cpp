@@ -26,10 +26,10 @@ std::vector<int> complete_order(const std::vector<int>& order, const Model& mode
   // A hidden variable goes with the last visible one beside it, which keeps its chain narrow.
   for (int factor = 0; factor < model.factor_count(); ++factor) {
     int last = -1;
-    for (const int variable : model.factor(factor).scope) {
+    for (const int variable : model.scope(factor)) {
       if (variable < visible) last = std::max(last, places[variable]);
     }
-    for (const int variable : model.factor(factor).scope) {
+    for (const int variable : model.scope(factor)) {
       if (variable >= visible) places[variable] = std::max(places[variable], last);
     }
   }

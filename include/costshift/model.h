@@ -1,12 +1,15 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <map>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <unordered_map>
 #include <unordered_set>
 #include <vector>
@@ -42,15 +45,56 @@ struct Factor {
   std::span<const double> scores;
 };
 
+/// Scores as a model keeps them: a potential times a weight. Factors that differ only in their
+/// weights share the potential.
+struct WeightedPotential {
+  Potential potential;
+  double weight = 1;
+  /// Whether each product is rounded to a whole number, as costs need.
+  bool is_rounded = false;
+
+  bool is_plain() const { return weight == 1 && !is_rounded; }
+  /// The score for this entry of the potential. What is impossible stays so under any weight.
+  double weighted(double entry) const { return is_plain() ? entry : product(entry); }
+  double operator[](std::size_t index) const { return weighted(potential[index]); }
+  /// All scores: those of the potential itself, or else a copy in `scratch`.
+  std::span<const double> scores(std::vector<double>& scratch) const;
+
+ private:
+  double product(double entry) const;
+};
+
+/// Many factors of one shape, one for each row.
+struct FactorRows {
+  int arity = 0;
+  /// `arity` variables for each row.
+  std::span<const int> scopes;
+  /// A table for each row, or one that all share.
+  std::span<const double> tables;
+  /// Empty, or for each row a number by which its table is multiplied.
+  std::span<const double> weights = {};
+};
+
 /// A discrete graphical model: variables, and tables of scores whose sum is to be maximised.
 /// Scores are base-10 logarithms unless the model has a `CostScale`.
 /// Any number of threads may read a model that none is changing.
 class Model {
  public:
+  /// A potential under one weight, and how many factors have it.
+  struct StoredTable : WeightedPotential {
+    int factors = 0;
+  };
+
+  Model() = default;
+  /// A model of costs.
+  explicit Model(const CostScale& scale) : cost_scale_(scale) {}
+
   /// Adds a variable and returns its index. `states` is empty or names every value.
   /// Hidden variables stay last, so their indices rise by one.
   /// Throws InputError for an empty domain or a name used twice.
   int add_variable(int domain_size, std::string name = {}, std::vector<std::string> states = {});
+  /// Adds variables without names, and returns the index of the first.
+  int add_variables(int count, int domain_size);
 
   /// Adds a table of probabilities, or of any finite weights that are not negative.
   /// Throws InputError for a bad scope, size or entry, and leaves the model unchanged.
@@ -61,9 +105,19 @@ class Model {
   void add_scores(std::vector<int> scope, std::vector<double> scores);
   /// The same without a copy of the scores.
   void add_potential(std::vector<int> scope, const Potential& scores);
+  /// The same for a potential times a finite weight.
+  void add_weighted_potential(std::span<const int> scope, const WeightedPotential& scores);
 
-  /// The same for natural logarithms. Where some are large, converting them would round away
-  /// differences that matter, so the model keeps the table as given too, and is solved by that.
+  /// These add a factor for each row. They throw InputError, which names the row, and then leave
+  /// the model unchanged. Costs are in the units of the `CostScale`, and an infinite one forbids.
+  void add_costs(const FactorRows& costs);
+  void add_many_scores(const FactorRows& scores);
+  /// Of probabilities, which take no weights.
+  void add_many_factors(const FactorRows& probabilities);
+
+  /// As `add_scores`, for natural logarithms. Where some are large, converting them would round
+  /// away differences that matter, so the model keeps the table as given too, and is solved by
+  /// that.
   void add_natural_logarithms(std::vector<int> scope, std::vector<double> logarithms);
   /// A factor's natural logarithms if they were kept; otherwise empty.
   std::span<const double> natural_logarithms(int factor) const;
@@ -85,8 +139,22 @@ class Model {
   int hidden_variable_count() const { return static_cast<int>(definitions_.size()); }
   int factor_count() const { return static_cast<int>(factors_.size()); }
   const std::vector<int>& domain_sizes() const { return domain_sizes_; }
-  Factor factor(int index) const { return {factors_[index].scope, factors_[index].scores}; }
-  const Potential& potential(int factor) const { return factors_[factor].scores; }
+  /// A weighted table is multiplied out when these two first ask for it, and then kept.
+  Factor factor(int index) const { return {scope(index), potential(index)}; }
+  const Potential& potential(int factor) const {
+    const StoredTable& table = tables_[factors_[factor].table];
+    return table.is_plain() ? table.potential : multiplied_out(table);
+  }
+  std::span<const int> scope(int factor) const {
+    const std::uint32_t place = factors_[factor].scope;
+    const int* arity = &scope_blocks_[place / kScopeBlock][place % kScopeBlock];
+    return {arity + 1, static_cast<std::size_t>(*arity)};
+  }
+
+  /// The tables that the factors share, and the place of a factor's table among them.
+  std::span<const StoredTable> stored_tables() const { return tables_; }
+  int stored_table_index(int factor) const { return factors_[factor].table; }
+  const StoredTable& stored_table(int factor) const { return tables_[factors_[factor].table]; }
 
   /// Whether any variable or state has a name.
   bool has_names() const { return !names_.empty(); }
@@ -110,26 +178,39 @@ class Model {
   std::size_t bytes() const;
 
  private:
+  static constexpr std::uint32_t kScopeBlock = 1 << 16;
   struct StoredFactor {
-    std::vector<int> scope;
-    Potential scores;
+    /// Its block times `kScopeBlock`, plus its place there.
+    std::uint32_t scope;
+    int table;
   };
+  struct Products;
+  class RowAdder;
   struct Names {
     std::string variable;
     std::vector<std::string> states;
     std::vector<int> states_by_name;  // the values, sorted by their names
   };
 
-  void check_shape(const std::vector<int>& scope, std::size_t entries) const;
-  void add_table(std::vector<int> scope, std::span<const double> scores, const Potential* holder);
+  void check_shape(std::span<const int> scope, std::size_t entries) const;
+  void check_scores(std::span<const double> scores) const;
+  int find_or_store(std::span<const double> scores, const Potential* holder);
+  int store(WeightedPotential table);
+  void append_factor(std::span<const int> scope, int table);
+  const Potential& multiplied_out(const StoredTable& table) const;
   void check_fit(const Assignment& assignment) const;
-  void make_room_before_hidden_variables();
+  void make_room_before_hidden_variables(int count);
   double sum_of_tables(const Assignment& of_all_variables) const;
 
   std::vector<int> domain_sizes_;
   std::vector<StoredFactor> factors_;
-  std::vector<Potential> recent_potentials_;
-  std::unordered_set<const double*> shared_by_caller_;  // so that each is checked and counted once
+  /// Each scope after its arity. A block never grows, so a view of a scope stays valid.
+  std::vector<std::vector<int>> scope_blocks_;
+  std::vector<StoredTable> tables_;
+  std::vector<int> recent_tables_;                           // a small hash table, to find repeats
+  std::unordered_map<const double*, int> shared_by_caller_;  // so that each is checked only once
+  std::map<std::tuple<const double*, double, bool>, int> weighted_by_caller_;
+  std::shared_ptr<Products> products_;  // null until a table has a weight
   std::size_t potential_bytes_ = 0;
   std::map<int, std::vector<double>> natural_logarithms_;  // by factor
   std::vector<Names> names_;                               // ends at the last variable that has any

@@ -4,26 +4,17 @@
 #include <cmath>
 
 #include "graph/precision.h"
+#include "graph/score_range.h"
 
 namespace costshift {
 
 Magnitudes::Magnitudes(const Model& model) {
-  for (int factor = 0; factor < model.factor_count(); ++factor) {
-    const std::span<const double> scores = model.factor(factor).scores;
-    // No kernel does this, since no run has chosen its threads yet.
-    double peak = kImpossible;
-    double lowest = INFINITY;
-    for (const double score : scores) {
-      peak = std::max(peak, score);
-      lowest = std::min(lowest, score == kImpossible ? INFINITY : score);
-    }
-    if (peak == kImpossible) continue;
-    const double largest = std::max(std::abs(peak), std::abs(lowest));
-    largest_entry = std::max(largest_entry, largest);
-    largest_depth = std::max(largest_depth, peak - lowest);
-    sum_of_largest += largest;
-    sum_of_peaks += std::abs(peak);
-  }
+  for_each_range(model, [&](const ScoreRange& range, int factors) {
+    largest_entry = std::max(largest_entry, range.largest());
+    largest_depth = std::max(largest_depth, range.peak - range.lowest);
+    sum_of_largest += factors * range.largest();
+    sum_of_peaks += factors * std::abs(range.peak);
+  });
 }
 
 bool Magnitudes::is_ordinary() const {

@@ -27,8 +27,10 @@ using Kind = Rescaling::Kind;
 /// whole number within range, which `check_costs` will refuse.
 std::int64_t common_divisor(const Model& model) {
   std::int64_t divisor = 0;
-  for (int factor = 0; factor < model.factor_count() && divisor != 1; ++factor) {
-    const std::span<const double> scores = model.factor(factor).scores;
+  std::vector<double> scratch;
+  for (const Model::StoredTable& table : model.stored_tables()) {
+    if (divisor == 1) break;
+    const std::span<const double> scores = table.scores(scratch);
     const double peak = std::ranges::max(scores);
     for (const double score : scores) {
       if (score == kImpossible) continue;
@@ -76,7 +78,7 @@ Model under_evidence(const Model& model, const Evidence& evidence) {
   return with_changed_tables(model, [&](int factor, std::span<double> scores) {
     std::vector<bool> is_ruled_out(scores.size());
     std::size_t stride = scores.size();
-    for (const int variable : model.factor(factor).scope) {
+    for (const int variable : model.scope(factor)) {
       const int domain = model.domain_sizes()[variable];
       stride /= domain;
       const auto observed = evidence.find(variable);

@@ -26,7 +26,10 @@ double bytes_to_restrict(const Model& model, const Evidence& evidence) {
   double bytes = kBytesPerTable * model.factor_count();
   double transposed = 0;
   for (int index = 0; index < model.factor_count(); ++index) {
-    const auto [scope, scores] = model.factor(index);
+    const std::span<const int> scope = model.scope(index);
+    const Model::StoredTable& table = model.stored_table(index);
+    const std::span<const double> scores = table.potential;
+    if (!table.is_plain()) bytes += 1.0 * scores.size_bytes() / table.factors;  // multiplied out
     if (const auto observed = std::ranges::find_if(scope, is_observed); observed != scope.end()) {
       bytes += 1.0 * scores.size_bytes() / model.domain_sizes()[*observed];
     } else if (!std::ranges::is_sorted(scope)) {
@@ -56,7 +59,7 @@ Conditioned condition_model(Run& run, const Evidence& evidence, ConditionFor use
     const std::vector<int>& domains = model.domain_sizes();
     double values = 0;
     for (int index = 0; index < model.factor_count(); ++index) {
-      const std::span<const int> pair = model.factor(index).scope;
+      const std::span<const int> pair = model.scope(index);
       if (pair.size() == 2) values += std::max(domains[pair[0]], domains[pair[1]]);
     }
     memory.reserve(kBytesPerVariable * domains.size() + sizeof(int) * values, kPurpose);
