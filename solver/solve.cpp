@@ -22,6 +22,9 @@ void run_strategy(Run& run, const Evidence& evidence) {
   const Options& options = run.options();
   const bool is_auto = options.heuristic == Heuristic::kAuto;
   const auto saved = run.checkpointer() != nullptr ? run.checkpointer()->saved().base : nullptr;
+  if (const auto structure = saved ? std::nullopt : pairwise_structure(run.model(), options)) {
+    if (solve_pairwise(run, evidence, *structure)) return;
+  }
   Conditioned conditioned =
       condition_model(run, evidence,
                       {.may_share = is_auto && options.search == Search::kAuto &&
@@ -160,7 +163,11 @@ Result solve(const Model& model, const Options& options, const Evidence& evidenc
   if (options.search == Search::kDynamic && options.solutions > 1) {
     throw OptionError("search: dynamic finds one solution; for more, use auto or and-or");
   }
-  return needs_rescaling(model, Operation::kMaximise)
+  // Dividing costs would copy a large model, and an `Energy` finds their common divisor itself. But
+  // a checkpoint may hold progress on the divided ones.
+  const bool keeps_costs =
+      model.cost_scale() && options.checkpoint.empty() && pairwise_structure(model, options);
+  return !keeps_costs && needs_rescaling(model, Operation::kMaximise)
              ? solve_rescaled(model, options, evidence, control)
              : solve_as_it_is(model, options, evidence, control);
 }

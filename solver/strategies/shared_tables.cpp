@@ -1,7 +1,7 @@
-// The strategy for a model whose tables fit in memory only for as long as they share potentials, as
-// those of an image do. Both searches and the mini-buckets copy every table, so they are left out.
-// Sequential FGLP keeps its shifts apart from the potentials, and local search reads the potentials
-// as they are. They take turns, each longer than the last, until neither gains.
+// The strategy for a model whose tables fit in memory only for as long as they share potentials,
+// and which is no graph of pairs. Both searches and the mini-buckets copy every table, so they are
+// left out. Sequential FGLP keeps its shifts apart from the potentials, and local search reads the
+// potentials as they are. They take turns, each longer than the last, until neither gains.
 #include <algorithm>
 #include <utility>
 

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+
+#include "pairwise/structure.h"
 #include "presolve/condition.h"
 #include "solver/run.h"
 
@@ -8,6 +11,11 @@ namespace costshift {
 
 /// Conditions the model, and takes the way that the options ask for.
 void run_strategy(Run& run, const Evidence& evidence);
+
+/// The model's structure, if that and the options call for `solve_pairwise`.
+std::optional<PairStructure> pairwise_structure(const Model& model, const Options& options);
+/// Trees, cuts or TRW-S, before the model is conditioned. Returns whether that was enough.
+bool solve_pairwise(Run& run, const Evidence& evidence, const PairStructure& structure);
 
 /// One order, one of the paper's heuristics, one search.
 void solve_with_named_heuristic(Run& run, Reduced conditioned);

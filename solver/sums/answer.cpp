@@ -3,6 +3,8 @@
 #include <utility>
 
 #include "engine/sums/question.h"
+#include "pairwise/forest.h"
+#include "pairwise/structure.h"
 #include "solver/conflict.h"
 #include "solver/precision/sums.h"
 #include "solver/sums/sum_run.h"
@@ -26,7 +28,32 @@ std::optional<std::vector<int>> explain(const Model& model, const Options& optio
   return find_conflict(run, question.evidence, seconds);
 }
 
+bool may_sum_forest(const Run& run) {
+  const Options& options = run.options();
+  return options.simplify && !options.z && options.order.empty() &&
+         PairStructure(run.model(), run.tuning()).may_be_forest;
+}
+
 namespace {
+
+/// Empty unless the model is a large forest of pairs.
+std::optional<SumResult> sum_forest(Run& run, const Question& question, bool wants_marginals) {
+  if (!may_sum_forest(run)) return std::nullopt;
+  const MemoryLedger::Loan loan =
+      run.memory().borrow(PairGraph::bytes_for(run.model()), "the graph");
+  const PairGraph graph(run.model(), question.evidence);
+  const std::optional<Forest> forest = Forest::of(graph, run.memory(), run.stop());
+  if (!forest) return std::nullopt;
+  const RunLog::SubsolverScope scope(run.log(), "forest");
+  const RunLog::PhaseScope phase(run.log(), Phase::kEliminate);
+  Forest::Sums found = forest->sum(question.likelihoods, wants_marginals);
+  SumResult sums;
+  sums.status = found.log10_z == kImpossible ? SumStatus::kInfeasible : SumStatus::kExact;
+  if (found.log10_z == kImpossible) return sums;
+  sums.log10_z = sums.log10_z_lower_bound = sums.log10_z_upper_bound = found.log10_z;
+  sums.marginals = std::move(found.marginals);
+  return sums;
+}
 
 SumResult sum_as_it_is(const Model& model, const Options& options, const Question& question,
                        bool wants_marginals, KnownOrder& known, const Control& control) {
@@ -37,6 +64,9 @@ SumResult sum_as_it_is(const Model& model, const Options& options, const Questio
     sum_run.publish(std::move(sums));
   };
   Result effort = sum_run.execute([&] {
+    if (std::optional<SumResult> sums = sum_forest(run, question, wants_marginals)) {
+      return publish(std::move(*sums));
+    }
     const std::vector<bool> wanted = wants_marginals ? queried_variables(model, question)
                                                      : std::vector<bool>(model.variable_count());
     // Postsolve restores the marginals that were not asked for as well.

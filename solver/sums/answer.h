@@ -14,4 +14,7 @@ std::optional<std::vector<int>> explain(const Model& model, const Options& optio
                                         const Question& question, const Control& control,
                                         double& seconds);
 
+/// Whether the model may be a large forest of pairs, whose sums need no order.
+bool may_sum_forest(const Run& run);
+
 }  // namespace costshift

@@ -11,8 +11,8 @@
 #include "graph/precision.h"
 #include "search/local/query_search.h"
 #include "solver/scheduler/scheduler.h"
+#include "solver/stages/inner_solve.h"
 #include "solver/sums/approximate.h"
-#include "solver/sums/inner_solve.h"
 #include "solver/sums/sum_rounds.h"
 
 namespace costshift {
@@ -116,7 +116,7 @@ class MapRounds {
       if (best != nullptr) offer(of_all_variables(best->assignment), exact_result(best->score, {}));
       if (bound) incumbent_.offer_bound(*bound);
     };
-    const Result result = solve_within(run_, model, {}, 1, INFINITY, take);
+    const Result result = solve_within(run_, model, {}, {}, take);
     take(result.solutions.empty() ? nullptr : result.solutions.data(),
          result.status == Status::kInfeasible ? kImpossible : result.upper_bound);
     if (!incumbent_.is_settled()) run_.watchdog().give_up(result.stop_reason);
@@ -168,7 +168,7 @@ class MapRounds {
     if (run_.options().time_limit && work_ > first_work_ && exact_work == INFINITY) {
       time = std::min(0.7 * run_.watchdog().seconds_left(), seconds(100));
     }
-    const Result result = solve_within(run_, whole_model(), {}, 1, time);
+    const Result result = solve_within(run_, whole_model(), {}, {.seconds = time});
     if (result.status == Status::kInfeasible) incumbent_.offer_bound(kImpossible);
     has_best_single_ = result.status == Status::kOptimal || time > run_.watchdog().seconds_left();
     if (result.solutions.empty() || result.solutions[0].score <= best_single_ + kRankingError) {
@@ -185,7 +185,7 @@ class MapRounds {
     if (leader_.empty()) return;
     Evidence evidence;
     for (const int variable : query_) evidence[variable] = leader_[variable];
-    const Result result = solve_within(run_, whole_model(), evidence, 1, seconds(0.3));
+    const Result result = solve_within(run_, whole_model(), evidence, {.seconds = seconds(0.3)});
     if (!result.solutions.empty()) climb(result.solutions[0].assignment);
   }
 
@@ -244,7 +244,7 @@ class MapRounds {
     tighten(mixed_, tables_,
             [&](const WeightedMbe& pass) { model = remaining_model(mixed_, pass); });
     if (incumbent_.is_settled()) return;
-    const Result result = solve_within(run_, model, {}, listed_, seconds(0.5));
+    const Result result = solve_within(run_, model, {}, {listed_, seconds(0.5)});
     if (result.status == Status::kInfeasible) return incumbent_.offer_bound(kImpossible);
     if (result.upper_bound) incumbent_.offer_bound(*result.upper_bound);
 

@@ -81,6 +81,7 @@ class Session::State {
   using CaseWork = std::function<void(std::size_t, const Stream*, StopReason)>;
 
   void compile(Run& run) {
+    if (may_sum_forest(run)) return;
     const std::vector<bool> all(model_.variable_count(), true);
     double values = 0;
     for (const int domain : model_.domain_sizes()) values += domain;

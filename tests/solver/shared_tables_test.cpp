@@ -98,6 +98,7 @@ TEST(SharedTables, AreSolvedAndBoundedWhereCopiesWouldNotFit) {
     const double optimum = bound(model, options, evidence).solutions.at(0).score;
 
     options.memory_limit = 24 << 20;
+    options.tune = {"pairwise_fewest_variables=1e9"};  // as if it had wider tables too
     const Result solved = solve(model, options, evidence);
     EXPECT_LT(solved.statistics.table_bytes, unshared_bytes(model) / 4);
     EXPECT_GE(solved.upper_bound.value(), optimum);

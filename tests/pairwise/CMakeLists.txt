@@ -1,0 +1,1 @@
+costshift_tests(pairwise costshift_pairwise costshift_solver costshift_test_support hwy::hwy)
