@@ -11,6 +11,16 @@ namespace {
 
 using Entries = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
+using Scopes = nb::ndarray<const int, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+
+template <auto add>
+void add_rows(Model& model, const Scopes& scopes, const Entries& tables, const Entries& weights) {
+  (model.*add)({static_cast<int>(scopes.shape(1)),
+                {scopes.data(), scopes.size()},
+                {tables.data(), tables.size()},
+                {weights.data(), weights.size()}});
+}
+
 std::vector<double> copy_of(const Entries& entries) {
   return {entries.data(), entries.data() + entries.size()};
 }
@@ -113,6 +123,16 @@ void bind_class(nb::module_& module) {
                             const Entries& weights) { model.add_factor(scope, copy_of(weights)); })
       .def("add_scores", [](Model& model, const std::vector<int>& scope,
                             const Entries& scores) { model.add_scores(scope, copy_of(scores)); })
+      .def("add_variables", &Model::add_variables)
+      .def("add_costs", add_rows<&Model::add_costs>)
+      .def("add_many_scores", add_rows<&Model::add_many_scores>)
+      .def("add_many_factors", add_rows<&Model::add_many_factors>)
+      .def("set_costs", [](Model& model, int decimals) { model.set_cost_scale({decimals}); })
+      .def("cost_of",
+           [](const Model& model, double score) {
+             const std::optional<CostScale>& scale = model.cost_scale();
+             return scale ? std::optional(scale->cost(score)) : std::nullopt;
+           })
       .def("variable_count", &Model::variable_count)
       .def("hidden_variable_count", &Model::hidden_variable_count)
       .def("factor_count", &Model::factor_count)

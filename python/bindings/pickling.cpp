@@ -1,9 +1,11 @@
 // A Model as plain Python values, for pickle and copy. Pickles are stored, so later versions of the
 // state must go on reading this one.
 
+#include <algorithm>
 #include <bit>
 #include <cstring>
 #include <new>
+#include <unordered_map>
 #include <utility>
 
 #include "costshift/errors.h"
@@ -12,7 +14,8 @@
 namespace costshift::python {
 namespace {
 
-constexpr int kStateVersion = 1;
+/// Version 2 adds weights. A model without any is still written as version 1.
+constexpr int kStateVersion = 2;
 static_assert(std::endian::native == std::endian::little, "scores are stored little-endian");
 
 // Names need not be UTF-8.
@@ -46,35 +49,59 @@ nb::bytes to_bytes(std::span<const double> numbers) {
   return nb::bytes(numbers.data(), numbers.size_bytes());
 }
 
-/// The scope and the scores, and then the natural logarithms if the model keeps them.
-nb::tuple factor_state(const Model& model, int index) {
-  const Factor factor = model.factor(index);
-  const std::vector scope(factor.scope.begin(), factor.scope.end());
-  const std::span<const double> natural = model.natural_logarithms(index);
-  return natural.empty() ? nb::make_tuple(scope, to_bytes(factor.scores))
-                         : nb::make_tuple(scope, to_bytes(factor.scores), to_bytes(natural));
+/// The scope and the scores. Then come the natural logarithms if the model keeps them, or else the
+/// weight and whether it rounds. Factors that share a potential share its bytes, which pickle
+/// writes once.
+nb::list factor_states(const Model& model) {
+  std::unordered_map<const double*, nb::bytes> written;
+  nb::list states;
+  for (int index = 0; index < model.factor_count(); ++index) {
+    const std::vector scope(model.scope(index).begin(), model.scope(index).end());
+    const WeightedPotential& table = model.stored_table(index);
+    const auto [known, is_new] = written.try_emplace(table.potential.data());
+    if (is_new) known->second = to_bytes(std::span<const double>(table.potential));
+    const nb::bytes& scores = known->second;
+    const std::span<const double> natural = model.natural_logarithms(index);
+    states.append(!table.is_plain() ? nb::make_tuple(scope, scores, table.weight, table.is_rounded)
+                  : natural.empty() ? nb::make_tuple(scope, scores)
+                                    : nb::make_tuple(scope, scores, to_bytes(natural)));
+  }
+  return states;
 }
 
-void add_factor_from(nb::handle state, Model& model) {
-  const bool is_natural = nb::len(state) > 2;
-  const auto bytes = nb::cast<nb::bytes>(state[is_natural ? 2 : 1]);
-  std::vector<double> scores(bytes.size() / sizeof(double));
-  if (!scores.empty()) std::memcpy(scores.data(), bytes.c_str(), scores.size() * sizeof(double));
-  (model.*(is_natural ? &Model::add_natural_logarithms : &Model::add_scores))(
-      nb::cast<std::vector<int>>(state[0]), std::move(scores));
+std::vector<double> numbers_in(nb::handle state) {
+  const auto bytes = nb::cast<nb::bytes>(state);
+  std::vector<double> numbers(bytes.size() / sizeof(double));
+  if (!numbers.empty()) std::memcpy(numbers.data(), bytes.c_str(), numbers.size() * sizeof(double));
+  return numbers;
+}
+
+void add_factors_from(const nb::list& states, Model& model) {
+  std::unordered_map<const void*, Potential> read;
+  for (const nb::handle state : states) {
+    auto scope = nb::cast<std::vector<int>>(state[0]);
+    if (nb::len(state) == 3) {
+      model.add_natural_logarithms(std::move(scope), numbers_in(state[2]));
+      continue;
+    }
+    const auto [known, is_new] = read.try_emplace(nb::object(state[1]).ptr());
+    if (is_new) known->second = numbers_in(state[1]);
+    WeightedPotential table{known->second};
+    if (nb::len(state) > 3)
+      table = {known->second, nb::cast<double>(state[2]), nb::cast<bool>(state[3])};
+    model.add_weighted_potential(scope, table);
+  }
 }
 
 nb::dict state_of(const Model& model) {
   nb::list variables;
   for (int index = 0; index < model.variable_count(); ++index)
     variables.append(variable_state(model, index));
-  nb::list factors;
-  for (int index = 0; index < model.factor_count(); ++index)
-    factors.append(factor_state(model, index));
   nb::dict state;
-  state["version"] = kStateVersion;
+  state["version"] =
+      std::ranges::all_of(model.stored_tables(), &WeightedPotential::is_plain) ? 1 : kStateVersion;
   state["variables"] = variables;
-  state["factors"] = factors;
+  state["factors"] = factor_states(model);
   state["visible"] = model.visible_variable_count();
   if (const auto& scale = model.cost_scale()) {
     state["cost_scale"] = nb::make_tuple(scale->decimals, scale->maximise, scale->forbidden_score);
@@ -83,14 +110,13 @@ nb::dict state_of(const Model& model) {
 }
 
 Model model_from(const nb::dict& state) {
-  if (nb::cast<int>(state["version"]) != kStateVersion) {
+  if (nb::cast<int>(state["version"]) > kStateVersion) {
     throw InputError("this model was pickled by a later release of costshift");
   }
   Model model;
   for (const nb::handle variable : nb::cast<nb::list>(state["variables"]))
     add_variable_from(variable, model);
-  for (const nb::handle factor : nb::cast<nb::list>(state["factors"]))
-    add_factor_from(factor, model);
+  add_factors_from(nb::cast<nb::list>(state["factors"]), model);
   model.hide_variables(nb::cast<int>(state["visible"]));
   if (state.contains("cost_scale")) {
     const nb::object scale = state["cost_scale"];

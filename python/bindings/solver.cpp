@@ -110,7 +110,10 @@ nb::object run_watched(const Model& model, const std::function<void(const Contro
 }
 
 nb::tuple result_fields(const Model& model, const Options& options, const Result& result) {
-  return nb::make_tuple(to_json(model, result, options.solutions > 1), result.order);
+  // Parsing the assignment of an image would take as long as a cut takes to find it.
+  const bool is_plain = result.solutions.size() == 1 && !result.value_is_exact;
+  return nb::make_tuple(to_json(model, result, options.solutions > 1), result.order,
+                        is_plain ? nb::cast(result.solutions.front().assignment) : nb::none());
 }
 
 void bind_solver(nb::module_& module) {

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._errors import Error, InputError
 from ._pandas import StateMatcher, is_frame, is_series, is_unlabelled
+from ._rows import checked_indices, checked_tables, checked_weights, is_many_scopes, real_numbers
 
 
 class _Labels:
@@ -21,6 +22,10 @@ class _Labels:
         self.by_index: dict[int, Hashable] = {}
         self._indices: dict[Hashable, int] = {}
         self._has_integers = False
+
+    @property
+    def has_integers(self) -> bool:
+        return self._has_integers
 
     def __contains__(self, label: Hashable) -> bool:
         return label in self._indices
@@ -53,6 +58,7 @@ class _Labels:
 
 
 _NO_LABELS = _Labels()
+_AddRows = Callable[[NDArray[np.int32], NDArray[np.float64], NDArray[np.float64]], None]
 
 
 class _Readers(list[None]):
@@ -66,10 +72,15 @@ class Model:
     """Discrete variables, and tables over them whose product is to be maximised.
 
     Variables and states are referred to by name or by index. A name is any hashable value.
+    With `costs`, the tables are instead costs with that many `decimals`, whose sum is minimised.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, costs: bool = False, decimals: int = 0) -> None:
+        if not 0 <= operator.index(decimals) <= 15 or (decimals and not costs):
+            raise InputError(f"decimals is {decimals}, expected 0 to 15 in a model of costs")
         self._native = _core.Model()
+        if costs:
+            self._native.set_costs(decimals)
         self._variable_labels = _Labels()
         self._state_labels: dict[int, _Labels] = {}
         self._named_by_file = 0  # this many variables have names that only the native model holds
@@ -94,6 +105,8 @@ class Model:
     @property
     def variables(self) -> list[Hashable]:
         """The name of each variable, or its index where it has none."""
+        if not self._has_labels():
+            return list(range(self.variable_count))
         return [self._variable_label(index) for index in range(self.variable_count)]
 
     def states(self, variable: Hashable) -> list[Hashable]:
@@ -121,13 +134,52 @@ class Model:
             self._variable_labels.add(index, name)
         return index
 
-    def add_factor(self, scope: Iterable[Hashable], table: ArrayLike) -> None:
-        """Adds probabilities, or other weights that are not negative: one axis per variable."""
-        self._native.add_factor(*self._checked_table(scope, table))
+    def add_variables(self, count: int, states: int) -> NDArray[np.int32]:
+        """Adds variables without names, each with this number of states. Returns their indices."""
+        self._check_unused()
+        if not 0 <= operator.index(count) < 2**31 or not 0 < operator.index(states) < 2**31:
+            raise InputError(f"cannot add {count} variables with {states} states")
+        first = self._native.add_variables(operator.index(count), operator.index(states))
+        return np.arange(first, first + count, dtype=np.int32)
 
-    def add_scores(self, scope: Iterable[Hashable], table: ArrayLike) -> None:
-        """Adds a table of base-10 logarithms, in which -inf forbids a combination."""
-        self._native.add_scores(*self._checked_table(scope, table))
+    def add_factor(self, scope: Iterable[Hashable], table: ArrayLike) -> None:
+        """Adds probabilities, or other weights that are not negative: one axis per variable.
+
+        It takes many scopes as `add_costs` does.
+        """
+        if is_many_scopes(scope):
+            self._add_rows(self._native.add_many_factors, scope, table, None)
+        else:
+            self._native.add_factor(*self._checked_table(scope, table))
+
+    def add_scores(
+        self, scope: Iterable[Hashable], table: ArrayLike, *, weights: ArrayLike | None = None
+    ) -> None:
+        """Adds a table of base-10 logarithms, in which -inf forbids a combination.
+
+        It takes many scopes, and weights, as `add_costs` does.
+        """
+        if is_many_scopes(scope) or weights is not None:
+            self._add_rows(self._native.add_many_scores, scope, table, weights)
+        else:
+            self._native.add_scores(*self._checked_table(scope, table))
+
+    def add_costs(
+        self, scope: Iterable[Hashable], table: ArrayLike, *, weights: ArrayLike | None = None
+    ) -> None:
+        """Adds a table of costs, in which inf forbids a combination: one axis per variable.
+
+        A two-dimensional NumPy array of integers holds a scope in each row. `table` is then one
+        that all rows share, or has a first axis for the rows. Each is multiplied by its weight.
+        """
+        self._add_rows(self._native.add_costs, scope, table, weights)
+
+    def cost(self, assignment: Sequence[int] | Mapping[Any, Any]) -> float:
+        """In a model of costs, the cost of an assignment as `score` takes it."""
+        cost = self._native.cost_of(self.score(assignment))
+        if cost is None:
+            raise InputError("this model holds probabilities, not costs: see score")
+        return cost
 
     def score(self, assignment: Sequence[int] | Mapping[Any, Any]) -> float:
         """The log10 value of one index per variable, or of a mapping like `named_assignment`."""
@@ -222,14 +274,39 @@ class Model:
         indices = [self.variable_index(variable) for variable in variables]
         if is_series(table) or is_frame(table):
             table = self._in_order_of_states(variables, table)
-        try:
-            entries = np.asarray(table).astype(np.float64, casting="same_kind", copy=False)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"the table over {variables} is no array of real numbers") from error
+        entries = real_numbers(table, f"the table over {variables}")
         shape = tuple(self._native.domain_size(index) for index in indices)
         if entries.shape != shape:
             raise InputError(f"the table over {variables} has shape {entries.shape}, not {shape}")
         return indices, np.ascontiguousarray(entries.ravel())
+
+    def _add_rows(
+        self, add: _AddRows, scopes: Any, tables: ArrayLike, weights: ArrayLike | None
+    ) -> None:
+        self._check_unused()
+        if not is_many_scopes(scopes):
+            scope, entries = self._checked_table(scopes, tables)
+            add(np.array([scope], dtype=np.int32), entries, checked_weights(weights, 1))
+            return
+        if self._variable_labels.has_integers:
+            scopes = self._indices_of_labels(scopes)
+        indices = checked_indices(scopes, self.variable_count)
+        rows = len(indices)
+        if rows > 0:
+            shape = tuple(map(self._native.domain_size, indices[0].tolist()))
+            add(indices, checked_tables(tables, rows, shape), checked_weights(weights, rows))
+
+    def _indices_of_labels(self, scopes: NDArray[np.integer[Any]]) -> NDArray[np.int64]:
+        labels, firsts, places = np.unique(scopes, return_index=True, return_inverse=True)
+        indices = [self._find_variable(label) for label in labels.tolist()]
+        if None in indices:
+            unknown = indices.index(None)
+            row = firsts[unknown] // scopes.shape[1]
+            raise InputError(f"row {row} names variable {labels[unknown]}, which the model lacks")
+        return np.array(indices, dtype=np.int64)[places].reshape(scopes.shape)
+
+    def _has_labels(self) -> bool:
+        return bool(self._named_by_file or self._variable_labels.by_index or self._state_labels)
 
     def _variable_label(self, index: int) -> Hashable:
         if index < self._named_by_file:
@@ -250,6 +327,8 @@ class Model:
         return indexed
 
     def _named(self, values: Iterable[tuple[int, int]]) -> dict[Hashable, Hashable]:
+        if not self._has_labels():
+            return {variable: value for variable, value in values}
         return {
             self._variable_label(variable): self._state_label(variable, value)
             for variable, value in values

@@ -2,14 +2,25 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 
+class _NamedOnDemand:
+    """A large model without names leaves `named_assignment` unset, until it is first read."""
+
+    if not TYPE_CHECKING:  # a type checker would then allow any attribute
+
+        def __getattr__(self, name: str) -> Any:
+            if name != "named_assignment":
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            return vars(self).setdefault(name, dict(enumerate(self.assignment)))
+
+
 @dataclass(frozen=True, kw_only=True)
-class Solution:
+class Solution(_NamedOnDemand):
     """One assignment. A model of costs has a `cost` in place of the `log10_value`."""
 
     assignment: list[int]
@@ -19,7 +30,7 @@ class Solution:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(_NamedOnDemand):
     """The outcome of `solve` or `bound`, under the keys of the program's JSON result."""
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]

@@ -2,7 +2,7 @@
 
 import json
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import fields
 from typing import Any, TypeAlias, TypeVar, Unpack
 
@@ -16,6 +16,7 @@ from ._results import Description, Progress, Result, Solution
 
 OnProgress: TypeAlias = Callable[[Progress], object] | None
 _Answer = TypeVar("_Answer")
+_MANY_VARIABLES = 20_000
 
 
 def solve(
@@ -72,7 +73,7 @@ def simd_target() -> str:
 
 
 def _run(
-    engine: Callable[..., tuple[tuple[str, list[int]], BaseException | None]],
+    engine: Callable[..., tuple[tuple[str, list[int], list[int] | None], BaseException | None]],
     model: Model,
     question: _core.Question,
     options: Mapping[str, Any],
@@ -104,15 +105,27 @@ def unless_interrupted(answer: _Answer, error: BaseException | None) -> _Answer:
     return answer
 
 
-def solve_result(model: Model, report: str, order: list[int]) -> Result:
-    values = json.loads(report)
+def solve_result(model: Model, report: str, order: list[int], best: list[int] | None) -> Result:
+    if best is None:
+        values = json.loads(report)
+    else:
+        start = report.index('"assignment": [')
+        values = json.loads(
+            report[:start] + '"assignment": 0' + report[report.index("]", start) + 1 :]
+        )
+        values["assignment"] = best
+    # On an image, a dict of indices would take more time and memory than the solver does.
+    is_deferred = best is not None and len(best) > _MANY_VARIABLES and not model._has_labels()
+
+    def named(assignment: list[Any]) -> dict[Hashable, Hashable]:
+        pairs = () if is_deferred else enumerate(assignment)
+        return model._named(pair for pair in pairs if pair[1] is not None)
+
     entries = values.get("solutions", [] if values["assignment"] is None else [values])
     solutions = [
         Solution(
             assignment=entry["assignment"],
-            named_assignment=model._named(
-                pair for pair in enumerate(entry["assignment"]) if pair[1] is not None
-            ),
+            named_assignment=named(entry["assignment"]),
             log10_value=entry["log10_value"],
             cost=entry.get("cost"),
         )
@@ -127,4 +140,7 @@ def solve_result(model: Model, report: str, order: list[int]) -> Result:
     )
     if values.get("conflict") is not None:
         values["conflict"] = [model._variable_label(variable) for variable in values["conflict"]]
-    return Result(**{field.name: values.get(field.name) for field in fields(Result)})
+    result = Result(**{field.name: values.get(field.name) for field in fields(Result)})
+    for holder in (result, *solutions) if is_deferred else ():
+        del vars(holder)["named_assignment"]
+    return result

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any, Unpack
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _core
 from ._evidence import Evidence
@@ -64,7 +65,11 @@ def sum_result(
     chances, ends = np.frombuffer(values.pop("chances")), values.pop("ends")
     if not with_marginals or values["log10_z"] is None:
         return SumResult(**values, marginals=None, named_marginals=None)
-    spans = zip([0, *ends], ends, strict=False)
-    arrays = [chances[start:end] if start < end else None for start, end in spans]
+    arrays: list[NDArray[np.float64] | None]
+    if ends and ends[0] > 0 and ends == list(range(ends[0], len(chances) + 1, ends[0])):
+        arrays = list(chances.reshape(len(ends), -1))  # far quicker than slices
+    else:
+        spans = zip([0, *ends], ends, strict=False)
+        arrays = [chances[start:end] if start < end else None for start, end in spans]
     named = {name: one for name, one in zip(variables, arrays, strict=False) if one is not None}
     return SumResult(**values, marginals=arrays, named_marginals=named)
