@@ -26,7 +26,7 @@ def run(name, folder, *arguments):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize("name", ["diagnosis", "haplotypes", "exams"])
+@pytest.mark.parametrize("name", ["diagnosis", "haplotypes", "exams", "stereo"])
 def test_output_is_as_shown(name, tmp_path):
     page = (ROOT / "docs" / "examples.md").read_text()
     shown = re.search(rf"\$ python examples/{name}.py\n([^`]*)```", page)[1]
@@ -82,3 +82,17 @@ def test_the_timetable_has_no_clash_and_costs_what_its_students_suffer(tmp_path)
         same_day = sum(a // 2 == b // 2 for a, b in itertools.combinations(slots, 2))
         cost += sum(slots) + exams.SAME_DAY * same_day
     assert cost == best.cost < second.cost  # unique, so that the manual can show it
+
+
+def test_the_benchmark_of_images_runs_on_a_folder_of_energies(tmp_path):
+    (tmp_path / "energies.py").write_text(
+        "import numpy as np, types\n"
+        "def load(name):\n"
+        "    unary, edges = np.array([[0, 9, 9], [9, 9, 0]]), np.array([[0, 1]])\n"
+        "    arrays = dict(unary=unary, edges=edges, weights=np.array([2]), power=2, cap=3)\n"
+        "    return types.SimpleNamespace(**arrays, of=lambda labels: 6)\n"
+    )
+    command = [sys.executable, ROOT / "bench" / "images.py", tmp_path, "--pairs", "1"]
+    command += ["--sections", "labels", "--only", "penguin"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "| penguin | optimal | 6 | 0 |" in done.stdout
