@@ -12,10 +12,10 @@ namespace costshift {
 namespace {
 
 /// In their order on the calling thread, unless several may run `at_once`.
-Effort run_tasks(std::vector<TaskGraph::Task> tasks, bool at_once, int streams,
+Effort run_tasks(std::vector<TaskGraph::Task> tasks, bool at_once,
                  const std::function<void(int)>& body) {
   if (at_once) {
-    TaskGraph graph(std::move(tasks), streams);
+    TaskGraph graph(std::move(tasks));
     graph.run(body);
     return graph.effort();
   }
@@ -61,7 +61,7 @@ void LeanMbe::spread_over_threads(double room) {
       buckets_.largest_cluster() >= kernels::kParallelSize) {
     return;
   }
-  // The allocator may keep as much again for the threads that have freed it.
+  // The allocator may keep as much again for the threads of the first pass.
   const double spare_entries = (room - bytes_to_decode()) / 2 / sizeof(double);
   // More segments than threads keep these busy while one of them assigns values.
   at_once_ = static_cast<int>(
@@ -136,13 +136,19 @@ double LeanMbe::bytes_to_bound() const {
   return peak * sizeof(double) + overhead_bytes();
 }
 
-void LeanMbe::process(int variable) {
+double* LeanMbe::process(int variable, double* room) {
   for (int node = buckets_.first_of(variable); node < buckets_.end_of(variable); ++node) {
-    messages_[node] = spares_.take(static_cast<std::size_t>(message_entries(node)));
-    eliminator_.messages[node] = messages_[node].data();
+    const auto entries = static_cast<std::size_t>(message_entries(node));
+    if (room == nullptr) {
+      messages_[node] = spares_.take(entries);
+      eliminator_.messages[node] = messages_[node].data();
+    } else {
+      eliminator_.messages[node] = std::exchange(room, room + entries);
+    }
   }
   eliminator_.process(variable);
   stop_.throw_if_requested();
+  return room;
 }
 
 void LeanMbe::release(int node) {
@@ -175,7 +181,7 @@ std::vector<double> LeanMbe::pass_over(int segment, bool will_decode) {
   std::vector<double> constants;
   const int end = segments_.starts[segment + 1];
   for (int variable = end - 1; variable >= segments_.starts[segment]; --variable) {
-    process(variable);
+    process(variable, nullptr);
     for (int node = buckets_.first_of(variable); node < buckets_.end_of(variable); ++node) {
       for (const int child : buckets_[node].children) {
         if (!will_decode || buckets_[child].variable() < end) release(child);
@@ -193,7 +199,9 @@ double LeanMbe::bound(bool will_decode, Effort& effort) {
   efforts_.clear();
   for (auto task = tasks.rbegin(); task != tasks.rend(); ++task) efforts_.push_back(task->effort);
   std::vector<std::vector<double>> constants(tasks.size());
-  effort += run_tasks(std::move(tasks), will_decode && at_once_ > 1, at_once_, [&](int task) {
+  // Any thread may take a segment, and the allocator keeps what each has freed.
+  const bool at_once = will_decode && at_once_ > 1 && at_once_ >= concurrency();
+  effort += run_tasks(std::move(tasks), at_once, [&](int task) {
     constants[task] = pass_over(segments_.count() - 1 - task, will_decode);
   });
   // In the order of elimination, whichever thread ended first.
@@ -204,13 +212,13 @@ double LeanMbe::bound(bool will_decode, Effort& effort) {
   return tables_.constant() + promised_at_roots;
 }
 
-void LeanMbe::compute_again(int segment) {
+void LeanMbe::compute_again(int segment, double* room) {
   const int first = segments_.starts[segment];
   for (int variable = segments_.starts[segment + 1] - 1; variable >= first; --variable) {
     // A message that leaves the segment is of no use in it, and an earlier one may be reading it.
     const int node = buckets_.first_of(variable);
     if (buckets_.end_of(variable) == node + 1 && receiver(node) < first) continue;
-    process(variable);
+    room = process(variable, room);
   }
 }
 
@@ -241,9 +249,16 @@ Assignment LeanMbe::decode(Effort& effort) {
     tasks.push_back({{}, {2 * segment}});
     if (segment > 0) tasks.back().after.push_back(2 * segment - 1);
   }
+  // Segments that run at once take turns in a few blocks, or each thread would keep its own peak.
+  std::vector<Buffer> blocks(at_once_);
+  for (int block = 0; at_once_ > 1 && block < std::min(at_once_, segments_.count()); ++block) {
+    blocks[block] = Buffer(static_cast<std::size_t>(segments_.largest_entries));
+  }
   Assignment assignment(tables_.domains().size(), 0);
-  effort += run_tasks(std::move(tasks), at_once_ > 1, kAnyStreams, [&](int task) {
-    task % 2 == 0 ? compute_again(task / 2) : assign(task / 2, assignment);
+  effort += run_tasks(std::move(tasks), at_once_ > 1, [&](int task) {
+    const int segment = task / 2;
+    if (task % 2 == 1) return assign(segment, assignment);
+    compute_again(segment, blocks[segment % at_once_].data());
   });
   return assignment;
 }

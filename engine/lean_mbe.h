@@ -61,9 +61,11 @@ class LeanMbe {
   /// The first pass, as a task for each segment from the last.
   std::vector<TaskGraph::Task> plan_first_pass() const;
   std::vector<double> pass_over(int segment, bool will_decode);
-  void compute_again(int segment);
+  void compute_again(int segment, double* room);
   void assign(int segment, Assignment& assignment);
-  void process(int variable);
+  /// Puts the bucket's messages at `room`, and returns their end. If that is null, each gets a
+  /// buffer of its own.
+  double* process(int variable, double* room);
   void release(int node);
 
   const MiniBuckets& buckets_;

@@ -60,7 +60,7 @@
   ROW(mbe_stream_memory,              0.1,    0,    0.1,  "further share, here and for JGLP, for the scratch of several threads") \
   ROW(mbe_most_bytes_kept,            0x1p28, 0,    1e18, "bytes of exact messages beyond which computing twice is as quick") \
   ROW(mbe_first_from,                 32768,  0,    1e9,  "variables from which a narrow model is eliminated first, and from both ends") \
-  ROW(mbe_first_entries,              1024,   0,    1e9,  "entries of exact elimination, per table, up to which a model counts as narrow") \
+  ROW(mbe_first_entries,              1536,   0,    1e9,  "entries of exact elimination, per table, up to which a model counts as narrow") \
   ROW(mbe_entry_work,                 3,      1e-3, 1e9,  "work for an entry of a mini-bucket") \
   /* The AND/OR search */ \
   ROW(and_or_share,                   0.25,   1e-6, 1e6,  "share of a round") \

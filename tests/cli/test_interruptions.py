@@ -58,6 +58,21 @@ class Interruptions(ProgramTest):
             self.assertEqual(strict_json(out)["stop_reason"], "time_limit")
             self.assertEqual(strict_json(out)["threads"], 1 if mebibytes == 150 else 3)
 
+    def test_many_threads_eliminate_a_strip_within_the_memory_limit(self):
+        if b"__asan_init" in Path(PROGRAM).read_bytes():
+            self.skipTest("AddressSanitizer keeps what is freed")
+        count, width = 60_000, 10
+        pairs = [(cell - width, cell) for cell in range(width, count)]
+        pairs += [(cell - 1, cell) for cell in range(count) if cell % width]
+        lines = ["MARKOV", str(count), "2 " * count, str(len(pairs))]
+        lines += [f"2 {a} {b}" for a, b in pairs]
+        lines += [f"4 {1 + index} 9 9 {1 + index % 17}" for index in range(len(pairs))]
+        model = self.write("strip.uai", "\n".join(lines))
+        result = self.result("solve", model, "--threads", 64, "--memory-limit", "150MiB")
+        self.assertEqual(result["status"], "optimal")
+        self.assertNotIn("fglp", [row["name"] for row in result["statistics"]["subsolvers"]])
+        self.assertLess(result["statistics"]["peak_resident_bytes"], 150 << 20)
+
     def test_the_peak_of_memory_is_not_the_parents(self):
         ballast = b"x" * (400 << 20)
         # With a function to call first, Python forks rather than share its memory until exec.

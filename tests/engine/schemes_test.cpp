@@ -201,7 +201,7 @@ TEST(LeanMbe, TakesSubtreesAndSegmentsAtOnceWithinItsRoom) {
         EXPECT_EQ(lean.bound(true, forward), exact.bound());
         EXPECT_EQ(lean.decode(backward), exact.decode());
         if (room == least) continue;
-        EXPECT_LT(forward.critical_path, 0.55 * forward.work);
+        EXPECT_EQ(forward.critical_path < 0.55 * forward.work, lean.segments_at_once() >= threads);
         EXPECT_LT(backward.critical_path, 0.55 * backward.work);
       }
     });
