@@ -157,7 +157,10 @@ double Energy::score_bound(Total energy, double step) const {
     const Total whole = to_total(step);
     energy = (energy + whole - 1) / whole * whole;
   }
-  return static_cast<double>(constant_ - static_cast<long double>(energy) * quantum_);
+  const auto bound = static_cast<double>(constant_ - static_cast<long double>(energy) * quantum_);
+  // Only beyond the range of claims does the rounding of the depths show.
+  const bool is_large = !graph_.model().cost_scale() && std::abs(bound) > kLargestSum;
+  return is_large ? bound + rounding_of_sum(bound) : bound;
 }
 
 }  // namespace costshift

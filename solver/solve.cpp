@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "checkpoint/file.h"
+#include "presolve/precision/magnitudes.h"
 #include "solver/checkpointer.h"
 #include "solver/conflict.h"
 #include "solver/helper_ranks.h"
@@ -95,6 +96,23 @@ Result solve_as_it_is(const Model& model, const Options& options, const Evidence
   return execute(run, evidence, model, {}, {});
 }
 
+/// An image or a long sequence can have large scores that no good assignment takes, and is too
+/// large to be copied into a stand-in. Empty unless the answer shows that it needed none.
+std::optional<Result> try_pairwise_as_it_is(const Model& model, const Options& options,
+                                            const Evidence& evidence, const Control& control) {
+  const std::optional<PairStructure> structure = pairwise_structure(model, options);
+  if (!structure || !options.checkpoint.empty()) return std::nullopt;
+  const Magnitudes magnitudes(model);
+  if (magnitudes.is_minute() || !magnitudes.is_ordinary_at(0)) return std::nullopt;
+  Run run(model, options, control);
+  Result result = run.execute([&] { solve_pairwise(run, evidence, *structure); });
+  const bool is_precise =
+      run.incumbent().has_solution() && magnitudes.is_ordinary_at(run.incumbent().score());
+  const bool has_ended =
+      result.status == Status::kOptimal || result.stop_reason != StopReason::kCompleted;
+  return is_precise && has_ended ? std::optional(std::move(result)) : std::nullopt;
+}
+
 /// Which stand-in to begin with, if the checkpoint has a say.
 std::optional<Rescaling> rescaling_to_resume(const Model& model, const Options& options,
                                              const Evidence& evidence) {
@@ -110,6 +128,10 @@ std::optional<Rescaling> rescaling_to_resume(const Model& model, const Options& 
 Result solve_rescaled(const Model& model, const Options& options, const Evidence& evidence,
                       Control control) {
   control.start = control.start.value_or(Stopwatch::Clock::now());
+  if (!model.cost_scale()) {
+    if (auto result = try_pairwise_as_it_is(model, options, evidence, control))
+      return std::move(*result);
+  }
   Maximum maximum(model, options.solutions);
   std::optional<Rescaling> wanted = rescaling_to_resume(model, options, evidence);
   std::set<double> units_tried;

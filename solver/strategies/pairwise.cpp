@@ -30,9 +30,10 @@ bool solve_forest(Run& run, const PairGraph& graph) {
   Solution best = forest->maximise();
   if (best.score != kImpossible) run.incumbent().offer(std::move(best.assignment));
   // A pass that has added up another score than the model has lost too many digits for a claim.
-  const bool has_drifted = !run.model().cost_scale() && best.score != kImpossible &&
-                           std::abs(best.score - run.incumbent().score()) > kTotalRounding;
-  if (!has_drifted) run.incumbent().offer_bound(best.score);
+  const bool is_precise = run.model().cost_scale() || best.score == kImpossible ||
+                          (std::abs(best.score) <= kLargestSum &&
+                           std::abs(best.score - run.incumbent().score()) <= kTotalRounding);
+  if (is_precise) run.incumbent().offer_bound(best.score);
   return true;
 }
 

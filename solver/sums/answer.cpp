@@ -5,6 +5,7 @@
 #include "engine/sums/question.h"
 #include "pairwise/forest.h"
 #include "pairwise/structure.h"
+#include "presolve/precision/magnitudes.h"
 #include "solver/conflict.h"
 #include "solver/precision/sums.h"
 #include "solver/sums/sum_run.h"
@@ -55,8 +56,11 @@ std::optional<SumResult> sum_forest(Run& run, const Question& question, bool wan
   return sums;
 }
 
+/// A model whose scores are `too_large` gets an answer only as a forest, and only if its sum shows
+/// that those scores do not matter.
 SumResult sum_as_it_is(const Model& model, const Options& options, const Question& question,
-                       bool wants_marginals, KnownOrder& known, const Control& control) {
+                       bool wants_marginals, KnownOrder& known, const Control& control,
+                       const Magnitudes* too_large = nullptr) {
   SumRun sum_run(model, options, control);
   Run& run = sum_run.run();
   const auto publish = [&](SumResult sums) {
@@ -64,9 +68,12 @@ SumResult sum_as_it_is(const Model& model, const Options& options, const Questio
     sum_run.publish(std::move(sums));
   };
   Result effort = sum_run.execute([&] {
-    if (std::optional<SumResult> sums = sum_forest(run, question, wants_marginals)) {
+    std::optional<SumResult> sums = sum_forest(run, question, wants_marginals);
+    if (sums &&
+        (too_large == nullptr || too_large->is_ordinary_at(sums->log10_z.value_or(kImpossible)))) {
       return publish(std::move(*sums));
     }
+    if (too_large != nullptr) return;
     const std::vector<bool> wanted = wants_marginals ? queried_variables(model, question)
                                                      : std::vector<bool>(model.variable_count());
     // Postsolve restores the marginals that were not asked for as well.
@@ -100,8 +107,17 @@ SumResult answer_sum(const Model& model, const Options& options, const Question&
                      bool wants_marginals, KnownOrder known, const Control& control) {
   require_probabilities(model);
   check_question(model, question);
+  Control timed = control;
+  timed.start = control.start.value_or(Stopwatch::Clock::now());
+  if (PairStructure(model, Tuning::with(options.tune)).may_be_forest) {
+    if (const Magnitudes magnitudes(model); !magnitudes.is_ordinary()) {
+      SumResult sums =
+          sum_as_it_is(model, options, question, wants_marginals, known, timed, &magnitudes);
+      if (sums.status == SumStatus::kExact) return sums;
+    }
+  }
   return sum_precisely(
-      model, options, question, control,
+      model, options, question, timed,
       AskOrdinary<SumResult>(
           [&](const Model& ordinary, const Question& asked, const Control& watched) {
             return sum_as_it_is(ordinary, options, asked, wants_marginals, known, watched);

@@ -223,6 +223,65 @@ TEST(Forest, SumsAsTheJunctionTreeDoes) {
   EXPECT_GT(forests, model_count(1000) / 2);
 }
 
+TEST(Forest, IsPreciseWhetherOrNotLargeScoresMustBeTaken) {
+  for (const bool must_pay : {false, true}) {
+    // Each step prefers its second state by 1e-3, and the third lies 1e15 behind.
+    Model model;
+    model.add_variables(2000, 3);
+    for (int step = 0; step < 2000; ++step) {
+      model.add_scores({step}, {-1e-3, 0, -1e15});
+      if (step > 0) model.add_scores({step - 1, step}, {0, 0, 0, 0, 0, 0, 0, -0.5, 0});
+    }
+    Question question;
+    if (must_pay) question.evidence = {{1998, 2}};
+    Options options;
+    options.threads = 1;
+    const Result best = solve(model, options, question.evidence);
+    EXPECT_EQ(best.status, Status::kOptimal);
+    EXPECT_EQ(best.solutions.at(0).assignment.front(), 1);
+    EXPECT_EQ(best.solutions.at(0).assignment.back(), must_pay ? 0 : 1);
+    const SumResult sums = marginals(model, options, question);
+    EXPECT_EQ(sums.status, SumStatus::kExact);
+    EXPECT_NEAR(sums.marginals.at(0).at(1), 1 / (1 + std::pow(10.0, -1e-3)), 1e-9);
+  }
+}
+
+TEST(Pairwise, TakesLargeScoresThatNoGoodAssignmentHasWithoutCopies) {
+  for (const int rows : {1, 3}) {
+    Model model = grid_energy({rows, 1200, 60, Smoothness::kPotts, 1, false}, 1);
+    Options options;
+    options.threads = 1;
+    options.memory_limit = 48 << 20;
+    const Result before = solve(model, options);
+    std::vector<double> penalty(60);
+    penalty[(before.solutions.at(0).assignment[0] + 1) % 60] = -1e12;
+    model.add_scores({0}, penalty);
+    const Result after = solve(model, options);
+    EXPECT_EQ(after.status, Status::kOptimal);
+    EXPECT_NEAR(after.solutions.at(0).score, before.solutions[0].score, 1e-6);
+    if (rows > 1) continue;
+    EXPECT_EQ(marginals(model, options).status, SumStatus::kExact);
+  }
+}
+
+TEST(Pairwise, MakesNoFalseClaimOnWildMagnitudes) {
+  for (int seed = 0; seed < model_count(1000); ++seed) {
+    SCOPED_TRACE(seed);
+    const Model model = pairs_of(with_wild_magnitudes(random_model(seed), seed), seed % 2 == 0);
+    Options general;
+    general.threads = 1;
+    const Result expected = solve(model, general);
+    const Result found = solve(model, for_any_size());
+    ASSERT_EQ(found.internal_error, "");
+    ASSERT_EQ(found.solutions.empty(), expected.solutions.empty());
+    if (found.solutions.empty()) continue;
+    const double best = expected.solutions[0].score;
+    ASSERT_GE(found.upper_bound.value_or(INFINITY), best - 1e-6);
+    ASSERT_TRUE(found.status != Status::kOptimal || found.solutions[0].score >= best - 1e-6);
+    ASSERT_TRUE(found.status == Status::kOptimal || expected.status != Status::kOptimal);
+  }
+}
+
 TEST(Forest, KeepsAStateThatIsFarBehindUntilItLeads) {
   // No step leaves its state. The second falls 1,000 orders of magnitude behind at both ends.
   Model model;
