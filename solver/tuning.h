@@ -30,6 +30,7 @@
   ROW(scheduler_out_of_reach,         2e6,    1,    1e30, "budgets beyond which a stalled proof is out of reach") \
   ROW(scheduler_search_divisor,       3,      1,    100,  "divides the work of the searches while a proof is out of reach") \
   ROW(scheduler_busy_threads,         4,      0,    1e6,  "threads that one subsolver is taken to keep busy") \
+  ROW(scheduler_step_threads,         12,     1,    1e6,  "threads that are kept free for the pipeline's loops, and for pursuit's") \
   ROW(scheduler_busy_budget,          7.5e7,  0,    1e30, "work per thread of a round that leaves no thread idle") \
   ROW(scheduler_widening,             0.5,    0,    1,    "power of half the threads by which a smaller round's shares grow") \
   ROW(scheduler_last_round,           1.5,    0,    1e30, "no round starts with less time left than this many of the last") \
@@ -70,6 +71,7 @@
   ROW(and_or_poll_interval,           64,     1,    1e9,  "nodes between a worker's looks at the others") \
   ROW(and_or_node_work,               200,    1e-3, 1e6,  "work for an AND node, at least") \
   ROW(and_or_read_work,               2.5,    0,    1e6,  "work for an entry or a stride that an AND node reads") \
+  ROW(and_or_overlap_memory,          0.1,    0,    0.5,  "share of the free memory in which a search goes on while the next heuristic is built") \
   ROW(and_or_kept_memory,             0.25,   0,    0.9,  "share of the memory that a search which may be kept leaves to the others") \
   /* The dynamic search */ \
   ROW(dynamic_first_share,            0.3,    0,    100,  "share of its first round") \
@@ -208,6 +210,9 @@ struct Tuning : AnnealTuning,
   double widening_at(double budget, int threads) const;
   /// The same for a small round.
   double widest(int threads) const;
+
+  /// Whether one subsolver would leave some of them idle.
+  bool has_spare_threads(int threads) const { return threads > scheduler_busy_threads; }
 
   /// Of one sweep of FGLP.
   double sweep_work(const Problem& problem) const;

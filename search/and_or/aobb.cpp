@@ -50,16 +50,16 @@ int Aobb::node_of(int variable) const {
   return variable == kRoot ? 0 : space_.node_of_variable[variable];
 }
 
-Outcome Aobb::run(int node, double budget, double node_budget) {
+Outcome Aobb::run(int node, double budget, double node_budget, const Team::Quota& quota) {
   leader_.start(node, budget);
-  team_.run(leader_, node_budget);
+  team_.run(leader_, node_budget, quota);
   return leader_.outcome();
 }
 
-Outcome Aobb::solve(int variable, double budget, double node_budget) {
+Outcome Aobb::solve(int variable, double budget, double node_budget, const Team::Quota& quota) {
   if (heuristic_.bound() == kImpossible) return {kInfiniteError, false};
   if (node_of(variable) == SearchSpace::kNoNode) return {0, true};
-  return run(node_of(variable), budget, node_budget);
+  return run(node_of(variable), budget, node_budget, quota);
 }
 
 void Aobb::complete(int variable) {

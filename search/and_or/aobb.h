@@ -28,8 +28,9 @@ class Aobb {
   std::span<int> values() { return std::span(leader_.values()).first(tree_.size()); }
 
   /// The least error of the variable's subtree if that is below `budget`, or else a lower bound,
-  /// which reaches the budget unless the nodes ran out or a stop was requested.
-  Outcome solve(int variable, double budget, double node_budget = kInfiniteError);
+  /// which reaches the budget unless the nodes or the quota ran out, or a stop was requested.
+  Outcome solve(int variable, double budget, double node_budget = kInfiniteError,
+                const Team::Quota& quota = {});
 
   /// After an exact outcome of `solve(variable)`, gives the subtree values that achieve it.
   /// Throws Interrupted.
@@ -50,7 +51,7 @@ class Aobb {
 
  private:
   int node_of(int variable) const;
-  Outcome run(int node, double budget, double node_budget);
+  Outcome run(int node, double budget, double node_budget, const Team::Quota& quota = {});
 
   const MiniBucketHeuristic& heuristic_;
   const PseudoTree& tree_;

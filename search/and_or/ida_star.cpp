@@ -60,13 +60,14 @@ IdaStar::State IdaStar::state() const {
   return state;
 }
 
-std::optional<Assignment> IdaStar::pass(double cutoff, double node_budget) {
+std::optional<Assignment> IdaStar::pass(double cutoff, double node_budget,
+                                        const Team::Quota& quota) {
   const double budget = next_budget(cutoff);
   const auto start_counting = [this] { nodes_before_pass_ = search_.statistics().nodes; };
   std::unique_lock lock(mutex_);
   start_counting();
   lock.unlock();
-  const Outcome outcome = search_.solve(Aobb::kRoot, budget, node_budget);
+  const Outcome outcome = search_.solve(Aobb::kRoot, budget, node_budget, quota);
 
   lock.lock();
   const double nodes = 1 + search_.statistics().nodes - nodes_before_pass_;

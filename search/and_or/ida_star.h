@@ -36,7 +36,7 @@ class IdaStar {
 
   /// One pass, of at most about `node_budget` nodes. Only scores from `cutoff` up are of interest.
   /// Returns an optimal assignment if it finds one. Throws Interrupted while recovering that.
-  std::optional<Assignment> pass(double cutoff, double node_budget);
+  std::optional<Assignment> pass(double cutoff, double node_budget, const Team::Quota& quota = {});
 
   /// No assignment scores higher.
   double bound() const { return search_.heuristic().bound() - state_.least_error; }

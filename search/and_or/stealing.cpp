@@ -27,12 +27,18 @@ void Worker::flush() {
 /// Returns false if the worker has left itself to others.
 bool Worker::poll() {
   constexpr std::uint64_t kPollsPerFlush = 16;  // the totals share a line that all threads write
+  constexpr std::uint64_t kFlushesPerTask = 4;
   const std::uint64_t interval = team_.settings().poll_interval;
   write_record();
   if (counts_.nodes - flushed_nodes_ >= kPollsPerFlush * interval) {
     flush();
     if (team_.settings().threads > 1 || team_.peers() != nullptr) announce_solutions();
     keep_pace();
+    if (team_.has_quota() && ++flushes_ % kFlushesPerTask == 0) {
+      team_.read_quota();
+      team_.queue(this);
+      return false;
+    }
   }
 
   if (team_.is_halted()) {

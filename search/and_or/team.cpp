@@ -14,31 +14,45 @@ Team::Team(const SearchSpace& space, const SearchSettings& settings, const Stop&
       stop_(stop),
       own_executor_(settings.executor == nullptr ? make_tbb_executor() : nullptr),
       executor_(settings.executor == nullptr ? *own_executor_ : *settings.executor),
-      most_workers_(static_cast<std::size_t>(
-          std::clamp(settings.memory * settings.tuning.and_or_worker_memory / Worker::bytes(space),
-                     0.0, settings.tuning.and_or_workers_per_thread * settings.threads))),
-      // The last cache must fit beside the one before it.
-      most_cache_bytes_(std::min(
-          settings.cache_bytes,
-          std::max(0.0,
-                   settings.memory - space.bytes() - (most_workers_ + 1) * Worker::bytes(space)) *
-              settings_.tuning.and_or_cache_growth / (settings_.tuning.and_or_cache_growth + 1))) {
+      limits_(limits_for(settings.memory)) {
   grow_cache();
+}
+
+Team::Limits Team::limits_for(double memory) const {
+  const AndOrTuning& tuning = settings_.tuning;
+  const auto workers = static_cast<std::size_t>(
+      std::clamp(memory * tuning.and_or_worker_memory / Worker::bytes(space_), 0.0,
+                 tuning.and_or_workers_per_thread * settings_.threads));
+  const double rest =
+      std::max(0.0, memory - space_.bytes() - (workers + 1) * Worker::bytes(space_));
+  // The last cache must fit beside the one before it.
+  return {workers, std::min(settings_.cache_bytes,
+                            rest * tuning.and_or_cache_growth / (tuning.and_or_cache_growth + 1))};
+}
+
+bool Team::try_to_fit(double memory) {
+  const Limits lower = limits_for(std::min(memory, settings_.memory));
+  const bool fits = memory > space_.bytes() + Worker::bytes(space_) &&
+                    workers_.size() <= lower.workers &&
+                    (lower.cache_bytes == limits_.cache_bytes ||
+                     cache_.bytes() * settings_.tuning.and_or_cache_growth <= lower.cache_bytes);
+  if (fits) limits_ = lower;
+  return fits;
 }
 
 /// Fresh pages cost as much as the search itself, so the cache grows only as it fills.
 void Team::grow_cache() {
   // Only the last two sizes depend on the memory, so a search that needs neither does not either.
-  const double last_but_one = most_cache_bytes_ / settings_.tuning.and_or_cache_growth;
+  const double last_but_one = limits_.cache_bytes / settings_.tuning.and_or_cache_growth;
   const double present = std::max<double>(
       cache_.bytes(), settings_.tuning.and_or_cache_first_bytes * settings_.threads / 2);
   const double bytes = last_but_one > 2 * present
                            ? std::min(settings_.tuning.and_or_cache_growth * present, last_but_one)
-                           : most_cache_bytes_;
+                           : limits_.cache_bytes;
   const std::lock_guard lock(growth_mutex_);
   ContextCache larger(static_cast<std::size_t>(bytes));
   larger.take_over(cache_, stop_);
-  entries_left_ = bytes == most_cache_bytes_ || stop_.requested()
+  entries_left_ = bytes == limits_.cache_bytes || stop_.requested()
                       ? INT64_MAX / 2
                       : static_cast<std::int64_t>(settings_.tuning.and_or_cache_load *
                                                   (larger.slots() - cache_.slots()));
@@ -54,10 +68,19 @@ void Team::make_room(std::size_t entries) {
   }
 }
 
-void Team::run(Worker& leader, double node_budget) {
+void Team::read_quota() {
+  const int threads = quota_();
+  if (threads == 0) halted_ = true;
+  threads_ = std::clamp(threads, 1, settings_.threads);
+}
+
+void Team::run(Worker& leader, double node_budget, const Quota& quota) {
   const Stopwatch watch;
   nodes_left_ = static_cast<std::int64_t>(std::min(node_budget, 0x1p62));
   halted_ = false;
+  quota_ = quota;
+  threads_ = settings_.threads;
+  if (has_quota()) read_quota();
   busy_seconds_ = 0;
   has_leader_finished_ = false;
   queue(&leader);
@@ -65,7 +88,7 @@ void Team::run(Worker& leader, double node_budget) {
 
   const std::lock_guard lock(mutex_);
   statistics_.longest_chain += leader.longest_chain();
-  statistics_.idle_seconds += std::max(0.0, watch.seconds() * settings_.threads - busy_seconds_);
+  statistics_.idle_seconds += std::max(0.0, watch.seconds() * threads_ - busy_seconds_);
 }
 
 void Team::run_ready() {
@@ -116,12 +139,12 @@ Worker* Team::free_worker() {
 
 bool Team::has_room_for_task() const {
   const std::lock_guard lock(mutex_);
-  return !free_workers_.empty() || workers_.size() < most_workers_;
+  return !free_workers_.empty() || workers_.size() < limits_.workers;
 }
 
 Worker* Team::recruit() {
   const std::lock_guard lock(mutex_);
-  if (!has_idle_thread() || (free_workers_.empty() && workers_.size() >= most_workers_)) {
+  if (!has_idle_thread() || (free_workers_.empty() && workers_.size() >= limits_.workers)) {
     return nullptr;
   }
   ++busy_;
@@ -165,9 +188,10 @@ void Team::drive(Worker* worker) {
   while (true) {
     while (worker != nullptr && worker->run()) worker = retire(*worker);
     const std::lock_guard lock(mutex_);
-    worker = next_queued();
-    if (worker != nullptr) continue;
+    worker = has_quota() && busy_ > threads_ ? nullptr : next_queued();
+    if (worker != nullptr && !has_quota()) continue;
     busy_seconds_ += watch.seconds();
+    if (worker != nullptr) return launch(worker);
     --busy_;
     return;
   }

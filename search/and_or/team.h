@@ -4,6 +4,7 @@
 #include <condition_variable>
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <vector>
@@ -43,16 +44,21 @@ class Team {
  public:
   Team(const SearchSpace& space, const SearchSettings& settings, const Stop& stop);
 
+  /// How many threads it may use now, if others use the rest. Any thread may call it.
+  using Quota = std::function<int()>;
+
   // For one thread at a time, and not for workers.
 
   /// Runs a started worker to its end, with thieves on all idle threads. After about `node_budget`
-  /// nodes, or on a stop request, everyone unwinds with the bounds that they have. A stop while
-  /// only peers are at work throws Interrupted, which ends the use of the team.
-  void run(Worker& leader, double node_budget);
+  /// nodes, at a quota of zero, or on a stop request, everyone unwinds with the bounds that they
+  /// have. A stop while only peers are at work throws Interrupted, which ends the use of the team.
+  void run(Worker& leader, double node_budget, const Quota& quota = {});
   /// Runs the workers that are ready, until each has finished or must wait.
   void run_ready();
   /// Makes the cache large enough for this many more entries, as far as memory allows.
   void make_room(std::size_t entries);
+  /// Lowers its memory to this, unless it already holds too much. Returns whether so.
+  bool try_to_fit(double memory);
   /// They must stay for as long as the team runs.
   void join(Peers& peers) { peers_ = &peers; }
 
@@ -66,6 +72,9 @@ class Team {
 
   bool is_halted() const { return halted_.load() || stop_.requested(); }
   void add_effort(std::uint64_t nodes, std::uint64_t new_entries = 0);
+  /// Under a quota, workers queue up every few polls, so that no task holds a thread for long.
+  bool has_quota() const { return static_cast<bool>(quota_); }
+  void read_quota();
   /// Workers must then leave their threads, and queue up until the cache has grown.
   bool is_cache_crowded() const { return is_crowded_.load(std::memory_order_relaxed); }
 
@@ -75,7 +84,9 @@ class Team {
   /// Some worker below the split holds a solution of this error, and will report it in the end.
   void expect_solution(Split& split, double error);
 
-  bool has_idle_thread() const { return busy_.load(std::memory_order_relaxed) < settings_.threads; }
+  bool has_idle_thread() const {
+    return busy_.load(std::memory_order_relaxed) < threads_.load(std::memory_order_relaxed);
+  }
   /// A free worker that must then be launched, or null if none is needed or memory allows no more.
   Worker* recruit();
   void launch(Worker* worker);
@@ -99,6 +110,12 @@ class Team {
   SearchStatistics statistics() const;
 
  private:
+  struct Limits {
+    std::size_t workers;
+    double cache_bytes;
+  };
+
+  Limits limits_for(double memory) const;
   void drive(Worker* worker);
   Worker* retire(Worker& worker);
   Worker* deliver(Split& home, Report report);
@@ -113,15 +130,15 @@ class Team {
   const Stop& stop_;
   std::unique_ptr<Executor> own_executor_;
   Executor& executor_;
-  const std::size_t most_workers_;
-  const double most_cache_bytes_;
+  Limits limits_;
+  Quota quota_;
   Peers* peers_ = nullptr;
   ContextCache cache_;
   /// Keeps those who are no workers out of a cache that is being replaced.
   mutable std::mutex growth_mutex_;
   Journal journal_;
 
-  alignas(64) std::atomic<int> busy_ = 0;
+  alignas(64) std::atomic<int> busy_ = 0, threads_ = settings_.threads;
   std::atomic<bool> halted_ = false, is_crowded_ = false, has_queued_ = false;
   std::atomic<std::uint64_t> limit_version_ = 0;
   alignas(64) std::atomic<std::int64_t> nodes_left_ = INT64_MAX;

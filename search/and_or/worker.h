@@ -152,7 +152,7 @@ class Worker {
   double stolen_error_ = 0;
   std::uint64_t seen_limit_version_ = 0;
   std::uint64_t next_poll_ = 0;
-  std::uint64_t flushed_nodes_ = 0, new_entries_ = 0;
+  std::uint64_t flushes_ = 0, flushed_nodes_ = 0, new_entries_ = 0;
   std::uint64_t chain_before_ = 0;
   SearchCounts counts_;
   std::vector<Mark> awaited_;

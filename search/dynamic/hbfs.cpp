@@ -133,6 +133,8 @@ void Hbfs::work_on_open_subproblems() {
     idle_searches_.pop_back();
   }
   while (!open_.empty() && !is_halted()) {
+    if (quota_) threads_ = std::clamp(quota_(), 1, most_threads_);
+    if (busy_ > threads_) break;
     const std::uint64_t lease = ++last_lease_;
     Open subproblem = take(lease);
     recruit();
@@ -147,14 +149,16 @@ void Hbfs::work_on_open_subproblems() {
   has_idle_thread_ = --busy_ < threads_;
 }
 
-void Hbfs::run(double work, double nodes, int threads, const Stop& stop) {
+void Hbfs::run(double work, double nodes, int threads, const Stop& stop,
+               const std::function<int()>& quota) {
   constexpr std::chrono::milliseconds kPatience(1);
   std::unique_lock lock(mutex_);
   const double affordable =
       (1 - settings_.tuning.dynamic_open_memory - settings_.tuning.dynamic_trail_memory) * memory_ /
       state_bytes_;
-  threads_ = static_cast<int>(std::clamp<double>(affordable, 1, threads));
-  lacks_states_ = threads_ < threads;
+  quota_ = quota;
+  most_threads_ = threads_ = static_cast<int>(std::clamp<double>(affordable, 1, threads));
+  lacks_states_ = threads_ < (quota ? quota() : threads);
   control_.trail_bytes = settings_.tuning.dynamic_trail_memory * memory_ / threads_;
   stop_ = &stop;
   last_work_ = work_ + work;

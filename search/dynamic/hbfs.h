@@ -46,7 +46,10 @@ class Hbfs {
   Hbfs(const Problem& problem, HbfsSettings settings, const Stop& stop);
 
   /// Goes on for about this much work or this many nodes, or until a stop. Nothing is lost by that.
-  void run(double work, double nodes, int threads, const Stop& stop);
+  /// If there is a `quota`, it says between dives how many of the threads may work; one always
+  /// does.
+  void run(double work, double nodes, int threads, const Stop& stop,
+           const std::function<int()>& quota = {});
 
   /// Whether every assignment that reaches the cutoff has been seen.
   bool is_exhausted() const;
@@ -124,7 +127,8 @@ class Hbfs {
   // Of the run under way.
   const Stop* stop_ = nullptr;
   double last_work_ = 0, last_node_ = 0;
-  int threads_ = 1;
+  std::function<int()> quota_;
+  int most_threads_ = 1, threads_ = 1;
   std::atomic<bool> lacks_states_ = false;
 
   alignas(64) std::atomic<double> best_score_ = kImpossible;

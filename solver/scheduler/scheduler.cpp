@@ -51,14 +51,20 @@ void Scheduler::run(const std::function<void()>& on_round) {
 }
 
 StepEnd Scheduler::run_round() {
-  StepEnd end = StepEnd::kGoOn;
-  for (Entry& entry : entries_) entry.has_stepped = false;
   for (Entry& entry : entries_) {
-    if (entry.turn != Turn::kFirst) continue;
-    const Grant grant = grant_for(entry);
-    if (entry.subsolver->prepare(grant)) end = std::max(end, take_step(entry, grant));
-    if (end >= StepEnd::kRestart) return end;
+    entry.has_stepped = false;
+    entry.goes_first =
+        entry.turn == Turn::kFirst ||
+        (entry.turn == Turn::kBackground &&
+         (run_.threads() == 1 || is_first_round_ || std::exchange(entry.is_owed, false)));
   }
+  const std::vector<Sequence> start =
+      with_continuations({{.steps = std::bind_front(&Scheduler::run_first_steps, this),
+                           .work = budget_,
+                           .usable_threads = usable_threads(tuning_.scheduler_busy_threads)}});
+  StepEnd end = start.size() == 1 ? run_first_steps(all_threads())
+                                  : divide_threads(run_, start, settings_.run_at_once);
+  if (end >= StepEnd::kRestart) return end;
   // Sequences run at once only where threads would otherwise be idle. The first may end the proof,
   // and what another had done beside it would then be wasted.
   std::vector<Sequence> sequences = plan_sequences();
@@ -66,80 +72,116 @@ StepEnd Scheduler::run_round() {
     auto last = first + 1;
     int room = run_.threads() * 3 / 2 - first->busy_threads;
     while (last != sequences.end() && (room -= last->busy_threads) >= 0) ++last;
-    end = std::max(end, run_sequences({std::exchange(first, last), last}));
+    end = std::max(end, divide_threads(run_, with_continuations({std::exchange(first, last), last}),
+                                       settings_.run_at_once));
+  }
+  return end;
+}
+
+StepEnd Scheduler::run_first_steps(const Allotment& allotment) {
+  StepEnd end = StepEnd::kGoOn;
+  for (Entry& entry : entries_) {
+    if (!entry.goes_first || end >= StepEnd::kRestart || allotment.stop.requested()) continue;
+    const Grant grant = grant_for(entry, allotment);
+    if (entry.subsolver->prepare(grant)) end = std::max(end, take_step(entry, grant));
   }
   return end;
 }
 
 /// Those that lead go before the pipeline, since they may spare it its work.
-std::vector<Scheduler::Sequence> Scheduler::plan_sequences() {
+std::vector<Sequence> Scheduler::plan_sequences() {
   const int busy = std::clamp(static_cast<int>(tuning_.scheduler_busy_threads), 1, run_.threads());
   std::vector<Sequence> leading, following;
-  Sequence pipeline{.batches = {}, .busy_threads = busy};
+  std::vector<std::vector<Entry*>> batches;
+  double work = 0;
   for (Entry& entry : entries_) {
-    if (entry.turn == Turn::kFirst) continue;
-    if (entry.turn == Turn::kNext) pipeline.batches.emplace_back();
+    if (entry.goes_first) continue;
+    if (entry.turn == Turn::kNext) batches.emplace_back();
     if (!entry.subsolver->prepare(grant_for(entry))) {
       entry.leads = false;
       entry.report = {};
+    } else if (entry.turn == Turn::kBackground) {
+      entry.is_owed = true;
     } else if (entry.turn == Turn::kAnyTime) {
-      const bool is_behind = entry.share < entry.subsolver->traits().shares.usual;
-      (entry.leads ? leading : following)
-          .push_back({{{&entry}}, work_of(entry), is_behind ? 1 : busy});
+      Sequence& own = (entry.leads ? leading : following).emplace_back(continuation_of(entry));
+      own.steps = [this, &entry](const Allotment& allotment) {
+        return run_batch({&entry}, allotment);
+      };
+      if (entry.role() != Role::kSearch)
+        own.usable_threads = usable_threads(tuning_.scheduler_step_threads);
+      own.busy_threads = entry.share < entry.subsolver->traits().shares.usual ? 1 : busy;
     } else {
-      pipeline.batches.back().push_back(&entry);
-      pipeline.work += work_of(entry);
+      batches.back().push_back(&entry);
+      work += work_of(entry);
     }
   }
-  std::erase_if(pipeline.batches, [](const auto& batch) { return batch.empty(); });
-  if (!pipeline.batches.empty()) leading.push_back(std::move(pipeline));
+  std::erase_if(batches, [](const auto& batch) { return batch.empty(); });
+  const auto run_pipeline = [this, batches](const Allotment& allotment) {
+    StepEnd end = StepEnd::kGoOn;
+    for (const std::vector<Entry*>& batch : batches) {
+      if (end < StepEnd::kRestart && !allotment.stop.requested())
+        end = std::max(end, run_batch(batch, allotment));
+    }
+    return end;
+  };
+  if (!batches.empty()) {
+    leading.push_back({.steps = run_pipeline,
+                       .go_on = continuation_of(*batches.back().front()).go_on,
+                       .work = work,
+                       .busy_threads = busy,
+                       .usable_threads = usable_threads(tuning_.scheduler_step_threads)});
+  }
   std::ranges::stable_sort(following, {}, &Sequence::busy_threads);
   leading.insert(leading.end(), following.begin(), following.end());
   return leading;
 }
 
-/// They divide the threads in proportion to their work.
-StepEnd Scheduler::run_sequences(std::span<Sequence> sequences) {
-  struct State {
-    StepEnd end = StepEnd::kGoOn;
-    std::atomic<double> work = 0;
+Sequence Scheduler::continuation_of(Entry& entry) {
+  Sequence sequence{.work = work_of(entry),
+                    .keeps_share = entry.leads && entry.turn == Turn::kAnyTime,
+                    .is_background = entry.turn == Turn::kBackground,
+                    .owner = &entry};
+  if (!sequence.is_background && !tuning_.has_spare_threads(run_.threads())) return sequence;
+  sequence.go_on = [this, &entry](const Allotment& allotment) {
+    entry.is_owed = false;
+    if (!entry.subsolver->can_go_on()) return StepEnd::kGoOn;
+    const auto scope = scope_of(entry);
+    return entry.subsolver->go_on(grant_for(entry, allotment));
   };
-  std::vector<State> states(sequences.size());
-  Stop stop(&run_.stop());
-  std::vector<std::function<void()>> tasks;
-  for (std::size_t index = 0; index < sequences.size(); ++index) {
-    State& own = states[index];
-    own.work = sequences[index].work;
-    const auto threads = [this, &states, &own] {
-      double others = 0;
-      for (const State& state : states) others += &state == &own ? 0 : state.work.load();
-      if (others == 0) return run_.threads();
-      return std::max(1, static_cast<int>(run_.threads() * own.work / (own.work + others)));
-    };
-    tasks.emplace_back([this, &sequence = sequences[index], &own, &stop, threads] {
-      for (const std::vector<Entry*>& batch : sequence.batches) {
-        if (stop.requested()) break;
-        own.end = std::max(own.end, run_batch(batch, threads, stop));
-        if (own.end >= StepEnd::kRestart) stop.request();
-      }
-      own.work = 0;
-    });
-  }
-  run_side_by_side(run_, tasks, settings_.run_at_once);
-  StepEnd end = StepEnd::kGoOn;
-  for (const State& state : states) end = std::max(end, state.end);
-  return end;
+  return sequence;
 }
 
-StepEnd Scheduler::run_batch(const std::vector<Entry*>& batch, const Threads& threads,
-                             const Stop& stop) {
-  const auto share_of_threads = [&] { return std::max<int>(1, threads() / std::ssize(batch)); };
+/// Adds those that have their own copies of the problem, and can go on beside them.
+std::vector<Sequence> Scheduler::with_continuations(std::vector<Sequence> sequences) {
+  for (Entry& entry : entries_) {
+    if (entry.turn < Turn::kAnyTime || entry.goes_first || !entry.subsolver->can_go_on() ||
+        std::ranges::count(sequences, &entry, &Sequence::owner) > 0)
+      continue;
+    if (Sequence own = continuation_of(entry); own.go_on) sequences.push_back(std::move(own));
+  }
+  return sequences;
+}
+
+/// On many threads a batch ends with its first step.
+StepEnd Scheduler::run_batch(const std::vector<Entry*>& batch, const Allotment& allotment) {
   std::vector<StepEnd> ends(batch.size(), StepEnd::kGoOn);
   std::vector<std::function<void()>> steps;
+  std::atomic<int> running = static_cast<int>(batch.size());
+  Stop first_has_ended(&allotment.stop);
   for (std::size_t index = 0; index < batch.size(); ++index) {
     batch[index]->subsolver->enter_batch();
     steps.emplace_back([&, index] {
-      ends[index] = take_step(*batch[index], grant_for(*batch[index], share_of_threads, stop));
+      Entry& entry = *batch[index];
+      const bool gives_way = index > 0 && tuning_.has_spare_threads(run_.threads());
+      const auto threads = [&] {
+        return std::max<int>(
+            1, allotment.threads() / (entry.leads ? running.load() : std::ssize(batch)));
+      };
+      ends[index] =
+          take_step(entry, grant_for(entry, {threads, gives_way ? first_has_ended : allotment.stop,
+                                             allotment.claim_threads}));
+      --running;
+      if (index == 0) first_has_ended.request();
     });
   }
   run_side_by_side(run_, steps, settings_.run_at_once);
@@ -162,20 +204,20 @@ StepEnd Scheduler::take_step(Entry& entry, const Grant& grant) {
   return run_.is_answered() ? StepEnd::kFinished : end;
 }
 
-Grant Scheduler::grant_for(const Entry& entry, Threads threads, const Stop& stop) const {
+Grant Scheduler::grant_for(const Entry& entry, const Allotment& allotment) const {
   return {.work = work_of(entry),
           .budget = budget_,
           .bytes = bytes_of(entry),
           .is_first_round = is_first_round_,
           .rival_bound = best_of(entry.role(), &entry).bound,
           .search_end = best_of(Role::kSearch, &entry).end,
-          .threads = std::move(threads),
-          .monitor = {stop, run_.log()}};
+          .threads = allotment.threads,
+          .claim_threads = allotment.claim_threads,
+          .monitor = {allotment.stop, run_.log()}};
 }
 
-Grant Scheduler::grant_for(const Entry& entry) const {
-  return grant_for(
-      entry, [this] { return run_.threads(); }, run_.stop());
+Allotment Scheduler::all_threads() const {
+  return {[this] { return run_.threads(); }, run_.stop(), [] {}};
 }
 
 SchedulerProgress Scheduler::save() const {

@@ -6,18 +6,17 @@
 
 #include <memory>
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "checkpoint/scheduler_progress.h"
-#include "solver/scheduler/side_by_side.h"
 #include "solver/scheduler/subsolver.h"
+#include "solver/scheduler/threads.h"
 
 namespace costshift {
 
 /// When a subsolver takes its step in a round.
 enum class Turn {
-  /// Before all others, and alone.
+  /// Before the pipeline, one at a time.
   kFirst,
   /// After the one that was added before it. These steps make up the pipeline.
   kNext,
@@ -25,6 +24,9 @@ enum class Turn {
   kWithPrevious,
   /// At any time, beside the pipeline if there are threads for both. It must work on its own copy.
   kAnyTime,
+  /// On one thread beside all other steps, which never wait for it. A run on one thread, and the
+  /// first round of any, take it as `kFirst`.
+  kBackground,
 };
 
 class Scheduler {
@@ -57,30 +59,30 @@ class Scheduler {
     Subsolver::Report report{};
     bool leads = false;
     /// In the round under way.
-    bool has_stepped = false;
+    bool has_stepped = false, goes_first = false;
+    /// It has yet to get a thread in the background. If it gets none in a round, it goes first in
+    /// the next.
+    bool is_owed = false;
 
     Role role() const { return subsolver->traits().role; }
   };
-  /// Steps that run one batch after another: the pipeline, or one that may run at any time.
-  struct Sequence {
-    std::vector<std::vector<Entry*>> batches;
-    double work = 0;
-    int busy_threads = 1;
-  };
-  using Threads = std::function<int()>;
 
   StepEnd run_round();
+  StepEnd run_first_steps(const Allotment& allotment);
   std::vector<Sequence> plan_sequences();
-  StepEnd run_sequences(std::span<Sequence> sequences);
-  StepEnd run_batch(const std::vector<Entry*>& batch, const Threads& threads, const Stop& stop);
+  Sequence continuation_of(Entry& entry);
+  std::vector<Sequence> with_continuations(std::vector<Sequence> sequences);
+  StepEnd run_batch(const std::vector<Entry*>& batch, const Allotment& allotment);
   std::optional<RunLog::SubsolverScope> scope_of(const Entry& entry) const;
   StepEnd take_step(Entry& entry, const Grant& grant);
-  Grant grant_for(const Entry& entry, Threads threads, const Stop& stop) const;
-  Grant grant_for(const Entry& entry) const;
+  Grant grant_for(const Entry& entry, const Allotment& allotment) const;
+  Grant grant_for(const Entry& entry) const { return grant_for(entry, all_threads()); }
+  Allotment all_threads() const;
 
   // shares.cpp
   double work_of(const Entry& entry) const;
   double bytes_of(const Entry& entry) const;
+  int usable_threads(double least) const;
   /// The least bound and the least end among the subsolvers of a role, but for one.
   Subsolver::Report best_of(Role role, const Entry* except = nullptr) const;
   void review(bool is_whole_round);

@@ -25,6 +25,12 @@ double Scheduler::bytes_of(const Entry& entry) const {
                     : traits.memory);
 }
 
+/// The loops of a larger round can use more.
+int Scheduler::usable_threads(double least) const {
+  return static_cast<int>(
+      std::min<double>(run_.threads(), std::max(least, budget_ / tuning_.scheduler_busy_budget)));
+}
+
 Subsolver::Report Scheduler::best_of(Role role, const Entry* except) const {
   Subsolver::Report best;
   for (const Entry& entry : entries_) {

@@ -3,11 +3,26 @@
 #include <exception>
 
 namespace costshift {
+namespace {
+
+thread_local int tasks_of_this_thread = 0;
+
+struct CountedTask {
+  CountedTask() { ++tasks_of_this_thread; }
+  ~CountedTask() { --tasks_of_this_thread; }
+};
+
+}  // namespace
+
+bool is_holding_up_a_task() {
+  return tasks_of_this_thread > 1;
+}
 
 void run_side_by_side(Run& run, const std::vector<std::function<void()>>& tasks,
                       const ConcurrentRunner& run_at_once) {
   std::vector<std::exception_ptr> failures(tasks.size());
   const auto run_task = [&](int index) {
+    const CountedTask counted;
     try {
       if (!run.stop().requested()) tasks[index]();
       if (!run.is_answered()) return;

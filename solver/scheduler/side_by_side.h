@@ -16,4 +16,8 @@ using ConcurrentRunner = std::function<void(int count, const std::function<void(
 void run_side_by_side(Run& run, const std::vector<std::function<void()>>& tasks,
                       const ConcurrentRunner& run_at_once = run_concurrently);
 
+/// Whether the calling thread took up its task while it waited inside another. That one cannot end
+/// until this one has.
+bool is_holding_up_a_task();
+
 }  // namespace costshift

@@ -24,8 +24,10 @@ struct Grant {
   double rival_bound;
   /// The least work in which any other search expects to end the proof.
   double search_end;
-  /// How many threads it may use. That grows as others end their steps.
+  /// How many threads it may use. That changes as others end their steps.
   std::function<int()> threads;
+  /// For work that can use every thread: it stops those who only go on because threads were spare.
+  std::function<void()> claim_threads;
   /// Its stop is requested once the rest of the step is not wanted.
   Monitor monitor;
 };
@@ -40,7 +42,8 @@ enum class StepEnd {
   kFinished,
 };
 
-/// One technique, as the scheduler sees it. Only `step` runs while other subsolvers do.
+/// One technique, as the scheduler sees it. Only `step` and the two methods after it run while
+/// other subsolvers do.
 class Subsolver {
  public:
   /// Subsolvers of one role compete for work.
@@ -77,6 +80,11 @@ class Subsolver {
   virtual void leave_batch() {}
   /// Throws Interrupted.
   virtual StepEnd step(const Grant& grant) = 0;
+  /// Whether it has work in hand for threads that would otherwise be idle.
+  virtual bool can_go_on() const { return false; }
+  /// Does that work until the grant's stop, or until it has no thread. In the pipeline, only the
+  /// last step goes on. Throws Interrupted.
+  virtual StepEnd go_on(const Grant& /*grant*/) { return StepEnd::kGoOn; }
   /// At the end of a round in which it took a step. It may pass on what it has found.
   virtual Report end_round() { return {}; }
 

@@ -98,14 +98,21 @@ AndOrSearch::Forecast AndOrSearch::forecast() const {
           passes_.nodes_to_finish(cutoff()) * node_work_};
 }
 
-void AndOrSearch::advance(double work) {
+void AndOrSearch::advance(double work, const Team::Quota& threads) {
   const RunLog::PhaseScope phase(run_.log(), Phase::kSearch);
   if (run_.nodes_left() <= 0) run_.watchdog().give_up(StopReason::kNodeLimit);
   const HelperRanks::ActiveScope active(participation_);
-  optimum_ = passes_.pass(cutoff(), std::min(work / node_work_, run_.nodes_left()));
+  optimum_ = passes_.pass(cutoff(), std::min(work / node_work_, run_.nodes_left()), threads);
   if (optimum_) incumbent_.offer(*optimum_, passes_.bound());
   incumbent_.offer_bound(passes_.bound());
   if (!is_finished()) run_.stop().throw_if_requested();
+}
+
+bool AndOrSearch::try_to_set_aside(double memory) {
+  if (participation_ || run_.options().solutions > 1 || !search_.team().try_to_fit(memory))
+    return false;
+  if (std::exchange(is_followed_, false)) run_.checkpointer()->let_go_of_and_or();
+  return true;
 }
 
 void AndOrSearch::rank_solutions() {

@@ -30,8 +30,11 @@ class AndOrSearch {
   /// the same heuristic.
   void share(HeuristicPlan plan, const AndOrProgress* saved);
 
-  /// One pass, of at most about this much work. Throws Interrupted.
-  void advance(double work);
+  /// One pass, of at most about this much work. It takes all threads, or else as many as `threads`
+  /// says from moment to moment, and is cut short at none. Throws Interrupted.
+  void advance(double work, const Team::Quota& threads = {});
+  /// Returns whether it fits this much memory from now on. If so, it leaves the checkpoint.
+  bool try_to_set_aside(double memory);
   bool is_finished() const;
   double bound() const { return passes_.bound(); }
   Forecast forecast() const;

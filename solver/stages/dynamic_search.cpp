@@ -85,10 +85,12 @@ void DynamicSearch::advance(double work, const std::function<int()>& threads_now
   while (work_done() < last_work && !is_finished()) {
     if (run_.nodes_left() <= 0) run_.watchdog().give_up(StopReason::kNodeLimit);
     const int threads = threads_now();
+    if (threads == 0) return;
     const double slice = std::clamp(work_done() / 2, run_.tuning().dynamic_least_slice * threads,
                                     run_.tuning().dynamic_most_slice * threads);
     const auto nodes_before = static_cast<double>(search_.nodes());
-    search_.run(std::min(slice, last_work - work_done()), run_.nodes_left(), threads, monitor.stop);
+    search_.run(std::min(slice, last_work - work_done()), run_.nodes_left(), run_.threads(),
+                monitor.stop, threads_now);
     const double nodes = static_cast<double>(search_.nodes()) - nodes_before;
     monitor.log.record_effort(Phase::kSearch, {nodes, nodes / threads});
     offer_bound();

@@ -23,15 +23,29 @@ void HeuristicStore::resume(const HeuristicState& saved, const IncumbentView& ba
   is_strongest = proof_ && (run_.options().z || proof_->heuristic.bytes() > room / 2);
 }
 
+void HeuristicStore::set_aside() {
+  const double bytes = run_.tuning().and_or_overlap_memory * run_.memory().room();
+  if (run_.tuning().has_spare_threads(run_.threads()) &&
+      proof_->search.try_to_set_aside(bytes - proof_->heuristic.bytes())) {
+    earlier_memory_ = run_.memory().borrow(bytes, "the last heuristic");
+    earlier_ = std::move(proof_);
+  }
+  proof_.reset();
+}
+
 void HeuristicStore::begin_round() {
   MemoryLedger& memory = run_.memory();
   kept_memory_ = {};
+  if (proof_) {
+    earlier_.reset();
+    earlier_memory_ = {};
+  }
   is_kept_ = proof_ && is_worth_keeping();
   if (is_kept_) {
     kept_memory_ = memory.borrow(std::min(proof_->bytes, memory.room()), "the heuristic");
     return;
   }
-  proof_.reset();
+  if (proof_) set_aside();
   state_.is_searching = false;
   // The checkpoint keeps the last heuristic's tables until there is a new one.
   const auto saved = run_.checkpointer() != nullptr ? run_.checkpointer()->saved().and_or : nullptr;

@@ -23,6 +23,8 @@ class HeuristicStore {
                const IncumbentView& incumbent);
   /// Null if there is none.
   AndOrSearch* search() { return proof_ ? &proof_->search : nullptr; }
+  /// The search under the last heuristic, while this round builds the next. Null if there is none.
+  AndOrSearch* earlier_search() { return earlier_ ? &earlier_->search : nullptr; }
   HeuristicState& state() { return state_; }
 
   /// Whether the memory, or the z that was given, allows no stronger one.
@@ -30,6 +32,7 @@ class HeuristicStore {
 
  private:
   bool is_worth_keeping() const;
+  void set_aside();
 
   Run& run_;
   HeuristicState state_;
@@ -37,6 +40,8 @@ class HeuristicStore {
   /// For what an earlier round has left: its proof, or else the checkpoint's tables.
   MemoryLedger::Loan kept_memory_;
   std::unique_ptr<AndOrProof> proof_;
+  MemoryLedger::Loan earlier_memory_;
+  std::unique_ptr<AndOrProof> earlier_;
 };
 
 }  // namespace costshift

@@ -79,7 +79,8 @@ void SharedLocalSearch::take_waiting() {
   if (search_->offer_all(std::move(offers))) report_best();
 }
 
-void SharedLocalSearch::improve(double work, const Monitor& monitor, int most_workers) {
+void SharedLocalSearch::improve(double work, const Monitor& monitor,
+                                const std::function<int()>& most_workers) {
   monitor.stop.throw_if_requested();
   if (!has_work()) return;
   const RunLog::PhaseScope phase(monitor.log, Phase::kLocalSearch);
@@ -87,8 +88,8 @@ void SharedLocalSearch::improve(double work, const Monitor& monitor, int most_wo
   const Release improving{is_improving_};
   if (helper_ranks_ != nullptr) helper_ranks_->improve(work);
   const Release release = acquire();
-  const int workers = std::min(workers_, most_workers);
   for (double left = work; left > 0 && !monitor.stop.requested() && !incumbent_.is_settled();) {
+    const int workers = most_workers ? std::min(workers_, most_workers()) : workers_;
     const double slice = std::min(left, tuning_.local_offer_interval * workers);
     take_waiting();
     search_->improve(

@@ -2,7 +2,6 @@
 
 #include <atomic>
 #include <functional>
-#include <limits>
 #include <mutex>
 #include <optional>
 #include <set>
@@ -36,8 +35,7 @@ class SharedLocalSearch {
   Assignment best();
   bool has_work() const { return search_ && !incumbent_.is_settled(); }
   /// Searches for about this much work, unless another thread has it searching. Throws Interrupted.
-  void improve(double work, const Monitor& monitor,
-               int most_workers = std::numeric_limits<int>::max());
+  void improve(double work, const Monitor& monitor, const std::function<int()>& most_workers = {});
 
   /// Until the offers are released, they reach the incumbent as they are, and are polished only
   /// then. The walks so do not depend on when an offer came, or on which thread.

@@ -1,5 +1,6 @@
 // AND/OR branch and bound under the round's heuristic. What it has searched is lost with that
-// heuristic, so it goes beyond its share if it expects to end before the next search could.
+// heuristic, so it goes beyond its share if it expects to end before the next search could. Where
+// threads are spare, it also goes on while the next heuristic is built.
 #include <algorithm>
 #include <utility>
 
@@ -8,6 +9,12 @@
 namespace costshift {
 namespace {
 
+StepEnd search_on_spare_threads(AndOrSearch& search, const Grant& grant) {
+  const auto threads = [&] { return grant.monitor.stop.requested() ? 0 : grant.threads(); };
+  while (!search.is_finished() && threads() > 0) search.advance(INFINITY, threads);
+  return search.is_finished() ? StepEnd::kFinished : StepEnd::kGoOn;
+}
+
 class AndOrSubsolver final : public MpeSubsolver {
  public:
   explicit AndOrSubsolver(SharedState& shared)
@@ -15,6 +22,7 @@ class AndOrSubsolver final : public MpeSubsolver {
                      {"and_or_search", Shares::fixed(shared.tuning.and_or_share), Role::kSearch}) {}
 
   StepEnd step(const Grant& grant) override {
+    grant.claim_threads();
     AndOrSearch& search = *shared_.heuristic.search();
     const bool is_new = shared_.heuristic.state().is_searching;
     if (is_new) {
@@ -30,6 +38,13 @@ class AndOrSubsolver final : public MpeSubsolver {
     shared_.heuristic.state().is_searching = false;
     if (search.is_finished()) return StepEnd::kFinished;
     return is_new ? StepEnd::kGoOn : StepEnd::kKeepBudget;
+  }
+
+  bool can_go_on() const override {
+    return shared_.heuristic.search() != nullptr && run_.helper_ranks() == nullptr;
+  }
+  StepEnd go_on(const Grant& grant) override {
+    return search_on_spare_threads(*shared_.heuristic.search(), grant);
   }
 
   Report end_round() override {
@@ -58,7 +73,25 @@ class AndOrSubsolver final : public MpeSubsolver {
   }
 };
 
+/// The search under the last round's heuristic. It has no share, and so takes no step.
+class EarlierSearch final : public MpeSubsolver {
+ public:
+  explicit EarlierSearch(SharedState& shared)
+      : MpeSubsolver(shared, {"and_or_search", Shares::fixed(0)}) {}
+
+  bool prepare(const Grant&) override { return false; }
+  StepEnd step(const Grant&) override { return StepEnd::kGoOn; }
+  bool can_go_on() const override { return shared_.heuristic.earlier_search() != nullptr; }
+  StepEnd go_on(const Grant& grant) override {
+    return search_on_spare_threads(*shared_.heuristic.earlier_search(), grant);
+  }
+};
+
 }  // namespace
+
+std::unique_ptr<Subsolver> make_earlier_search(SharedState& shared) {
+  return shared.uses_heuristics() ? std::make_unique<EarlierSearch>(shared) : nullptr;
+}
 
 std::unique_ptr<Subsolver> make_and_or_search(SharedState& shared) {
   return shared.uses_heuristics() ? std::make_unique<AndOrSubsolver>(shared) : nullptr;

@@ -135,7 +135,8 @@ class Pursuit final : public MpeSubsolver {
     SharedLocalSearch& search = shared_.local_search;
     const auto walk = [&] {
       const RunLog::Credit credit(run_.log(), "local_search");
-      search.improve(tuning_.local_share * work, run_.monitor(), std::max(1, run_.threads() / 2));
+      search.improve(tuning_.local_share * work, run_.monitor(),
+                     [&] { return std::max(1, run_.threads() / 2); });
     };
     search.hold_offers();
     run_side_by_side(run_, {sweeps, walk});

@@ -50,9 +50,11 @@ class DynamicSubsolver final : public MpeSubsolver {
       saved_ = nullptr;
       start_.reset();
     }
-    search_->advance(grant.work, grant.threads, grant.monitor);
-    return search_->is_finished() ? StepEnd::kFinished : StepEnd::kGoOn;
+    return advance(grant.work, grant);
   }
+
+  bool can_go_on() const override { return search_ != nullptr; }
+  StepEnd go_on(const Grant& grant) override { return advance(INFINITY, grant); }
 
   Report end_round() override { return {search_->bound(), search_->forecast()}; }
 
@@ -66,6 +68,11 @@ class DynamicSubsolver final : public MpeSubsolver {
 
  private:
   bool is_alone() const { return !shared_.uses_heuristics(); }
+
+  StepEnd advance(double work, const Grant& grant) {
+    search_->advance(work, grant.threads, grant.monitor);
+    return search_->is_finished() ? StepEnd::kFinished : StepEnd::kGoOn;
+  }
 
   void grow_to(double bytes) {
     if (bytes <= bytes_) return;

@@ -30,6 +30,7 @@ class Elimination final : public MpeSubsolver {
       return StepEnd::kGoOn;
     }
     current.set_order(*order);
+    grant.claim_threads();
     if (eliminate_all(current, grant.bytes)) return StepEnd::kFinished;
     shared_.most_exact_bits = order->log2_entries - 0.5;
     return StepEnd::kRestart;

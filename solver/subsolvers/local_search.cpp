@@ -21,7 +21,7 @@ class LocalSearchStep final : public MpeSubsolver {
 
   StepEnd step(const Grant& grant) override {
     const double work = grant.work * tuning_.widening_at(grant.budget, run_.threads());
-    shared_.local_search.improve(work, grant.monitor, grant.threads());
+    shared_.local_search.improve(work, grant.monitor, grant.threads);
     return StepEnd::kGoOn;
   }
 

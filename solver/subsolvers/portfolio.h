@@ -10,7 +10,7 @@
   ROW(elimination, kFirst)         \
   ROW(fglp, kFirst)                \
   ROW(elimination, kFirst)         \
-  ROW(sat, kFirst)                 \
+  ROW(sat, kBackground)            \
   ROW(hardening, kFirst)           \
   ROW(order_search, kNext)         \
   ROW(elimination, kNext)          \
@@ -20,6 +20,7 @@
   ROW(mini_buckets, kNext)         \
   ROW(local_search, kWithPrevious) \
   ROW(and_or_search, kNext)        \
+  ROW(earlier_search, kAnyTime)    \
   ROW(cluster_pursuit, kAnyTime)   \
   ROW(dynamic_search, kAnyTime)
 

@@ -4,6 +4,7 @@
 // entry half as bad.
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "search/sat/zeros.h"
 #include "solver/subsolvers/portfolio.h"
@@ -22,26 +23,43 @@ class ClauseLearning final : public MpeSubsolver {
 
   /// On most models the first round's other steps find a good assignment, and sooner.
   bool prepare(const Grant& grant) override {
-    return !shared_.heuristic.state().is_searching &&
-           !(grant.is_first_round && incumbent_.has_solution());
+    work_ = 0;
+    if (shared_.heuristic.state().is_searching ||
+        (grant.is_first_round && incumbent_.has_solution()))
+      return false;
+    const double work =
+        incumbent_.has_solution() ? grant.work : tuning_.sat_first_share * grant.budget;
+    preferred_ = shared_.local_search.best();
+    const std::optional<double> depth = depth_to_forbid(preferred_);
+    if (!depth || *depth <= futile_depth_ || work == 0) {
+      release();
+    } else if ((zeros_ && *depth <= 2 * depth_ && depth_ <= 2 * *depth) || start(*depth, grant)) {
+      work_ = work;
+    }
+    return can_go_on();
   }
 
   StepEnd step(const Grant& grant) override {
-    search(incumbent_.has_solution() ? grant.work : tuning_.sat_first_share * grant.budget,
-           shared_.local_search.best(), grant);
+    search(grant.monitor);
     return StepEnd::kGoOn;
   }
+  bool can_go_on() const override { return work_ > 0; }
+  StepEnd go_on(const Grant& grant) override { return step(grant); }
 
  private:
   std::optional<double> depth_to_forbid(const Assignment& best) const;
-  bool encode(double depth, const Grant& grant);
-  void search(double work, const Assignment& best, const Grant& grant);
+  bool start(double depth, const Grant& grant);
+  void search(const Monitor& monitor);
   void release();
 
   const Problem& problem_;
   const IncumbentView incumbent_;
   MemoryLedger::Loan memory_;
   std::optional<Zeros> zeros_;
+  std::size_t encoded_tables_ = 0;
+  Assignment preferred_;
+  /// Of the step that is prepared and not yet done.
+  double work_ = 0;
   double room_to_learn_ = 0;
   /// The clauses forbid the entries that are this far below the best of their tables.
   double depth_ = 0;
@@ -68,38 +86,36 @@ std::optional<double> ClauseLearning::depth_to_forbid(const Assignment& best) co
 }
 
 /// Returns whether the clauses fit.
-bool ClauseLearning::encode(double depth, const Grant& grant) {
+bool ClauseLearning::start(double depth, const Grant& grant) {
   constexpr double kBytesPerVariable = 300;
   const double granted = grant.bytes + traits().memory * memory_.bytes();
   release();
-  const auto floor_of = [&](const Table& table) { return max_entry(table.scores) - depth; };
   room_to_learn_ = granted * tuning_.sat_learnt_memory / traits().memory;
   double bytes = room_to_learn_ + kBytesPerVariable * problem_.variable_count();
   for (const Table& table : problem_.tables) {
-    bytes += Zeros::bytes({table.scope, table.scores}, problem_.domains, floor_of(table));
+    bytes += Zeros::bytes({table.scope, table.scores}, problem_.domains,
+                          max_entry(table.scores) - depth);
   }
   if (!(bytes <= granted)) return false;
   memory_ = run_.memory().borrow(bytes, "clause learning");
   zeros_.emplace(problem_.domains, depth == INFINITY, tuning_);
-  for (const Table& table : problem_.tables) {
-    grant.monitor.stop.throw_if_requested();
-    zeros_->add({table.scope, table.scores}, floor_of(table));
-  }
   depth_ = depth;
+  encoded_tables_ = 0;
   return true;
 }
 
-void ClauseLearning::search(double work, const Assignment& best, const Grant& grant) {
-  const std::optional<double> depth = depth_to_forbid(best);
-  if (!depth || *depth <= futile_depth_ || work == 0) return release();
-  const Monitor& monitor = grant.monitor;
+/// After a stop it goes on with the tables that are left, or with the clauses that it has learnt.
+void ClauseLearning::search(const Monitor& monitor) {
   const RunLog::PhaseScope phase(monitor.log, Phase::kLocalSearch);
-  const bool is_encoded = zeros_ && *depth <= 2 * depth_ && depth_ <= 2 * *depth;
-  if (!is_encoded && !encode(*depth, grant)) return;
-  if (!best.empty()) zeros_->prefer(best);
-  Zeros::Answer answer = zeros_->solve({}, tuning_.sat_near_best * work, monitor.stop);
-  if (answer == Zeros::Answer::kUnknown) answer = zeros_->solve({}, work, monitor.stop);
-  monitor.stop.throw_if_requested();
+  for (; encoded_tables_ < problem_.tables.size(); ++encoded_tables_) {
+    monitor.stop.throw_if_requested();
+    const Table& table = problem_.tables[encoded_tables_];
+    zeros_->add({table.scope, table.scores}, max_entry(table.scores) - depth_);
+  }
+  if (!preferred_.empty()) zeros_->prefer(std::exchange(preferred_, {}));
+  Zeros::Answer answer = zeros_->solve({}, tuning_.sat_near_best * work_, monitor.stop);
+  if (answer == Zeros::Answer::kUnknown) answer = zeros_->solve({}, work_, monitor.stop);
+  if (!monitor.stop.requested()) work_ = 0;
   if (answer == Zeros::Answer::kUnknown) {
     if (zeros_->learnt_bytes() > room_to_learn_ / 2) release();  // the next call may double them
     return;
@@ -118,6 +134,7 @@ void ClauseLearning::search(double work, const Assignment& best, const Grant& gr
 }
 
 void ClauseLearning::release() {
+  work_ = 0;
   zeros_.reset();
   memory_ = {};
 }

@@ -37,14 +37,14 @@ Model dense_model(int seed) {
 }
 
 TEST(Rounds, FindTheEnumeratedOptimumAndNeverReportAWrongBound) {
-  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 8);
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 16);
   int searched = 0;
   for (int seed = 0; seed < 1200 / testing::kThinning; ++seed) {
     SCOPED_TRACE(seed);
     const Model model = dense_model(seed);
     const std::vector<double> scores = testing::enumerate_scores(model);
     Options options;
-    options.threads = std::array{1, 2, 8, 1, 1}[seed % 5];
+    options.threads = std::array{1, 2, 8, 1, 16}[seed % 5];
     options.local_search = seed % 2 == 0;
     options.solutions = seed % 7 == 0 ? 5 : 1;
     if (seed % 11 == 0) options.z = 2;
@@ -105,6 +105,35 @@ TEST(Rounds, TakeOverWhatClusterPursuitHasProvedOrShrunk) {
     ASSERT_EQ(result.status, Status::kOptimal) << seed;
     ASSERT_NEAR(result.solutions[0].score, optimum, 1e-6) << seed;
   }
+}
+
+TEST(Rounds, AgreeWithExactEliminationWhereSearchesGoOnOnSpareThreads) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 8);
+  std::uint64_t nodes = 0, own_nodes = 0;
+  for (int seed = 0; seed < 2 + 4 / testing::kThinning; ++seed) {
+    const Model model = testing::spin_glass(16, 16, seed);
+    Options options;
+    options.method = Method::kBe;
+    const double optimum = bound(model, options).solutions.at(0).score;
+    options.threads = 8;
+    options.search = Search::kAndOr;
+    // Its own steps are too short for any node but the first few.
+    options.tune = {
+        "scheduler_first_budget=1e4", "scheduler_budget_per_table=0", "scheduler_growth=1.5",
+        "scheduler_step_threads=1",   "scheduler_busy_threads=1",     "and_or_share=1e-6",
+        "and_or_forecast_excess=0",   "and_or_poll_interval=1",       "pursuit_first_share=0"};
+    Control control;
+    control.on_progress = [&](const Progress& progress) {
+      EXPECT_GE(progress.upper_bound.value_or(optimum) + 1e-6, optimum);
+    };
+    const Result result = solve(model, options, {}, control);
+    ASSERT_EQ(result.status, Status::kOptimal) << seed;
+    ASSERT_NEAR(result.solutions[0].score, optimum, 1e-6) << seed;
+    nodes += result.nodes;
+    options.tune.emplace_back("and_or_overlap_memory=0");
+    own_nodes += solve(model, options).nodes;
+  }
+  EXPECT_GT(nodes, 2 * own_nodes);
 }
 
 TEST(Rounds, AreTheSameOnOneThreadAndOnTwo) {

@@ -3,9 +3,11 @@
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
+#include <tbb/global_control.h>
 
 #include <algorithm>
 #include <map>
+#include <thread>
 
 #include "costshift/sums.h"
 #include "tests/support/long_proofs.h"
@@ -96,6 +98,47 @@ TEST(Scheduler, TurnsToLocalSearchOnlyWhileNoProofIsInReach) {
     EXPECT_EQ(notes.shares["primal"].back() > 0.5, end == 1e30);
     EXPECT_EQ(notes.shares["search"].back() < 0.5, end == 1e30);
   }
+}
+
+/// It would go on for ever, were it not told to stop.
+class Endless final : public Subsolver {
+ public:
+  explicit Endless(int& steps) : Subsolver({"endless"}), steps_(steps) {}
+
+  StepEnd step(const Grant&) override {
+    ++steps_;
+    return StepEnd::kGoOn;
+  }
+  bool can_go_on() const override { return true; }
+  StepEnd go_on(const Grant& grant) override {
+    while (!grant.monitor.stop.requested()) std::this_thread::yield();
+    return StepEnd::kGoOn;
+  }
+
+ private:
+  int& steps_;
+};
+
+TEST(Scheduler, NeitherHangsNorStarvesTheBackgroundWhereNoOtherThreadComes) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 16);
+  const Model model;
+  Options options;
+  options.threads = 16;
+  const Control control;
+  costshift::Run run(model, options, control);
+  const auto in_turn = [](int count, const std::function<void(int)>& body) {
+    for (int index = 0; index < count; ++index) body(index);
+  };
+  Scheduler scheduler(run, {.first_budget = 1, .run_at_once = in_turn});
+  scheduler.add("clock", [rounds = 0](double) mutable {
+    return ++rounds > 5 ? StepEnd::kFinished : StepEnd::kGoOn;
+  });
+  std::array<int, 3> steps{};
+  scheduler.add(Turn::kBackground, std::make_unique<Endless>(steps[0]));
+  scheduler.add(Turn::kNext, std::make_unique<Endless>(steps[1]));
+  scheduler.add(Turn::kAnyTime, std::make_unique<Endless>(steps[2]));
+  scheduler.run();
+  EXPECT_THAT(steps, ElementsAre(3, 5, 5));
 }
 
 std::vector<std::string> names_in(const Statistics& statistics) {

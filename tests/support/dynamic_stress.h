@@ -40,7 +40,9 @@ inline void stress_dynamic_search(int seed, int threads, Executor* executor, std
                .executor = executor},
               stop);
   for (double work = 1e4; !search.is_exhausted(); work *= 2) {
-    search.run(work, INFINITY, threads, stop);
+    int calls = 0;  // under the search's mutex
+    const std::function<int()> quota = [&] { return ++calls % (threads + 1); };
+    search.run(work, INFINITY, threads, stop, seed % 3 == 0 ? quota : nullptr);
     ASSERT_GE(search.bound() + tolerance / 100, optimum);
   }
   nodes += search.nodes();

@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <atomic>
+
 #include "search/and_or/ida_star.h"
 #include "tests/support/prepared.h"
 
@@ -34,7 +36,10 @@ inline void stress_search(int seed, int threads, Executor* executor, SearchCount
   } else {
     IdaStar passes(search);
     for (double nodes = 1; !passes.is_finished(kImpossible); nodes *= 2) {
-      found = passes.pass(kImpossible, nodes);
+      // The quota wanders, and in the first passes it runs out now and then.
+      std::atomic<int> calls = seed;
+      const Team::Quota quota = [&] { return ++calls % (threads + 1) + (nodes < 1024 ? 0 : 1); };
+      found = passes.pass(kImpossible, nodes, seed % 7 < 5 ? quota : Team::Quota());
       ASSERT_GE(passes.bound() + 1e-11, optimum);
     }
   }

@@ -187,6 +187,47 @@ TEST(PlainThreads, TakeTheStepsThatTheSchedulerGivesOut) {
   EXPECT_GE(most_at_once, 2);
 }
 
+TEST(PlainThreads, GoOnWithTheThreadsThatOtherStepsLeave) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 16);
+  const Model model;
+  Options options;
+  options.threads = 16;
+  const Control control;
+  costshift::Run run(model, options, control);
+  const auto on_new_threads = [](int count, const std::function<void(int)>& body) {
+    std::vector<std::jthread> threads(count);
+    for (int index = 0; index < count; ++index) threads[index] = std::jthread(body, index);
+  };
+  const auto wait_until = [](const std::function<bool()>& condition) {
+    while (!condition()) std::this_thread::yield();
+  };
+  std::atomic<bool> has_background = false, has_spare = false, has_given_way = false;
+  const auto pipeline = [&](const Allotment& allotment) {
+    wait_until([&] { return has_background && has_spare; });
+    allotment.claim_threads();
+    wait_until([&] { return has_given_way.load(); });
+    return StepEnd::kKeepBudget;
+  };
+  const auto search = [&](const Allotment& allotment) {
+    EXPECT_EQ(allotment.threads(), 16 - 1 - 4);
+    has_spare = true;
+    wait_until([&] { return allotment.stop.requested(); });
+    has_given_way = true;
+    return StepEnd::kGoOn;
+  };
+  const auto background = [&](const Allotment& allotment) {
+    EXPECT_EQ(allotment.threads(), 1);
+    has_background = true;
+    wait_until([&] { return allotment.stop.requested(); });
+    EXPECT_TRUE(has_given_way);
+    return StepEnd::kGoOn;
+  };
+  const std::vector<Sequence> sequences{{.steps = pipeline, .work = 1, .usable_threads = 4},
+                                        {.go_on = search},
+                                        {.go_on = background, .is_background = true}};
+  EXPECT_EQ(divide_threads(run, sequences, on_new_threads), StepEnd::kKeepBudget);
+}
+
 TEST(PlainThreads, NeverReadAHalfWrittenSlot) {
   ContextCache cache(4 * ContextCache::kSlotBytes);
   std::atomic<int> hits = 0;
