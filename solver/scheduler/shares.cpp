@@ -91,7 +91,9 @@ StepEnd Scheduler::use_time_left(double rounds_left) {
     work_left += rounds_left * work_of(entry);
     if (entry.role() == Role::kPrimal) primal = &entry;
     if (entry.role() == Role::kSearch && entry.leads) search = &entry;
-    if (entry.role() == Role::kRelaxation && entry.leads && entry.report.end < INFINITY) {
+    // A relaxation may lead on a first, hopeful forecast. The time left takes a better bound too.
+    if (entry.role() == Role::kRelaxation && entry.leads && entry.report.end < INFINITY &&
+        entry.report.bound < best_of(entry.role(), &entry).bound) {
       const StepEnd end = step(entry, INFINITY);
       entry.report = entry.subsolver->end_round();
       if (end >= StepEnd::kRestart) return end;

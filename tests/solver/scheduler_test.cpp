@@ -46,10 +46,10 @@ class Scripted final : public Subsolver {
 };
 
 /// Runs four rounds on one thread, with an incumbent that scores 0.
-Notes run_rounds(const std::function<void(Scheduler&, Notes&)>& add_subsolvers) {
+Notes run_rounds(const std::function<void(Scheduler&, Notes&)>& add_subsolvers,
+                 Options options = {}) {
   Model model;
   model.add_scores({model.add_variable(2)}, {0, 1});
-  Options options;
   options.threads = 1;
   const Control control;
   Run run(model, options, control);
@@ -97,6 +97,24 @@ TEST(Scheduler, TurnsToLocalSearchOnlyWhileNoProofIsInReach) {
     });
     EXPECT_EQ(notes.shares["primal"].back() > 0.5, end == 1e30);
     EXPECT_EQ(notes.shares["search"].back() < 0.5, end == 1e30);
+  }
+}
+
+TEST(Scheduler, GivesTheTimeLeftToARelaxationOnlyIfItsBoundIsTheBest) {
+  for (const double bound : {9.0, 10.0}) {
+    Options options;
+    options.time_limit = 1e4;
+    options.tune = {"scheduler_last_round=1e30"};  // so that every round is the last
+    Notes notes = run_rounds(
+        [&](Scheduler& scheduler, Notes& noted) {
+          scheduler.add(Turn::kNext, std::make_unique<Scripted>("rival", Role::kRelaxation,
+                                                                Subsolver::Report{10}, noted));
+          scheduler.add(Turn::kAnyTime,
+                        std::make_unique<Scripted>("hopeful", Role::kRelaxation,
+                                                   Subsolver::Report{bound, 0}, noted));
+        },
+        options);
+    EXPECT_EQ(std::ranges::max(notes.shares["hopeful"]) == INFINITY, bound < 10);
   }
 }
 
