@@ -81,7 +81,7 @@ StepEnd Scheduler::run_round() {
 StepEnd Scheduler::run_first_steps(const Allotment& allotment) {
   StepEnd end = StepEnd::kGoOn;
   for (Entry& entry : entries_) {
-    if (!entry.goes_first || end >= StepEnd::kRestart || allotment.stop.requested()) continue;
+    if (!entry.goes_first || end >= StepEnd::kRestart) continue;
     const Grant grant = grant_for(entry, allotment);
     if (entry.subsolver->prepare(grant)) end = std::max(end, take_step(entry, grant));
   }

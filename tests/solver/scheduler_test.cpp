@@ -118,6 +118,19 @@ TEST(Scheduler, GivesTheTimeLeftToARelaxationOnlyIfItsBoundIsTheBest) {
   }
 }
 
+TEST(Scheduler, LetsAStepHearOfAStopThatCameBetweenSteps) {
+  const Model model;
+  const Control control;
+  costshift::Run run(model, {}, control);
+  Scheduler scheduler(run, {1});
+  scheduler.add("first", [&](double) {
+    run.stop().throw_if_requested();
+    run.watchdog().request_stop(StopReason::kInterrupted);
+    return StepEnd::kGoOn;
+  });
+  EXPECT_THROW(scheduler.run(), Interrupted);
+}
+
 /// It would go on for ever, were it not told to stop.
 class Endless final : public Subsolver {
  public:
