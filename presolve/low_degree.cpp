@@ -228,8 +228,9 @@ bool never(int) {
 /// domain: along a chain, messages in a block have one variable more than they would from its end.
 std::vector<char> eliminate_in_blocks(Remains& remains, const std::vector<int>& domains,
                                       const Stop& stop, const PresolveLimits& limits) {
-  constexpr int kLargestDomain = 5;
-  const auto is_small = [&](int variable) { return domains[variable] <= kLargestDomain; };
+  const auto is_small = [&](int variable) {
+    return domains[variable] <= limits.largest_domain_in_block;
+  };
   const int count = static_cast<int>(domains.size());
   const int block_size = static_cast<int>(limits.variables_per_block);
   std::vector<Remains> blocks((count - 1) / block_size + 1);

@@ -15,6 +15,7 @@ struct PresolveLimits {
   double most_substituted;
   double most_compared;
   double variables_per_block;
+  double largest_domain_in_block;
 };
 
 /// Restricts the problem to `values`, then propagates zeros, removes dead ends and eliminates

@@ -129,6 +129,7 @@
   ROW(presolve_most_compared,         0x1p20, 0,    1e12, "entries of a table in which dead ends are sought") \
   ROW(presolve_trees_from,            32768,  0,    1e9,  "variables from which chains and trees go first, before any table is copied") \
   ROW(presolve_block,                 8192,   1,    1e8,  "variables among which one thread eliminates those of low degree") \
+  ROW(presolve_block_domain,          5,      1,    1e9,  "values of a variable up to which it is eliminated in such a block") \
   /* Tables that fit only while they share potentials */ \
   ROW(shared_most_sweeps,             100,    1,    1e6,  "sweeps in a round") \
   ROW(shared_local_share,             0.1,    0,    100,  "work of local search, over that of the sweeps before it") \
@@ -220,7 +221,7 @@ struct Tuning : AnnealTuning,
   PresolveLimits presolve() const {
     return {presolve_another_pass,   presolve_most_extra_entries, presolve_low_degree,
             presolve_most_inspected, presolve_most_substituted,   presolve_most_compared,
-            presolve_block};
+            presolve_block,          presolve_block_domain};
   }
 };
 
