@@ -36,19 +36,26 @@ HWY_INLINE Vector part_of(Vector costs, double share) {
 /// Sets `sums` to the node's own costs plus the messages of some arcs, and returns their least.
 template <typename Cost>
 HWY_INLINE auto gather(const Messages<Cost>& graph, const typename Messages<Cost>::Node& node,
-                       std::uint32_t first, std::uint32_t end, Cost* HWY_RESTRICT sums) {
+                       std::uint32_t first, std::uint32_t end, Cost* sums) {
   using S = Simd<Cost>;
-  const Cost* own = graph.at(node.unary);
-  auto least = S::all(std::numeric_limits<Cost>::max());
   const int size = padded(node.values);
-  for (int at = 0; at < size; at += S::kLanes) {
-    auto sum = S::load(own + at);
-    for (std::uint32_t arc = first; arc < end; ++arc) {
-      sum = hn::Add(sum, S::load(graph.at(graph.arcs[arc].message) + at));
+  const Cost* partial = graph.at(node.unary);
+  auto least = S::all(std::numeric_limits<Cost>::max());
+  // Two messages at a time, which halves the loads and stores of the sums.
+  do {
+    const Cost* one = first < end ? graph.at(graph.arcs[first].message) : graph.zeros.data();
+    const Cost* two =
+        first + 1 < end ? graph.at(graph.arcs[first + 1].message) : graph.zeros.data();
+    least = S::all(std::numeric_limits<Cost>::max());
+    for (int at = 0; at < size; at += S::kLanes) {
+      const auto sum =
+          hn::Add(S::load(partial + at), hn::Add(S::load(one + at), S::load(two + at)));
+      S::store(sum, sums + at);
+      least = hn::Min(least, sum);
     }
-    S::store(sum, sums + at);
-    least = hn::Min(least, sum);
-  }
+    partial = sums;
+    first += 2;
+  } while (first < end);
   return S::least(least);
 }
 

@@ -112,6 +112,8 @@ struct Messages : Links<Cost> {
   /// For each arc, the node at its other end.
   std::vector<int> heads;
   Cost* costs = nullptr;
+  /// As many as the widest node has values.
+  std::vector<Cost> zeros;
   Cost ceiling = 0;
 
   Cost* at(std::uint32_t place) const { return costs + std::size_t{kPadding} * place; }

@@ -72,14 +72,14 @@ void Moves::expand(Assignment& current, const std::vector<std::vector<int>>& reg
   for_regions(regions, [&](std::span<const int> variables, RoofDuality& cut) {
     std::vector<Candidate> candidates;
     candidates_of(variables, candidates);
-    std::ranges::sort(candidates);
-    std::vector<Candidate> offers;
-    for (auto next = candidates.begin(); next != candidates.end();) {
-      offers.clear();
-      for (const int value = next->value; next != candidates.end() && next->value == value;
-           ++next) {
-        if (current[next->variable] != value) offers.push_back(*next);
-      }
+    std::vector<std::vector<Candidate>> by_value;
+    for (const Candidate& candidate : candidates) {
+      if (candidate.value >= by_value.size()) by_value.resize(candidate.value + 1);
+      by_value[candidate.value].push_back(candidate);
+    }
+    for (std::vector<Candidate>& offers : by_value) {
+      std::erase_if(offers,
+                    [&](const Candidate& one) { return current[one.variable] == one.value; });
       move(offers, current, cut);
     }
   });

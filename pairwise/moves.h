@@ -19,7 +19,6 @@ class Moves {
   /// Values that are worth offering to a variable.
   struct Candidate {
     int value, variable;
-    auto operator<=>(const Candidate&) const = default;
   };
   using Candidates = std::function<void(std::span<const int> variables, std::vector<Candidate>&)>;
 

@@ -30,11 +30,13 @@ class TypedTrws final : public Trws {
                    kBytesPerNode * energy.variable_count();
     for (const PairCosts& pair : energy.pairs()) bytes += graph_.bytes_for(pair);
     // Places and arcs are counted in 32 bits.
-    const bool is_addressable = size / kPadding <= UINT32_MAX && energy.graph().edges().size() <= INT32_MAX;
+    const bool is_addressable =
+        size / kPadding <= UINT32_MAX && energy.graph().edges().size() <= INT32_MAX;
     loan_ = memory.borrow(is_addressable ? bytes : INFINITY, "the messages");
     for (const PairCosts& pair : energy.pairs()) graph_.add(pair);
     storage_ = Buffer::zeroed(size * sizeof(Cost) / sizeof(double));
     graph_.costs = reinterpret_cast<Cost*>(storage_.data());
+    graph_.zeros.resize(graph_.widest);
     graph_.ceiling = static_cast<Cost>(energy.ceiling());
     fill_nodes(incidence);
   }
@@ -59,7 +61,8 @@ class TypedTrws final : public Trws {
       const int begin = plan_.tile_starts[tile];
       const int end = plan_.tile_starts[tile + 1];
       kernels_.decode(graph_, begin, end, by_position.data());
-      for (int place = begin; place < end; ++place) values[plan_.sequence[place]] = by_position[place];
+      for (int place = begin; place < end; ++place)
+        values[plan_.sequence[place]] = by_position[place];
     });
     return values;
   }
@@ -138,8 +141,10 @@ class TypedTrws final : public Trws {
           std::uint32_t next = node.unary + padded(node.values) / kPadding;
           for (const int edge : incidence.of(variable)) {
             if (is_later(edge, variable) != to_later) continue;
-            if (to_later) messages[edge] = std::exchange(next, next + message_size(edge) / kPadding);
-            const int link = 2 * energy_.pair_index(edges[edge]) + (edges[edge].first == variable ? 0 : 1);
+            if (to_later)
+              messages[edge] = std::exchange(next, next + message_size(edge) / kPadding);
+            const int link =
+                2 * energy_.pair_index(edges[edge]) + (edges[edge].first == variable ? 0 : 1);
             graph_.arcs[arc] = {messages[edge], link};
             graph_.heads[arc] = plan_.position[edges[edge].other(variable)];
             edge_of_arc_[arc++] = edge;
@@ -168,12 +173,15 @@ std::unique_ptr<Trws> make_trws(const Energy& energy, const Incidence& incidence
   const std::vector<int>& domains = energy.graph().model().domain_sizes();
   double values = 0;
   for (const int domain : domains) values += padded(domain);
-  Wavefront plan = plan_wavefront(energy.graph(), incidence, std::max(1.0, tile_values * domains.size() / values));
+  Wavefront plan = plan_wavefront(energy.graph(), incidence,
+                                  std::max(1.0, tile_values * domains.size() / values));
   const pair_kernels::Kernels kernels = pair_kernels::best_kernels();
   if (energy.is_narrow()) {
-    return std::make_unique<TypedTrws<std::int32_t>>(energy, incidence, std::move(plan), kernels.narrow, memory, stop);
+    return std::make_unique<TypedTrws<std::int32_t>>(energy, incidence, std::move(plan),
+                                                     kernels.narrow, memory, stop);
   }
-  return std::make_unique<TypedTrws<double>>(energy, incidence, std::move(plan), kernels.wide, memory, stop);
+  return std::make_unique<TypedTrws<double>>(energy, incidence, std::move(plan), kernels.wide,
+                                             memory, stop);
 }
 
 }  // namespace costshift

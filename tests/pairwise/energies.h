@@ -57,6 +57,7 @@ inline Model grid_energy(const EnergyShape& shape, std::uint64_t seed) {
       smoothness_table(shape.smoothness, shape.values, shape.cap, random);
   const int spread = 2 + 4 * static_cast<int>(std::ranges::max(table));
   std::vector<double> own;
+  own.reserve(std::size_t{1} * count * shape.values);
   for (int entry = 0; entry < count * shape.values; ++entry) {
     own.push_back(entry % shape.values > 0 && random.below(30) == 0 ? INFINITY
                                                                     : random.below(spread));
