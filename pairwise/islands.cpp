@@ -180,7 +180,12 @@ Islands::End Islands::close(std::vector<char> is_marked, Assignment& current, do
     std::erase_if(islands, [&](const std::vector<int>& island) {
       if (std::ranges::none_of(island, [&](int variable) { return is_new[variable] != 0; }))
         return true;
-      const bool is_too_large = tuning_.islands_fewest_entries * island.size() > most_entries;
+      // It holds the shifts of all its values, which take far less memory than an entry does.
+      constexpr double kShiftsPerEntry = 50;
+      double entries = tuning_.islands_fewest_entries * island.size();
+      for (const int variable : island)
+        entries += graph_.domain(variable) * incidence_.of(variable).size() / kShiftsPerEntry;
+      const bool is_too_large = entries > most_entries;
       if (is_too_large ? !is_memory_short : work <= 0) end.is_complete = false;
       return is_too_large || work <= 0;
     });

@@ -8,9 +8,12 @@
 namespace costshift {
 namespace {
 
-/// The lists of edges, the slack, a cut over all variables, and a few assignments.
-double bytes_beside_messages(const PairGraph& graph) {
-  return (100 + MaxFlow::kBytesPerNode) * graph.variable_count() +
+/// The lists of edges, the slack, a move over all variables, and a few assignments.
+double bytes_beside_messages(const PairGraph& graph, const PairwiseTuning& tuning) {
+  const double offers =
+      std::min<double>(tuning.moves_most_values, std::ranges::max(graph.model().domain_sizes()));
+  return (100 + MaxFlow::kBytesPerNode + 2 * sizeof(Moves::Candidate) * offers) *
+             graph.variable_count() +
          (32 + MaxFlow::kBytesPerEdge) * graph.edges().size();
 }
 
@@ -34,7 +37,7 @@ Labelling::Labelling(const Energy& energy, const PairwiseTuning& tuning, bool ha
       tuning_(tuning),
       has_moves_(has_moves),
       monitor_(monitor),
-      loan_(memory.borrow(bytes_beside_messages(energy.graph()), "working on the model")),
+      loan_(memory.borrow(bytes_beside_messages(energy.graph(), tuning), "working on the model")),
       incidence_(energy.graph()),
       trws_(make_trws(energy, incidence_, tuning.trws_tile_values, memory, monitor.stop)),
       moves_(energy, incidence_, monitor.stop),
@@ -88,9 +91,15 @@ void Labelling::expand() {
     trws_->visit_shifts(variables, [&](int variable, const Trws::Shifts& shifts) {
       shifted_costs(energy_, variable, shifts, costs);
       const double limit = costs[values_[variable]] + margin_;
+      const std::size_t start = found.size();
       for (int value = 0; value < costs.size(); ++value) {
         if (costs[value] <= limit && value != values_[variable]) found.push_back({value, variable});
       }
+      const std::size_t end = start + static_cast<std::size_t>(tuning_.moves_most_values);
+      if (found.size() <= end) return;
+      std::ranges::stable_sort(std::span(found).subspan(start), {},
+                               [&](const Moves::Candidate& one) { return costs[one.value]; });
+      found.resize(end);
     });
   };
   moves_.expand(values_, components_of(graph, incidence_, std::move(is_in_doubt)), candidates_of);

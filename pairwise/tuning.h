@@ -22,6 +22,7 @@
   /* Fusion and expansion moves */ \
   ROW(moves_fusion_interval,      4,      1,    1e6,  "sweeps between two fusions with a decoded assignment") \
   ROW(moves_margin,               0.02,   0,    1e9,  "shifted cost up to which a value is offered, over an edge's least positive cost") \
+  ROW(moves_most_values,          16,     1,    1e6,  "values that are offered to one variable, at most") \
   /* Islands */ \
   ROW(islands_share,              0.2,    0,    1e6,  "share of a round") \
   ROW(islands_sweeps_gain,        1,      0,    1e9,  "they wait while sweeps gain more than this many times the gap that is left") \
