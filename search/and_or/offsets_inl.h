@@ -16,8 +16,8 @@ namespace costshift::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-void sum_strides(const int* variables, const StrideRow* rows, std::uint32_t count,
-                 const int* values, std::uint32_t* offsets) {
+inline void sum_strides(const int* variables, const StrideRow* rows, std::uint32_t count,
+                        const int* values, std::uint32_t* offsets) {
   const hn::CappedTag<std::uint32_t, kOffsetLanes> tag;
   for (std::size_t lane = 0; lane < kOffsetLanes; lane += hn::Lanes(tag)) {
     auto sum = hn::Zero(tag);
@@ -29,7 +29,7 @@ void sum_strides(const int* variables, const StrideRow* rows, std::uint32_t coun
   }
 }
 
-OffsetKernel offset_kernel_of_target() {
+inline OffsetKernel offset_kernel_of_target() {
   return sum_strides;
 }
 

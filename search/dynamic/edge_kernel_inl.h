@@ -71,7 +71,8 @@ HWY_INLINE void take_marginal(const EdgeEnd& end, const EdgeScratch& scratch) {
   }
 }
 
-void handshake(const EdgeEnd& x, const EdgeEnd& y, double quantum, const EdgeScratch& scratch) {
+inline void handshake(const EdgeEnd& x, const EdgeEnd& y, double quantum,
+                      const EdgeScratch& scratch) {
   const Quad tag;
   const int lanes = static_cast<int>(hn::Lanes(tag));
   for (int at = 0; at < y.width; at += lanes) {
@@ -96,7 +97,7 @@ void handshake(const EdgeEnd& x, const EdgeEnd& y, double quantum, const EdgeScr
   take_marginal(x, scratch);
 }
 
-EdgeKernel edge_kernel_of_target() {
+inline EdgeKernel edge_kernel_of_target() {
   return handshake;
 }
 
