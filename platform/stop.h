@@ -6,7 +6,7 @@
 
 namespace costshift {
 
-/// Asks long work to end early. Once requested it stays so. Any thread may call any method.
+/// Asks long work to end early. Any thread may call any method.
 class Stop {
  public:
   Stop() = default;
@@ -14,6 +14,8 @@ class Stop {
   explicit Stop(const Stop* whole) : whole_(whole) {}
 
   void request() { requested_.store(true); }
+  /// For a new start, once all work that it has stopped has ended.
+  void withdraw() { requested_.store(false); }
   bool requested() const { return requested_.load() || (whole_ != nullptr && whole_->requested()); }
 
   /// For work that is worthless half done.

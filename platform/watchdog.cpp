@@ -24,12 +24,12 @@ void Watchdog::watch(const std::stop_token& done, const std::function<void()>& h
   std::mutex mutex;
   std::unique_lock lock(mutex);
   std::condition_variable_any sleeper;
-  while (!stop_.requested()) {
+  while (reason_ == StopReason::kCompleted) {
     const std::chrono::duration<double> pause(std::min(kBeatSeconds, seconds_left()));
     sleeper.wait_for(lock, done, pause, [] { return false; });
     if (done.stop_requested()) return;
     if (seconds_left() <= 0) return request_stop(StopReason::kTimeLimit);
-    heartbeat();
+    if (!stop_.requested()) heartbeat();
   }
 }
 
@@ -37,6 +37,11 @@ void Watchdog::request_stop(StopReason reason) {
   StopReason none = StopReason::kCompleted;
   reason_.compare_exchange_strong(none, reason);
   stop_.request();
+}
+
+void Watchdog::resume() {
+  stop_.withdraw();
+  if (reason_ != StopReason::kCompleted) stop_.request();
 }
 
 void Watchdog::give_up(StopReason reason) {

@@ -26,6 +26,8 @@ class Watchdog {
   const Stop& stop() const { return stop_; }
   /// The first reason given is kept.
   void request_stop(StopReason reason);
+  /// Takes back a stop that was requested without a reason, as `kCompleted`.
+  void resume();
   /// Ends the run for a reason of its own. Throws Interrupted.
   [[noreturn]] void give_up(StopReason reason);
   StopReason reason() const { return reason_; }

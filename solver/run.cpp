@@ -49,6 +49,7 @@ void Run::run_on_threads(const std::function<void()>& work) {
       if (!can_drop_threads()) throw;
       threads_ = std::max(1, threads_ / kFewerThreads);
       memory_.release_all();
+      watchdog_.resume();  // a subsolver that fails stops those beside it
     }
   }
 }

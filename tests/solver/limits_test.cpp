@@ -5,9 +5,12 @@
 
 #include <future>
 
+#include <thread>
+
 #include "costshift/sums.h"
 #include "engine/sums/exact.h"
 #include "solver/run.h"
+#include "solver/scheduler/side_by_side.h"
 #include "tests/support/random_models.h"
 
 namespace costshift {
@@ -87,6 +90,24 @@ TEST(Run, UsesFewerThreadsWhereOnlyThoseFit) {
   EXPECT_EQ(best.threads, 16);
   EXPECT_EQ(marginals(model, options).status, SumStatus::kExact);
   EXPECT_EQ(marginal_map(model, options, {.query = {{0, 1}}}).status, Status::kOptimal);
+}
+
+TEST(Run, StartsAgainOnFewerThreadsAfterASubsolverIsRefusedAndStillKeepsItsTimeLimit) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 4);
+  const Model model;
+  const Control control;
+  Options options;
+  options.threads = 4;
+  options.time_limit = 2;
+  costshift::Run run(model, options, control);
+  const Result result = run.execute([&] {
+    const auto refused = [] { throw MemoryLimitError("too many threads"); };
+    if (run.threads() > 1) run_side_by_side(run, {refused, [] {}});
+    while (!run.stop().requested()) std::this_thread::yield();
+    run.stop().throw_if_requested();
+  });
+  EXPECT_EQ(result.threads, 1);
+  EXPECT_EQ(result.stop_reason, StopReason::kTimeLimit);
 }
 
 TEST(Run, ARefusalNamesTheLimitThatWasGiven) {
