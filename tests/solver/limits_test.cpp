@@ -4,7 +4,6 @@
 #include <tbb/task_arena.h>
 
 #include <future>
-
 #include <thread>
 
 #include "costshift/sums.h"
