@@ -1,9 +1,11 @@
 #include "pairwise/labelling.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "pairwise/components.h"
+#include "platform/parallel.h"
 
 namespace costshift {
 namespace {
@@ -15,6 +17,14 @@ double bytes_beside_messages(const PairGraph& graph, const PairwiseTuning& tunin
   return (100 + MaxFlow::kBytesPerNode + 2 * sizeof(Moves::Candidate) * offers) *
              graph.variable_count() +
          (32 + MaxFlow::kBytesPerEdge) * graph.edges().size();
+}
+
+/// A wavefront is as wide as about a third of the tiles along one side.
+double tile_values(const PairGraph& graph, const PairwiseTuning& tuning) {
+  const std::vector<int>& domains = graph.model().domain_sizes();
+  const double side = 8.0 * concurrency();
+  const double values = std::accumulate(domains.begin(), domains.end(), 0.0) / (side * side);
+  return std::min(tuning.trws_tile_values, std::max(tuning.trws_least_tile_values, values));
 }
 
 /// Over the edges. It is the price of the least change to an assignment.
@@ -39,7 +49,8 @@ Labelling::Labelling(const Energy& energy, const PairwiseTuning& tuning, bool ha
       monitor_(monitor),
       loan_(memory.borrow(bytes_beside_messages(energy.graph(), tuning), "working on the model")),
       incidence_(energy.graph()),
-      trws_(make_trws(energy, incidence_, tuning.trws_tile_values, memory, monitor.stop)),
+      trws_(
+          make_trws(energy, incidence_, tile_values(energy.graph(), tuning), memory, monitor.stop)),
       moves_(energy, incidence_, monitor.stop),
       step_(energy.least_step()),
       margin_(tuning.moves_margin * mean_least_positive_cost(energy)),

@@ -16,7 +16,8 @@
   ROW(trws_most_sweeps,           48,     1,    1e6,  "sweeps in a round, at most") \
   ROW(trws_good_gain,             0.1,    0,    1e9,  "while sweeps close this share of the gap, the other subsolvers get no more work") \
   ROW(trws_value_work,            6,      1e-3, 1e9,  "work for a value, in one sweep") \
-  ROW(trws_tile_values,           16384,  1,    1e12, "values in one task of a sweep") \
+  ROW(trws_tile_values,           16384,  1,    1e12, "values in one task of a sweep, at most") \
+  ROW(trws_least_tile_values,     2048,   1,    1e12, "the same, however many threads there are to keep busy") \
   ROW(trws_damped_sweeps,         2,      0,    1e6,  "sweeps at the end of a round in which the variables keep some costs") \
   ROW(trws_damping,               0.2,    0,    0.9,  "the share that they keep") \
   /* Fusion and expansion moves */ \

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "platform/parallel.h"
+
 namespace costshift {
 namespace {
 
@@ -42,18 +44,14 @@ std::vector<int> depth_first_order(const PairGraph& graph, const Incidence& inci
   return result;
 }
 
-/// Sorts a band by level, and cuts it into tiles.
-void add_tiles(std::span<int> band, const std::vector<int>& levels, double tile_size,
-               std::vector<int>& tile_starts) {
+void sort_by_level(std::span<int> band, const std::vector<int>& levels) {
   std::vector<std::uint64_t> keys;
-  for (const int variable : band) keys.push_back(std::uint64_t{1} * levels[variable] << 32 | variable);
+  keys.reserve(band.size());
+  for (const int variable : band)
+    keys.push_back(std::uint64_t{1} * levels[variable] << 32 | variable);
   std::ranges::sort(keys);
-  std::ranges::transform(keys, band.begin(), [](std::uint64_t key) { return static_cast<int>(key & INT32_MAX); });
-  const int start = tile_starts.back();
-  const int tiles = static_cast<int>(std::ceil(band.size() / tile_size));
-  for (int tile = 1; tile <= tiles; ++tile) {
-    tile_starts.push_back(start + static_cast<int>(band.size() * tile / tiles));
-  }
+  std::ranges::transform(keys, band.begin(),
+                         [](std::uint64_t key) { return static_cast<int>(key & INT32_MAX); });
 }
 
 void link_tiles(const PairGraph& graph, Wavefront& plan) {
@@ -102,7 +100,8 @@ std::vector<int> local_order(const PairGraph& graph, const Incidence& incidence)
     std::size_t next = 0;
     for (const int root : roots) {
       for (find(root); next < order.size(); ++next) {
-        for (const int edge : incidence.of(order[next])) find(graph.edges()[edge].other(order[next]));
+        for (const int edge : incidence.of(order[next]))
+          find(graph.edges()[edge].other(order[next]));
       }
     }
   }
@@ -117,11 +116,18 @@ Wavefront plan_wavefront(const PairGraph& graph, const Incidence& incidence, dou
   // Within a band, variables of one level do not wait for each other, so the processor can overlap
   // them too.
   const auto bands = static_cast<std::size_t>(std::ceil(std::sqrt(count / tile_size)));
+  const auto band_of = [&](std::size_t band) {
+    const auto first = plan.sequence.begin();
+    return std::span(first + count * band / bands, first + count * (band + 1) / bands);
+  };
+  parallel_for(static_cast<int>(bands), [&](int band) { sort_by_level(band_of(band), levels); });
   plan.tile_starts = {0};
   for (std::size_t band = 0; band < bands; ++band) {
-    const auto first = plan.sequence.begin();
-    add_tiles({first + count * band / bands, first + count * (band + 1) / bands}, levels, tile_size,
-              plan.tile_starts);
+    const std::size_t size = band_of(band).size();
+    const int start = plan.tile_starts.back();
+    const int tiles = static_cast<int>(std::ceil(size / tile_size));
+    for (int tile = 1; tile <= tiles; ++tile)
+      plan.tile_starts.push_back(start + static_cast<int>(size * tile / tiles));
   }
   plan.position = positions_in(plan.sequence);
   link_tiles(graph, plan);
