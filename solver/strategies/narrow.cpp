@@ -1,5 +1,6 @@
 // On a long, narrow model, simplifying, shifting costs and searching for orders each take about as
 // long as exact elimination along the first order that comes to hand, and leave it no easier.
+#include <algorithm>
 #include <cmath>
 #include <memory>
 #include <optional>
@@ -34,8 +35,13 @@ bool try_to_solve_as_narrow(Run& run, Reduced& conditioned) {
       options.search == Search::kDynamic || options.z || !options.order.empty()) {
     return false;
   }
-  const std::optional<Order> order =
-      narrow_order(run, problem, run.tuning().mbe_first_entries * problem.tables.size());
+  // It gives no assignment until it ends, so it must be expected to end in time.
+  constexpr double kWorkPerSecond = 1e9;
+  const double entries_in_time =
+      kWorkPerSecond * run.watchdog().seconds_left() / run.tuning().mbe_entry_work;
+  const std::optional<Order> order = narrow_order(
+      run, problem,
+      std::min(entries_in_time, run.tuning().mbe_first_entries * problem.tables.size()));
   if (!order) return false;
 
   const RunLog::SubsolverScope scope(run.log(), "elimination");

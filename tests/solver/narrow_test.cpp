@@ -44,6 +44,19 @@ TEST(NarrowModels, AreEliminatedBeforeAnyCostIsShifted) {
   check_strip({"mbe_first_from=1000"}, false);
 }
 
+TEST(NarrowModels, GoThroughTheRoundsIfEliminationIsNotExpectedToEndInTime) {
+  Options options;
+  options.time_limit = 1000;
+  options.tune = {"mbe_first_from=1000", "mbe_entry_work=1e8"};
+  std::stop_source stop;
+  Control control;
+  control.stop = stop.get_token();
+  control.on_progress = [&](const Progress& progress) {
+    if (progress.best != nullptr) stop.request_stop();
+  };
+  EXPECT_TRUE(has_run(solve(testing::spin_glass(500, 7, 1), options, {}, control), "fglp"));
+}
+
 TEST(NarrowModels, AreEliminatedFromBothEndsInARoundIfTheyAreWider) {
   check_strip({"mbe_first_from=1000", "mbe_first_entries=10", "mbe_most_bytes_kept=0"}, true);
 }
