@@ -47,7 +47,7 @@ def energy_model(energy: Any) -> costshift.Model:
 def expansion_moves(energy: Any) -> int:
     arrays = (energy.edges, energy.weights, energy.unary, pair_table(energy))
     as_ints = [np.ascontiguousarray(array, dtype=np.int32) for array in arrays]
-    labels = importlib.import_module("gco").cut_general_graph(*as_ints, n_iter=-1)
+    labels = importlib.import_module("gco").cut_general_graph(*as_ints, down_weight_factor=1)
     return int(energy.of(labels))
 
 
