@@ -47,7 +47,7 @@ class Tightening {
 
   TighteningEnd plain() {
     int next_decode = 1;
-    while (!plan_.sweeps || done_ < *plan_.sweeps) {
+    while (!plan_.sweeps || plan_.sweeps_done + done_ < *plan_.sweeps) {
       const double before = bound_;
       const bool worth_decoding = done_ + 1 == next_decode;
       if (worth_decoding) next_decode += 1 + done_ / 2;
@@ -61,8 +61,9 @@ class Tightening {
 
   TighteningEnd annealed() {
     if (plan_.temperature) {
-      return cycle(sweeps_left(), *plan_.temperature) ? TighteningEnd::kOutOfSweeps
-                                                      : TighteningEnd::kConverged;
+      return cycle(sweeps_left(), *plan_.temperature, plan_.sweeps_done)
+                 ? TighteningEnd::kOutOfSweeps
+                 : TighteningEnd::kConverged;
     }
     // What the first sweeps gain per table gives the scale of what is left to gain.
     if (!cycle(std::min<double>(plan_.tuning.anneal_probe_sweeps, sweeps_left()), 0))
@@ -90,7 +91,8 @@ class Tightening {
       last_gained = gained;
       least = std::min(least, bound_);
     }
-    return done_ == plan_.sweeps ? TighteningEnd::kOutOfSweeps : TighteningEnd::kOutOfTime;
+    return plan_.sweeps_done + done_ == plan_.sweeps ? TighteningEnd::kOutOfSweeps
+                                                     : TighteningEnd::kOutOfTime;
   }
 
  private:
@@ -102,17 +104,17 @@ class Tightening {
   /// A given number of sweeps is planned without a look at the pace, so that runs repeat exactly.
   double sweeps_left() const {
     if (seconds_left() <= 0) return 0;
-    if (plan_.sweeps) return *plan_.sweeps - done_;
+    if (plan_.sweeps) return *plan_.sweeps - plan_.sweeps_done - done_;
     return done_ == 0 ? INFINITY : std::ceil(seconds_left() * done_ / watch_.seconds());
   }
 
   /// Cools from `temperature` to zero, sooner if time runs short. Returns whether to go on.
-  bool cycle(double sweeps, double temperature) {
+  bool cycle(double sweeps, double temperature, int done_before = 0) {
     const bool directed = plan_.has_direction && sweeps <= plan_.tuning.anneal_directed_sweeps;
     const double seconds = seconds_left();
     std::vector<SweepRule> rules;
     for (int step = 1; step <= sweeps; ++step) {
-      double rest = 1 - step / sweeps;
+      double rest = 1 - (done_before + step) / (done_before + sweeps);
       if (!plan_.sweeps || seconds_left() <= 0) rest = std::min(rest, seconds_left() / seconds);
       if (rest <= 0) {
         rules.emplace_back();

@@ -22,6 +22,8 @@ struct TighteningPlan {
   std::optional<double> temperature = std::nullopt;
   /// For that cycle. It pays once sweeps gain little, and overshoots before.
   bool has_momentum = false;
+  /// Of `sweeps`, those that were done before a pause.
+  int sweeps_done = 0;
   /// For the sweeper.
   int streams = kAnyStreams;
   bool is_sequential = false;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "platform/stopwatch.h"
+#include "platform/task_record.h"
 
 namespace costshift {
 
@@ -109,6 +110,10 @@ std::vector<Sequence> Scheduler::plan_sequences() {
       };
       if (entry.role() != Role::kSearch)
         own.usable_threads = usable_threads(tuning_.scheduler_step_threads);
+      // A leader that can use every thread would only lose some to the next round.
+      own.gives_way = entry.subsolver->traits().can_pause &&
+                      tuning_.has_spare_threads(run_.threads()) &&
+                      (!entry.leads || run_.threads() > tuning_.scheduler_step_threads);
       own.busy_threads = entry.share < entry.subsolver->traits().shares.usual ? 1 : busy;
     } else {
       batches.back().push_back(&entry);
@@ -180,6 +185,7 @@ StepEnd Scheduler::run_batch(const std::vector<Entry*>& batch, const Allotment& 
       ends[index] =
           take_step(entry, grant_for(entry, {threads, gives_way ? first_has_ended : allotment.stop,
                                              allotment.claim_threads}));
+      keep_pace();
       --running;
       if (index == 0) first_has_ended.request();
     });
@@ -234,7 +240,8 @@ void Scheduler::load(const SchedulerProgress& saved) {
   is_proof_out_of_reach_ = saved.is_proof_out_of_reach;
   is_first_round_ = false;
   for (Entry& entry : entries_) {
-    const auto& [name, shares, role, memory] = entry.subsolver->traits();
+    const std::string_view name = entry.subsolver->traits().name;
+    const Subsolver::Shares& shares = entry.subsolver->traits().shares;
     const auto part = std::ranges::find(saved.parts, name, &SchedulerProgress::Part::name);
     if (part == saved.parts.end()) continue;
     entry.share = std::max(shares.least, std::min(part->share, shares.most));

@@ -51,7 +51,7 @@ void Scheduler::review(bool is_whole_round) {
                              best_of(Role::kSearch).end > tuning_.scheduler_out_of_reach * budget_;
   }
   for (Entry& entry : entries_) {
-    if (entry.has_stepped) update_share(entry);
+    if (entry.has_stepped && entry.report.is_new) update_share(entry);
   }
 }
 

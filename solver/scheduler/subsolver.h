@@ -59,12 +59,17 @@ class Subsolver {
     Role role = Role::kFixedShare;
     /// Its usual share of the free memory.
     double memory = 1;
+    /// Whether it makes up in a later step for what a stop has cut off. Where threads are spare, no
+    /// round then waits for it.
+    bool can_pause = false;
   };
   struct Report {
     /// What it has proved by itself.
     double bound = INFINITY;
     /// The work that it would need to close the gap, by what its work has gained so far.
     double end = INFINITY;
+    /// If not, its step was paused too soon to tell anything, and it keeps its share.
+    bool is_new = true;
   };
 
   explicit Subsolver(Traits traits) : traits_(traits) {}

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <atomic>
 
+#include "platform/task_record.h"
+
 namespace costshift {
 namespace {
 
@@ -15,6 +17,7 @@ class Division {
         stop_(&run.stop()) {
     for (std::size_t index = 0; index < sequences.size(); ++index) {
       states_[index] = sequences[index].steps ? State::kStepping : State::kGoingOn;
+      if (sequences[index].steps && !sequences[index].gives_way) ++awaited_;
     }
   }
 
@@ -27,10 +30,13 @@ class Division {
       // Only steps that are under way keep the others going, which may hold the only threads.
       if (index > 0) ++stepping_;
       const AtExit done{[&] {
+        keep_pace();
         states_[index] = State::kGoingOn;
+        if (!own.gives_way && --awaited_ == 0) awaited_ended_.request();
         if (--stepping_ == 0) steps_ended_.request();
       }};
-      end = own.steps({threads, stop_, [&] {
+      end = own.steps({threads, own.gives_way ? awaited_ended_ : stop_, [&] {
+                         keep_pace();
                          has_claimed = true;
                          claimed_.request();
                        }});
@@ -98,6 +104,9 @@ class Division {
   std::atomic<int> stepping_ = 1;
   /// Each also counts as requested once the one before it is.
   Stop stop_, steps_ended_{&stop_}, claimed_{&steps_ended_};
+  /// The sequences whose steps have yet to end, and do not give way.
+  std::atomic<int> awaited_ = 0;
+  Stop awaited_ended_{&stop_};
 };
 
 }  // namespace

@@ -29,6 +29,8 @@ struct Sequence {
   int busy_threads = 1;
   /// What its loops may take, whatever its share. A search has none: it keeps to what it is given.
   std::optional<int> usable_threads{};
+  /// Its steps are stopped once those of all others have ended, unless those all give way too.
+  bool gives_way = false;
   /// Whether it keeps its share of the threads while it goes on, or has only spare ones.
   bool keeps_share = false;
   /// It goes on on one thread of its own, even once a step has claimed the threads.

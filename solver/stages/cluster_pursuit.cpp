@@ -84,23 +84,36 @@ TighteningPlan ClusterPursuit::plan(double gap) const {
   return plan;
 }
 
-double ClusterPursuit::iterate(double room, const SweepRunner& run_sweeps) {
+std::optional<double> ClusterPursuit::iterate(double room, const SweepRunner& run_sweeps,
+                                              const Stop& pause) {
   const RunLog::PhaseScope phase(run_.log(), Phase::kTighten);
-  add_triangles(room);
-  const double work = iteration_work();
-  const double gap = bound_ - run_.incumbent().score();
-  const TighteningPlan iteration = plan(gap);
-  TableSet tables(own_.problem());
-  double gain = 0;
+  if (!iteration_) {
+    add_triangles(room);
+    const double gap = bound_ - run_.incumbent().score();
+    iteration_.emplace(Iteration{iteration_work(), gap, plan(gap), TableSet(own_.problem())});
+    if (pause.requested()) return std::nullopt;
+  }
+  Iteration& iteration = *iteration_;
+  std::optional<Tightened> tightened;
   const auto sweep = [&] {
-    std::vector<EdgeUpdate> updates = pair_updates(tables, run_.stop());
-    Tightened tightened =
-        tighten_tables(tables, updates, iteration, own_.incumbent(), run_.monitor());
-    gain = bound_ - tightened.bound;
-    decoded_ = std::move(tightened.decoded);
-    parallel_discard(std::move(updates));
+    if (!iteration.updates) iteration.updates = pair_updates(iteration.tables, run_.stop());
+    tightened = tighten_tables(iteration.tables, *iteration.updates, iteration.plan,
+                               own_.incumbent(), run_.monitor(), pause);
+    if (!tightened->paused_at) parallel_discard(std::move(*iteration.updates));
   };
-  run_sweeps(sweep, work);
+  const double work = iteration.work;
+  run_sweeps(sweep, work * (1 - 1.0 * iteration.plan.sweeps_done / *iteration.plan.sweeps));
+  if (tightened->paused_at) {
+    iteration.plan.sweeps_done = *tightened->paused_at;
+    return std::nullopt;
+  }
+  decoded_ = std::move(tightened->decoded);
+  finish(bound_ - tightened->bound);
+  return work;
+}
+
+void ClusterPursuit::finish(double gain) {
+  auto [work, gap, plan, tables, updates] = *std::exchange(iteration_, std::nullopt);
   ++iterations_;
   // A bound that rises a little has only been too hot to settle, and the shifts are still a gain.
   has_overshot_ = !(gain > -gap);
@@ -114,7 +127,6 @@ double ClusterPursuit::iterate(double room, const SweepRunner& run_sweeps) {
   work_ += work;
   if (is_slow_) slow_iterations_.push_back({work_, bound_});
   is_slow_ = is_slow_ || !(gain >= run_.tuning().pursuit_slow_iteration * gap);
-  return work;
 }
 
 double ClusterPursuit::forecast() const {

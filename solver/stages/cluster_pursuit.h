@@ -23,8 +23,10 @@ class ClusterPursuit {
 
   /// Runs an iteration's sweeps, which take this much work, and perhaps something else beside them.
   using SweepRunner = std::function<void(const std::function<void()>& sweeps, double work)>;
-  /// Adds no triangle beyond `room` bytes. Returns the work done. Throws Interrupted.
-  double iterate(double room, const SweepRunner& run_sweeps);
+  /// Adds no triangle beyond `room` bytes. At a `pause` it returns within a few sweeps, and the
+  /// next call goes on from there. Returns the work of the iteration once that has ended. Throws
+  /// Interrupted.
+  std::optional<double> iterate(double room, const SweepRunner& run_sweeps, const Stop& pause);
 
   /// With the triangles and the shifted costs.
   const ShrinkingProblem& problem() const { return own_; }
@@ -33,6 +35,14 @@ class ClusterPursuit {
   double forecast() const;
 
  private:
+  struct Iteration {
+    double work, gap;
+    TighteningPlan plan;
+    TableSet tables;
+    std::optional<std::vector<EdgeUpdate>> updates{};
+  };
+
+  void finish(double gain);
   double sweeps() const;
   TighteningPlan plan(double gap) const;
   void add_triangles(double room);
@@ -42,6 +52,8 @@ class ClusterPursuit {
   /// The problem's tables and what they decode to, if the last iteration left them so.
   std::optional<TableSet> tables_;
   Assignment decoded_;
+  /// The one under way.
+  std::optional<Iteration> iteration_;
   double bound_;
   double work_ = 0;
   std::vector<Milestone> slow_iterations_;

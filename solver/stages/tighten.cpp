@@ -23,7 +23,7 @@ TighteningPlan tightening_plan(const Options& options, const AnnealTuning& tunin
 
 Tightened tighten_tables(TableStore& tables, const std::vector<EdgeUpdate>& updates,
                          const TighteningPlan& plan, const IncumbentView& incumbent,
-                         const Monitor& monitor) {
+                         const Monitor& monitor, const Stop& pause) {
   const RunLog::PhaseScope phase(monitor.log, Phase::kTighten);
   std::optional<Sweeper> sweeper(std::in_place, tables, updates, monitor.stop, plan.streams,
                                  plan.is_sequential);
@@ -34,6 +34,7 @@ Tightened tighten_tables(TableStore& tables, const std::vector<EdgeUpdate>& upda
     incumbent.offer(outcome.decoded, tables.score(outcome.decoded));
   };
   bool decoded = false;
+  int done = plan.sweeps_done;
   if (!updates.empty() && !incumbent.is_settled()) {
     outcome.end = tighten(*sweeper, plan, [&](int sweeps, double bound, bool worth_decoding) {
       for (int sweep = 0; sweep < sweeps; ++sweep)
@@ -41,9 +42,13 @@ Tightened tighten_tables(TableStore& tables, const std::vector<EdgeUpdate>& upda
       incumbent.offer_bound(outcome.bound = bound);
       decoded = worth_decoding;
       if (decoded) offer_decoded();
-      return !incumbent.is_settled();
+      done += sweeps;
+      if (incumbent.is_settled()) return false;
+      if (pause.requested() && done < plan.sweeps && bound != kImpossible) outcome.paused_at = done;
+      return !outcome.paused_at;
     });
   }
+  if (outcome.paused_at) return outcome;
   // Taking a large task graph apart is as slow as decoding.
   if (!decoded) parallel_invoke({offer_decoded, [&] { sweeper.reset(); }});
   return outcome;

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 
 #include "engine/run_log.h"
 #include "engine/tightening.h"
@@ -23,12 +24,15 @@ struct Tightened {
   double bound = 0;
   /// From the tables as they were left.
   Assignment decoded{};
+  /// If it has paused: the plan's `sweeps_done` with which to go on. It has then decoded nothing.
+  std::optional<int> paused_at{};
 };
 
-/// Tightens the tables in place, until the plan ends or the incumbent is settled.
+/// Tightens the tables in place, until the plan ends or the incumbent is settled. A plan of so
+/// many sweeps ends early at a `pause`, though not before the first few.
 Tightened tighten_tables(TableStore& tables, const std::vector<EdgeUpdate>& updates,
                          const TighteningPlan& plan, const IncumbentView& incumbent,
-                         const Monitor& monitor);
+                         const Monitor& monitor, const Stop& pause = {});
 
 /// FGLP on the problem's own tables, which keep the shifted costs. Returns them as a set, too.
 /// It shifts nothing if its updates would take more than `room` bytes.

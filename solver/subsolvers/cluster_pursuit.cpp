@@ -20,8 +20,8 @@ bool has_far_fewer_variables(const Problem& problem, int than) {
 class Pursuit final : public MpeSubsolver {
  public:
   Pursuit(SharedState& shared, Shares shares)
-      : MpeSubsolver(
-            shared, {"cluster_pursuit", shares, Role::kRelaxation, shared.tuning.pursuit_memory}) {}
+      : MpeSubsolver(shared, {"cluster_pursuit", shares, Role::kRelaxation,
+                              shared.tuning.pursuit_memory, true}) {}
 
   bool prepare(const Grant& grant) override {
     if (grant.work < traits().shares.usual / 2 * grant.budget) {  // it is behind for good
@@ -60,16 +60,25 @@ class Pursuit final : public MpeSubsolver {
         checkpointer != nullptr ? checkpointer->seconds_expected() / 2 : INFINITY;
     const Stopwatch watch;
     Stopwatch unsaved;
-    while (!grant.monitor.stop.requested() && watch.seconds() < seconds &&
+    const Stop& pause = grant.monitor.stop;
+    const auto run_sweeps = [&](const std::function<void()>& sweeps, double work) {
+      sweep_and_walk(sweeps, work, pause);
+    };
+    has_news_ = false;
+    while (!pause.requested() && watch.seconds() < seconds &&
            credit_ > pursuit_->iteration_work() / 2 && !run_.incumbent().is_settled() &&
            !own().tables.empty()) {
-      credit_ -= pursuit_->iterate(room_, std::bind_front(&Pursuit::sweep_and_walk, this));
+      const std::optional<double> work = pursuit_->iterate(room_, run_sweeps, pause);
+      if (!work) break;
+      credit_ -= *work;
+      has_news_ = true;
       has_stalled_ =
           pursuit_->forecast() > horizon_ * (is_far_ahead() ? tuning_.scheduler_raise : 1);
       if (has_stalled_) credit_ = std::min(credit_, 0.0);
       has_unsaved_work_ = true;
       if (checkpointer != nullptr && checkpointer->is_stale(unsaved)) save_now(unsaved);
     }
+    has_news_ = has_news_ || !pause.requested();
     save_now(unsaved);
     return has_shrunk() ? StepEnd::kRestart : StepEnd::kGoOn;
   }
@@ -84,7 +93,7 @@ class Pursuit final : public MpeSubsolver {
       }
       shared_.heuristic.state() = {};  // the next one is quickly made
     }
-    return {pursuit_->bound(), has_stalled_ ? INFINITY : pursuit_->forecast()};
+    return {pursuit_->bound(), has_stalled_ ? INFINITY : pursuit_->forecast(), has_news_};
   }
 
   std::string save() const override {
@@ -131,11 +140,11 @@ class Pursuit final : public MpeSubsolver {
     unsaved = Stopwatch();
   }
 
-  void sweep_and_walk(const std::function<void()>& sweeps, double work) {
+  void sweep_and_walk(const std::function<void()>& sweeps, double work, const Stop& pause) {
     SharedLocalSearch& search = shared_.local_search;
     const auto walk = [&] {
       const RunLog::Credit credit(run_.log(), "local_search");
-      search.improve(tuning_.local_share * work, run_.monitor(),
+      search.improve(tuning_.local_share * work, {pause, run_.log()},
                      [&] { return std::max(1, run_.threads() / 2); });
     };
     search.hold_offers();
@@ -148,6 +157,8 @@ class Pursuit final : public MpeSubsolver {
   /// It has stalled if it expects to need more work than this.
   double horizon_ = 0;
   bool has_stalled_ = false, has_unsaved_work_ = false;
+  /// False if its last step had to give way before an iteration ended.
+  bool has_news_ = true;
   int shared_variables_ = 0;
   double room_ = 0, most_room_ = 0;
   MemoryLedger::Loan memory_;

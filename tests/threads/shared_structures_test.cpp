@@ -228,6 +228,33 @@ TEST(PlainThreads, GoOnWithTheThreadsThatOtherStepsLeave) {
   EXPECT_EQ(divide_threads(run, sequences, on_new_threads), StepEnd::kKeepBudget);
 }
 
+TEST(PlainThreads, StopAStepThatGivesWayOnceTheOthersHaveEnded) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 16);
+  const Model model;
+  Options options;
+  options.threads = 16;
+  const Control control;
+  costshift::Run run(model, options, control);
+  const auto on_new_threads = [](int count, const std::function<void(int)>& body) {
+    std::vector<std::jthread> threads(count);
+    for (int index = 0; index < count; ++index) threads[index] = std::jthread(body, index);
+  };
+  std::atomic<int> ended = 0, paused = 0;
+  Scheduler scheduler(run, {.first_budget = 1, .run_at_once = on_new_threads});
+  scheduler.add("clock", [&](double) { return paused == 3 ? StepEnd::kFinished : StepEnd::kGoOn; });
+  scheduler.add(Turn::kNext, make_subsolver({"pipeline"}, [&](const Grant&) {
+                  ++ended;
+                  return StepEnd::kGoOn;
+                }));
+  scheduler.add(Turn::kAnyTime,
+                make_subsolver({.name = "endless", .can_pause = true}, [&](const Grant& grant) {
+                  while (!grant.monitor.stop.requested()) std::this_thread::yield();
+                  EXPECT_EQ(++paused, ended);
+                  return StepEnd::kGoOn;
+                }));
+  scheduler.run();
+}
+
 TEST(PlainThreads, NeverReadAHalfWrittenSlot) {
   ContextCache cache(4 * ContextCache::kSlotBytes);
   std::atomic<int> hits = 0;
