@@ -37,6 +37,9 @@ struct TaskGraph::Flow {
   std::vector<std::vector<int>> successors;
   /// For each task, how many of those before it have yet to finish in this run.
   std::vector<std::atomic<int>> unfinished;
+  /// Of those that no other task waits for: all, and those that have yet to finish in this run.
+  int sinks = 0;
+  std::atomic<int> sinks_left = 0;
   const std::function<void(int)>* body = nullptr;
   int streams = kAnyStreams;
 
@@ -53,7 +56,14 @@ struct TaskGraph::Flow {
   }
 
   void spawn(int task) {
-    group.run([this, task] { run_from(task); });
+    group.run([this, task] {
+      try {
+        run_from(task);
+      } catch (...) {
+        sinks_left = 0;  // the rest are cancelled
+        throw;
+      }
+    });
   }
 
   /// The thread goes on with one of the tasks that become ready, while their tables are in its
@@ -63,6 +73,7 @@ struct TaskGraph::Flow {
     while (next && !context.is_group_execution_cancelled()) {
       const int task = *std::exchange(next, std::nullopt);
       run(task);
+      if (successors[task].empty()) --sinks_left;
       for (const int successor : successors[task]) {
         if (--unfinished[successor] > 0) continue;
         if (next) spawn(*next);
@@ -103,6 +114,8 @@ TaskGraph::TaskGraph(std::vector<Task> tasks, int streams)
     after.erase(std::unique(after.begin(), after.end()), after.end());
     for (const int earlier : after) flow_->successors[earlier].push_back(task);
   }
+  flow_->sinks = static_cast<int>(
+      std::ranges::count_if(flow_->successors, [](const auto& later) { return later.empty(); }));
   flow_->tasks = std::move(tasks);
 }
 
@@ -122,6 +135,8 @@ void TaskGraph::run(const std::function<void(int)>& body) {
     flow_->unfinished[task].store(static_cast<int>(flow_->tasks[task].after.size()),
                                   std::memory_order_relaxed);
   }
+  flow_->sinks_left = flow_->sinks;
+  const OpenWait wait(&flow_->sinks_left);
   flow_->record.join([&](Mark start) {
     flow_->start = start;
     for (int task = 0; task < count_; ++task) {

@@ -17,11 +17,14 @@
 namespace costshift {
 namespace {
 
+thread_local const std::atomic<int>* awaited_tasks = nullptr;
+
 class TbbExecutor final : public Executor {
  public:
   ~TbbExecutor() noexcept override = default;
 
   void run_and_wait(const std::function<void()>& task) override {
+    const OpenWait wait(nullptr);
     record_.join([&](Mark start) {
       tbb::this_task_arena::isolate([&] {
         group_.run_and_wait([&] { record_.run({&start, 1}, task); });
@@ -42,6 +45,17 @@ class TbbExecutor final : public Executor {
 };
 
 }  // namespace
+
+OpenWait::OpenWait(const std::atomic<int>* tasks_left)
+    : outer_(std::exchange(awaited_tasks, tasks_left)) {}
+
+OpenWait::~OpenWait() {
+  awaited_tasks = outer_;
+}
+
+bool OpenWait::is_over() {
+  return awaited_tasks != nullptr && awaited_tasks->load(std::memory_order_relaxed) <= 0;
+}
 
 int concurrency() {
   return tbb::this_task_arena::max_concurrency();
@@ -68,6 +82,7 @@ void parallel_ranges(std::size_t count, std::size_t grain,
 }
 
 void parallel_for(int count, const std::function<void(int)>& body, std::size_t grain) {
+  if (count == 1 && grain == 1) keep_pace();  // as the tasks of a longer loop would
   parallel_ranges(count, grain, [&](std::size_t begin, std::size_t end) {
     for (std::size_t index = begin; index < end; ++index) body(static_cast<int>(index));
   });
@@ -94,7 +109,7 @@ void parallel_for_on(int threads, int count, const std::function<void(int)>& bod
   const int low_slots = own_slot < threads ? threads : threads - 1;
   const auto help = [&] {
     if (tbb::this_task_arena::current_thread_index() < low_slots) return take_turns();
-    until_done.wait();
+    ForkJoin().join([&](Mark) { until_done.wait(); });  // a recorded run keeps no pace with it
   };
   TbbExecutor executor;
   executor.run_and_wait([&] {
@@ -126,8 +141,13 @@ void run_concurrently(int count, const std::function<void(int)>& body) {
   ForkJoin record;
   tbb::task_group_context context(tbb::task_group_context::isolated);
   tbb::task_group group(context);
+  std::atomic<int> left = count;
+  const OpenWait wait(&left);
   record.join([&](Mark start) {
-    const auto run = [&](int index) { record.run({&start, 1}, [&] { body(index); }); };
+    const auto run = [&](int index) {
+      record.run({&start, 1}, [&] { body(index); });
+      --left;
+    };
     for (int index = 1; index < count; ++index) group.run([=] { run(index); });
     group.run_and_wait([&] { run(0); });
   });

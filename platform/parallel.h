@@ -5,6 +5,7 @@
 // of this: only a Stop may leave work half done.
 
 #include <algorithm>
+#include <atomic>
 #include <cstddef>
 #include <functional>
 #include <initializer_list>
@@ -70,6 +71,23 @@ void parallel_discard(std::vector<Item> items) {
 /// As `parallel_for`, for a few long tasks that have loops of their own. Unlike the others, a
 /// thread that waits for these takes any task meanwhile, and so helps those that are not done.
 void run_concurrently(int count, const std::function<void(int)>& body);
+
+/// While it lives, the calling thread waits for so many tasks, and takes any other meanwhile.
+class OpenWait {
+ public:
+  /// Null: it takes only tasks that it waits for.
+  explicit OpenWait(const std::atomic<int>* tasks_left);
+  ~OpenWait();
+  OpenWait(const OpenWait&) = delete;
+  OpenWait& operator=(const OpenWait&) = delete;
+
+  /// Whether the calling thread took its task in such a wait, and that alone keeps the wait from
+  /// ending. A long task should then leave its work to another thread.
+  static bool is_over();
+
+ private:
+  const std::atomic<int>* const outer_;
+};
 
 /// Where tasks run. A seam: ThreadSanitizer cannot see into the system's TBB, so its tests run the
 /// same searches on plain threads.

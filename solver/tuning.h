@@ -85,6 +85,9 @@
   ROW(dynamic_least_slice,            1e6,    1,    1e7,  "work of a thread between two bounds, at first") \
   ROW(dynamic_most_slice,             3e7,    1e7,  1e15, "the same, at most") \
   ROW(dynamic_look_back,              8,      1,    1e6,  "factor in work over which its forecast looks back") \
+  ROW(dynamic_drain_look_back,        1.25,   1,    1e6,  "the same for the fall in the number of open subproblems") \
+  ROW(dynamic_overtime,               2,      0,    1e6,  "budgets beyond its share that it gets if that fall would end it within them") \
+  ROW(dynamic_overtime_threads,       2,      1,    1e6,  "threads from which it gets those") \
   /* Cluster pursuit */ \
   ROW(pursuit_first_budget,           2e8,    0,    1e30, "work of the first round that tries it") \
   ROW(pursuit_first_share,            0.15,   0,    100,  "share of that round; a third of it while it only keeps up") \

@@ -60,6 +60,12 @@ double Hbfs::bound() const {
   return constant_ + std::max(open + slack_, best_score_ + (settings_.has_costs ? 0 : 2 * slack_));
 }
 
+std::size_t Hbfs::count_open() const {
+  const double cutoff = network_cutoff();
+  const std::lock_guard lock(mutex_);
+  return std::ranges::count_if(open_, [&](const Open& open) { return open.bound >= cutoff; });
+}
+
 void Hbfs::take_leaf(const Assignment& assignment, double score) {
   {
     const std::lock_guard lock(mutex_);
@@ -77,11 +83,17 @@ bool Hbfs::is_halted() const {
 void Hbfs::add_effort(double work, std::uint64_t nodes) {
   if (settings_.live_nodes != nullptr) *settings_.live_nodes += nodes;
   const bool is_out_of_nodes = static_cast<double>(nodes_ += nodes) >= last_node_;
-  if ((work_ += work) >= last_work_ || is_out_of_nodes) is_spent_ = true;
+  const double done = work_ += work;
+  if (done >= last_work_ || is_out_of_nodes) is_spent_ = true;
+  if (double due = next_look_; done >= due && next_look_.compare_exchange_strong(due, INFINITY)) {
+    const double interval = look_();
+    if (interval == 0) is_spent_ = true;
+    next_look_ = interval == 0 ? INFINITY : work_ + interval;
+  }
 }
 
 bool Hbfs::should_yield(bool is_deep_enough) const {
-  return is_halted() || (!is_full_ && (is_deep_enough || has_idle_thread_));
+  return is_halted() || OpenWait::is_over() || (!is_full_ && (is_deep_enough || has_idle_thread_));
 }
 
 bool Hbfs::is_behind(const Open& a, const Open& b) {
@@ -132,7 +144,7 @@ void Hbfs::work_on_open_subproblems() {
     search = std::move(idle_searches_.back());
     idle_searches_.pop_back();
   }
-  while (!open_.empty() && !is_halted()) {
+  while (!open_.empty() && !is_halted() && !OpenWait::is_over()) {
     if (quota_) threads_ = std::clamp(quota_(), 1, most_threads_);
     if (busy_ > threads_) break;
     const std::uint64_t lease = ++last_lease_;
@@ -147,16 +159,19 @@ void Hbfs::work_on_open_subproblems() {
   }
   if (search) idle_searches_.push_back(std::move(search));
   has_idle_thread_ = --busy_ < threads_;
+  if (OpenWait::is_over()) recruit();
 }
 
 void Hbfs::run(double work, double nodes, int threads, const Stop& stop,
-               const std::function<int()>& quota) {
+               const std::function<int()>& quota, const Watch& watch) {
   constexpr std::chrono::milliseconds kPatience(1);
   std::unique_lock lock(mutex_);
   const double affordable =
       (1 - settings_.tuning.dynamic_open_memory - settings_.tuning.dynamic_trail_memory) * memory_ /
       state_bytes_;
   quota_ = quota;
+  look_ = watch.look;
+  next_look_ = work_ + watch.first_work;
   most_threads_ = threads_ = static_cast<int>(std::clamp<double>(affordable, 1, threads));
   lacks_states_ = threads_ < (quota ? quota() : threads);
   control_.trail_bytes = settings_.tuning.dynamic_trail_memory * memory_ / threads_;

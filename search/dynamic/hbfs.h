@@ -10,6 +10,7 @@
 // thread that finds none open makes the others put theirs back at once.
 
 #include <atomic>
+#include <cmath>
 #include <condition_variable>
 #include <functional>
 #include <map>
@@ -45,16 +46,26 @@ class Hbfs {
   /// The stop must outlive it. Throws Interrupted.
   Hbfs(const Problem& problem, HbfsSettings settings, const Stop& stop);
 
+  /// Lets the caller look at a run while its threads work on. To join them instead would idle each
+  /// until the slowest node has ended, and make each enter its subproblem anew.
+  struct Watch {
+    double first_work;
+    /// One thread at a time calls it. Returns the work until the next call, or 0 to end the run.
+    std::function<double()> look;
+  };
+
   /// Goes on for about this much work or this many nodes, or until a stop. Nothing is lost by that.
   /// If there is a `quota`, it says between dives how many of the threads may work; one always
   /// does.
   void run(double work, double nodes, int threads, const Stop& stop,
-           const std::function<int()>& quota = {});
+           const std::function<int()>& quota = {}, const Watch& watch = {INFINITY, {}});
 
   /// Whether every assignment that reaches the cutoff has been seen.
   bool is_exhausted() const;
   /// No assignment that reaches the cutoff scores more.
   double bound() const;
+  /// The open subproblems that may still reach the cutoff. It looks at each.
+  std::size_t count_open() const;
   /// Whether memory keeps it from searching best first, or on all the threads that it was given.
   bool is_short_of_memory() const { return is_full_ || lacks_states_; }
   void add_memory(double bytes);
@@ -128,11 +139,14 @@ class Hbfs {
   const Stop* stop_ = nullptr;
   double last_work_ = 0, last_node_ = 0;
   std::function<int()> quota_;
+  std::function<double()> look_;
   int most_threads_ = 1, threads_ = 1;
   std::atomic<bool> lacks_states_ = false;
 
   alignas(64) std::atomic<double> best_score_ = kImpossible;
   std::atomic<bool> has_idle_thread_ = false, is_full_ = false, is_spent_ = false;
+  /// Infinite while a thread looks.
+  std::atomic<double> next_look_ = INFINITY;
   alignas(64) std::atomic<double> work_ = 0;
   std::atomic<std::uint64_t> nodes_ = 0;
 

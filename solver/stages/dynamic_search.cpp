@@ -72,8 +72,29 @@ void DynamicSearch::add_milestone() {
   milestones_.push_back({work_done(), bound()});
 }
 
+DynamicSearch::Census DynamicSearch::census() const {
+  return {work_done(), incumbent_.cutoff(), static_cast<double>(search_.count_open())};
+}
+
+double DynamicSearch::work_to_drain() const {
+  const Census now = census();
+  const auto earlier = std::find_if(censuses_.rbegin(), censuses_.rend(), [&](const Census& then) {
+    return then.work * run_.tuning().dynamic_drain_look_back <= now.work;
+  });
+  // What a better assignment has closed tells nothing of the rest.
+  if (earlier == censuses_.rend() || earlier->cutoff != now.cutoff || earlier->open <= now.open)
+    return INFINITY;
+  return now.open * (now.work - earlier->work) / (earlier->open - now.open);
+}
+
 bool DynamicSearch::is_finished() const {
   return is_exhausted_ || incumbent_.is_settled();
+}
+
+/// Slices grow with the work done. Each ends with a bound, from which the forecast follows.
+double DynamicSearch::slice(int threads) const {
+  return std::clamp(work_done() / 2, run_.tuning().dynamic_least_slice * threads,
+                    run_.tuning().dynamic_most_slice * threads);
 }
 
 void DynamicSearch::advance(double work, const std::function<int()>& threads_now,
@@ -81,20 +102,28 @@ void DynamicSearch::advance(double work, const std::function<int()>& threads_now
   const RunLog::PhaseScope phase(monitor.log, Phase::kSearch);
   const HelperRanks::ActiveScope active(participation_);
   const double last_work = work_done() + work;
-  // Slices grow with the work done. Each ends with a bound, from which the forecast follows.
+  const auto end_slice = [&] {
+    const RunLog::Credit credit(run_.log(), "dynamic_search");
+    offer_bound();
+    add_milestone();
+    constexpr double kCensusStep = 1.1;
+    if (censuses_.empty() || work_done() >= kCensusStep * censuses_.back().work)
+      censuses_.push_back(census());
+    return is_finished() || run_.nodes_left() <= 0 ? 0 : slice(threads_now());
+  };
   while (work_done() < last_work && !is_finished()) {
     if (run_.nodes_left() <= 0) run_.watchdog().give_up(StopReason::kNodeLimit);
     const int threads = threads_now();
     if (threads == 0) return;
-    const double slice = std::clamp(work_done() / 2, run_.tuning().dynamic_least_slice * threads,
-                                    run_.tuning().dynamic_most_slice * threads);
     const auto nodes_before = static_cast<double>(search_.nodes());
-    search_.run(std::min(slice, last_work - work_done()), run_.nodes_left(), run_.threads(),
-                monitor.stop, threads_now);
+    // One thread has nobody to wait for, so it ends its dive with each slice, for a fresher bound.
+    const bool is_alone = run_.threads() == 1;
+    const double left = last_work - work_done();
+    search_.run(is_alone ? std::min(slice(threads), left) : left, run_.nodes_left(), run_.threads(),
+                monitor.stop, threads_now, {is_alone ? INFINITY : slice(threads), end_slice});
     const double nodes = static_cast<double>(search_.nodes()) - nodes_before;
     monitor.log.record_effort(Phase::kSearch, {nodes, nodes / threads});
-    offer_bound();
-    add_milestone();
+    end_slice();
     if (!is_finished()) monitor.stop.throw_if_requested();
   }
 }

@@ -28,14 +28,23 @@ class DynamicSearch {
   double bound() const { return bound_; }
   /// The work that the rest of the proof would take; infinite if it cannot tell.
   double forecast() const;
+  /// The work that would leave no subproblem open, if their number fell as it has of late; infinite
+  /// if it has not. This sees the end of a proof whose bound stays level to the last.
+  double work_to_drain() const;
   bool is_short_of_memory() const { return search_.is_short_of_memory(); }
   /// Between steps.
   void add_memory(double bytes) { search_.add_memory(bytes); }
   double work_done() const { return search_.work(); }
 
  private:
+  struct Census {
+    double work, cutoff, open;
+  };
+
+  double slice(int threads) const;
   void offer_bound();
   void add_milestone();
+  Census census() const;
 
   Run& run_;
   const IncumbentView incumbent_;
@@ -43,6 +52,7 @@ class DynamicSearch {
   /// As last offered: helper ranks may change the search between steps.
   double bound_ = 0;
   bool is_exhausted_ = false;
+  std::vector<Census> censuses_;
   /// Guards changes of the milestones against the checkpoint.
   std::mutex mutex_;
   std::vector<Milestone> milestones_;

@@ -50,7 +50,10 @@ class DynamicSubsolver final : public MpeSubsolver {
       saved_ = nullptr;
       start_.reset();
     }
-    return advance(grant.work, grant);
+    const StepEnd end = advance(grant.work, grant);
+    return end == StepEnd::kGoOn && run_.threads() >= tuning_.dynamic_overtime_threads
+               ? finish_if_near(grant)
+               : end;
   }
 
   bool can_go_on() const override { return search_ != nullptr; }
@@ -72,6 +75,18 @@ class DynamicSubsolver final : public MpeSubsolver {
   StepEnd advance(double work, const Grant& grant) {
     search_->advance(work, grant.threads, grant.monitor);
     return search_->is_finished() ? StepEnd::kFinished : StepEnd::kGoOn;
+  }
+
+  /// Threads search a slightly different tree in each run, so a proof that fits its share in one
+  /// misses it in another, and would then wait for a whole round that is several times as large.
+  StepEnd finish_if_near(const Grant& grant) {
+    constexpr double kLooks = 8;
+    const double most = tuning_.dynamic_overtime * grant.budget;
+    for (int look = 0; look < kLooks; ++look) {
+      if (!(search_->work_to_drain() < most * (1 - look / kLooks))) break;
+      if (advance(most / kLooks, grant) == StepEnd::kFinished) return StepEnd::kFinished;
+    }
+    return StepEnd::kGoOn;
   }
 
   void grow_to(double bytes) {

@@ -1,6 +1,8 @@
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
+#include <deque>
+
 #include "search/dynamic/exclusions.h"
 #include "tests/support/dynamic_stress.h"
 
@@ -21,6 +23,35 @@ TEST_P(Dynamic, FindsTheOptimumOfVariableEliminationAndNeverAWrongBound) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Threads, Dynamic, ::testing::Values(1, 2, 8));
+
+/// Runs tasks in turn. Every other one is taken by a thread whose own wait has just ended.
+class ImpatientExecutor final : public Executor {
+ public:
+  void run_and_wait(const std::function<void()>& task) override {
+    const std::atomic<int> none_left = 0;
+    for (tasks_.push_back(task); !tasks_.empty(); tasks_.pop_front()) {
+      const OpenWait wait(++taken_ % 2 == 0 ? &none_left : nullptr);
+      tasks_.front()();
+    }
+  }
+  void spawn(std::function<void()> task) override {
+    handed_on += OpenWait::is_over() ? 1 : 0;
+    tasks_.push_back(std::move(task));
+  }
+
+  int handed_on = 0;
+
+ private:
+  int taken_ = 0;
+  std::deque<std::function<void()>> tasks_;
+};
+
+TEST(Hbfs, HandsItsWorkOnFromAThreadThatIsWantedBack) {
+  ImpatientExecutor executor;
+  std::uint64_t nodes = 0;
+  for (int seed = 0; seed < 40; ++seed) testing::stress_dynamic_search(seed, 4, &executor, nodes);
+  EXPECT_GT(executor.handed_on, 0);
+}
 
 TEST(Hbfs, FindsTheOptimumOnEverySimdTarget) {
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {

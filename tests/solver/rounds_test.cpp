@@ -5,6 +5,8 @@
 #include <random>
 
 #include "costshift/solve.h"
+#include "presolve/condition.h"
+#include "solver/stages/cluster_pursuit.h"
 #include "tests/support/random_models.h"
 
 namespace costshift {
@@ -105,6 +107,60 @@ TEST(Rounds, TakeOverWhatClusterPursuitHasProvedOrShrunk) {
     ASSERT_EQ(result.status, Status::kOptimal) << seed;
     ASSERT_NEAR(result.solutions[0].score, optimum, 1e-6) << seed;
   }
+}
+
+TEST(Rounds, LoseNothingByPausingClusterPursuit) {
+  const Model model = testing::spin_glass(12, 12, 3);
+  Options options;
+  options.threads = 1;
+  options.method = Method::kBe;
+  const double optimum = bound(model, options).solutions.at(0).score;
+  // A pause ends the momentum, and the first iteration finds its temperature as it goes. The rest
+  // repeats exactly.
+  options.tune = {"pursuit_slow_iteration=0", "pursuit_cycles_per_variable=0.05"};
+  int pauses = 0;
+  const auto bound_with_pauses_from = [&](int first_paused) {
+    const Control control;
+    costshift::Run run(model, options, control);
+    const Reduced base = condition(model, {}, run.stop());
+    run.incumbent().offer(Assignment(model.variable_count()));
+    ClusterPursuit pursuit(run, {run, base, {run.incumbent(), base}});
+    const auto run_sweeps = [](const std::function<void()>& sweeps, double) { sweeps(); };
+    Stop pause;
+    for (int iteration = 0; iteration < 3; ++iteration) {
+      if (iteration == first_paused) pause.request();
+      while (!pursuit.iterate(INFINITY, run_sweeps, pause)) ++pauses;
+      EXPECT_GE(pursuit.bound() + 1e-6, optimum);
+    }
+    return pursuit.bound();
+  };
+  const double unpaused = bound_with_pauses_from(3);
+  EXPECT_EQ(pauses, 0);
+  EXPECT_EQ(bound_with_pauses_from(1), unpaused);
+  EXPECT_GT(pauses, 20);
+  bound_with_pauses_from(0);
+}
+
+TEST(Rounds, EndSoonerWhereTheDynamicSearchIsSeenToDrain) {
+  int sweeps = 0, sweeps_without = 0;
+  for (int seed = 0; seed < 4; ++seed) {
+    const Model model = testing::spin_glass(9, 9, seed);
+    Options options;
+    options.threads = 1;
+    options.method = Method::kBe;
+    const double optimum = bound(model, options).solutions.at(0).score;
+    options.search = Search::kDynamic;
+    options.simplify = false;
+    options.tune = {"scheduler_first_budget=1e4", "scheduler_budget_per_table=0",
+                    "scheduler_growth=1.1", "dynamic_overtime=1e3"};
+    sweeps_without += solve(model, options).iterations.value();  // each round has a few of FGLP
+    options.tune.emplace_back("dynamic_overtime_threads=1");
+    const Result result = solve(model, options);
+    ASSERT_EQ(result.status, Status::kOptimal) << seed;
+    ASSERT_NEAR(result.solutions[0].score, optimum, 1e-6) << seed;
+    sweeps += result.iterations.value();
+  }
+  EXPECT_LT(sweeps, sweeps_without);
 }
 
 TEST(Rounds, AgreeWithExactEliminationWhereSearchesGoOnOnSpareThreads) {

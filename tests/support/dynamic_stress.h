@@ -39,12 +39,19 @@ inline void stress_dynamic_search(int seed, int threads, Executor* executor, std
                .memory = seed % 4 == 0 ? 1e4 : 1e8,
                .executor = executor},
               stop);
+  int looks = 0;
+  const auto look = [&] {
+    EXPECT_GE(search.bound() + tolerance / 100, optimum);
+    return ++looks % 8 == 0 ? 0 : 1e3;
+  };
+  const Hbfs::Watch watch{seed % 2 == 0 ? 0 : INFINITY, look};
   for (double work = 1e4; !search.is_exhausted(); work *= 2) {
     int calls = 0;  // under the search's mutex
     const std::function<int()> quota = [&] { return ++calls % (threads + 1); };
-    search.run(work, INFINITY, threads, stop, seed % 3 == 0 ? quota : nullptr);
+    search.run(work, INFINITY, threads, stop, seed % 3 == 0 ? quota : nullptr, watch);
     ASSERT_GE(search.bound() + tolerance / 100, optimum);
   }
+  EXPECT_EQ(looks > 0, seed % 2 == 0 && search.nodes() > 0);
   nodes += search.nodes();
   ASSERT_EQ(best == kImpossible, optimum == kImpossible);
   if (optimum != kImpossible) {
