@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ctime>
 #include <thread>
 #include <utility>
+
+#include "platform/pacer.h"
 
 namespace costshift {
 
@@ -13,6 +14,7 @@ struct Mark::Recording {
   std::vector<Strand> strands;
   /// What reading the clock adds to each strand, and would not to a run that is not recorded.
   double clock_seconds = 0;
+  Pacer pacer;
 };
 
 namespace {
@@ -20,16 +22,11 @@ namespace {
 struct OpenStrand {
   Mark::Recording* recording = nullptr;
   Strand strand;
-  double start = 0;
+  /// Its start on the thread's CPU clock, and on the simulated one.
+  double start = 0, simulated_start = 0;
 };
 
 thread_local OpenStrand open_strand;
-
-double thread_seconds() {
-  timespec now{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
-}
 
 double seconds_to_read_clock() {
   constexpr int kReadings = 32;
@@ -41,26 +38,48 @@ double seconds_to_read_clock() {
   return least;
 }
 
+/// The open strand must be empty so far.
+void start_after(std::span<const Mark> marks) {
+  for (const Mark& earlier : marks) {
+    open_strand.strand.after.push_back(earlier.strand);
+    open_strand.simulated_start = std::max(open_strand.simulated_start, earlier.time);
+  }
+  open_strand.recording->pacer.enter(open_strand.simulated_start);
+  open_strand.start = thread_seconds();
+}
+
 void begin_strand(Mark::Recording* recording, std::span<const Mark> after) {
   if (recording == nullptr) return;
-  open_strand = {recording, {}, 0};
-  for (const Mark& earlier : after) open_strand.strand.after.push_back(earlier.strand);
-  open_strand.start = thread_seconds();
+  open_strand = {recording, {}};
+  start_after(after);
+}
+
+/// The wait is no part of the open strand.
+void wait_for_slower_threads() {
+  const double before = thread_seconds();
+  open_strand.recording->pacer.wait_for_others(open_strand.simulated_start + before -
+                                               open_strand.start);
+  open_strand.start += thread_seconds() - before + open_strand.recording->clock_seconds;
 }
 
 Mark end_strand() {
   Mark::Recording* recording = std::exchange(open_strand.recording, nullptr);
   if (recording == nullptr) return {};
-  open_strand.strand.seconds =
+  const double seconds =
       std::max(0.0, thread_seconds() - open_strand.start - recording->clock_seconds);
+  open_strand.strand.seconds = seconds;
+  recording->pacer.leave();
   const std::lock_guard lock(recording->mutex);
   recording->strands.push_back(std::move(open_strand.strand));
-  return {recording, static_cast<int>(recording->strands.size()) - 1};
+  return {recording, static_cast<int>(recording->strands.size()) - 1,
+          open_strand.simulated_start + seconds};
 }
 
 /// Leaves the thread with no open strand, however its task ends.
 struct StrandCloser {
-  ~StrandCloser() { open_strand.recording = nullptr; }
+  ~StrandCloser() {
+    if (auto* recording = std::exchange(open_strand.recording, nullptr)) recording->pacer.leave();
+  }
 };
 
 }  // namespace
@@ -82,8 +101,7 @@ Mark mark() {
 }
 
 void follow(std::span<const Mark> marks) {
-  if (mark().recording == nullptr) return;
-  for (const Mark& earlier : marks) open_strand.strand.after.push_back(earlier.strand);
+  if (mark().recording != nullptr) start_after(marks);
 }
 
 void note_streamed(double bytes) {
@@ -91,7 +109,9 @@ void note_streamed(double bytes) {
 }
 
 void keep_pace() {
-  if (open_strand.recording != nullptr) std::this_thread::yield();
+  if (open_strand.recording == nullptr) return;
+  std::this_thread::yield();  // a task that has yet to start has no clock
+  wait_for_slower_threads();
 }
 
 Mark ForkJoin::run(std::span<const Mark> origins, const std::function<void()>& task) {
@@ -101,6 +121,7 @@ Mark ForkJoin::run(std::span<const Mark> origins, const std::function<void()>& t
   }
   const StrandCloser closer;
   begin_strand(origins[0].recording, origins);
+  wait_for_slower_threads();
   task();
   const Mark end = end_strand();
   const std::lock_guard lock(mutex_);
@@ -113,6 +134,7 @@ void ForkJoin::join(const std::function<void(Mark)>& wait) {
     if (start.recording == nullptr) return;
     ends_.push_back(start);
     begin_strand(start.recording, std::exchange(ends_, {}));
+    wait_for_slower_threads();
   };
   try {
     wait(start);

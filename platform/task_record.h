@@ -27,6 +27,8 @@ struct Mark {
   struct Recording;
   Recording* recording = nullptr;
   int strand = 0;
+  /// When it would have ended, were there a core for every task.
+  double time = 0;
 };
 
 /// Ends the calling thread's strand, and begins the next.
@@ -34,8 +36,8 @@ Mark mark();
 /// What the calling thread does from here on has had to wait for these.
 void follow(std::span<const Mark> marks);
 void note_streamed(double bytes);
-/// Long tasks call this often. With more threads than cores it keeps them in step, so that they
-/// steal from each other when they would on a larger machine.
+/// Waits for the threads that would be at work by now, had each a core; see pacer.h. Long tasks
+/// call this often, and any task before it stops others. The caller should hold no lock.
 void keep_pace();
 
 /// Records a set of tasks and the wait for them. Any thread may call `run`.
