@@ -6,14 +6,6 @@
 
 namespace costshift {
 
-/// Holds where a variable of two values has this one.
-struct Literal {
-  int variable = 0;
-  int value = 1;
-
-  bool operator==(const Literal&) const = default;
-};
-
 /// Adds tables that score `falsified` where no literal holds, and otherwise 0. A long clause
 /// becomes a chain: each hidden variable is the OR of the one before it and of some more literals.
 void add_clause(ModelBuilder& builder, const char* place, std::vector<Literal> literals,

@@ -14,6 +14,7 @@
 #include <unordered_set>
 #include <vector>
 
+#include "costshift/constraint.h"
 #include "costshift/potential.h"
 
 namespace costshift {

@@ -1,0 +1,69 @@
+#include "graph/constraints/linear_form.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace costshift {
+namespace {
+
+Linear tidied(Linear linear) {
+  std::ranges::sort(linear.terms, {}, [](const Linear::Term& term) {
+    return std::pair(term.literal.variable, term.literal.value);
+  });
+  std::vector<Linear::Term> merged;
+  for (const Linear::Term& term : linear.terms) {
+    if (!merged.empty() && merged.back().literal == term.literal) {
+      merged.back().weight += term.weight;
+    } else {
+      merged.push_back(term);
+    }
+  }
+  std::erase_if(merged, [](const Linear::Term& term) { return term.weight == 0; });
+  linear.terms = std::move(merged);
+  return linear;
+}
+
+/// The number of the variables that take the value, with no bounds yet.
+Linear count_of(std::span<const int> variables, int value, std::span<const int> domains) {
+  Linear count;
+  for (const int variable : variables) {
+    if (value < domains[variable]) count.terms.push_back({{variable, value}});
+  }
+  return tidied(std::move(count));
+}
+
+std::vector<Linear> rows_of(const Linear& linear, std::span<const int>) {
+  return {tidied(linear)};
+}
+
+std::vector<Linear> rows_of(const AllDifferent& rule, std::span<const int> domains) {
+  int values = 0;
+  for (const int variable : rule.variables) values = std::max(values, domains[variable]);
+  const bool is_permutation = rule.excepted_values.empty() && values == rule.variables.size();
+  std::vector<Linear> rows;
+  for (int value = 0; value < values; ++value) {
+    if (std::ranges::count(rule.excepted_values, value) > 0) continue;
+    Linear& row = rows.emplace_back(count_of(rule.variables, value, domains));
+    row.at_most = 1;
+    if (is_permutation) row.at_least = 1;
+  }
+  return rows;
+}
+
+std::vector<Linear> rows_of(const Cardinality& rule, std::span<const int> domains) {
+  std::vector<Linear> rows;
+  for (const Cardinality::Count& count : rule.counts) {
+    Linear& row = rows.emplace_back(count_of(rule.variables, count.value, domains));
+    row.at_least = count.at_least;
+    row.at_most = count.at_most;
+  }
+  return rows;
+}
+
+}  // namespace
+
+std::vector<Linear> linear_form(const Constraint& constraint, std::span<const int> domains) {
+  return std::visit([&](const auto& rule) { return rows_of(rule, domains); }, constraint.rule);
+}
+
+}  // namespace costshift
