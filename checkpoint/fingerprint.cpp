@@ -16,6 +16,29 @@ constexpr double kLargestLogarithm = 512;
 /// Even if each of a block's scores is that large, and wrong in its last bit.
 constexpr double kToleranceOfSum = 1e-10;
 
+void add_rule(const Linear& rule, Checksum& sum) {
+  sum.add(std::ssize(rule.terms));
+  for (const auto& [literal, weight] : rule.terms) {
+    sum.add(std::array{literal.variable, literal.value});
+    sum.add(weight);
+  }
+  sum.add(rule.at_least.value_or(INT64_MIN));
+  sum.add(rule.at_most.value_or(INT64_MAX));
+}
+
+void add_rule(const AllDifferent& rule, Checksum& sum) {
+  sum.add(rule.variables);
+  sum.add(rule.excepted_values);
+}
+
+void add_rule(const Cardinality& rule, Checksum& sum) {
+  sum.add(rule.variables);
+  sum.add(std::ssize(rule.counts));
+  for (const auto& [value, at_least, at_most] : rule.counts) {
+    sum.add(std::array{value, at_least, at_most});
+  }
+}
+
 std::uint64_t checksum_of(const Model& model, const Evidence& evidence,
                           const std::function<void(std::span<const double>, Checksum&)>& add) {
   Checksum sum;
@@ -25,6 +48,10 @@ std::uint64_t checksum_of(const Model& model, const Evidence& evidence,
   for (int index = 0; index < model.factor_count(); ++index) {
     sum.add(model.scope(index));
     add(model.stored_table(index).scores(scratch), sum);
+  }
+  for (const Constraint& constraint : model.constraints()) {
+    sum.add(static_cast<std::int64_t>(constraint.rule.index()));
+    std::visit([&](const auto& rule) { add_rule(rule, sum); }, constraint.rule);
   }
   if (const auto& scale = model.cost_scale()) sum.add(std::array{scale->forbidden_score});
   for (const auto& [variable, value] : evidence) sum.add(std::array{variable, value});

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "costshift/errors.h"
+#include "graph/constraints/properties.h"
 #include "graph/exact_score.h"
 #include "graph/precision.h"
 #include "graph/problem.h"
@@ -95,6 +96,12 @@ void Model::hide_variables(int first) {
     throw InputError(fmt::format("cannot hide the variables from {} on, expected {} to {}", first,
                                  names_.size(), variable_count()));
   }
+  for (int index = 0; index < std::ssize(constraints_); ++index) {
+    const std::vector<int> variables = variables_of(constraints_[index]);
+    if (variables.empty() || variables.back() < first) continue;
+    throw InputError(
+        fmt::format("cannot hide variable {}: constraint {} names it", variables.back(), index));
+  }
   constexpr int kNone = -1;
   std::vector<int> definitions(variable_count() - first, kNone);
   for (int index = factor_count() - 1; index >= 0; --index) {
@@ -110,6 +117,35 @@ void Model::hide_variables(int first) {
     }
   }
   definitions_ = std::move(definitions);
+}
+
+int Model::add_hidden_variable(int domain_size, std::vector<int> inputs,
+                               std::span<const int> outputs) {
+  const int variable = variable_count();
+  check_domain(variable, domain_size);
+  check_shape(inputs, outputs.size());
+  Potential table(outputs.size() * domain_size, kImpossible);
+  const std::span<double> scores = table.edit();
+  for (std::size_t row = 0; row < outputs.size(); ++row) {
+    if (outputs[row] < 0 || outputs[row] >= domain_size) {
+      throw InputError(fmt::format("row {} gives variable {} the value {}, expected 0 to {}", row,
+                                   variable, outputs[row], domain_size - 1));
+    }
+    scores[row * domain_size + outputs[row]] = 0;
+  }
+  inputs.push_back(variable);
+  append_factor(inputs, find_or_store(table, &table));
+  domain_sizes_.push_back(domain_size);
+  definitions_.push_back(factor_count() - 1);
+  return variable;
+}
+
+void Model::name_factor(int factor, std::string name) {
+  if (factor < 0 || factor >= factor_count()) {
+    throw InputError(
+        fmt::format("cannot name factor {}: the model has {} factors", factor, factor_count()));
+  }
+  factor_names_[factor] = std::move(name);
 }
 
 bool Model::has_name(int variable) const {
@@ -161,9 +197,17 @@ void Model::check_fit(const Assignment& assignment) const {
 }
 
 double Model::score(const Assignment& assignment) const {
-  if (assignment.size() != variable_count()) return sum_of_tables(complete(assignment));
+  if (broken_constraint(assignment)) return kImpossible;
+  return assignment.size() == variable_count() ? sum_of_tables(assignment)
+                                               : sum_of_tables(complete(assignment));
+}
+
+std::optional<int> Model::broken_constraint(const Assignment& assignment) const {
   check_fit(assignment);
-  return sum_of_tables(assignment);
+  for (int index = 0; index < std::ssize(constraints_); ++index) {
+    if (!is_satisfied(constraints_[index], assignment)) return index;
+  }
+  return std::nullopt;
 }
 
 Assignment Model::complete(Assignment assignment) const {
@@ -200,6 +244,8 @@ std::size_t Model::bytes() const {
   for (const auto& [factor, logarithms] : natural_logarithms_) {
     total += logarithms.capacity() * sizeof(double) + 4 * kAllocationOverhead;
   }
+  total += constraints_.capacity() * sizeof(Constraint) + constraint_bytes_;
+  total += factor_names_.size() * (sizeof(std::string) + 4 * kAllocationOverhead);
   for (const Names& names : names_) {
     total += names.states.size() * (sizeof(std::string) + sizeof(int));
   }

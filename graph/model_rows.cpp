@@ -9,6 +9,7 @@
 
 #include "costshift/errors.h"
 #include "costshift/model.h"
+#include "graph/cost_units.h"
 #include "graph/problem.h"
 #include "graph/score_range.h"
 #include "platform/huge_pages.h"
@@ -21,8 +22,7 @@ class Model::RowAdder {
 
   RowAdder(Model& model, const FactorRows& rows, Entries entries)
       : model_(model), rows_(rows), entries_(entries) {
-    if (entries == Entries::kCosts) unit_ = 1 / model.cost_scale_.value_or(CostScale()).cost(1);
-    if (std::abs(unit_) >= 1) unit_ = std::round(unit_);
+    if (entries == Entries::kCosts) unit_ = score_per_cost(model.cost_scale_.value_or(CostScale()));
   }
 
   void add() {
@@ -87,13 +87,6 @@ class Model::RowAdder {
         fail(row, fmt::format("has the weight {}, expected a finite number", weight(row)));
       }
     }
-  }
-
-  /// Whether a score stands for a cost with no more decimals than the model has. In binary,
-  /// 0.07 times 100 is not quite 7.
-  static bool is_nearly_whole(double score) {
-    return is_whole(score) ||
-           std::abs(score - std::round(score)) <= 1e-9 + std::abs(score) * 0x1p-48;
   }
 
   bool is_allowed(double entry, double weight) const {

@@ -11,6 +11,7 @@
 
 #include "io/cfn_scanner.h"
 #include "io/cost_tables.h"
+#include "io/global_functions.h"
 #include "io/limits.h"
 #include "io/readers.h"
 
@@ -28,11 +29,15 @@ bool is_implicit_name(std::string_view name, char letter) {
 
 constexpr std::string_view kSectionOrder = "problem, variables, functions";
 constexpr std::string_view kFieldOrder = "scope, defaultcost, costs";
+constexpr std::string_view kGlobalFieldOrder = "scope, type, params";
 
-class CfnReader {
+class CfnReader final : private ParameterSyntax {
  public:
   CfnReader(CfnScanner& scanner, ModelBuilder& builder, std::string_view bound, bool maximise)
-      : scanner_(scanner), builder_(builder), tables_(scanner, builder, bound, maximise) {}
+      : scanner_(scanner),
+        builder_(builder),
+        tables_(scanner, builder, bound, maximise),
+        globals_(scanner, builder, tables_, *this) {}
 
   Model read() {
     scanner_.expect_key("variables", kSectionOrder);
@@ -42,6 +47,7 @@ class CfnReader {
     if (!scanner_.at_end()) scanner_.close();  // toulbar2 never reads it, so files lack it
     scanner_.expect_end();
     resolve_references();
+    globals_.finish();
     return tables_.finish();
   }
 
@@ -52,6 +58,21 @@ class CfnReader {
     std::size_t function;
     std::string name;
   };
+
+  void key(std::string_view name) override {
+    scanner_.expect_key(name, "parameters as toulbar2 writes them");
+  }
+  bool optional_key(std::string_view name) override {
+    return scanner_.accept(name) || (!scanner_.has_tags() && scanner_.at_open());
+  }
+  void list(const Item& read) override {
+    for (scanner_.open(); !scanner_.accept_close();) read();
+  }
+  void group(const Item& read) override {
+    scanner_.open();
+    read();
+    scanner_.close();
+  }
 
   std::string read_name(std::string_view expected) {
     const char* const place = scanner_.place();
@@ -79,7 +100,7 @@ class CfnReader {
   }
 
   // Here and for values: a bare number is an index, even where it is also a name.
-  int read_scope_variable() {
+  int variable() override {
     if (is_number(scanner_.peek())) return builder_.read_variable();
     const char* const place = scanner_.place();
     const std::string name = scanner_.text("a variable or a closing bracket");
@@ -92,7 +113,7 @@ class CfnReader {
     return *variable;
   }
 
-  int read_value(int variable) {
+  int value(int variable) override {
     const int size = builder_.domain_size(variable);
     if (is_number(scanner_.peek())) {
       return static_cast<int>(scanner_.integer("a value index", 0, size - 1));
@@ -110,31 +131,45 @@ class CfnReader {
     return *value;
   }
 
-  void refuse_global_function() {
+  /// The type of a global function belongs straight after its scope.
+  void refuse_misplaced_type() {
     const char* const place = scanner_.place();
-    if (scanner_.accept("type")) fail_for_global_function(place);
+    if (!scanner_.accept("type")) return;
+    globals_.require_known(place, scanner_.text("its type"));
+    scanner_.fail(place, "'type' out of place", fmt::format("the order {}", kGlobalFieldOrder));
   }
 
-  [[noreturn]] void fail_for_global_function(const char* place) {
-    scanner_.fail(place, "the global cost function " + quote(scanner_.text("its type")),
-                  "a table: global cost functions are not supported");
+  void read_global_function(const GlobalFunctions::Head& head) {
+    const char* const place = scanner_.place();
+    const std::string type = scanner_.text("its type");
+    globals_.require_known(place, type);
+    if (type == "knapsackp") scanner_.fail(place, "'knapsackp'", "'knapsackv', its form in CFN");
+    scanner_.expect_key("params", kGlobalFieldOrder);
+    group([&] { globals_.read(type, head); });
+    scanner_.close();
   }
 
   void read_function() {
     const char* const place = scanner_.place();
     std::string name = scanner_.at_open() ? "" : scanner_.text("a function or a closing bracket");
     scanner_.open();
-    refuse_global_function();
+    refuse_misplaced_type();
     scanner_.expect_key("scope", kFieldOrder);
     std::vector<int> scope;
-    for (scanner_.open(); !scanner_.accept_close();) scope.push_back(read_scope_variable());
-    refuse_global_function();
+    for (scanner_.open(); !scanner_.accept_close();) scope.push_back(variable());
+    // Results may show the name, and they are in UTF-8.
+    const std::string shown = is_utf8(name) ? name : "";
+    if (scanner_.accept("type") ||
+        (at_untagged_word() && !parse_double(unquote(scanner_.peek())))) {
+      return read_global_function({place, std::move(scope), shown});
+    }
     const std::size_t function = tables_.add(place, std::move(scope));
     const bool has_own_table = read_costs(function);
-    refuse_global_function();
+    refuse_misplaced_type();
     scanner_.close();
-    constexpr std::size_t kBytesPerName = 128;
-    scanner_.context().charge(kBytesPerName + name.size());
+    constexpr std::size_t kBytesPerName = 256;
+    scanner_.context().charge(kBytesPerName + 2 * name.size());
+    tables_.name(function, shown);
     if (!has_own_table || name.empty()) return;
     const auto [entry, is_new] = table_by_name_.emplace(std::move(name), function);
     if (!is_new) entry->second = std::nullopt;
@@ -142,19 +177,15 @@ class CfnReader {
 
   /// Without tags, a word and then a list after the scope are a default cost and its tuples, or the
   /// type of a global function and its parameters.
-  bool at_untagged_default_cost() {
-    if (scanner_.has_tags() || scanner_.at_open() || !scanner_.is_second_word_open()) return false;
-    const std::string_view word = unquote(scanner_.peek());
-    if (equal_ignoring_case(word, "costs")) return false;
-    if (!parse_double(word)) fail_for_global_function(scanner_.place());
-    return true;
+  bool at_untagged_word() {
+    return !scanner_.has_tags() && !scanner_.at_open() && scanner_.is_second_word_open() &&
+           !equal_ignoring_case(unquote(scanner_.peek()), "costs");
   }
 
   /// Returns false if the costs are only a reference to another function's.
   bool read_costs(std::size_t function) {
     std::optional<Cost> default_cost;
-    if (scanner_.accept("defaultcost") || at_untagged_default_cost())
-      default_cost = tables_.read_cost();
+    if (scanner_.accept("defaultcost") || at_untagged_word()) default_cost = tables_.read_cost();
     scanner_.expect_key("costs", kFieldOrder);
     if (!default_cost && !scanner_.at_open()) {
       const char* const place = scanner_.place();
@@ -176,7 +207,7 @@ class CfnReader {
     std::vector<int> tuple;
     while (!scanner_.accept_close()) {
       tuple.clear();
-      for (const int variable : tables_.scope(function)) tuple.push_back(read_value(variable));
+      for (const int variable : tables_.scope(function)) tuple.push_back(value(variable));
       tables_.set_tuple(function, tuple, tables_.read_cost());
     }
     tables_.end_sparse(function, default_cost);
@@ -195,6 +226,7 @@ class CfnReader {
   CfnScanner& scanner_;
   ModelBuilder& builder_;
   CostTables tables_;
+  GlobalFunctions globals_;
   std::map<std::string, std::optional<std::size_t>> table_by_name_;  // empty where ambiguous
   std::vector<Reference> references_;
 };

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "graph/problem.h"
+#include "io/clauses.h"
 #include "io/limits.h"
 
 namespace costshift {
@@ -152,6 +153,36 @@ void CostTables::share(const char* place, std::size_t function, std::size_t sour
   table.least_inexact = shared.least_inexact;
 }
 
+void CostTables::name(std::size_t function, std::string name) {
+  names_.resize(function);
+  names_.push_back(std::move(name));
+}
+
+void CostTables::add_constant(Cost cost) {
+  if (cost.units == 0) return;
+  const std::size_t function = add(cost.place, {});
+  begin_sparse(function);
+  end_sparse(function, cost);
+}
+
+void CostTables::add_clause(std::vector<int> scope, int value, Cost cost) {
+  scanner_.context().charge(ModelBuilder::factor_bytes(scope.size(), 2));
+  Table& table = tables_[add(cost.place, std::move(scope))];
+  table.entries = 0;  // it is never expanded
+  table.clause_value = value;
+  table.scores = {to_score(table, {0, cost.place}), to_score(table, cost)};
+}
+
+Int128 CostTables::least_total() const {
+  Int128 total = 0;
+  for (const Table& table : tables_) total += table.least;
+  return total;
+}
+
+Int128 CostTables::least_forbidding_cost() const {
+  return bound_ - std::min<Int128>(least_total(), 0);
+}
+
 /// Forbids the entries at or above the bound that no other table can make up for.
 /// Returns the largest magnitude that remains.
 double CostTables::forbid_hopeless_entries(Table& table, Int128 least_of_others) {
@@ -217,18 +248,25 @@ void CostTables::add_sparse(Table& table, bool expands) {
 
 Model CostTables::finish() {
   builder_.forget_potentials();  // so that a table which shares with no other is changed in place
-  Int128 least_total = 0;
-  for (const Table& table : tables_) least_total += table.least;
+  const Int128 least = least_total();
   const bool expands = is_worth_expanding();
   double magnitude = 0;
-  for (Table& table : tables_) {
-    magnitude += forbid_hopeless_entries(table, least_total - table.least);
+  for (std::size_t function = 0; function < tables_.size(); ++function) {
+    Table& table = tables_[function];
+    magnitude += forbid_hopeless_entries(table, least - table.least);
     if (magnitude > kMaxExactCost) fail_as_inexact(table.place, "costs too large to add exactly");
-    if (table.tuples) {
+    const bool keeps_name = function < names_.size() && !names_[function].empty() &&
+                            std::ranges::find(table.scores, kImpossible) != table.scores.end();
+    if (table.clause_value) {
+      std::vector<Literal> literals;
+      for (const int variable : table.scope) literals.push_back({variable, *table.clause_value});
+      costshift::add_clause(builder_, table.place, std::move(literals), table.scores[1]);
+    } else if (table.tuples) {
       add_sparse(table, expands);
     } else {
       builder_.add_potential(std::move(table.scope), std::exchange(table.scores, {}));
     }
+    if (keeps_name) builder_.name_last_factor(std::move(names_[function]));
   }
   Model model = builder_.finish();
   model.set_cost_scale(scale_);

@@ -3,7 +3,9 @@
 #include <cstddef>
 #include <map>
 #include <memory>
+#include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -50,6 +52,15 @@ class CostTables {
   /// Gives `function` the table of `source`, which must have the same shape.
   void share(const char* place, std::size_t function, std::size_t source);
 
+  /// The model keeps the name if the function forbids anything, so that a conflict can give it.
+  void name(std::size_t function, std::string name);
+
+  void add_constant(Cost cost);
+  /// Adds the cost of no variable of the scope taking the value.
+  void add_clause(std::vector<int> scope, int value, Cost cost);
+  /// The least cost that the functions so far cannot make up for, to stay below the bound.
+  Int128 least_forbidding_cost() const;
+
   /// Fails if the costs that matter cannot be added exactly.
   Model finish();
 
@@ -58,6 +69,8 @@ class CostTables {
     const char* place = nullptr;
     std::vector<int> scope;
     double entries = 0;
+    /// Of a clause, whose `scores` are those of keeping it and of breaking it.
+    std::optional<int> clause_value = {};
     /// With `tuples`, these are the default and then one score for each of them.
     Potential scores = {};
     std::shared_ptr<TupleTrie> tuples = {};
@@ -65,6 +78,7 @@ class CostTables {
     Cost least_inexact = {Cost::kInfinite};  // stored as kImpossible, which `finish` must justify
   };
 
+  Int128 least_total() const;
   double to_score(Table& table, Cost cost) const;
   double forbid_hopeless_entries(Table& table, Int128 least_of_others);
   bool is_worth_expanding() const;
@@ -76,6 +90,8 @@ class CostTables {
   CostScale scale_;
   Int128 bound_ = 0;
   std::vector<Table> tables_;
+  /// By function, up to the last that has one.
+  std::vector<std::string> names_;
   /// Of the table that is being read.
   std::vector<double> scores_;
   /// By the score from which entries are forbidden.

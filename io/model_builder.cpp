@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <functional>
 
+#include "graph/constraints/properties.h"
 #include "graph/recent_potentials.h"
 #include "io/encoding.h"
 #include "io/limits.h"
@@ -106,15 +107,15 @@ std::vector<int> ModelBuilder::domain_sizes(std::span<const int> scope) const {
 
 void ModelBuilder::add_diagram(const char* place, std::span<const int> scope,
                                DecisionDiagram diagram) {
-  std::vector<int> inputs;
-  for (const DecisionDiagram::Link& link : diagram.links) {
-    inputs.insert(inputs.end(), scope.begin(), scope.begin() + link.variable_count);
-    scope = scope.subspan(link.variable_count);
-    inputs = {add_hidden_variable(place, link.state_count, std::move(inputs), link.states)};
-  }
-  inputs.insert(inputs.end(), scope.begin(), scope.end());
+  std::vector<int> inputs =
+      diagram.add_links(scope, std::bind_front(&ModelBuilder::add_hidden_variable, this, place));
   context().charge(factor_bytes(inputs.size(), diagram.scores.size()));
   add_factor(std::move(inputs), std::move(diagram.scores));
+}
+
+void ModelBuilder::add_constraint(Constraint constraint) {
+  context().charge(2 * sizeof(Constraint) + heap_bytes(constraint));
+  model_.add_constraint(std::move(constraint));
 }
 
 void ModelBuilder::read_domains() {
@@ -176,7 +177,9 @@ std::size_t ModelBuilder::size_within_limit(const char* place, std::span<const i
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): the list's memory must be freed here.
 Potential ModelBuilder::share(std::vector<double> scores) {
-  Potential& recent = slot_for(scores, recent_potentials_, [&](const Potential& one) { return holds(one, scores); }, std::mem_fn(&Potential::owners));
+  Potential& recent = slot_for(
+      scores, recent_potentials_, [&](const Potential& one) { return holds(one, scores); },
+      std::mem_fn(&Potential::owners));
   if (holds(recent, scores)) {
     context().release(block_bytes(scores.size() * sizeof(double)));
   } else {

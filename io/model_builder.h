@@ -51,6 +51,11 @@ class ModelBuilder {
                           std::span<const int> outputs);
   /// Adds the tables of a diagram over `scope`, and a hidden variable for each link.
   void add_diagram(const char* place, std::span<const int> scope, DecisionDiagram diagram);
+  /// Of a constraint that the model is known to take.
+  void add_constraint(Constraint constraint);
+  void name_last_factor(std::string name) {
+    model_.name_factor(model_.factor_count() - 1, std::move(name));
+  }
   /// Takes a variable count and as many domain sizes.
   void read_domains();
   /// Takes the index of a variable.

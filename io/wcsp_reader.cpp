@@ -1,4 +1,4 @@
-// WCSP: cost functions as lists of tuples with whole costs.
+// WCSP: cost functions as lists of tuples with whole costs, or as a keyword and its parameters.
 
 #include <fmt/core.h>
 
@@ -7,16 +7,20 @@
 #include <vector>
 
 #include "io/cost_tables.h"
+#include "io/global_functions.h"
 #include "io/limits.h"
 #include "io/readers.h"
 
 namespace costshift {
 namespace {
 
-class WcspReader {
+class WcspReader final : private ParameterSyntax {
  public:
   WcspReader(Scanner& scanner, ModelBuilder& builder, std::string_view bound)
-      : scanner_(scanner), builder_(builder), tables_(scanner, builder, bound, false) {}
+      : scanner_(scanner),
+        builder_(builder),
+        tables_(scanner, builder, bound, false),
+        globals_(scanner, builder, tables_, *this) {}
 
   Model read(std::int64_t variables, std::int64_t functions) {
     scanner_.require_room(variables, "domain sizes");
@@ -24,6 +28,7 @@ class WcspReader {
     scanner_.require_room(functions, "cost functions");
     for (std::int64_t function = 0; function < functions; ++function) read_function();
     scanner_.expect_end();
+    globals_.finish();
     return tables_.finish();
   }
 
@@ -32,6 +37,33 @@ class WcspReader {
     std::size_t function;
     Int128 default_units;
   };
+
+  void key(std::string_view) override {}
+  bool optional_key(std::string_view) override {
+    const std::string_view rest = scanner_.rest();
+    const std::size_t next = rest.find_first_not_of(" \t");
+    return next != std::string_view::npos && !is_space(rest[next]) && rest[next] != '#';
+  }
+  void list(const Item& read) override {
+    const std::int64_t count = scanner_.integer("the length of a list", 0, kMaxTableEntries);
+    for (std::int64_t item = 0; item < count; ++item) read();
+  }
+  void group(const Item& read) override { read(); }
+  int variable() override { return builder_.read_variable(); }
+  int value(int variable) override {
+    return static_cast<int>(
+        scanner_.integer("a value index", 0, builder_.domain_size(variable) - 1));
+  }
+
+  /// Some files have no blank between a scope and the -1 that announces a keyword.
+  int read_last_variable() {
+    const std::string_view word = scanner_.peek();
+    if (word.size() <= 2 || !word.ends_with("-1")) return builder_.read_variable();
+    const std::string_view index = word.substr(0, word.size() - 2);
+    scanner_.move_to(index.end());
+    return static_cast<int>(scanner_.part(index, {}).integer(
+        "a variable index", 0, builder_.model().variable_count() - 1));
+  }
 
   void read_domain() {
     const char* const place = scanner_.place();
@@ -54,10 +86,15 @@ class WcspReader {
     const int variables = builder_.model().variable_count();
     const std::int64_t arity = scanner_.integer("the arity of a function", -variables, variables);
     std::vector<int> scope(std::abs(arity));
-    for (int& variable : scope) variable = builder_.read_variable();
+    for (int& variable : scope) {
+      variable = &variable == &scope.back() ? read_last_variable() : builder_.read_variable();
+    }
     if (scanner_.accept("-1")) {
-      scanner_.fail(place, "the global cost function " + quote(scanner_.word("its keyword")),
-                    "a table: global cost functions are not supported");
+      const std::string_view type = scanner_.word("the keyword of a global cost function");
+      globals_.require_known(place, type);
+      if (arity < 0)
+        scanner_.fail(place, "a shared global cost function", "only tables to be shared");
+      return globals_.read(type, {place, std::move(scope)});
     }
     const std::size_t function = tables_.add(place, std::move(scope));
     const Cost default_cost = read_cost();
@@ -87,10 +124,7 @@ class WcspReader {
     tables_.begin_sparse(function);
     for (std::int64_t tuple = 0; tuple < tuples; ++tuple) {
       values_.clear();
-      for (const int variable : tables_.scope(function)) {
-        const int size = builder_.domain_size(variable);
-        values_.push_back(static_cast<int>(scanner_.integer("a value index", 0, size - 1)));
-      }
+      for (const int variable : tables_.scope(function)) values_.push_back(value(variable));
       tables_.set_tuple(function, values_, read_cost());
     }
     tables_.end_sparse(function, default_cost);
@@ -99,6 +133,7 @@ class WcspReader {
   Scanner& scanner_;
   ModelBuilder& builder_;
   CostTables tables_;
+  GlobalFunctions globals_;
   std::vector<SharedTable> shared_;
   std::vector<int> values_;
 };

@@ -7,6 +7,7 @@
 #include <utility>
 #include <variant>
 
+#include "graph/constraints/properties.h"
 #include "graph/potential_cache.h"
 #include "graph/precision.h"
 #include "graph/score_range.h"
@@ -111,6 +112,11 @@ std::vector<int> useful_domains(const Model& model, int solutions) {
   for (int& domain : domains) domain = std::min(domain, std::max(solutions, 2));
   for (int factor = 0; factor < model.factor_count(); ++factor) {
     for (const int variable : model.scope(factor)) {
+      domains[variable] = model.domain_sizes()[variable];
+    }
+  }
+  for (const Constraint& constraint : model.constraints()) {
+    for (const int variable : variables_of(constraint)) {
       domains[variable] = model.domain_sizes()[variable];
     }
   }

@@ -24,7 +24,7 @@ struct Conditioning {
 /// `kTotalRounding` over all tables together, so a bound on the problem is a bound on the model.
 /// That needs logarithms within the limits of graph/precision.h.
 ///
-/// Throws InputError as `check_costs` and `check_evidence` do.
+/// Throws InputError as `check_costs`, `check_evidence` and `restrict_model` do.
 Reduced condition(const Model& model, const Evidence& evidence, const Stop& stop,
                   const Conditioning& how = {});
 
@@ -39,8 +39,8 @@ void check_costs(const Model& model);
 /// Throws InputError for evidence outside the model.
 void check_evidence(const Model& model, const Evidence& evidence);
 
-/// The model's domain sizes, except that a variable which no table holds keeps only as many of its
-/// values, all alike, as the best assignments can use.
+/// The model's domain sizes, except that a variable in no table or constraint keeps only as many of
+/// its values, all alike, as the best assignments can use.
 std::vector<int> useful_domains(const Model& model, int solutions);
 
 }  // namespace costshift

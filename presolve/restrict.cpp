@@ -6,6 +6,8 @@
 #include <span>
 #include <utility>
 
+#include "costshift/errors.h"
+#include "graph/constraints/wording.h"
 #include "graph/potential_cache.h"
 #include "platform/parallel.h"
 
@@ -195,6 +197,7 @@ class Restriction {
 
 Reduced restrict_model(const Model& model, const Evidence& evidence,
                        const std::vector<int>& domains, const Stop& stop) {
+  if (!model.constraints().empty()) throw InputError(too_large_as_tables(model));
   Restriction restriction(model.domain_sizes(), stop);
   for (int variable = 0; variable < model.variable_count(); ++variable) {
     if (const auto observed = evidence.find(variable); observed != evidence.end()) {

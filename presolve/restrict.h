@@ -12,7 +12,8 @@ namespace costshift {
 // has no variables and the constant `kImpossible`.
 
 /// The model's tables, as they are, on the observed values and on the first `domains` values of
-/// the other variables.
+/// the other variables. Throws InputError if the model has constraints, which a problem cannot
+/// hold.
 Reduced restrict_model(const Model& model, const Evidence& evidence,
                        const std::vector<int>& domains, const Stop& stop);
 

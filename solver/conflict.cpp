@@ -109,4 +109,8 @@ std::optional<std::vector<int>> find_conflict(Run& ended, const Evidence& eviden
   return conflict;
 }
 
+void explain_infeasibility(Run& ended, const Model&, const Evidence& evidence, Result& result) {
+  result.conflict = find_conflict(ended, evidence, result.seconds);
+}
+
 }  // namespace costshift

@@ -15,4 +15,10 @@ namespace costshift {
 std::optional<std::vector<int>> find_conflict(Run& ended, const Evidence& evidence,
                                               double& seconds);
 
+/// For a run that has ended infeasible: sets the result's `conflict` and `conflicting_rules`, and
+/// moves its `seconds` on. The rules are those of the `original`, the caller's own model, of which
+/// the run may have had a stand-in or a decomposition.
+void explain_infeasibility(Run& ended, const Model& original, const Evidence& evidence,
+                           Result& result);
+
 }  // namespace costshift

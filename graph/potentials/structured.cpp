@@ -1,6 +1,8 @@
 #include "graph/potentials/structured.h"
 
 #include <algorithm>
+#include <cmath>
+#include <functional>
 #include <map>
 #include <utility>
 
@@ -53,10 +55,28 @@ void merge_equal_states(DecisionDiagram::Link& link, std::vector<Entry>& entries
 
 DecisionDiagram::DecisionDiagram(const StructuredPotential& potential,
                                  std::span<const int> domains) {
+  build(potential, domains, INFINITY);
+}
+
+std::optional<DecisionDiagram> DecisionDiagram::within(const StructuredPotential& potential,
+                                                       std::span<const int> domains,
+                                                       double most_entries) {
+  DecisionDiagram diagram;
+  const bool fits =
+      diagram.build(potential, domains, most_entries) && diagram.entries() <= most_entries;
+  return fits ? std::optional(std::move(diagram)) : std::nullopt;
+}
+
+bool DecisionDiagram::build(const StructuredPotential& potential, std::span<const int> domains,
+                            double most_entries) {
+  // Merging states shrinks a table on both sides, but seldom by more than this.
+  constexpr double kMostShrinkage = 16;
+  double unmerged_entries = 0;
   const int arity = static_cast<int>(domains.size());
   std::vector<int> states{0};
   int position = 0;
   while (arity > 0 && end_of_run(domains, position, 1.0 * states.size(), kMostRowsOfLast) < arity) {
+    if (1.0 * states.size() * domains[position] > most_entries) return false;
     const int end = end_of_run(domains, position, 1.0 * states.size(), kMostRowsOfLink);
     Link& link = links.emplace_back(Link{end - position});
     for (const int state : states) {
@@ -69,16 +89,24 @@ DecisionDiagram::DecisionDiagram(const StructuredPotential& potential,
     for (int& state : link.states) state = std::ranges::lower_bound(states, state) - states.begin();
     link.state_count = static_cast<int>(states.size());
     position = end;
+    unmerged_entries += 1.0 * link.states.size() * link.state_count;
+    if (unmerged_entries > kMostShrinkage * most_entries) return false;
   }
+  if (arity > 0 && 1.0 * states.size() * domains.back() > most_entries) return false;
   for (const int state : states) {
     walk(potential, domains, position, arity, state,
          [&](int last) { scores.push_back(potential.score(last)); });
   }
-  if (links.empty()) return;
+  if (links.empty()) return true;
   merge_equal_states(links.back(), scores);
   for (std::size_t link = links.size() - 1; link > 0; --link) {
     merge_equal_states(links[link - 1], links[link].states);
   }
+  return true;
+}
+
+void DecisionDiagram::add_to(Model& model, std::span<const int> scope) const {
+  model.add_scores(add_links(scope, std::bind_front(&Model::add_hidden_variable, &model)), scores);
 }
 
 double DecisionDiagram::entries() const {

@@ -1,8 +1,12 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
+#include <utility>
 #include <vector>
+
+#include "costshift/model.h"
 
 namespace costshift {
 
@@ -30,13 +34,40 @@ struct DecisionDiagram {
 
   /// `domains` are those of the scope. A potential of few entries gets no links.
   DecisionDiagram(const StructuredPotential& potential, std::span<const int> domains);
+  /// None if it has more `entries` than these, or very many more before its equal states are
+  /// merged.
+  static std::optional<DecisionDiagram> within(const StructuredPotential& potential,
+                                               std::span<const int> domains, double most_entries);
 
   /// Of all the tables, each link's being over its rows and the state after it.
   double entries() const;
 
+  /// Calls `add_hidden_variable(domain_size, inputs, outputs)` for each link, which returns the new
+  /// variable. The result is the scope of the `scores`.
+  template <typename AddHiddenVariable>
+  std::vector<int> add_links(std::span<const int> scope,
+                             const AddHiddenVariable& add_hidden_variable) const {
+    std::vector<int> inputs;
+    for (const Link& link : links) {
+      inputs.insert(inputs.end(), scope.begin(), scope.begin() + link.variable_count);
+      scope = scope.subspan(link.variable_count);
+      inputs = {add_hidden_variable(link.state_count, std::move(inputs), link.states)};
+    }
+    inputs.insert(inputs.end(), scope.begin(), scope.end());
+    return inputs;
+  }
+  /// Adds the tables, and a hidden variable for each link.
+  void add_to(Model& model, std::span<const int> scope) const;
+
   std::vector<Link> links;
   /// Over the last state and the variables that are left.
   std::vector<double> scores;
+
+ private:
+  DecisionDiagram() = default;
+  /// Returns false, and stops early, if the diagram would have far more entries than these.
+  bool build(const StructuredPotential& potential, std::span<const int> domains,
+             double most_entries);
 };
 
 /// Every entry of the potential, the last variable changing fastest. `out` has room for them.

@@ -2,6 +2,7 @@
 
 // The whole public interface.
 #include "costshift/config.h"
+#include "costshift/constraint.h"
 #include "costshift/errors.h"
 #include "costshift/io.h"
 #include "costshift/model.h"

@@ -76,7 +76,8 @@ struct FactorRows {
   std::span<const double> weights = {};
 };
 
-/// A discrete graphical model: variables, and tables of scores whose sum is to be maximised.
+/// A discrete graphical model: variables, tables of scores whose sum is to be maximised, and
+/// constraints that must hold.
 /// Scores are base-10 logarithms unless the model has a `CostScale`.
 /// Any number of threads may read a model that none is changing.
 class Model {
@@ -123,6 +124,30 @@ class Model {
   /// A factor's natural logarithms if they were kept; otherwise empty.
   std::span<const double> natural_logarithms(int factor) const;
 
+  /// Names a factor, for conflicts. Throws InputError if there is no such factor.
+  void name_factor(int factor, std::string name);
+  /// By factor, for those that have one.
+  const std::map<int, std::string>& factor_names() const { return factor_names_; }
+
+  /// Adds a hard constraint on visible variables. A linear one needs a bound; each bound, and the
+  /// sum of its weights' magnitudes, is at most 2^50. The others name no variable or value twice.
+  /// This and the five below throw InputError, and then leave the model unchanged.
+  void add_constraint(Constraint constraint);
+  /// At least one of the literals holds. With a finite `cost`, in the units of the `CostScale`, the
+  /// clause may be broken at that cost, and is added as tables and hidden variables.
+  void add_clause(std::vector<Literal> literals,
+                  double cost = std::numeric_limits<double>::infinity(), std::string name = {});
+  void add_at_most_one(std::vector<Literal> literals, std::string name = {});
+  void add_all_different(std::vector<int> variables, std::string name = {});
+  void add_linear(std::vector<Linear::Term> terms, std::optional<std::int64_t> at_least,
+                  std::optional<std::int64_t> at_most = {}, std::string name = {});
+  void add_cardinality(std::vector<int> variables, std::vector<Cardinality::Count> counts,
+                       std::string name = {});
+  /// In the order of adding.
+  std::span<const Constraint> constraints() const { return constraints_; }
+  /// Leaves the variables and the tables.
+  void remove_constraints();
+
   /// Declares the scores to be costs. `solve` and `bound` then check that they are whole numbers
   /// small enough to add exactly: the tables' largest finite magnitudes sum to at most 2^50.
   void set_cost_scale(const CostScale& scale) { cost_scale_ = scale; }
@@ -133,6 +158,11 @@ class Model {
   /// the first factor in which it is the highest variable has it last, and allows exactly one value
   /// in each row. Throws InputError otherwise, and leaves the model unchanged.
   void hide_variables(int first);
+  /// Adds a hidden variable whose value is `outputs[row]` in each row of a table over `inputs`, and
+  /// returns its index. Throws InputError, and then leaves the model unchanged.
+  int add_hidden_variable(int domain_size, std::vector<int> inputs, std::span<const int> outputs);
+  /// For each hidden variable, the factor that gives its value.
+  std::span<const int> definitions() const { return definitions_; }
 
   /// All variables, as in `domain_sizes` and the scopes: the visible ones, then the hidden ones.
   int variable_count() const { return static_cast<int>(domain_sizes_.size()); }
@@ -169,9 +199,11 @@ class Model {
   std::optional<int> find_variable(std::string_view name) const;
   std::optional<int> find_state(int variable, std::string_view name) const;
 
-  /// The sum of the tables at `assignment`, which may leave out the hidden variables.
-  /// Throws InputError if it does not fit the variables.
+  /// The sum of the tables at `assignment`, which may leave out the hidden variables, or
+  /// `kImpossible` if it breaks a constraint. Throws InputError if it does not fit the variables.
   double score(const Assignment& assignment) const;
+  /// The first constraint that the assignment breaks, if any. Throws as `score` does.
+  std::optional<int> broken_constraint(const Assignment& assignment) const;
   /// The assignment with the values of the hidden variables too. Throws as `score` does.
   Assignment complete(Assignment assignment) const;
 
@@ -217,7 +249,10 @@ class Model {
   std::vector<Names> names_;                               // ends at the last variable that has any
   std::unordered_map<std::string, int> variable_by_name_;
   std::optional<CostScale> cost_scale_;
-  std::vector<int> definitions_;  // for each hidden variable, the factor that gives its value
+  std::vector<int> definitions_;
+  std::map<int, std::string> factor_names_;
+  std::vector<Constraint> constraints_;
+  std::size_t constraint_bytes_ = 0;  // what they hold outside `constraints_`
 };
 
 }  // namespace costshift

@@ -38,6 +38,9 @@ std::string join_graph_dot(const Model& model, const Description& description);
 std::string pseudo_tree_dot(const Model& model, const Description& description,
                             const Evidence& evidence = {});
 
+/// A rule of a conflict in words, such as "all-different 'row 1' over a, b, c".
+std::string describe_rule(const Model& model, const HardRule& rule);
+
 /// The cost that `score` stands for, with exactly the model's decimals.
 std::string format_cost(const CostScale& scale, double score);
 

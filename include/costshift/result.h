@@ -75,6 +75,20 @@ struct Statistics {
   std::vector<SubsolverStatistics> subsolvers{};
 };
 
+/// Something in a model that rules assignments out.
+struct HardRule {
+  enum class Kind {
+    kConstraint,  ///< One of `Model::constraints`.
+    kFactor,      ///< A factor's impossible entries. For a chain of tables, it is the last of them.
+    kCostLimit,   ///< `CostScale::forbidden_score`.
+  };
+  Kind kind = Kind::kConstraint;
+  /// Of the constraint or the factor.
+  int index = 0;
+
+  bool operator==(const HardRule&) const = default;
+};
+
 /// Scores and bounds are in the model's units: log10, or see `CostScale::cost`.
 struct Result {
   Status status = Status::kUnknown;
@@ -109,6 +123,10 @@ struct Result {
   std::optional<int> ranks{};
   /// Empty, unless the model's scores are too far apart for a proof: then it says why.
   std::string precision_warning{};
+  /// If `conflict` is empty, or the model has constraints: rules that cannot all hold under the
+  /// observations in `conflict`, though without any one of them the rest could. None if a limit
+  /// came first.
+  std::optional<std::vector<HardRule>> conflicting_rules{};
 };
 
 enum class SumStatus {
@@ -148,6 +166,8 @@ struct SumResult {
   std::optional<std::vector<int>> conflict;
   /// Empty, unless the model's scores are too far apart for an exact answer: then it says why.
   std::string precision_warning{};
+  /// As in `Result`.
+  std::optional<std::vector<HardRule>> conflicting_rules{};
 };
 
 }  // namespace costshift

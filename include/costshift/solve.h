@@ -86,6 +86,13 @@ struct Description {
     int to = 0;
     bool carries_message = false;  ///< Otherwise it joins two mini-buckets of one bucket.
   };
+  /// The model's constraints of one kind.
+  struct Constraints {
+    /// "clause", "at_most_one", "linear", "all_different" or "cardinality".
+    std::string kind;
+    int count = 0;
+    int max_arity = 0;
+  };
 
   int variables = 0;
   int factors = 0;
@@ -104,6 +111,10 @@ struct Description {
   int z = 0;
   std::vector<Cluster> clusters;
   std::vector<Edge> edges;
+  std::vector<Constraints> constraints{};
+  /// The structure is that of the model with its constraints as tables. If those are too large for
+  /// the memory, it is that of the factors alone, and this is set.
+  bool leaves_out_constraints = false;
 };
 
 Description describe(const Model& model, const Options& options = {}, const Evidence& evidence = {},

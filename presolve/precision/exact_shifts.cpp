@@ -145,6 +145,16 @@ Model outline_of(const Model& model, const Evidence& evidence) {
 
 std::optional<Shifted> shift_exactly(const Model& model, const Evidence& evidence,
                                      double most_entries, double bytes, const Stop& stop) {
+  if (!model.constraints().empty()) {
+    // Shifts keep every assignment's score, so they hold under any constraints.
+    Model tables = model;
+    tables.remove_constraints();
+    std::optional<Shifted> shifted = shift_exactly(tables, evidence, most_entries, bytes, stop);
+    if (!shifted) return std::nullopt;
+    for (const Constraint& constraint : model.constraints())
+      shifted->model.add_constraint(constraint);
+    return shifted;
+  }
   Reduced penalised = restrict_model(model, evidence, useful_domains(model, 1), stop);
   Problem& problem = penalised.problem;
   if (std::ranges::none_of(problem.tables, has_penalty)) return std::nullopt;

@@ -29,6 +29,7 @@ Model with_changed_tables(const Model& model, const TableChange& change) {
     copy.add_scores({factor.scope.begin(), factor.scope.end()}, std::move(scores));
   }
   if (model.hidden_variable_count() > 0) copy.hide_variables(model.visible_variable_count());
+  for (const Constraint& constraint : model.constraints()) copy.add_constraint(constraint);
   return copy;
 }
 

@@ -37,7 +37,7 @@ struct Rescaled {
 /// Changes a copy of one factor's entries. It leaves the impossible ones impossible, and no others.
 using TableChange = std::function<void(int factor, std::span<double> scores)>;
 
-/// A copy of the model with changed entries, and without names.
+/// A copy of the model with changed entries and the same constraints. Its variables have no names.
 Model with_changed_tables(const Model& model, const TableChange& change);
 
 }  // namespace costshift

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <optional>
+
+#include "costshift/model.h"
+
+namespace costshift {
+
+/// An equal model without constraints. It starts with the variables and factors of `model`. Each
+/// new variable is hidden, and so a function of earlier ones, which keeps sums right.
+///
+/// An all-different constraint becomes a disequality for each pair. Another becomes one table if it
+/// is small, and otherwise a reduced decision diagram for each row of its linear form.
+///
+/// None if the new tables would have more than `most_entries`, counted as if none were shared.
+/// Finding that out builds no table.
+std::optional<Model> decompose(const Model& model, double most_entries);
+
+}  // namespace costshift
