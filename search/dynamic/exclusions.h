@@ -9,11 +9,6 @@
 
 namespace costshift {
 
-/// A variable with one of its values.
-struct Literal {
-  int variable, value;
-};
-
 /// The graph of the literals that cannot hold in pairs, as rows of bits. It is empty if it would be
 /// too large.
 class Exclusions {
