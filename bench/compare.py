@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs costshift and toulbar2 on a folder of UAI and WCSP models under equal limits.
+"""Runs costshift, toulbar2 and CP-SAT on a folder of models under equal limits.
 
 Exit status: 1 if answers contradict each other or costshift fails, 2 for bad input, 130 if
 interrupted.
@@ -18,10 +18,13 @@ import sys
 import tempfile
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
-from harness import process, solvers, uai, wcsp
+from harness import process, solvers
 from harness.comparison import (
+    CPSAT,
+    CPSAT_SETTINGS,
     PEER,
     PEER_SETTINGS,
     Comparison,
@@ -33,23 +36,25 @@ from harness.comparison import (
     shown,
 )
 from harness.comparison_report import markdown
+from harness.models import Model, find_models, read_model
 from harness.text import parse_size, printable, read_tsv, replace_file
 
 PROGRAM = Path(__file__).resolve().parent.parent / "build" / "costshift"
+PACKAGES = {PEER: "pytoulbar2", CPSAT: "ortools"}
 
 
-def parse_settings(text: str) -> tuple[str, ...]:
+def parse_settings(text: str, known: tuple[str, ...] = PEER_SETTINGS) -> tuple[str, ...]:
     chosen = text.split(",")
     for setting in chosen:
-        if setting not in PEER_SETTINGS:
-            raise argparse.ArgumentTypeError(f"'{setting}' is none of {', '.join(PEER_SETTINGS)}")
-    return tuple(setting for setting in PEER_SETTINGS if setting in chosen)
+        if setting not in known:
+            raise argparse.ArgumentTypeError(f"'{setting}' is none of {', '.join(known)}")
+    return tuple(setting for setting in known if setting in chosen)
 
 
 def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("folder", type=Path, help="NAME.uai or NAME.wcsp [.gz|.xz|.bz2], .evid, reference.tsv")
+    add("folder", type=Path, help="NAME.{uai,wcsp,cfn,wcnf}[.gz|.xz|.bz2], .evid, reference.tsv")
     add("--output", default="comparison", metavar="PREFIX", help="writes PREFIX.json, PREFIX.md")
     add("--costshift", type=Path, default=PROGRAM, metavar="PROGRAM")
     add("--time-limit", type=float, default=20.0, metavar="SECONDS", help="default: 20")
@@ -63,7 +68,15 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
         metavar="LIST",
         help=f"default: {','.join(PEER_SETTINGS)}, or those of the result resumed or reused",
     )
-    add("--reuse-peer", type=Path, metavar="FILE", help="take toulbar2's runs from an earlier JSON")
+    add(
+        "--cpsat",
+        type=partial(parse_settings, known=CPSAT_SETTINGS),
+        nargs="?",
+        const=CPSAT_SETTINGS,
+        metavar="LIST",
+        help=f"also run CP-SAT in these settings; default: {','.join(CPSAT_SETTINGS)}",
+    )
+    add("--reuse-peer", type=Path, metavar="FILE", help="take the peers' runs from an earlier JSON")
     add("--peer-only", action="store_true", help="do not run costshift")
     existing = parser.add_mutually_exclusive_group()
     existing.add_argument("--resume", action="store_true", help="keep the runs in PREFIX.json")
@@ -84,23 +97,6 @@ def cpu_name() -> str:
     return f"{match[1] if match else platform.machine()}, {len(os.sched_getaffinity(0))} CPUs"
 
 
-def find_models(folder: Path) -> dict[str, Path]:
-    """By name. A WCSP model keeps its extension if a UAI model has its name."""
-    models = uai.find_models(folder)
-    for name, path in uai.find_models(folder, ".wcsp").items():
-        models[f"{name}.wcsp" if name in models else name] = path
-    return dict(sorted(models.items(), key=lambda item: item[1]))
-
-
-def read_model(path: Path) -> tuple[solvers.Model, bytes, str]:
-    """The model, and the text and extension of the copy that both solvers read."""
-    if uai.plain_path(path).suffix.lower() == ".wcsp":
-        costs = wcsp.read_model(path)
-        return costs, costs.wcsp_text().encode(), ".wcsp"
-    weights = uai.read_model(path)
-    return weights, weights.markov_text().encode(), ".uai"
-
-
 class Session:
     """The runs still to do, and the files that record each as it ends."""
 
@@ -109,11 +105,11 @@ class Session:
         self.json_path = Path(f"{args.output}.json")
         self.lock = threading.Lock()
         self.stopping = threading.Event()
-        self.models: dict[str, tuple[solvers.Model, Path]] = {}
+        self.models: dict[str, tuple[Model, Path]] = {}
         self.record = self.open_record()
         self.add_instances(scratch)
-        if args.reuse_peer:
-            self.reuse_peer(args.reuse_peer)
+        for peer in self.record.peers if args.reuse_peer else []:
+            self.reuse_peer(args.reuse_peer, peer)
         self.note_environment()
         self.json_path.parent.mkdir(parents=True, exist_ok=True)
         self.save()
@@ -130,8 +126,10 @@ class Session:
         args = self.args
         if not self.json_path.exists() or args.overwrite:
             record = Comparison(args.time_limit, args.memory_limit, args.threads, args.jobs)
-            usual = load(args.reuse_peer).peer_settings if args.reuse_peer else PEER_SETTINGS
+            reused = load(args.reuse_peer) if args.reuse_peer else None
+            usual = reused.peer_settings if reused else PEER_SETTINGS
             record.peer_settings = args.peer_settings or usual
+            record.cpsat_settings = args.cpsat or (reused.cpsat_settings if reused else ())
             return record
         if not args.resume:
             raise ValueError(f"{self.json_path} exists; pass --resume, --overwrite or --output")
@@ -139,6 +137,7 @@ class Session:
         if args.peer_settings not in (None, record.peer_settings):
             settings = ",".join(record.peer_settings)
             raise ValueError(f"{self.json_path} was run with --peer-settings {settings}")
+        record.cpsat_settings = args.cpsat or record.cpsat_settings
         return record
 
     def add_instances(self, scratch: Path) -> None:
@@ -163,34 +162,40 @@ class Session:
             except ValueError as error:
                 raise ValueError(f"{listing}, {name}: {error}") from error
         if not self.models:
-            raise ValueError(f"no UAI or WCSP model in {self.args.folder} matches")
+            raise ValueError(f"no UAI, WCSP, CFN or WCNF model in {self.args.folder} matches")
 
-    def reuse_peer(self, path: Path) -> None:
+    def reuse_peer(self, path: Path, peer: str) -> None:
         saved = self.load_matching(path, "time_limit", "memory_limit")
+        if peer not in saved.peers:
+            return
         for name, instance in self.record.instances.items():
             if name in saved.instances and saved.instances[name].digest == instance.digest:
                 runs = saved.instances[name].runs
-                chosen = map(peer_name, self.record.peer_settings)
+                chosen = [peer_name(setting, peer) for setting in self.record.settings_of(peer)]
                 reused = Instance(
                     runs={solver: runs[solver] for solver in chosen if solver in runs}
                 )
                 # A run that was cut short by the proof of a setting now left out must run again.
-                needed = reused.quickest_peer_proof(saved.time_limit)
+                needed = reused.quickest_peer_proof(saved.time_limit, peer)
                 for solver, run in reused.runs.items():
                     if run.proved or run.time_limit >= needed:
                         instance.runs[solver] = run
-        self.record.environment[f"{PEER} runs reused from"] = (
-            f"{path.name} (pytoulbar2 {saved.environment.get('pytoulbar2')}, "
+        self.record.environment[f"{peer} runs reused from"] = (
+            f"{path.name} ({PACKAGES[peer]} {saved.environment.get(PACKAGES[peer])}, "
             f"{saved.environment.get('cpu')}, {saved.jobs} at once)"
         )
 
     def note_environment(self) -> None:
         found = {"cpu": cpu_name()}
-        if any(self.record.best_peer(self.record.instances[name]) is None for name in self.models):
+        instances = [self.record.instances[name] for name in self.models]
+        for peer in self.record.peers:
+            if all(self.record.best_peer(instance, peer) for instance in instances):
+                continue
+            package = PACKAGES[peer]
             try:
-                found["pytoulbar2"] = importlib.metadata.version("pytoulbar2")
+                found[package] = importlib.metadata.version(package)
             except importlib.metadata.PackageNotFoundError:
-                raise ValueError("no pytoulbar2; pip install -r bench/requirements.txt") from None
+                raise ValueError(f"no {package}; pip install -r bench/requirements.txt") from None
         if not self.args.peer_only:
             program = self.args.costshift.resolve()
             version = process.run([str(program), "--version"], [(10, signal.SIGKILL)]).stdout
@@ -214,17 +219,16 @@ class Session:
             value = shown(run.value, instance.key)
             print(printable(f"{line} {value:>15} {run.note}"), file=sys.stderr)
 
-    def run_peer(self, name: str) -> None:
+    def run_peer(self, name: str, peer: str) -> None:
         instance = self.record.instances[name]
-        for setting in self.record.peer_settings:
-            if peer_name(setting) not in instance.runs:
+        solve = solvers.run_toulbar2 if peer == PEER else solvers.run_cpsat
+        for setting in self.record.settings_of(peer):
+            if peer_name(setting, peer) not in instance.runs:
                 # A setting that needs longer than an earlier proof cannot be the best.
                 with self.lock:
-                    seconds = instance.quickest_peer_proof(self.args.time_limit)
-                run = solvers.run_toulbar2(
-                    *self.models[name], setting, seconds, self.args.memory_limit
-                )
-                self.add(name, peer_name(setting), run)
+                    seconds = instance.quickest_peer_proof(self.args.time_limit, peer)
+                run = solve(*self.models[name], setting, seconds, self.args.memory_limit)
+                self.add(name, peer_name(setting, peer), run)
 
     def run_costshift(self, name: str, threads: int) -> None:
         args, solver = self.args, costshift_name(threads)
@@ -243,7 +247,7 @@ class Session:
         try:
             tasks = []
             for name in self.models:
-                tasks.append(pool.submit(self.run_peer, name))
+                tasks += [pool.submit(self.run_peer, name, peer) for peer in self.record.peers]
                 tasks.append(pool.submit(self.run_costshift, name, 1))
             for task in tasks:
                 task.result()

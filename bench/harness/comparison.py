@@ -19,6 +19,9 @@ FORMAT_VERSION = 1
 PEER = "toulbar2"
 PEER_SETTINGS = ("default", "vac", "btd", "vns")
 UNRECORDED_SETTINGS = ("default", "vac", "btd")  # those of a stored result that names none
+CPSAT = "cpsat"
+CPSAT_SETTINGS = ("lp", "core")
+CPSAT_UNITS = 10**7  # in one of log10: CP-SAT takes whole costs
 LOG10, COST = "log10_value", "cost"
 SLOW_FACTOR, SLOW_SECONDS = 2, 0.2  # a slow proof exceeds the peer's time by both
 FLOOR_SECONDS = 0.05  # shorter times are mostly noise
@@ -79,7 +82,10 @@ class Instance:
         text = self.reference.get(column, "-")
         if text in ("-", ""):
             return None
-        return -int(text) if self.key == COST else float(text)
+        if self.key == COST:
+            return -int(text)
+        lists_costs = any(column.endswith("_cost") for column in self.reference)
+        return -float(text) if lists_costs else float(text)
 
     def best_known(self) -> float | None:
         """The reference's best value: in the column `best`, or the one named after the key."""
@@ -87,11 +93,11 @@ class Instance:
             raise ValueError(f"the key is '{self.reference['key']}', but the model has {self.key}")
         return self.listed_value("best" if "best" in self.reference else self.key)
 
-    def peer_runs(self) -> dict[str, Run]:
-        return {name: run for name, run in self.runs.items() if name.startswith(PEER)}
+    def peer_runs(self, peer: str = PEER) -> dict[str, Run]:
+        return {name: run for name, run in self.runs.items() if name.startswith(peer)}
 
-    def quickest_peer_proof(self, limit: float) -> float:
-        runs = self.peer_runs().values()
+    def quickest_peer_proof(self, limit: float, peer: str = PEER) -> float:
+        runs = self.peer_runs(peer).values()
         return min((run.seconds for run in runs if run.proved), default=limit)
 
 
@@ -140,38 +146,46 @@ class Comparison:
     environment: dict[str, str] = field(default_factory=dict)
     instances: dict[str, Instance] = field(default_factory=dict)
     peer_settings: tuple[str, ...] = UNRECORDED_SETTINGS
+    cpsat_settings: tuple[str, ...] = ()
+
+    @property
+    def peers(self) -> list[str]:
+        return [PEER, CPSAT] if self.cpsat_settings else [PEER]
+
+    def settings_of(self, peer: str) -> tuple[str, ...]:
+        return self.peer_settings if peer == PEER else self.cpsat_settings
 
     @property
     def solvers(self) -> list[str]:
         return [costshift_name(threads) for threads in sorted({1, self.threads})]
 
-    def best_peer(self, instance: Instance) -> tuple[str, Run] | None:
+    def best_peer(self, instance: Instance, peer: str = PEER) -> tuple[str, Run] | None:
         """The quickest proof, or else the best value, once every setting has run."""
-        if any(peer_name(setting) not in instance.runs for setting in self.peer_settings):
+        if any(peer_name(setting, peer) not in instance.runs for setting in self.settings_of(peer)):
             return None
 
         def rank(setting: str) -> tuple[bool, float]:
-            run = instance.runs[peer_name(setting)]
+            run = instance.runs[peer_name(setting, peer)]
             if run.proved:
                 return False, run.seconds
             return True, math.inf if run.value is None else -run.value
 
-        best = min(self.peer_settings, key=rank)
-        return best, instance.runs[peer_name(best)]
+        best = min(self.settings_of(peer), key=rank)
+        return best, instance.runs[peer_name(best, peer)]
 
     def result(self, instance: Instance, solver: str) -> Run | None:
-        if solver != PEER:
+        if solver not in self.peers:
             return instance.runs.get(solver)
-        best = self.best_peer(instance)
+        best = self.best_peer(instance, solver)
         return best[1] if best else None
 
     def proofs(self, instances: Iterable[Instance], solver: str) -> int:
         return sum(run.proved for item in instances if (run := self.result(item, solver)))
 
-    def standing(self, solver: str) -> Standing:
+    def standing(self, solver: str, rival: str = PEER) -> Standing:
         standing = Standing()
         for name, instance in self.instances.items():
-            ours, peer = self.result(instance, solver), self.result(instance, PEER)
+            ours, peer = self.result(instance, solver), self.result(instance, rival)
             if ours and peer:
                 standing.add(name, instance, ours, peer)
         return standing
@@ -206,7 +220,7 @@ class Comparison:
         ]
 
     def _losses(self, instance: Instance, solver: str) -> Iterable[str]:
-        ours, peer = self.result(instance, solver), self.result(instance, PEER)
+        ours = self.result(instance, solver)
         if ours is None:
             return
         ratio = self.ratio(instance, solver)
@@ -214,15 +228,21 @@ class Comparison:
             if ratio is not None and ratio < 1:
                 yield f"{1 / ratio:.2f}x slower than {PEER}"
             return
-        if peer and peer.proved:
-            yield f"no proof; {PEER} has one in {peer.seconds:.2f} s"
-        daoopt = instance.listed("daoopt_s")
-        if daoopt is not None and daoopt <= self.time_limit:
-            yield f"no proof; daoopt is listed at {daoopt:g} s"
-        listed = instance.listed_value("peer_value_20s")
+        runs = {peer: run for peer in self.peers if (run := self.result(instance, peer))}
+        for peer, run in runs.items():
+            if run.proved:
+                yield f"no proof; {peer} has one in {run.seconds:.2f} s"
+        for other, column in (("daoopt", "daoopt_s"), ("the release", "release_s")):
+            seconds = instance.listed(column)
+            if seconds is not None and seconds <= self.time_limit:
+                yield f"no proof; {other} is listed at {seconds:g} s"
+        listed = {"the listed 20 s value": "peer_value_20s", "the release's listed": "release_cost"}
         for rival, value, tolerance in (
-            (f"{PEER}'s", peer.value if peer else None, instance.tolerance),
-            ("the listed 20 s value", listed, instance.reference_tolerance),
+            *((f"{peer}'s", run.value, instance.tolerance) for peer, run in runs.items()),
+            *(
+                (other, instance.listed_value(column), instance.reference_tolerance)
+                for other, column in listed.items()
+            ),
         ):
             if falls_short(ours.value, value, tolerance):
                 noun = "cost" if instance.key == COST else "value"
@@ -248,7 +268,9 @@ class Comparison:
     def summary(self, instances: list[Instance]) -> dict[str, Any]:
         return {
             "instances": len(instances),
-            "proved": {solver: self.proofs(instances, solver) for solver in [PEER, *self.solvers]},
+            "proved": {
+                solver: self.proofs(instances, solver) for solver in self.peers + self.solvers
+            },
             "mean_ratio": {solver: self.mean_ratio(instances, solver) for solver in self.solvers},
         }
 
@@ -261,6 +283,9 @@ class Comparison:
             "contradictions": self.contradictions(),
             "failures": self.failures(),
         }
+        if self.cpsat_settings:
+            standings = {solver: asdict(self.standing(solver, CPSAT)) for solver in self.solvers}
+            derived["standing_against_cpsat"] = standings
         header = {"format": FORMAT, "format_version": FORMAT_VERSION}
         return json.dumps({**header, **asdict(self), "summary": derived}, indent=1) + "\n"
 
@@ -269,8 +294,8 @@ def costshift_name(threads: int) -> str:
     return f"costshift {threads}t"
 
 
-def peer_name(setting: str) -> str:
-    return f"{PEER} {setting}"
+def peer_name(setting: str, peer: str = PEER) -> str:
+    return f"{peer} {setting}"
 
 
 def shown(value: float | None, key: str, decimals: int = 6) -> str:
@@ -306,6 +331,7 @@ def load(path: Path) -> Comparison:
             item["runs"] = {solver: Run(**run) for solver, run in item["runs"].items()}
             data["instances"][name] = Instance(**item)
         data["peer_settings"] = tuple(data.get("peer_settings", UNRECORDED_SETTINGS))
+        data["cpsat_settings"] = tuple(data.get("cpsat_settings", ()))
         return Comparison(**data)
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise ValueError(f"{path} is not a result of compare.py: {error}") from error

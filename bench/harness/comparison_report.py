@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from harness.comparison import (
+    CPSAT,
     FLOOR_SECONDS,
     LOG10,
     PEER,
@@ -30,12 +31,12 @@ def final_value(run: Run | None, key: str) -> str:
 
 def family_table(comparison: Comparison) -> str:
     solvers = comparison.solvers
-    header = ["family", "instances", *(f"{solver} proofs" for solver in [PEER, *solvers])]
+    header = ["family", "instances", *(f"{solver} proofs" for solver in comparison.peers + solvers)]
     header += [f"ratio, {solver}" for solver in solvers]
     groups = [*comparison.families().items(), ("all", list(comparison.instances.values()))]
     rows = [
         [family, str(len(group))]
-        + [str(comparison.proofs(group, solver)) for solver in [PEER, *solvers]]
+        + [str(comparison.proofs(group, solver)) for solver in comparison.peers + solvers]
         + [number(comparison.mean_ratio(group, solver)) for solver in solvers]
         for family, group in groups
     ]
@@ -46,13 +47,15 @@ def instance_row(comparison: Comparison, name: str, instance: Instance) -> dict[
     best = comparison.best_peer(instance)
     row = {"instance": name, f"{PEER} s": proof_time(comparison.result(instance, PEER))}
     row["setting"] = best[0] if best else ""
+    if comparison.cpsat_settings:
+        row[f"{CPSAT} s"] = proof_time(comparison.result(instance, CPSAT))
     if "daoopt_s" in instance.reference:
         row["daoopt s (listed)"] = instance.reference["daoopt_s"]
     for solver in comparison.solvers:
         row[f"{solver} s"] = proof_time(comparison.result(instance, solver))
     for solver in comparison.solvers:
         row[f"ratio, {solver}"] = number(comparison.ratio(instance, solver))
-    for solver in [PEER, *comparison.solvers]:
+    for solver in comparison.peers + comparison.solvers:
         row[f"{solver} value"] = final_value(comparison.result(instance, solver), instance.key)
     if "peer_value_20s" in instance.reference:
         row["20 s value (listed)"] = shown(instance.listed_value("peer_value_20s"), instance.key, 4)
@@ -74,11 +77,11 @@ def bullets(lines: list[str]) -> str:
     return "\n".join(f"- {markdown_text(line)}" for line in lines) or "None."
 
 
-def summary(comparison: Comparison, solver: str) -> str:
-    standing = comparison.standing(solver)
+def summary(comparison: Comparison, solver: str, peer: str) -> str:
+    standing = comparison.standing(solver, peer)
 
     def times(instance: Instance) -> str:
-        runs = (comparison.result(instance, each) for each in (solver, PEER))
+        runs = (comparison.result(instance, each) for each in (solver, peer))
         return " against ".join(
             f"{run.seconds:.2f} s" if run and run.proved else "no proof" for run in runs
         )
@@ -88,7 +91,7 @@ def summary(comparison: Comparison, solver: str) -> str:
         return shown(run.value, instance.key) if run and run.value is not None else "no assignment"
 
     def values(instance: Instance) -> str:
-        return f"{value(instance, solver)} against {value(instance, PEER)}"
+        return f"{value(instance, solver)} against {value(instance, peer)}"
 
     def shortfall(instance: Instance) -> str:
         return f"{value(instance, solver)} against {shown(instance.best_known(), instance.key)}"
@@ -97,22 +100,22 @@ def summary(comparison: Comparison, solver: str) -> str:
         lines = (markdown_text(f"{name}: {detail(comparison.instances[name])}") for name in names)
         return "\n  - ".join([f"- {title}: {len(names)}", *lines])
 
-    slow = f"Proofs in over {SLOW_FACTOR} times {PEER}'s time and over {SLOW_SECONDS} s longer"
+    slow = f"Proofs in over {SLOW_FACTOR} times {peer}'s time and over {SLOW_SECONDS} s longer"
     lines = [
-        f"## Summary: {solver} against {PEER}\n",
+        f"## Summary: {solver} against {peer}\n",
         f"- Instances that both have run: {len(standing.compared)} of {len(comparison.instances)}",
-        f"- Proofs: costshift {len(standing.our_proofs)}, {PEER} {len(standing.peer_proofs)}",
+        f"- Proofs: costshift {len(standing.our_proofs)}, {peer} {len(standing.peer_proofs)}",
         item("Proofs that only costshift has", standing.only_our_proofs, times),
-        item(f"Proofs that only {PEER} has", standing.only_peer_proofs, times),
+        item(f"Proofs that only {peer} has", standing.only_peer_proofs, times),
         item(slow, standing.slow_proofs, times),
-        item(f"Values worse than {PEER}'s", standing.worse_values, values),
-        item(f"Values better than {PEER}'s", standing.better_values, values),
+        item(f"Values worse than {peer}'s", standing.worse_values, values),
+        item(f"Values better than {peer}'s", standing.better_values, values),
     ]
     if listed := len(standing.referenced):
         lines.append(
             f"- Reach the reference's best value: "
             f"costshift {listed - len(standing.we_miss_best)} of {listed}, "
-            f"{PEER} {listed - len(standing.peer_misses_best)} of {listed}"
+            f"{peer} {listed - len(standing.peer_misses_best)} of {listed}"
         )
         lines.append(item("Values short of the reference's best", standing.we_miss_best, shortfall))
     return "\n".join(lines)
@@ -122,7 +125,10 @@ def markdown(comparison: Comparison) -> str:
     setup = [
         f"limits: {comparison.time_limit:g} s, {comparison.memory_limit / 2**20:g} MiB",
         f"single-thread runs at once: {comparison.jobs}",
-        f"{PEER} settings: {', '.join(comparison.peer_settings)}",
+        *(
+            f"{peer} settings: {', '.join(comparison.settings_of(peer))}"
+            for peer in comparison.peers
+        ),
         *(f"{key}: {value}" for key, value in comparison.environment.items()),
     ]
     legend = (
@@ -131,9 +137,13 @@ def markdown(comparison: Comparison) -> str:
         "Values are log10\n(higher is better), or costs (lower is better) where the unit says so."
     )
     sections = [
-        f"# costshift beside {PEER}",
+        f"# costshift beside {' and '.join(comparison.peers)}",
         bullets(setup),
-        *(summary(comparison, solver) for solver in comparison.solvers),
+        *(
+            summary(comparison, solver, peer)
+            for solver in comparison.solvers
+            for peer in comparison.peers
+        ),
         "## Families and instances",
         legend,
         family_table(comparison),

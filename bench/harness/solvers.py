@@ -1,4 +1,4 @@
-"""Runs either solver on one model and checks its answer."""
+"""Runs one of the solvers on one model and checks its answer."""
 
 import json
 import math
@@ -7,10 +7,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from harness import process, uai, wcsp
-from harness.comparison import COST, LOG10, TOLERANCE, Run, shown
-
-Model = uai.Model | wcsp.Model
+from harness import process, wcsp
+from harness.comparison import COST, CPSAT_UNITS, LOG10, TOLERANCE, Run, shown
+from harness.models import Model
 
 GRACE_SECONDS = 5.0  # between the time limit and the kill
 MEMORY_ALLOWANCE = 1.1
@@ -95,6 +94,24 @@ def run_toulbar2(model: Model, file: Path, setting: str, seconds: float, memory:
     if last_line.endswith("}"):
         outcome.returncode = 0
     answer = read_answer(outcome, last_line, run)
+    if answer is None:
+        return run
+    run.seconds = answer["seconds"]
+    return judge(model, answer, run)
+
+
+def run_cpsat(model: Model, file: Path, setting: str, seconds: float, memory: int) -> Run:
+    """Timed inside the process, over the solve alone: Python builds its model slowly."""
+    start = f"import sys; sys.path[0] = {str(WORKER.parents[1])!r}"
+    code = f"{start}; from harness.cpsat_worker import main; main()"
+    outcome = process.run(
+        [sys.executable, "-c", code, str(file), setting, str(seconds), str(memory)],
+        [(seconds + GRACE_SECONDS, signal.SIGKILL)],
+        await_line=True,
+    )
+    run = Run("failed", outcome.seconds, seconds, peak_bytes=outcome.peak_bytes)
+    run.tolerance = TOLERANCE + len(model.tables) / CPSAT_UNITS
+    answer = read_answer(outcome, outcome.stdout.strip().rpartition("\n")[2], run)
     if answer is None:
         return run
     run.seconds = answer["seconds"]

@@ -51,7 +51,7 @@ def limit_memory(allowance: int) -> None:
 
 def claims(solver: Any, model: str, cost: int | None, bound: float | None) -> dict[str, Any]:
     """toulbar2's cost and lower bound, under the keys of a costshift result."""
-    if model.endswith(".wcsp"):
+    if not model.endswith(".uai"):
         if isinstance(bound, float):
             bound = math.ceil(bound) if abs(bound) < EXACT_FLOATS else None
         return {"cost": cost, "cost_lower_bound": bound}

@@ -31,13 +31,18 @@ def find_models(folder: Path, suffix: str = ".uai") -> dict[str, Path]:
     return models
 
 
-def read_words(path: Path) -> list[str]:
+def read_text(path: Path) -> str:
     decompress = DECOMPRESSORS.get(path.suffix.lower(), bytes)
     try:
-        lines = decompress(path.read_bytes()).decode("utf-8-sig").splitlines()
+        return decompress(path.read_bytes()).decode("utf-8-sig")
     except (OSError, EOFError, ValueError, lzma.LZMAError) as error:
         raise ValueError(f"cannot read {path}: {error}") from error
-    return [word for line in lines for word in line.partition("#")[0].split()]
+
+
+def read_words(path: Path) -> list[str]:
+    return [
+        word for line in read_text(path).splitlines() for word in line.partition("#")[0].split()
+    ]
 
 
 def read_evidence(model: Path) -> dict[int, int]:
