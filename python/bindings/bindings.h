@@ -8,6 +8,7 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "costshift/model.h"
@@ -21,6 +22,11 @@ void bind_model(nb::module_& module);
 
 /// What pickle and copy need of the class Model.
 void bind_pickling(nb::class_<Model>& type);
+
+/// The methods of the class Model that add constraints, and the constraints as a pickle holds them.
+void bind_constraints(nb::class_<Model>& type);
+nb::list constraint_states(const Model& model);
+void add_constraints_from(const nb::list& states, Model& model);
 
 /// The functions that run the solver.
 void bind_solver(nb::module_& module);

@@ -117,6 +117,7 @@ void write_unlocked(const std::filesystem::path& path, const Model& model,
 void bind_class(nb::module_& module) {
   nb::class_<Model> type(module, "Model");
   bind_pickling(type);
+  bind_constraints(type);
   type.def(nb::init<>())
       .def("add_variable", &Model::add_variable)
       .def("add_factor", [](Model& model, const std::vector<int>& scope,

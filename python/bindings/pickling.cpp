@@ -14,8 +14,9 @@
 namespace costshift::python {
 namespace {
 
-/// Version 2 adds weights. A model without any is still written as version 1.
-constexpr int kStateVersion = 2;
+/// Version 2 adds weights, and 3 constraints. A model is written in the first version that holds
+/// it.
+constexpr int kStateVersion = 3;
 static_assert(std::endian::native == std::endian::little, "scores are stored little-endian");
 
 // Names need not be UTF-8.
@@ -99,7 +100,17 @@ nb::dict state_of(const Model& model) {
     variables.append(variable_state(model, index));
   nb::dict state;
   state["version"] =
-      std::ranges::all_of(model.stored_tables(), &WeightedPotential::is_plain) ? 1 : kStateVersion;
+      std::ranges::all_of(model.stored_tables(), &WeightedPotential::is_plain) ? 1 : 2;
+  if (!model.constraints().empty()) {
+    state["version"] = 3;
+    state["constraints"] = constraint_states(model);
+  }
+  if (!model.factor_names().empty()) {  // a release that knows none loses nothing else
+    nb::list names;
+    for (const auto& [factor, name] : model.factor_names())
+      names.append(nb::make_tuple(factor, to_bytes(name)));
+    state["factor_names"] = names;
+  }
   state["variables"] = variables;
   state["factors"] = factor_states(model);
   state["visible"] = model.visible_variable_count();
@@ -118,6 +129,13 @@ Model model_from(const nb::dict& state) {
     add_variable_from(variable, model);
   add_factors_from(nb::cast<nb::list>(state["factors"]), model);
   model.hide_variables(nb::cast<int>(state["visible"]));
+  if (state.contains("constraints"))
+    add_constraints_from(nb::cast<nb::list>(state["constraints"]), model);
+  if (state.contains("factor_names")) {
+    for (const nb::handle pair : nb::cast<nb::list>(state["factor_names"])) {
+      model.name_factor(nb::cast<int>(pair[0]), from_bytes(pair[1]));
+    }
+  }
   if (state.contains("cost_scale")) {
     const nb::object scale = state["cost_scale"];
     model.set_cost_scale(

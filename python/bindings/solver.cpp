@@ -80,6 +80,16 @@ nb::dict description_fields(const Description& description) {
   fields["pseudo_tree_height"] = description.pseudo_tree_height;
   fields["order"] = description.order;
   fields["memory"] = memory;
+  nb::list constraints;
+  for (const auto& [kind, count, max_arity] : description.constraints) {
+    nb::dict row;
+    row["kind"] = kind;
+    row["count"] = count;
+    row["max_arity"] = max_arity;
+    constraints.append(row);
+  }
+  fields["constraints"] = constraints;
+  fields["leaves_out_constraints"] = description.leaves_out_constraints;
   return fields;
 }
 

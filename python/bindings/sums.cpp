@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "costshift/config.h"
+#include "costshift/report.h"
 #include "python/bindings/background.h"
 #include "python/bindings/shutdown.h"
 #include "python/bindings/solver.h"
@@ -14,7 +15,7 @@ namespace costshift::python {
 namespace {
 
 // The fields of costshift.SumResult, with all probabilities in one run of bytes.
-nb::dict sum_fields(const SumResult& result) {
+nb::dict sum_fields(const Model& model, const SumResult& result) {
   std::vector<double> chances;
   std::vector<std::size_t> ends;
   for (const std::vector<double>& marginal : result.marginals) {
@@ -36,7 +37,7 @@ nb::dict sum_fields(const SumResult& result) {
   fields["samples_drawn"] = result.samples;
   fields["z"] = result.z;
   fields["induced_width"] = result.induced_width;
-  fields["conflict"] = result.conflict;
+  if (result.status == SumStatus::kInfeasible) fields["report"] = to_json(model, result, false);
   if (!result.internal_error.empty()) fields["internal_error"] = result.internal_error;
   if (!result.precision_warning.empty()) fields["precision_warning"] = result.precision_warning;
   fields["chances"] = nb::bytearray(chances.data(), chances.size() * sizeof(double));
@@ -54,7 +55,7 @@ nb::tuple run_sum(const Model& model, std::string_view options_json, const Quest
     result = (wants_marginals ? marginals : partition)(model, options, question, control);
   };
   const nb::object interruption = run_watched(model, work, should_stop, on_progress);
-  return nb::make_tuple(sum_fields(result), interruption);
+  return nb::make_tuple(sum_fields(model, result), interruption);
 }
 
 /// A session on a copy of the model, which Python code may then change or drop.
@@ -71,7 +72,8 @@ class OwningSession {
     const auto ask = [=](const Session& session, const auto&... arguments) {
       return wants_marginals ? session.marginals(arguments...) : session.partition(arguments...);
     };
-    return answer<SumResult>(cases, true, ask, sum_fields, should_stop, on_progress);
+    const auto fields = [&](const SumResult& result) { return sum_fields(model_, result); };
+    return answer<SumResult>(cases, true, ask, fields, should_stop, on_progress);
   }
 
   nb::tuple solve(const std::vector<Question>& cases, const nb::object& should_stop,

@@ -16,7 +16,7 @@ from ._model import Model
 from ._options import Options, default_options
 from ._pgmpy import from_pgmpy
 from ._pyagrum import from_pyagrum
-from ._results import Description, Progress, Result, Solution, SumResult
+from ._results import Description, Progress, Result, Rule, Solution, SumResult
 from ._session import Session
 from ._solve import bound, describe, simd_target, solve
 from ._sums import marginals, partition
@@ -36,6 +36,7 @@ __all__ = [
     "OutputError",
     "Progress",
     "Result",
+    "Rule",
     "Session",
     "Solution",
     "SolveInterrupted",

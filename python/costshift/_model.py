@@ -1,5 +1,6 @@
 """A model whose variables and states go by the caller's own labels."""
 
+import math
 import operator
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -10,6 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._constraints import (
+    Count,
+    Literals,
+    SharedStates,
+    count_bounds,
+    indexed_literal,
+    indexed_literals,
+    whole_number,
+)
 from ._errors import Error, InputError
 from ._pandas import StateMatcher, is_frame, is_series, is_unlabelled
 from ._rows import checked_indices, checked_tables, checked_weights, is_many_scopes, real_numbers
@@ -87,7 +97,9 @@ class Model:
         self._readers = _Readers()
 
     def __repr__(self) -> str:
-        return f"<costshift.Model: {self.variable_count} variables, {self.factor_count} factors>"
+        sizes = f"{self.variable_count} variables, {self.factor_count} factors"
+        rules = f", {self.constraint_count} constraints" if self.constraint_count else ""
+        return f"<costshift.Model: {sizes}{rules}>"
 
     @property
     def variable_count(self) -> int:
@@ -97,6 +109,10 @@ class Model:
     def factor_count(self) -> int:
         # Each hidden variable has a factor that defines it.
         return self._native.factor_count() - self._native.hidden_variable_count()
+
+    @property
+    def constraint_count(self) -> int:
+        return self._native.constraint_count()
 
     @property
     def domain_sizes(self) -> list[int]:
@@ -174,6 +190,77 @@ class Model:
         """
         self._add_rows(self._native.add_costs, scope, table, weights)
 
+    def add_clause(
+        self, literals: Literals, cost: float = math.inf, *, name: str | None = None
+    ) -> None:
+        """At least one variable has its given state: `{variable: state}`, or a list of such pairs.
+
+        In a model of costs, a finite `cost` lets the clause be broken, and makes it a factor.
+        Here and in the other constraints, `name` is what a conflict calls it.
+        """
+        pairs = indexed_literals(self, literals)
+        self._native.add_clause(pairs, float(cost), self._constraint_name(name))
+
+    def add_at_most_one(self, literals: Literals, *, name: str | None = None) -> None:
+        """At most one variable has its given state. The literals are as in `add_clause`."""
+        self._native.add_at_most_one(indexed_literals(self, literals), self._constraint_name(name))
+
+    def add_linear(
+        self,
+        weights: Mapping[Any, int],
+        at_least: int | None = None,
+        at_most: int | None = None,
+        *,
+        name: str | None = None,
+    ) -> None:
+        """Bounds the sum of the integer weights that hold: `{(variable, state): weight}`."""
+        if not hasattr(weights, "items"):
+            raise InputError(f"expected {{(variable, state): weight}}, found {weights!r}")
+        terms = [
+            (*indexed_literal(self, literal), whole_number(weight, f"the weight of {literal!r}"))
+            for literal, weight in weights.items()
+        ]
+        least = None if at_least is None else whole_number(at_least, "at_least")
+        most = None if at_most is None else whole_number(at_most, "at_most")
+        self._native.add_linear(terms, least, most, self._constraint_name(name))
+
+    def add_all_different(
+        self,
+        variables: Iterable[Hashable],
+        *,
+        excepted: Iterable[Hashable] = (),
+        name: str | None = None,
+    ) -> None:
+        """No two variables have the same state, unless it is `excepted`. States match by name."""
+        text = self._constraint_name(name)
+        states = SharedStates(self, variables)
+        free = set(map(states.number, [excepted] if isinstance(excepted, str) else excepted))
+        if states.holders is None:
+            self._native.add_all_different(states.variables, sorted(free), text)
+            return
+        for number, terms in enumerate(states.holders):
+            if number not in free and len(terms) > 1:
+                self._native.add_linear(terms, None, 1, text)
+
+    def add_cardinality(
+        self, variables: Iterable[Hashable], counts: Mapping[Any, Count], *, name: str | None = None
+    ) -> None:
+        """How many of the variables have each state: `{state: count}` or `{state: (least, most)}`.
+
+        None leaves a side open, and a state that is not listed is free. States match by name.
+        """
+        text = self._constraint_name(name)
+        states = SharedStates(self, variables)
+        bounds = [
+            (states.number(state), *count_bounds(count, state, len(states.variables)))
+            for state, count in counts.items()
+        ]
+        if states.holders is None:
+            self._native.add_cardinality(states.variables, bounds, text)
+            return
+        for number, least, most in bounds:
+            self._native.add_linear(states.holders[number], least, most, text)
+
     def cost(self, assignment: Sequence[int] | Mapping[Any, Any]) -> float:
         """In a model of costs, the cost of an assignment as `score` takes it."""
         cost = self._native.cost_of(self.score(assignment))
@@ -217,6 +304,11 @@ class Model:
         model._native = native
         model._named_by_file = model.variable_count if native.has_names() else 0
         return model
+
+    def _constraint_name(self, name: str | None) -> bytes:
+        """Every constraint is added through this, so it also checks that the model may change."""
+        self._check_unused()
+        return b"" if name is None else str(name).encode("utf-8", "backslashreplace")
 
     def _find_variable(self, variable: Hashable) -> int | None:
         native = self._native

@@ -1,6 +1,6 @@
 """What the solver reports."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -27,6 +27,23 @@ class Solution(_NamedOnDemand):
     named_assignment: dict[Hashable, Hashable]
     log10_value: float | None = None
     cost: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule:
+    """In a conflict: a constraint, a factor's impossible entries, or the limit on the cost."""
+
+    kind: Literal[
+        "clause", "at_most_one", "linear", "all_different", "cardinality", "factor", "cost_limit"
+    ]
+    index: int | None
+    """Among the constraints or among the factors, in the order of adding."""
+    name: str | None
+    variables: tuple[Hashable, ...]
+    description: str = field(repr=False)
+
+    def __str__(self) -> str:
+        return self.description
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +74,12 @@ class Result(_NamedOnDemand):
     json: str = field(repr=False)
     """The result as the program's `--json` prints it."""
     conflict: list[Hashable] | None = None
-    """If infeasible: a minimal list of variables whose observations cannot all hold."""
+    """If infeasible: a minimal list of variables whose observations cannot all hold.
+
+    If a model with constraints is impossible whatever is observed, it has the `conflicting_rules`.
+    """
+    conflicting_rules: list[Rule] | None = None
+    """If infeasible: a minimal list of rules that cannot all hold with those observations."""
     internal_error: str | None = None
     """Set if the solver caught a fault of its own. It then claims no bound."""
     resumed: bool = False
@@ -89,6 +111,7 @@ class SumResult:
     z: int | None
     induced_width: int | None
     conflict: list[Hashable] | None
+    conflicting_rules: list[Rule] | None = None
     internal_error: str | None = None
     precision_warning: str | None = None
     """Set if the model's scores are too far apart for an exact answer. It says why."""
@@ -128,3 +151,7 @@ class Description:
     order: list[Hashable] = field(repr=False)
     memory: list[dict[str, Any]] = field(repr=False)
     """By rising `z`: the `message_bytes` of MBE and MBE-MM, and the `cluster_bytes` of JGLP."""
+    constraints: Sequence[dict[str, Any]] = ()
+    """For each `kind` of constraint that the model has: their `count` and `max_arity`."""
+    leaves_out_constraints: bool = False
+    """Set if they are too large for tables. The structure is then that of the factors alone."""

@@ -104,7 +104,9 @@ class Session:
         answers, error = self._native.sums(
             questions, wants_marginals, *callbacks(stop, on_progress)
         )
-        return [sum_result(values, self._variables, wants_marginals) for values in answers], error
+        return [
+            sum_result(self._model, values, self._variables, wants_marginals) for values in answers
+        ], error
 
     def _solve(
         self,

@@ -7,6 +7,7 @@ from dataclasses import fields
 from typing import Any, TypeAlias, TypeVar, Unpack
 
 from . import _core
+from ._conflicts import conflict_fields
 from ._errors import SolveInterrupted
 from ._evidence import Evidence, indexed_evidence
 from ._model import Model, require_model
@@ -138,8 +139,7 @@ def solve_result(model: Model, report: str, order: list[int], best: list[int] | 
         json=report,
         resumed=values.get("resumed", False),
     )
-    if values.get("conflict") is not None:
-        values["conflict"] = [model._variable_label(variable) for variable in values["conflict"]]
+    values.update(conflict_fields(model, values))
     result = Result(**{field.name: values.get(field.name) for field in fields(Result)})
     for holder in (result, *solutions) if is_deferred else ():
         del vars(holder)["named_assignment"]

@@ -1,5 +1,6 @@
 """Marginals and the partition function."""
 
+import json
 import threading
 from collections.abc import Hashable, Sequence
 from typing import Any, Unpack
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from ._conflicts import conflict_fields
 from ._evidence import Evidence
 from ._model import Model, require_model
 from ._options import Options, options_to_json
@@ -37,7 +39,7 @@ def marginals(
         )
         settings = options_to_json(model, options)
         values, error = _core.sums(native, settings, question, True, *callbacks(stop, on_progress))
-    return unless_interrupted(sum_result(values, model.variables, True), error)
+    return unless_interrupted(sum_result(model, values, model.variables, True), error)
 
 
 def partition(
@@ -54,14 +56,15 @@ def partition(
         (question,) = native_questions(model, [evidence], likelihood)
         settings = options_to_json(model, options)
         values, error = _core.sums(native, settings, question, False, *callbacks(stop, on_progress))
-    return unless_interrupted(sum_result(values, model.variables, False), error)
+    return unless_interrupted(sum_result(model, values, model.variables, False), error)
 
 
 def sum_result(
-    values: dict[str, Any], variables: Sequence[Hashable], with_marginals: bool
+    model: Model, values: dict[str, Any], variables: Sequence[Hashable], with_marginals: bool
 ) -> SumResult:
-    if values["conflict"] is not None:
-        values["conflict"] = [variables[index] for index in values["conflict"]]
+    values.update(
+        conflict_fields(model, json.loads(values.pop("report")) if "report" in values else {})
+    )
     chances, ends = np.frombuffer(values.pop("chances")), values.pop("ends")
     if not with_marginals or values["log10_z"] is None:
         return SumResult(**values, marginals=None, named_marginals=None)
