@@ -11,7 +11,10 @@
 #include "cli/summary.h"
 #include "cli/terminal.h"
 #include "costshift/report.h"
+#include "graph/constraints/decompose.h"
+#include "graph/constraints/wording.h"
 #include "platform/atomic_file.h"
+#include "platform/resources.h"
 
 namespace costshift::cli {
 namespace {
@@ -65,7 +68,15 @@ void run_convert(const Request& request) {
                                   config.output.string()));
   }
   check_paths(request);
-  const Model model = read_model(config.model, read_options(config));
+  Model model = read_model(config.model, read_options(config));
+  if (format != Format::kCfn && !model.constraints().empty()) {
+    // The writer would do this too, but knows no memory limit.
+    const double limit = 1.0 * config.options.memory_limit.value_or(default_memory_limit());
+    std::optional<Model> tables = decompose(model, entries_that_fit(limit));
+    if (!tables)
+      throw InputError(too_large_as_tables(model) + "; CFN holds constraints as they are");
+    model = std::move(*tables);
+  }
   write_model(config.output, model);
   if (model.hidden_variable_count() > 0) {
     note(fmt::format("the last {} variables of {} are auxiliary: they keep its tables small",
@@ -78,8 +89,11 @@ void run_convert(const Request& request) {
                      evidence->string()));
   }
   if (!config.quiet) {
-    note(fmt::format("wrote {} variables and {} factors to {}", model.variable_count(),
-                     model.factor_count(), config.output.string()));
+    const std::size_t constraints = model.constraints().size();
+    note(fmt::format("wrote {} variables and {} factors{} to {}", model.variable_count(),
+                     model.factor_count(),
+                     constraints == 0 ? "" : fmt::format(", with {} constraints,", constraints),
+                     config.output.string()));
   }
   exit_now(kExitResult);
 }

@@ -127,6 +127,9 @@ std::string summarise_sums(const Model& model, const Question& question, const S
   if (result.conflict && !question.evidence.empty()) {
     text += conflict_text(model, question.evidence, *result.conflict);
   }
+  if (result.conflict && result.conflicting_rules) {
+    text += rules_text(model, *result.conflicting_rules, !result.conflict->empty());
+  }
   return text + marginal_rows(model, question, result);
 }
 

@@ -155,6 +155,21 @@ std::string conflict_text(const Model& model, const Evidence& evidence,
   return text;
 }
 
+std::string rules_text(const Model& model, std::span<const HardRule> rules, bool has_observations) {
+  if (rules.empty()) return "";
+  const std::string_view condition = has_observations ? " with what is observed" : "";
+  std::string text =
+      rules.size() == 1
+          ? fmt::format("\nThis rule cannot hold{}:\n", condition)
+          : fmt::format("\nThese rules cannot all hold{}, though any fewer could:\n", condition);
+  for (const HardRule& rule : rules.first(std::min<std::size_t>(rules.size(), kShownVariables))) {
+    text += fmt::format("  {}\n", printable(describe_rule(model, rule)));
+  }
+  if (rules.size() <= kShownVariables) return text;
+  return text +
+         fmt::format("  ... and {} more; --json gives all\n", rules.size() - kShownVariables);
+}
+
 std::string time_row(double seconds, int threads) {
   return row("time",
              fmt::format("{:.2f} s on {} thread{}", seconds, threads, threads == 1 ? "" : "s"));
@@ -207,6 +222,9 @@ void summarise(report::TextBuffer& out, const Model& model, const Evidence& evid
   text += score_rows(model, result) + effort_rows(result);
   if (result.conflict && !evidence.empty())
     text += conflict_text(model, evidence, *result.conflict);
+  if (result.conflict && result.conflicting_rules) {
+    text += rules_text(model, *result.conflicting_rules, !result.conflict->empty());
+  }
   if (result.solutions.empty()) return;
   if (result.value_is_exact.has_value()) {
     text += query_text(model, evidence, result);
@@ -239,6 +257,14 @@ std::string summarise(const Description& description, const Evidence& evidence) 
           count("table entries", description.table_entries) +
           count("induced width", description.induced_width) +
           count("pseudo-tree height", description.pseudo_tree_height);
+  if (!description.constraints.empty()) text += "\nConstraints:\n";
+  for (const auto& [kind, number, max_arity] : description.constraints) {
+    text += row(kind, fmt::format("{}, of up to {} variables", number, max_arity));
+  }
+  if (description.leaves_out_constraints) {
+    text +=
+        "They are too large for tables, so the width, the height and the memory leave them out.\n";
+  }
   if (description.memory.empty()) return text;
   text += fmt::format("\nMemory for tables:\n  {:>3} {:>14} {:>14}\n", "z", "mbe, mbe-mm", "jglp");
   for (const Description::Memory& memory : description.memory) {

@@ -36,6 +36,9 @@ std::string time_row(double seconds, int threads);
 std::string conflict_text(const Model& model, const Evidence& evidence,
                           const std::vector<int>& conflict);
 
+/// The rules that cannot all hold, alone or with those observations.
+std::string rules_text(const Model& model, std::span<const HardRule> rules, bool has_observations);
+
 /// What to try after a run that was cut short; empty for one that was completed.
 std::string_view advice_after(StopReason reason);
 

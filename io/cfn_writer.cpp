@@ -7,10 +7,13 @@
 #include <cstdlib>
 #include <numbers>
 #include <string>
+#include <unordered_map>
 #include <unordered_set>
 #include <utility>
 #include <vector>
 
+#include "graph/constraints/properties.h"
+#include "io/cfn_constraints.h"
 #include "io/characters.h"
 #include "io/limits.h"
 #include "io/writers.h"
@@ -115,17 +118,24 @@ std::vector<std::string> legal_names(std::vector<std::string> names) {
   return names;
 }
 
-void write_domain(const Model& model, int variable, CompressedFile& file) {
+/// Empty if they go by their indices.
+std::vector<std::string> written_states(const Model& model, int variable) {
   const int size = model.domain_sizes()[variable];
   bool is_named = false;
   for (int value = 0; value < size && !is_named && model.has_names(); ++value) {
     is_named = model.state_name(variable, value) != std::to_string(value);
   }
-  if (!is_named) return file.write(std::to_string(size));
+  if (!is_named) return {};
   std::vector<std::string> states(size);
   for (int value = 0; value < size; ++value) states[value] = model.state_name(variable, value);
+  return legal_names(std::move(states));
+}
+
+void write_domain(const Model& model, int variable, CompressedFile& file) {
+  const std::vector<std::string> states = written_states(model, variable);
+  if (states.empty()) return file.write(std::to_string(model.domain_sizes()[variable]));
   const char* separator = "[";
-  for (const std::string& state : legal_names(std::move(states))) {
+  for (const std::string& state : states) {
     file.write(fmt::format("{}\"{}\"", std::exchange(separator, ", "), state));
   }
   file.write("]");
@@ -168,6 +178,41 @@ void write_function(const Factor& factor, double moved_units, const CostFormat& 
   file.write("]}");
 }
 
+/// Whether each index has one name in all the constraint's variables, or none in any.
+bool has_common_states(const Model& model, const Constraint& constraint) {
+  if (std::holds_alternative<Linear>(constraint.rule)) return true;
+  std::optional<std::vector<std::string>> longest;
+  for (const int variable : variables_of(constraint)) {
+    std::vector<std::string> states = written_states(model, variable);
+    if (!longest) longest = states;
+    if (states.size() > longest->size()) longest->swap(states);
+    if (states.empty() != longest->empty() ||
+        !std::equal(states.begin(), states.end(), longest->begin())) {
+      return false;
+    }
+  }
+  return true;
+}
+
+void write_constraints(const Model& model, CompressedFile& file) {
+  if (model.constraints().empty()) return;
+  std::unordered_map<std::string, int> uses{{"constant", 1}};
+  for (int index = 0; index < model.factor_count(); ++index) uses[fmt::format("f{}", index)] = 1;
+  const char* separator = model.factor_count() == 0 ? "" : ",";
+  int index = 0;
+  for (const Constraint& constraint : model.constraints()) {
+    const std::string stem =
+        constraint.name.empty() ? fmt::format("c{}", index) : legal_name(constraint.name);
+    ++index;
+    for (const std::string& function :
+         cfn_functions(constraint, model.domain_sizes(), has_common_states(model, constraint))) {
+      std::string name = stem;
+      while (!uses.try_emplace(name, 1).second) name = fmt::format("{}_{}", stem, ++uses[stem]);
+      file.write(fmt::format("{}\n    \"{}\": {}", std::exchange(separator, ","), name, function));
+    }
+  }
+}
+
 void write_functions(const Model& model, const CostFormat& format, CompressedFile& file) {
   file.write("  \"functions\": {");
   // When maximising, toulbar2 may call a model infeasible if it has both "inf" and this constant.
@@ -179,6 +224,7 @@ void write_functions(const Model& model, const CostFormat& format, CompressedFil
     file.write(fmt::format("{}\n    \"f{}\": ", index == 0 ? "" : ",", index));
     write_function(model.factor(index), moved_units, format, file);
   }
+  write_constraints(model, file);
   if (constant != 0) {
     file.write(fmt::format(",\n    \"constant\": {{\"scope\": [], \"costs\": [{}]}}",
                            format.cost(constant)));

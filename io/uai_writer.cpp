@@ -6,8 +6,11 @@
 #include <numbers>
 #include <string>
 
+#include "graph/constraints/decompose.h"
+#include "graph/constraints/wording.h"
 #include "io/limits.h"
 #include "io/writers.h"
+#include "platform/resources.h"
 
 namespace costshift {
 namespace {
@@ -62,6 +65,12 @@ void write_structure(const Model& model, CompressedFile& file) {
 
 template <typename EntryText>
 void write_uai_syntax(const Model& model, CompressedFile& file, EntryText entry_text) {
+  if (!model.constraints().empty()) {
+    const std::optional<Model> tables =
+        decompose(model, entries_that_fit(1.0 * default_memory_limit()));
+    if (!tables) file.refuse(too_large_as_tables(model) + "; CFN holds constraints as they are");
+    return write_uai_syntax(*tables, file, entry_text);
+  }
   write_structure(model, file);
   for (int index = 0; index < model.factor_count(); ++index) {
     const auto [scope, scores] = model.factor(index);

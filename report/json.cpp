@@ -11,6 +11,7 @@
 #include "platform/resources.h"
 #include "report/cases.h"
 #include "report/json_object.h"
+#include "report/rules.h"
 
 namespace costshift {
 namespace {
@@ -172,6 +173,21 @@ void add_status(JsonObject& object, const Answer& result) {
   if (!result.precision_warning.empty()) object.add("precision_warning", result.precision_warning);
 }
 
+template <typename Answer>
+void add_conflict(JsonObject& object, const Model& model, const Answer& result) {
+  const auto add_rules = [&](std::string_view key) {
+    if (!result.conflicting_rules) return static_cast<void>(object.add_null(key));
+    report::write_rules(object.key(key), model, *result.conflicting_rules);
+  };
+  // For a model without constraints, an empty list must go on meaning that it is impossible itself.
+  if (!model.constraints().empty() && result.conflict && result.conflict->empty()) {
+    add_rules("conflict");
+  } else {
+    object.add_list("conflict", result.conflict);
+  }
+  add_rules("conflicting_rules");
+}
+
 void add_result(JsonObject& object, const Model& model, const Result& result, bool list_solutions) {
   const Solution* best = result.solutions.empty() ? nullptr : &result.solutions.front();
   add_status(object, result);
@@ -189,7 +205,7 @@ void add_result(JsonObject& object, const Model& model, const Result& result, bo
       .add("iterations", result.iterations);
   NamedAssignments names(model, result.solutions.size());
   add_assignment(object, model, best, names);
-  if (result.status == Status::kInfeasible) object.add_list("conflict", result.conflict);
+  if (result.status == Status::kInfeasible) add_conflict(object, model, result);
   if (!list_solutions && result.solutions.size() <= 1) return;
   TextBuffer& out = object.key("solutions");
   report::write_json_list(out, result.solutions, [&](const Solution& solution) {
@@ -240,7 +256,7 @@ void add_result(JsonObject& object, const Model& model, const SumResult& result,
                 bool with_marginals) {
   add_status(object, result);
   add_sums(object, result);
-  if (result.status == SumStatus::kInfeasible) object.add_list("conflict", result.conflict);
+  if (result.status == SumStatus::kInfeasible) add_conflict(object, model, result);
   object.add("seconds", result.seconds)
       .add("threads", result.threads)
       .add("samples_drawn", result.samples)
@@ -364,7 +380,15 @@ std::string to_json(const Description& description) {
         .add("z", description.z)
         .add("clusters", description.clusters.size())
         .add("edges", description.edges.size());
-    TextBuffer& out = object.key("memory");
+    TextBuffer& out = object.key("constraints");
+    report::write_json_list(out, description.constraints, [&](const Description::Constraints& row) {
+      JsonObject(out)
+          .add("kind", row.kind)
+          .add("count", row.count)
+          .add("max_arity", row.max_arity)
+          .close();
+    });
+    object.add("leaves_out_constraints", description.leaves_out_constraints).key("memory");
     report::write_json_list(out, description.memory, [&](const Description::Memory& memory) {
       JsonObject(out)
           .add("z", memory.z)

@@ -3,9 +3,11 @@
 
 #include "costshift/solve.h"
 #include "engine/sizing.h"
+#include "graph/constraints/properties.h"
 #include "graph/join_graph.h"
 #include "solver/run.h"
 #include "solver/stages/prepare.h"
+#include "solver/tabulated.h"
 
 namespace costshift {
 namespace {
@@ -20,6 +22,17 @@ void describe_size(const Model& model, Description& description) {
     const Factor factor = model.factor(index);
     description.max_arity = std::max<int>(description.max_arity, factor.scope.size());
     description.table_entries += factor.scores.size();
+  }
+}
+
+void describe_constraints(const Model& model, Description& description) {
+  std::vector<Description::Constraints>& kinds = description.constraints;
+  for (const Constraint& constraint : model.constraints()) {
+    const std::string kind(kind_of(constraint));
+    auto row = std::ranges::find(kinds, kind, &Description::Constraints::kind);
+    if (row == kinds.end()) row = kinds.insert(row, {kind});
+    ++row->count;
+    row->max_arity = std::max<int>(row->max_arity, variables_of(constraint).size());
   }
 }
 
@@ -82,7 +95,18 @@ Description describe(const Model& model, const Options& options, const Evidence&
                      const Control& control) {
   Description description;
   describe_size(model, description);
-  Run run(model, options, control);
+  describe_constraints(model, description);
+  Control beside = control;
+  beside.start = control.start.value_or(Stopwatch::Clock::now());
+  const Tabulated tabulated(model, options, control);
+  beside = tabulated.beside_source(std::move(beside));
+  description.leaves_out_constraints = !tabulated.fits();
+  Model factors_alone;
+  if (description.leaves_out_constraints) {
+    factors_alone = model;
+    factors_alone.remove_constraints();
+  }
+  Run run(tabulated.fits() ? tabulated.tables() : factors_alone, options, beside);
   bool complete = false;
   Result result = run.execute([&] {
     const Arranged arranged = order_and_arrange(condition_model(run, evidence), run.options(), true,
@@ -91,7 +115,7 @@ Description describe(const Model& model, const Options& options, const Evidence&
     description.pseudo_tree_height = arranged.tree.height();
 
     const std::vector<int> originals = arranged.postsolve.source_variables();
-    description.parents.assign(model.variable_count(), -1);
+    description.parents.assign(run.model().variable_count(), -1);
     for (int variable = 0; variable < arranged.tree.size(); ++variable) {
       const int parent = arranged.tree.parent(variable);
       if (parent >= 0) description.parents[originals[variable]] = originals[parent];

@@ -12,6 +12,7 @@
 #include "solver/stages/eliminate.h"
 #include "solver/stages/prepare.h"
 #include "solver/stages/tighten.h"
+#include "solver/tabulated.h"
 
 namespace costshift {
 
@@ -39,13 +40,15 @@ struct Stages::State {
     return std::move(maximum).result();
   }
 
-  const Model& solved_model() const { return rescaled ? rescaled->model : model; }
+  const Model& solved_model() const { return tabulated->tables(); }
 
   const Model& model;
   Options options;
   Evidence evidence;
   Control control;
   std::optional<Rescaled> rescaled{};
+  /// Of the stand-in, if there is one, and else of the model.
+  std::unique_ptr<Tabulated> tabulated{};
   /// In the scores of the stand-in, if there is one.
   Result known{};
   Arranged arranged{};
@@ -62,6 +65,9 @@ Stages::Stages(const Model& model, Options options, Evidence evidence, Control c
                              Operation::kMaximise, {}, stopped);
   }
   if (stopped) throw Interrupted("stopped before an order was found");
+  state.tabulated = std::make_unique<Tabulated>(state.rescaled ? state.rescaled->model : model,
+                                                state.options, state.control);
+  state.control = state.tabulated->beside_source(std::move(state.control));
   bool arranged = false;
   const Maximum maximum(model, 1);
   const Control watched =
@@ -90,7 +96,7 @@ Description Stages::join_graph(int z) const {
   settings.z = z;
   Control silent = state_->control;
   if (state_->rescaled) silent.on_progress = {};  // its bounds would be the stand-in's
-  return describe(state_->solved_model(), settings, state_->evidence, silent);
+  return describe(state_->tabulated->source(), settings, state_->evidence, silent);
 }
 
 Result Stages::tighten(Method method, int sweeps, int z) {

@@ -32,7 +32,7 @@ class Decomposer {
     for (const Constraint& constraint : model_.constraints()) {
       if (const auto* rule = std::get_if<AllDifferent>(&constraint.rule)) {
         entries_left_ -= entries_of_pairs(rule->variables);
-        all_different_.push_back(rule);
+        all_different_.push_back(&constraint);
       } else if (const double entries = entry_count(variables_of(constraint), domains_);
                  entries <= kSmallTable) {
         entries_left_ -= entries;
@@ -43,32 +43,45 @@ class Decomposer {
     }
     for (const Constraint* constraint : large) {
       for (const Linear& row : linear_form(*constraint, domains_)) {
-        if (!plan_row(row)) return false;
+        if (!plan_row(*constraint, row)) return false;
       }
     }
     return entries_left_ >= 0;
   }
 
-  Model build() const {
+  Model build(std::vector<int>* sources) const {
     Model tables = model_;
     tables.remove_constraints();
-    for (const AllDifferent* rule : all_different_) add_disequalities(*rule, tables);
+    const auto record = [&](const Constraint* source) {
+      if (sources == nullptr) return;
+      sources->resize(tables.factor_count() - model_.factor_count(),
+                      static_cast<int>(source - model_.constraints().data()));
+    };
+    for (const Constraint* constraint : all_different_) {
+      add_disequalities(std::get<AllDifferent>(constraint->rule), tables);
+      record(constraint);
+    }
     Assignment values(domains_.size());
-    for (const Constraint* constraint : small_) add_table(*constraint, values, tables);
-    for (const auto& [sum, diagram] : rows_) {
+    for (const Constraint* constraint : small_) {
+      add_table(*constraint, values, tables);
+      record(constraint);
+    }
+    for (const auto& [source, sum, diagram] : rows_) {
       if (diagram) {
         diagram->add_to(tables, sum.scope());
-        continue;
+      } else {
+        Potential scores(static_cast<std::size_t>(entry_count(sum.scope(), domains_)), 0);
+        write_entries(sum, sum.domains(), scores.edit());
+        tables.add_potential(sum.scope(), scores);
       }
-      Potential scores(static_cast<std::size_t>(entry_count(sum.scope(), domains_)), 0);
-      write_entries(sum, sum.domains(), scores.edit());
-      tables.add_potential(sum.scope(), scores);
+      record(source);
     }
     return tables;
   }
 
  private:
   struct Row {
+    const Constraint* source;
     LinearSum sum;
     /// None if one table is no larger.
     std::optional<DecisionDiagram> diagram;
@@ -87,7 +100,7 @@ class Decomposer {
     return entries;
   }
 
-  bool plan_row(const Linear& row) {
+  bool plan_row(const Constraint& source, const Linear& row) {
     double values = 0;
     for (const int variable : variables_of({row})) values += domains_[variable];
     if (values > entries_left_) return false;
@@ -101,7 +114,7 @@ class Decomposer {
     }
     if (!diagram && dense > kLargestTable) return false;
     entries_left_ -= diagram ? diagram->entries() : dense;
-    rows_.push_back({std::move(sum), std::move(diagram)});
+    rows_.push_back({&source, std::move(sum), std::move(diagram)});
     return entries_left_ >= 0;
   }
 
@@ -143,17 +156,17 @@ class Decomposer {
   const Model& model_;
   const std::vector<int>& domains_;
   double entries_left_;
-  std::vector<const AllDifferent*> all_different_;
+  std::vector<const Constraint*> all_different_;
   std::vector<const Constraint*> small_;
   std::vector<Row> rows_;
 };
 
 }  // namespace
 
-std::optional<Model> decompose(const Model& model, double most_entries) {
+std::optional<Model> decompose(const Model& model, double most_entries, std::vector<int>* sources) {
   constexpr double kBeyondAnyMachine = 0x1p50;
   Decomposer decomposer(model, std::min(most_entries, kBeyondAnyMachine));
-  return decomposer.plan() ? std::optional(decomposer.build()) : std::nullopt;
+  return decomposer.plan() ? std::optional(decomposer.build(sources)) : std::nullopt;
 }
 
 }  // namespace costshift

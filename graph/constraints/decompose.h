@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "costshift/model.h"
 
@@ -13,7 +14,15 @@ namespace costshift {
 /// is small, and otherwise a reduced decision diagram for each row of its linear form.
 ///
 /// None if the new tables would have more than `most_entries`, counted as if none were shared.
-/// Finding that out builds no table.
-std::optional<Model> decompose(const Model& model, double most_entries);
+/// Finding that out builds no table. `sources`, unless null, gets the constraint of each new
+/// factor.
+std::optional<Model> decompose(const Model& model, double most_entries,
+                               std::vector<int>* sources = nullptr);
+
+/// The entries that so many bytes hold, in a decomposition and in a solver's copies of it.
+inline double entries_that_fit(double bytes) {
+  constexpr double kBytesPerEntry = 100;
+  return bytes / kBytesPerEntry;
+}
 
 }  // namespace costshift

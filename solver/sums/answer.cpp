@@ -6,16 +6,13 @@
 #include "pairwise/forest.h"
 #include "pairwise/structure.h"
 #include "presolve/precision/magnitudes.h"
-#include "solver/conflict.h"
 #include "solver/precision/sums.h"
 #include "solver/sums/sum_run.h"
 
 namespace costshift {
 
-std::optional<std::vector<int>> explain(const Model& model, const Options& options,
-                                        const Question& question, const Control& control,
-                                        double& seconds) {
-  if (question.evidence.empty()) return std::vector<int>();
+Conflict explain(const Model& model, const Options& options, const Question& question,
+                 const Control& control, double& seconds) {
   std::optional<Model> weighed;
   if (!question.likelihoods.empty()) weighed = with_likelihoods(model, question.likelihoods);
   using Clock = Stopwatch::Clock;
@@ -26,7 +23,7 @@ std::optional<std::vector<int>> explain(const Model& model, const Options& optio
                        .start = Clock::now() - spent,
                        .bytes_in_use = control.bytes_in_use};
   Run run(weighed ? *weighed : model, options, limits);
-  return find_conflict(run, question.evidence, seconds);
+  return find_conflict(run, run.model(), model.factor_count(), question.evidence, seconds);
 }
 
 bool may_sum_forest(const Run& run) {
@@ -95,20 +92,11 @@ SumResult sum_as_it_is(const Model& model, const Options& options, const Questio
   result.order = std::move(effort.order);
   result.statistics = effort.statistics;
   result.internal_error = std::move(effort.internal_error);
-  if (result.status == SumStatus::kInfeasible) {
-    result.conflict = explain(model, options, question, control, result.seconds);
-  }
   return result;
 }
 
-}  // namespace
-
-SumResult answer_sum(const Model& model, const Options& options, const Question& question,
-                     bool wants_marginals, KnownOrder known, const Control& control) {
-  require_probabilities(model);
-  check_question(model, question);
-  Control timed = control;
-  timed.start = control.start.value_or(Stopwatch::Clock::now());
+SumResult sum_tables(const Model& model, const Options& options, const Question& question,
+                     bool wants_marginals, KnownOrder& known, const Control& timed) {
   if (PairStructure(model, Tuning::with(options.tune)).may_be_forest) {
     if (const Magnitudes magnitudes(model); !magnitudes.is_ordinary()) {
       SumResult sums =
@@ -124,14 +112,29 @@ SumResult answer_sum(const Model& model, const Options& options, const Question&
           }));
 }
 
+}  // namespace
+
+SumResult answer_sum(const Tabulated& model, const Options& options, const Question& question,
+                     bool wants_marginals, KnownOrder known, const Control& control) {
+  require_probabilities(model.source());
+  check_question(model.source(), question);
+  Control timed = model.beside_source(control);
+  timed.start = control.start.value_or(Stopwatch::Clock::now());
+  SumResult result = sum_tables(model.tables(), options, question, wants_marginals, known, timed);
+  if (result.status == SumStatus::kInfeasible) {
+    explain(model.source(), options, question, control, result.seconds).move_to(result);
+  }
+  return result;
+}
+
 SumResult partition(const Model& model, const Options& options, const Question& question,
                     const Control& control) {
-  return answer_sum(model, options, question, false, {}, control);
+  return answer_sum({model, options, control}, options, question, false, {}, control);
 }
 
 SumResult marginals(const Model& model, const Options& options, const Question& question,
                     const Control& control) {
-  return answer_sum(model, options, question, true, {}, control);
+  return answer_sum({model, options, control}, options, question, true, {}, control);
 }
 
 }  // namespace costshift

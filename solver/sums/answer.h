@@ -1,18 +1,19 @@
 #pragma once
 
 #include "costshift/sums.h"
+#include "solver/conflict.h"
 #include "solver/sums/sum_rounds.h"
+#include "solver/tabulated.h"
 
 namespace costshift {
 
 /// `partition` or `marginals`, starting from an order that is known to be good.
-SumResult answer_sum(const Model& model, const Options& options, const Question& question,
+SumResult answer_sum(const Tabulated& model, const Options& options, const Question& question,
                      bool wants_marginals, KnownOrder known, const Control& control);
 
 /// `find_conflict` for a question whose answer is infeasible, and took these seconds so far.
-std::optional<std::vector<int>> explain(const Model& model, const Options& options,
-                                        const Question& question, const Control& control,
-                                        double& seconds);
+Conflict explain(const Model& model, const Options& options, const Question& question,
+                 const Control& control, double& seconds);
 
 /// Whether the model may be a large forest of pairs, whose sums need no order.
 bool may_sum_forest(const Run& run);

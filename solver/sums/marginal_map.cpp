@@ -48,8 +48,12 @@ MixedProblem pose_mixed(Run& run, const Question& question, const std::vector<bo
 Result solve_with_likelihoods(const Model& model, const Options& options, const Question& question,
                               const Control& control) {
   if (question.likelihoods.empty()) return solve(model, options, question.evidence, control);
-  return solve(with_likelihoods(model, question.likelihoods), options, question.evidence,
-               beside(model, control));
+  Result result = solve(with_likelihoods(model, question.likelihoods), options, question.evidence,
+                        beside(model, control));
+  // Those rules may include likelihoods, which are no factors of the caller's model.
+  if (result.conflicting_rules)
+    explain(model, options, question, control, result.seconds).move_to(result);
+  return result;
 }
 
 Result maximise_sums(const Model& model, const Options& options, const Question& question,
@@ -69,9 +73,6 @@ Result maximise_sums(const Model& model, const Options& options, const Question&
     maximise_in_rounds(run, mixed, incumbent);
   });
   incumbent.fill(result);
-  if (result.status == Status::kInfeasible) {
-    result.conflict = explain(model, options, question, control, result.seconds);
-  }
   return result;
 }
 
@@ -88,11 +89,19 @@ Result marginal_map(const Model& model, const Options& options, const Question& 
   if (!options.checkpoint.empty()) {
     throw OptionError("checkpoint: marginal MAP cannot be resumed; leave out this or the query");
   }
-  return sum_precisely(model, options, question, control,
-                       AskOrdinary<Result>([&](const Model& ordinary, const Question& asked,
-                                               const Control& watched) {
-                         return maximise_sums(ordinary, options, asked, watched);
-                       }));
+  const Tabulated tabulated(model, options, control);
+  Control timed = tabulated.beside_source(control);
+  timed.start = control.start.value_or(Stopwatch::Clock::now());
+  Result result =
+      sum_precisely(tabulated.tables(), options, question, timed,
+                    AskOrdinary<Result>(
+                        [&](const Model& ordinary, const Question& asked, const Control& watched) {
+                          return maximise_sums(ordinary, options, asked, watched);
+                        }));
+  if (result.status == Status::kInfeasible) {
+    explain(model, options, question, control, result.seconds).move_to(result);
+  }
+  return result;
 }
 
 }  // namespace costshift

@@ -28,14 +28,18 @@ double score_of(const Result& result) {
 class Session::State {
  public:
   State(const Model& model, const Options& options, const Control& control)
-      : model_(model), options_(options), magnitudes_(model) {
+      : model_(model), tabulated_(model, options, control), options_(options), magnitudes_(model) {
     if (!options.checkpoint.empty()) {
       throw OptionError("checkpoint: it belongs to one question, not to many cases; leave it out");
     }
-    Run run(model, options, control);
+    const bool may_compile =
+        !model.cost_scale() && magnitudes_.is_ordinary_at(0) && tabulated_.fits();
+    const Control beside = tabulated_.beside_source(control);
+    Run run(may_compile ? tabulated_.tables() : model, options, beside);
     threads_ = run.threads();
     memory_ = run.memory().limit();
-    if (!model.cost_scale() && magnitudes_.is_ordinary_at(0)) run.execute([&] { compile(run); });
+    table_bytes_ = unshared_bytes(run.model());
+    if (may_compile) run.execute([&] { compile(run); });
   }
 
   bool is_compiled() const { return tree_.has_value(); }
@@ -47,7 +51,7 @@ class Session::State {
       const auto ask = [&] { return tree_->sum(question, wants_marginals); };
       if (auto answer = ask_tree(question, options, control, ask)) return std::move(*answer);
     }
-    return answer_sum(model_, options, question, wants_marginals, known_, control);
+    return answer_sum(tabulated_, options, question, wants_marginals, known_, control);
   }
 
   Result solve(const Question& question, const Options& options, const Control& control) const {
@@ -82,13 +86,13 @@ class Session::State {
 
   void compile(Run& run) {
     if (may_sum_forest(run)) return;
-    const std::vector<bool> all(model_.variable_count(), true);
+    const Model& tables = run.model();
+    const std::vector<bool> all(tables.variable_count(), true);
     double values = 0;
-    for (const int domain : model_.domain_sizes()) values += domain;
-    if (values > unshared_bytes(model_))
-      return;  // a huge domain in no table, which a question may drop
-    reserve_for_sums(model_, all, run.memory());
-    const Reduced posed = pose_sum(model_, {}, all, false, run.stop());
+    for (const int domain : tables.domain_sizes()) values += domain;
+    if (values > table_bytes_) return;  // a huge domain in no table, which a question may drop
+    reserve_for_sums(tables, all, run.memory());
+    const Reduced posed = pose_sum(tables, {}, all, false, run.stop());
     const Problem& problem = posed.problem;
     const RunLog::PhaseScope phase(run.log(), Phase::kOrder);
     Order order;
@@ -115,7 +119,7 @@ class Session::State {
     const Arranged arranged = arrange_further(posed, order.variables, run.stop());
     MiniBuckets buckets = whole_buckets(arranged.problem, run.stop());
     if (2 * threads_ * WeightedMbe::bytes(buckets, {}) > run.memory().room()) return;
-    tree_.emplace(model_, arranged, std::move(buckets));
+    tree_.emplace(tables, arranged, std::move(buckets));
   }
 
   /// The tree holds the model's scores as they are. So its answer is dropped if it took scores
@@ -129,7 +133,7 @@ class Session::State {
     if (!magnitudes_.is_ordinary_at(score_of(answer))) return std::nullopt;
     answer.seconds = watch.seconds();
     if (answer.status == decltype(answer.status)::kInfeasible) {
-      answer.conflict = explain(model_, options, question, control, answer.seconds);
+      explain(model_, options, question, control, answer.seconds).move_to(answer);
     }
     return answer;
   }
@@ -141,7 +145,7 @@ class Session::State {
     constexpr double kLeastStreamBytes = 64 << 20;
     const Stopwatch watch(control.start.value_or(Stopwatch::Clock::now()));
     const double room = std::max(0.0, memory_ - control.bytes_in_use);
-    const double streams_in_memory = room / (kLeastStreamBytes + 8.0 * unshared_bytes(model_));
+    const double streams_in_memory = room / (kLeastStreamBytes + 8.0 * table_bytes_);
     const int streams = count < 2 * threads_
                             ? 1
                             : static_cast<int>(std::clamp<double>(streams_in_memory, 1, threads_));
@@ -179,10 +183,12 @@ class Session::State {
   }
 
   const Model& model_;
+  const Tabulated tabulated_;
   const Options options_;
   const Magnitudes magnitudes_;
   int threads_ = 1;
   double memory_ = 0;
+  double table_bytes_ = 0;
   KnownOrder known_;
   std::optional<JunctionTree> tree_;
 };

@@ -7,7 +7,8 @@ if(COSTSHIFT_FUZZ)
   find_package(ZLIB REQUIRED)
   file(GLOB parsers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/io/*.cpp
        ${PROJECT_SOURCE_DIR}/config/*.cpp ${PROJECT_SOURCE_DIR}/platform/*.cpp
-       ${PROJECT_SOURCE_DIR}/graph/model.cpp ${PROJECT_SOURCE_DIR}/graph/exact_score.cpp
+       ${PROJECT_SOURCE_DIR}/graph/model*.cpp ${PROJECT_SOURCE_DIR}/graph/exact_score.cpp
+       ${PROJECT_SOURCE_DIR}/graph/constraints/*.cpp
        ${PROJECT_SOURCE_DIR}/graph/potential.cpp ${PROJECT_SOURCE_DIR}/graph/potentials/*.cpp)
   add_executable(fuzz_parsers entry.cpp targets.cpp ${parsers})
   set(COSTSHIFT_SANITIZE fuzzer,address,undefined)
