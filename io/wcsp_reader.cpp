@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "io/comparison.h"
 #include "io/cost_tables.h"
 #include "io/global_functions.h"
 #include "io/limits.h"
@@ -91,9 +92,11 @@ class WcspReader final : private ParameterSyntax {
     }
     if (scanner_.accept("-1")) {
       const std::string_view type = scanner_.word("the keyword of a global cost function");
-      globals_.require_known(place, type);
+      if (!is_comparison(type)) globals_.require_known(place, type);
       if (arity < 0)
         scanner_.fail(place, "a shared global cost function", "only tables to be shared");
+      if (is_comparison(type))
+        return read_comparison(scanner_, builder_, tables_, place, type, scope);
       return globals_.read(type, {place, std::move(scope)});
     }
     const std::size_t function = tables_.add(place, std::move(scope));

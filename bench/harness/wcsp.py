@@ -1,5 +1,6 @@
 """Reads and scores WCSP models in exact integers, with no code of either solver."""
 
+import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -9,7 +10,7 @@ from pathlib import Path
 from harness.constraints import AllDifferent, Cardinality, Constraint, Linear, at_most_one
 from harness.uai import check_assignment, check_evidence, read_evidence, read_text
 
-GLOBAL_FUNCTION = re.compile(r"-1\s+([a-z].*)")
+GLOBAL_FUNCTION = re.compile(r"-1\s+([a-z<=>].*)")
 
 
 @dataclass
@@ -116,6 +117,21 @@ def read_constraint(line: str, scope: list[int], upper_bound: int) -> Constraint
     return constraint
 
 
+def read_comparison(line: str, sizes: list[int], upper_bound: int) -> Table:
+    """Such as x >= y + constant. It costs the amount by which it fails, up to a tolerance."""
+    sign, *numbers = line.split()
+    constant, tolerance = map(int, numbers)
+    table = Table(sizes, upper_bound, {})
+    for x, y in itertools.product(*map(range, sizes)):
+        excess, strictness = x - y - constant, "=" not in sign
+        failure = max(
+            (excess + strictness) * (">" not in sign), (strictness - excess) * ("<" not in sign)
+        )
+        if failure <= tolerance:
+            table.costs[x, y] = failure
+    return table
+
+
 def read_table(words: Iterator[str], sizes: list[int], default: int, shared: list[Table]) -> Table:
     count = integer(words, "a number of tuples, or minus a shared table's", -len(shared))
     if count < 0:
@@ -147,14 +163,18 @@ def read_model(path: Path) -> Model:
             arity = integer(words, "an arity", -variables, variables)
             scope = [integer(words, "a variable", 0, variables - 1) for _ in range(abs(arity))]
             default = integer(words, "a default cost", -1)
-            if default < 0:
-                line = next(words, "nothing")
+            line = next(words, "nothing") if default < 0 else ""
+            if line[:1].isalpha():
                 model.constraints.append(read_constraint(line, scope, upper_bound))
                 model.constraint_lines.append(" ".join(map(str, [arity, *scope, -1, line])))
                 continue
             model.scopes.append(scope)
             sizes = [domains[index] for index in scope]
-            model.tables.append(read_table(words, sizes, default, shared))
+            model.tables.append(
+                read_comparison(line, sizes, upper_bound)
+                if line
+                else read_table(words, sizes, default, shared)
+            )
             if arity < 0:
                 shared.append(model.tables[-1])
         if next(words, None) is not None:
