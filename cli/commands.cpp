@@ -70,7 +70,7 @@ void run_convert(const Request& request) {
   check_paths(request);
   Model model = read_model(config.model, read_options(config));
   if (format != Format::kCfn && !model.constraints().empty()) {
-    // The writer would do this too, but knows no memory limit.
+    // The writer would do this too, but the notes below must count the new variables.
     const double limit = 1.0 * config.options.memory_limit.value_or(default_memory_limit());
     std::optional<Model> tables = decompose(model, entries_that_fit(limit));
     if (!tables)
@@ -90,10 +90,12 @@ void run_convert(const Request& request) {
   }
   if (!config.quiet) {
     const std::size_t constraints = model.constraints().size();
-    note(fmt::format("wrote {} variables and {} factors{} to {}", model.variable_count(),
-                     model.factor_count(),
-                     constraints == 0 ? "" : fmt::format(", with {} constraints,", constraints),
-                     config.output.string()));
+    note(fmt::format(
+        "wrote {} variables and {} factors{} to {}", model.variable_count(), model.factor_count(),
+        constraints == 0
+            ? ""
+            : fmt::format(", with {} constraint{},", constraints, constraints == 1 ? "" : "s"),
+        config.output.string()));
   }
   exit_now(kExitResult);
 }

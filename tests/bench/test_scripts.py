@@ -16,7 +16,7 @@ from unittest import mock
 import compare
 import targets
 from costshift_command.traces import read_traces
-from harness import comparison, process, solvers, uai, wcsp
+from harness import comparison, models, process, solvers, uai, wcsp
 from harness.comparison import Comparison, Instance, Run
 from harness.comparison_report import markdown
 from harness.text import parse_size
@@ -27,6 +27,16 @@ ANSWER = {"status": "optimal", "assignment": [1, 2], "log10_value": 2, "log10_up
 # Function 2 reuses the table of function 1, default cost and all. The optimum, 6, is at 0 0 1.
 COSTS = "c 3 2 4 12 # name\n2 2 2\n0 3 0\n-2 0 1 2 2\n0 0 1\n1 1 9\n2 2 1 7 -1\n1 2 0 1\n0 2\n"
 COST_ANSWER = {"status": "optimal", "assignment": [0, 0, 1], "cost": 6, "cost_lower_bound": 6}
+# The same model twice, whose optimum, 3, is at 1 0 2; and clauses, whose optimum, 2, is at 0 1.
+RULES = {
+    "r.wcsp": "r 3 3 5 9\n3 3 3\n3 0 1 2-1 alldiff 0\n2 0 1 -1 > 0 0\n1 0 0 2 1 3 2 4\n"
+    "2 1 2 -1 gcc 1 0 1 1 0\n2 0 2 -1 knapsackv 1 2 0 2 1 2 2 1\n",
+    "r.cfn": """{"problem": {"mustbe": "<9"}, "variables": {"a": 3, "b": 3, "c": 3}, "functions": {
+"f": {"scope": [0, 1, 2], "type": "alldiff", "params": {"exceptedvalues": []}},
+"f": {"scope": ["a"], "costs": [9, 3, 4]},
+"g": {"scope": [1], "defaultcost": 9, "costs": [0, 0]}}}""",
+    "c.wcnf": "c two\np wcnf 2 3 9\n9 1 2 0\n5 -1 0\n2 -2 0\n",
+}
 # As the first release wrote it, less the summary, which is not read.
 STORED = """{"format": "costshift-comparison", "format_version": 1, "time_limit": 20.0,
 "memory_limit": 4294967296, "threads": 2, "jobs": 1, "environment": {}, "instances": {"m": {
@@ -312,6 +322,33 @@ class Comparing(FolderTest):
             for setting in comparison.PEER_SETTINGS:
                 run = solvers.run_toulbar2(model, copy, setting, 60, 2**30)
                 self.assertEqual((run.status, run.value, run.faults), (*expected, []), run)
+
+    def test_scores_constraints_and_clauses(self):
+        for name in ("r.wcsp", "r.cfn"):
+            model, _, _ = models.read_model(self.write(name, RULES[name]))
+            scores = [
+                model.score(values) for values in ([1, 0, 2], [2, 0, 1], [1, 0, 0], [1, 2, 0])
+            ]
+            self.assertEqual(scores, [-3, -4, -math.inf, -math.inf])
+        model, _, _ = models.read_model(self.write("c.wcnf", RULES["c.wcnf"]))
+        self.assertEqual([model.score([0, 0]), model.score([1, 1])], [-math.inf, -7])
+
+    def test_reports_a_loss_to_cpsat_and_reads_costs_as_minus_log10(self):
+        self.fake_peer(Run("unknown", 20, 20))
+        self.enterContext(mock.patch.object(solvers, "run_cpsat", return_value=proof(1, 2)))
+        self.write("reference.tsv", "name\tbest\tcpsat_cost\nm\t-2\t-\n")
+        answer = {"status": "feasible", "assignment": [0, 2], "log10_value": 0}
+        self.assertEqual(self.compare("--peer-settings", "vac", "--cpsat", answer=answer), 0)
+        self.assertIn("no proof; cpsat has one in 1.00 s", self.stdout.getvalue())
+        self.assertIn("costshift 0 of 1, cpsat 1 of 1", self.stdout.getvalue())
+
+    @needs("ortools")
+    def test_cpsat_solves_every_format(self):
+        texts = {**RULES, "c.wcsp": COSTS, "u.uai": MODEL}
+        for (name, text), value in zip(texts.items(), (-3, -3, -2, -6, 3), strict=True):
+            model, copy, suffix = models.read_model(self.write(name, text))
+            run = solvers.run_cpsat(model, self.write(f"0{suffix}", copy.decode()), "lp", 60, 2**30)
+            self.assertEqual((run.status, run.value, run.faults), ("optimal", value, []), run)
 
     def test_fails_on_different_optima(self):
         self.fake_peer(*[proof(1, 2)] * 4)

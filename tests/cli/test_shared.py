@@ -67,8 +67,12 @@ class Shared(ProgramTest):
             with self.subTest(model.name):
                 self.assertNotIn("axis", self.call("convert", model, "copy.uai")[1])
 
-    def test_a_global_cost_function_is_refused_by_name(self):
-        self.assert_refused(["solve", SHARED / "formats" / "4queens-salldiff.wcsp"], "salldiff")
+    def test_global_cost_functions_are_read(self):
+        optima = {"donald": 0, "golomb4-salldiff": 6, "latin4": 48, "knapsack": 7}
+        for name, cost in optima.items():
+            with self.subTest(name):
+                result = self.result("solve", SHARED / "constraints" / f"{name}.wcsp")
+                self.assertEqual((result["status"], result["cost"]), ("optimal", cost))
 
     def test_exact_marginals(self):
         for name in SUMS.split():

@@ -43,7 +43,7 @@ TEST(Wcsp, RefusesWhatIsWrongOrUnsupported) {
       {{"name 1 2 0 10\n-2", "2: found an interval variable (size '-2')"},
        {"name 0 0 0 -1", "1: found '-1', expected the upper bound"},
        {"name 0 0 0 1,000", "1: found '1,000', expected a bound"},
-       {head + "2 0 1 -1 salldiff var 1", "4: found the global cost function 'salldiff'"},
+       {head + "2 0 1 -1 sregular var 1", "4: found the global cost function 'sregular'"},
        {head + "2 0 0 0 0", "4: found variable '0' twice in a scope"},
        {head + "1 0 0 1\n2 5", "5: found '2', expected a value index (0 to 1)"},
        {head + "1 0 0 1\n1 -5", "5: found a negative cost"},
@@ -98,8 +98,8 @@ TEST(Cfn, MayLeaveOutAllTags) {
   }
   expect_scores(parse_model(replaced(text, "] 2 [", "] inf ["), Format::kCfn), 1,
                 {kImpossible, -5});
-  expect_refusals(Format::kCfn, {{replaced(text, "] 2 [", "] salldiff ["),
-                                  "1: found the global cost function 'salldiff'"}});
+  expect_refusals(Format::kCfn, {{replaced(text, "] 2 [", "] sregular ["),
+                                  "1: found the global cost function 'sregular'"}});
 }
 
 TEST(Cfn, MayMaximise) {
@@ -133,7 +133,7 @@ TEST(Cfn, RefusesWhatIsWrongOrUnsupported) {
        {replaced(cfn("<1", ""), "3", "-3"), "2: found an interval variable (size '-3')"},
        {replaced(cfn("<1", ""), "x", "\\ud83d"), "2: found '\\ud83d', expected only JSON's"},
        {cfn("<1", "") + "\n}", "4: found '}', expected the end of the file"},
-       {function("scope [a b] type salldiff"), "3: found the global cost function 'salldiff'"},
+       {function("scope [a b] type sregular"), "3: found the global cost function 'sregular'"},
        {function("type: wsum, scope [a]"), "3: found the global cost function 'wsum'"},
        {function("scope [d]"), "3: found 'd', expected the name of a declared variable"},
        {function("scope [a 0]"), "3: found variable 'a' twice in a scope"},
