@@ -28,7 +28,8 @@ Slot& slot_for(std::span<const double> scores, std::vector<Slot>& recent, const 
   constexpr std::size_t kWays = 4;
   recent.resize(kWays << kHashBits);
   std::uint64_t hash = scores.size();
-  for (const double score : scores) hash = std::rotl(hash, 23) * 5 + std::bit_cast<std::uint64_t>(score);
+  for (const double score : scores)
+    hash = std::rotl(hash, 23) * 5 + std::bit_cast<std::uint64_t>(score);
   hash = (hash ^ (hash >> 32)) * 0x9e3779b97f4a7c15;
   Slot* const first = &recent[kWays * (hash >> (64 - kHashBits))];
   Slot* const found = std::find_if(first, first + kWays, holds_them);

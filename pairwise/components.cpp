@@ -26,7 +26,8 @@ std::vector<std::vector<int>> components_of(const PairGraph& graph, const Incide
 void mark_neighbours(const PairGraph& graph, std::vector<char>& is_marked) {
   const std::vector<char> was_marked = is_marked;
   for (const PairGraph::Edge& edge : graph.edges()) {
-    if (was_marked[edge.first] != was_marked[edge.second]) is_marked[edge.first] = is_marked[edge.second] = 1;
+    if (was_marked[edge.first] != was_marked[edge.second])
+      is_marked[edge.first] = is_marked[edge.second] = 1;
   }
 }
 

@@ -16,7 +16,8 @@ double shifted_costs(const Energy& energy, int variable, const Trws::Shifts& shi
   const std::span<const double> unary = energy.unary(variable);
   costs.assign(unary.begin(), unary.end());
   for (std::size_t row = 0; row < shifts.edges.size(); ++row) {
-    std::transform(costs.begin(), costs.end(), &shifts.rows[row * costs.size()], costs.begin(), std::plus());
+    std::transform(costs.begin(), costs.end(), &shifts.rows[row * costs.size()], costs.begin(),
+                   std::plus());
   }
   const double least = std::ranges::min(costs);
   for (double& cost : costs) cost -= least;
@@ -24,7 +25,9 @@ double shifted_costs(const Energy& energy, int variable, const Trws::Shifts& shi
 }
 
 Slack::Slack(const Energy& energy, const Trws& trws, const Assignment& assignment, const Stop& stop)
-    : of_variable(assignment.size()), of_edge(energy.graph().edges().size()), margin(assignment.size()) {
+    : of_variable(assignment.size()),
+      of_edge(energy.graph().edges().size()),
+      margin(assignment.size()) {
   constexpr std::size_t kPerTask = 1024;
   const std::span<const PairGraph::Edge> edges = energy.graph().edges();
   const std::span<const int> sequence = trws.sequence();
@@ -35,16 +38,18 @@ Slack::Slack(const Energy& energy, const Trws& trws, const Assignment& assignmen
     std::vector<double> costs;
     const std::span<const int> rest = sequence.subspan(task * kPerTask);
     Total sum = 0;
-    trws.visit_shifts(rest.first(std::min(kPerTask, rest.size())), [&](int variable, const Trws::Shifts& shifts) {
-      const int value = assignment[variable];
-      sum += to_total(shifted_costs(energy, variable, shifts, costs));
-      of_variable[variable] = std::exchange(costs[value], INFINITY);
-      margin[variable] = std::ranges::min(costs);
-      for (std::size_t row = 0; row < shifts.edges.size(); ++row) {
-        const int edge = shifts.edges[row];
-        (edges[edge].first == variable ? of_edge : given_to_second)[edge] = shifts.rows[row * costs.size() + value];
-      }
-    });
+    trws.visit_shifts(rest.first(std::min(kPerTask, rest.size())),
+                      [&](int variable, const Trws::Shifts& shifts) {
+                        const int value = assignment[variable];
+                        sum += to_total(shifted_costs(energy, variable, shifts, costs));
+                        of_variable[variable] = std::exchange(costs[value], INFINITY);
+                        margin[variable] = std::ranges::min(costs);
+                        for (std::size_t row = 0; row < shifts.edges.size(); ++row) {
+                          const int edge = shifts.edges[row];
+                          (edges[edge].first == variable ? of_edge : given_to_second)[edge] =
+                              shifts.rows[row * costs.size() + value];
+                        }
+                      });
     bounds[task] = sum;
   });
   bound = std::accumulate(bounds.begin(), bounds.end(), Total{0});
@@ -70,7 +75,8 @@ std::vector<char> Slack::mark(const PairGraph& graph, double negligible) const {
   const double least = std::ldexp(1.0, bits);
 
   std::vector<char> is_marked(of_variable.size());
-  std::ranges::transform(of_variable, is_marked.begin(), [&](double slack) { return slack >= least; });
+  std::ranges::transform(of_variable, is_marked.begin(),
+                         [&](double slack) { return slack >= least; });
   for (std::size_t index = 0; index < of_edge.size(); ++index) {
     if (of_edge[index] < least) continue;
     is_marked[graph.edges()[index].first] = is_marked[graph.edges()[index].second] = 1;

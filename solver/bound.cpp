@@ -13,6 +13,7 @@
 #include "solver/stages/eliminate.h"
 #include "solver/stages/prepare.h"
 #include "solver/stages/tighten.h"
+#include "solver/strategies/strategies.h"
 #include "solver/strategies/warm_up.h"
 
 namespace costshift {
@@ -109,8 +110,12 @@ void bound_by_elimination(Run& run, const Reduced& reduced) {
 
 Result bound_as_it_is(const Model& model, const Options& options, const Evidence& evidence,
                       const Control& control) {
-  Run run(model, options, control);
+  Run run(model, options, control, Run::Tables::kIfTheyFit);
   Result result = run.execute([&] {
+    if (!run.model().constraints().empty() &&
+        (options.method == Method::kLp || options.method == Method::kFglp)) {
+      return bound_on_constraints(run, evidence);
+    }
     const Conditioned reduced =
         condition_model(run, evidence, {.may_share = options.method == Method::kFglp});
     if (run.incumbent().is_settled()) return;

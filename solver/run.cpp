@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "graph/constraints/decompose.h"
 #include "graph/order/given_order.h"
 #include "platform/arena.h"
 #include "platform/resources.h"
@@ -22,16 +23,31 @@ Options completed(Options options, const Model& model) {
   return options;
 }
 
+std::optional<Model> decomposed(const Model& model, const Options& options, Run::Tables tables) {
+  // An entry, in the decomposition and in all the working copies of it.
+  constexpr double kBytesPerEntry = 100;
+  if (model.constraints().empty() || tables == Run::Tables::kNever) return std::nullopt;
+  validate(options);
+  const double fitting =
+      usable_memory(options.memory_limit, usable_threads(options)) / kBytesPerEntry;
+  return decompose(model,
+                   tables == Run::Tables::kIfSmall
+                       ? std::min(fitting / 2, Tuning::with(options.tune).constraints_table_entries)
+                       : fitting);
+}
+
 }  // namespace
 
-Run::Run(const Model& model, const Options& options, const Control& control)
-    : model_(model),
-      options_(completed(options, model)),
+Run::Run(const Model& model, const Options& options, const Control& control, Tables tables)
+    : source_(model),
+      decomposed_(decomposed(model, options, tables)),
+      model_(decomposed_ ? *decomposed_ : model),
+      options_(completed(options, model_)),
       control_(control),
       tuning_(Tuning::with(options.tune)),
       threads_(usable_threads(options)),
       memory_(usable_memory(options.memory_limit, threads_)),
-      incumbent_(model, std::bind_front(&Run::report, this)),
+      incumbent_(model_, std::bind_front(&Run::report, this)),
       ranking_(options.solutions),
       log_([this] { incumbent_.announce(Progress::Event::kPhase); }, options.z),
       watchdog_(Stopwatch(control.start.value_or(Stopwatch::Clock::now())), options.time_limit,
@@ -41,9 +57,9 @@ void Run::run_on_threads(const std::function<void()>& work) {
   constexpr int kFewerThreads = 4;
   while (true) {
     try {
-      memory_.reserve(
-          kBaseBytes + threads_ * kBytesPerThread + model_.bytes() + control_.bytes_in_use,
-          "the model");
+      memory_.reserve(kBaseBytes + threads_ * kBytesPerThread + model_.bytes() +
+                          (decomposed_ ? source_.bytes() : 0) + control_.bytes_in_use,
+                      "the model");
       return run_in_arena(options_, threads_, work);
     } catch (const MemoryLimitError&) {
       if (!can_drop_threads()) throw;

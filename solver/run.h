@@ -20,13 +20,19 @@ class Checkpointer;
 /// every way of ending into a result. Strategies take the run; a stage takes the parts it needs.
 class Run {
  public:
+  /// When the run writes its model's constraints as tables.
+  enum class Tables { kNever, kIfSmall, kIfTheyFit };
+
   /// Throws OptionError or InputError for bad options.
-  Run(const Model& model, const Options& options, const Control& control);
+  Run(const Model& model, const Options& options, const Control& control,
+      Tables tables = Tables::kNever);
 
   /// Runs `work` until it ends, is stopped or runs out of memory, and gives the result. If the
   /// memory limit refuses it on many threads, it starts again on fewer, with what it has found.
   Result execute(const std::function<void()>& work);
 
+  /// The model that it was given, and the one that it works on: the same, or its decomposition.
+  const Model& source() const { return source_; }
   const Model& model() const { return model_; }
   const Options& options() const { return options_; }
   const Control& control() const { return control_; }
@@ -62,6 +68,8 @@ class Run {
   void run_on_threads(const std::function<void()>& work);
   void report(Progress::Event event, const Solution* best, std::optional<double> bound);
 
+  const Model& source_;
+  const std::optional<Model> decomposed_;
   const Model& model_;
   const Options options_;
   const Control& control_;

@@ -19,10 +19,27 @@
 
 namespace costshift {
 
+namespace {
+
+/// Whether the options leave `auto` free to do without tables.
+bool may_keep_constraints(const Options& options) {
+  return options.heuristic == Heuristic::kAuto && options.search == Search::kAuto && !options.z &&
+         options.order.empty();
+}
+
+Run::Tables tables_for(const Options& options) {
+  return may_keep_constraints(options) ? Run::Tables::kIfSmall : Run::Tables::kIfTheyFit;
+}
+
+}  // namespace
+
 void run_strategy(Run& run, const Evidence& evidence) {
   const Options& options = run.options();
   const bool is_auto = options.heuristic == Heuristic::kAuto;
   const auto saved = run.checkpointer() != nullptr ? run.checkpointer()->saved().base : nullptr;
+  if (may_keep_constraints(options) && (!saved || !run.model().constraints().empty()) &&
+      solve_on_constraints(run, evidence))
+    return;
   if (const auto structure = saved ? std::nullopt : pairwise_structure(run.model(), options)) {
     if (solve_pairwise(run, evidence, *structure)) return;
   }
@@ -35,9 +52,11 @@ void run_strategy(Run& run, const Evidence& evidence) {
   if (conditioned.must_share) return solve_on_shared_tables(run, conditioned);
   if (saved) {
     conditioned = {};
-    (is_auto ? resume_auto : resume_named_heuristic)(run, *saved);
+    is_auto ? resume_auto(run, *saved, evidence) : resume_named_heuristic(run, *saved);
+  } else if (is_auto) {
+    solve_with_auto(run, std::move(conditioned), evidence);
   } else {
-    (is_auto ? solve_with_auto : solve_with_named_heuristic)(run, std::move(conditioned));
+    solve_with_named_heuristic(run, std::move(conditioned));
   }
 }
 
@@ -92,7 +111,7 @@ Result execute(Run& run, const Evidence& evidence, const Model& original, Rescal
 
 Result solve_as_it_is(const Model& model, const Options& options, const Evidence& evidence,
                       const Control& control) {
-  Run run(model, options, control);
+  Run run(model, options, control, tables_for(options));
   return execute(run, evidence, model, {}, {});
 }
 
@@ -157,7 +176,7 @@ Result solve_rescaled(const Model& model, const Options& options, const Evidence
     // The unit of a list depends on its last solution, which progress does not show.
     Handover handover(*rescaled, maximum.control_for(*rescaled, control), may_cap,
                       options.solutions == 1);
-    Run run(rescaled->model, settings, handover.control());
+    Run run(rescaled->model, settings, handover.control(), tables_for(options));
     maximum.take(*rescaled, execute(run, evidence, model, rescaled->rescaling, maximum.best()),
                  settings.solutions);
     wanted = handover.next();

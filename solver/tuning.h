@@ -3,14 +3,15 @@
 #include <string>
 #include <vector>
 
+#include "constraints/tuning.h"
 #include "pairwise/tuning.h"
 #include "presolve/simplify.h"
 #include "search/tuning.h"
 
 // The numbers that steer the subsolvers, as ROW(name, default, least, most, meaning). The option
 // `tune` changes them, so tests can lower thresholds and a tuner can vary them. None affects
-// correctness. The rows that lower layers read are in the tuning.h of engine/, pairwise/ and
-// search/.
+// correctness. The rows that lower layers read are in the tuning.h of engine/, pairwise/,
+// search/ and constraints/.
 //
 // A unit of work is about a nanosecond of one thread. Budgets are counted in work, not read off the
 // clock, so that runs repeat. A share of a round is a multiple of its budget.
@@ -192,7 +193,7 @@
 #define COSTSHIFT_TUNING(ROW) \
   COSTSHIFT_SOLVER_TUNING(ROW) COSTSHIFT_ANNEAL_TUNING(ROW) COSTSHIFT_AND_OR_TUNING(ROW) \
   COSTSHIFT_DYNAMIC_TUNING(ROW) COSTSHIFT_LOCAL_TUNING(ROW) COSTSHIFT_QUERY_TUNING(ROW) COSTSHIFT_SAT_TUNING(ROW) \
-  COSTSHIFT_PAIRWISE_TUNING(ROW)
+  COSTSHIFT_PAIRWISE_TUNING(ROW) COSTSHIFT_CONSTRAINT_TUNING(ROW)
 // clang-format on
 
 namespace costshift {
@@ -203,7 +204,8 @@ struct Tuning : AnnealTuning,
                 LocalTuning,
                 QueryTuning,
                 SatTuning,
-                PairwiseTuning {
+                PairwiseTuning,
+                ConstraintTuning {
   COSTSHIFT_SOLVER_TUNING(COSTSHIFT_TUNING_FIELD)
 
   /// The defaults, but for the `changes`, each "NAME=VALUE". Throws OptionError.

@@ -66,4 +66,18 @@ std::vector<Linear> linear_form(const Constraint& constraint, std::span<const in
   return std::visit([&](const auto& rule) { return rows_of(rule, domains); }, constraint.rule);
 }
 
+double linear_size(const Constraint& constraint, std::span<const int> domains) {
+  if (const auto* linear = std::get_if<Linear>(&constraint.rule)) return 1.0 + linear->terms.size();
+  if (const auto* cardinality = std::get_if<Cardinality>(&constraint.rule)) {
+    return (1.0 + cardinality->variables.size()) * cardinality->counts.size();
+  }
+  double terms = 0;
+  int rows = 0;
+  for (const int variable : std::get<AllDifferent>(constraint.rule).variables) {
+    terms += domains[variable];
+    rows = std::max(rows, domains[variable]);
+  }
+  return terms + rows;
+}
+
 }  // namespace costshift

@@ -48,6 +48,13 @@ class Zeros::Clauses {
 
   bool is_encoded(int variable) const { return firsts_[variable] != 0; }
 
+  int add_boolean() {
+    domains.push_back(2);
+    firsts_.push_back(0);
+    preferred.push_back(0);
+    return static_cast<int>(domains.size()) - 1;
+  }
+
   int literal(int variable, int value) {
     if (!is_encoded(variable)) encode(variable);
     if (domains[variable] == 2) return value == 1 ? firsts_[variable] : -firsts_[variable];
@@ -117,6 +124,20 @@ Zeros::~Zeros() = default;
 
 void Zeros::add(const Factor& table, double floor) {
   clauses_->forbid(table.scope, table.scores, floor);
+}
+
+int Zeros::add_boolean() {
+  return clauses_->add_boolean();
+}
+
+void Zeros::add_implication(std::span<const Literal> premises,
+                            std::span<const Literal> conclusions) {
+  std::vector<int> clause;
+  for (const auto [variable, value] : premises)
+    clause.push_back(-clauses_->literal(variable, value));
+  for (const auto [variable, value] : conclusions)
+    clause.push_back(clauses_->literal(variable, value));
+  clauses_->add_clause(clause);
 }
 
 void Zeros::prefer(const Assignment& assignment) {

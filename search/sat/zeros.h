@@ -30,6 +30,12 @@ class Zeros {
 
   /// Entries at or below `floor` count as impossible.
   void add(const Factor& table, double floor = kImpossible);
+  /// Adds a variable of two values, and returns it.
+  int add_boolean();
+  /// Where all the premises hold, one of the conclusions must. A variable of many values may seem
+  /// to have several, so an assignment can miss a conclusion about one. A refutation is always
+  /// right.
+  void add_implication(std::span<const Literal> premises, std::span<const Literal> conclusions);
   /// The values that the next `solve` tries first.
   void prefer(const Assignment& assignment);
 

@@ -26,9 +26,9 @@ void Scheduler::add(std::string_view name, std::function<StepEnd(double)> step) 
       }));
 }
 
-void Scheduler::run(const std::function<void()>& on_round) {
+void Scheduler::run(const std::function<void()>& on_round, double last_budget) {
   constexpr double kLargestBudget = 1e18;
-  while (true) {
+  while (budget_ <= last_budget) {
     const Stopwatch watch;
     for (Entry& entry : entries_) entry.subsolver->begin_round();
     if (on_round) on_round();

@@ -44,8 +44,9 @@ class Scheduler {
   /// A subsolver that is one function. It goes first, and gets the whole budget.
   void add(std::string_view name, std::function<StepEnd(double work)> step);
 
-  /// Returns once a subsolver has finished, or the run is answered. Throws Interrupted.
-  void run(const std::function<void()>& on_round = {});
+  /// Returns once a subsolver has finished, the run is answered, or the budget has outgrown the
+  /// last. Throws Interrupted.
+  void run(const std::function<void()>& on_round = {}, double last_budget = INFINITY);
 
   SchedulerProgress save() const;
   void load(const SchedulerProgress& saved);

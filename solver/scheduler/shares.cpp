@@ -4,6 +4,7 @@
 // runs out.
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <utility>
 
 #include "platform/stopwatch.h"
@@ -84,12 +85,12 @@ StepEnd Scheduler::use_time_left(double rounds_left) {
     return take_step(entry, grant);
   };
   double work_left = 0;
-  Entry* primal = nullptr;
+  std::deque<Entry*> primals;
   Entry* search = nullptr;
   for (Entry& entry : entries_) {
     if (!entry.has_stepped) continue;
     work_left += rounds_left * work_of(entry);
-    if (entry.role() == Role::kPrimal) primal = &entry;
+    if (entry.role() == Role::kPrimal) primals.push_back(&entry);
     if (entry.role() == Role::kSearch && entry.leads) search = &entry;
     // A relaxation may lead on a first, hopeful forecast. The time left takes a better bound too.
     if (entry.role() == Role::kRelaxation && entry.leads && entry.report.end < INFINITY &&
@@ -105,7 +106,11 @@ StepEnd Scheduler::use_time_left(double rounds_left) {
   const double share =
       expects_proof ? tuning_.scheduler_last_primal : tuning_.scheduler_last_primal_no_proof;
   const double seconds_to_prove = (1 - share) * run_.watchdog().seconds_left();
-  while (primal != nullptr && share > 0 && primal->subsolver->prepare(grant_for(*primal))) {
+  while (!primals.empty() && share > 0) {
+    Entry* primal = primals.front();
+    primals.pop_front();
+    if (!primal->subsolver->prepare(grant_for(*primal))) continue;
+    primals.push_back(primal);
     const Stopwatch watch;
     if (step(*primal, share * work_left / tuning_.scheduler_last_steps) == StepEnd::kFinished)
       return StepEnd::kFinished;

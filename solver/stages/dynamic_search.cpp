@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "solver/checkpointer.h"
+#include "solver/stages/forecast.h"
 
 namespace costshift {
 namespace {
@@ -64,12 +65,8 @@ void DynamicSearch::offer_bound() {
 }
 
 void DynamicSearch::add_milestone() {
-  constexpr double kLeastStep = 1.001;  // a proof of days would otherwise have millions
   const std::lock_guard lock(mutex_);
-  if (milestones_.size() > 1 && work_done() < kLeastStep * milestones_.end()[-2].work) {
-    milestones_.pop_back();
-  }
-  milestones_.push_back({work_done(), bound()});
+  costshift::add_milestone(milestones_, {work_done(), bound()});
 }
 
 DynamicSearch::Census DynamicSearch::census() const {
@@ -128,17 +125,8 @@ void DynamicSearch::advance(double work, const std::function<int()>& threads_now
   }
 }
 
-/// The bound of a best-first search falls about evenly with the logarithm of its work.
 double DynamicSearch::forecast() const {
-  if (milestones_.size() < 2) return INFINITY;
-  const Milestone& last = milestones_.back();
-  auto earlier = milestones_.begin();
-  while (earlier + 2 < milestones_.end() &&
-         earlier[1].work * run_.tuning().dynamic_look_back <= last.work)
-    ++earlier;
-  const double fall = (earlier->bound - last.bound) / std::log(last.work / earlier->work);
-  if (!(fall > 0)) return INFINITY;
-  return last.work * std::expm1(std::max(0.0, last.bound - incumbent_.cutoff()) / fall);
+  return forecast_end(milestones_, incumbent_.cutoff(), run_.tuning().dynamic_look_back);
 }
 
 }  // namespace costshift

@@ -31,8 +31,8 @@ void refuse_z_if_too_large(Run& run, ShrinkingProblem& current) {
 
 }  // namespace
 
-void resume_auto(Run& run, const Reduced& base) {
-  SharedState shared(run, base);
+void resume_auto(Run& run, const Reduced& base, const Evidence& evidence) {
+  SharedState shared(run, base, evidence);
   Scheduler scheduler(run, {first_budget(run.tuning(), base.problem, run.threads())});
 #define COSTSHIFT_ADD(name, turn) \
   if (auto subsolver = make_##name(shared)) scheduler.add(Turn::turn, std::move(subsolver));
@@ -54,7 +54,7 @@ void resume_auto(Run& run, const Reduced& base) {
   if (AndOrSearch* search = shared.heuristic.search()) search->rank_solutions();
 }
 
-void solve_with_auto(Run& run, Reduced conditioned) {
+void solve_with_auto(Run& run, Reduced conditioned, const Evidence& evidence) {
   if (try_to_solve_as_narrow(run, conditioned)) return;
   if (run.may_simplify()) {
     const RunLog::SubsolverScope scope(run.log(), "presolve");
@@ -65,7 +65,7 @@ void solve_with_auto(Run& run, Reduced conditioned) {
   }
   const auto base = std::make_shared<const Reduced>(std::move(conditioned));
   if (run.checkpointer() != nullptr) run.checkpointer()->set_base(base);
-  resume_auto(run, *base);
+  resume_auto(run, *base, evidence);
 }
 
 }  // namespace costshift

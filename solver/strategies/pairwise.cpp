@@ -136,7 +136,7 @@ void solve_by_trws(Run& run, const Energy& energy) {
 std::optional<PairStructure> pairwise_structure(const Model& model, const Options& options) {
   if (options.heuristic != Heuristic::kAuto || options.search != Search::kAuto ||
       options.solutions != 1 || !options.simplify || options.z || options.iterations ||
-      !options.order.empty()) {
+      !options.order.empty() || !model.constraints().empty()) {
     return std::nullopt;
   }
   const PairStructure structure(model, Tuning::with(options.tune));

@@ -11,6 +11,7 @@
   ROW(fglp, kFirst)                \
   ROW(elimination, kFirst)         \
   ROW(sat, kBackground)            \
+  ROW(cores, kBackground)          \
   ROW(hardening, kFirst)           \
   ROW(order_search, kNext)         \
   ROW(elimination, kNext)          \
@@ -22,7 +23,9 @@
   ROW(and_or_search, kNext)        \
   ROW(earlier_search, kAnyTime)    \
   ROW(cluster_pursuit, kAnyTime)   \
-  ROW(dynamic_search, kAnyTime)
+  ROW(dynamic_search, kAnyTime)    \
+  ROW(weighting, kAnyTime)         \
+  ROW(lagrangian_search, kAnyTime)
 
 namespace costshift {
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solver/scheduler/subsolver.h"
+#include "solver/stages/constraint_form.h"
 #include "solver/stages/heuristic_store.h"
 #include "solver/stages/order_selector.h"
 #include "solver/stages/shared_local_search.h"
@@ -11,7 +12,7 @@ namespace costshift {
 /// What the subsolvers of `auto` have in common. One that may step at any time must not touch the
 /// last three in its steps.
 struct SharedState {
-  SharedState(Run& owner, const Reduced& simplified)
+  SharedState(Run& owner, const Reduced& simplified, const Evidence& evidence)
       : run(owner),
         tuning(run.tuning()),
         base(simplified),
@@ -21,6 +22,8 @@ struct SharedState {
         orders(run, current),
         heuristic(run) {
     local_search.join(run.helper_ranks());
+    if (run.options().search == Search::kAuto && run.options().solutions == 1)
+      constraints.emplace(run, evidence);
   }
 
   bool uses_heuristics() const { return run.options().search != Search::kDynamic; }
@@ -31,6 +34,8 @@ struct SharedState {
   const Tuning& tuning;
   /// The problem before any value was ruled out.
   const Reduced& base;
+  /// Empty if the options ask for one of the searches on tables.
+  std::optional<ConstraintForm> constraints;
   SharedLocalSearch local_search;
   ShrinkingProblem current;
   OrderSelector orders;

@@ -13,6 +13,8 @@
 #include "solver/scheduler/scheduler.h"
 #include "solver/stages/shared_local_search.h"
 #include "tests/support/cluster_stress.h"
+#include "tests/support/constrained_models.h"
+#include "tests/support/constraint_stress.h"
 #include "tests/support/dynamic_stress.h"
 #include "tests/support/random_models.h"
 #include "tests/support/search_stress.h"
@@ -64,6 +66,16 @@ TEST(PlainThreads, ShareTheOpenSubproblems) {
       testing::stress_dynamic_search(seed, 4, &executor, nodes);
   });
   EXPECT_GT(nodes, 1000);
+}
+
+TEST(PlainThreads, ShareTheOpenNodesOfTheLagrangianSearch) {
+  ThreadExecutor executor;
+  testing::LagrangianCounts counts;
+  for (int seed = 0; seed < 20 && !HasFailure(); ++seed) {
+    testing::stress_lagrangian_search(testing::random_knapsacks(12, 3, seed), 4, 1e9, executor,
+                                      counts);
+  }
+  EXPECT_GT(counts.nodes, 200);
 }
 
 TEST(PlainThreads, WorkAsRanksAndSaveCheckpoints) {

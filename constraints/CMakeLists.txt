@@ -1,0 +1,3 @@
+costshift_layer(constraints)
+costshift_around_kernels(costshift_constraints)
+target_link_libraries(costshift_constraints PUBLIC costshift_search)

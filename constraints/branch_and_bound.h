@@ -1,0 +1,101 @@
+#pragma once
+
+// Branch and bound on a constraint problem. A node is propagated, bounded by the Lagrangian from
+// its parent's multipliers, and loses the values whose reduced costs exceed its gap. Each thread
+// takes the open node of lowest bound and dives from it, leaving the other branches open.
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <set>
+#include <vector>
+
+#include "constraints/pseudocosts.h"
+#include "platform/parallel.h"
+
+namespace costshift {
+
+class LagrangianSearch {
+ public:
+  /// What one thread needs, and so the least that the search does.
+  static double bytes_per_thread(const ConstraintProblem& problem);
+
+  /// It keeps within about `bytes`, and takes fewer threads if it must.
+  LagrangianSearch(ConstraintProblem problem, const ConstraintTuning& tuning, Goal goal,
+                   double bytes);
+  ~LagrangianSearch();
+
+  /// Bounds the root under the present goal. What it loses, every node loses.
+  void tighten_root(const Stop& stop);
+  /// Searches until it has done this much more work or these many more nodes, or is stopped.
+  void run(double work, double nodes, int threads, Executor& executor, const Stop& stop);
+
+  /// No wanted assignment that it has not offered costs less. Infinite once there is none.
+  double bound() const;
+  double work() const { return work_; }
+  std::uint64_t nodes() const { return nodes_; }
+  /// Values that reduced costs have removed.
+  std::uint64_t fixed_values() const { return fixed_values_; }
+
+ private:
+  struct State {
+    Domains::Bits domains;
+    Lagrangian::Multipliers multipliers;
+  };
+  struct Node {
+    double bound = 0;
+    std::uint64_t number = 0;
+    std::shared_ptr<const State> parent;
+    Branch branch;
+
+    /// Of equal bounds, the newest goes first.
+    bool operator<(const Node& other) const {
+      return bound != other.bound ? bound < other.bound : number > other.number;
+    }
+  };
+  struct Worker;
+  struct Slice;
+
+  double most_cost() const { return std::min(goal_.most_cost(), highest_cost_); }
+  double rounded_up(double bound) const {
+    return problem_.has_whole_costs ? std::ceil(bound) : bound;
+  }
+  void work_until_done(Slice& slice);
+  /// Makes the node what its two children have in common, and returns the likelier one's branch.
+  /// Empty if it has none.
+  std::optional<Branch> expand(Node& node, Worker& worker, const Stop& stop);
+  /// Returns a bound for the worker's domains, which is infinite if nothing in them is wanted.
+  double tighten(Worker& worker, Lagrangian::Multipliers& multipliers, bool is_root,
+                 const Stop& stop);
+  // These need the mutex.
+  void open(Node node);
+  bool take_open(Node& node);
+  std::unique_ptr<Worker> take_worker();
+
+  /// It loses the terms of the literals that the root has lost.
+  ConstraintProblem problem_;
+  const ConstraintTuning tuning_;
+  const Goal goal_;
+  const Watches watches_;
+  const double highest_cost_;
+  const int most_threads_;
+  const std::size_t most_open_;
+  State root_;
+  double root_bound_ = 0;
+  /// The goal under which the root was last tightened, and the work from which it may be again.
+  double root_most_cost_ = INFINITY, next_root_work_ = 0;
+  std::atomic<double> work_ = 0;
+  std::atomic<std::uint64_t> nodes_ = 0, fixed_values_ = 0;
+
+  mutable std::mutex mutex_;  // guards the rest
+  std::set<Node> open_;
+  /// The nodes for which `open_` had no room. They go first, last in first out, so they stay few.
+  std::vector<Node> overflow_;
+  std::uint64_t opened_ = 0;
+  std::vector<std::unique_ptr<Worker>> idle_workers_;
+};
+
+}  // namespace costshift

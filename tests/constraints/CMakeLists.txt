@@ -1,0 +1,1 @@
+costshift_tests(constraints costshift_constraints costshift_solver costshift_test_support)
