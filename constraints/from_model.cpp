@@ -122,8 +122,8 @@ bool Converter::fits(const ConstraintLimits& limits) {
   for (const Constraint& constraint : model_.constraints()) {
     size += linear_size(constraint, domains_);
   }
-  return size <= limits.most_size && (!model_.constraints().empty() ||
-                                      (wide > 0 && tables <= limits.most_share_of_tables * wide));
+  return size <= limits.most_size &&
+         (!model_.constraints().empty() || tables <= limits.most_share_of_tables * wide);
 }
 
 void Converter::add_nogood(std::span<const Literal> nogood, double penalty) {

@@ -108,8 +108,9 @@ void bound_by_elimination(Run& run, const Reduced& reduced) {
   incumbent.offer(assignment, tables->score(assignment));
 }
 
-Result bound_as_it_is(const Model& model, const Options& options, const Evidence& evidence,
-                      const Control& control) {
+/// `model` is the `original`, or its stand-in.
+Result bound_as_it_is(const Model& model, const Model& original, const Options& options,
+                      const Evidence& evidence, const Control& control) {
   Run run(model, options, control, Run::Tables::kIfTheyFit);
   Result result = run.execute([&] {
     if (!run.model().constraints().empty() &&
@@ -134,8 +135,7 @@ Result bound_as_it_is(const Model& model, const Options& options, const Evidence
     if (options.method == Method::kJglp) return bound_by_clusters(run, reduced);
     bound_by_elimination(run, reduced);
   });
-  if (result.status == Status::kInfeasible)
-    result.conflict = find_conflict(run, evidence, result.seconds);
+  if (result.status == Status::kInfeasible) explain_infeasibility(run, original, evidence, result);
   return result;
 }
 
@@ -148,7 +148,7 @@ Result bound(const Model& model, const Options& options, const Evidence& evidenc
   settings.solutions = 1;
   if (options.method == Method::kBe) settings.z.reset();
   if (!needs_rescaling(model, Operation::kMaximise)) {
-    return bound_as_it_is(model, settings, evidence, control);
+    return bound_as_it_is(model, model, settings, evidence, control);
   }
   Control timed = control;
   timed.start = control.start.value_or(Stopwatch::Clock::now());
@@ -156,10 +156,10 @@ Result bound(const Model& model, const Options& options, const Evidence& evidenc
   const std::optional<Rescaled> rescaled =
       rescale(model, settings, evidence, timed, Operation::kMaximise, {}, stopped);
   if (stopped) return std::move(*stopped);
-  if (!rescaled) return bound_as_it_is(model, settings, evidence, timed);
+  if (!rescaled) return bound_as_it_is(model, model, settings, evidence, timed);
   Maximum maximum(model, 1);
   const Control watched = maximum.control_for(*rescaled, timed);
-  maximum.take(*rescaled, bound_as_it_is(rescaled->model, settings, evidence, watched), 1);
+  maximum.take(*rescaled, bound_as_it_is(rescaled->model, model, settings, evidence, watched), 1);
   return std::move(maximum).result();
 }
 

@@ -24,12 +24,10 @@ Options completed(Options options, const Model& model) {
 }
 
 std::optional<Model> decomposed(const Model& model, const Options& options, Run::Tables tables) {
-  // An entry, in the decomposition and in all the working copies of it.
-  constexpr double kBytesPerEntry = 100;
   if (model.constraints().empty() || tables == Run::Tables::kNever) return std::nullopt;
   validate(options);
   const double fitting =
-      usable_memory(options.memory_limit, usable_threads(options)) / kBytesPerEntry;
+      entries_that_fit(usable_memory(options.memory_limit, usable_threads(options)));
   return decompose(model,
                    tables == Run::Tables::kIfSmall
                        ? std::min(fitting / 2, Tuning::with(options.tune).constraints_table_entries)

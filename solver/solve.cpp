@@ -104,8 +104,7 @@ Result execute(Run& run, const Evidence& evidence, const Model& original, Rescal
   if (checkpointer) checkpointer->finish(result.internal_error.empty());
   result.resumed = checkpointer && checkpointer->has_resumed();
   result.checkpoint_error = run.log().checkpoint_error();
-  if (result.status == Status::kInfeasible)
-    result.conflict = find_conflict(run, evidence, result.seconds);
+  if (result.status == Status::kInfeasible) explain_infeasibility(run, original, evidence, result);
   return result;
 }
 

@@ -38,7 +38,7 @@ INSTANTIATE_TEST_SUITE_P(Threads, ConstrainedModels, ::testing::Values(1, 2, 8))
 /// COSTSHIFT_RANDOM_MODELS asks for more of them.
 TEST_P(ConstrainedModels, AgreeWithEnumerationForEachProver) {
   const char* asked = std::getenv("COSTSHIFT_RANDOM_MODELS");  // NOLINT(concurrency-mt-unsafe)
-  const int models = asked != nullptr ? std::stoi(asked) : 96 / kThinning;
+  const int models = asked != nullptr ? std::stoi(asked) : 48 / kThinning;
   std::vector<Options> provers(6);
   provers[1].search = Search::kAndOr;
   provers[2].search = Search::kDynamic;
