@@ -1,4 +1,7 @@
-// The meanings are those of pytoulbar2 1.4, which lists the same solutions for each text.
+// The global cost functions of WCSP and CFN, and constraints in the files that are written.
+
+#include <array>
+#include <set>
 
 #include "tests/io/fixtures.h"
 #include "tests/support/random_constraints.h"
@@ -11,15 +14,18 @@ namespace {
 std::string solutions_of(const Model& model) {
   std::vector<int> domains = model.domain_sizes();
   domains.resize(model.visible_variable_count());
-  std::string text;
+  std::set<std::string> solutions;
   for_each_assignment(domains, [&](const Assignment& values) {
     const double score = model.score(values);
     if (score == kImpossible) return;
-    if (!text.empty()) text += ' ';
+    std::string text;
     for (const int value : values) text += std::to_string(value);
     if (score != 0) text += ':' + std::to_string(static_cast<int>(-score));
+    solutions.insert(text);
   });
-  return text;
+  std::string list;
+  for (const std::string& text : solutions) list += (list.empty() ? "" : " ") + text;
+  return list;
 }
 
 /// The function is on line 3.

@@ -88,10 +88,10 @@ TEST(ConflictingRules, AreFoundWhereClauseLearningCannotCount) {
 }
 
 TEST(ConflictingRules, NameAChainOfTablesAsOneFactor) {
-  const Model model = parse_model(
-      "p cnf 12 13\n1 2 3 4 5 6 7 8 9 10 11 0\n12 0\n"
-      "-1 0 -2 0 -3 0 -4 0 -5 0 -6 0 -7 0 -8 0 -9 0 -10 0 -11 0",
-      Format::kCnf);
+  std::string text = "h 1 2 3 4 5 6 7 8 9 10 11 0\nh 12 0\n";
+  for (int variable = 1; variable <= 11; ++variable)
+    text += "h -" + std::to_string(variable) + " 0\n";
+  const Model model = parse_model(text, Format::kWcnf);
   const Result result = solve(model, patient());
   const std::vector<HardRule> rules = result.conflicting_rules.value_or(std::vector<HardRule>());
   ASSERT_EQ(rules.size(), 12);
