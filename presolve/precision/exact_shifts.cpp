@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "graph/constraints/decompose.h"
 #include "graph/order/order_search.h"
 #include "graph/precision.h"
 #include "presolve/condition.h"
@@ -146,10 +147,17 @@ Model outline_of(const Model& model, const Evidence& evidence) {
 std::optional<Shifted> shift_exactly(const Model& model, const Evidence& evidence,
                                      double most_entries, double bytes, const Stop& stop) {
   if (!model.constraints().empty()) {
-    // Shifts keep every assignment's score, so they hold under any constraints.
-    Model tables = model;
-    tables.remove_constraints();
-    std::optional<Shifted> shifted = shift_exactly(tables, evidence, most_entries, bytes, stop);
+    // As tables, constraints show which penalties they make unavoidable, but a stand-in can have no
+    // new variable. Shifts keep every score, so those of the factors alone hold too.
+    std::optional<Shifted> shifted;
+    std::optional<Model> tables = decompose(model, std::min(most_entries, entries_that_fit(bytes)));
+    if (tables && tables->variable_count() == model.variable_count()) {
+      shifted = shift_exactly(*tables, evidence, most_entries, bytes, stop);
+    }
+    if (!shifted) {
+      tables.emplace(model).remove_constraints();
+      shifted = shift_exactly(*tables, evidence, most_entries, bytes, stop);
+    }
     if (!shifted) return std::nullopt;
     for (const Constraint& constraint : model.constraints())
       shifted->model.add_constraint(constraint);

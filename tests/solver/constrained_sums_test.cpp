@@ -76,6 +76,18 @@ TEST(UnderConstraints, WhatIsTooLargeForTablesIsRefusedByName) {
   EXPECT_EQ(description.constraints.at(1).max_arity, 300);
 }
 
+TEST(UnderConstraints, PenaltiesThatTheyMakeUnavoidableLeaveAProof) {
+  Model model;
+  model.add_variables(2, 2);
+  model.add_scores({0}, {0, -1e30});
+  model.add_scores({1}, {0, -1e30});
+  model.add_scores({0, 1}, {-1e12, -2, -1, -1e20});
+  model.add_all_different({0, 1});
+  const Result result = solve(model);
+  EXPECT_EQ(result.status, Status::kOptimal);
+  EXPECT_EQ(result.solutions.at(0).assignment, (Assignment{1, 0}));
+}
+
 TEST(UnderConstraints, StandInsAndFingerprintsKeepThem) {
   Model model;
   model.add_variables(3, 3);
