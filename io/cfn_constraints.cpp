@@ -45,6 +45,7 @@ std::vector<std::string> cfn_functions(const Constraint& constraint, std::span<c
   }
   if (const auto* rule = std::get_if<Cardinality>(&constraint.rule); rule != nullptr && is_kept) {
     std::vector<std::string> bounds;
+    bounds.reserve(rule->counts.size());
     for (const auto& [value, at_least, at_most] : rule->counts) {
       bounds.push_back(fmt::format("[{}, {}, {}]", value, at_least, at_most));
     }

@@ -259,6 +259,7 @@ Model CostTables::finish() {
                             std::ranges::find(table.scores, kImpossible) != table.scores.end();
     if (table.clause_value) {
       std::vector<Literal> literals;
+      literals.reserve(table.scope.size());
       for (const int variable : table.scope) literals.push_back({variable, *table.clause_value});
       costshift::add_clause(builder_, table.place, std::move(literals), table.scores[1]);
     } else if (table.tuples) {

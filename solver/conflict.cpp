@@ -93,10 +93,4 @@ void explain_infeasibility(Run& ended, const Model& original, const Evidence& ev
   find_conflict(ended, original, original.factor_count(), evidence, result.seconds).move_to(result);
 }
 
-std::optional<std::vector<int>> find_conflict(Run& ended, const Evidence& evidence,
-                                              double& seconds) {
-  const Model& model = ended.model();
-  return find_conflict(ended, model, model.factor_count(), evidence, seconds).observations;
-}
-
 }  // namespace costshift

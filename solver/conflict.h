@@ -30,8 +30,4 @@ Conflict find_conflict(Run& ended, const Model& model, int own_factors, const Ev
 void explain_infeasibility(Run& ended, const Model& original, const Evidence& evidence,
                            Result& result);
 
-/// Only the observations, on the run's own model.
-std::optional<std::vector<int>> find_conflict(Run& ended, const Evidence& evidence,
-                                              double& seconds);
-
 }  // namespace costshift
