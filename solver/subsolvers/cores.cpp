@@ -20,28 +20,10 @@ class CoreSubsolver final : public Subsolver {
         form_(form) {}
 
   bool prepare(const Grant& grant) override {
-    if (is_done_ || grant.work == 0 || grant.is_first_round) return false;
-    work_ = grant.work;
-    if (problem_ != nullptr) return true;
-    const ConstraintProblem* problem = form_.problem(grant.budget);
-    if (problem == nullptr) return false;
-    const Tuning& tuning = run_.tuning();
-    const std::vector<double> costs =
-        CoreSearch::distinct_costs(*problem, static_cast<std::size_t>(tuning.cores_most_costs));
-    const double bytes = CoreSearch::bytes(*problem);
-    // Without costs this is the work of `sat`, where that runs.
-    is_done_ = costs.empty() ? !form_.is_only_form()
-                             : costs.size() > tuning.cores_most_costs || !problem->has_whole_costs;
-    if (is_done_ || 2 * bytes > grant.bytes ||
-        (!costs.empty() &&
-         form_.goal(kName).most_cost() >= tuning.cores_most_paid * costs.front())) {
-      work_ = 0;
-      return false;
-    }
-    room_to_learn_ = (grant.bytes - bytes) / 2;
-    memory_ = run_.memory().borrow(bytes + room_to_learn_, "clause learning");
-    problem_ = problem;
-    return true;
+    const bool wants_step = !is_done_ && grant.work > 0 && !grant.is_first_round &&
+                            (problem_ != nullptr || plan(grant));
+    work_ = wants_step ? grant.work : 0;
+    return wants_step;
   }
 
   StepEnd step(const Grant& grant) override {
@@ -67,6 +49,28 @@ class CoreSubsolver final : public Subsolver {
 
  private:
   static constexpr std::string_view kName = "cores";
+
+  /// Returns whether the model suits it by now, and there is room.
+  bool plan(const Grant& grant) {
+    const ConstraintProblem* problem = form_.problem(grant.budget);
+    if (problem == nullptr) return false;
+    const Tuning& tuning = run_.tuning();
+    const std::vector<double> costs =
+        CoreSearch::distinct_costs(*problem, static_cast<std::size_t>(tuning.cores_most_costs));
+    // Without costs this is the work of `sat`, where that runs.
+    is_done_ = costs.empty() ? !form_.is_only_form()
+                             : costs.size() > tuning.cores_most_costs || !problem->has_whole_costs;
+    const double bytes = CoreSearch::bytes(*problem);
+    if (is_done_ || 2 * bytes > grant.bytes ||
+        (!costs.empty() &&
+         form_.goal(kName).most_cost() >= tuning.cores_most_paid * costs.front())) {
+      return false;
+    }
+    room_to_learn_ = (grant.bytes - bytes) / 2;
+    memory_ = run_.memory().borrow(bytes + room_to_learn_, "clause learning");
+    problem_ = problem;
+    return true;
+  }
 
   Run& run_;
   ConstraintForm& form_;

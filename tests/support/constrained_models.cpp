@@ -151,8 +151,8 @@ Model random_knapsacks(int items, int knapsacks, std::uint64_t seed) {
   model.add_variables(items, 2);
   for (int item = 0; item < items; ++item) model.add_scores({item}, {-20.0 - random.below(20), 0});
   for (int knapsack = 0; knapsack < knapsacks; ++knapsack) {
-    std::vector<Linear::Term> terms;
-    for (int item = 0; item < items; ++item) terms.push_back({{item, 1}, 1 + random.below(20)});
+    std::vector<Linear::Term> terms(items);
+    for (int item = 0; item < items; ++item) terms[item] = {{item, 1}, 1 + random.below(20)};
     model.add_linear(terms, std::nullopt, 5 * items);
   }
   return model;
