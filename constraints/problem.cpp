@@ -61,6 +61,13 @@ double ConstraintProblem::highest_cost() const {
   return total;
 }
 
+double ConstraintProblem::least_positive_cost() const {
+  double least = INFINITY;
+  for (const double cost : costs) least = cost > 0 ? std::min(least, cost) : least;
+  for (const Row& row : rows) least = std::min(least, row.penalty);
+  return least;
+}
+
 double ConstraintProblem::size() const {
   std::size_t total = costs.size() + terms.size() + rows.size();
   for (const CostTable& table : tables) total += table.costs->size();

@@ -76,6 +76,8 @@ struct ConstraintProblem {
   double cost(const Assignment& assignment) const;
   /// No possible assignment costs more.
   double highest_cost() const;
+  /// Of a literal or a row; infinite if there is none.
+  double least_positive_cost() const;
   /// Terms, literals and entries: what one pass over the problem reads.
   double size() const;
 };

@@ -66,7 +66,7 @@ int WeightingSearch::partner_of(int literal) const {
 
 /// What the two halves of a swap do to each other is left out.
 WeightingSearch::Move WeightingSearch::evaluate(int literal) const {
-  ++work_;
+  work_ += 2;
   Move move{literal, state_.loss_of(literal), state_.cost_of(literal), INFINITY,
             changed_at_[problem_.variable_of[literal]]};
   if (const int partner = partner_of(literal); partner >= 0) {
@@ -130,7 +130,7 @@ WeightingSearch::Move WeightingSearch::cheapening_move() {
   const std::span<const int> costly = state_.costly();
   Move best;
   if (costly.empty()) return best;
-  const double last_work = work_ + tuning_.weighting_sample;
+  const double last_work = work_ + 2 * tuning_.weighting_sample;
   std::size_t place = random_.below(costly.size());
   for (std::size_t seen = 0; seen < costly.size() && work_ < last_work; ++seen) {
     const int variable = costly[place];

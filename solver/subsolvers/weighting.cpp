@@ -32,20 +32,24 @@ class WeightingSubsolver final : public Subsolver {
     if (most_walks_ == 0) return false;
     memory_ = run_.memory().borrow(shared + most_walks_ * each, "local search");
     problem_ = problem;
+    least_cost_ = problem->least_positive_cost();
     return true;
   }
 
   StepEnd step(const Grant& grant) override {
     const RunLog::PhaseScope phase(run_.log(), Phase::kLocalSearch);
     if (!index_) index_.emplace(*problem_);
-    for (double left = grant.work; left > 0 && !run_.incumbent().is_settled();) {
+    for (double left = grant.work * (is_promising() ? 1 : run_.tuning().weighting_behind);
+         left > 0 && !run_.incumbent().is_settled();) {
       const int threads = std::clamp(grant.threads(), 1, most_walks_);
       while (walks_.size() < threads) {
         walks_.emplace_back(*index_, run_.tuning(), form_.goal(kName),
                             Random(run_.options().seed, walks_.size()));
       }
       const double slice = std::min(left / threads, run_.tuning().weighting_slice);
+      const std::uint64_t offers_before = offers();
       parallel_for(threads, [&](int walk) { walks_[walk].run(slice, grant.monitor.stop); });
+      if (offers() > offers_before) own_score_ = run_.incumbent().score();
       left -= slice * threads + 1;
       grant.monitor.stop.throw_if_requested();
     }
@@ -53,16 +57,26 @@ class WeightingSubsolver final : public Subsolver {
   }
 
   Report end_round() override {
-    std::uint64_t offers = 0;
-    for (const WeightingSearch& walk : walks_) offers += walk.offers();
-    stalled_rounds_ = std::exchange(offers_, offers) == offers && run_.incumbent().has_solution()
-                          ? stalled_rounds_ + 1
-                          : 0;
+    const bool has_stalled =
+        std::exchange(last_score_, own_score_) == own_score_ && run_.incumbent().has_solution();
+    stalled_rounds_ = has_stalled ? stalled_rounds_ + 1 : 0;
     return {.end = stalled_rounds_ < run_.tuning().weighting_stalled_rounds ? 0 : INFINITY};
   }
 
  private:
   static constexpr std::string_view kName = "weighting";
+
+  std::uint64_t offers() const {
+    std::uint64_t total = 0;
+    for (const WeightingSearch& walk : walks_) total += walk.offers();
+    return total;
+  }
+
+  /// It does best where all but a few constraints can hold, and may then gain nothing for long.
+  bool is_promising() const {
+    return walks_.empty() || own_score_ == run_.incumbent().score() ||
+           form_.goal(kName).most_cost() < run_.tuning().cores_most_paid * least_cost_;
+  }
 
   Run& run_;
   ConstraintForm& form_;
@@ -71,7 +85,9 @@ class WeightingSubsolver final : public Subsolver {
   MemoryLedger::Loan memory_;
   std::optional<WeightedState::Index> index_;
   std::deque<WeightingSearch> walks_;
-  std::uint64_t offers_ = 0;
+  double least_cost_ = 0;
+  /// The incumbent's after its last improvement, and the same a round ago.
+  double own_score_ = kImpossible, last_score_ = kImpossible;
   int stalled_rounds_ = 0;
 };
 
