@@ -75,6 +75,36 @@ double LagrangianSearch::bound() const {
   return least > most_cost() ? INFINITY : least;
 }
 
+LagrangianSearch::Progress LagrangianSearch::progress() const {
+  const std::lock_guard lock(mutex_);
+  Progress progress{root_.domains, root_.multipliers, work_, {}, {}, {}};
+  const auto add = [&](const Node& node) {
+    progress.bounds.push_back(node.bound);
+    progress.domains.push_back(node.parent->domains);
+    progress.branches.push_back(2 * node.branch.literal + (node.branch.is_taken ? 1 : 0));
+  };
+  std::ranges::for_each(open_, add);
+  std::ranges::for_each(overflow_, add);
+  return progress;
+}
+
+void LagrangianSearch::resume(Progress progress) {
+  if (progress.bounds.empty() || progress.root_domains.size() != problem_.literal_count() / 64 + 1)
+    return;
+  const std::lock_guard lock(mutex_);
+  root_ = {std::move(progress.root_domains), std::move(progress.root_multipliers)};
+  // How many cliques there are depends on the work that was allowed. Any multipliers will do.
+  root_.multipliers.resize(Lagrangian::multiplier_count(problem_));
+  work_ = progress.work;
+  for (std::size_t node = 0; node < progress.bounds.size(); ++node) {
+    const int branch = progress.branches[node];
+    open({progress.bounds[node],
+          0,
+          std::make_shared<const State>(State{std::move(progress.domains[node]), {}}),
+          {branch >> 1, (branch & 1) == 1}});
+  }
+}
+
 void LagrangianSearch::open(Node node) {
   node.number = ++opened_;
   if (open_.size() < most_open_) {
@@ -179,7 +209,7 @@ std::optional<Branch> LagrangianSearch::expand(Node& node, Worker& worker, const
     node.branch.is_taken ? domains.assign(node.branch.literal)
                          : domains.remove(node.branch.literal);
   }
-  State state{{}, node.parent->multipliers};
+  State state{{}, (node.parent->multipliers.empty() ? root_ : *node.parent).multipliers};
   const double bound = std::max(node.bound, tighten(worker, state.multipliers, false, stop));
   work_ += tuning_.lagrangian_term_work * worker.take_work();
   if (node.branch.literal >= 0) {

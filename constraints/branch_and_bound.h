@@ -20,6 +20,17 @@ namespace costshift {
 
 class LagrangianSearch {
  public:
+  /// What a later search of the same problem needs in order to go on. Nodes lose their multipliers.
+  struct Progress {
+    Domains::Bits root_domains;
+    Lagrangian::Multipliers root_multipliers;
+    double work = 0;
+    /// By open node. A branch is twice its literal, plus one if that is taken.
+    std::vector<double> bounds;
+    std::vector<Domains::Bits> domains;
+    std::vector<int> branches;
+  };
+
   /// What one thread needs, and so the least that the search does.
   static double bytes_per_thread(const ConstraintProblem& problem);
 
@@ -32,6 +43,11 @@ class LagrangianSearch {
   void tighten_root(const Stop& stop);
   /// Searches until it has done this much more work or these many more nodes, or is stopped.
   void run(double work, double nodes, int threads, Executor& executor, const Stop& stop);
+
+  /// Between two runs.
+  Progress progress() const;
+  /// Before the first. Progress on a problem of another shape is ignored.
+  void resume(Progress progress);
 
   /// No wanted assignment that it has not offered costs less. Infinite once there is none.
   double bound() const;

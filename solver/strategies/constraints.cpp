@@ -7,6 +7,7 @@
 
 #include "constraints/branch_and_bound.h"
 #include "constraints/cliques.h"
+#include "solver/checkpointer.h"
 #include "solver/scheduler/scheduler.h"
 #include "solver/strategies/strategies.h"
 
@@ -45,7 +46,15 @@ bool solve_on_constraints(Run& run, const Evidence& evidence) {
   scheduler.add(Turn::kAnyTime, make_lagrangian_search(run, form, Company::kNone));
   if (auto weighting = make_weighting(run, form, Company::kNone))
     scheduler.add(Turn::kAnyTime, std::move(weighting));
-  scheduler.run({}, last_budget);
+  Checkpointer* checkpointer = form.is_only_form() ? run.checkpointer() : nullptr;
+  if (checkpointer != nullptr) {
+    if (const auto saved = checkpointer->saved().rounds) scheduler.load(saved->scheduler);
+    checkpointer->set_base(nullptr);  // a run with more memory may have had tables
+  }
+  const auto save = [&] {
+    if (checkpointer != nullptr) checkpointer->set_rounds({{}, {}, scheduler.save()});
+  };
+  scheduler.run(save, last_budget);
   return form.is_only_form() || run.is_answered();
 }
 

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "checkpoint/archive.h"
 #include "constraints/branch_and_bound.h"
 #include "constraints/cliques.h"
+#include "solver/checkpointer.h"
 #include "solver/stages/forecast.h"
 #include "solver/subsolvers/constraints.h"
 #include "solver/subsolvers/portfolio.h"
@@ -14,11 +16,13 @@ namespace {
 
 class LagrangianSubsolver final : public Subsolver {
  public:
-  LagrangianSubsolver(Run& run, ConstraintForm& form, Shares shares, double memory)
+  LagrangianSubsolver(Run& run, ConstraintForm& form, Shares shares, double memory,
+                      bool is_in_checkpoint)
       : Subsolver({kName, shares, Role::kSearch, memory}),
         run_(run),
         form_(form),
-        tuning_(run.tuning()) {}
+        tuning_(run.tuning()),
+        is_in_checkpoint_(is_in_checkpoint) {}
 
   bool prepare(const Grant& grant) override {
     if (problem_ != nullptr) return true;
@@ -47,16 +51,42 @@ class LagrangianSubsolver final : public Subsolver {
             forecast_end(milestones_, run_.incumbent().cutoff(), tuning_.dynamic_look_back)};
   }
 
+  std::string save() const override {
+    if (!search_) return saved_;
+    const auto [root_domains, root_multipliers, work, bounds, domains, branches] =
+        search_->progress();
+    return to_bytes(root_domains, root_multipliers, work, bounds, domains, branches, milestones_);
+  }
+  void load(const std::string& saved) override { saved_ = saved; }
+
  private:
   static constexpr std::string_view kName = "lagrangian_search";
 
+  void start() {
+    search_ = std::make_unique<LagrangianSearch>(
+        with_cliques(*problem_, tuning_.lagrangian_clique_work, run_.stop()), tuning_,
+        form_.goal(kName), memory_.bytes());
+    if (saved_.empty()) return;
+    LagrangianSearch::Progress progress;
+    auto& [root_domains, root_multipliers, work, bounds, domains, branches] = progress;
+    from_bytes(std::exchange(saved_, {}), root_domains, root_multipliers, work, bounds, domains,
+               branches, milestones_);
+    search_->resume(std::move(progress));
+  }
+
+  /// A step may last for hours, so the start of its round is not enough.
+  void update_checkpoint() {
+    Checkpointer* checkpointer = run_.checkpointer();
+    if (checkpointer == nullptr || !is_in_checkpoint_) return;
+    if (!checkpointer->is_stale(unsaved_) && !run_.stop().requested() && run_.nodes_left() > 0)
+      return;
+    checkpointer->update_subsolver(kName, save());
+    unsaved_ = {};
+  }
+
   StepEnd advance(double work, const Grant& grant) {
     const RunLog::PhaseScope phase(run_.log(), Phase::kSearch);
-    if (!search_) {
-      search_ = std::make_unique<LagrangianSearch>(
-          with_cliques(*problem_, tuning_.lagrangian_clique_work, run_.stop()), tuning_,
-          form_.goal(kName), memory_.bytes());
-    }
+    if (!search_) start();
     // Slices grow with the work done. Each ends with a bound, from which the forecast follows.
     for (const double last_work = search_->work() + work;
          search_->work() < last_work && !run_.is_answered();) {
@@ -74,6 +104,7 @@ class LagrangianSubsolver final : public Subsolver {
       const double bound = search_->bound();
       add_milestone(milestones_, {search_->work(), form_.offer_bound(bound)});
       if (bound == INFINITY) return StepEnd::kFinished;
+      update_checkpoint();
       grant.monitor.stop.throw_if_requested();
     }
     return StepEnd::kGoOn;
@@ -82,6 +113,10 @@ class LagrangianSubsolver final : public Subsolver {
   Run& run_;
   ConstraintForm& form_;
   const Tuning& tuning_;
+  const bool is_in_checkpoint_;
+  /// From a checkpoint, until the search starts.
+  std::string saved_;
+  Stopwatch unsaved_;
   const std::unique_ptr<Executor> executor_ = make_tbb_executor();
   const ConstraintProblem* problem_ = nullptr;
   MemoryLedger::Loan memory_;
@@ -96,14 +131,14 @@ std::unique_ptr<Subsolver> make_lagrangian_search(Run& run, ConstraintForm& form
   if (company == Company::kNone) {
     return std::make_unique<LagrangianSubsolver>(
         run, form, Subsolver::Shares::fixed(tuning.lagrangian_alone_share),
-        tuning.dynamic_alone_memory);
+        tuning.dynamic_alone_memory, form.is_only_form());
   }
   const double usual = tuning.lagrangian_share;
   return std::make_unique<LagrangianSubsolver>(
       run, form,
       Subsolver::Shares{usual, std::min(usual, tuning.lagrangian_least_share), usual,
                         usual == 0 ? 0 : tuning.lagrangian_most_share},
-      tuning.lagrangian_memory);
+      tuning.lagrangian_memory, true);
 }
 
 std::unique_ptr<Subsolver> make_lagrangian_search(SharedState& shared) {

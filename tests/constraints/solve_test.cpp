@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <cstdlib>
+#include <filesystem>
 
 #include "costshift/solve.h"
 #include "tests/support/constrained_models.h"
@@ -103,6 +104,24 @@ TEST(ConstraintsTooLargeForTables, KeepToANodeLimit) {
   const Result result = solve(testing::random_knapsacks(60, 8, 1), options);
   EXPECT_EQ(result.stop_reason, StopReason::kNodeLimit);
   EXPECT_EQ(result.nodes, 10);
+}
+
+TEST(ConstraintsTooLargeForTables, AreProvedInInstalmentsThatShareACheckpoint) {
+  const Model model = testing::random_knapsacks(40, 5, 2);
+  Options options = without_tables();
+  options.threads = 1;
+  const Result whole = solve(model, options);
+  ASSERT_GT(whole.nodes, 200);
+  options.checkpoint = ::testing::TempDir() + "constraints.checkpoint";
+  std::filesystem::remove(options.checkpoint);
+  options.node_limit = 20;
+  Result result;
+  int runs = 0;
+  for (; result.status != Status::kOptimal && runs < whole.nodes; ++runs)
+    result = solve(model, options);
+  std::filesystem::remove(options.checkpoint);
+  expect_list(result, {whole.solutions.at(0).score}, 1);
+  EXPECT_GT(runs, 3);
 }
 
 TEST(PlainTables, AreBoundedByCoresAndImprovedByWeighting) {
