@@ -62,29 +62,27 @@ LagrangianSearch::LagrangianSearch(ConstraintProblem problem, const ConstraintTu
       watches_(problem_),
       highest_cost_(problem_.highest_cost() * (problem_.has_whole_costs ? 1 : 1 + 1e-9)),
       most_threads_(static_cast<int>(std::clamp(bytes / 2 / bytes_per_thread(problem_), 1.0, 1e6))),
-      most_open_(static_cast<std::size_t>(std::min(1e12, bytes / 4 / bytes_per_node(problem_)))) {}
+      root_iterations_left_(tuning.lagrangian_root_iterations),
+      open_(static_cast<std::size_t>(std::min(1e12, bytes / 4 / bytes_per_node(problem_)))) {}
 
 LagrangianSearch::~LagrangianSearch() = default;
 
 double LagrangianSearch::bound() const {
   const std::lock_guard lock(mutex_);
-  if (opened_ == 0) return root_bound_;
-  double least = open_.empty() ? INFINITY : open_.begin()->bound;
-  for (const Node& node : overflow_) least = std::min(least, node.bound);
-  least = rounded_up(std::max(least, root_bound_));
+  if (root_.domains.empty()) return 0;
+  const double least = rounded_up(std::max(open_.lowest_bound(), root_bound_));
   return least > most_cost() ? INFINITY : least;
 }
 
 LagrangianSearch::Progress LagrangianSearch::progress() const {
   const std::lock_guard lock(mutex_);
   Progress progress{root_.domains, root_.multipliers, work_, {}, {}, {}};
-  const auto add = [&](const Node& node) {
-    progress.bounds.push_back(node.bound);
-    progress.domains.push_back(node.parent->domains);
-    progress.branches.push_back(2 * node.branch.literal + (node.branch.is_taken ? 1 : 0));
-  };
-  std::ranges::for_each(open_, add);
-  std::ranges::for_each(overflow_, add);
+  for (const auto& [bound, state, path] : open_.cover()) {
+    progress.bounds.push_back(bound);
+    progress.domains.push_back(state->domains);
+    progress.branches.push_back(path ? 2 * path->branch.literal + (path->branch.is_taken ? 1 : 0)
+                                     : -1);
+  }
   return progress;
 }
 
@@ -95,34 +93,16 @@ void LagrangianSearch::resume(Progress progress) {
   root_ = {std::move(progress.root_domains), std::move(progress.root_multipliers)};
   // How many cliques there are depends on the work that was allowed. Any multipliers will do.
   root_.multipliers.resize(Lagrangian::multiplier_count(problem_));
+  root_iterations_left_ = 0;
   work_ = progress.work;
   for (std::size_t node = 0; node < progress.bounds.size(); ++node) {
     const int branch = progress.branches[node];
-    open({progress.bounds[node],
-          0,
-          std::make_shared<const State>(State{std::move(progress.domains[node]), {}}),
-          {branch >> 1, (branch & 1) == 1}});
+    open_.add({progress.bounds[node],
+               std::make_shared<const NodeState>(NodeState{std::move(progress.domains[node]), {}}),
+               branch < 0
+                   ? nullptr
+                   : std::make_shared<BranchPath>(Branch{branch / 2, branch % 2 == 1}, nullptr)});
   }
-}
-
-void LagrangianSearch::open(Node node) {
-  node.number = ++opened_;
-  if (open_.size() < most_open_) {
-    open_.insert(std::move(node));
-  } else {
-    overflow_.push_back(std::move(node));
-  }
-}
-
-bool LagrangianSearch::take_open(Node& node) {
-  if (!overflow_.empty()) {
-    node = std::move(overflow_.back());
-    overflow_.pop_back();
-    return true;
-  }
-  if (open_.empty()) return false;
-  node = std::move(open_.extract(open_.begin()).value());
-  return true;
 }
 
 std::unique_ptr<LagrangianSearch::Worker> LagrangianSearch::take_worker() {
@@ -132,12 +112,10 @@ std::unique_ptr<LagrangianSearch::Worker> LagrangianSearch::take_worker() {
   return worker;
 }
 
-double LagrangianSearch::tighten(Worker& worker, Lagrangian::Multipliers& multipliers, bool is_root,
-                                 const Stop& stop) {
-  const double iterations =
-      is_root ? tuning_.lagrangian_root_iterations : tuning_.lagrangian_iterations;
+double LagrangianSearch::tighten(Worker& worker, Lagrangian::Multipliers& multipliers,
+                                 double iterations, bool is_root, const Stop& stop) {
   double bound = 0;
-  for (bool is_worth_bounding = true; worker.domains.propagate();) {
+  for (bool is_worth_bounding = true; worker.domains.propagate(stop);) {
     const bool can_branch =
         std::ranges::any_of(worker.columns, [&](const Lagrangian::Column& column) {
           return worker.domains.size(problem_.variable_of[column.literal]) > 1;
@@ -164,26 +142,24 @@ double LagrangianSearch::tighten(Worker& worker, Lagrangian::Multipliers& multip
   return INFINITY;
 }
 
-void LagrangianSearch::tighten_root(const Stop& stop) {
+void LagrangianSearch::tighten_root(double iterations, const Stop& stop) {
   root_most_cost_ = most_cost();
   const std::lock_guard lock(mutex_);
+  const bool is_first = root_.domains.empty();
   std::unique_ptr<Worker> worker = take_worker();
-  if (opened_ == 0) {
+  if (is_first) {
     root_.multipliers.assign(Lagrangian::multiplier_count(problem_), 0);
     worker->domains.check_everything();
   } else {
     worker->domains.restore(root_.domains);
   }
-  root_bound_ = std::max(root_bound_, tighten(*worker, root_.multipliers, true, stop));
+  root_bound_ = std::max(root_bound_, tighten(*worker, root_.multipliers, iterations, true, stop));
   root_.domains = worker->domains.bits();
+  root_iterations_left_ -= iterations;
   const double work = tuning_.lagrangian_term_work * worker->take_work();
   work_ += work;
   next_root_work_ = work_ + 4 * work;
-  if (root_bound_ == INFINITY) {
-    open_.clear();
-    overflow_.clear();
-    return;
-  }
+  if (root_bound_ == INFINITY) return open_.clear();
   std::size_t kept = 0;
   for (ConstraintProblem::Row& row : problem_.rows) {
     const auto terms = problem_.terms_of(row);
@@ -194,61 +170,77 @@ void LagrangianSearch::tighten_root(const Stop& stop) {
     row.end = kept;
   }
   problem_.terms.resize(kept);
-  if (opened_ == 0) open({root_bound_, 0, std::make_shared<const State>(root_), {}});
+  if (is_first)
+    open_.add({0, std::make_shared<const NodeState>(NodeState{root_.domains, {}}), nullptr});
   idle_workers_.push_back(std::move(worker));
 }
 
-std::optional<Branch> LagrangianSearch::expand(Node& node, Worker& worker, const Stop& stop) {
-  const double gap = most_cost() - node.bound;
-  if (gap < 0) return std::nullopt;
+std::shared_ptr<const NodeState> LagrangianSearch::bound_node(OpenNode& node,
+                                                              const NodeState* parent,
+                                                              Worker& worker, const Stop& stop) {
+  const double before = std::max(node.bound, root_bound_);
+  const double gap = most_cost() - before;
+  if (gap < 0) return nullptr;
   ++nodes_;
+  const NodeState& start = parent != nullptr ? *parent : *node.state;
   Domains& domains = worker.domains;
-  domains.restore(node.parent->domains);
+  domains.restore(start.domains);
   domains.keep_only(root_.domains);
-  if (node.branch.literal >= 0) {
-    node.branch.is_taken ? domains.assign(node.branch.literal)
-                         : domains.remove(node.branch.literal);
+  for (const BranchPath* path = node.path.get(); path != nullptr;
+       path = parent != nullptr ? nullptr : path->before.get()) {
+    path->branch.is_taken ? domains.assign(path->branch.literal)
+                          : domains.remove(path->branch.literal);
   }
-  State state{{}, (node.parent->multipliers.empty() ? root_ : *node.parent).multipliers};
-  const double bound = std::max(node.bound, tighten(worker, state.multipliers, false, stop));
+  NodeState state{{}, (start.multipliers.empty() ? root_ : start).multipliers};
+  node.bound = std::max(
+      before, tighten(worker, state.multipliers, tuning_.lagrangian_iterations, false, stop));
   work_ += tuning_.lagrangian_term_work * worker.take_work();
-  if (node.branch.literal >= 0) {
-    worker.pseudocosts.record(node.branch,
-                              bound - node.bound > gap ? 1 : (bound - node.bound) / (gap + 1e-9));
+  if (node.path) {
+    worker.pseudocosts.record(node.path->branch,
+                              node.bound - before > gap ? 1 : (node.bound - before) / (gap + 1e-9));
   }
-  if (bound == INFINITY) return std::nullopt;
+  if (node.bound == INFINITY) return nullptr;
   state.domains = domains.bits();
-  node.bound = bound;
-  node.parent = std::make_shared<const State>(std::move(state));
-  return worker.pseudocosts.choose(worker.columns, problem_, domains);
+  return std::make_shared<const NodeState>(std::move(state));
+}
+
+bool LagrangianSearch::may_go_on(const Slice& slice) const {
+  return work_ < slice.last_work && static_cast<double>(nodes_) < slice.last_node &&
+         !slice.stop.requested();
+}
+
+void LagrangianSearch::dive(OpenNode node, Worker& worker, Slice& slice,
+                            std::unique_lock<std::mutex>& lock) {
+  for (std::shared_ptr<const NodeState> state;;) {
+    if (slice.spare_threads > 0 && !open_.empty()) {
+      --slice.spare_threads;
+      slice.executor.spawn([this, &slice] { work_until_done(slice); });
+    }
+    lock.unlock();
+    try {
+      state = bound_node(node, state.get(), worker, slice.stop);
+    } catch (const Interrupted&) {
+      lock.lock();
+      break;
+    }
+    const Branch branch =
+        state ? worker.pseudocosts.choose(worker.columns, problem_, worker.domains) : Branch();
+    lock.lock();
+    if (!state) return;
+    if (open_.has_room()) node = {node.bound, state, nullptr};
+    open_.add({node.bound, node.state, std::make_shared<BranchPath>(branch.other(), node.path)});
+    node.path = std::make_shared<BranchPath>(branch, std::move(node.path));
+    const double lowest = std::min(node.bound, open_.lowest_bound_with_room());
+    const bool is_behind = node.bound - lowest > tuning_.lagrangian_dive * (most_cost() - lowest);
+    if (!may_go_on(slice) || (is_behind && open_.has_room())) break;
+  }
+  open_.add(std::move(node));
 }
 
 void LagrangianSearch::work_until_done(Slice& slice) {
   std::unique_lock lock(mutex_);
   std::unique_ptr<Worker> worker = take_worker();
-  const auto may_go_on = [&] {
-    return work_ < slice.last_work && static_cast<double>(nodes_) < slice.last_node &&
-           !slice.stop.requested();
-  };
-  for (Node node; may_go_on() && take_open(node);) {
-    for (bool dives = true; dives;) {
-      if (slice.spare_threads > 0 && !(open_.empty() && overflow_.empty())) {
-        --slice.spare_threads;
-        slice.executor.spawn([this, &slice] { work_until_done(slice); });
-      }
-      lock.unlock();
-      const std::optional<Branch> branch = expand(node, *worker, slice.stop);
-      lock.lock();
-      if (!branch) break;
-      node.branch = branch->other();
-      open(node);
-      node.branch = *branch;
-      const double lowest = open_.empty() ? node.bound : open_.begin()->bound;
-      dives =
-          may_go_on() && node.bound - lowest <= tuning_.lagrangian_dive * (most_cost() - lowest);
-      if (!dives) open(node);
-    }
-  }
+  while (may_go_on(slice) && !open_.empty()) dive(open_.take(), *worker, slice, lock);
   idle_workers_.push_back(std::move(worker));
   ++slice.spare_threads;
 }
@@ -257,9 +249,14 @@ void LagrangianSearch::run(double work, double nodes, int threads, Executor& exe
                            const Stop& stop) {
   Slice slice{work_ + work, static_cast<double>(nodes_) + nodes,
               std::min(threads, most_threads_) - 1, executor, stop};
-  if (root_bound_ < INFINITY && most_cost() < root_most_cost_ && work_ >= next_root_work_)
-    tighten_root(stop);
-  executor.run_and_wait([&] { work_until_done(slice); });
+  const bool has_lower_goal = most_cost() < root_most_cost_ && work_ >= next_root_work_;
+  if (root_bound_ < INFINITY && (root_iterations_left_ > 0 || has_lower_goal)) {
+    const double affordable = work / (tuning_.lagrangian_term_work * (1 + problem_.size()));
+    tighten_root(std::min(std::max(affordable, tuning_.lagrangian_iterations / 3),
+                          tuning_.lagrangian_root_iterations),
+                 stop);
+  }
+  if (root_iterations_left_ <= 0) executor.run_and_wait([&] { work_until_done(slice); });
 }
 
 }  // namespace costshift

@@ -10,10 +10,9 @@
 #include <memory>
 #include <mutex>
 #include <optional>
-#include <set>
 #include <vector>
 
-#include "constraints/pseudocosts.h"
+#include "constraints/open_nodes.h"
 #include "platform/parallel.h"
 
 namespace costshift {
@@ -39,9 +38,10 @@ class LagrangianSearch {
                    double bytes);
   ~LagrangianSearch();
 
-  /// Bounds the root under the present goal. What it loses, every node loses.
-  void tighten_root(const Stop& stop);
+  /// Bounds the root under the present goal. What it loses, every node loses. Throws Interrupted.
+  void tighten_root(double iterations, const Stop& stop);
   /// Searches until it has done this much more work or these many more nodes, or is stopped.
+  /// It may then throw Interrupted, and loses nothing by that.
   void run(double work, double nodes, int threads, Executor& executor, const Stop& stop);
 
   /// Between two runs.
@@ -57,21 +57,6 @@ class LagrangianSearch {
   std::uint64_t fixed_values() const { return fixed_values_; }
 
  private:
-  struct State {
-    Domains::Bits domains;
-    Lagrangian::Multipliers multipliers;
-  };
-  struct Node {
-    double bound = 0;
-    std::uint64_t number = 0;
-    std::shared_ptr<const State> parent;
-    Branch branch;
-
-    /// Of equal bounds, the newest goes first.
-    bool operator<(const Node& other) const {
-      return bound != other.bound ? bound < other.bound : number > other.number;
-    }
-  };
   struct Worker;
   struct Slice;
 
@@ -80,16 +65,17 @@ class LagrangianSearch {
     return problem_.has_whole_costs ? std::ceil(bound) : bound;
   }
   void work_until_done(Slice& slice);
-  /// Makes the node what its two children have in common, and returns the likelier one's branch.
-  /// Empty if it has none.
-  std::optional<Branch> expand(Node& node, Worker& worker, const Stop& stop);
-  /// Returns a bound for the worker's domains, which is infinite if nothing in them is wanted.
-  double tighten(Worker& worker, Lagrangian::Multipliers& multipliers, bool is_root,
-                 const Stop& stop);
-  // These need the mutex.
-  void open(Node node);
-  bool take_open(Node& node);
+  /// These two are called with the lock held. It is released while a node is bounded.
+  void dive(OpenNode node, Worker& worker, Slice& slice, std::unique_lock<std::mutex>& lock);
   std::unique_ptr<Worker> take_worker();
+  bool may_go_on(const Slice& slice) const;
+  /// Raises the node's bound, and returns its state; null if nothing in it is wanted. `parent` is
+  /// its parent's state, if that is at hand. Throws Interrupted.
+  std::shared_ptr<const NodeState> bound_node(OpenNode& node, const NodeState* parent,
+                                              Worker& worker, const Stop& stop);
+  /// Returns a bound for the worker's domains, which is infinite if nothing in them is wanted.
+  double tighten(Worker& worker, Lagrangian::Multipliers& multipliers, double iterations,
+                 bool is_root, const Stop& stop);
 
   /// It loses the terms of the literals that the root has lost.
   ConstraintProblem problem_;
@@ -98,8 +84,10 @@ class LagrangianSearch {
   const Watches watches_;
   const double highest_cost_;
   const int most_threads_;
-  const std::size_t most_open_;
-  State root_;
+  /// It has no domains until it is first bounded.
+  NodeState root_;
+  /// Before any other node. They are spread over the runs, as a large problem's take long.
+  double root_iterations_left_;
   double root_bound_ = 0;
   /// The goal under which the root was last tightened, and the work from which it may be again.
   double root_most_cost_ = INFINITY, next_root_work_ = 0;
@@ -107,10 +95,7 @@ class LagrangianSearch {
   std::atomic<std::uint64_t> nodes_ = 0, fixed_values_ = 0;
 
   mutable std::mutex mutex_;  // guards the rest
-  std::set<Node> open_;
-  /// The nodes for which `open_` had no room. They go first, last in first out, so they stay few.
-  std::vector<Node> overflow_;
-  std::uint64_t opened_ = 0;
+  OpenNodes open_;
   std::vector<std::unique_ptr<Worker>> idle_workers_;
 };
 

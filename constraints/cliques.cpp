@@ -59,6 +59,7 @@ class ConflictGraph {
       if (problem_.variable_of[edge.other] == variable && edge.other != first)
         candidates.push_back({edge.other});
     }
+    work_ += 4.0 * edges_[first].size();
     std::vector<int> clique{first};
     for (int next = second;;) {
       clique.push_back(next);
@@ -68,6 +69,7 @@ class ConflictGraph {
     }
     for (const int member : clique) marks_[member] = Mark::kCovered;
     for (const int member : clique) {
+      work_ += 2.0 * edges_[member].size();
       for (Edge& edge : edges_[member]) edge.is_covered |= marks_[edge.other] != Mark::kNone;
     }
     for (const int member : clique) marks_[member] = Mark::kNone;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace costshift {
 
@@ -61,8 +62,9 @@ void Domains::restore(const Bits& bits) {
     const auto first = is_left_.begin() + problem_.first_literal[variable];
     sizes_[variable] = std::accumulate(first, first + problem_.domain(variable), 0);
   }
-  for (const int constraint : queue_) is_queued_[constraint] = 0;
+  std::ranges::fill(is_queued_, 0);
   queue_.clear();
+  long_rows_.clear();
   has_failed_ = false;
   work_ += static_cast<double>(is_left_.size());
 }
@@ -91,9 +93,12 @@ Domains::Range Domains::range_of(std::span<const ConstraintProblem::Term> terms)
 }
 
 void Domains::enqueue(std::span<const int> constraints) {
+  constexpr std::size_t kLongRow = 256;
   for (const int constraint : constraints) {
-    if (is_queued_[constraint] == 0) queue_.push_back(constraint);
-    is_queued_[constraint] = 1;
+    if (std::exchange(is_queued_[constraint], 1) != 0) continue;
+    const bool is_long = constraint < problem_.rows.size() &&
+                         problem_.terms_of(problem_.rows[constraint]).size() > kLongRow;
+    (is_long ? long_rows_ : queue_).push_back(constraint);
   }
 }
 
@@ -136,11 +141,12 @@ void Domains::check_everything() {
   }
 }
 
-bool Domains::propagate() {
+bool Domains::propagate(const Stop& stop) {
   std::vector<int> wave;
-  while (!queue_.empty()) {
+  while (!has_failed_ && !(queue_.empty() && long_rows_.empty())) {
+    stop.throw_if_requested();
     wave.clear();
-    wave.swap(queue_);
+    wave.swap(queue_.empty() ? long_rows_ : queue_);
     for (const int index : wave) {
       is_queued_[index] = 0;
       if (has_failed_) continue;

@@ -46,8 +46,8 @@ class Domains {
   /// Removes the literals that cost infinitely much, and has `propagate` look at every constraint.
   void check_everything();
   /// Removes the literals that a row's bounds or a table leave no support. Returns false if no
-  /// assignment is left, and the state is then of no use.
-  bool propagate();
+  /// assignment is left, and the state is then of no use. The same holds if it throws Interrupted.
+  bool propagate(const Stop& stop);
 
   /// Calls visit(cost, literals) for each possible entry whose literals are all left.
   template <class Visit>
@@ -88,7 +88,8 @@ class Domains {
   const Watches& watches_;
   std::vector<char> is_left_;
   std::vector<int> sizes_;
-  std::vector<int> queue_;
+  /// Long rows wait for all other constraints, or each link of a chain would have them read again.
+  std::vector<int> queue_, long_rows_;
   std::vector<char> is_queued_;
   /// All false between two revisions.
   std::vector<char> is_supported_;

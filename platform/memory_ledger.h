@@ -41,8 +41,8 @@ class MemoryLedger {
   /// Sets bytes aside for good, or for as long as the loan lives. Both throw MemoryLimitError.
   void reserve(double bytes, const char* purpose);
   [[nodiscard]] Loan borrow(double bytes, const char* purpose);
-  /// Takes back what was set aside for good. No loan may be left.
-  void release_all() { room_ = limit_; }
+  /// Takes back what was set aside for good since there was this room. No later loan may be left.
+  void release_up_to(double room) { room_ = room; }
 
  private:
   const double limit_;

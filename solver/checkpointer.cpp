@@ -56,7 +56,11 @@ Checkpointer::Checkpointer(Run& run, const Model& original, const Evidence& evid
   const std::uint64_t options = checksum_of(run.options());
   has_resumed_ = read.has_value();
   if (read) {
-    if (read->incumbent) run.incumbent().offer(*read->incumbent);
+    if (std::optional<Assignment>& best = read->incumbent) {
+      // The run that saved it may have had other hidden variables, for its constraints.
+      best->resize(run.model().visible_variable_count());
+      run.incumbent().offer(run.model().complete(*best));
+    }
     if (read->rescaling == rescaling) {
       run.incumbent().offer_bound(read->bound);
       if (read->options == options) checkpoint_ = std::move(*read);

@@ -62,7 +62,7 @@ void Run::run_on_threads(const std::function<void()>& work) {
     } catch (const MemoryLimitError&) {
       if (!can_drop_threads()) throw;
       threads_ = std::max(1, threads_ / kFewerThreads);
-      memory_.release_all();
+      memory_.release_up_to(memory_.limit());
       watchdog_.resume();  // a subsolver that fails stops those beside it
     }
   }

@@ -31,16 +31,11 @@ Run::Tables tables_for(const Options& options) {
   return may_keep_constraints(options) ? Run::Tables::kIfSmall : Run::Tables::kIfTheyFit;
 }
 
-}  // namespace
-
-void run_strategy(Run& run, const Evidence& evidence) {
+void solve_on_tables(Run& run, const Evidence& evidence, const Reduced* saved) {
   const Options& options = run.options();
   const bool is_auto = options.heuristic == Heuristic::kAuto;
-  const auto saved = run.checkpointer() != nullptr ? run.checkpointer()->saved().base : nullptr;
-  if (may_keep_constraints(options) && (!saved || !run.model().constraints().empty()) &&
-      solve_on_constraints(run, evidence))
-    return;
-  if (const auto structure = saved ? std::nullopt : pairwise_structure(run.model(), options)) {
+  if (const auto structure =
+          saved != nullptr ? std::nullopt : pairwise_structure(run.model(), options)) {
     if (solve_pairwise(run, evidence, *structure)) return;
   }
   Conditioned conditioned =
@@ -50,13 +45,31 @@ void run_strategy(Run& run, const Evidence& evidence) {
                        .may_eliminate_trees = is_auto});
   if (run.incumbent().status() == Status::kInfeasible) return;
   if (conditioned.must_share) return solve_on_shared_tables(run, conditioned);
-  if (saved) {
+  if (saved != nullptr) {
     conditioned = {};
     is_auto ? resume_auto(run, *saved, evidence) : resume_named_heuristic(run, *saved);
   } else if (is_auto) {
     solve_with_auto(run, std::move(conditioned), evidence);
   } else {
     solve_with_named_heuristic(run, std::move(conditioned));
+  }
+}
+
+}  // namespace
+
+void run_strategy(Run& run, const Evidence& evidence) {
+  const auto saved = run.checkpointer() != nullptr ? run.checkpointer()->saved().base : nullptr;
+  if (!may_keep_constraints(run.options())) return solve_on_tables(run, evidence, saved.get());
+  const bool has_no_tables = !run.model().constraints().empty();
+  if ((!saved || has_no_tables) && solve_on_constraints(run, evidence, has_no_tables)) return;
+  const double room = run.memory().room();
+  try {
+    solve_on_tables(run, evidence, saved.get());
+  } catch (const MemoryLimitError&) {
+    if (run.source().constraints().empty() || run.can_drop_threads()) throw;
+    run.memory().release_up_to(room);
+    run.watchdog().resume();
+    solve_on_constraints(run, evidence, true);
   }
 }
 

@@ -42,6 +42,7 @@ class Decomposer {
       }
     }
     for (const Constraint* constraint : large) {
+      if (linear_size(*constraint, domains_) > entries_left_) return false;
       for (const Linear& row : linear_form(*constraint, domains_)) {
         if (!plan_row(*constraint, row)) return false;
       }

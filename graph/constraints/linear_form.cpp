@@ -40,13 +40,17 @@ std::vector<Linear> rows_of(const AllDifferent& rule, std::span<const int> domai
   int values = 0;
   for (const int variable : rule.variables) values = std::max(values, domains[variable]);
   const bool is_permutation = rule.excepted_values.empty() && values == rule.variables.size();
-  std::vector<Linear> rows;
-  for (int value = 0; value < values; ++value) {
-    if (std::ranges::count(rule.excepted_values, value) > 0) continue;
-    Linear& row = rows.emplace_back(count_of(rule.variables, value, domains));
-    row.at_most = 1;
-    if (is_permutation) row.at_least = 1;
+  std::vector<Linear> rows(values, {{}, is_permutation ? std::optional(1) : std::nullopt, 1});
+  std::vector<int> variables = rule.variables;
+  std::ranges::sort(variables);
+  for (const int variable : variables) {
+    for (int value = 0; value < domains[variable]; ++value)
+      rows[value].terms.push_back({{variable, value}});
   }
+  for (const int value : rule.excepted_values) {
+    if (value < values) rows[value].terms.clear();
+  }
+  std::erase_if(rows, [](const Linear& row) { return row.terms.empty(); });
   return rows;
 }
 

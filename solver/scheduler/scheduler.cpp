@@ -29,6 +29,7 @@ void Scheduler::add(std::string_view name, std::function<StepEnd(double)> step) 
 void Scheduler::run(const std::function<void()>& on_round, double last_budget) {
   constexpr double kLargestBudget = 1e18;
   while (budget_ <= last_budget) {
+    if (last_budget < INFINITY) run_.stop().throw_if_requested();  // perhaps none takes a step
     const Stopwatch watch;
     for (Entry& entry : entries_) entry.subsolver->begin_round();
     if (on_round) on_round();

@@ -6,8 +6,8 @@
 
 namespace costshift {
 
-ConstraintForm::ConstraintForm(Run& run, const Evidence& evidence)
-    : run_(run), evidence_(evidence) {
+ConstraintForm::ConstraintForm(Run& run, const Evidence& evidence, bool is_only_form)
+    : run_(run), evidence_(evidence), is_only_form_(is_only_form) {
   for (const Model::StoredTable& table : run.source().stored_tables()) {
     entries_ += static_cast<double>(table.potential.size());
   }

@@ -15,10 +15,10 @@ namespace costshift {
 class ConstraintForm {
  public:
   /// Both must outlive it.
-  ConstraintForm(Run& run, const Evidence& evidence);
+  ConstraintForm(Run& run, const Evidence& evidence, bool is_only_form);
 
   /// Whether the run has nothing else, as the constraints are too large for tables.
-  bool is_only_form() const { return !run_.model().constraints().empty(); }
+  bool is_only_form() const { return is_only_form_; }
   /// Whether the model has constraints, or much of it may be the chains of long clauses.
   bool is_natural_form() const {
     const Model& model = run_.source();
@@ -40,6 +40,7 @@ class ConstraintForm {
 
   Run& run_;
   const Evidence& evidence_;
+  const bool is_only_form_;
   double entries_ = 0;
   bool has_tried_ = false;
   std::optional<ConstraintProblem> problem_;

@@ -24,9 +24,9 @@ const ConstraintProblem* checked_problem(Run& run, const Evidence& evidence, Con
 
 }  // namespace
 
-bool solve_on_constraints(Run& run, const Evidence& evidence) {
+bool solve_on_constraints(Run& run, const Evidence& evidence, bool has_no_tables) {
   const Tuning& tuning = run.tuning();
-  ConstraintForm form(run, evidence);
+  ConstraintForm form(run, evidence, has_no_tables);
   if (!form.is_only_form() && (!form.is_natural_form() || run.options().solutions > 1))
     return false;
   // About what the first rounds on the tables would take.
@@ -42,10 +42,9 @@ bool solve_on_constraints(Run& run, const Evidence& evidence) {
 
   Scheduler scheduler(run, {tuning.scheduler_first_budget});
   if (auto cores = make_cores(run, form)) scheduler.add(Turn::kBackground, std::move(cores));
-  // The search goes first, so that it has borrowed its memory before the others choose theirs.
-  scheduler.add(Turn::kAnyTime, make_lagrangian_search(run, form, Company::kNone));
   if (auto weighting = make_weighting(run, form, Company::kNone))
     scheduler.add(Turn::kAnyTime, std::move(weighting));
+  scheduler.add(Turn::kAnyTime, make_lagrangian_search(run, form, Company::kNone));
   Checkpointer* checkpointer = form.is_only_form() ? run.checkpointer() : nullptr;
   if (checkpointer != nullptr) {
     if (const auto saved = checkpointer->saved().rounds) scheduler.load(saved->scheduler);
@@ -59,17 +58,18 @@ bool solve_on_constraints(Run& run, const Evidence& evidence) {
 }
 
 void bound_on_constraints(Run& run, const Evidence& evidence) {
-  ConstraintForm form(run, evidence);
+  ConstraintForm form(run, evidence, true);
   const ConstraintProblem& problem = *checked_problem(run, evidence, form);
   const RunLog::SubsolverScope scope(run.log(), "lagrangian_search");
   const RunLog::PhaseScope phase(run.log(), Phase::kTighten);
   const double bytes = 3 * LagrangianSearch::bytes_per_thread(problem);
   run.memory().reserve(bytes, "the multipliers");
-  ConstraintTuning tuning = run.tuning();
-  if (run.options().iterations) tuning.lagrangian_root_iterations = *run.options().iterations;
+  const Tuning& tuning = run.tuning();
   LagrangianSearch search(with_cliques(problem, tuning.lagrangian_clique_work, run.stop()), tuning,
                           form.goal("lagrangian_search"), bytes);
-  search.tighten_root(run.stop());
+  search.tighten_root(
+      run.options().iterations.value_or(static_cast<int>(tuning.lagrangian_root_iterations)),
+      run.stop());
   form.offer_bound(search.bound());
   run.stop().throw_if_requested();
 }

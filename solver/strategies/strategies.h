@@ -17,9 +17,9 @@ std::optional<PairStructure> pairwise_structure(const Model& model, const Option
 /// Trees, cuts or TRW-S, before the model is conditioned. Returns whether that was enough.
 bool solve_pairwise(Run& run, const Evidence& evidence, const PairStructure& structure);
 
-/// The subsolvers that take constraints as they are: for a while, or to the end if the run's model
-/// still has its constraints. Returns whether that was enough.
-bool solve_on_constraints(Run& run, const Evidence& evidence);
+/// The subsolvers that take constraints as they are: for a while, or to the end if there
+/// are no tables to go on with. Returns whether that was enough.
+bool solve_on_constraints(Run& run, const Evidence& evidence, bool has_no_tables);
 /// The Lagrangian bound, for a run whose model still has its constraints.
 void bound_on_constraints(Run& run, const Evidence& evidence);
 

@@ -81,7 +81,7 @@ class LagrangianSubsolver final : public Subsolver {
     if (!checkpointer->is_stale(unsaved_) && !run_.stop().requested() && run_.nodes_left() > 0)
       return;
     checkpointer->update_subsolver(kName, save());
-    unsaved_ = {};
+    unsaved_ = Stopwatch();
   }
 
   StepEnd advance(double work, const Grant& grant) {

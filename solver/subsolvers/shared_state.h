@@ -23,7 +23,7 @@ struct SharedState {
         heuristic(run) {
     local_search.join(run.helper_ranks());
     if (run.options().search == Search::kAuto && run.options().solutions == 1)
-      constraints.emplace(run, evidence);
+      constraints.emplace(run, evidence, false);
   }
 
   bool uses_heuristics() const { return run.options().search != Search::kDynamic; }

@@ -70,7 +70,7 @@ TEST(Cliques, MakeAnAllDifferentOfDisequalities) {
   // Six pigeons do not fit five holes, and the relaxation alone shows it.
   testing::BestCost best(problem);
   LagrangianSearch search(problem, {}, best.goal(), 1e9);
-  search.tighten_root(Stop());
+  search.tighten_root(1000, Stop());
   EXPECT_EQ(search.bound(), INFINITY);
 }
 
@@ -83,10 +83,10 @@ TEST(Domains, LoseOnlyValuesThatNoAssignmentHas) {
     const Watches watches(problem);
     Domains domains(problem, watches);
     domains.check_everything();
-    bool is_possible = domains.propagate();
+    bool is_possible = domains.propagate(Stop());
     if (is_possible) {
       domains.assign(0);
-      is_possible = domains.propagate() && domains.has(0);
+      is_possible = domains.propagate(Stop()) && domains.has(0);
     }
     for (int literal = problem.domain(0); is_possible && literal < problem.literal_count();
          ++literal) {

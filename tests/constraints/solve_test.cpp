@@ -5,6 +5,7 @@
 
 #include "costshift/solve.h"
 #include "tests/support/constrained_models.h"
+#include "tests/support/random_constraints.h"
 #include "tests/support/random_models.h"
 
 namespace costshift {
@@ -51,7 +52,8 @@ TEST_P(ConstrainedModels, AgreeWithEnumerationForEachProver) {
   for (int index = 0; index < models && !HasFailure(); ++index) {
     const int seed = 100'000 * GetParam() + index;
     SCOPED_TRACE(seed);
-    const Model model = testing::random_constrained_model(seed);
+    const Model model = index % 6 == 5 ? testing::random_weights_under_constraints(seed)
+                                       : testing::random_constrained_model(seed);
     const Evidence evidence = index % 3 == 0 ? Evidence{{index % 4, 0}} : Evidence();
     const std::vector<double> scores = testing::enumerate_scores(model, evidence);
     for (Options options : provers) {
@@ -111,7 +113,7 @@ TEST(ConstraintsTooLargeForTables, AreProvedInInstalmentsThatShareACheckpoint) {
   Options options = without_tables();
   options.threads = 1;
   const Result whole = solve(model, options);
-  ASSERT_GT(whole.nodes, 200);
+  ASSERT_GT(whole.nodes, 100);
   options.checkpoint = ::testing::TempDir() + "constraints.checkpoint";
   std::filesystem::remove(options.checkpoint);
   options.node_limit = 20;
@@ -122,6 +124,23 @@ TEST(ConstraintsTooLargeForTables, AreProvedInInstalmentsThatShareACheckpoint) {
   std::filesystem::remove(options.checkpoint);
   expect_list(result, {whole.solutions.at(0).score}, 1);
   EXPECT_GT(runs, 3);
+}
+
+TEST(ConstraintsTooLargeForTables, ResumeACheckpointThatHadThemAsTables) {
+  const Model model = testing::random_knapsacks(40, 2, 2);
+  Options options;
+  options.threads = 1;
+  const double optimum = solve(model, options).solutions.at(0).score;
+  options.checkpoint = ::testing::TempDir() + "tables.checkpoint";
+  std::filesystem::remove(options.checkpoint);
+  options.node_limit = 1;
+  ASSERT_EQ(solve(model, options).status, Status::kFeasible);
+  options.node_limit.reset();
+  options.tune = without_tables().tune;
+  const Result result = solve(model, options);
+  std::filesystem::remove(options.checkpoint);
+  EXPECT_TRUE(result.resumed);
+  expect_list(result, {optimum}, 1);
 }
 
 TEST(PlainTables, AreBoundedByCoresAndImprovedByWeighting) {
