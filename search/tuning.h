@@ -63,15 +63,12 @@
   ROW(local_least_penalty,            0.7,    1e-6, 1e6,  "that penalty over the first temperature, at least") \
   ROW(local_most_penalty,             6,      1e-6, 1e6,  "the same, at most") \
   ROW(local_swap_share,               0.7,    0,    1,    "share of the perturbations that swap, where variables must differ") \
-  ROW(local_plain_walks,              12,     0,    1e9,  "walks before any tabu search or neighbourhood; most problems need no more") \
+  ROW(local_plain_walks,              12,     0,    1e9,  "walks before any neighbourhood; most problems need no more") \
   ROW(local_neighbourhood_share,      0.3,    0,    1,    "share of the perturbations that search neighbourhoods, on large domains") \
   ROW(local_neighbourhood_fewest,     6,      1,    1e3,  "variables in a neighbourhood, at least") \
   ROW(local_neighbourhood_most,       24,     1,    1e3,  "the same, at most") \
-  ROW(local_tabu_most_values,         4000,   0,    1e9,  "values up to which tabu search is used; each move looks at all") \
-  ROW(local_tabu_share,               0.15,   0,    1,    "share of the perturbations that are tabu searches") \
   ROW(local_neighbourhood_domain,     5,      5,    1e9,  "mean domain size beyond which neighbourhoods are searched") \
   ROW(local_swaps_per_move,           8,      0,    1e3,  "swaps tried after each single move") \
-  ROW(local_tabu_moves,               2,      0.01, 1e6,  "moves of tabu search per variable, in one pass") \
   ROW(local_noise,                    4,      0,    1e3,  "noise on a region's scores, over the temperature") \
   ROW(local_descent_passes,           20,     1,    1e6,  "passes of regions in one descent, at most") \
   ROW(local_sweeps_per_pass,          40,     1,    1e6,  "sweeps of single moves that count as one pass of regions") \

@@ -118,10 +118,6 @@ void PerturbationSelector::specialise(Perturbation& perturbation, const Assignme
     perturbation.size = static_cast<int>(
         log_uniform(tuning_.local_neighbourhood_fewest, tuning_.local_neighbourhood_most, random));
     perturbation.passes = 1;
-  } else if (value_count_ < tuning_.local_tabu_most_values &&
-             random.fraction() < tuning_.local_tabu_share) {
-    perturbation.kind = Perturbation::Kind::kTabu;
-    perturbation.size = static_cast<int>(log_uniform(8, 16 + size / 5, random));
   }
 }
 

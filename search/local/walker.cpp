@@ -10,8 +10,6 @@ namespace costshift {
 namespace {
 
 constexpr int kVisitsPerStep = 256;
-/// Of tabu search.
-constexpr int kMovesPerStep = 32;
 /// A pass that gains less than this share of the penalty has only met rounding errors.
 constexpr double kRounding = 1e-15;
 
@@ -73,8 +71,6 @@ double Walker::penalty() const {
 void Walker::perturb(const Stop& stop) {
   if (perturbation_.kind == Perturbation::Kind::kNoisyRegions) {
     solve_region(nullptr, landscape_.tuning().local_noise * temperature());
-  } else if (perturbation_.kind == Perturbation::Kind::kTabu) {
-    search_tabu();
   } else if (perturbation_.kind == Perturbation::Kind::kNeighbourhoods) {
     work_ += improve_neighbourhood(landscape_, perturbation_.size, values_, random_, stop);
     passes_ += 1.0 * perturbation_.size / landscape_.size();
@@ -96,16 +92,6 @@ void Walker::anneal() {
     }
   }
   passes_ += kVisitsPerStep / (landscape_.tuning().local_sweeps_per_pass * landscape_.size());
-}
-
-void Walker::search_tabu() {
-  if (passes_ == 0) {
-    work_ += gains_.start(values_, penalty());
-    tabu_.start(gains_, values_, perturbation_.size);
-  }
-  for (int move = 0; move < kMovesPerStep; ++move) work_ += tabu_.step(gains_, values_, random_);
-  passes_ += kMovesPerStep / (landscape_.tuning().local_tabu_moves * landscape_.size());
-  if (passes_ >= perturbation_.passes) values_ = tabu_.best();
 }
 
 void Walker::solve_region(const Assignment* mate, double noise) {

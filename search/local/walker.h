@@ -6,13 +6,12 @@
 #include "platform/stop.h"
 #include "search/local/gains.h"
 #include "search/local/region_solver.h"
-#include "search/local/tabu.h"
 
 namespace costshift {
 
 /// How one walk leaves a local optimum and finds another.
 struct Perturbation {
-  enum class Kind : char { kNone, kAnneal, kNoisyRegions, kSwap, kTabu, kNeighbourhoods };
+  enum class Kind : char { kNone, kAnneal, kNoisyRegions, kSwap, kNeighbourhoods };
 
   Kind kind = Kind::kNone;
   /// At the start of the perturbation; it falls to zero.
@@ -22,7 +21,7 @@ struct Perturbation {
   double penalty = 1;
   /// The length of the perturbation, in passes of regions over the problem.
   double passes = 1;
-  /// The tenure of tabu search, or the variables of a neighbourhood.
+  /// The variables of a neighbourhood.
   int size = 1;
   RegionShape shape;
 };
@@ -48,7 +47,6 @@ class Walker {
   void enter(Phase phase);
   void perturb(const Stop& stop);
   void anneal();
-  void search_tabu();
   void solve_region(const Assignment* mate, double noise);
   void descend(Phase next);
   double temperature() const;
@@ -57,7 +55,6 @@ class Walker {
   const Landscape& landscape_;
   Random random_;
   Gains gains_;
-  Tabu tabu_;
   Region region_;
   RegionSolver solver_;
 

@@ -5,7 +5,6 @@
 #include "presolve/condition.h"
 #include "search/local/neighbourhood.h"
 #include "search/local/region_solver.h"
-#include "search/local/tabu.h"
 #include "tests/support/random_models.h"
 #include "tests/support/shaped_models.h"
 
@@ -59,21 +58,6 @@ TEST(Neighbourhood, NeverLosesAndOftenReachesTheOptimumOfASmallModel) {
     optimal += problem.score(values) == testing::enumerate_optimum(problem) ? 1 : 0;
   }
   EXPECT_GT(optimal, 150);
-}
-
-TEST(Tabu, LeavesLocalOptimaAndKeepsTheBest) {
-  for (int seed = 0; seed < 40 / testing::kThinning; ++seed) {
-    const Problem problem = condition(testing::spin_glass(3, 4, seed), {}, Stop()).problem;
-    const Landscape landscape(problem);
-    Random random(seed);
-    Assignment values(12, 0);
-    Gains gains(landscape);
-    gains.start(values, landscape.penalty());
-    Tabu tabu;
-    tabu.start(gains, values, 8);
-    for (int move = 0; move < 5000; ++move) tabu.step(gains, values, random);
-    ASSERT_EQ(problem.score(tabu.best()), testing::enumerate_optimum(problem)) << seed;
-  }
 }
 
 TEST(LocalSearch, WalksTheSameWayAtAnyThreadCount) {
