@@ -35,6 +35,8 @@
   ROW(weighting_most_share,           0.9,    0,    100,  "the same, at most") \
   ROW(weighting_alone_share,          0.5,    0,    100,  "the same, while no subsolver works on tables") \
   ROW(weighting_behind,               0.2,    0,    1,    "part of its share that it uses while another subsolver has found the best assignment") \
+  ROW(weighting_raise,                6,      0,    100,  "factor on its share while all constraints may yet hold") \
+  ROW(weighting_raised_from,          5e8,    0,    1e18, "budget from which that applies") \
   ROW(weighting_stalled_rounds,       2,      0,    1e6,  "rounds without a better assignment after which it no longer leads") \
   ROW(weighting_slice,                1e7,    1e3,  1e15, "work of a thread between looks at how many threads it has") \
   ROW(weighting_term_work,            3,      1e-3, 1e6,  "work for reading a term") \

@@ -39,7 +39,7 @@ class WeightingSubsolver final : public Subsolver {
   StepEnd step(const Grant& grant) override {
     const RunLog::PhaseScope phase(run_.log(), Phase::kLocalSearch);
     if (!index_) index_.emplace(*problem_);
-    for (double left = grant.work * (is_promising() ? 1 : run_.tuning().weighting_behind);
+    for (double left = grant.work * factor_at(grant.budget);
          left > 0 && !run_.incumbent().is_settled();) {
       const int threads = std::clamp(grant.threads(), 1, most_walks_);
       while (walks_.size() < threads) {
@@ -72,10 +72,16 @@ class WeightingSubsolver final : public Subsolver {
     return total;
   }
 
-  /// It does best where all but a few constraints can hold, and may then gain nothing for long.
-  bool is_promising() const {
-    return walks_.empty() || own_score_ == run_.incumbent().score() ||
-           form_.goal(kName).most_cost() < run_.tuning().cores_most_paid * least_cost_;
+  /// It does best where all but a few constraints can hold, and may then gain nothing for long. If
+  /// no cost has been proved either, they may all hold, and finding that ends the proof.
+  double factor_at(double budget) const {
+    const Tuning& tuning = run_.tuning();
+    const double cost = form_.goal(kName).most_cost();
+    if (cost < tuning.cores_most_paid * least_cost_) {
+      const bool may_all_hold = run_.incumbent().gap() > cost - least_cost_ / 2;
+      return may_all_hold && budget >= tuning.weighting_raised_from ? tuning.weighting_raise : 1;
+    }
+    return walks_.empty() || own_score_ == run_.incumbent().score() ? 1 : tuning.weighting_behind;
   }
 
   Run& run_;
