@@ -38,7 +38,7 @@ find_package(nlohmann_json REQUIRED)
 
 include(cmake/Targets.cmake)
 
-set(COSTSHIFT_LAYERS platform tables graph presolve engine pairwise search constraints checkpoint io config report solver)
+set(COSTSHIFT_LAYERS platform tables graph presolve engine pairwise search constraints counting checkpoint io config report solver)
 foreach(folder IN LISTS COSTSHIFT_LAYERS)
   add_subdirectory(${folder})
 endforeach()

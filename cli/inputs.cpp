@@ -180,8 +180,9 @@ std::size_t Inputs::question_bytes(const Evidence& own) const {
          (question.query ? sizeof(int) * question.query->size() : 0);
 }
 
-Inputs read_inputs(const RunConfig& config, std::function<bool()> should_stop) {
+Inputs read_inputs(const RunConfig& config, std::function<bool()> should_stop, bool for_sums) {
   ReadOptions how = read_options(config);
+  how.counts_solutions = for_sums;
   how.should_stop = std::move(should_stop);
   Inputs inputs = {
       read_model(config.model, how), {Evidence()}, config.options, MemoryBudget(config)};

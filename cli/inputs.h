@@ -35,6 +35,7 @@ void check_paths(const Request& request);
 ReadOptions read_options(const RunConfig& config);
 
 /// Throws Interrupted once `should_stop` says so.
-Inputs read_inputs(const RunConfig& config, std::function<bool()> should_stop);
+Inputs read_inputs(const RunConfig& config, std::function<bool()> should_stop,
+                   bool for_sums = false);
 
 }  // namespace costshift::cli

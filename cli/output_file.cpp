@@ -60,7 +60,8 @@ std::size_t OutputFile::most_bytes(const Request& request, const Inputs& inputs)
 OutputFile::OutputFile(const Request& request, const Inputs& inputs)
     : request_(request),
       inputs_(inputs),
-      lines_(inputs.samples.size(), task() == "PR" ? pr_line({}) : mpe_line({})),
+      lines_(inputs.samples.size(),
+             request.action == Request::Action::kPartition ? partition_line({}) : mpe_line({})),
       has_result_(lines_.size()) {
   const RunConfig& config = request.config;
   if (!has_contents(config.output)) return;
@@ -73,7 +74,25 @@ OutputFile::OutputFile(const Request& request, const Inputs& inputs)
   }
 }
 
+std::string OutputFile::partition_line(const SumResult& result) const {
+  if (!task().empty()) return pr_line(result);
+  const auto is_weighted = [](const WeightedPotential& table) {
+    return std::ranges::any_of(table.potential,
+                               [](double score) { return score != 0 && score != kImpossible; });
+  };
+  return counting_lines(result,
+                        !inputs_.question.likelihoods.empty() ||
+                            std::ranges::any_of(inputs_.model.stored_tables(), is_weighted));
+}
+
+/// The model counting competition's file names none.
 std::string_view OutputFile::task() const {
+  const RunConfig& config = request_.config;
+  const auto format =
+      config.format.empty() ? format_from_path(config.model) : format_from_name(config.format);
+  if (request_.action == Request::Action::kPartition && format == Format::kCnf &&
+      inputs_.samples.size() == 1 && config.output.extension() != ".PR")
+    return "";
   if (request_.sums()) return request_.action == Request::Action::kMarginals ? "MAR" : "PR";
   return inputs_.question.query ? "MMAP" : "MPE";
 }
@@ -90,7 +109,7 @@ void OutputFile::set(std::size_t sample, const Result& result) {
 }
 
 void OutputFile::set(std::size_t sample, const SumResult& result) {
-  std::string line = task() == "PR" ? pr_line(result) : mar_line(result);
+  std::string line = task() == "MAR" ? mar_line(result) : partition_line(result);
   const std::lock_guard lock(mutex_);
   set_line(sample, std::move(line), is_known(result));
 }

@@ -31,6 +31,7 @@ class OutputFile {
 
  private:
   void set_line(std::size_t sample, std::string line, bool has_result);
+  std::string partition_line(const SumResult& result) const;
   std::string_view task() const;
   bool is_outscored() const;
 

@@ -281,7 +281,8 @@ Inputs read_in_time(const Request& request, Watchdog& watchdog, Clock::time_poin
   try {
     const Watchdog::Guard guard(
         watchdog, [&](StopReason reason) { finish_unread(request, watchdog, start, reason); });
-    return read_inputs(request.config, [&] { return watchdog.stop_reason().has_value(); });
+    return read_inputs(
+        request.config, [&] { return watchdog.stop_reason().has_value(); }, request.sums());
   } catch (const Interrupted&) {
     finish_unread(request, watchdog, start,
                   watchdog.stop_reason().value_or(StopReason::kInterrupted));

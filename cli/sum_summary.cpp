@@ -11,11 +11,30 @@
 namespace costshift::cli {
 namespace {
 
+/// Whether Z may be off by more than a factor of ten.
+bool is_guess(const SumResult& result) {
+  return result.log10_z_error.value_or(INFINITY) > 1;
+}
+
+/// The decimals that end with the first or second digit of the error.
+int decimals_for(double error, int most) {
+  return static_cast<int>(std::clamp<double>(std::ceil(std::log10(3 / error)), 0, most));
+}
+
+/// Rounded up, so that it is not understated.
+std::string error_text(double error, int decimals) {
+  const double unit = std::pow(10, -decimals);
+  return fmt::format("{:.{}f}", std::ceil(error / unit) * unit, decimals);
+}
+
 std::string_view verdict_on(const SumResult& result) {
   switch (result.status) {
     case SumStatus::kExact:
       return "Exact.";
     case SumStatus::kApproximate:
+      if (is_guess(result))
+        return "Approximate: the estimate is little more than a guess, and only the bounds are "
+               "guaranteed.";
       return result.marginals.empty()
                  ? "Approximate: only the bounds are guaranteed."
                  : "Approximate: only the bounds on Z are guaranteed, and the marginals are not.";
@@ -28,19 +47,33 @@ std::string_view verdict_on(const SumResult& result) {
 }
 
 /// The number itself, which may be beyond the range of a double.
-std::string power_of_ten(double score) {
-  if (std::abs(score) < 300) return fmt::format("{:.6g}", std::pow(10, score));
-  return fmt::format("{:.5f}e{:+.0f}", std::pow(10, score - std::floor(score)), std::floor(score));
+std::string power_of_ten(double score, int digits) {
+  if (std::abs(score) < 300) return fmt::format("{:.{}g}", std::pow(10, score), digits);
+  return fmt::format("{:.{}f}e{:+.0f}", std::pow(10, score - std::floor(score)), digits - 1,
+                     std::floor(score));
+}
+
+std::string estimate_rows(const SumResult& result) {
+  constexpr int kMostDecimals = 6;
+  const double error = result.log10_z_error.value_or(INFINITY);
+  const int decimals = decimals_for(error, kMostDecimals);
+  const std::string margin = error < INFINITY ? " +- " + error_text(error, decimals) : "";
+  const std::string rows =
+      row("log10 Z", fmt::format("{:.{}f}{}", *result.log10_z, decimals, margin));
+  return is_guess(result) ? rows
+                          : rows + row("Z", power_of_ten(*result.log10_z, std::max(1, decimals)));
 }
 
 std::string sum_rows(const Model& model, const SumResult& result) {
   const auto text = [&](double score) {
     return format_score(model, std::abs(score) < 5e-7 ? 0 : score);  // never "-0.000000"
   };
-  std::string rows;
-  if (result.log10_z)
-    rows += row("log10 Z", text(*result.log10_z)) + row("Z", power_of_ten(*result.log10_z));
-  if (result.status == SumStatus::kExact) return rows;
+  if (result.status == SumStatus::kExact) {
+    return row("log10 Z", text(*result.log10_z)) + row("Z", result.count
+                                                                ? std::to_string(*result.count)
+                                                                : power_of_ten(*result.log10_z, 6));
+  }
+  std::string rows = result.log10_z ? estimate_rows(result) : "";
   if (result.log10_z_lower_bound)
     rows += row("log10 lower bound", text(*result.log10_z_lower_bound));
   if (result.log10_z_upper_bound)
@@ -65,6 +98,8 @@ std::string marginal_rows(const Model& model, const Question& question, const Su
   struct Line {
     std::string variable, state, rest;
   };
+  const double error = result.marginals_error.value_or(1);
+  const int decimals = std::max(1, decimals_for(error, 4));
   std::vector<Line> lines;
   std::size_t left_out = 0;
   const auto add = [&](int variable, int value, bool is_first, std::string rest) {
@@ -84,9 +119,9 @@ std::string marginal_rows(const Model& model, const Question& question, const Su
       const double chance = chances[value];
       const std::string bar(std::lround(kBarWidth * chance), '#');
       add(variable, value, value == 0,
-          chance > 0 && chance < 5e-5
+          error == 0 && chance > 0 && chance < 5e-5
               ? fmt::format("{:6.0e}", chance)
-              : fmt::format("{:.4f}{}{}", chance, bar.empty() ? "" : "  ", bar));
+              : fmt::format("{:.{}f}{}{}", chance, decimals, bar.empty() ? "" : "  ", bar));
     }
   }
   std::size_t variable_width = 0;
@@ -98,7 +133,12 @@ std::string marginal_rows(const Model& model, const Question& question, const Su
   const auto padded = [](const std::string& text, std::size_t width) {
     return text + std::string(width - std::min(width, width_of(text)), ' ');
   };
-  std::string text = lines.empty() ? "" : "\nMarginals:\n";
+  constexpr double kGuessedChance = 0.5;
+  const std::string caveat = error == 0 ? ""
+                             : error < kGuessedChance
+                                 ? ", each to about " + error_text(error, decimals)
+                                 : ", which may be far off";
+  std::string text = lines.empty() ? "" : fmt::format("\nMarginals{}:\n", caveat);
   for (const Line& line : lines) {
     text += fmt::format("  {}  {}  {}\n", padded(line.variable, variable_width),
                         padded(line.state, state_width), line.rest);

@@ -4,8 +4,8 @@
 #     cmake -DROOT=SOURCE_DIR -P CheckIncludes.cmake
 cmake_minimum_required(VERSION 3.25)
 
-set(layers platform tables graph presolve engine pairwise search constraints checkpoint io config report solver bench
-    cli cluster python tests)
+set(layers platform tables graph presolve engine pairwise search constraints counting checkpoint io config report
+    solver bench cli cluster python tests)
 set(below_platform)
 set(below_tables platform)
 set(below_graph ${below_tables} tables)
@@ -14,11 +14,12 @@ set(below_engine ${below_presolve} presolve)
 set(below_pairwise ${below_engine} engine)
 set(below_search ${below_engine} engine)
 set(below_constraints ${below_search} search)
+set(below_counting ${below_engine} engine)
 set(below_checkpoint ${below_search} search)
 set(below_io platform graph)
 set(below_config ${below_io} io)
 set(below_report ${below_config} config)
-set(below_solver ${below_checkpoint} checkpoint constraints pairwise ${below_report} report)
+set(below_solver ${below_checkpoint} checkpoint constraints counting pairwise ${below_report} report)
 set(below_bench ${below_solver} solver)
 set(below_cli ${below_bench} bench)
 set(below_cluster ${below_cli} cli)

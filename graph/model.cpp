@@ -12,6 +12,7 @@
 #include "costshift/errors.h"
 #include "graph/constraints/properties.h"
 #include "graph/exact_score.h"
+#include "graph/potentials/noisy_max.h"
 #include "graph/precision.h"
 #include "graph/problem.h"
 
@@ -198,8 +199,12 @@ void Model::check_fit(const Assignment& assignment) const {
 
 double Model::score(const Assignment& assignment) const {
   if (broken_constraint(assignment)) return kImpossible;
-  return assignment.size() == variable_count() ? sum_of_tables(assignment)
-                                               : sum_of_tables(complete(assignment));
+  double sum = assignment.size() == variable_count() ? sum_of_tables(assignment)
+                                                     : sum_of_tables(complete(assignment));
+  for (const NoisyNode& node : noisy_nodes_) {
+    if (!node.factor) sum += Causes(node, domain_sizes_).score(assignment);
+  }
+  return sum;
 }
 
 std::optional<int> Model::broken_constraint(const Assignment& assignment) const {
@@ -245,6 +250,10 @@ std::size_t Model::bytes() const {
     total += logarithms.capacity() * sizeof(double) + 4 * kAllocationOverhead;
   }
   total += constraints_.capacity() * sizeof(Constraint) + constraint_bytes_;
+  for (const NoisyNode& node : noisy_nodes_) {
+    total += 2 * (sizeof(NoisyNode) + kAllocationOverhead) + node.parents.capacity() * sizeof(int) +
+             node.draws.capacity() * sizeof(double);
+  }
   total += factor_names_.size() * (sizeof(std::string) + 4 * kAllocationOverhead);
   for (const Names& names : names_) {
     total += names.states.size() * (sizeof(std::string) + sizeof(int));

@@ -8,11 +8,14 @@
 
 #include "costshift/errors.h"
 #include "costshift/io.h"
+#include "graph/potentials/noisy_max.h"
 #include "io/characters.h"
 #include "io/compression.h"
+#include "io/limits.h"
 #include "io/readers.h"
 #include "io/text.h"
 #include "io/writers.h"
+#include "platform/resources.h"
 
 namespace costshift {
 namespace {
@@ -158,6 +161,14 @@ Model parse_model(std::string_view bytes, Format format, const std::string& name
 void write_model(const std::filesystem::path& path, const Model& model,
                  std::optional<Format> format) {
   if (!format) format = format_from_path(path);
+  if (model.has_wide_noisy_nodes()) {
+    constexpr double kBytesPerEntry = 3 * sizeof(double);
+    const std::optional<Model> tables = with_noisy_tables(
+        model, std::min(2.0 * kMaxTableEntries, default_memory_limit() / kBytesPerEntry));
+    if (tables) return write_model(path, *tables, format);
+    throw OutputError(
+        fmt::format("{}: cannot write: {}", path.string(), too_wide_as_tables(model)));
+  }
   for (const FormatEntry& entry : kFormats) {
     if (entry.format != format || entry.write == nullptr) continue;
     CompressedFile file(path);

@@ -36,6 +36,7 @@ bool is_list_of(std::string_view text, std::string_view characters) {
 LiteralWeights::LiteralWeights(const Scanner& scanner, std::string_view text,
                                std::int64_t variables, bool has_clause_weights)
     : variables_(variables), has_clause_weights_(has_clause_weights) {
+  if (scanner.context().counts_solutions() && !has_clause_weights) mark_ = text.data();
   while (!text.empty()) {
     const std::string_view whole_line(text.begin(), std::ranges::find_if(text, is_line_end));
     scanner.context().count_work(whole_line.size() + 1);

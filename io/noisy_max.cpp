@@ -1,126 +1,82 @@
 #include "io/noisy_max.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numbers>
-#include <span>
 #include <utility>
 
+#include "graph/potentials/noisy_max.h"
 #include "io/limits.h"
 
 namespace costshift {
 namespace {
 
-/// Up to here a table is cheaper than hidden variables.
-constexpr double kMostPlainEntries = 1 << 12;
-
-/// The distribution of the lowest of some draws, as natural logarithms: of its total weight, and
-/// then for each state, of the chance to be above it given that it is not below. These add over
-/// independent draws, and give small probabilities without cancellation.
-using Survival = std::vector<double>;
-
-Survival survival_of(std::span<const double> scores) {
-  Survival survival(scores.size() + 1, kImpossible);
-  double above = kImpossible;
-  for (std::size_t state = scores.size(); state-- > 0;) {
-    const double here = scores[state] * std::numbers::ln10;
-    if (above == kImpossible) {
-      above = here;
-      continue;
-    }
-    const double shared = std::log1p(std::exp(-std::abs(here - above)));
-    survival[state + 1] = std::min(above - here, 0.0) - shared;
-    above = std::max(here, above) + shared;
-  }
-  survival[0] = above;
-  return survival;
-}
-
-void add_to(Survival& sum, const Survival& other, int times = 1) {
-  for (std::size_t at = 0; at < sum.size() && times > 0; ++at) sum[at] += times * other[at];
-}
-
-void append_row(const Survival& survival, std::vector<double>& scores) {
-  double not_below = survival[0];
-  for (const double step : std::span(survival).subspan(1)) {
-    scores.push_back((not_below + std::log(-std::expm1(step))) * std::numbers::log10e);
-    not_below += step;
-  }
-}
-
-/// A variable of the gate's table, with what each of its values draws.
-struct Cause {
-  int variable;
-  std::vector<Survival> draws;
-};
-
 class GateBuilder {
  public:
-  GateBuilder(ModelBuilder& builder, const char* place, const NoisyMax& gate)
-      : builder_(builder), place_(place), gate_(gate), states_(builder.domain_size(gate.child)) {}
+  GateBuilder(ModelBuilder& builder, const char* place, int states)
+      : builder_(builder), place_(place), states_(states) {}
 
-  void build() {
-    charge(3 * gate_.parameters.size() / states_, states_);
-    std::vector<Cause> causes = read_causes();
-    if (entries_of(causes) > kMostPlainEntries) causes = count_alike(causes);
-    if (entries_of(causes) > kMaxTableEntries) fail_as_too_wide();
-    add_table(causes);
+  void build(NoisyNode node) {
+    constexpr double kMostCountedEntries = 1 << 20;
+    charge(3 * node.draws.size() / states_, states_);
+    Causes table(node, builder_.model().domain_sizes());
+    const Groups groups = group_alike(table.causes);
+    const double entries = table.entries();
+    const double counted = entries_when_counted(groups);
+    if (entries <= kMostEntriesOfNoisyFactor ||
+        counted > std::min(kMostCountedEntries, entries - 1)) {
+      if (entries <= kMostEntriesOfNoisyFactor || node.parents.size() < 2) {
+        builder_.reserve_table(node.parents.size() + 1, builder_.table_size(place_, table.scope()));
+      }
+      return builder_.add_noisy_node(std::move(node));
+    }
+    std::vector<Cause> causes;
+    for (const auto& [draws, members] : groups) {
+      const bool gains = members.size() > 1 || draws.size() < members[0]->draws.size();
+      causes.push_back(gains ? count_group(draws, members) : *members[0]);
+    }
+    table.causes = std::move(causes);
+    std::vector<int> scope = table.scope();
+    std::vector<double> scores =
+        builder_.reserve_table(scope.size(), builder_.table_size(place_, scope));
+    table.write_table(scores, [&](std::size_t work) { builder_.context().count_work(work); });
+    builder_.add_factor(std::move(scope), std::move(scores));
   }
 
  private:
   /// How many parents make each of a group's draws.
   using Tally = std::vector<int>;
+  /// By their distinct draws.
+  using Groups = std::map<std::vector<Survival>, std::vector<const Cause*>>;
 
   void charge(std::size_t vectors, std::size_t length) {
     constexpr std::size_t kBytesPerVector = 128;
     builder_.context().charge(vectors * (kBytesPerVector + length * sizeof(double)));
   }
 
-  [[noreturn]] void fail_as_too_wide() const {
-    builder_.fail(place_,
-                  fmt::format("the noisy-max node {} with {} parents, too few of which have the "
-                              "same parameters",
-                              builder_.quoted_name(gate_.child), gate_.parents.size()),
-                  fmt::format("one whose table has at most {} entries", kMaxTableEntries));
-  }
-
-  std::vector<Cause> read_causes() const {
-    std::vector<Cause> causes;
-    std::span<const double> rows = gate_.parameters;
-    for (std::size_t parent = 0; parent < gate_.parents.size(); ++parent) {
-      const std::vector<int>& values = gate_.strengths[parent];
-      causes.push_back({gate_.parents[parent], std::vector<Survival>(values.size())});
-      for (const int value : values) {
-        causes.back().draws[value] = survival_of(rows.first(states_));
-        rows = rows.subspan(states_);
-      }
-    }
-    return causes;
-  }
-
-  double entries_of(const std::vector<Cause>& causes) const {
-    double entries = states_;
-    for (const Cause& cause : causes) entries *= cause.draws.size();
-    return entries;
-  }
-
-  std::vector<Cause> count_alike(const std::vector<Cause>& causes) {
-    std::map<std::vector<Survival>, std::vector<const Cause*>> groups;  // by their distinct draws
+  static Groups group_alike(const std::vector<Cause>& causes) {
+    Groups groups;
     for (const Cause& cause : causes) {
       std::vector<Survival> draws = cause.draws;
       std::ranges::sort(draws);
       draws.erase(std::unique(draws.begin(), draws.end()), draws.end());
       groups[std::move(draws)].push_back(&cause);
     }
-    std::vector<Cause> counted;
+    return groups;
+  }
+
+  /// Of the node's table. They are infinite if that of a hidden variable would be too large.
+  double entries_when_counted(const Groups& groups) const {
+    double entries = 1.0 * states_;
     for (const auto& [draws, members] : groups) {
-      const bool gains = members.size() > 1 || draws.size() < members[0]->draws.size();
-      counted.push_back(gains ? count_group(draws, members) : *members[0]);
+      double tallies = 1;
+      for (std::size_t draw = 1; draw < draws.size(); ++draw) {
+        tallies *= 1.0 * (members.size() + draw) / draw;
+      }
+      if (tallies * tallies * members.back()->draws.size() > kMaxTableEntries) return INFINITY;
+      entries *= std::round(tallies);
     }
-    return counted;
+    return entries;
   }
 
   /// Chains hidden variables, each the tally of the members so far, and returns the last.
@@ -139,7 +95,6 @@ class GateBuilder {
           outputs.push_back(value_of.emplace(std::move(after), value_of.size()).first->second);
         }
       }
-      if (outputs.size() * value_of.size() > kMaxTableEntries) fail_as_too_wide();
       tallies.resize(value_of.size());
       for (const auto& [tally, value] : value_of) tallies[value] = tally;
       inputs.push_back(member->variable);
@@ -155,43 +110,16 @@ class GateBuilder {
     return group;
   }
 
-  void add_table(const std::vector<Cause>& causes) {
-    std::vector<int> scope;
-    scope.reserve(causes.size() + 1);
-    for (const Cause& cause : causes) scope.push_back(cause.variable);
-    scope.push_back(gate_.child);
-    const std::size_t entries = builder_.table_size(place_, scope);
-    std::vector<double> scores = builder_.reserve_table(scope.size(), entries);
-    // sums[i] covers the leak and the causes before i. A new row renews only those that changed.
-    std::vector<Survival> sums(causes.size() + 1,
-                               survival_of(std::span(gate_.parameters).last(states_)));
-    std::vector<std::size_t> values(causes.size());
-    for (std::size_t changed = 0; scores.size() < entries;) {
-      builder_.context().count_work(states_ + causes.size() - changed);
-      for (; changed < causes.size(); ++changed) {
-        sums[changed + 1] = sums[changed];
-        add_to(sums[changed + 1], causes[changed].draws[values[changed]]);
-      }
-      append_row(sums.back(), scores);
-      while (changed > 0) {
-        --changed;
-        if (++values[changed] < causes[changed].draws.size()) break;
-        values[changed] = 0;
-      }
-    }
-    builder_.add_factor(std::move(scope), std::move(scores));
-  }
-
   ModelBuilder& builder_;
   const char* place_;
-  const NoisyMax& gate_;
   std::size_t states_;
 };
 
 }  // namespace
 
-void add_noisy_max(ModelBuilder& builder, const char* place, const NoisyMax& gate) {
-  GateBuilder(builder, place, gate).build();
+void add_noisy_max(ModelBuilder& builder, const char* place, NoisyNode node) {
+  const int states = builder.domain_size(node.child);
+  GateBuilder(builder, place, states).build(std::move(node));
 }
 
 }  // namespace costshift

@@ -22,6 +22,7 @@ class ReadContext {
   LogCache& logs() { return logs_; }
   AxisOrder axis_order() const { return options_.axis_order; }
   int threads() const { return options_.threads; }
+  bool counts_solutions() const { return options_.counts_solutions; }
   std::optional<int> slices() const { return options_.slices; }
 
   /// Whether the caller takes notices.

@@ -46,7 +46,7 @@ SavedResults parse_results(std::string_view text, ReadContext& context) {
   };
   const std::string_view task = take_line();
   if (task != "MPE" && task != "MMAP" && task != "PR" && task != "MAR") {
-    return {task.empty() ? 0U : 1U, {}};
+    return {task.empty() || task == "s UNKNOWN" ? 0U : 1U, {}};
   }
   const bool has_samples = text.find('\n') != std::string_view::npos;
   if (has_samples) take_line();  // their count
@@ -76,6 +76,26 @@ std::string pr_line(const SumResult& result) {
   return fmt::to_string(result.log10_z.value_or(otherwise));
 }
 
+std::string counting_lines(const SumResult& result, bool is_weighted) {
+  const bool is_zero = result.status == SumStatus::kInfeasible;
+  // An estimate alone does not show that there is a solution.
+  const bool has_solution = result.log10_z && result.log10_z_lower_bound;
+  std::string lines = fmt::format("s {}\nc s type {}",
+                                  is_zero        ? "UNSATISFIABLE"
+                                  : has_solution ? "SATISFIABLE"
+                                                 : "UNKNOWN",
+                                  is_weighted ? "wmc" : "mc");
+  if (!is_zero && !result.log10_z) return lines;
+  const double log10_z = result.log10_z.value_or(kImpossible);
+  lines += fmt::format("\nc s log10-estimate {}\nc s {} ", log10_z,
+                       result.status == SumStatus::kApproximate ? "approx" : "exact");
+  if (result.count && !is_weighted) return lines + fmt::format("arb int {}", *result.count);
+  if (is_zero) return lines + "double prec-sci 0";
+  const double exponent = std::floor(log10_z);
+  return lines + fmt::format("double prec-sci {:.12f}e{:+03.0f}", std::pow(10, log10_z - exponent),
+                             exponent);
+}
+
 std::string mar_line(const SumResult& result) {
   std::string line = std::to_string(result.marginals.size());
   for (const std::vector<double>& chances : result.marginals) {
@@ -88,7 +108,7 @@ std::string mar_line(const SumResult& result) {
 void write_result_file(const std::filesystem::path& path, std::string_view task,
                        std::span<const std::string> lines) {
   CompressedFile file(path);
-  file.write(fmt::format("{}\n", task));
+  if (!task.empty()) file.write(fmt::format("{}\n", task));
   // As in evidence files, only the form for several samples counts them.
   if (lines.size() > 1) file.write(fmt::format("{}\n", lines.size()));
   for (const std::string& line : lines) {

@@ -18,6 +18,10 @@ std::string mmap_line(std::span<const int> query, const Assignment& assignment);
 std::string pr_line(const SumResult& result);
 std::string mar_line(const SumResult& result);
 
+/// The model counting competition's answer, without its last line end.
+std::string counting_lines(const SumResult& result, bool is_weighted);
+
+/// Without a task, it writes the lines alone.
 void write_result_file(const std::filesystem::path& path, std::string_view task,
                        std::span<const std::string> lines);
 

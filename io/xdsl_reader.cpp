@@ -150,13 +150,23 @@ class XdslReader {
 
   void read_noisy_max(XmlNode node, std::span<const int> scope) {
     builder_.require_distinct(place(node), scope);
-    NoisyMax gate{.child = scope.back(), .parents = {scope.begin(), scope.end() - 1}};
-    gate.strengths = read_strengths(node, gate.parents);
+    NoisyNode gate{scope.back(), {scope.begin(), scope.end() - 1}, {}, true};
+    const std::vector<std::vector<int>> strengths = read_strengths(node, gate.parents);
+    const std::ptrdiff_t states = builder_.domain_size(gate.child);
     std::size_t rows = 1;
     for (const int parent : gate.parents) rows += builder_.domain_size(parent);
-    gate.parameters = document_.read_weights(document_.only_child(node, "parameters"), builder_, 0,
-                                             rows * builder_.domain_size(gate.child));
-    add_noisy_max(builder_, place(node), gate);
+    const std::vector<double> listed = document_.read_weights(
+        document_.only_child(node, "parameters"), builder_, 0, rows * states);
+    gate.draws = listed;
+    auto row = listed.begin();
+    for (const std::vector<int>& values : strengths) {
+      const auto first = gate.draws.begin() + (row - listed.begin());
+      for (const int value : values) {
+        std::copy_n(row, states, first + value * states);
+        row += states;
+      }
+    }
+    add_noisy_max(builder_, place(node), std::move(gate));
   }
 
   Scanner scanner_;  // only reports failures

@@ -9,6 +9,7 @@
 #include "costshift/errors.h"
 #include "graph/constraints/wording.h"
 #include "graph/potential_cache.h"
+#include "graph/potentials/noisy_max.h"
 #include "platform/parallel.h"
 
 namespace costshift {
@@ -197,6 +198,7 @@ class Restriction {
 
 Reduced restrict_model(const Model& model, const Evidence& evidence,
                        const std::vector<int>& domains, const Stop& stop) {
+  if (model.has_wide_noisy_nodes()) throw InputError(too_wide_as_tables(model));
   if (!model.constraints().empty()) throw InputError(too_large_as_tables(model));
   Restriction restriction(model.domain_sizes(), stop);
   for (int variable = 0; variable < model.variable_count(); ++variable) {

@@ -218,6 +218,7 @@ void add_result(JsonObject& object, const Model& model, const Result& result, bo
 
 void add_sums(JsonObject& object, const SumResult& result) {
   object.add("log10_z", result.log10_z)
+      .add("log10_z_error", result.log10_z_error)
       .add("log10_z_lower_bound", result.log10_z_lower_bound)
       .add("log10_z_upper_bound", result.log10_z_upper_bound)
       .add_list("log10_z_interval", result.log10_z_interval)
@@ -256,6 +257,8 @@ void add_result(JsonObject& object, const Model& model, const SumResult& result,
                 bool with_marginals) {
   add_status(object, result);
   add_sums(object, result);
+  if (result.count) object.add("count", *result.count);
+  if (with_marginals) object.add("marginals_error", result.marginals_error);
   if (result.status == SumStatus::kInfeasible) add_conflict(object, model, result);
   object.add("seconds", result.seconds)
       .add("threads", result.threads)

@@ -15,6 +15,7 @@
 #include "solver/stages/tighten.h"
 #include "solver/strategies/strategies.h"
 #include "solver/strategies/warm_up.h"
+#include "solver/sums/noisy_nodes.h"
 
 namespace costshift {
 namespace {
@@ -144,6 +145,10 @@ Result bound_as_it_is(const Model& model, const Model& original, const Options& 
 Result bound(const Model& model, const Options& options, const Evidence& evidence,
              const Control& control) {
   validate(options);
+  if (model.has_wide_noisy_nodes()) {
+    return on_own_factors(model, bound(noisy_tables_within_limit(model, options, control), options,
+                                       evidence, control));
+  }
   Options settings = options;
   settings.solutions = 1;
   if (options.method == Method::kBe) settings.z.reset();

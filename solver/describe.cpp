@@ -5,8 +5,10 @@
 #include "engine/sizing.h"
 #include "graph/constraints/properties.h"
 #include "graph/join_graph.h"
+#include "graph/potentials/noisy_max.h"
 #include "solver/run.h"
 #include "solver/stages/prepare.h"
+#include "solver/sums/noisy_nodes.h"
 #include "solver/tabulated.h"
 
 namespace costshift {
@@ -17,6 +19,10 @@ void describe_size(const Model& model, Description& description) {
   description.factors = model.factor_count() - model.hidden_variable_count();
   for (const int domain : model.domain_sizes()) {
     description.max_domain = std::max(description.max_domain, domain);
+  }
+  for (const NoisyNode& node : model.noisy_nodes()) {
+    if (!node.factor) ++description.factors;
+    description.max_arity = std::max<int>(description.max_arity, node.parents.size() + 1);
   }
   for (int index = 0; index < model.factor_count(); ++index) {
     const Factor factor = model.factor(index);
@@ -98,15 +104,22 @@ Description describe(const Model& model, const Options& options, const Evidence&
   describe_constraints(model, description);
   Control beside = control;
   beside.start = control.start.value_or(Stopwatch::Clock::now());
-  const Tabulated tabulated(model, options, control);
+  std::optional<Model> chains;
+  Options settings = options;
+  if (model.has_wide_noisy_nodes()) {
+    check_evidence(model, evidence);
+    settings.order =
+        order_with_chains(model, chains.emplace(with_noisy_chains(model)), options.order);
+  }
+  const Tabulated tabulated(chains ? *chains : model, options, control);
   beside = tabulated.beside_source(std::move(beside));
   description.leaves_out_constraints = !tabulated.fits();
   Model factors_alone;
   if (description.leaves_out_constraints) {
-    factors_alone = model;
+    factors_alone = tabulated.source();
     factors_alone.remove_constraints();
   }
-  Run run(tabulated.fits() ? tabulated.tables() : factors_alone, options, beside);
+  Run run(tabulated.fits() ? tabulated.tables() : factors_alone, settings, beside);
   bool complete = false;
   Result result = run.execute([&] {
     const Arranged arranged = order_and_arrange(condition_model(run, evidence), run.options(), true,
@@ -128,6 +141,7 @@ Description describe(const Model& model, const Options& options, const Evidence&
   if (!complete) throw Interrupted("stopped before the model was described");
   leave_out_hidden_variables(description);
   description.order = std::move(result.order);
+  std::erase_if(description.order, [&](int variable) { return variable >= description.variables; });
   return description;
 }
 

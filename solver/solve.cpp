@@ -15,6 +15,7 @@
 #include "solver/precision/rescale.h"
 #include "solver/stages/prepare.h"
 #include "solver/strategies/strategies.h"
+#include "solver/sums/noisy_nodes.h"
 #include "tables/kernels.h"
 
 namespace costshift {
@@ -216,6 +217,8 @@ Result solve(const Model& model, const Options& options, const Evidence& evidenc
   if (options.search == Search::kDynamic && options.solutions > 1) {
     throw OptionError("search: dynamic finds one solution; for more, use auto or and-or");
   }
+  if (model.has_wide_noisy_nodes())
+    return solve_with_wide_noisy_nodes(model, options, evidence, control);
   // Dividing costs would copy a large model, and an `Energy` finds their common divisor itself. But
   // a checkpoint may hold progress on the divided ones.
   const bool keeps_costs =

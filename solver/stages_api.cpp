@@ -12,6 +12,7 @@
 #include "solver/stages/eliminate.h"
 #include "solver/stages/prepare.h"
 #include "solver/stages/tighten.h"
+#include "solver/sums/noisy_nodes.h"
 #include "solver/tabulated.h"
 
 namespace costshift {
@@ -22,7 +23,7 @@ struct Stages::State {
   Result run_stage(const Options& settings,
                    const std::function<void(Run&, const IncumbentView&)>& stage,
                    bool lists = false) {
-    Maximum maximum(model, lists ? settings.solutions : 1);
+    Maximum maximum(model(), lists ? settings.solutions : 1);
     const Control watched = rescaled ? maximum.control_for(*rescaled, control) : control;
     Run run(solved_model(), settings, watched);
     known = run.execute([&] {
@@ -40,12 +41,14 @@ struct Stages::State {
     return std::move(maximum).result();
   }
 
+  const Model& model() const { return noisy_tables ? *noisy_tables : given; }
   const Model& solved_model() const { return tabulated->tables(); }
 
-  const Model& model;
+  const Model& given;
   Options options;
   Evidence evidence;
   Control control;
+  std::optional<Model> noisy_tables{};
   std::optional<Rescaled> rescaled{};
   /// Of the stand-in, if there is one, and else of the model.
   std::unique_ptr<Tabulated> tabulated{};
@@ -56,9 +59,13 @@ struct Stages::State {
   std::optional<MiniBucketHeuristic> heuristic{};
 };
 
-Stages::Stages(const Model& model, Options options, Evidence evidence, Control control)
-    : state_(new State{model, std::move(options), std::move(evidence), std::move(control)}) {
+Stages::Stages(const Model& given, Options options, Evidence evidence, Control control)
+    : state_(new State{given, std::move(options), std::move(evidence), std::move(control)}) {
   State& state = *state_;
+  if (given.has_wide_noisy_nodes()) {
+    state.noisy_tables = noisy_tables_within_limit(given, state.options, state.control);
+  }
+  const Model& model = state.model();
   std::optional<Result> stopped;
   if (needs_rescaling(model, Operation::kMaximise)) {
     state.rescaled = rescale(model, state.options, state.evidence, state.control,

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "constraints/tuning.h"
+#include "counting/tuning.h"
 #include "pairwise/tuning.h"
 #include "presolve/simplify.h"
 #include "search/tuning.h"
@@ -11,7 +12,7 @@
 // The numbers that steer the subsolvers, as ROW(name, default, least, most, meaning). The option
 // `tune` changes them, so tests can lower thresholds and a tuner can vary them. None affects
 // correctness. The rows that lower layers read are in the tuning.h of engine/, pairwise/,
-// search/ and constraints/.
+// search/, constraints/ and counting/.
 //
 // A unit of work is about a nanosecond of one thread. Budgets are counted in work, not read off the
 // clock, so that runs repeat. A share of a round is a multiple of its budget.
@@ -155,12 +156,25 @@
   ROW(sum_mean_field_sweeps,          20,     1,    1e6,  "sweeps of mean field, at most") \
   ROW(sum_order_share,                0.03,   1e-6, 10,   "share of a round for the pass by which an order is judged") \
   ROW(sum_session_order_work,         3e8,    0,    1e15, "work of the search for the order that all cases share, at most") \
+  ROW(sum_least_share,                0.1,    0,    1,    "share of a round for a sampler whose error is larger than another's") \
+  ROW(sum_step_time,                  0.6,    0.01, 1,    "share of the time left that counting, or a sampler that does not lead, takes in one step") \
+  ROW(sum_count_work,                 2e8,    0,    1e15, "work of counting for the last digits of a sum that is exact already") \
+  ROW(ais_share,                      0.3,    0,    100,  "share of a round for annealed importance sampling, at first") \
+  ROW(ais_most_share,                 4,      0,    100,  "the same, at most") \
+  ROW(ais_least_sweeps,               100,    1,    1e9,  "sweeps of a chain, at least") \
+  ROW(ais_variance,                   0.4,    1e-6, 1e6,  "variance of the chains' log weights at which they are long enough") \
+  ROW(sample_search_share,            1,      0,    100,  "share of a round where the tables only forbid, at most") \
+  ROW(noisy_most_work,                2e10,   0,    1e30, "work up to which a network of two layers is summed over the subsets of its findings") \
   /* Marginal MAP */ \
   ROW(mmap_first_budget,              2e8,    1,    1e15, "work of the first round, at least") \
   ROW(mmap_budget_per_table,          2e4,    0,    1e9,  "work of the first round, per table") \
   ROW(mmap_most_eliminated,           4e6,    0,    1e12, "entries up to which eliminating the query is quicker than searching it") \
   ROW(mmap_order_work,                5e7,    0,    1e15, "work of the first search for an order, at most") \
   ROW(mmap_most_sweeps,               4,      0,    1e6,  "sweeps of local search from one start, at most") \
+  ROW(mmap_anneal_share,              1,      0,    100,  "share of a round for annealing, while it has found the best assignment") \
+  ROW(mmap_anneal_entry_work,         300,    1,    1e12, "work of one of its runs in the first round, per entry") \
+  ROW(mmap_temperature,               5,      1e-6, 1e6,  "temperature from which a run cools, at most; at 1 it samples the query's distribution") \
+  ROW(mmap_partition_share,           0.1,    0,    100,  "share of the first round for bounding Z, which bounds the answer") \
   ROW(mmap_passes,                    5,      1,    1e6,  "passes of weighted mini-buckets in a round") \
   ROW(mmap_weight,                    0.1,    1e-6, 1,    "weight of a maximised variable while costs are shifted") \
   ROW(mmap_near_gap,                  2,      0,    1e9,  "gap in log10 within which the query's search gets more time") \
@@ -193,7 +207,7 @@
 #define COSTSHIFT_TUNING(ROW) \
   COSTSHIFT_SOLVER_TUNING(ROW) COSTSHIFT_ANNEAL_TUNING(ROW) COSTSHIFT_AND_OR_TUNING(ROW) \
   COSTSHIFT_DYNAMIC_TUNING(ROW) COSTSHIFT_LOCAL_TUNING(ROW) COSTSHIFT_QUERY_TUNING(ROW) COSTSHIFT_SAT_TUNING(ROW) \
-  COSTSHIFT_PAIRWISE_TUNING(ROW) COSTSHIFT_CONSTRAINT_TUNING(ROW)
+  COSTSHIFT_PAIRWISE_TUNING(ROW) COSTSHIFT_CONSTRAINT_TUNING(ROW) COSTSHIFT_COUNTING_TUNING(ROW)
 // clang-format on
 
 namespace costshift {
@@ -205,7 +219,8 @@ struct Tuning : AnnealTuning,
                 QueryTuning,
                 SatTuning,
                 PairwiseTuning,
-                ConstraintTuning {
+                ConstraintTuning,
+                CountingTuning {
   COSTSHIFT_SOLVER_TUNING(COSTSHIFT_TUNING_FIELD)
 
   /// The defaults, but for the `changes`, each "NAME=VALUE". Throws OptionError.

@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-foreach(folder support platform tables graph presolve engine pairwise search constraints io config solver fuzz bench cli
+foreach(folder support platform tables graph presolve engine pairwise search constraints counting io config solver fuzz bench cli
         cluster threads project)
   add_subdirectory(${folder})
 endforeach()

@@ -144,6 +144,8 @@ SumResult exact_result(double log10_z, Marginals marginals) {
   result.status = log10_z == kImpossible ? SumStatus::kInfeasible : SumStatus::kExact;
   if (log10_z == kImpossible) return result;
   result.log10_z = result.log10_z_lower_bound = result.log10_z_upper_bound = log10_z;
+  result.log10_z_error = 0;
+  if (!marginals.empty()) result.marginals_error = 0;
   result.marginals = std::move(marginals);
   return result;
 }

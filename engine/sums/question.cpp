@@ -93,6 +93,17 @@ void reserve_for_sums(const Model& model, const std::vector<bool>& wanted, Memor
   memory.reserve(bytes, "working on the model");
 }
 
+void put_each_variable_in_a_table(Problem& problem) {
+  std::vector<bool> is_held(problem.domains.size());
+  for (const Table& table : problem.tables) {
+    for (const int variable : table.scope) is_held[variable] = true;
+  }
+  for (int variable = 0; variable < is_held.size(); ++variable) {
+    if (is_held[variable]) continue;
+    problem.tables.push_back({{variable}, Potential(problem.domains[variable], 0)});
+  }
+}
+
 Reduced pose_sum(const Model& model, const Question& question, const std::vector<bool>& wanted,
                  bool simplify, const Stop& stop) {
   const std::vector<bool> held = held_variables(model);
@@ -134,14 +145,7 @@ Reduced pose_sum(const Model& model, const Question& question, const std::vector
     posed.advance(restrict_and_propagate(posed.problem, ValueSet(posed.problem.domains), stop));
   }
 
-  std::vector<bool> is_held(posed.problem.domains.size());
-  for (const Table& table : posed.problem.tables) {
-    for (const int variable : table.scope) is_held[variable] = true;
-  }
-  for (int variable = 0; variable < is_held.size(); ++variable) {
-    if (is_held[variable]) continue;
-    posed.problem.tables.push_back({{variable}, Potential(posed.problem.domains[variable], 0)});
-  }
+  put_each_variable_in_a_table(posed.problem);
   move_peaks_to_constant(posed.problem);
   return posed;
 }

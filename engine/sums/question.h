@@ -29,6 +29,9 @@ void reserve_for_sums(const Model& model, const std::vector<bool>& wanted, Memor
 Reduced pose_sum(const Model& model, const Question& question, const std::vector<bool>& wanted,
                  bool simplify, const Stop& stop);
 
+/// As the junction tree needs. The new tables are of zeros.
+void put_each_variable_in_a_table(Problem& problem);
+
 /// The problem on these values, less those that then are impossible.
 Reduced restrict_and_propagate(const Problem& problem, ValueSet values, const Stop& stop);
 

@@ -9,29 +9,6 @@
 
 namespace costshift {
 
-double Tally::relative_error() const {
-  if (sum == kImpossible) return INFINITY;
-  return std::sqrt(std::max(0.0, 1 / effective_count() - 1 / count));
-}
-
-/// Markov's inequality, on the mean and on the product of the batches' independent means.
-double Tally::lower_limit(double risk) const {
-  const double doubt = std::log10(risk / 2);
-  const double product = std::accumulate(batch_sums.begin(), batch_sums.end(), 0.0);
-  return std::max(mean() + doubt, (product + doubt) / kBatches - std::log10(count / kBatches));
-}
-
-/// The empirical Bernstein inequality (Maurer and Pontil, COLT 2009).
-std::array<double, 2> Tally::limits(double ceiling, double risk) const {
-  const double doubt = std::log(2 / risk);
-  const double average = weight_of(mean() - ceiling);
-  const double squares = weight_of(sum_of_squares - 2 * ceiling);
-  const double variance = std::max(0.0, squares - count * average * average) / (count - 1);
-  const double margin = std::sqrt(2 * variance * doubt / count) + 7 * doubt / (3 * (count - 1));
-  return {ceiling + std::log10(std::max(0.0, average - margin)),
-          ceiling + std::log10(std::min(1.0, average + margin))};
-}
-
 /// One task's samples. Its sums are in units of 10^scale, which follows the largest weight.
 struct Sampler::Batch {
   Random random{0};
@@ -162,20 +139,13 @@ void Sampler::add_one(Batch& batch) const {
 
 void Sampler::merge(const Batch& batch, int index) {
   if (batch.scale == kImpossible) return;
-  const double sum = batch.scale + std::log10(batch.sum);
-  tally_.sum = log_sum(tally_.sum, sum);
-  tally_.batch_sums[index] = log_sum(tally_.batch_sums[index], sum);
-  tally_.sum_of_squares =
-      log_sum(tally_.sum_of_squares, 2 * batch.scale + std::log10(batch.sum_of_squares));
-  const double share = std::min(1.0, weight_of(sum - tally_.sum));
+  const double share = tally_.add_to_batch(index, batch.scale + std::log10(batch.sum),
+                                           2 * batch.scale + std::log10(batch.sum_of_squares));
   const double* count = batch.counts.data();
   for (std::vector<double>& marginal : tally_.marginals) {
     for (double& chance : marginal) chance = (1 - share) * chance + share * *count++ / batch.sum;
   }
-  if (batch.best_score > tally_.best_score) {
-    tally_.best_score = batch.best_score;
-    tally_.best = batch.best;
-  }
+  if (batch.best_score > best_.score) best_ = {batch.best_score, batch.best};
 }
 
 void Sampler::draw(double count, const Stop& stop) {

@@ -5,45 +5,15 @@
 // Drawn from the mixture of a bound's mini-buckets, no weight exceeds that bound, which gives an
 // interval from finitely many samples (Liu, Fisher and Ihler, NeurIPS 2015).
 
-#include <array>
 #include <cstdint>
 #include <vector>
 
+#include "costshift/result.h"
+#include "engine/sums/tally.h"
 #include "engine/sums/weighted_mbe.h"
 #include "graph/random.h"
 
 namespace costshift {
-
-/// What the samples of one proposal add up to. Sums and means are logarithms.
-struct Tally {
-  /// Samples are dealt to the batches in turn.
-  static constexpr int kBatches = 32;
-
-  double count = 0;
-  double sum = kImpossible;
-  double sum_of_squares = kImpossible;
-  std::array<double, kBatches> batch_sums;
-  /// The weighted frequency of each value, if asked for.
-  Marginals marginals;
-  /// The sample of highest score.
-  Assignment best;
-  double best_score = kImpossible;
-
-  Tally() { batch_sums.fill(kImpossible); }
-
-  double mean() const { return sum - std::log10(count); }
-  /// As many unweighted samples would be as precise.
-  double effective_count() const {
-    return sum == kImpossible ? 0 : weight_of(2 * sum - sum_of_squares);
-  }
-  /// The standard error of the mean, as a share of it.
-  double relative_error() const;
-
-  /// The true mean is lower with a probability of at most `risk`.
-  double lower_limit(double risk) const;
-  /// The same on both sides, given that no weight exceeds `ceiling`.
-  std::array<double, 2> limits(double ceiling, double risk) const;
-};
 
 class Sampler {
  public:
@@ -56,6 +26,8 @@ class Sampler {
   void draw(double count, const Stop& stop);
 
   const Tally& tally() const { return tally_; }
+  /// The sample of highest score. It is empty while none was possible.
+  const Solution& best() const { return best_; }
   /// Roughly the nanoseconds of one sample.
   double work_per_sample() const { return work_per_sample_; }
 
@@ -85,6 +57,7 @@ class Sampler {
   double work_per_sample_ = 0;
   std::uint64_t streams_ = 0;
   Tally tally_;
+  Solution best_;
 };
 
 }  // namespace costshift

@@ -81,6 +81,8 @@ struct ReadOptions {
   int threads = 1;
   /// Unrolls a dynamic network to this many slices, in place of the file's own number.
   std::optional<int> slices = std::nullopt;
+  /// Reads a CNF file without weights as if it were marked "c t wmc": Z counts its solutions.
+  bool counts_solutions = false;
 };
 
 /// Reads a model. The path "-" is standard input.

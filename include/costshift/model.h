@@ -12,9 +12,11 @@
 #include <tuple>
 #include <unordered_map>
 #include <unordered_set>
+#include <utility>
 #include <vector>
 
 #include "costshift/constraint.h"
+#include "costshift/noisy_node.h"
 #include "costshift/potential.h"
 
 namespace costshift {
@@ -148,6 +150,22 @@ class Model {
   /// Leaves the variables and the tables.
   void remove_constraints();
 
+  /// Adds the conditional table of a child of two states, the second of which is "present". Each
+  /// parent that is present makes it so with the chance of its strength, and so does the leak.
+  /// This and the two below throw InputError, and then leave the model unchanged.
+  void add_noisy_or(int child, const std::vector<std::pair<int, double>>& strengths,
+                    double leak = 0);
+  /// The child takes the highest state that a parent or the leak draws. A parent has a row of
+  /// probabilities over the child's states for each of its own. No leak draws the lowest.
+  void add_noisy_max(int child, const std::vector<std::pair<int, std::vector<double>>>& draws,
+                     const std::vector<double>& leak = {});
+  void add_noisy_node(NoisyNode node);
+  /// In the order of adding.
+  std::span<const NoisyNode> noisy_nodes() const { return noisy_nodes_; }
+  /// Those whose tables would have over 4,096 entries, and so are not among the factors.
+  bool has_wide_noisy_nodes() const;
+  void remove_wide_noisy_nodes();
+
   /// Declares the scores to be costs. `solve` and `bound` then check that they are whole numbers
   /// small enough to add exactly: the tables' largest finite magnitudes sum to at most 2^50.
   void set_cost_scale(const CostScale& scale) { cost_scale_ = scale; }
@@ -253,6 +271,7 @@ class Model {
   std::map<int, std::string> factor_names_;
   std::vector<Constraint> constraints_;
   std::size_t constraint_bytes_ = 0;  // what they hold outside `constraints_`
+  std::vector<NoisyNode> noisy_nodes_;
 };
 
 }  // namespace costshift

@@ -168,6 +168,13 @@ struct SumResult {
   std::string precision_warning{};
   /// As in `Result`.
   std::optional<std::vector<HardRule>> conflicting_rules{};
+  /// An estimate of how far `log10_z` may be off: 0 if it is exact, and never beyond the bounds.
+  /// Empty if there is no value, or neither a possible sample nor a lower bound.
+  std::optional<double> log10_z_error{};
+  /// The same for the probability that is furthest off. It is 1 where nothing is known.
+  std::optional<double> marginals_error{};
+  /// Z itself, if every weight of the model is 0 or 1, and it is known to the last digit.
+  std::optional<std::uint64_t> count{};
 };
 
 }  // namespace costshift

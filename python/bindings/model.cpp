@@ -117,6 +117,12 @@ void write_unlocked(const std::filesystem::path& path, const Model& model,
 void bind_class(nb::module_& module) {
   nb::class_<Model> type(module, "Model");
   bind_pickling(type);
+  type.def("add_noisy_or", &Model::add_noisy_or)
+      .def("add_noisy_max", &Model::add_noisy_max)
+      .def("add_noisy_node", [](Model& model, int child, std::vector<int> parents,
+                                std::vector<double> draws, bool lowest_wins) {
+        model.add_noisy_node({child, std::move(parents), std::move(draws), lowest_wins});
+      });
   bind_constraints(type);
   type.def(nb::init<>())
       .def("add_variable", &Model::add_variable)

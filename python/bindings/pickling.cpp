@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <deque>
 #include <new>
 #include <unordered_map>
 #include <utility>
@@ -14,9 +15,9 @@
 namespace costshift::python {
 namespace {
 
-/// Version 2 adds weights, and 3 constraints. A model is written in the first version that holds
-/// it.
-constexpr int kStateVersion = 3;
+/// Version 2 adds weights, 3 constraints, and 4 wide noisy nodes. A model is written in the first
+/// version that holds it.
+constexpr int kStateVersion = 4;
 static_assert(std::endian::native == std::endian::little, "scores are stored little-endian");
 
 // Names need not be UTF-8.
@@ -77,9 +78,37 @@ std::vector<double> numbers_in(nb::handle state) {
   return numbers;
 }
 
-void add_factors_from(const nb::list& states, Model& model) {
+nb::list noisy_states(const Model& model) {
+  nb::list states;
+  for (const NoisyNode& node : model.noisy_nodes()) {
+    states.append(nb::make_tuple(node.child, node.parents, to_bytes(node.draws), node.lowest_wins,
+                                 node.factor));
+  }
+  return states;
+}
+
+std::deque<NoisyNode> noisy_nodes_in(const nb::dict& state) {
+  std::deque<NoisyNode> nodes;
+  if (!state.contains("noisy_nodes")) return nodes;
+  for (const nb::handle node : nb::cast<nb::list>(state["noisy_nodes"])) {
+    nodes.push_back({nb::cast<int>(node[0]), nb::cast<std::vector<int>>(node[1]),
+                     numbers_in(node[2]), nb::cast<bool>(node[3]),
+                     nb::cast<std::optional<int>>(node[4])});
+  }
+  return nodes;
+}
+
+/// A noisy node that has a factor adds it.
+void add_factors_from(const nb::list& states, std::deque<NoisyNode> noisy, Model& model) {
+  const auto add_noisy_nodes_due = [&] {
+    for (; !noisy.empty() && noisy.front().factor.value_or(0) <= model.factor_count();
+         noisy.pop_front()) {
+      model.add_noisy_node(std::move(noisy.front()));
+    }
+  };
   std::unordered_map<const void*, Potential> read;
-  for (const nb::handle state : states) {
+  for (add_noisy_nodes_due(); model.factor_count() < states.size(); add_noisy_nodes_due()) {
+    const nb::object state = states[model.factor_count()];
     auto scope = nb::cast<std::vector<int>>(state[0]);
     if (nb::len(state) == 3) {
       model.add_natural_logarithms(std::move(scope), numbers_in(state[2]));
@@ -105,6 +134,8 @@ nb::dict state_of(const Model& model) {
     state["version"] = 3;
     state["constraints"] = constraint_states(model);
   }
+  if (!model.noisy_nodes().empty()) state["noisy_nodes"] = noisy_states(model);
+  if (model.has_wide_noisy_nodes()) state["version"] = 4;
   if (!model.factor_names().empty()) {  // a release that knows none loses nothing else
     nb::list names;
     for (const auto& [factor, name] : model.factor_names())
@@ -127,7 +158,7 @@ Model model_from(const nb::dict& state) {
   Model model;
   for (const nb::handle variable : nb::cast<nb::list>(state["variables"]))
     add_variable_from(variable, model);
-  add_factors_from(nb::cast<nb::list>(state["factors"]), model);
+  add_factors_from(nb::cast<nb::list>(state["factors"]), noisy_nodes_in(state), model);
   model.hide_variables(nb::cast<int>(state["visible"]));
   if (state.contains("constraints"))
     add_constraints_from(nb::cast<nb::list>(state["constraints"]), model);

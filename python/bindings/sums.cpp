@@ -31,6 +31,9 @@ nb::dict sum_fields(const Model& model, const SumResult& result) {
   fields["log10_z_upper_bound"] = result.log10_z_upper_bound;
   fields["log10_z_interval"] = nb::none();
   if (interval) fields["log10_z_interval"] = nb::make_tuple((*interval)[0], (*interval)[1]);
+  fields["log10_z_error"] = result.log10_z_error;
+  fields["marginals_error"] = result.marginals_error;
+  fields["count"] = result.count;
   fields["confidence"] = result.confidence;
   fields["seconds"] = result.seconds;
   fields["threads"] = result.threads;

@@ -21,6 +21,7 @@ from ._constraints import (
     whole_number,
 )
 from ._errors import Error, InputError
+from ._noisy import flat_chances, parent_items, single_number
 from ._pandas import StateMatcher, is_frame, is_series, is_unlabelled
 from ._rows import checked_indices, checked_tables, checked_weights, is_many_scopes, real_numbers
 
@@ -200,6 +201,40 @@ class Model:
         """
         pairs = indexed_literals(self, literals)
         self._native.add_clause(pairs, float(cost), self._constraint_name(name))
+
+    def add_noisy_or(
+        self, child: Hashable, strengths: Mapping[Any, float], leak: float = 0
+    ) -> None:
+        """Adds the conditional table of a child, for any number of parents: `{parent: strength}`.
+
+        All have two states, and the second is "present". A parent that is present makes the child
+        so with the chance of its strength, and so does the leak.
+        """
+        chances = [
+            (self.variable_index(parent), single_number(strength, f"the strength of {parent!r}"))
+            for parent, strength in parent_items(strengths, "strength")
+        ]
+        self._native.add_noisy_or(
+            self.variable_index(child), chances, single_number(leak, "the leak")
+        )
+
+    def add_noisy_max(
+        self, child: Hashable, draws: Mapping[Any, ArrayLike], leak: ArrayLike | None = None
+    ) -> None:
+        """The child takes the highest state that a parent or the leak draws: `{parent: table}`.
+
+        A table has a row of probabilities over the child's states for each state of the parent. The
+        leak is one such row. Without it, the child's first state is the default.
+        """
+        index = self.variable_index(child)
+        states = self._native.domain_size(index)
+        tables = []
+        for label, table in parent_items(draws, "table"):
+            parent = self.variable_index(label)
+            shape = (self._native.domain_size(parent), states)
+            tables.append((parent, flat_chances(table, shape, f"the table of {label!r}")))
+        row = [] if leak is None else flat_chances(leak, (states,), "the leak")
+        self._native.add_noisy_max(index, tables, row)
 
     def add_at_most_one(self, literals: Literals, *, name: str | None = None) -> None:
         """At most one variable has its given state. The literals are as in `add_clause`."""

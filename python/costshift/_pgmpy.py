@@ -1,6 +1,7 @@
 """Models from the networks of pgmpy, which is not imported."""
 
 from collections.abc import Callable, Container, Hashable, Iterable
+from functools import reduce
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -48,8 +49,25 @@ def from_pgmpy(network: Any, *, slices: int | None = None) -> Model:
             raise InputError(f"no factor mentions {node!r}, so its states are unknown")
     for factor in factors:
         table = _aligned_table(factor, [states[variable] for variable in factor.variables])
-        model.add_factor(factor.variables, table)
+        if not _add_as_noisy_or(model, factor, table):
+            model.add_factor(factor.variables, table)
     return model
+
+
+def _add_as_noisy_or(model: Model, cpd: Any, table: Any) -> bool:
+    """Returns False unless it is a NoisyORCPD whose table is still that of its parameters."""
+    strengths = list(getattr(cpd, "prob_values", []))
+    if table.shape != (2,) * (1 + len(strengths)) or not strengths:
+        return False
+    absent = reduce(np.multiply.outer, [np.array([1 - strength, 1]) for strength in strengths])
+    if not np.allclose(table, [1 - absent, absent], rtol=0, atol=1e-14):
+        return False
+    rows = [[[strength, 1 - strength], [0, 1]] for strength in strengths]  # "True" is first
+    with np.errstate(divide="ignore"):
+        draws = np.log10(np.append(rows, [0, 1]))
+    child, *parents = map(model.variable_index, cpd.variables)
+    model._native.add_noisy_node(child, parents, draws.tolist(), True)
+    return True
 
 
 def _unrolled(network: Any, slices: int) -> Model:

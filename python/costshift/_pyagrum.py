@@ -1,6 +1,9 @@
 """Models from the networks of pyAgrum, which is not imported."""
 
+import math
+import sys
 from collections import Counter
+from collections.abc import Container
 from typing import Any
 
 from ._errors import InputError, InputWarning, MemoryLimitError, OptionError, warn
@@ -39,8 +42,46 @@ def from_pyagrum(network: Any, *, slices: int | None = None) -> Model:
     for name, labels in states.items():
         model.add_variable(name, labels)
     for table in tables:
-        model.add_factor(_scope(table), _entries(table))
+        *parents, child = _scope(table) or [""]
+        if noisy_or := _noisy_or(table):
+            leak, strengths = noisy_or
+            model.add_noisy_or(child, dict(zip(parents, strengths, strict=True)), leak)
+        else:
+            model.add_factor(_scope(table), _entries(table))
     return model
+
+
+def _noisy_or(table: Any) -> tuple[float, list[float]] | None:
+    """The leak and the strengths of a node that computes the entries of a noisy-OR.
+
+    pyAgrum shows neither a node's kind nor its parameters. So they are read off the rows with at
+    most one parent present, and then checked on others.
+    """
+    names = _scope(table)
+    if len(names) < 3 or any(table.variable(name).domainSize() != 2 for name in names):
+        return None
+    if table.memoryFootprint() >= 8 * 2 ** len(names):
+        return None
+    parents = names[:-1]
+    place = sys.modules[type(table).__module__].Instantiation(table)
+
+    def absent(present: Container[str]) -> float:
+        for name in names:
+            place.chgVal(name, int(name in present))
+        return float(table.get(place))
+
+    unleaked = absent([])
+    misses = {parent: absent([parent]) / unleaked for parent in parents} if unleaked > 0 else {}
+    # An aggregator is deterministic, and may differ from an OR in a single row.
+    if not any(0 < miss < 1 for miss in misses.values()) or max(misses.values()) > 1:
+        return None
+    rows = [parents[start : start + size] for size in (2, 3) for start in range(len(parents))]
+    for row in [*rows, parents[::2], parents]:
+        if not math.isclose(
+            absent(row), unleaked * math.prod(misses[name] for name in row), abs_tol=1e-15
+        ):
+            return None
+    return 1 - unleaked, [1 - miss for miss in misses.values()]
 
 
 def _unrolled(states: dict[str, list[str]], cpts: list[Any], slices: int) -> Model:

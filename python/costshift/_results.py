@@ -115,6 +115,12 @@ class SumResult:
     internal_error: str | None = None
     precision_warning: str | None = None
     """Set if the model's scores are too far apart for an exact answer. It says why."""
+    log10_z_error: float | None = None
+    """An estimate of how far `log10_z` may be off: 0 if exact, and never beyond the bounds."""
+    marginals_error: float | None = None
+    """The same for the probability that is furthest off. It is 1 where nothing is known."""
+    count: int | None = None
+    """Z itself, if every weight of the model is 0 or 1, and it is known to the last digit."""
 
 
 @dataclass(frozen=True, kw_only=True)

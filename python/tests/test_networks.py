@@ -7,7 +7,7 @@ import pickle
 import numpy as np
 import pyagrum
 import pytest
-from pgmpy.factors.discrete import DiscreteFactor, TabularCPD
+from pgmpy.factors.discrete import DiscreteFactor, NoisyORCPD, TabularCPD
 from pgmpy.inference import VariableElimination
 from pgmpy.models import (
     DiscreteBayesianNetwork,
@@ -145,6 +145,38 @@ def test_pyagrum_nodes_that_compute_their_tables(kind):
     for cell in network.cpt("c").loopIn():
         score = model.score(cell.todict(withLabels=True))
         assert 10**score == pytest.approx(network.jointProbability(cell))
+
+
+@pytest.mark.parametrize("kind", ["NoisyORNet", "NoisyORCompound", "NoisyAND", "Logit"])
+@pytest.mark.parametrize("parents", [3, 40])
+def test_pyagrum_noisy_ors_may_have_any_width(kind, parents):
+    network = pyagrum.BayesNet()
+    getattr(network, "add" + kind)(pyagrum.LabelizedVariable("c", "", 2), 0.1)
+    for parent in range(parents):
+        network.cpt(network.add(f"p{parent}", 2)).fillWith([0.5, 0.5])
+        network.addWeightedArc(f"p{parent}", "c", 0.15 + parent / 200)
+    if parents > 3 and "OR" not in kind:
+        with pytest.raises(costshift.MemoryLimitError, match="'c' has 40 parents"):
+            costshift.from_pyagrum(network)
+        return
+    model = costshift.from_pyagrum(network)
+    cell = network.completeInstantiation()
+    for values in np.random.default_rng(1).integers(2, size=(20, parents + 1)).tolist():
+        cell.fromdict(dict(zip(model.variables, values, strict=True)))
+        assert 10 ** model.score(values) == pytest.approx(
+            network.jointProbability(cell), rel=1e-9, abs=0
+        )
+
+
+def test_a_noisy_or_of_pgmpy_keeps_its_structure():
+    network = DiscreteBayesianNetwork([("a", "c"), ("b", "c")])
+    priors = [
+        TabularCPD(name, 2, [[0.2], [0.8]], state_names={name: ["True", "False"]}) for name in "ab"
+    ]
+    network.add_cpds(*priors, NoisyORCPD("c", [0.6, 0.3], ["a", "b"]))
+    result = costshift.partition(costshift.from_pgmpy(network), {"c": "False"})
+    assert 10**result.log10_z == pytest.approx((1 - 0.2 * 0.6) * (1 - 0.2 * 0.3))
+    assert result.induced_width is None
 
 
 def test_a_pyagrum_gate_too_wide_for_a_table_is_refused():

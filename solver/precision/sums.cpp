@@ -28,6 +28,10 @@ class SumsOnModel {
     if (sums.status == SumStatus::kExact) sums.status = SumStatus::kApproximate;
     sums.log10_z_lower_bound = lower_bound(sums.log10_z_lower_bound);
     sums.log10_z_upper_bound = upper_bound(sums.log10_z_upper_bound);
+    if (!sums.precision_warning.empty()) {
+      sums.log10_z_error.reset();
+      if (sums.marginals_error) sums.marginals_error = 1;
+    }
     if (auto& interval = sums.log10_z_interval) {
       interval = {lower_bound((*interval)[0]).value_or(kImpossible),
                   upper_bound((*interval)[1]).value_or(INFINITY)};

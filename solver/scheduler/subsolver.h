@@ -47,7 +47,7 @@ enum class StepEnd {
 class Subsolver {
  public:
   /// Subsolvers of one role compete for work.
-  enum class Role { kFixedShare, kRelaxation, kSearch, kPrimal };
+  enum class Role { kFixedShare, kRelaxation, kSearch, kPrimal, kEstimate };
   /// Multiples of a round's budget.
   struct Shares {
     double first, least, usual, most;

@@ -1,12 +1,17 @@
 #include "solver/sums/answer.h"
 
+#include <algorithm>
+#include <cmath>
 #include <utility>
 
+#include "engine/sums/exact.h"
 #include "engine/sums/question.h"
+#include "engine/sums/two_layers.h"
 #include "pairwise/forest.h"
 #include "pairwise/structure.h"
 #include "presolve/precision/magnitudes.h"
 #include "solver/precision/sums.h"
+#include "solver/sums/noisy_nodes.h"
 #include "solver/sums/sum_run.h"
 
 namespace costshift {
@@ -34,6 +39,15 @@ bool may_sum_forest(const Run& run) {
 
 namespace {
 
+bool is_count(const Model& model, const Question& question) {
+  const auto only_forbids = [](const WeightedPotential& table) {
+    return std::ranges::all_of(table.potential,
+                               [](double score) { return score == 0 || score == kImpossible; });
+  };
+  return question.likelihoods.empty() && !model.has_wide_noisy_nodes() &&
+         std::ranges::all_of(model.stored_tables(), only_forbids);
+}
+
 /// Empty unless the model is a large forest of pairs.
 std::optional<SumResult> sum_forest(Run& run, const Question& question, bool wants_marginals) {
   if (!may_sum_forest(run)) return std::nullopt;
@@ -45,12 +59,54 @@ std::optional<SumResult> sum_forest(Run& run, const Question& question, bool wan
   const RunLog::SubsolverScope scope(run.log(), "forest");
   const RunLog::PhaseScope phase(run.log(), Phase::kEliminate);
   Forest::Sums found = forest->sum(question.likelihoods, wants_marginals);
-  SumResult sums;
-  sums.status = found.log10_z == kImpossible ? SumStatus::kInfeasible : SumStatus::kExact;
-  if (found.log10_z == kImpossible) return sums;
-  sums.log10_z = sums.log10_z_lower_bound = sums.log10_z_upper_bound = found.log10_z;
-  sums.marginals = std::move(found.marginals);
-  return sums;
+  return exact_result(found.log10_z, std::move(found.marginals));
+}
+
+SumResult result_of(SumRun& sum_run, Result effort) {
+  SumResult result = effort.internal_error.empty() ? sum_run.take_sums() : SumResult();
+  result.stop_reason = effort.stop_reason;
+  result.seconds = effort.seconds;
+  result.threads = effort.threads;
+  result.z = effort.z;
+  result.induced_width = effort.induced_width;
+  result.order = std::move(effort.order);
+  result.statistics = effort.statistics;
+  result.internal_error = std::move(effort.internal_error);
+  return result;
+}
+
+/// Empty unless the model is a network of two layers that can be summed within the limits.
+std::optional<SumResult> sum_two_layers(const Model& model, const Options& options,
+                                        const Question& question, bool wants_marginals,
+                                        const Control& control) {
+  if (model.noisy_nodes().empty() || !options.simplify || options.z || !options.order.empty())
+    return std::nullopt;
+  const std::optional<TwoLayers> network =
+      TwoLayers::of(model, question,
+                    wants_marginals ? queried_variables(model, question)
+                                    : std::vector<bool>(model.variable_count()));
+  if (!network) return std::nullopt;
+  SumRun sum_run(model, options, control);
+  Run& run = sum_run.run();
+  if (network->work() > std::min(run.tuning().noisy_most_work, 1e9 * run.watchdog().seconds_left()))
+    return std::nullopt;
+  const Result effort = sum_run.execute([&] {
+    int threads = run.threads();
+    while (threads > 0 && network->bytes(threads) > run.memory().room()) threads /= 2;
+    if (threads == 0) return;
+    const RunLog::SubsolverScope scope(run.log(), "two_layers");
+    const RunLog::PhaseScope phase(run.log(), Phase::kEliminate);
+    std::optional<Sum> sum = network->sum(threads, run.stop());
+    if (!sum) return;
+    if (wants_marginals) sum->marginals.resize(model.variable_count());
+    SumResult sums = exact_result(sum->log10_z, std::move(sum->marginals));
+    keep_queried(model, question, sums);
+    sum_run.publish(std::move(sums));
+  });
+  SumResult result = result_of(sum_run, effort);
+  const bool has_declined =
+      result.status == SumStatus::kUnknown && result.stop_reason == StopReason::kCompleted;
+  return has_declined ? std::nullopt : std::optional(std::move(result));
 }
 
 /// A model whose scores are `too_large` gets an answer only as a forest, and only if its sum shows
@@ -80,19 +136,14 @@ SumResult sum_as_it_is(const Model& model, const Options& options, const Questio
       const RunLog::PhaseScope phase(run.log(), Phase::kSimplify);
       return pose_sum(model, question, wanted, options.simplify, run.stop());
     }();
-    publish(sum_in_rounds(run, posed, {wants_marginals, publish, INFINITY, options.z}, known));
+    const SumGoal goal{
+        wants_marginals, publish, INFINITY, options.z,
+        is_count(model, question) &&
+            std::ranges::all_of(model.domain_sizes(), [](int domain) { return domain <= 2; })};
+    publish(sum_in_rounds(run, posed, goal, known));
   });
 
-  SumResult result = effort.internal_error.empty() ? sum_run.take_sums() : SumResult();
-  result.stop_reason = effort.stop_reason;
-  result.seconds = effort.seconds;
-  result.threads = effort.threads;
-  result.z = effort.z;
-  result.induced_width = effort.induced_width;
-  result.order = std::move(effort.order);
-  result.statistics = effort.statistics;
-  result.internal_error = std::move(effort.internal_error);
-  return result;
+  return result_of(sum_run, std::move(effort));
 }
 
 SumResult sum_tables(const Model& model, const Options& options, const Question& question,
@@ -114,13 +165,30 @@ SumResult sum_tables(const Model& model, const Options& options, const Question&
 
 }  // namespace
 
+void round_count(const Model& model, const Question& question, SumResult& result) {
+  const bool is_known =
+      result.status == SumStatus::kExact || result.status == SumStatus::kInfeasible;
+  const double log10_z = result.log10_z.value_or(kImpossible);
+  if (is_known && log10_z <= kMostRoundedDigits && is_count(model, question)) {
+    result.count = std::llround(std::pow(10, log10_z));
+  }
+}
+
 SumResult answer_sum(const Tabulated& model, const Options& options, const Question& question,
                      bool wants_marginals, KnownOrder known, const Control& control) {
   require_probabilities(model.source());
   check_question(model.source(), question);
   Control timed = model.beside_source(control);
   timed.start = control.start.value_or(Stopwatch::Clock::now());
+  if (auto sums = sum_two_layers(model.source(), options, question, wants_marginals, timed)) {
+    return std::move(*sums);
+  }
+  if (model.source().has_wide_noisy_nodes()) {
+    return ask_of_chains(model.source(), options, question, timed,
+                         AskOfChains<SumResult>(wants_marginals ? marginals : partition));
+  }
   SumResult result = sum_tables(model.tables(), options, question, wants_marginals, known, timed);
+  round_count(model.source(), question, result);
   if (result.status == SumStatus::kInfeasible) {
     explain(model.source(), options, question, control, result.seconds).move_to(result);
   }

@@ -11,6 +11,9 @@ namespace costshift {
 SumResult answer_sum(const Tabulated& model, const Options& options, const Question& question,
                      bool wants_marginals, KnownOrder known, const Control& control);
 
+/// Sets the count of an exact result, if it has one that is small enough for its logarithm to tell.
+void round_count(const Model& model, const Question& question, SumResult& result);
+
 /// `find_conflict` for a question whose answer is infeasible, and took these seconds so far.
 Conflict explain(const Model& model, const Options& options, const Question& question,
                  const Control& control, double& seconds);

@@ -5,6 +5,7 @@
 
 #include "engine/sizing.h"
 #include "engine/sums/mean_field.h"
+#include "engine/sums/sampler.h"
 #include "engine/sums/work.h"
 #include "solver/stages/eliminate.h"
 
@@ -28,6 +29,14 @@ MiniBuckets plan_weighted(const TableSet& tables, std::optional<int> z, double p
                           : plan_by_entries(tables, z, allowance, run.stop());
   record_plan(buckets, bytes_needed(buckets), run.log());
   return buckets;
+}
+
+double climb(Run& run, const Problem& problem, const Assignment& start, double work) {
+  const double sweeps = work / (50.0 * problem.entries());
+  return mean_field_bound(
+      problem, start,
+      static_cast<int>(std::clamp<double>(sweeps, 1, run.tuning().sum_mean_field_sweeps)),
+      run.stop());
 }
 
 double Approximation::try_order(const Problem& arranged, double work) {
@@ -112,7 +121,7 @@ double Approximation::sample(const WeightedMbe& pass, std::optional<double> ceil
                   Random(run_.options().seed, ++proposals_).next());
   const Tally& tally = sampler.tally();
   const double count = asked ? static_cast<double>(*asked) : work / sampler.work_per_sample();
-  estimate_.begin_proposal(ceiling);
+  estimate_.begin_proposal(Estimate::kMiniBuckets, ceiling);
   bool has_climbed = false;
   do {
     const double before = tally.count;
@@ -120,16 +129,9 @@ double Approximation::sample(const WeightedMbe& pass, std::optional<double> ceil
                  run_.stop());
     run_.log().record_effort(Phase::kSample,
                              {tally.count - before, (tally.count - before) / Tally::kBatches});
-    Tally restored = tally;
-    if (wants_marginals_)
-      restored.marginals = arranged.postsolve.restore_marginals(tally.marginals);
-    estimate_.offer_samples(std::move(restored));
-    if (tally.best_score != kImpossible && !std::exchange(has_climbed, true)) {
-      const double sweeps = work / (50.0 * arranged.problem.entries());
-      estimate_.offer_lower_bound(mean_field_bound(
-          arranged.problem, tally.best,
-          static_cast<int>(std::clamp<double>(sweeps, 1, run_.tuning().sum_mean_field_sweeps)),
-          run_.stop()));
+    estimate_.offer_samples(Estimate::kMiniBuckets, tally, arranged.postsolve);
+    if (sampler.best().score != kImpossible && !std::exchange(has_climbed, true)) {
+      estimate_.offer_lower_bound(climb(run_, arranged.problem, sampler.best().assignment, work));
     }
     on_change_();
   } while (tally.count < count);

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "engine/sums/estimate.h"
+#include "engine/sums/weighted_mbe.h"
 #include "presolve/postsolve.h"
 #include "solver/run.h"
 
@@ -13,6 +14,9 @@ namespace costshift {
 /// these bytes. Throws MemoryLimitError.
 MiniBuckets plan_weighted(const TableSet& tables, std::optional<int> z, double pass, double bytes,
                           Run& run);
+
+/// A lower bound by mean field from a possible assignment, for a small part of this work.
+double climb(Run& run, const Problem& problem, const Assignment& start, double work);
 
 /// Bounds and estimates a sum that is out of reach, on mini-buckets as large as the work allows.
 class Approximation {

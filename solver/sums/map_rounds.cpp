@@ -9,6 +9,8 @@
 #include "engine/sums/work.h"
 #include "graph/order/order_search.h"
 #include "graph/precision.h"
+#include "presolve/barren.h"
+#include "search/local/query_annealing.h"
 #include "search/local/query_search.h"
 #include "solver/scheduler/scheduler.h"
 #include "solver/stages/inner_solve.h"
@@ -51,8 +53,10 @@ class MapRounds {
       if (exact_work <= 4 * work_) search_exact_sums();
     });
     std::optional<Assignment> start;
-    if (run_.options().local_search) add("mpe", [&] { start = find_best_single(exact_work); });
+    if (!run_.options().z) add("partition", [&] { bound_by_partition(); });
+    if (run_.options().local_search && exact_work == INFINITY) add("annealing", [&] { anneal(); });
     add("weighted_mini_buckets", [&] { bound_along_free_order(); });
+    if (run_.options().local_search) add("mpe", [&] { start = find_best_single(exact_work); });
     if (run_.options().local_search)
       add("local_search", [&] { improve(std::exchange(start, {})); });
     add("and_or_search", [&] { bound(); });
@@ -189,6 +193,38 @@ class MapRounds {
     if (!result.solutions.empty()) climb(result.solutions[0].assignment);
   }
 
+  /// Its share falls with each round in which it finds nothing better.
+  void anneal() {
+    constexpr double kSpread = 50;
+    if (!annealing_) {
+      const double bytes = QueryAnnealing::bytes(mixed_.problem);
+      if (kRoomPerModelByte * bytes > room()) return;
+      run_.memory().reserve(bytes, "local search");
+      annealing_.emplace(mixed_, run_.options().seed);
+    }
+    const Tuning& tuning = run_.tuning();
+    const double share = tuning.mmap_anneal_share / (1 << std::min(2 * idle_anneals_++, 4));
+    const double work = std::min(share * work_, 0.3e9 * run_.watchdog().seconds_left());
+    const double longest =
+        tuning.mmap_anneal_entry_work * mixed_.problem.entries() * std::sqrt(work_ / first_work_);
+    const double runs = std::clamp(std::floor(work / longest), 1.0, 2 * work_ / first_work_);
+    for (int done = 0; done < runs; ++done) {
+      // No one temperature suits all models. A low one stays near its start.
+      const double temperature =
+          tuning.mmap_temperature * std::pow(kSpread, random_.fraction() - 1);
+      const Assignment found = [&] {
+        const RunLog::PhaseScope phase(run_.log(), Phase::kLocalSearch);
+        return annealing_->anneal(leader_,
+                                  leader_.empty() ? tuning.mmap_temperature / kSpread : temperature,
+                                  std::min(longest, work / runs), run_.stop());
+      }();
+      const double before = incumbent_.floor();
+      score(found);
+      if (incumbent_.floor() > before + kRankingError) idle_anneals_ = 0;
+      if (seconds_per_score_ * (done + 1) > seconds(share)) return;
+    }
+  }
+
   void climb(Assignment assignment) {
     {
       const RunLog::PhaseScope phase(run_.log(), Phase::kLocalSearch);
@@ -221,6 +257,18 @@ class MapRounds {
       pass.backward(run_.stop());
     }
     if (use) use(pass);
+  }
+
+  /// Z is no less than any one sum, and needs neither the query last nor its barren variables.
+  void bound_by_partition() {
+    if (work_ > first_work_) return;
+    const std::vector<bool> none(mixed_.weights.size());
+    Reduced posed = drop_barren(mixed_.problem, none, run_.stop());
+    put_each_variable_in_a_table(posed.problem);
+    KnownOrder known;
+    const SumResult z = sum_in_rounds(
+        run_, posed, {.most_work = run_.tuning().mmap_partition_share * work_}, known);
+    incumbent_.offer_bound(z.log10_z_upper_bound.value_or(kImpossible));
   }
 
   /// A sum of maxima is never below the maximum of the sums, so any order gives a bound. One that
@@ -273,6 +321,8 @@ class MapRounds {
   const TableSet tables_;
   std::vector<int> query_;
   QuerySearch search_;
+  std::optional<QueryAnnealing> annealing_;
+  Random random_{run_.options().seed};
   const double first_work_;
   double work_ = 0;
 
@@ -282,6 +332,8 @@ class MapRounds {
   double seconds_per_score_ = 1e-9;
   /// The best assignment, over this problem's variables.
   Assignment leader_;
+  /// Rounds since annealing last improved on the leader.
+  int idle_anneals_ = 0;
   double best_single_ = kImpossible;
   /// Or else there is no time for a longer search than the last.
   bool has_best_single_ = false;

@@ -10,6 +10,7 @@
 #include "solver/precision/sums.h"
 #include "solver/sums/answer.h"
 #include "solver/sums/map_rounds.h"
+#include "solver/sums/noisy_nodes.h"
 
 namespace costshift {
 namespace {
@@ -31,7 +32,17 @@ Order order_with_query_last(Run& run, const Reduced& posed, const std::vector<bo
   return constrained_order(problem, maximised, effort, run.stop());
 }
 
-MixedProblem pose_mixed(Run& run, const Question& question, const std::vector<bool>& queried) {
+/// No table of a posed problem is above zero.
+double plain_bound(const Problem& posed, const std::vector<bool>& maximised) {
+  double bound = posed.constant;
+  for (int variable = 0; variable < posed.variable_count(); ++variable) {
+    if (!maximised[variable]) bound += std::log10(posed.domains[variable]);
+  }
+  return bound;
+}
+
+MixedProblem pose_mixed(Run& run, const Question& question, const std::vector<bool>& queried,
+                        MapIncumbent& incumbent) {
   const RunLog::SubsolverScope scope(run.log(), "presolve");
   const Reduced posed = [&] {
     const RunLog::PhaseScope phase(run.log(), Phase::kSimplify);
@@ -40,6 +51,7 @@ MixedProblem pose_mixed(Run& run, const Question& question, const std::vector<bo
   const RunLog::PhaseScope phase(run.log(), Phase::kOrder);
   std::vector<bool> maximised;
   for (const int source : posed.postsolve.source_variables()) maximised.push_back(queried[source]);
+  incumbent.offer_bound(plain_bound(posed.problem, maximised));
   const Order order = order_with_query_last(run, posed, maximised);
   run.log().record_order(posed.postsolve.restore_order(order.variables), order.width);
   return arrange_mixed(posed, maximised, order.variables, run.stop());
@@ -68,7 +80,7 @@ Result maximise_sums(const Model& model, const Options& options, const Question&
   Result result = sum_run.execute([&] {
     reserve_for_sums(model, queried, run.memory());
     run.memory().reserve(3.0 * unshared_bytes(model), "working on the model");
-    const MixedProblem mixed = pose_mixed(run, question, queried);
+    const MixedProblem mixed = pose_mixed(run, question, queried, incumbent);
     if (mixed.problem.constant == kImpossible) return incumbent.offer_bound(kImpossible);
     maximise_in_rounds(run, mixed, incumbent);
   });
@@ -88,6 +100,9 @@ Result marginal_map(const Model& model, const Options& options, const Question& 
   }
   if (!options.checkpoint.empty()) {
     throw OptionError("checkpoint: marginal MAP cannot be resumed; leave out this or the query");
+  }
+  if (model.has_wide_noisy_nodes()) {
+    return ask_of_chains(model, options, question, control, AskOfChains<Result>(marginal_map));
   }
   const Tabulated tabulated(model, options, control);
   Control timed = tabulated.beside_source(control);

@@ -32,8 +32,8 @@ class Session::State {
     if (!options.checkpoint.empty()) {
       throw OptionError("checkpoint: it belongs to one question, not to many cases; leave it out");
     }
-    const bool may_compile =
-        !model.cost_scale() && magnitudes_.is_ordinary_at(0) && tabulated_.fits();
+    const bool may_compile = !model.cost_scale() && !model.has_wide_noisy_nodes() &&
+                             magnitudes_.is_ordinary_at(0) && tabulated_.fits();
     const Control beside = tabulated_.beside_source(control);
     Run run(may_compile ? tabulated_.tables() : model, options, beside);
     threads_ = run.threads();
@@ -49,7 +49,10 @@ class Session::State {
                 const Control& control) const {
     if (tree_) {
       const auto ask = [&] { return tree_->sum(question, wants_marginals); };
-      if (auto answer = ask_tree(question, options, control, ask)) return std::move(*answer);
+      if (auto answer = ask_tree(question, options, control, ask)) {
+        round_count(model_, question, *answer);
+        return std::move(*answer);
+      }
     }
     return answer_sum(tabulated_, options, question, wants_marginals, known_, control);
   }

@@ -10,7 +10,10 @@
 #include "graph/order/heuristics.h"
 #include "graph/order/order_search.h"
 #include "solver/scheduler/scheduler.h"
+#include "solver/sums/annealed_sampling.h"
 #include "solver/sums/approximate.h"
+#include "solver/sums/counting.h"
+#include "solver/sums/estimator.h"
 
 namespace costshift {
 namespace {
@@ -24,7 +27,11 @@ class SumRounds {
         posed_(posed),
         goal_(goal),
         known_(known),
-        approximation_(run, goal.wants_marginals, goal.z, estimate_, [this] { publish(); }) {}
+        room_(run.memory().room()),
+        approximation_(run, goal.wants_marginals, goal.z, estimate_, [this] { publish(); }),
+        counting_(std::in_place, run, posed, goal, estimate_),
+        annealing_(std::in_place, run, posed, goal.wants_marginals, estimate_,
+                   [this] { publish(); }) {}
 
   SumResult run() {
     double all_alike = posed_.problem.constant;
@@ -50,7 +57,12 @@ class SumRounds {
       return StepEnd::kGoOn;
     });
     scheduler.add("elimination", exact);
-    scheduler.add("importance_sampling", std::bind_front(&SumRounds::approximate, this));
+    add_samplers(scheduler);
+    scheduler.add("counting", [this](double budget) {
+      if (is_open()) count(budget);
+      const bool is_done = exact_ || (!is_in_reach(0) && is_enough(budget));
+      return is_done ? StepEnd::kFinished : StepEnd::kGoOn;
+    });
     scheduler.run();
     return exact_ ? std::move(*exact_) : estimate_.result();
   }
@@ -58,7 +70,73 @@ class SumRounds {
  private:
   bool is_timed() const { return options_.time_limit && goal_.most_work == INFINITY; }
 
-  StepEnd approximate(double budget) {
+  /// Whether the run is free to use more than the mini-buckets, and has time for that.
+  bool is_open() const {
+    return !goal_.z && !(is_in_reach(0) && forecast_.work < tuning_.sum_quick_exact);
+  }
+  bool wants_other_samples() const { return !goal_.z && !options_.samples && !is_in_reach(0); }
+
+  /// No more of the work than ends well before the time limit.
+  double within_time(double work) const {
+    return std::min(work,
+                    tuning_.sum_step_time * run_.watchdog().seconds_left() * 1e9 * run_.threads());
+  }
+
+  /// Whether the mini-buckets do badly, and no other sampler has shown what it can do.
+  bool needs_rival() const {
+    return !has_rival_ && wants_other_samples() && tuning_.ais_share > 0 &&
+           estimate_.error_of(Estimate::kMiniBuckets) > Estimate::kRoughError;
+  }
+
+  /// A leader sizes its last step itself.
+  double annealing_work(const Grant& grant) const {
+    if (needs_rival() && !counting_->is_logic()) return within_time(grant.budget);
+    return grant.work >= grant.budget ? grant.work : within_time(grant.work);
+  }
+
+  void add_samplers(Scheduler& scheduler) {
+    const auto add = [&](std::string_view name, double first, double most, Estimate::Source source,
+                         auto wants_step, auto step) {
+      const double least = std::min(first, tuning_.sum_least_share);
+      scheduler.add(Turn::kFirst,
+                    std::make_unique<Estimator>(name, Subsolver::Shares{first, least, least, most},
+                                                estimate_, source, wants_step, step));
+    };
+    add(
+        "importance_sampling", 1, 1, Estimate::kMiniBuckets, [](const Grant&) { return true; },
+        std::bind_front(&SumRounds::approximate, this));
+    add(
+        "annealing", tuning_.ais_share, tuning_.ais_most_share, Estimate::kAnnealing,
+        [this](const Grant& grant) {
+          return wants_other_samples() && annealing_->prepare(annealing_work(grant));
+        },
+        [this](const Grant& grant) {
+          annealing_->step(annealing_work(grant), grant.work >= grant.budget);
+          has_rival_ = true;
+          return StepEnd::kGoOn;
+        });
+    add(
+        "sample_search", tuning_.sample_search_share, tuning_.sample_search_share,
+        Estimate::kSampleSearch,
+        [this](const Grant& grant) {
+          return grant.work > 0 && wants_other_samples() && counting_->can_sample();
+        },
+        [this](const Grant& grant) {
+          has_rival_ = true;
+          counting_->sample(within_time(grant.work) *
+                            (counting_->is_logic() ? 1 : tuning_.counting_share));
+          return StepEnd::kGoOn;
+        });
+  }
+
+  void count(double budget) {
+    const double share = !counting_->is_logic() ? tuning_.counting_share
+                         : is_in_reach(0)       ? std::min(1.0, tuning_.counting_logic_share)
+                                                : tuning_.counting_logic_share;
+    exact_ = counting_->count(within_time(share * budget));
+  }
+
+  StepEnd approximate(const Grant& grant) {
     if (goal_.z) {
       approximation_.round(best_to_split(tuning_.sum_quick_exact), tuning_.sum_quick_exact, false);
       return StepEnd::kFinished;
@@ -66,15 +144,26 @@ class SumRounds {
     const bool in_reach = is_in_reach(0);
     if (in_reach && (!goal_.on_result || forecast_.work < tuning_.sum_quick_exact))
       return StepEnd::kGoOn;
+    // Samples that have all been zero tell of no error, and so have no forecast to lead by.
+    const bool is_alone = std::min(estimate_.error_of(Estimate::kAnnealing),
+                                   estimate_.error_of(Estimate::kSampleSearch)) == INFINITY;
+    const bool leads =
+        (grant.work >= grant.budget || is_alone) && !counting_->is_under_way_on_logic();
     // The last round is sized so that its passes end in time.
-    const bool is_last = is_last_round(budget);
-    if (is_last) budget = std::max(0.8 * work_left(), tuning_.sum_first_budget);
+    const bool is_last = leads && !needs_rival() && is_last_round(grant.budget);
+    double work = leads ? grant.budget : grant.work;
+    if (is_last) {
+      work = std::max(0.8 * work_left(), tuning_.sum_first_budget);
+    } else if (!leads || needs_rival()) {
+      work = std::max(within_time(work), tuning_.sum_first_budget);
+    }
+    if (in_reach) work *= 0.1;
+    if (!leads && work <= most_work_) return StepEnd::kGoOn;  // its beliefs would be no better
+    most_work_ = work;
     const Stopwatch watch;
-    const double work = in_reach ? 0.1 * budget : budget;
-    approximation_.round(in_reach ? arranged_ : best_to_split(budget), work, is_last);
+    approximation_.round(in_reach ? arranged_ : best_to_split(work), work, is_last);
     seconds_per_work_ = watch.seconds() / work;
-    const bool is_done = estimate_.is_infeasible() || (!in_reach && is_enough(budget));
-    return is_done ? StepEnd::kFinished : StepEnd::kGoOn;
+    return estimate_.is_infeasible() ? StepEnd::kFinished : StepEnd::kGoOn;
   }
 
   void publish() const {
@@ -146,11 +235,10 @@ class SumRounds {
   /// Where zeros abound, conditioning leaves so little that it pays even with memory to spare.
   void plan_exact() {
     const double worth_planning = 1e8 + 2000.0 * arranged_.problem.bytes();
-    const double all = run_.memory().room();
-    exact_room_ = all;
-    forecast_ = exact_within(all).forecast(arranged_.problem, reach());
+    exact_room_ = room_;
+    forecast_ = exact_within(room_).forecast(arranged_.problem, reach());
     for (const double room : {0x1p28, 0x1p26, 0x1p24}) {
-      if (room >= all || forecast_.work < worth_planning) continue;
+      if (room >= room_ || forecast_.work < worth_planning) continue;
       const auto smaller =
           exact_within(room).forecast(arranged_.problem, std::min(reach(), forecast_.work));
       if (!(smaller.work < 0.7 * forecast_.work)) continue;
@@ -211,6 +299,8 @@ class SumRounds {
 
   SumResult sum_exactly() {
     const RunLog::PhaseScope phase(run_.log(), Phase::kEliminate);
+    counting_.reset();  // the plan counts on their memory
+    annealing_.reset();
     Sum sum = exact_within(exact_room_).compute(arranged_.problem, [&](double part) {
       estimate_.offer_lower_bound(part);
       if (forecast_.work >= tuning_.sum_quick_exact) publish();
@@ -221,7 +311,9 @@ class SumRounds {
     if (goal_.wants_marginals && sum.log10_z != kImpossible) {
       sum.marginals = arranged_.postsolve.restore_marginals(std::move(sum.marginals));
     }
-    return exact_result(sum.log10_z, std::move(sum.marginals));
+    SumResult result = exact_result(sum.log10_z, std::move(sum.marginals));
+    if (goal_.is_count) Counting::find_last_digits(run_, posed_, goal_, result);
+    return result;
   }
 
   bool is_enough(double work) const {
@@ -246,8 +338,11 @@ class SumRounds {
   const Reduced& posed_;
   const SumGoal& goal_;
   KnownOrder& known_;
+  const double room_;
   Estimate estimate_;
   Approximation approximation_;
+  std::optional<Counting> counting_;
+  std::optional<AnnealedSampling> annealing_;
 
   std::optional<SumResult> exact_;
   bool has_order_ = false;
@@ -258,7 +353,10 @@ class SumRounds {
   double exact_room_ = 0;
   int hard_vertices_ = -1;
   std::uint64_t searches_ = 0;
-  double seconds_per_work_ = 0;
+  /// Of the mini-buckets' last round.
+  double seconds_per_work_ = 0, most_work_ = 0;
+  /// Whether another sampler has run.
+  bool has_rival_ = false;
 };
 
 }  // namespace

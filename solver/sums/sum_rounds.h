@@ -12,6 +12,9 @@
 
 namespace costshift {
 
+/// Up to this log10, the errors of a sum of logarithms leave a count right once it is rounded.
+inline constexpr double kMostRoundedDigits = 9;
+
 struct SumGoal {
   bool wants_marginals = false;
   /// Hears of each result on the way. Without it, nothing is approximated that can be exact.
@@ -20,6 +23,8 @@ struct SumGoal {
   double most_work = INFINITY;
   /// Asks for one round on mini-buckets of this size, which is exact only if none is split.
   std::optional<int> z = {};
+  /// Whether the model counts the solutions of constraints on Booleans.
+  bool is_count = false;
 };
 
 /// An order of the model's variables that served an earlier sum, and the work that went into it.

@@ -218,13 +218,17 @@ TEST(Xdsl, ANoisyMaxIsExactAtAnyWidth) {
   }
 }
 
-TEST(Xdsl, ANoisyMaxOfManyDistinctParentsIsRefusedByName) {
+TEST(Xdsl, ANoisyMaxOfManyDistinctParentsHasNoTable) {
   std::vector<std::vector<Row>> rows;
   for (int parent = 1; parent <= 40; ++parent) {
     rows.push_back({{parent / 100.0, 1 - parent / 100.0}, {0, 1}});
   }
-  expect_refusals(Format::kXdsl,
-                  {{gate_text(rows, {0, 1}), "1: found the noisy-max node 'y' with 40 parents"}});
+  const Model model =
+      parse_model(gate_text(rows, {0, 1}), Format::kXdsl, "file", {.memory_limit = 1 << 20});
+  EXPECT_TRUE(model.has_wide_noisy_nodes());
+  Assignment assignment(41, 1);
+  assignment[9] = assignment[19] = 0;
+  EXPECT_NEAR(model.score(assignment), std::log10(0.9 * 0.8), 1e-12);
 }
 
 }  // namespace

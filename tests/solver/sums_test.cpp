@@ -12,7 +12,7 @@
 #include "engine/sums/question.h"
 #include "graph/order/order_search.h"
 #include "graph/random.h"
-#include "tests/support/random_models.h"
+#include "tests/support/sum_oracle.h"
 
 namespace costshift::testing {
 namespace {
@@ -20,7 +20,7 @@ namespace {
 using ::testing::HasSubstr;
 using ::testing::ThrowsMessage;
 
-constexpr double kTolerance = 1e-9;
+constexpr double kTolerance = kSumTolerance;
 
 /// A copy whose entries reach from 1e-300 to 1e300, or whose tables sum to one over a variable.
 Model varied(const Model& model, Random& random) {
@@ -44,8 +44,8 @@ Model varied(const Model& model, Random& random) {
   return copy;
 }
 
-/// A random question, with its answers by enumeration.
-struct Trial {
+/// A random question.
+struct Trial : SumOracle {
   explicit Trial(std::uint64_t seed) {
     Random random(seed);
     model = varied(random_model(seed), random);
@@ -61,87 +61,7 @@ struct Trial {
     }
     enumerate();
   }
-
-  Assignment query_values(const Assignment& assignment) const {
-    Assignment values;
-    for (const int variable : *question.query) values.push_back(assignment[variable]);
-    return values;
-  }
-
-  void enumerate() {
-    std::vector<std::pair<Assignment, double>> possible;
-    for_each_assignment(model.domain_sizes(), [&](const Assignment& assignment) {
-      for (const auto& [variable, value] : question.evidence) {
-        if (assignment[variable] != value) return;
-      }
-      double score = model.score(assignment);
-      for (const auto& [variable, weights] : question.likelihoods) {
-        score += std::log10(weights[assignment[variable]]);
-      }
-      if (score != kImpossible) possible.emplace_back(assignment, score);
-      best_single = std::max(best_single, score);
-    });
-    double total = 0;
-    for (const int domain : model.domain_sizes()) marginals.emplace_back(domain, 0);
-    for (const auto& [assignment, score] : possible) {
-      const double weight = std::pow(10, score - best_single);
-      total += weight;
-      for (int i = 0; i < assignment.size(); ++i) marginals[i][assignment[i]] += weight;
-      double& sum = sums.try_emplace(query_values(assignment), kImpossible).first->second;
-      sum = log_sum(sum, score);
-      best_sum = std::max(best_sum, sum);
-    }
-    log10_z = best_single + std::log10(total);
-    for (std::vector<double>& chances : marginals) {
-      for (double& chance : chances) chance /= total;
-    }
-  }
-
-  Question without_query() const { return {question.evidence, question.likelihoods}; }
-
-  void expect_exact(const SumResult& result) const {
-    ASSERT_EQ(result.internal_error, "");
-    ASSERT_EQ(result.status, log10_z == kImpossible ? SumStatus::kInfeasible : SumStatus::kExact);
-    EXPECT_EQ(result.conflict.has_value(), log10_z == kImpossible);
-    if (log10_z != kImpossible) {
-      EXPECT_NEAR(*result.log10_z, log10_z, kTolerance);
-    }
-  }
-
-  Model model;
-  Question question;
-  double log10_z = kImpossible;
-  double best_single = kImpossible;
-  double best_sum = kImpossible;
-  Marginals marginals;
-  std::map<Assignment, double> sums;
 };
-
-void expect_marginals(const Trial& trial, const Question& question, const Marginals& found) {
-  ASSERT_EQ(found.size(), trial.log10_z == kImpossible ? 0 : trial.marginals.size());
-  const std::vector<bool> asked = queried_variables(trial.model, question);
-  for (std::size_t variable = 0; variable < found.size(); ++variable) {
-    ASSERT_EQ(found[variable].size(), asked[variable] ? trial.marginals[variable].size() : 0);
-    for (std::size_t value = 0; value < found[variable].size(); ++value) {
-      ASSERT_NEAR(found[variable][value], trial.marginals[variable][value], kTolerance);
-    }
-  }
-}
-
-void expect_best_query(const Trial& trial, const Result& result, double gap) {
-  ASSERT_EQ(result.internal_error, "");
-  ASSERT_EQ(result.status, trial.sums.empty() ? Status::kInfeasible : Status::kOptimal);
-  if (trial.sums.empty()) return;
-  const Solution& best = result.solutions.at(0);
-  EXPECT_NEAR(best.score, trial.best_sum, gap);
-  EXPECT_NEAR(best.score, trial.sums.at(trial.query_values(best.assignment)), kTolerance);
-  EXPECT_GE(*result.upper_bound, trial.best_sum - kTolerance);
-  const std::vector<bool> asked = queried_variables(trial.model, trial.question);
-  for (int variable = 0; variable < asked.size(); ++variable) {
-    const bool is_shown = asked[variable] || trial.question.evidence.contains(variable);
-    EXPECT_EQ(best.assignment[variable] != kSummed, is_shown);
-  }
-}
 
 /// The whole run of 10,000 is split, so that its parts can run at once.
 using RandomSums = ::testing::TestWithParam<int>;
@@ -303,6 +223,34 @@ TEST(Sums, EstimatesAreCloseAndIntervalsHold) {
     EXPECT_GT(rough.log10_z_interval.value()[1], *exact.log10_z);
     EXPECT_LT(largest_difference(rough.marginals, exact.marginals), 0.06);
   }
+}
+
+TEST(Sums, MarginalMapOnALongChainHasABoundAndAGoodValueAtOnce) {
+  // Summing the chain would join all of its leaves.
+  constexpr int kSteps = 200;
+  Model model;
+  model.add_variables(2 * kSteps, 2);
+  Question question{{}, {}, std::vector<int>()};
+  for (int step = 0; step < kSteps; ++step) {
+    model.add_factor({step}, {0.3, 0.7});
+    if (step > 0) model.add_factor({step - 1, step}, {1.01, 1, 1, 1.01});
+    // The best single assignment takes the leaf's second value, and the best sum its first.
+    model.add_factor({step, kSteps + step}, {1, 0, 0.7, 0.8});
+    question.query->push_back(kSteps + step);
+  }
+  std::stop_source stop;
+  Control control;
+  control.stop = stop.get_token();
+  control.on_progress = [&](const Progress& progress) {
+    if (progress.best != nullptr) stop.request_stop();
+  };
+  const Result first = marginal_map(model, on_one_thread(), question, control);
+  const Assignment& values = first.solutions.at(0).assignment;
+  EXPECT_EQ(std::count(values.begin() + kSteps, values.end(), 0), kSteps);
+  EXPECT_LE(first.upper_bound.value(), partition(model).log10_z.value() + 1e-6);
+  EXPECT_EQ(std::ranges::find(first.statistics.subsolvers, "annealing", &SubsolverStatistics::name)
+                ->solutions,
+            1);
 }
 
 TEST(Sums, ShiftingTightensTheBound) {

@@ -1,1 +1,1 @@
-costshift_tests(thread costshift_cluster costshift_constraints costshift_long_proofs)
+costshift_tests(thread costshift_cluster costshift_constraints costshift_counting costshift_long_proofs)

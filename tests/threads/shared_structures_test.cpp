@@ -15,6 +15,7 @@
 #include "tests/support/cluster_stress.h"
 #include "tests/support/constrained_models.h"
 #include "tests/support/constraint_stress.h"
+#include "tests/support/counting_stress.h"
 #include "tests/support/dynamic_stress.h"
 #include "tests/support/random_models.h"
 #include "tests/support/search_stress.h"
@@ -56,6 +57,16 @@ TEST(PlainThreads, StealAndShareTheCache) {
   });
   EXPECT_GT(counts.steals, 300);
   EXPECT_GT(counts.cache_evictions, 100);
+}
+
+TEST(PlainThreads, CountWithOneCacheAndCircuit) {
+  ThreadExecutor executor;
+  testing::CountingCounts counts;
+  testing::with_threads(1, [&] {
+    for (int seed = 0; seed < 30 && !HasFailure(); ++seed)
+      testing::stress_counter(testing::random_logic(30, seed), seed, 4, executor, counts);
+  });
+  EXPECT_GT(counts.steals, 30);
 }
 
 TEST(PlainThreads, ShareTheOpenSubproblems) {

@@ -1,0 +1,3 @@
+costshift_layer(counting)
+costshift_around_kernels(costshift_counting)
+target_link_libraries(costshift_counting PUBLIC costshift_engine)

@@ -1,0 +1,1 @@
+costshift_tests(counting costshift_counting costshift_solver costshift_test_support)
