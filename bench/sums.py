@@ -8,6 +8,7 @@ import argparse
 import csv
 import fnmatch
 import io
+import itertools
 import json
 import math
 import signal
@@ -25,6 +26,7 @@ from harness.uai import find_models, plain_path, read_words
 from targets import PROGRAM, Report, Row
 
 WORKER = Path(__file__).resolve().parent / "harness" / "pyagrum_worker.py"
+GANAK_WORKER = WORKER.with_name("ganak_worker.py")
 CASES = {"alarm": 10_000, "munin1": 1_000}
 # How far a reference may be off, by its source.
 PRECISION = {"uai2014": 5e-5, "toulbar2": 1e-6, "uai2022": 0.05}
@@ -172,6 +174,70 @@ class Measurements:
         target = f"1.7 times as fast on two threads, where one takes over a second ({mean:.2f})"
         return Report(["model", "1 thread", "2 threads", "speed-up"], rows, target, mean >= 1.7)
 
+    def errors(self) -> Report:
+        """Under limits so tight that few sums are exact."""
+        rows = []
+        references = read_tsv(self.arguments.folder / "pr.tsv")
+        for name, seconds, seed in itertools.product(self.chosen(references), (0.2, 1), (1, 2, 3)):
+            limits = {"time_limit": seconds, "memory_limit": "32MiB", "threads": 1, "seed": seed}
+            try:
+                result = self.program.run("marginals", name, **limits).result
+            except RunFailed:
+                continue
+            if result["status"] != "approximate":
+                continue
+            errors = {"log10_z": abs(result["log10_z"] - float(references[name]["log10_z"]))}
+            if self.beside(name, "MAR").exists():
+                errors["marginals"] = marginal_error(result["marginals"], self.beside(name, "MAR"))
+            for what, error in errors.items():
+                stated = result[f"{what}_error"]
+                stated = math.inf if stated is None else stated
+                cells = [name, str(seconds), what, f"{error:.2g}", f"{stated:.2g}"]
+                is_covered = error <= stated + PRECISION.get(references[name]["source"], 1e-8)
+                rows.append(Row(cells, is_covered, stated / max(error, 1e-12)))
+        met, figures = True, []
+        for what in ("log10_z", "marginals"):
+            if own := [row for row in rows if row.cells[2] == what]:
+                covered = statistics.mean(row.passed for row in own)
+                ratio = statistics.median(row.figure or 0 for row in own)
+                met &= covered >= 0.9 and ratio <= 5
+                figures.append(f"{what} {covered:.0%} of {len(own)}, {ratio:.1f} times")
+        target = f"stated errors cover 90%, and are at most 5 times as large ({'; '.join(figures)})"
+        return Report(["model", "seconds", "of", "error", "stated"], rows, target, met)
+
+    def formulas(self) -> Report:
+        def measure(name: str, reference: dict[str, str]) -> Row:
+            limit = self.arguments.time_limit
+            command = [sys.executable, str(GANAK_WORKER), str(self.program.models[name])]
+            outcome = process.run(command, [(limit + 1, signal.SIGKILL)])
+            if "ModuleNotFoundError" in outcome.stderr:
+                raise ValueError("Ganak is not installed: pip install -r bench/requirements.txt")
+            theirs = json.loads(outcome.stdout)["cpu_seconds"] if outcome.returncode == 0 else None
+            ours = self.run("partition", name, threads=1)
+            result = ours.result
+            if result["log10_z"] is None:
+                raise RunFailed(result["status"])
+            error = abs(result["log10_z"] - float(reference["log10_z"]))
+            cells = [
+                name,
+                number(theirs),
+                number(ours.cpu_seconds),
+                result["status"],
+                f"{error:.1e}",
+            ]
+            if result["status"] == "exact":
+                return Row(cells, error < 1e-8, ours.cpu_seconds / theirs if theirs else None)
+            return Row(
+                cells, not theirs and error <= 1 and result["log10_z_lower_bound"] is not None
+            )
+
+        rows = self.rows("reference.tsv", measure)
+        ratios = [row.figure for row in rows if row.figure is not None]
+        mean = statistics.geometric_mean(ratios) if ratios else 0
+        target = f"exact wherever Ganak is, in at most twice its time ({mean:.2f}); else within 1"
+        header = ["formula", "Ganak CPU s", "CPU s", "status", "error"]
+        return Report(header, rows, target, mean <= 2 and all(row.passed for row in rows))
+
     def time_cases(self, name: str) -> Row:
         """pyAgrum draws the cases, and answers as many as it can within the time limit."""
         network, cases = self.arguments.networks / f"{name}.bif.gz", self.scratch / f"{name}.csv"
@@ -202,14 +268,14 @@ class Measurements:
         return Report(header, rows, target, all(row.passed for row in rows))
 
 
-SECTIONS = ("accuracy", "mmap", "rival", "threads", "cases")
+SECTIONS = ("accuracy", "mmap", "rival", "threads", "cases", "errors")
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("folder", type=Path, help="models, with pr.tsv and mmap.tsv")
-    add("--sections", nargs="+", choices=SECTIONS, default=SECTIONS)
+    add("--sections", nargs="+", choices=[*SECTIONS, "formulas"], default=SECTIONS)
     add("--only", nargs="+", default=["*"], metavar="PATTERN", help="names of models")
     add("--networks", type=Path, help="has alarm.bif.gz and munin1.bif.gz; default: ../formats")
     add("--observed", type=float, default=0.25, help="share of the cells that cases fill")
