@@ -6,6 +6,7 @@
 #include "costshift/errors.h"
 #include "costshift/io.h"
 #include "costshift/model.h"
+#include "costshift/noisy_node.h"
 #include "costshift/options.h"
 #include "costshift/potential.h"
 #include "costshift/question.h"

@@ -44,7 +44,7 @@ class Counting(ProgramTest):
         pairs = [(a, b) for a in range(30) for b in range(a)]
         scopes = "".join(f"2 {a} {b}\n" for a, b in pairs)
         for strength, samples, expected in (
-            (1.05, 2000, r"log10 Z +\d+\.\d{2,3} \+- 0\.0\d+\n(.|\n)*each to about 0\."),
+            (1.05, 2000, r"log10 Z +\d+\.\d{2,5} \+- 0\.0\d+\n(.|\n)*each to about 0\."),
             (100, 32, r"little more than a guess(.|\n)*log10 Z +\d+(\.\d)? \+- (.|\n)*far off"),
         ):
             weights = [draw.choice([strength, 1 / strength]) for _ in pairs]

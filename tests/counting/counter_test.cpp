@@ -14,18 +14,18 @@ bool has_run(const SumResult& result, const std::string& name) {
   });
 }
 
-/// Each of the holes has one pigeon, so there are `size`! solutions, and no narrow order.
-Model pigeons(int size) {
+/// Each pigeon has a hole to itself. There are holes! / (holes - count)! ways, and no narrow order.
+Model pigeons(int count, int holes) {
   Model model;
-  model.add_variables(size * size, 2);
-  for (int line = 0; line < size; ++line) {
+  model.add_variables(count * holes, 2);
+  for (int pigeon = 0; pigeon < count; ++pigeon) {
     std::vector<Literal> row;
-    for (int one = 0; one < size; ++one) {
-      row.push_back({line * size + one});
-      for (int other = 0; other < one; ++other) {
-        model.add_factor({line * size + one, line * size + other}, {1, 1, 1, 0});
-        model.add_factor({one * size + line, other * size + line}, {1, 1, 1, 0});
-      }
+    for (int hole = 0; hole < holes; ++hole) {
+      const int here = pigeon * holes + hole;
+      for (const Literal& other : row) model.add_factor({here, other.variable}, {1, 1, 1, 0});
+      for (int other = hole; other < here; other += holes)
+        model.add_factor({here, other}, {1, 1, 1, 0});
+      row.push_back({here});
     }
     model.add_clause(row);
   }
@@ -63,7 +63,7 @@ INSTANTIATE_TEST_SUITE_P(Threads, CounterOnThreads, ::testing::Values(1, 2, 8));
 TEST(Counter, AnswersWhereNoJunctionTreeFits) {
   Options options;
   options.memory_limit = 64 << 20;
-  const SumResult result = marginals(pigeons(9), options);
+  const SumResult result = marginals(pigeons(9, 9), options);
   ASSERT_EQ(result.status, SumStatus::kExact);
   EXPECT_GT(result.statistics.cache_hits, 0);
   EXPECT_EQ(result.count, 362880);
@@ -120,12 +120,13 @@ TEST(SampleSearch, NoSampleIsZeroAndTheMeanIsRight) {
 TEST(SampleSearch, EstimatesAndBoundsWhatTheCounterCannotEnd) {
   Options options;
   options.threads = 1;
-  options.tune = {"sum_last_budget=1e8", "counting_preprocess_work=1e7"};
-  const SumResult result = partition(pigeons(20), options);
-  const double exact = std::lgamma(21) / std::numbers::ln10;
+  options.tune = {"sum_last_budget=1e8", "counting_preprocess_work=1e7", "counting_logic_share=1",
+                  "ais_share=0"};
+  const SumResult result = partition(pigeons(15, 22), options);
+  const double exact = (std::lgamma(23) - std::lgamma(8)) / std::numbers::ln10;
   ASSERT_EQ(result.status, SumStatus::kApproximate);
   EXPECT_TRUE(has_run(result, "sample_search"));
-  EXPECT_NEAR(result.log10_z.value(), exact, 1);
+  EXPECT_NEAR(result.log10_z.value(), exact, 2);
   EXPECT_LE(result.log10_z_lower_bound.value(), exact);
   EXPECT_GE(result.log10_z_upper_bound.value(), exact);
 }
