@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <functional>
+#include <numeric>
 
 #include "platform/checksum.h"
 
@@ -39,13 +40,26 @@ void add_rule(const Cardinality& rule, Checksum& sum) {
   }
 }
 
+/// The table of a wide noisy node is written last, but in release 0.2 it had the node's place.
+std::vector<int> factors_in_order_of_adding(const Model& model) {
+  std::vector<double> places(model.factor_count());
+  std::iota(places.begin(), places.end(), 0);
+  std::vector<int> factors(places.begin(), places.end());
+  for (const NoisyNode& node : model.noisy_nodes()) {
+    if (node.factor && node.place) places[*node.factor] = *node.place - 0.5;
+  }
+  if (!model.noisy_nodes().empty())
+    std::ranges::stable_sort(factors, {}, [&](int factor) { return places[factor]; });
+  return factors;
+}
+
 std::uint64_t checksum_of(const Model& model, const Evidence& evidence,
                           const std::function<void(std::span<const double>, Checksum&)>& add) {
   Checksum sum;
   std::vector<double> scratch;
   sum.add(model.domain_sizes());
   sum.add(model.factor_count());
-  for (int index = 0; index < model.factor_count(); ++index) {
+  for (const int index : factors_in_order_of_adding(model)) {
     sum.add(model.scope(index));
     add(model.stored_table(index).scores(scratch), sum);
   }

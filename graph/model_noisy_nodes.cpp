@@ -52,7 +52,7 @@ void append_draws(const Model& model, std::span<const double> chances, int rows,
 
 }  // namespace
 
-void Model::add_noisy_node(NoisyNode node) {
+void Model::check_noisy_node(const NoisyNode& node) const {
   const std::size_t states = checked_domain(*this, node.child);
   if (cost_scale_) fail(*this, node.child, "has probabilities, but this model holds costs");
   std::size_t rows = 1;
@@ -62,16 +62,31 @@ void Model::add_noisy_node(NoisyNode node) {
          fmt::format("has {} scores, expected {}", node.draws.size(), rows * states));
   }
   check_scores(node.draws);
-  const Causes causes(node, domain_sizes_);
-  if (const auto repeat = find_repeat(causes.scope())) {
+  if (const auto repeat = find_repeat(Causes(node, domain_sizes_).scope())) {
     fail(*this, node.child, fmt::format("names variable {} twice", variable_name(*repeat)));
   }
+}
+
+void Model::declare_noisy_node(NoisyNode node) {
+  check_noisy_node(node);
+  const int factor = node.factor.value_or(-1);
+  if (factor < 0 || factor >= factor_count() || std::ranges::count(scope(factor), node.child) == 0)
+    fail(*this, node.child, "is declared without a factor that holds it");
+  noisy_nodes_.push_back(std::move(node));
+}
+
+void Model::add_noisy_node(NoisyNode node) {
+  check_noisy_node(node);
+  const Causes causes(node, domain_sizes_);
   node.factor.reset();
-  if (causes.entries() <= kMostEntriesOfNoisyFactor || node.parents.size() < 2) {
+  if (!causes.is_wide()) {
     std::vector<double> scores;
     causes.write_table(scores);
     add_scores(causes.scope(), std::move(scores));
     node.factor = factor_count() - 1;
+    node.place.reset();
+  } else if (!node.place) {
+    node.place = factor_count();
   }
   noisy_nodes_.push_back(std::move(node));
 }

@@ -54,6 +54,7 @@ class ModelBuilder {
   /// Of a constraint that the model is known to take.
   void add_constraint(Constraint constraint);
   void add_noisy_node(NoisyNode node) { model_.add_noisy_node(std::move(node)); }
+  void declare_noisy_node(NoisyNode node) { model_.declare_noisy_node(std::move(node)); }
   void name_last_factor(std::string name) {
     model_.name_factor(model_.factor_count() - 1, std::move(name));
   }

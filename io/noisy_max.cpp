@@ -23,9 +23,8 @@ class GateBuilder {
     const Groups groups = group_alike(table.causes);
     const double entries = table.entries();
     const double counted = entries_when_counted(groups);
-    if (entries <= kMostEntriesOfNoisyFactor ||
-        counted > std::min(kMostCountedEntries, entries - 1)) {
-      if (entries <= kMostEntriesOfNoisyFactor || node.parents.size() < 2) {
+    if (!table.is_wide() || counted > std::min(kMostCountedEntries, entries - 1)) {
+      if (!table.is_wide()) {
         builder_.reserve_table(node.parents.size() + 1, builder_.table_size(place_, table.scope()));
       }
       return builder_.add_noisy_node(std::move(node));
@@ -41,6 +40,8 @@ class GateBuilder {
         builder_.reserve_table(scope.size(), builder_.table_size(place_, scope));
     table.write_table(scores, [&](std::size_t work) { builder_.context().count_work(work); });
     builder_.add_factor(std::move(scope), std::move(scores));
+    node.factor = builder_.model().factor_count() - 1;
+    builder_.declare_noisy_node(std::move(node));
   }
 
  private:

@@ -21,12 +21,18 @@ double total_of(std::span<const double> scores) {
 
 std::optional<TwoLayers> TwoLayers::of(const Model& model, const Question& question,
                                        const std::vector<bool>& wanted) {
-  if (model.noisy_nodes().empty() || model.hidden_variable_count() > 0 ||
-      !model.constraints().empty())
-    return std::nullopt;
+  if (model.noisy_nodes().empty() || !model.constraints().empty()) return std::nullopt;
   constexpr int kFinding = -1;
-  std::vector<int> disease_of(model.variable_count());
+  std::vector<int> disease_of(model.visible_variable_count());
+  disease_of.resize(model.variable_count(), kFinding);
   std::vector<bool> is_noisy(model.factor_count());
+  // A hidden variable that only a noisy node's factor reads adds nothing to the sum.
+  for (const int definition : model.definitions()) {
+    if (std::ranges::any_of(model.potential(definition),
+                            [](double score) { return score != 0 && score != kImpossible; }))
+      return std::nullopt;
+    is_noisy[definition] = true;
+  }
   for (const NoisyNode& node : model.noisy_nodes()) {
     if (std::exchange(disease_of[node.child], kFinding) == kFinding ||
         model.domain_sizes()[node.child] != 2 || question.likelihoods.contains(node.child))

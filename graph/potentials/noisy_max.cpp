@@ -116,15 +116,19 @@ double Causes::score(const Assignment& assignment) const {
 
 std::optional<Model> with_noisy_tables(const Model& model, double most_entries) {
   constexpr double kLargestTable = 0x1p30;
-  std::vector<Causes> wide;
+  std::vector<NoisyNode> wide;
   for (const NoisyNode& node : model.noisy_nodes()) {
     if (node.factor) continue;
-    const double entries = wide.emplace_back(node, model.domain_sizes()).entries();
+    const double entries = Causes(wide.emplace_back(node), model.domain_sizes()).entries();
     most_entries -= entries;
     if (most_entries < 0 || entries > kLargestTable) return std::nullopt;
   }
   Model tables = without_wide_nodes(model);
-  for (const Causes& causes : wide) add_table(causes, tables);
+  for (NoisyNode& node : wide) {
+    node.factor = tables.factor_count();
+    add_table(Causes(node, model.domain_sizes()), tables);
+    tables.declare_noisy_node(std::move(node));
+  }
   return tables;
 }
 

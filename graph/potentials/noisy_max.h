@@ -11,9 +11,6 @@
 
 namespace costshift {
 
-/// A noisy node with more entries than this is wide, and has no factor.
-inline constexpr double kMostEntriesOfNoisyFactor = 1 << 12;
-
 /// The distribution of the lowest of some draws, as natural logarithms: of its total weight, and
 /// then for each state, of the chance to be above it given that it is not below. These add over
 /// independent draws, and give small probabilities without cancellation.
@@ -32,6 +29,8 @@ struct Causes {
   Causes(const NoisyNode& node, std::span<const int> domains);
 
   double entries() const;
+  /// If so, `Model::add_noisy_node` writes no table.
+  bool is_wide() const { return entries() > 1 << 12 && causes.size() > 1; }
   /// The causes, and then the child.
   std::vector<int> scope() const;
   /// Appends the table over that scope. `on_row` hears of each row's work.

@@ -160,6 +160,9 @@ class Model {
   void add_noisy_max(int child, const std::vector<std::pair<int, std::vector<double>>>& draws,
                      const std::vector<double>& leak = {});
   void add_noisy_node(NoisyNode node);
+  /// Adds no table: it states that `node.factor`, with the hidden variables that it reads, is this
+  /// node already. That is not checked. The sums may then use either form.
+  void declare_noisy_node(NoisyNode node);
   /// In the order of adding.
   std::span<const NoisyNode> noisy_nodes() const { return noisy_nodes_; }
   /// Those whose tables would have over 4,096 entries, and so are not among the factors.
@@ -249,6 +252,7 @@ class Model {
   int store(WeightedPotential table);
   void append_factor(std::span<const int> scope, int table);
   const Potential& multiplied_out(const StoredTable& table) const;
+  void check_noisy_node(const NoisyNode& node) const;
   void check_fit(const Assignment& assignment) const;
   void make_room_before_hidden_variables(int count);
   double sum_of_tables(const Assignment& of_all_variables) const;

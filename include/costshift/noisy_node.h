@@ -17,6 +17,8 @@ struct NoisyNode {
   bool lowest_wins = false;
   /// The model sets this, if the node's table is small enough to be one of its factors too.
   std::optional<int> factor{};
+  /// If it is not, the model notes how many factors came before it, unless this says so already.
+  std::optional<int> place{};
 };
 
 }  // namespace costshift

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
-#include <deque>
 #include <new>
 #include <unordered_map>
 #include <utility>
@@ -82,33 +81,24 @@ nb::list noisy_states(const Model& model) {
   nb::list states;
   for (const NoisyNode& node : model.noisy_nodes()) {
     states.append(nb::make_tuple(node.child, node.parents, to_bytes(node.draws), node.lowest_wins,
-                                 node.factor));
+                                 node.factor, node.place));
   }
   return states;
 }
 
-std::deque<NoisyNode> noisy_nodes_in(const nb::dict& state) {
-  std::deque<NoisyNode> nodes;
-  if (!state.contains("noisy_nodes")) return nodes;
-  for (const nb::handle node : nb::cast<nb::list>(state["noisy_nodes"])) {
-    nodes.push_back({nb::cast<int>(node[0]), nb::cast<std::vector<int>>(node[1]),
-                     numbers_in(node[2]), nb::cast<bool>(node[3]),
-                     nb::cast<std::optional<int>>(node[4])});
+void add_noisy_nodes_from(const nb::list& states, Model& model) {
+  for (const nb::handle state : states) {
+    NoisyNode node{nb::cast<int>(state[0]), nb::cast<std::vector<int>>(state[1]),
+                   numbers_in(state[2]), nb::cast<bool>(state[3]),
+                   nb::cast<std::optional<int>>(state[4]), nb::cast<std::optional<int>>(state[5])};
+    const auto add = node.factor ? &Model::declare_noisy_node : &Model::add_noisy_node;
+    (model.*add)(std::move(node));
   }
-  return nodes;
 }
 
-/// A noisy node that has a factor adds it.
-void add_factors_from(const nb::list& states, std::deque<NoisyNode> noisy, Model& model) {
-  const auto add_noisy_nodes_due = [&] {
-    for (; !noisy.empty() && noisy.front().factor.value_or(0) <= model.factor_count();
-         noisy.pop_front()) {
-      model.add_noisy_node(std::move(noisy.front()));
-    }
-  };
+void add_factors_from(const nb::list& states, Model& model) {
   std::unordered_map<const void*, Potential> read;
-  for (add_noisy_nodes_due(); model.factor_count() < states.size(); add_noisy_nodes_due()) {
-    const nb::object state = states[model.factor_count()];
+  for (const nb::handle state : states) {
     auto scope = nb::cast<std::vector<int>>(state[0]);
     if (nb::len(state) == 3) {
       model.add_natural_logarithms(std::move(scope), numbers_in(state[2]));
@@ -158,7 +148,9 @@ Model model_from(const nb::dict& state) {
   Model model;
   for (const nb::handle variable : nb::cast<nb::list>(state["variables"]))
     add_variable_from(variable, model);
-  add_factors_from(nb::cast<nb::list>(state["factors"]), noisy_nodes_in(state), model);
+  add_factors_from(nb::cast<nb::list>(state["factors"]), model);
+  if (state.contains("noisy_nodes"))
+    add_noisy_nodes_from(nb::cast<nb::list>(state["noisy_nodes"]), model);
   model.hide_variables(nb::cast<int>(state["visible"]));
   if (state.contains("constraints"))
     add_constraints_from(nb::cast<nb::list>(state["constraints"]), model);

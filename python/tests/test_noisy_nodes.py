@@ -65,3 +65,36 @@ def test_a_wide_node_is_not_left_out_of_a_file(tmp_path):
     assert costshift.partition(costshift.read_model(tmp_path / "m.uai")).log10_z == pytest.approx(0)
     with pytest.raises(costshift.OutputError, match="fever has 40 parents"):
         costshift.write_model(tmp_path / "m.uai", causes_of_fever(40))
+
+
+def test_findings_whose_parents_share_strengths_are_still_summed_by_subsets(tmp_path):
+    draw = np.random.default_rng(1)
+    states = '<state id="yes"/><state id="no"/>'
+    nodes = [
+        f'<cpt id="d{index}">{states}<probabilities>0.1 0.9</probabilities></cpt>'
+        for index in range(60)
+    ]
+    model = costshift.Model()
+    for index in range(60):
+        model.add_variable(f"d{index}", ["no", "yes"])
+        model.add_factor([f"d{index}"], [0.9, 0.1])
+    for index in range(10):
+        parents = [f"d{parent}" for parent in draw.choice(60, 20, replace=False)]
+        strengths = draw.choice([0.2, 0.5, 0.8], 20).tolist()
+        rows = "".join(f"{strength} {1 - strength} 0 1 " for strength in strengths)
+        nodes.append(
+            f'<noisymax id="f{index}">{states}<parents>{" ".join(parents)}</parents>'
+            f"<strengths>{'0 1 ' * 20}</strengths><parameters>{rows}0 1</parameters></noisymax>"
+        )
+        model.add_variable(f"f{index}", ["no", "yes"])
+        model.add_noisy_or(f"f{index}", dict(zip(parents, strengths, strict=True)))
+    path = tmp_path / "m.xdsl"
+    path.write_text(f'<smile version="1.0" id="m"><nodes>{"".join(nodes)}</nodes></smile>')
+    evidence = {f"f{index}": "yes" for index in range(9)}
+    expected = costshift.marginals(model, evidence)
+    read = costshift.read_model(path)
+    for one in (read, pickle.loads(pickle.dumps(read))):
+        result = costshift.marginals(one, evidence, time_limit=10)
+        assert (result.status, result.induced_width) == ("exact", None)
+        assert result.log10_z == pytest.approx(expected.log10_z, abs=1e-9)
+        np.testing.assert_allclose(np.flip(result.marginals, 1), expected.marginals, atol=1e-9)

@@ -204,6 +204,7 @@ TEST(Xdsl, ANoisyMaxIsExactAtAnyWidth) {
         parse_model(gate_text(rows, leak), Format::kXdsl, "file", {.memory_limit = 32 << 20});
     ASSERT_EQ(model.visible_variable_count(), width + 1);
     EXPECT_EQ(model.hidden_variable_count() > 0, width >= 9);
+    EXPECT_EQ(model.noisy_nodes().size(), 1);
     for (int trial = 0; trial < 100; ++trial) {
       Assignment assignment;
       Row expected = leak;
