@@ -18,6 +18,7 @@
 #include "cli/memory.h"
 #include "costshift/solve.h"
 #include "io/side_file.h"
+#include "solver/steering/solve_once.h"
 
 namespace costshift::cli {
 namespace {
@@ -53,6 +54,10 @@ constexpr const char* kMarginalsExamples = R"(Examples:
 constexpr const char* kPartitionExamples = R"(Examples:
   costshift partition examples/espresso.bif --observe Taste=sour
   costshift partition examples/grid.uai.xz --time-limit 10 --json)";
+
+constexpr const char* kSampleExamples = R"(Examples:
+  costshift sample examples/espresso.bif --observe Taste=sour --samples 5
+  costshift sample examples/timetable.cfn --beta 0.5 --samples 100 --output timetables.csv)";
 
 constexpr const char* kBoundExamples = R"(Examples:
   costshift bound examples/grid.uai.xz --z 8 --time-limit 1 --trace jglp.jsonl
@@ -117,6 +122,8 @@ class Parser {
             kMarginalsCommand, kMarginalsExamples);
     add_run(add_command("partition", Action::kPartition, "Find the probability of the evidence"),
             kPartitionCommand, kPartitionExamples);
+    add_run(add_command("sample", Action::kSample, "Draw assignments from the posterior, as CSV"),
+            kSampleCommand, kSampleExamples);
     add_run(add_command("bound", Action::kBound, "Bound the best value by one scheme"),
             kBoundCommand, kBoundExamples);
     add_run(add_command("info", Action::kInfo, "Show size, induced width and memory for each z"),
@@ -373,6 +380,27 @@ class Parser {
     }
   }
 
+  /// One configuration file may serve all commands.
+  static void drop_other_commands_settings(Request& request) {
+    const Action action = request.action;
+    RunConfig& config = request.config;
+    Options& options = config.options;
+    const bool weighs = request.sums() || action == Action::kSample;
+    if (action != Action::kSolve) {
+      options = without_steering(options);
+      options.solutions = 1;
+      options.checkpoint.clear();
+      config.start.clear();
+    }
+    if (!weighs) options.beta.reset();
+    if (action != Action::kMarginals) options.joint = options.factor_marginals = false;
+    if (action != Action::kSolve && action != Action::kMarginals && action != Action::kSample)
+      clear_query(config);
+    if (action != Action::kSolve && !weighs) config.likelihood.clear();
+    if (action != Action::kSolve && !request.sums()) config.cases.clear();
+    if (action == Action::kSample) config.trace = config.write_order = "";
+  }
+
   Request request_for(Action action) const {
     Request request;
     request.action = action;
@@ -388,16 +416,13 @@ class Parser {
     }
     if (action == Action::kBench) check_bench(config);
     config.options.use_caller_arena = false;
-    if (action != Action::kSolve) {
-      config.options.solutions = 1;
-      config.options.checkpoint.clear();
+    drop_other_commands_settings(request);
+    Options& options = config.options;
+    request.list_solutions = was_typed("solutions") || options.solutions > 1 || options.within;
+    if (was_typed("solutions") && options.solutions == 1) {
+      options.within.reset();
+      options.min_distance = 1;
     }
-    if (action != Action::kSolve && action != Action::kMarginals) clear_query(config);
-    if (action != Action::kSolve && !request.sums()) {
-      config.likelihood.clear();
-      config.cases.clear();
-    }
-    request.list_solutions = was_typed("solutions") || config.options.solutions > 1;
     return request;
   }
 

@@ -10,7 +10,17 @@ namespace costshift::cli {
 
 /// What the command line asks for.
 struct Request {
-  enum class Action { kPrint, kSolve, kBound, kInfo, kConvert, kBench, kMarginals, kPartition };
+  enum class Action {
+    kPrint,
+    kSolve,
+    kBound,
+    kInfo,
+    kConvert,
+    kBench,
+    kMarginals,
+    kPartition,
+    kSample
+  };
 
   Action action = Action::kPrint;
   /// For kPrint: help, the version, the schema, a completion script or the manual page.

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cli/watchdog.h"
+#include "graph/problem.h"
 
 namespace costshift::cli {
 namespace {
@@ -26,7 +27,15 @@ std::size_t answer_bytes(const Request& request, const Inputs& inputs) {
   std::size_t bytes = 2 * sizeof(Result) + kBytesPerVariable * sizes.size();
   if (request.action != Request::Action::kMarginals)
     return bytes * request.config.options.solutions;
+  const Options& options = request.config.options;
+  for (int factor = 0; options.factor_marginals && factor < inputs.model.factor_count(); ++factor) {
+    bytes += kBytesPerProbability * inputs.model.stored_table(factor).potential.size();
+  }
   if (const auto& query = inputs.question.query) {
+    constexpr double kMostEntries = 1 << 30;
+    if (options.joint)
+      bytes += kBytesPerProbability *
+               static_cast<std::size_t>(std::min(kMostEntries, entry_count(*query, sizes)));
     for (const int variable : *query) bytes += kBytesPerProbability * sizes[variable];
   } else {
     for (const int states : sizes) bytes += kBytesPerProbability * states;

@@ -64,10 +64,12 @@ std::string ProgressDisplay::line(const Model& model, const Progress& progress) 
     text += " best " + format_score(model, progress.best->score, kDecimals);
   }
   if (progress.sums != nullptr && progress.sums->log10_z) {
-    text += " log10 Z " + format_score(model, *progress.sums->log10_z, kDecimals);
+    text += " log10 Z " + format_log10(*progress.sums->log10_z, kDecimals);
   }
   if (progress.upper_bound) {
-    text += " bound " + format_score(model, *progress.upper_bound, kDecimals);
+    text += " bound " + (progress.sums != nullptr
+                             ? format_log10(*progress.upper_bound, kDecimals)
+                             : format_score(model, *progress.upper_bound, kDecimals));
   }
   if (progress.best != nullptr && progress.upper_bound) {
     text += " gap " + format_gap(model, *progress.upper_bound - progress.best->score);

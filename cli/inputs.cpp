@@ -141,11 +141,13 @@ void check_paths(const Request& request) {
                           {"the evidence", config.evidence},
                           {"the evidence", find_evidence_file(config.model).value_or("")},
                           {"the order", config.order},
+                          // A run may improve on the last one's answer in place.
+                          {"the start", config.start == config.output ? "" : config.start},
                           {"the query", config.query_file},
                           {"the cases", config.cases},
                           {"the configuration", request.config_file}});
   if ((config.model == "-") + (config.evidence == "-") + (config.order == "-") +
-          (config.query_file == "-") + (config.cases == "-") >
+          (config.query_file == "-") + (config.start == "-") + (config.cases == "-") >
       1) {
     throw OptionError("standard input (-) can stand for only one file");
   }
@@ -153,8 +155,11 @@ void check_paths(const Request& request) {
   if (!config.trace.empty() || !config.write_order.empty()) {
     throw OptionError("--cases: a trace or an order belongs to one question; leave it out");
   }
-  if (config.options.solutions > 1 && !config.json) {
+  if ((config.options.solutions > 1 || config.options.within) && !config.json) {
     throw OptionError("--cases: a row of CSV holds one solution; add --json for more");
+  }
+  if ((config.options.joint || config.options.factor_marginals) && !config.json) {
+    throw OptionError("--cases: a row of CSV holds no joint posterior; add --json for those");
   }
 }
 
@@ -182,7 +187,7 @@ std::size_t Inputs::question_bytes(const Evidence& own) const {
 
 Inputs read_inputs(const RunConfig& config, std::function<bool()> should_stop, bool for_sums) {
   ReadOptions how = read_options(config);
-  how.counts_solutions = for_sums;
+  how.counts_solutions = for_sums && !config.options.beta;
   how.should_stop = std::move(should_stop);
   Inputs inputs = {
       read_model(config.model, how), {Evidence()}, config.options, MemoryBudget(config)};
@@ -207,6 +212,7 @@ Inputs read_inputs(const RunConfig& config, std::function<bool()> should_stop, b
     throw InputError("--cases: the evidence file has several samples; put them in the cases");
   }
   if (!config.order.empty()) inputs.options.order = read(config.order, parse_order);
+  if (!config.start.empty()) inputs.options.start = read(config.start, parse_start);
   std::vector<int> query;
   if (!config.query_file.empty()) query = read(config.query_file, parse_query);
   inputs.question = make_question(config, inputs.model, std::move(query));

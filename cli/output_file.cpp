@@ -104,8 +104,10 @@ void OutputFile::set(std::size_t sample, const Result& result) {
   std::string line = query ? mmap_line(*query, best.assignment) : mpe_line(best.assignment);
   const std::lock_guard lock(mutex_);
   score_ = best.score;
+  // That nothing beats the cutoff is no reason to give up the assignment which set it.
+  const bool is_cut_off = result.status == Status::kInfeasible && result.upper_bound;
   is_proved_ = result.status == Status::kOptimal || result.status == Status::kInfeasible;
-  set_line(sample, std::move(line), is_known(result));
+  set_line(sample, std::move(line), is_known(result) && !is_cut_off);
 }
 
 void OutputFile::set(std::size_t sample, const SumResult& result) {

@@ -71,9 +71,9 @@ double seconds_to_print(const Request& request, const Inputs& inputs) {
       kSecondsPerSolution + inputs.model.visible_variable_count() *
                                 (has_names ? kSecondsPerNamedValue : kSecondsPerValue);
   // Samples and cases that the time does not reach are all printed at the end.
-  const double seconds = (options.solutions - 1) * each +
-                         inputs.samples.size() * kSecondsPerSample +
-                         inputs.cases.cases.size() * kSecondsPerCase;
+  const double seconds =
+      (options.within && options.solutions == 1 ? INFINITY : options.solutions - 1) * each +
+      inputs.samples.size() * kSecondsPerSample + inputs.cases.cases.size() * kSecondsPerCase;
   return std::clamp(seconds - kGraceSeconds, 0.0, kLargestShare * *options.time_limit);
 }
 

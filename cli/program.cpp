@@ -43,6 +43,10 @@ void run(const Request& request, Clock::time_point start) {
       const tbb::global_control threads = allow_threads(request.config);
       run_info(request, start);
     }
+    case Request::Action::kSample: {
+      const tbb::global_control threads = allow_threads(request.config);
+      run_sample(request, start);
+    }
     case Request::Action::kSolve:
     case Request::Action::kMarginals:
     case Request::Action::kPartition:

@@ -17,6 +17,7 @@
 #include "cli/files.h"
 #include "cli/inputs.h"
 #include "cli/result_collector.h"
+#include "cli/summary.h"
 #include "cli/terminal.h"
 #include "costshift/report.h"
 #include "costshift/sums.h"
@@ -49,10 +50,12 @@ class Query {
       writer_.emplace([this] { collector_.save_progress(); });
     }
     try {
-      // Progress carries one solution, and no order or checkpoint; where more is wanted, the solver
-      // is waited for.
-      const bool can_abandon = config_.options.solutions == 1 && config_.write_order.empty() &&
-                               config_.options.checkpoint.empty();
+      // Progress carries one solution, and no order, joint or checkpoint; where more is wanted, the
+      // solver is waited for.
+      const Options& options = config_.options;
+      const bool can_abandon = !lists_solutions(options) && !options.joint &&
+                               !options.factor_marginals && config_.write_order.empty() &&
+                               options.checkpoint.empty();
       const Watchdog::Guard guard(watchdog_, [&](StopReason reason) {
         if (can_abandon) finish(reason);
       });

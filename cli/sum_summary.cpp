@@ -7,6 +7,7 @@
 
 #include "cli/summary.h"
 #include "costshift/report.h"
+#include "report/rules.h"
 
 namespace costshift::cli {
 namespace {
@@ -64,9 +65,9 @@ std::string estimate_rows(const SumResult& result) {
                           : rows + row("Z", power_of_ten(*result.log10_z, std::max(1, decimals)));
 }
 
-std::string sum_rows(const Model& model, const SumResult& result) {
+std::string sum_rows(const SumResult& result) {
   const auto text = [&](double score) {
-    return format_score(model, std::abs(score) < 5e-7 ? 0 : score);  // never "-0.000000"
+    return format_log10(std::abs(score) < 5e-7 ? 0 : score);  // never "-0.000000"
   };
   if (result.status == SumStatus::kExact) {
     return row("log10 Z", text(*result.log10_z)) + row("Z", result.count
@@ -147,6 +148,49 @@ std::string marginal_rows(const Model& model, const Question& question, const Su
   return text + fmt::format("  ... and {} more rows; --json or --output gives all\n", left_out);
 }
 
+std::string joint_rows(const Model& model, const SumResult& result) {
+  constexpr std::size_t kShownEntries = 64;
+  std::string text = result.joint.empty() ? "" : "\nJoint posterior:\n";
+  const int decimals = std::max(1, decimals_for(result.marginals_error.value_or(1), 4));
+  for (std::size_t entry = 0; entry < std::min(result.joint.size(), kShownEntries); ++entry) {
+    text += fmt::format("  {:.{}f}", result.joint[entry], decimals);
+    std::size_t stride = result.joint.size();
+    for (const int variable : *result.joint_variables) {
+      const int domain = model.domain_sizes()[variable];
+      text += variable == result.joint_variables->front() ? "  " : ", ";
+      stride /= domain;
+      text += setting_of(model, variable, static_cast<int>(entry / stride % domain));
+    }
+    text += '\n';
+  }
+  if (result.joint.size() > kShownEntries) {
+    text += fmt::format("  ... and {} more rows; --json gives all\n",
+                        result.joint.size() - kShownEntries);
+  }
+  return text;
+}
+
+std::string factor_rows(const Model& model, const SumResult& result) {
+  constexpr std::size_t kShownFactors = 40, kShownEntries = 16;
+  if (!result.factor_marginals || !result.log10_z) return "";
+  const int decimals = std::max(1, decimals_for(result.marginals_error.value_or(1), 4));
+  const std::vector<int> factors = report::own_factors(model);
+  std::string text =
+      "\nFactor marginals, with the last variable changing fastest; --json gives all:\n";
+  for (std::size_t index = 0; index < std::min(factors.size(), kShownFactors); ++index) {
+    const std::vector<double>& chances = (*result.factor_marginals)[factors[index]];
+    text += fmt::format("  {}:",
+                        printable(describe_rule(model, {HardRule::Kind::kFactor, factors[index]})));
+    for (std::size_t entry = 0; entry < std::min(chances.size(), kShownEntries); ++entry) {
+      text += fmt::format(" {:.{}f}", chances[entry], decimals);
+    }
+    text += chances.empty()                  ? " it has no table\n"
+            : chances.size() > kShownEntries ? " ...\n"
+                                             : "\n";
+  }
+  return text;
+}
+
 }  // namespace
 
 std::string summarise_sums(const Model& model, const Question& question, const SumResult& result) {
@@ -161,7 +205,7 @@ std::string summarise_sums(const Model& model, const Question& question, const S
   } else if (!next_step.empty()) {
     text += fmt::format("{}\n", next_step);
   }
-  text += sum_rows(model, result) + time_row(result.seconds, result.threads);
+  text += sum_rows(result) + time_row(result.seconds, result.threads);
   if (result.induced_width) text += row("induced width", std::to_string(*result.induced_width));
   if (result.z && result.status != SumStatus::kExact) text += row("z", std::to_string(*result.z));
   if (result.conflict && !question.evidence.empty()) {
@@ -170,7 +214,8 @@ std::string summarise_sums(const Model& model, const Question& question, const S
   if (result.conflict && result.conflicting_rules) {
     text += rules_text(model, *result.conflicting_rules, !result.conflict->empty());
   }
-  return text + marginal_rows(model, question, result);
+  return text + marginal_rows(model, question, result) + joint_rows(model, result) +
+         factor_rows(model, result);
 }
 
 }  // namespace costshift::cli

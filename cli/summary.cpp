@@ -28,17 +28,22 @@ bool proves_first(const Model& model, const Result& result) {
 std::string_view verdict(const Model& model, const Result& result, const Options& options) {
   switch (result.status) {
     case Status::kOptimal:
-      return options.solutions == 1 ? "Optimal: it is proved that no assignment is better."
-                                    : "Optimal: it is proved that these are the best assignments.";
+      if (options.min_distance > 1) {
+        return "Optimal: it is proved that each is the best that is far enough from those before.";
+      }
+      return lists_solutions(options) ? "Optimal: it is proved that these are the best assignments."
+                                      : "Optimal: it is proved that no assignment is better.";
     case Status::kFeasible:
-      if (options.solutions == 1) {
+      if (!lists_solutions(options)) {
         return "Not proved: this is the best assignment found, and a better one may exist.";
       }
       return proves_first(model, result)
                  ? "Not proved: no assignment is better than the first, but the list is unfinished."
                  : "Not proved: these are the best assignments found, and better ones may exist.";
     case Status::kInfeasible:
-      return "Infeasible: it is proved that every assignment is impossible.";
+      return result.upper_bound
+                 ? "Infeasible: it is proved that no assignment is better than the cutoff."
+                 : "Infeasible: it is proved that every assignment is impossible.";
     case Status::kUnknown:
       break;
   }
@@ -48,7 +53,8 @@ std::string_view verdict(const Model& model, const Result& result, const Options
 std::string_view advice(const Result& result, const Evidence& evidence, Commands command,
                         const Options& options) {
   if (result.status == Status::kInfeasible) {
-    const bool is_the_model = evidence.empty() || (result.conflict && result.conflict->empty());
+    const bool is_the_model =
+        evidence.empty() || result.upper_bound || (result.conflict && result.conflict->empty());
     return is_the_model ? "" : "The model may rule out the evidence: check the observations.";
   }
   if (result.status == Status::kOptimal && options.solutions == 1) return "";
@@ -189,15 +195,21 @@ std::string_view advice_after(StopReason reason) {
       return "Memory ran out. Try a higher --memory-limit, or a lower one if the system has less.";
     case StopReason::kInternalError:
       return "The solver caught a fault of its own, so it claims no bound. Please report it.";
+    case StopReason::kGapLimit:
+      return "The gap is within --gap. Leave that out for a proof.";
     case StopReason::kCompleted:
       break;
   }
   return "";
 }
 
+std::string format_log10(double score, int decimals) {
+  return fmt::format("{:.{}f}", score + 0.0, decimals);
+}
+
 std::string format_score(const Model& model, double score, int decimals) {
   const auto& scale = model.cost_scale();
-  if (!scale) return fmt::format("{:.{}f}", score + 0.0, decimals);
+  if (!scale) return format_log10(score, decimals);
   if (score == std::floor(score)) return format_cost(*scale, score);
   return fmt::format("{:.{}f}", scale->cost(score), scale->decimals + 2);
 }

@@ -12,6 +12,8 @@ template <typename T>
 Value to_value(const T& member) {
   if constexpr (requires { member.has_value(); }) {
     return member ? to_value(*member) : Value();
+  } else if constexpr (std::is_same_v<T, Gap>) {
+    return member.is_percent ? Value(percent_text(member.size)) : Value(member.size);
   } else if constexpr (std::is_enum_v<T>) {
     return std::string(name_of(member));
   } else if constexpr (std::is_same_v<T, int>) {
@@ -32,6 +34,9 @@ void from_value(const Value& value, T& member) {
     member = T{};
   } else if constexpr (requires { member.has_value(); }) {  // NOLINT(bugprone-branch-clone)
     from_value(value, member.emplace());
+  } else if constexpr (std::is_same_v<T, Gap>) {
+    const auto* text = std::get_if<std::string>(&value);
+    member = {text != nullptr ? percent_in(*text) : std::get<double>(value), text != nullptr};
   } else if constexpr (std::is_same_v<T, Heuristic>) {
     member = parse_heuristic(std::get<std::string>(value));
   } else if constexpr (std::is_same_v<T, Method>) {
@@ -72,15 +77,16 @@ inline constexpr Field kRun = {
     [](RunConfig& config, const Value& value) { from_value(value, config.*Member); }, false,
     [](RunConfig& config) { return as_list(config.*Member); }};
 
-/// An order is either a list or the file that holds one.
-inline constexpr Field kOrderField = {
+/// For a setting that is either a list of indices or the file that holds one.
+template <auto List, auto File>
+inline constexpr Field kListOrFile = {
     [](const RunConfig& config) {
-      return config.options.order.empty() ? to_value(config.order) : Value(config.options.order);
+      return (config.options.*List).empty() ? to_value(config.*File) : Value(config.options.*List);
     },
     [](RunConfig& config, const Value& value) {
       const bool listed = std::holds_alternative<std::vector<int>>(value);
-      from_value(listed ? value : Value(), config.options.order);
-      from_value(listed ? Value() : value, config.order);
+      from_value(listed ? value : Value(), config.options.*List);
+      from_value(listed ? Value() : value, config.*File);
     },
     true};
 

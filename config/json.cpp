@@ -42,30 +42,39 @@ std::vector<std::string> read_list(const Row& row, const Json& json) {
 }
 
 std::vector<int> read_indices(const Row& row, const Json& json) {
+  std::vector<int> indices;
   for (const Json& item : json) {
-    if (!item.is_number_unsigned() || item.get<std::uint64_t>() > std::numeric_limits<int>::max()) {
+    const bool is_unassigned =
+        row.type.kind == Kind::kStart &&
+        (item.is_null() ||
+         (item.is_number_integer() && !item.is_number_unsigned() && item == kUnassigned));
+    if (!is_unassigned && (!item.is_number_unsigned() ||
+                           item.get<std::uint64_t>() > std::numeric_limits<int>::max())) {
       reject(row, excerpt(item));
     }
+    indices.push_back(is_unassigned ? kUnassigned : item.get<int>());
   }
-  return json.get<std::vector<int>>();
+  return indices;
 }
 
 Value read_value(const Row& row, const Json& json) {
   const Kind kind = row.type.kind;
   if (json.is_null() && !row.unset.empty()) return {};
   if (is_list(kind)) return read_list(row, json);
-  if (kind == Kind::kOrder && json.is_array()) return read_indices(row, json);
-  const bool numeric = kind == Kind::kInteger || kind == Kind::kNumber;
+  if (is_file_or_indices(kind) && json.is_array()) return read_indices(row, json);
+  const bool numeric =
+      kind == Kind::kInteger || kind == Kind::kNumber || kind == Kind::kSignedNumber;
   if (json.is_string() && !numeric && kind != Kind::kSwitch) {
     return parse_value(row, json.get<std::string>());
   }
-  if (json.is_number() && (numeric || kind == Kind::kSize)) return parse_value(row, json.dump());
+  if (json.is_number() && (numeric || kind == Kind::kSize || kind == Kind::kGap))
+    return parse_value(row, json.dump());
   if (json.is_boolean() && kind == Kind::kSwitch) return json.get<bool>();
   reject(row, (json.is_string() ? "the string " : "") + excerpt(json));
 }
 
 bool is_path(const Row& row, const Value& value) {
-  return (row.type.kind == Kind::kPath || row.type.kind == Kind::kOrder) &&
+  return (row.type.kind == Kind::kPath || is_file_or_indices(row.type.kind)) &&
          std::holds_alternative<std::string>(value);
 }
 
@@ -113,6 +122,15 @@ Json schema_of(const Type& type) {
       return {{"type", types("integer")}, {"minimum", type.min}, {"maximum", type.max}};
     case Kind::kNumber:
       return {{"type", types("number")}, {"minimum", type.min}, {"maximum", type.max}};
+    case Kind::kSignedNumber:
+      return {{"type", types("number")}};
+    case Kind::kGap:
+      return {{"type", types("number", "string")},
+              {"minimum", 0},
+              {"pattern", "^[0-9.][0-9.eE+-]*%?$"}};
+    case Kind::kStart:
+      return {{"type", types("string", "array")},
+              {"items", {{"type", types("integer", "null")}, {"minimum", kUnassigned}}}};
     case Kind::kSize:
       return {{"type", types("integer", "string")},
               {"minimum", type.min},
@@ -156,13 +174,17 @@ Json schema_of(const Row& row) {
 RunConfig parse_config(const std::filesystem::path& path, std::string_view text,
                        std::size_t memory_limit) {
   RunConfig run;
+  bool has_cap = false;
   for_each_setting(JsonFile(text, display_name(path), memory_limit),
                    [&](const Row& row, Value value) {
                      if (is_path(row, value) && std::get<std::string>(value) != "-") {
                        value = (path.parent_path() / std::get<std::string>(value)).string();
                      }
                      row.field.set(run, value);
+                     has_cap |= row.name == "solutions";
                    });
+  // In `Options`, a cap of one could not be told from none.
+  if (has_cap && run.options.solutions == 1) run.options.within.reset();
   return run;
 }
 
@@ -197,7 +219,7 @@ Options options_from_json(std::string_view json, const Options& base) {
     if (!row.field.in_options) {
       throw OptionError(fmt::format("{}: a setting of the program, not of the solver", row.name));
     }
-    if (config::is_path(row, value) && row.type.kind == config::Kind::kOrder) {
+    if (config::is_path(row, value) && config::is_file_or_indices(row.type.kind)) {
       throw OptionError(fmt::format("{}: expected a list of indices, found a string", row.name));
     }
     row.field.set(run, value);

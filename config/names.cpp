@@ -101,6 +101,8 @@ std::string_view name_of(StopReason reason) {
       return "memory_limit";
     case StopReason::kInternalError:
       return "internal_error";
+    case StopReason::kGapLimit:
+      return "gap_limit";
   }
   return "invalid";
 }

@@ -49,7 +49,11 @@ std::optional<Value> convert(Kind kind, std::string_view text) {
       return text == "true";
     case Kind::kInteger:
       return parse_integer(text);
+    case Kind::kGap:
+      if (text.ends_with('%')) return std::string(text);
+      [[fallthrough]];
     case Kind::kNumber:
+    case Kind::kSignedNumber:
       return parse_number<double>(text);
     case Kind::kSize:
       return parse_bytes(text);
@@ -63,6 +67,7 @@ std::optional<Value> convert(Kind kind, std::string_view text) {
       return std::vector{std::string(text)};
     case Kind::kPath:
     case Kind::kOrder:
+    case Kind::kStart:
       if (text.empty() || text.size() >= PATH_MAX || text.find('\0') != std::string_view::npos)
         return std::nullopt;
       return std::string(text);
@@ -76,8 +81,11 @@ bool in_range(const Type& type, const Value& value) {
     return *number >= 0 && between(static_cast<std::uint64_t>(*number));
   }
   if (const auto* number = std::get_if<std::uint64_t>(&value)) return between(*number);
-  if (const auto* number = std::get_if<double>(&value)) return between(*number);
+  if (const auto* number = std::get_if<double>(&value)) {
+    return type.kind == Kind::kSignedNumber ? std::isfinite(*number) : between(*number);
+  }
   const auto* name = std::get_if<std::string>(&value);
+  if (type.kind == Kind::kGap && name != nullptr) return between(percent_in(*name));
   return type.kind != Kind::kChoice || name == nullptr ||
          std::find(type.choices.begin(), type.choices.end(), *name) != type.choices.end();
 }
@@ -103,6 +111,14 @@ std::string scalar_text(const Value& value) {
 
 }  // namespace
 
+std::string percent_text(double percent) {
+  return fmt::format("{}%", percent);
+}
+
+double percent_in(std::string_view text) {
+  return parse_number<double>(text.substr(0, text.size() - 1)).value_or(NAN);
+}
+
 const Row& find_row(std::string_view name) {
   const auto found = std::ranges::find(table(), name, &Row::name);
   if (found != table().end()) return *found;
@@ -120,7 +136,12 @@ std::string allowed(const Type& type) {
       if (type.max == Type().max) return fmt::format("an integer from {} to 2^64-1", type.min);
       return fmt::format("an integer from {} to {}", type.min, type.max);
     case Kind::kNumber:
+      if (type.max == Type().max) return fmt::format("a number from {} up", type.min);
       return fmt::format("a number from {} to {}", type.min, type.max);
+    case Kind::kSignedNumber:
+      return "a finite number";
+    case Kind::kGap:
+      return "a number from 0 up, or a percentage such as 5%";
     case Kind::kSize:
       return fmt::format("a {}size such as 512MiB or 4G", type.min > 0 ? "positive " : "");
     case Kind::kChoice:
@@ -133,6 +154,7 @@ std::string allowed(const Type& type) {
     case Kind::kLikelihoods:
       return fmt::format("{}; in JSON, a list of them or an object", type.placeholder);
     case Kind::kOrder:
+    case Kind::kStart:
       return "a path; in JSON, also a list of indices";
   }
   return {};

@@ -26,12 +26,20 @@ enum class Kind {
   kObservations,
   kOrder,
   kLikelihoods,
-  kVariables
+  kVariables,
+  kSignedNumber,
+  kGap,
+  kStart
 };
 
 /// Whether each use of the flag adds to a list.
 inline bool is_list(Kind kind) {
   return kind == Kind::kObservations || kind == Kind::kLikelihoods || kind == Kind::kVariables;
+}
+
+/// Whether it is a file, or in JSON also the list of indices that such a file holds.
+inline bool is_file_or_indices(Kind kind) {
+  return kind == Kind::kOrder || kind == Kind::kStart;
 }
 
 /// The values that a setting takes.
@@ -74,6 +82,10 @@ std::string allowed(const Type& type);
 
 /// Throws the OptionError for a value of `row` that was written as `found`.
 [[noreturn]] void reject(const Row& row, std::string_view found);
+
+/// A gap in percent as text, and back. The text has been checked.
+std::string percent_text(double percent);
+double percent_in(std::string_view text);
 
 /// Converts text to a value that `row` allows, or throws OptionError.
 Value parse_value(const Row& row, std::string_view text);

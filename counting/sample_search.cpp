@@ -134,7 +134,8 @@ SampleSearch::SampleSearch(const Problem& problem, Shared& shared, bool wants_ma
   while (std::ssize(workers_) < std::min(threads, Tally::kBatches)) workers_.emplace_back(shared);
 }
 
-double SampleSearch::draw(Tally& tally, double most_work, const Stop& stop) {
+double SampleSearch::draw(Tally& tally, double most_work, const Stop& stop,
+                          const Listener& on_sample) {
   std::vector<Sample> samples(Tally::kBatches);
   std::atomic<int> next = 0;
   std::atomic<double> work = 0;
@@ -160,10 +161,13 @@ double SampleSearch::draw(Tally& tally, double most_work, const Stop& stop) {
   }
   if (!std::ranges::all_of(samples, &Sample::is_whole)) return work;
   for (const Sample& sample : samples) {
-    tally.add(constant + sample.product.count.score - sample.log10_chance,
-              wants_marginals_
-                  ? decode_marginals(problem_, formula, Circuit(0).chances(sample.product, formula))
-                  : Marginals());
+    const double log_weight = constant + sample.product.count.score - sample.log10_chance;
+    const Marginals marginals =
+        wants_marginals_
+            ? decode_marginals(problem_, formula, Circuit(0).chances(sample.product, formula))
+            : Marginals();
+    tally.add(log_weight, marginals);
+    if (on_sample) on_sample(log_weight, marginals);
   }
   learn(samples);
   constexpr double kGrowth = 1.1, kMostOverMean = 4;

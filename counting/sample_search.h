@@ -6,6 +6,7 @@
 // the samples' weights, as in the cross-entropy method.
 
 #include <deque>
+#include <functional>
 
 #include "counting/counter.h"
 #include "engine/sums/tally.h"
@@ -15,13 +16,16 @@ namespace costshift::counting {
 
 class SampleSearch {
  public:
+  /// Hears of a sample's log weight and its marginals, under which the variables are independent.
+  using Listener = std::function<void(double, const Marginals&)>;
+
   /// The formula is the problem's, and has a solution. At most this many threads work at once.
   SampleSearch(const Problem& problem, Shared& shared, bool wants_marginals, int threads,
                std::uint64_t seed);
 
   /// Adds a sample to each batch of the tally, or none if they need more than `most_work`.
   /// Returns the work. Throws Interrupted.
-  double draw(Tally& tally, double most_work, const Stop& stop);
+  double draw(Tally& tally, double most_work, const Stop& stop, const Listener& on_sample = {});
 
   /// Of the problem's sum: the most that the exact counts of one sample have come to.
   double lower_bound() const { return lower_bound_; }

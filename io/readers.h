@@ -32,6 +32,7 @@ void refuse_slices(const ReadContext& context);
 std::vector<Evidence> parse_evidence(std::string_view text, const Model& model,
                                      ReadContext& context);
 std::vector<int> parse_query(std::string_view text, const Model& model, ReadContext& context);
+std::vector<int> parse_start(std::string_view text, const Model& model, ReadContext& context);
 std::vector<int> parse_order(std::string_view text, const Model& model, ReadContext& context);
 
 /// The first few states of the variable, for a message.

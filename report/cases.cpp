@@ -199,4 +199,29 @@ template std::string CaseTable::ending_of(const SumResult&) const;
 template std::string CaseLines::ending_of(const Result&) const;
 template std::string CaseLines::ending_of(const SumResult&) const;
 
+void write_samples(TextBuffer& out, const Model& model, std::span<const int> variables,
+                   const SampleResult& result) {
+  const bool has_weights = result.sums.status == SumStatus::kApproximate;
+  std::string row;
+  const auto end_row = [&] {
+    // Each cell has a comma before it.
+    out.text().append(row, std::min<std::size_t>(row.size(), 1)).push_back('\n');
+    out.flush_if_full();
+    row.clear();
+  };
+  std::vector<std::string> names;
+  for (const int variable : variables) names.push_back(as_text(model.variable_name(variable)));
+  if (has_weights) names.emplace_back("weight");
+  make_distinct(names);
+  for (const std::string& name : names) add_cell(row, name);
+  end_row();
+  for (std::size_t index = 0; index < result.samples.size(); ++index) {
+    for (std::size_t column = 0; column < variables.size(); ++column) {
+      add_cell(row, as_carried(model.state_name(variables[column], result.samples[index][column])));
+    }
+    if (has_weights) row += fmt::format(",{:.10g}", result.weights[index]);
+    end_row();
+  }
+}
+
 }  // namespace costshift::report

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -47,7 +48,11 @@ class CaseTable {
   std::string header_;
 };
 
-/// The same as lines of JSON, which leave out the statistics.
+/// Samples of these variables as CSV, with a last column of weights unless they are exact.
+void write_samples(TextBuffer& out, const Model& model, std::span<const int> variables,
+                   const SampleResult& result);
+
+/// The answers to cases as lines of JSON, which leave out the statistics.
 class CaseLines {
  public:
   /// `in_full` adds the list of solutions, or the marginals.

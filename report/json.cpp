@@ -253,6 +253,33 @@ void add_marginals(JsonObject& object, const Model& model, const SumResult& resu
   named.close();
 }
 
+/// As lists within lists, with an axis for each variable.
+void write_table(TextBuffer& out, const Model& model, std::span<const int> scope,
+                 std::span<const double> entries) {
+  if (entries.empty()) return static_cast<void>(out.text() += "null");
+  if (scope.empty()) return report::append_json_number(out.text(), entries[0]);
+  const std::size_t stride = entries.size() / model.domain_sizes()[scope[0]];
+  for (std::size_t first = 0; first < entries.size(); first += stride) {
+    out.text() += first == 0 ? "[" : ", ";
+    write_table(out, model, scope.subspan(1), entries.subspan(first, stride));
+    out.flush_if_full();
+  }
+  out.text() += ']';
+}
+
+void add_joints(JsonObject& object, const Model& model, const SumResult& result) {
+  if (result.joint_variables) {
+    object.add_list("joint_variables", result.joint_variables);
+    write_table(object.key("joint"), model, *result.joint_variables, result.joint);
+  }
+  if (!result.factor_marginals) return;
+  if (!result.log10_z) return static_cast<void>(object.add_null("factor_marginals"));
+  TextBuffer& out = object.key("factor_marginals");
+  report::write_json_list(out, report::own_factors(model), [&](int factor) {
+    write_table(out, model, model.scope(factor), (*result.factor_marginals)[factor]);
+  });
+}
+
 void add_result(JsonObject& object, const Model& model, const SumResult& result,
                 bool with_marginals) {
   add_status(object, result);
@@ -266,6 +293,7 @@ void add_result(JsonObject& object, const Model& model, const SumResult& result,
       .add("z", result.z)
       .add("induced_width", result.induced_width);
   if (with_marginals) add_marginals(object, model, result);
+  add_joints(object, model, result);
 }
 
 template <typename Answer>
@@ -319,6 +347,22 @@ void report::write_json(TextBuffer& out, const Model& model, const Result& resul
 void report::write_json(TextBuffer& out, const Model& model, const SumResult& result,
                         bool with_marginals, std::size_t peak_bytes) {
   write_answer(out, model, result, with_marginals, peak_bytes);
+}
+
+void report::write_json(TextBuffer& out, const Model& model, const SampleResult& result) {
+  JsonObject object(out);
+  add_result(object, model, result.sums, false);
+  object.add("effective_samples", result.effective_samples).key("samples");
+  write_json_list(out, result.samples, [&](const Assignment& row) { write_values(out, row); });
+  write_json_numbers(object.key("weights"), result.weights);
+  add_statistics(object, result.sums.statistics, peak_resident_bytes());
+  object.close();
+}
+
+std::string to_json(const Model& model, const SampleResult& result) {
+  TextBuffer out;
+  report::write_json(out, model, result);
+  return std::move(out.text());
 }
 
 std::string to_json(const Model& model, const Result& result, bool list_solutions) {
@@ -412,8 +456,10 @@ std::string trace_line(const Model& model, const Progress& progress, bool first,
     object.add("event", name_of(progress.event))
         .add("seconds", progress.seconds)
         .add("phase", name_of(progress.phase));
-    add_value(object, model, progress.best);
-    add_bound(object, model, progress.upper_bound);
+    const Model logarithms;  // a sum is in log10 even on a model of costs
+    const Model& units = progress.sums != nullptr ? logarithms : model;
+    add_value(object, units, progress.best);
+    add_bound(object, units, progress.upper_bound);
     if (progress.sums != nullptr) add_sums(object, *progress.sums);
     object.add("nodes", progress.nodes).add("z", progress.z);
   });

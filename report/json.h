@@ -15,4 +15,6 @@ void write_json(TextBuffer& out, const Model& model, const Result& result, bool 
 void write_json(TextBuffer& out, const Model& model, const SumResult& result, bool with_marginals,
                 std::size_t peak_bytes);
 
+void write_json(TextBuffer& out, const Model& model, const SampleResult& result);
+
 }  // namespace costshift::report

@@ -73,6 +73,16 @@ std::string describe_rule(const Model& model, const HardRule& rule) {
       list_variables(model, visible_scope(model, rule.index)));
 }
 
+std::vector<int> report::own_factors(const Model& model) {
+  std::vector<bool> is_definition(model.factor_count());
+  for (const int factor : model.definitions()) is_definition[factor] = true;
+  std::vector<int> factors;
+  for (int factor = 0; factor < model.factor_count(); ++factor) {
+    if (!is_definition[factor]) factors.push_back(factor);
+  }
+  return factors;
+}
+
 void report::write_rules(TextBuffer& out, const Model& model, std::span<const HardRule> rules) {
   write_json_list(out, rules, [&](const HardRule& rule) { write_rule(out, model, rule); });
 }

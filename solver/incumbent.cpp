@@ -25,12 +25,14 @@ double rounding_error(const Model& model, double score) {
 }  // namespace
 
 Incumbent::Incumbent(const Model& model, Listener listener)
-    : model_(model), listener_(std::move(listener)) {}
+    : model_(model),
+      listener_(std::move(listener)),
+      floor_(model.cost_scale().value_or(CostScale{}).forbidden_score) {}
 
 void Incumbent::offer(Assignment assignment) {
   const double score = model_.score(assignment);
   const std::lock_guard lock(mutex_);
-  if (score <= (has_solution() ? score_.load() : best_below_cutoff())) return;
+  if (score <= std::max(score_.load(), floor_)) return;
   hidden_values_.assign(assignment.begin() + model_.visible_variable_count(), assignment.end());
   assignment.resize(model_.visible_variable_count());
   best_ = {score, std::move(assignment)};
@@ -79,8 +81,7 @@ void Incumbent::tell(Progress::Event event) const {
 }
 
 double Incumbent::best_below_cutoff() const {
-  if (!has_solution()) return model_.cost_scale().value_or(CostScale{}).forbidden_score;
-  return score_ + (model_.cost_scale() ? 0 : kLeastImprovement);
+  return std::max(score_.load(), floor_) + (model_.cost_scale() ? 0 : kLeastImprovement);
 }
 
 double Incumbent::cutoff() const {

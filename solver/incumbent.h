@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <functional>
 #include <mutex>
@@ -29,6 +30,10 @@ class Incumbent {
   /// No possible assignment scores less, so a bound well below this proves that there is none.
   /// Where the relaxation itself is infeasible, the bound would otherwise fall for ever.
   void set_lowest_score(double score) { lowest_score_ = score; }
+  /// From now on it takes only what scores above this. No stage may have started.
+  void raise_floor(double score) { floor_ = std::max(floor_, score); }
+  /// That, or the limit that a model of costs sets.
+  double floor() const { return floor_; }
   /// Forgets the bound and takes no other, since some stage has been caught in error.
   void distrust_bounds();
   /// Passes an event that changes nothing here on to the listener.
@@ -59,6 +64,7 @@ class Incumbent {
 
   const Model& model_;
   const Listener listener_;
+  double floor_;
   std::atomic<double> lowest_score_ = kImpossible;
   // Read without the mutex, and changed under it.
   std::atomic<double> score_ = kImpossible;

@@ -15,6 +15,7 @@
 namespace costshift {
 
 class Checkpointer;
+struct ProofPlan;
 
 /// One call of the library. It owns what the stages share, runs the work on its threads, and turns
 /// every way of ending into a result. Strategies take the run; a stage takes the parts it needs.
@@ -53,6 +54,8 @@ class Run {
   /// Only `solve` has these, and only if asked for. Else they are null.
   Checkpointer* checkpointer() { return checkpointer_; }
   HelperRanks* helper_ranks() { return helper_ranks_; }
+  std::optional<ProofPlan>* plan() { return plan_; }
+  void set_plan(std::optional<ProofPlan>* plan) { plan_ = plan; }
   void set_checkpointer(Checkpointer* checkpointer) { checkpointer_ = checkpointer; }
   void set_helper_ranks(HelperRanks* helper_ranks) { helper_ranks_ = helper_ranks; }
 
@@ -81,6 +84,7 @@ class Run {
   RunLog log_;
   Checkpointer* checkpointer_ = nullptr;
   HelperRanks* helper_ranks_ = nullptr;
+  std::optional<ProofPlan>* plan_ = nullptr;
   std::exception_ptr callback_error_;  // the incumbent reports one event at a time
   Watchdog watchdog_;                  // last: its thread must end first
 };

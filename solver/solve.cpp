@@ -14,6 +14,7 @@
 #include "solver/precision/maximum.h"
 #include "solver/precision/rescale.h"
 #include "solver/stages/prepare.h"
+#include "solver/steering/solve_once.h"
 #include "solver/strategies/strategies.h"
 #include "solver/sums/noisy_nodes.h"
 #include "tables/kernels.h"
@@ -90,13 +91,18 @@ void run_with_helper_ranks(Run& run, HelperRanks& helper_ranks, const Evidence& 
   helper_ranks.throw_failure();
 }
 
-/// The run is on the `original`, or on its stand-in under this `rescaling`. It starts from the
-/// assignment `start`, unless that is empty.
+/// The run is on the `original`, or on its stand-in under this `rescaling`.
 Result execute(Run& run, const Evidence& evidence, const Model& original, Rescaling rescaling,
-               const Assignment& start) {
+               const Hints& hints) {
   std::optional<Checkpointer> checkpointer;
+  run.set_plan(hints.plan);
+  run.incumbent().raise_floor(hints.floor);
   const auto work = [&] {
-    if (!start.empty()) run.incumbent().offer(start);
+    if (!hints.start.empty()) run.incumbent().offer(run.model().complete(hints.start));
+    if (hints.bound < INFINITY) {
+      run.incumbent().offer_bound(hints.bound);
+      if (run.is_answered()) return;
+    }
     if (!run.options().checkpoint.empty()) {
       check_evidence(run.model(), evidence);
       run.set_checkpointer(&checkpointer.emplace(run, original, evidence, rescaling));
@@ -118,14 +124,15 @@ Result execute(Run& run, const Evidence& evidence, const Model& original, Rescal
   if (checkpointer) checkpointer->finish(result.internal_error.empty());
   result.resumed = checkpointer && checkpointer->has_resumed();
   result.checkpoint_error = run.log().checkpoint_error();
-  if (result.status == Status::kInfeasible) explain_infeasibility(run, original, evidence, result);
+  if (result.status == Status::kInfeasible && hints.explains)
+    explain_infeasibility(run, original, evidence, result);
   return result;
 }
 
 Result solve_as_it_is(const Model& model, const Options& options, const Evidence& evidence,
-                      const Control& control) {
+                      const Control& control, const Hints& hints) {
   Run run(model, options, control, tables_for(options));
-  return execute(run, evidence, model, {}, {});
+  return execute(run, evidence, model, {}, hints);
 }
 
 /// An image or a long sequence can have large scores that no good assignment takes, and is too
@@ -158,7 +165,7 @@ std::optional<Rescaling> rescaling_to_resume(const Model& model, const Options& 
 /// Each stand-in's best assignment shows how large the scores are that matter, and so in which unit
 /// the next one should be.
 Result solve_rescaled(const Model& model, const Options& options, const Evidence& evidence,
-                      Control control) {
+                      Control control, const Hints& hints) {
   control.start = control.start.value_or(Stopwatch::Clock::now());
   if (!model.cost_scale()) {
     if (auto result = try_pairwise_as_it_is(model, options, evidence, control))
@@ -178,7 +185,7 @@ Result solve_rescaled(const Model& model, const Options& options, const Evidence
       maximum.take(std::move(*stopped));
       break;
     }
-    if (!rescaled) return solve_as_it_is(model, options, evidence, control);
+    if (!rescaled) return solve_as_it_is(model, options, evidence, control, hints);
 
     Options settings = options;
     // In a large unit, only the score of one more solution can show that the list is right.
@@ -190,7 +197,9 @@ Result solve_rescaled(const Model& model, const Options& options, const Evidence
     Handover handover(*rescaled, maximum.control_for(*rescaled, control), may_cap,
                       options.solutions == 1);
     Run run(rescaled->model, settings, handover.control(), tables_for(options));
-    maximum.take(*rescaled, execute(run, evidence, model, rescaled->rescaling, maximum.best()),
+    Hints own{.start = maximum.best(), .explains = hints.explains, .plan = hints.plan};
+    if (own.start.empty()) own.start = hints.start;
+    maximum.take(*rescaled, execute(run, evidence, model, rescaled->rescaling, own),
                  settings.solutions);
     wanted = handover.next();
     if (wanted && (maximum.was_interrupted() || maximum.lacks_precision())) continue;
@@ -209,13 +218,17 @@ Result solve_rescaled(const Model& model, const Options& options, const Evidence
 
 }  // namespace
 
-Result solve(const Model& model, const Options& options, const Evidence& evidence,
-             const Control& control) {
+bool takes_floor(const Model& model, const Options& options, const Control& control) {
+  // What a checkpoint or another rank keeps must hold without it.
+  return options.checkpoint.empty() && (control.crew == nullptr || control.crew->size() == 1) &&
+         !model.has_wide_noisy_nodes() &&
+         (model.cost_scale() || !needs_rescaling(model, Operation::kMaximise));
+}
+
+Result solve_once(const Model& model, const Options& options, const Evidence& evidence,
+                  const Control& control, const Hints& hints) {
   if (options.search == Search::kDynamic && options.heuristic != Heuristic::kAuto) {
     throw OptionError("search: dynamic uses no heuristic; leave that at auto");
-  }
-  if (options.search == Search::kDynamic && options.solutions > 1) {
-    throw OptionError("search: dynamic finds one solution; for more, use auto or and-or");
   }
   if (model.has_wide_noisy_nodes())
     return solve_with_wide_noisy_nodes(model, options, evidence, control);
@@ -223,9 +236,16 @@ Result solve(const Model& model, const Options& options, const Evidence& evidenc
   // a checkpoint may hold progress on the divided ones.
   const bool keeps_costs =
       model.cost_scale() && options.checkpoint.empty() && pairwise_structure(model, options);
-  return !keeps_costs && needs_rescaling(model, Operation::kMaximise)
-             ? solve_rescaled(model, options, evidence, control)
-             : solve_as_it_is(model, options, evidence, control);
+  if (keeps_costs || !needs_rescaling(model, Operation::kMaximise))
+    return solve_as_it_is(model, options, evidence, control, hints);
+  if (!model.cost_scale() || hints.floor <= model.cost_scale()->forbidden_score)
+    return solve_rescaled(model, options, evidence, control, hints);
+  // A stand-in takes over the model's limit on the cost, in its own unit.
+  Model limited = model;
+  CostScale scale = *model.cost_scale();
+  scale.forbidden_score = hints.floor;
+  limited.set_cost_scale(scale);
+  return solve_rescaled(limited, options, evidence, beside(model, control), hints);
 }
 
 std::string version() {

@@ -121,6 +121,14 @@
   ROW(sat_near_best,                  0.1,    0,    1,    "further work, over that of a step, to look near the incumbent first") \
   ROW(sat_memory,                     0.4,    0,    0.9,  "share of the free memory, at most") \
   ROW(sat_learnt_memory,              0.1,    0,    0.9,  "share of the free memory for learnt clauses") \
+  /* A start, and a session's last proof */ \
+  ROW(start_most_repairs,             4,      0,    1e6,  "neighbourhoods, each larger than the last, in which to repair a start") \
+  ROW(start_time,                     0.2,    0,    1,    "share of the time left for each") \
+  ROW(start_nodes,                    1e5,    0,    1e18, "nodes for each") \
+  ROW(plan_budget,                    0.9,    0,    100,  "budget of the first round, over that of the round which ended the last proof") \
+  ROW(plan_raise,                     3,      1,    100,  "factor on the work of the subsolver that ended it, in that round") \
+  ROW(plan_primal,                    0.15,   0,    10,   "factor on the work of local search, in that round") \
+  ROW(plan_set_up,                    0.1,    1e-3, 10,   "factor on the work for a heuristic that it does not use") \
   /* Presolve */ \
   ROW(presolve_worth_pruning,         0.02,   0,    1,    "share of the values that must be ruled out before any is removed") \
   ROW(presolve_restart,               0.85,   0,    0.99, "share of the entries left at which a round starts anew") \
@@ -165,6 +173,14 @@
   ROW(ais_variance,                   0.4,    1e-6, 1e6,  "variance of the chains' log weights at which they are long enough") \
   ROW(sample_search_share,            1,      0,    100,  "share of a round where the tables only forbid, at most") \
   ROW(noisy_most_work,                2e10,   0,    1e30, "work up to which a network of two layers is summed over the subsets of its findings") \
+  /* Samples and joint posteriors */ \
+  ROW(sample_proposal_work,           2e9,    1,    1e15, "work of making the two proposals, where no junction tree fits") \
+  ROW(sample_passes,                  8,      1,    1e6,  "passes of weighted mini-buckets for each") \
+  ROW(sample_trial,                   512,    1,    1e7,  "samples by which they are compared") \
+  ROW(sample_good_enough,             0.05,   0,    1,    "effective share of those from which the bound's proposal is taken") \
+  ROW(sample_least_possible,          0.01,   1e-9, 2,    "share of those that must be possible, or else SampleSearch takes over") \
+  ROW(joint_most_sums,                256,    0,    1e9,  "sums under more evidence from which a joint posterior may be put together") \
+  ROW(joint_sample_work,              2e9,    1,    1e15, "work of estimating one from samples, without a time limit") \
   /* Marginal MAP */ \
   ROW(mmap_first_budget,              2e8,    1,    1e15, "work of the first round, at least") \
   ROW(mmap_budget_per_table,          2e4,    0,    1e9,  "work of the first round, per table") \

@@ -95,20 +95,34 @@ void JunctionTree::describe_effort(Answer& answer) const {
       buckets_.cluster_entries();
 }
 
-SumResult JunctionTree::sum(const Question& question, bool wants_marginals) const {
+template <typename Backward>
+SumResult JunctionTree::sum_with(const Question& question, const Backward& backward) const {
   Lease lease(*this);
   Workspace& space = lease.space();
   const double constant = enter(question, space, space.sums);
   const double log10_z = constant + space.sums.forward(space.never);
-  Marginals beliefs;
-  if (wants_marginals && log10_z != kImpossible) {
-    beliefs = postsolve_.restore_marginals(space.sums.backward(space.never));
-  }
+  Marginals beliefs = log10_z != kImpossible ? backward(space) : Marginals();
   lease.give_back();
   SumResult result = exact_result(log10_z, std::move(beliefs));
   keep_queried(model_, question, result);
   describe_effort(result);
   return result;
+}
+
+SumResult JunctionTree::sum(const Question& question, bool wants_marginals) const {
+  return sum_with(question, [&](Workspace& space) {
+    return wants_marginals ? postsolve_.restore_marginals(space.sums.backward(space.never))
+                           : Marginals();
+  });
+}
+
+SumResult JunctionTree::sum(const Question& question, const JointReader& reader,
+                            Joints& joints) const {
+  return sum_with(question, [&](Workspace& space) {
+    Marginals beliefs;
+    joints = reader.read(space.sums, beliefs, space.never);
+    return postsolve_.restore_marginals(std::move(beliefs));
+  });
 }
 
 Result JunctionTree::maximise(const Question& question) const {

@@ -6,7 +6,7 @@
 
 #include "costshift/question.h"
 #include "costshift/result.h"
-#include "engine/sums/weighted_mbe.h"
+#include "engine/sums/joints.h"
 #include "presolve/arrange.h"
 
 namespace costshift {
@@ -21,6 +21,12 @@ class JunctionTree {
 
   /// The question has been checked.
   SumResult sum(const Question& question, bool wants_marginals) const;
+  /// The same with the marginals, and the joints of the scopes that the reader was made for.
+  SumResult sum(const Question& question, const JointReader& reader, Joints& joints) const;
+  /// Some factor must hold each scope.
+  JointReader reader_of(std::span<const Scope> scopes) const {
+    return {buckets_, postsolve_, model_.domain_sizes(), scopes};
+  }
   /// The best assignment of all variables.
   Result maximise(const Question& question) const;
 
@@ -28,6 +34,8 @@ class JunctionTree {
   struct Workspace;
   class Lease;
 
+  template <typename Backward>
+  SumResult sum_with(const Question& question, const Backward& backward) const;
   double enter(const Question& question, Workspace& space, WeightedMbe& pass) const;
   template <typename Answer>
   void describe_effort(Answer& answer) const;

@@ -28,6 +28,12 @@ std::vector<bool> held_variables(const Model& model) {
   return held;
 }
 
+bool has_hidden_variable(const Model& model, int factor) {
+  return std::ranges::any_of(model.scope(factor), [&](int variable) {
+    return variable >= model.visible_variable_count();
+  });
+}
+
 void move_peaks_to_constant(Problem& problem) {
   long double constant = problem.constant;
   for (Table& table : problem.tables) {
@@ -44,8 +50,8 @@ void move_peaks_to_constant(Problem& problem) {
 void require_probabilities(const Model& model) {
   if (!model.cost_scale()) return;
   throw InputError(
-      "this model holds costs, not probabilities, so it has nothing to sum or to weigh; to take "
-      "each weight as exp(-cost), convert it to UAI");
+      "this model holds costs, not probabilities, so it has nothing to sum or to weigh; for sums, "
+      "give beta, under which an assignment weighs exp(-beta cost), or convert it to UAI");
 }
 
 void check_question(const Model& model, const Question& question) {
@@ -75,6 +81,24 @@ std::vector<bool> queried_variables(const Model& model, const Question& question
   if (!question.query) return queried;
   for (const int variable : *question.query) queried[variable] = true;
   return queried;
+}
+
+std::vector<Scope> visible_scopes(const Model& model) {
+  std::vector<Scope> scopes(model.factor_count());
+  for (int factor = 0; factor < model.factor_count(); ++factor) {
+    if (!has_hidden_variable(model, factor))
+      scopes[factor].assign(model.scope(factor).begin(), model.scope(factor).end());
+  }
+  return scopes;
+}
+
+std::vector<std::vector<double>> as_factor_marginals(const Model& model,
+                                                     std::vector<std::vector<double>> joints) {
+  joints.resize(model.factor_count());
+  for (int factor = 0; factor < model.factor_count(); ++factor) {
+    if (has_hidden_variable(model, factor)) joints[factor] = {};
+  }
+  return joints;
 }
 
 void reserve_for_sums(const Model& model, const std::vector<bool>& wanted, MemoryLedger& memory) {

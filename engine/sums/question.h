@@ -4,6 +4,7 @@
 
 #include "costshift/question.h"
 #include "costshift/result.h"
+#include "graph/problem.h"
 #include "platform/memory_ledger.h"
 #include "platform/stop.h"
 #include "presolve/arrange.h"
@@ -19,6 +20,12 @@ void require_probabilities(const Model& model);
 
 /// For each variable of the model, hidden ones included, whether the query holds it.
 std::vector<bool> queried_variables(const Model& model, const Question& question);
+
+/// The scope of each factor, or an empty one where it has a hidden variable.
+std::vector<Scope> visible_scopes(const Model& model);
+/// From the joint posteriors of those.
+std::vector<std::vector<double>> as_factor_marginals(const Model& model,
+                                                     std::vector<std::vector<double>> joints);
 
 /// Throws MemoryLimitError.
 void reserve_for_sums(const Model& model, const std::vector<bool>& wanted, MemoryLedger& memory);

@@ -148,19 +148,38 @@ void Sampler::merge(const Batch& batch, int index) {
   if (batch.best_score > best_.score) best_ = {batch.best_score, batch.best};
 }
 
-void Sampler::draw(double count, const Stop& stop) {
-  const auto each = static_cast<std::size_t>(std::max(1.0, std::ceil(count / Tally::kBatches)));
+Sampler::Batch Sampler::new_batch() const {
   const std::vector<int>& domains = tables_.domains();
   const int largest = domains.empty() ? 0 : std::ranges::max(domains);
+  Batch batch;
+  batch.sample.resize(domains.size());
+  if (counts_values_) batch.counts.resize(value_starts_.back());
+  for (auto* row : {&batch.own_scores, &batch.scores, &batch.chances}) row->resize(largest);
+  return batch;
+}
+
+void Sampler::draw_each(std::span<Solution> samples, const Stop& stop) {
+  const auto work = static_cast<std::size_t>(samples.size() * work_per_sample_);
+  kernels::for_ranges(samples.size(), work, [&](std::size_t begin, std::size_t end) {
+    Batch batch = new_batch();
+    for (std::size_t index = begin; index < end && !stop.requested(); ++index) {
+      batch.random = Random(seed_, streams_ + index);
+      samples[index].score = draw_one(batch);
+      samples[index].assignment = batch.sample;
+    }
+  });
+  stop.throw_if_requested();
+  streams_ += samples.size();
+}
+
+void Sampler::draw(double count, const Stop& stop) {
+  const auto each = static_cast<std::size_t>(std::max(1.0, std::ceil(count / Tally::kBatches)));
   std::vector<Batch> batches(Tally::kBatches);
   const auto work = static_cast<std::size_t>(each * Tally::kBatches * work_per_sample_);
   kernels::for_ranges(batches.size(), work, [&](std::size_t begin, std::size_t end) {
     for (std::size_t index = begin; index < end; ++index) {
-      Batch batch;
+      Batch batch = new_batch();
       batch.random = Random(seed_, streams_ + index);
-      batch.sample.resize(domains.size());
-      if (counts_values_) batch.counts.resize(value_starts_.back());
-      for (auto* row : {&batch.own_scores, &batch.scores, &batch.chances}) row->resize(largest);
       for (std::size_t i = 0; i < each && !stop.requested(); ++i) add_one(batch);
       batches[index] = std::move(batch);
     }

@@ -25,6 +25,10 @@ class Sampler {
   /// count. Throws Interrupted, and then adds none.
   void draw(double count, const Stop& stop);
 
+  /// Sets each of `samples` from the next stream of random numbers, with the logarithm of its
+  /// weight as its score. The tally does not hear of them. Throws Interrupted.
+  void draw_each(std::span<Solution> samples, const Stop& stop);
+
   const Tally& tally() const { return tally_; }
   /// The sample of highest score. It is empty while none was possible.
   const Solution& best() const { return best_; }
@@ -43,6 +47,7 @@ class Sampler {
   struct Batch;
 
   void add_component(const WeightedMbe& pass, int first_node, int end_node, bool shifted);
+  Batch new_batch() const;
   double draw_one(Batch& batch) const;
   void add_one(Batch& batch) const;
   void merge(const Batch& batch, int index);

@@ -199,7 +199,8 @@ void WeightedMbe::divide(int child, const double* marginal, double parent_weight
   if (!keeps_message) release(own.up);
 }
 
-void WeightedMbe::send_backward(int node, Marginals& marginals, const Stop& stop) {
+void WeightedMbe::send_backward(int node, Marginals& marginals, const BeliefReader& read,
+                                const Stop& stop) {
   Node& own = nodes_[node];
   const std::span<const int> scope = buckets_[node].scope;
   const std::vector<int>& domains = tables_.domains();
@@ -208,6 +209,7 @@ void WeightedMbe::send_backward(int node, Marginals& marginals, const Stop& stop
     own.down.data()[0] = -own.up.data()[0];
   }
   const std::vector<Operand>& cluster = gather(node, true, true);
+  if (read) read(node, cluster);
   const std::vector<BackwardPlan::Step>& steps = plans_[node].steps;
   std::vector<Operand> results(steps.size());
   const auto repeats_its_source = [&](const BackwardPlan::Step& step) {
@@ -257,13 +259,13 @@ void WeightedMbe::send_backward(int node, Marginals& marginals, const Stop& stop
   if (setup_.keep != Keep::kEverything) release(own.down);
 }
 
-Marginals WeightedMbe::backward(const Stop& stop) {
+Marginals WeightedMbe::backward(const Stop& stop, const BeliefReader& read) {
   if (plans_.empty()) plans_ = plan_backward(buckets_);
   Marginals marginals(buckets_.variable_count());
   const auto process = [&](int variable) {
     const int first = buckets_.first_of(variable);
     for (int node = first; node < buckets_.end_of(variable) && !stop.requested(); ++node) {
-      send_backward(node, marginals, stop);
+      send_backward(node, marginals, read, stop);
     }
   };
   if (setup_.streams > 1) {

@@ -9,6 +9,7 @@
 // mini-bucket has the whole weight, the same shifts are the messages of iterative join-graph
 // propagation (Mateescu, Kask, Gogate and Dechter, JAIR 2010), which estimates but does not bound.
 
+#include <functional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -42,6 +43,9 @@ class WeightedMbe {
     /// By variable; empty for all ones.
     std::span<const double> weights = {};
   };
+  /// Hears of each mini-bucket, with operands that add up to its log belief. Several threads may
+  /// call it at once.
+  using BeliefReader = std::function<void(int node, std::span<const Operand> cluster)>;
   /// As a weight: the bucket is not eliminated, and keeps what it receives.
   static constexpr double kLeftAlone = -1;
 
@@ -57,7 +61,7 @@ class WeightedMbe {
   /// move by this `step` towards agreement. Throws Interrupted.
   double forward(const Stop& stop, double step = 1);
   /// After a possible `forward` with positive weights: the beliefs. Throws Interrupted.
-  Marginals backward(const Stop& stop);
+  Marginals backward(const Stop& stop, const BeliefReader& read = {});
   /// After a possible `forward` that kept its messages: each variable's best value, given those of
   /// its ancestors.
   Assignment decode();
@@ -90,7 +94,7 @@ class WeightedMbe {
   void match(int variable, double step, const Stop& stop);
   void send_forward(int variable, double step, const Stop& stop);
   void divide(int child, const double* marginal, double parent_weight);
-  void send_backward(int node, Marginals& marginals, const Stop& stop);
+  void send_backward(int node, Marginals& marginals, const BeliefReader& read, const Stop& stop);
   void provide(Buffer& buffer, std::span<const int> scope);
   void release(Buffer& buffer) { spares_.release(std::move(buffer)); }
 

@@ -51,6 +51,8 @@ struct RunConfig {
   std::optional<int> slices{};
   /// Ends the report for people with what each subsolver took and found.
   bool statistics = false;
+  /// A file that holds `options.start`.
+  std::filesystem::path start{};
 };
 
 /// Reads a JSON configuration, which may carry comments. Its paths are relative to the file.
@@ -75,7 +77,8 @@ enum Commands : unsigned {
   kBoundCommand = 2,
   kInfoCommand = 4,
   kMarginalsCommand = 8,
-  kPartitionCommand = 16
+  kPartitionCommand = 16,
+  kSampleCommand = 32
 };
 
 /// Describes one setting, for building a command line or a manual.

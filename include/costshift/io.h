@@ -113,6 +113,9 @@ void observe(Evidence& evidence, const Model& model, std::string_view variable,
 /// Reads an elimination order: every visible variable once, first eliminated first.
 std::vector<int> read_order(const std::filesystem::path& path, const Model& model);
 
+/// Reads an MPE or MMAP result of one sample, as `Options::start`. Throws InputError.
+std::vector<int> read_start(const std::filesystem::path& path, const Model& model);
+
 /// Reads the UAI competition's query file: a count, and that many variables.
 std::vector<int> read_query(const std::filesystem::path& path, const Model& model);
 /// The same within the limits of `options`.

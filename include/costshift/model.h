@@ -126,6 +126,15 @@ class Model {
   /// A factor's natural logarithms if they were kept; otherwise empty.
   std::span<const double> natural_logarithms(int factor) const;
 
+  /// A factor's entries as probabilities, or in a model of costs as costs. The last variable of its
+  /// scope changes fastest. This and the two below throw InputError, and then change nothing.
+  std::vector<double> table(int factor) const;
+  /// Replaces them. Factors that shared them keep theirs.
+  void set_table(int factor, std::span<const double> entries);
+  void set_scores(int factor, const Potential& scores);
+  /// How often a table has been replaced.
+  std::uint64_t revision() const { return revision_; }
+
   /// Names a factor, for conflicts. Throws InputError if there is no such factor.
   void name_factor(int factor, std::string name);
   /// By factor, for those that have one.
@@ -246,6 +255,7 @@ class Model {
     std::vector<int> states_by_name;  // the values, sorted by their names
   };
 
+  void check_factor(int factor) const;
   void check_shape(std::span<const int> scope, std::size_t entries) const;
   void check_scores(std::span<const double> scores) const;
   int find_or_store(std::span<const double> scores, const Potential* holder);
@@ -276,6 +286,7 @@ class Model {
   std::vector<Constraint> constraints_;
   std::size_t constraint_bytes_ = 0;  // what they hold outside `constraints_`
   std::vector<NoisyNode> noisy_nodes_;
+  std::uint64_t revision_ = 0;
 };
 
 }  // namespace costshift

@@ -27,6 +27,17 @@ enum class Search {
   kDynamic,  ///< Branch and bound with a dynamic order, and cost shifting at every node.
 };
 
+/// A distance between a value and its bound: in costs or log10, or in percent of the value.
+struct Gap {
+  double size = 0;
+  bool is_percent = false;
+
+  bool operator==(const Gap&) const = default;
+};
+
+/// In `Options::start`, stands for a variable whose value is left to the solver.
+inline constexpr int kUnassigned = -1;
+
 /// The settings of `solve`, `bound` and `describe`. An empty optional leaves the choice to the
 /// solver.
 struct Options {
@@ -73,7 +84,7 @@ struct Options {
   /// may change between releases.
   std::vector<std::string> tune{};
   /// For a sum that is not exact: about how many samples to draw from each proposal, or 0 for none.
-  /// Default: as time allows.
+  /// Default: as time allows. For `sample`: how many to return, by default one.
   std::optional<std::uint64_t> samples{};
   /// A named heuristic, or more than one solution, needs the AND/OR search.
   Search search = Search::kAuto;
@@ -81,6 +92,26 @@ struct Options {
   std::string checkpoint{};
   /// Seconds between saves. A run that stops saves once more.
   double checkpoint_every = 60;
+
+  /// Values of the first variables, or of all, for `solve` to start from. It fills in the rest, and
+  /// changes as many as it must if they are impossible.
+  std::vector<int> start{};
+  /// Stop once the best value is this near its bound.
+  std::optional<Gap> gap{};
+  /// Seek only assignments that are better than this cost or log10 value. If there is none, the
+  /// result is `kInfeasible`, and has the cutoff as its bound.
+  std::optional<double> cutoff{};
+  /// List every assignment this near the best, in costs or log10. `solutions` caps their number if
+  /// it is above 1.
+  std::optional<double> within{};
+  /// Each solution is the best that differs from all before it in this many variables or more.
+  int min_distance = 1;
+
+  /// Lets the sums and `sample` take a model of costs: an assignment weighs exp(-beta cost).
+  std::optional<double> beta{};
+  /// Have `marginals` also give the joint posterior of the query, and that of each factor's scope.
+  bool joint = false;
+  bool factor_marginals = false;
 };
 
 /// Throws OptionError, naming the option, if a value is out of range.

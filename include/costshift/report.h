@@ -23,6 +23,9 @@ std::string to_json(const Model& model, std::span<const Result> samples,
 std::string to_json(const Model& model, const SumResult& result, bool with_marginals);
 std::string to_json(const Model& model, std::span<const SumResult> samples, bool with_marginals);
 
+/// The result of `sample`, as `costshift sample --json` prints it.
+std::string to_json(const Model& model, const SampleResult& result);
+
 /// The description as one line of JSON, as `costshift info --json` prints it.
 std::string to_json(const Description& description);
 

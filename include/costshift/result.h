@@ -14,7 +14,7 @@ namespace costshift {
 enum class Status {
   kOptimal,     ///< The assignments are proved best, to 1e-6 in log10 or exactly for costs.
   kFeasible,    ///< There is an assignment, but no proof.
-  kInfeasible,  ///< It is proved that every assignment is impossible.
+  kInfeasible,  ///< It is proved that every assignment is impossible, or misses the cutoff.
   kUnknown,
 };
 
@@ -26,6 +26,7 @@ enum class StopReason {
   kNodeLimit,
   kMemoryLimit,    ///< Memory ran out after something had been found.
   kInternalError,  ///< See `Result::internal_error`.
+  kGapLimit,
 };
 
 enum class Phase { kSimplify, kOrder, kTighten, kEliminate, kLocalSearch, kSearch, kSample };
@@ -175,6 +176,28 @@ struct SumResult {
   std::optional<double> marginals_error{};
   /// Z itself, if every weight of the model is 0 or 1, and it is known to the last digit.
   std::optional<std::uint64_t> count{};
+
+  /// With `Options::joint`: the query, and a probability for each combination of its values. The
+  /// last variable changes fastest. There are none where there are no `marginals`.
+  std::optional<std::vector<int>> joint_variables{};
+  std::vector<double> joint{};
+  /// With `Options::factor_marginals`: the same for the scope of each factor. It is empty for a
+  /// factor that has a hidden variable.
+  std::optional<std::vector<std::vector<double>>> factor_marginals{};
+};
+
+/// Assignments drawn from the posterior.
+struct SampleResult {
+  /// With `kExact`, the samples are independent, and follow the posterior exactly. With
+  /// `kApproximate` they must be weighted.
+  SumResult sums;
+  /// Of the query's variables in its order, or else of all. They are fewer than were asked for if a
+  /// limit came first, and none is impossible.
+  std::vector<Assignment> samples;
+  /// One for each sample. They add up to 1.
+  std::vector<double> weights;
+  /// About how many exact samples would tell as much.
+  double effective_samples = 0;
 };
 
 }  // namespace costshift

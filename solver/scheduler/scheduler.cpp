@@ -85,7 +85,8 @@ StepEnd Scheduler::run_first_steps(const Allotment& allotment) {
   for (Entry& entry : entries_) {
     if (!entry.goes_first || end >= StepEnd::kRestart) continue;
     const Grant grant = grant_for(entry, allotment);
-    if (entry.subsolver->prepare(grant)) end = std::max(end, take_step(entry, grant));
+    if (entry.emphasis > 0 && entry.subsolver->prepare(grant))
+      end = std::max(end, take_step(entry, grant));
   }
   return end;
 }
@@ -99,6 +100,7 @@ std::vector<Sequence> Scheduler::plan_sequences() {
   for (Entry& entry : entries_) {
     if (entry.goes_first) continue;
     if (entry.turn == Turn::kNext) batches.emplace_back();
+    if (entry.emphasis == 0) continue;
     if (!entry.subsolver->prepare(grant_for(entry))) {
       entry.leads = false;
       entry.report = {};
@@ -152,7 +154,7 @@ Sequence Scheduler::continuation_of(Entry& entry) {
     entry.is_owed = false;
     if (!entry.subsolver->can_go_on()) return StepEnd::kGoOn;
     const auto scope = scope_of(entry);
-    return entry.subsolver->go_on(grant_for(entry, allotment));
+    return note_end(entry, entry.subsolver->go_on(grant_for(entry, allotment)));
   };
   return sequence;
 }
@@ -207,8 +209,24 @@ std::optional<RunLog::SubsolverScope> Scheduler::scope_of(const Entry& entry) co
 StepEnd Scheduler::take_step(Entry& entry, const Grant& grant) {
   const auto scope = scope_of(entry);
   entry.has_stepped = true;
-  const StepEnd end = entry.subsolver->step(grant);
-  return run_.is_answered() ? StepEnd::kFinished : end;
+  try {
+    const StepEnd end = entry.subsolver->step(grant);
+    return note_end(entry, run_.is_answered() ? StepEnd::kFinished : end);
+  } catch (const Interrupted&) {
+    if (run_.is_answered()) note_end(entry, StepEnd::kFinished);
+    throw;
+  }
+}
+
+StepEnd Scheduler::note_end(const Entry& entry, StepEnd end) {
+  const Entry* none = nullptr;
+  if (end == StepEnd::kFinished) finisher_.compare_exchange_strong(none, &entry);
+  return end;
+}
+
+std::string_view Scheduler::finisher() const {
+  const Entry* entry = finisher_;
+  return entry != nullptr ? entry->subsolver->traits().name : "";
 }
 
 Grant Scheduler::grant_for(const Entry& entry, const Allotment& allotment) const {
@@ -227,27 +245,63 @@ Allotment Scheduler::all_threads() const {
   return {[this] { return run_.threads(); }, run_.stop(), [] {}};
 }
 
-SchedulerProgress Scheduler::save() const {
+SchedulerProgress Scheduler::shares() const {
   SchedulerProgress saved{budget_, is_proof_out_of_reach_, {}};
   for (const Entry& entry : entries_) {
-    saved.parts.push_back({std::string(entry.subsolver->traits().name), entry.share, entry.leads,
-                           entry.subsolver->save()});
+    saved.parts.push_back({std::string(entry.subsolver->traits().name), entry.share, entry.leads});
   }
   return saved;
 }
 
-void Scheduler::load(const SchedulerProgress& saved) {
+SchedulerProgress Scheduler::save() const {
+  SchedulerProgress saved = shares();
+  for (std::size_t index = 0; index < entries_.size(); ++index) {
+    saved.parts[index].state = entries_[index].subsolver->save();
+  }
+  return saved;
+}
+
+void Scheduler::load_shares(const SchedulerProgress& saved) {
   budget_ = saved.budget;
   is_proof_out_of_reach_ = saved.is_proof_out_of_reach;
   is_first_round_ = false;
   for (Entry& entry : entries_) {
-    const std::string_view name = entry.subsolver->traits().name;
-    const Subsolver::Shares& shares = entry.subsolver->traits().shares;
-    const auto part = std::ranges::find(saved.parts, name, &SchedulerProgress::Part::name);
+    const Subsolver::Traits& traits = entry.subsolver->traits();
+    const auto part = std::ranges::find(saved.parts, traits.name, &SchedulerProgress::Part::name);
     if (part == saved.parts.end()) continue;
-    entry.share = std::max(shares.least, std::min(part->share, shares.most));
+    entry.share = std::max(traits.shares.least, std::min(part->share, traits.shares.most));
     entry.leads = part->leads;
-    entry.subsolver->load(part->state);
+  }
+}
+
+void Scheduler::load(const SchedulerProgress& saved) {
+  load_shares(saved);
+  for (Entry& entry : entries_) {
+    const auto part = std::ranges::find(saved.parts, entry.subsolver->traits().name,
+                                        &SchedulerProgress::Part::name);
+    if (part != saved.parts.end()) entry.subsolver->load(part->state);
+  }
+}
+
+void Scheduler::follow(const SchedulerProgress& last_round, std::string_view finisher) {
+  load_shares(last_round);
+  budget_ *= tuning_.plan_budget;
+  const auto is_finisher = [&](const Entry& entry) {
+    return entry.subsolver->traits().name == finisher;
+  };
+  const auto first = std::ranges::find_if(entries_, is_finisher);
+  const bool needs_heuristic = first == entries_.end() || first->turn <= Turn::kWithPrevious;
+  for (Entry& entry : entries_) {
+    const bool stands_alone = entry.turn >= Turn::kAnyTime;
+    if (is_finisher(entry) && (stands_alone || entry.role() == Role::kSearch)) {
+      entry.emphasis = tuning_.plan_raise;
+    } else if (stands_alone) {
+      entry.emphasis = 0;
+    } else if (entry.role() == Role::kPrimal) {
+      entry.emphasis = tuning_.plan_primal;
+    } else if (entry.turn != Turn::kFirst && !needs_heuristic) {
+      entry.emphasis = tuning_.plan_set_up;
+    }
   }
 }
 

@@ -4,6 +4,7 @@
 // advance. So the scheduler runs its subsolvers in rounds of growing budget. Each gets a share of
 // the budget, which follows what it gains beside its rivals.
 
+#include <atomic>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -50,6 +51,13 @@ class Scheduler {
 
   SchedulerProgress save() const;
   void load(const SchedulerProgress& saved);
+  /// Starts with the budget and the shares that ended another run, and gives its first round to the
+  /// subsolver that did so.
+  void follow(const SchedulerProgress& last_round, std::string_view finisher);
+  /// Empty unless a subsolver has finished.
+  std::string_view finisher() const;
+  /// The same as `save`, without the state of the subsolvers.
+  SchedulerProgress shares() const;
 
  private:
   using Role = Subsolver::Role;
@@ -64,6 +72,8 @@ class Scheduler {
     /// It has yet to get a thread in the background. If it gets none in a round, it goes first in
     /// the next.
     bool is_owed = false;
+    /// On its work, until a round has run to its end.
+    double emphasis = 1;
 
     Role role() const { return subsolver->traits().role; }
   };
@@ -76,6 +86,8 @@ class Scheduler {
   StepEnd run_batch(const std::vector<Entry*>& batch, const Allotment& allotment);
   std::optional<RunLog::SubsolverScope> scope_of(const Entry& entry) const;
   StepEnd take_step(Entry& entry, const Grant& grant);
+  StepEnd note_end(const Entry& entry, StepEnd end);
+  void load_shares(const SchedulerProgress& saved);
   Grant grant_for(const Entry& entry, const Allotment& allotment) const;
   Grant grant_for(const Entry& entry) const { return grant_for(entry, all_threads()); }
   Allotment all_threads() const;
@@ -98,6 +110,7 @@ class Scheduler {
   bool is_first_round_ = true;
   bool is_proof_out_of_reach_ = false;
   double last_gap_ = INFINITY;
+  std::atomic<const Entry*> finisher_ = nullptr;
 };
 
 }  // namespace costshift

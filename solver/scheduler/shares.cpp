@@ -14,7 +14,8 @@ namespace costshift {
 
 double Scheduler::work_of(const Entry& entry) const {
   const bool is_held_back = is_proof_out_of_reach_ && entry.role() == Role::kSearch;
-  return entry.share * budget_ / (is_held_back ? tuning_.scheduler_search_divisor : 1);
+  return entry.emphasis * entry.share * budget_ /
+         (is_held_back ? tuning_.scheduler_search_divisor : 1);
 }
 
 double Scheduler::bytes_of(const Entry& entry) const {
@@ -47,6 +48,7 @@ void Scheduler::review(bool is_whole_round) {
   }
   if (is_whole_round) {
     is_first_round_ = false;
+    for (Entry& entry : entries_) entry.emphasis = 1;
     const double gap = run_.incumbent().gap();
     is_proof_out_of_reach_ = gap > tuning_.scheduler_stalled_gap * std::exchange(last_gap_, gap) &&
                              best_of(Role::kSearch).end > tuning_.scheduler_out_of_reach * budget_;

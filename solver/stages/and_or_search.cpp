@@ -119,7 +119,6 @@ void AndOrSearch::rank_solutions() {
   if (!optimum_ || !run_.incumbent().has_solution() || run_.options().solutions == 1) return;
   const RunLog::PhaseScope phase(run_.log(), Phase::kSearch);
   const Model& model = run_.model();
-  const double forbidden = model.cost_scale().value_or(CostScale{}).forbidden_score;
   const double bytes_each = 2 * sizeof(Solution) + model.variable_count() * sizeof(int);
   Ranking& ranking = run_.ranking();
   const HelperRanks::ActiveScope active(participation_);
@@ -128,7 +127,7 @@ void AndOrSearch::rank_solutions() {
   for (std::optional<Assignment> next = optimum_; next; next = list.next(run_.nodes_left())) {
     Assignment assignment = incumbent_.to_model(*next);
     const double score = model.score(assignment);
-    if (score <= forbidden) return;
+    if (score <= run_.incumbent().floor()) return;
     assignment.resize(model.visible_variable_count());
     ranking.add({score, std::move(assignment)});
     if (search_.heuristic().score(*next) <= ranking.cutoff() + 2 * kTotalRounding) return;

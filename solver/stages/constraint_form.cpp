@@ -45,10 +45,9 @@ Goal ConstraintForm::goal(std::string_view subsolver) {
 double ConstraintForm::most_cost() {
   if (run_.options().solutions == 1) return problem_->top_score - run_.incumbent().cutoff();
   const std::lock_guard lock(ranking_mutex_);
-  const std::optional<CostScale>& scale = run_.model().cost_scale();
-  const double last = run_.ranking().cutoff();
-  return problem_->top_score - (scale ? std::floor(std::max(last, scale->forbidden_score)) + 1
-                                      : last + kLeastImprovement);
+  const double last = std::max(run_.ranking().cutoff(), run_.incumbent().floor());
+  return problem_->top_score -
+         (run_.model().cost_scale() ? std::floor(last) + 1 : last + kLeastImprovement);
 }
 
 void ConstraintForm::offer(Assignment assignment) {
@@ -59,8 +58,7 @@ void ConstraintForm::offer(Assignment assignment) {
   if (run_.options().solutions > 1) {
     const double score = model.score(assignment);
     const std::lock_guard lock(ranking_mutex_);
-    if (score > model.cost_scale().value_or(CostScale{}).forbidden_score)
-      run_.ranking().add({score, assignment});
+    if (score > run_.incumbent().floor()) run_.ranking().add({score, assignment});
   }
   run_.incumbent().offer(model.complete(std::move(assignment)));
 }

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "solver/steering/solve_once.h"
+
 namespace costshift {
 
 Result solve_within(Run& run, const Model& model, const Evidence& evidence, const InnerSolve& how,
@@ -12,7 +14,7 @@ Result solve_within(Run& run, const Model& model, const Evidence& evidence, cons
   // What a run sets aside for the program itself, which the outer one has done already.
   constexpr double kCountedTwice = 10 << 20;
   run.stop().throw_if_requested();
-  Options options = run.options();
+  Options options = without_steering(run.options());
   options.use_caller_arena = !how.is_one_of_many;
   if (how.is_one_of_many) options.threads = 1;
   if (!how.tune.empty()) options.tune.push_back(how.tune);
@@ -42,7 +44,7 @@ Result solve_within(Run& run, const Model& model, const Evidence& evidence, cons
     if (listener) listener(progress.best, progress.upper_bound);
   };
   const RunLog::PhaseScope phase(run.log(), Phase::kSearch);
-  Result result = solve(model, options, evidence, control);
+  Result result = solve_once(model, options, evidence, control, {.explains = false});
 
   count(result.nodes);
   const Statistics& own = result.statistics;

@@ -27,7 +27,7 @@ void OrderSelector::find_candidates(double work, double room) {
   candidates_.clear();
   if (!options.order.empty()) current_.choose_order();
   if (current_.order()) enter({*current_.order()});
-  if (!options.order.empty()) return;
+  if (!options.order.empty() || keeps_order_) return;
 
   const double affordable = work / (tuning.order_variable_work * (problem.variable_count() + 1));
   const int trials = options.order_trials.value_or(std::clamp(affordable, 1.0, 1e6));
@@ -96,6 +96,7 @@ double OrderSelector::run(double work, double bytes) {
 
 const Trial& OrderSelector::choose_best() {
   std::vector<std::optional<Trial>> trials = std::exchange(trials_, {});
+  keeps_order_ = false;
   Trial* best = nullptr;
   bool breadth_first_is_losing = false;
   for (int index = 0; index < candidates(); ++index) {

@@ -19,6 +19,8 @@ class OrderSelector {
   /// Looks for new orders, unless the user gave an order. The narrowest becomes the problem's
   /// order.
   void find_candidates(double work, double room);
+  /// Until it has chosen the best, the problem's order is its only candidate.
+  void keep_order() { keeps_order_ = true; }
   /// Since that began.
   double seconds() const { return watch_.seconds(); }
 
@@ -46,6 +48,7 @@ class OrderSelector {
   std::optional<Trial> best_;
   Stopwatch watch_;
   int searches_ = 0;
+  bool keeps_order_ = false;
   /// Breadth-first orders win on some kinds of model and always lose on others.
   int breadth_first_losses_ = 0;
 };

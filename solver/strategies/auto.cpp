@@ -7,6 +7,7 @@
 #include "presolve/simplify.h"
 #include "solver/checkpointer.h"
 #include "solver/scheduler/scheduler.h"
+#include "solver/steering/solve_once.h"
 #include "solver/strategies/strategies.h"
 #include "solver/subsolvers/portfolio.h"
 
@@ -29,6 +30,16 @@ void refuse_z_if_too_large(Run& run, ShrinkingProblem& current) {
             run.stop());
 }
 
+void follow(const ProofPlan& plan, SharedState& shared, Scheduler& scheduler) {
+  if (plan.rounds.budget <= first_budget(shared.tuning, shared.base.problem, shared.run.threads()))
+    return;
+  scheduler.follow(plan.rounds, plan.finisher);
+  if (plan.order.size() != shared.run.model().variable_count()) return;
+  shared.current.set_order(
+      evaluate_order(shared.base.problem, shared.base.postsolve.reduce_order(plan.order)));
+  shared.orders.keep_order();
+}
+
 }  // namespace
 
 void resume_auto(Run& run, const Reduced& base, const Evidence& evidence) {
@@ -46,11 +57,26 @@ void resume_auto(Run& run, const Reduced& base, const Evidence& evidence) {
     shared.heuristic.resume(saved->heuristic, shared.local_search.view());
   }
   if (run.options().z && shared.uses_heuristics()) refuse_z_if_too_large(run, shared.current);
-  scheduler.run([&] {
+  if (run.plan() != nullptr && *run.plan())
+    follow(*std::exchange(*run.plan(), {}), shared, scheduler);
+  SchedulerProgress last_round;
+  const auto on_round = [&] {
     shared.heuristic.begin_round();
+    if (run.plan() != nullptr) last_round = scheduler.shares();
     if (checkpointer == nullptr) return;
     checkpointer->set_rounds({shared.current.saved(), shared.heuristic.state(), scheduler.save()});
-  });
+  };
+  try {
+    scheduler.run(on_round);
+  } catch (const Interrupted&) {
+    if (!run.is_answered()) throw;  // or else one subsolver has stopped the others
+  }
+  if (run.plan() != nullptr && run.is_answered()) {
+    const std::optional<Order>& order = shared.current.order();
+    *run.plan() = {
+        std::move(last_round), std::string(scheduler.finisher()),
+        order ? shared.current.to_model().restore_order(order->variables) : std::vector<int>()};
+  }
   if (AndOrSearch* search = shared.heuristic.search()) search->rank_solutions();
 }
 

@@ -29,6 +29,7 @@ bool solve_forest(Run& run, const PairGraph& graph) {
   const RunLog::PhaseScope phase(run.log(), Phase::kEliminate);
   Solution best = forest->maximise();
   if (best.score != kImpossible) run.incumbent().offer(std::move(best.assignment));
+  if (best.score <= run.incumbent().floor()) best.score = kImpossible;
   // A pass that has added up another score than the model has lost too many digits for a claim.
   const bool is_precise = run.model().cost_scale() || best.score == kImpossible ||
                           (std::abs(best.score) <= kLargestSum &&

@@ -11,6 +11,8 @@
 #include "pairwise/structure.h"
 #include "presolve/precision/magnitudes.h"
 #include "solver/precision/sums.h"
+#include "solver/sums/boltzmann.h"
+#include "solver/sums/joint.h"
 #include "solver/sums/noisy_nodes.h"
 #include "solver/sums/sum_run.h"
 
@@ -62,19 +64,6 @@ std::optional<SumResult> sum_forest(Run& run, const Question& question, bool wan
   return exact_result(found.log10_z, std::move(found.marginals));
 }
 
-SumResult result_of(SumRun& sum_run, Result effort) {
-  SumResult result = effort.internal_error.empty() ? sum_run.take_sums() : SumResult();
-  result.stop_reason = effort.stop_reason;
-  result.seconds = effort.seconds;
-  result.threads = effort.threads;
-  result.z = effort.z;
-  result.induced_width = effort.induced_width;
-  result.order = std::move(effort.order);
-  result.statistics = effort.statistics;
-  result.internal_error = std::move(effort.internal_error);
-  return result;
-}
-
 /// Empty unless the model is a network of two layers that can be summed within the limits.
 std::optional<SumResult> sum_two_layers(const Model& model, const Options& options,
                                         const Question& question, bool wants_marginals,
@@ -103,7 +92,7 @@ std::optional<SumResult> sum_two_layers(const Model& model, const Options& optio
     keep_queried(model, question, sums);
     sum_run.publish(std::move(sums));
   });
-  SumResult result = result_of(sum_run, effort);
+  SumResult result = sum_run.result(effort);
   const bool has_declined =
       result.status == SumStatus::kUnknown && result.stop_reason == StopReason::kCompleted;
   return has_declined ? std::nullopt : std::optional(std::move(result));
@@ -143,7 +132,7 @@ SumResult sum_as_it_is(const Model& model, const Options& options, const Questio
     publish(sum_in_rounds(run, posed, goal, known));
   });
 
-  return result_of(sum_run, std::move(effort));
+  return sum_run.result(std::move(effort));
 }
 
 SumResult sum_tables(const Model& model, const Options& options, const Question& question,
@@ -197,12 +186,22 @@ SumResult answer_sum(const Tabulated& model, const Options& options, const Quest
 
 SumResult partition(const Model& model, const Options& options, const Question& question,
                     const Control& control) {
-  return answer_sum({model, options, control}, options, question, false, {}, control);
+  return ask_at_beta(
+      model, options, control,
+      [&](const Model& weights, const Options& plain, const Control& timed) {
+        return answer_sum({weights, plain, timed}, plain, question, false, {}, timed);
+      });
 }
 
 SumResult marginals(const Model& model, const Options& options, const Question& question,
                     const Control& control) {
-  return answer_sum({model, options, control}, options, question, true, {}, control);
+  return ask_at_beta(model, options, control,
+                     [&](const Model& weights, const Options& plain, const Control& timed) {
+                       return plain.joint || plain.factor_marginals
+                                  ? answer_joints(weights, plain, question, timed)
+                                  : answer_sum({weights, plain, timed}, plain, question, true, {},
+                                               timed);
+                     });
 }
 
 }  // namespace costshift

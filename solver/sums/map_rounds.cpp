@@ -48,6 +48,7 @@ class MapRounds {
         return incumbent_.is_settled() ? StepEnd::kFinished : StepEnd::kGoOn;
       });
     };
+    if (!run_.options().start.empty()) add("start", [&] { score_start(); });
     add("elimination", [&, is_first = true]() mutable {
       if (std::exchange(is_first, false) && exact_work < INFINITY && eliminate_all()) return;
       if (exact_work <= 4 * work_) search_exact_sums();
@@ -155,6 +156,17 @@ class MapRounds {
       exact_scores_.emplace(std::move(key), bound);
     }
     return bound;
+  }
+
+  void score_start() {
+    if (work_ > first_work_) return;
+    Assignment start = run_.options().start;
+    start.resize(run_.model().variable_count());
+    start = mixed_.postsolve.reduce(std::move(start));
+    for (int variable = 0; variable < std::ssize(start); ++variable) {
+      start[variable] = std::clamp(start[variable], 0, mixed_.problem.domains[variable] - 1);
+    }
+    score(start);
   }
 
   Model whole_model() const {

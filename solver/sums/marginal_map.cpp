@@ -8,6 +8,7 @@
 #include "graph/order/constrained.h"
 #include "solver/precision/rescale.h"
 #include "solver/precision/sums.h"
+#include "solver/steering/start.h"
 #include "solver/sums/answer.h"
 #include "solver/sums/map_rounds.h"
 #include "solver/sums/noisy_nodes.h"
@@ -58,10 +59,11 @@ MixedProblem pose_mixed(Run& run, const Question& question, const std::vector<bo
 }
 
 Result solve_with_likelihoods(const Model& model, const Options& options, const Question& question,
-                              const Control& control) {
-  if (question.likelihoods.empty()) return solve(model, options, question.evidence, control);
-  Result result = solve(with_likelihoods(model, question.likelihoods), options, question.evidence,
-                        beside(model, control));
+                              const Control& control, WarmStart* warm) {
+  if (question.likelihoods.empty())
+    return solve_steered(model, options, question.evidence, control, warm);
+  Result result = solve_steered(with_likelihoods(model, question.likelihoods), options,
+                                question.evidence, beside(model, control), warm);
   // Those rules may include likelihoods, which are no factors of the caller's model.
   if (result.conflicting_rules)
     explain(model, options, question, control, result.seconds).move_to(result);
@@ -88,21 +90,10 @@ Result maximise_sums(const Model& model, const Options& options, const Question&
   return result;
 }
 
-}  // namespace
-
-Result marginal_map(const Model& model, const Options& options, const Question& question,
-                    const Control& control) {
-  check_question(model, question);
-  if (!question.query) return solve_with_likelihoods(model, options, question, control);
-  require_probabilities(model);
-  if (options.solutions != 1) {
-    throw OptionError("solutions: marginal MAP finds one assignment; leave out this or the query");
-  }
-  if (!options.checkpoint.empty()) {
-    throw OptionError("checkpoint: marginal MAP cannot be resumed; leave out this or the query");
-  }
+Result maximise_query(const Model& model, const Options& options, const Question& question,
+                      const Control& control) {
   if (model.has_wide_noisy_nodes()) {
-    return ask_of_chains(model, options, question, control, AskOfChains<Result>(marginal_map));
+    return ask_of_chains(model, options, question, control, AskOfChains<Result>(maximise_query));
   }
   const Tabulated tabulated(model, options, control);
   Control timed = tabulated.beside_source(control);
@@ -117,6 +108,40 @@ Result marginal_map(const Model& model, const Options& options, const Question& 
     explain(model, options, question, control, result.seconds).move_to(result);
   }
   return result;
+}
+
+}  // namespace
+
+Result answer_maximum(const Model& model, const Options& options, const Question& question,
+                      const Control& control, WarmStart* warm) {
+  check_question(model, question);
+  if (!question.query) return solve_with_likelihoods(model, options, question, control, warm);
+  if (model.cost_scale()) {
+    throw InputError(
+        "this model holds costs, not probabilities, so a query has nothing to sum; to take each "
+        "weight as exp(-cost), convert it to UAI");
+  }
+  const auto refuse = [](bool is_set, const std::string& problem) {
+    if (is_set) throw OptionError(problem + "; leave out this or the query");
+  };
+  refuse(options.solutions != 1, "solutions: marginal MAP finds one assignment");
+  refuse(options.within.has_value(), "within: marginal MAP finds one assignment");
+  refuse(options.min_distance != 1, "min_distance: marginal MAP finds one assignment");
+  refuse(!options.checkpoint.empty(), "checkpoint: marginal MAP cannot be resumed");
+  check_start(model, options.start);
+  if (!options.gap && !options.cutoff) return maximise_query(model, options, question, control);
+  Series series(model, options, control);
+  return series.finish(series.run(
+      [&](Options step, const Control& watched, const Hints&) {
+        step.start = options.start;
+        return maximise_query(model, step, question, watched);
+      },
+      {}));
+}
+
+Result marginal_map(const Model& model, const Options& options, const Question& question,
+                    const Control& control) {
+  return answer_maximum(model, options, question, control, nullptr);
 }
 
 }  // namespace costshift

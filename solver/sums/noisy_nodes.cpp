@@ -10,6 +10,7 @@
 #include "platform/resources.h"
 #include "solver/helper_ranks.h"
 #include "solver/precision/rescale.h"
+#include "solver/steering/solve_once.h"
 
 namespace costshift {
 namespace {
@@ -39,10 +40,7 @@ Answer ask_with_chains(const Model& model, Options options, Question question,
   watched.start = control.start.value_or(Stopwatch::Clock::now());
   const Model chains = with_noisy_chains(model);
   const int own = model.visible_variable_count();
-  if (!question.query) {
-    question.query.emplace(own);
-    std::iota(question.query->begin(), question.query->end(), 0);
-  }
+  question = with_own_variables(model, std::move(question));
   options.order = order_with_chains(model, chains, options.order);
   if (control.on_progress) {
     watched.on_progress = [&](Progress progress) {
@@ -75,6 +73,13 @@ double entries_within_limit(const Options& options, const Control& control) {
 }
 
 }  // namespace
+
+Question with_own_variables(const Model& model, Question question) {
+  if (question.query) return question;
+  question.query.emplace(model.visible_variable_count());
+  std::iota(question.query->begin(), question.query->end(), 0);
+  return question;
+}
 
 std::vector<int> order_with_chains(const Model& model, const Model& chains,
                                    const std::vector<int>& order) {
@@ -131,7 +136,8 @@ Result solve_with_wide_noisy_nodes(const Model& model, const Options& options,
       needs_tables ? noisy_tables_within_limit(model, options, control)
                    : with_noisy_tables(
                          model, std::min(kQuickEntries, entries_within_limit(options, control)));
-  if (tables) return on_own_factors(model, solve(*tables, options, evidence, beside(model, timed)));
+  if (tables)
+    return on_own_factors(model, solve_once(*tables, options, evidence, beside(model, timed)));
 
   if (control.on_progress) {
     timed.on_progress = [&](Progress progress) {

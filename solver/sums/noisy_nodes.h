@@ -19,6 +19,9 @@ SumResult ask_of_chains(const Model& model, const Options& options, const Questi
 Result ask_of_chains(const Model& model, const Options& options, const Question& question,
                      const Control& control, const AskOfChains<Result>& ask);
 
+/// The question with a query: its own, or else all the visible variables.
+Question with_own_variables(const Model& model, Question question);
+
 /// An order of the model, or none, as one of its `chains`.
 std::vector<int> order_with_chains(const Model& model, const Model& chains,
                                    const std::vector<int>& order);

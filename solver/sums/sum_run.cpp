@@ -31,6 +31,20 @@ Result SumRun::execute(const std::function<void()>& work) {
   });
 }
 
+SumResult SumRun::result(Result effort) {
+  SumResult result =
+      effort.internal_error.empty() ? std::move(sums_).value_or(SumResult()) : SumResult();
+  result.stop_reason = effort.stop_reason;
+  result.seconds = effort.seconds;
+  result.threads = effort.threads;
+  result.z = effort.z;
+  result.induced_width = effort.induced_width;
+  result.order = std::move(effort.order);
+  result.statistics = effort.statistics;
+  result.internal_error = std::move(effort.internal_error);
+  return result;
+}
+
 void SumRun::publish(SumResult sums) {
   std::unique_lock lock(mutex_);
   const bool is_new = sums.log10_z && (!sums_ || sums_->log10_z != sums.log10_z);

@@ -23,8 +23,8 @@ class SumRun {
   void publish(const Solution& best, bool is_exact);
   void publish_bound(double bound);
 
-  /// After `execute`.
-  SumResult take_sums() { return std::move(sums_).value_or(SumResult()); }
+  /// The last sums that were published, with the effort that `execute` has returned.
+  SumResult result(Result effort);
 
  private:
   void report(Progress progress);

@@ -20,7 +20,8 @@ class Usage(ProgramTest):
     def test_every_key_of_the_schema_has_a_flag(self):
         schema = self.call("schema")[0]
         self.assertEqual(schema, (ROOT / "configs" / "schema.json").read_text())
-        helps = "".join(self.call(command, "--help")[0] for command in ("solve", "bound", "info"))
+        commands = ("solve", "bound", "info", "marginals")
+        helps = "".join(self.call(command, "--help")[0] for command in commands)
         keys = set(json.loads(schema)["properties"])
         for key in keys - {"$schema", "version", "model", "use_caller_arena"}:
             self.assertRegex(helps, rf"\n  --{key.replace('_', '-')}[ ,]")

@@ -17,8 +17,10 @@ namespace {
 
 /// Stops compiling when Options gains a field, which then needs a row in the table of settings.
 auto fields_of(const Options& options) {
-  const auto& [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w] = options;
-  return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w);
+  const auto& [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w, start, gap, x,
+               y, z, beta, joint, factors] = options;
+  return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w, start, gap,
+                  x, y, z, beta, joint, factors);
 }
 
 template <typename Call>
@@ -69,7 +71,15 @@ TEST(Config, OptionsSurviveJson) {
                            .cache_size = 0,
                            .node_limit = 9,
                            .checkpoint = "saved",
-                           .checkpoint_every = 2.5};
+                           .checkpoint_every = 2.5,
+                           .start = {1, kUnassigned, 0},
+                           .gap = Gap{0.7, true},
+                           .cutoff = -3.5,
+                           .within = 0.25,
+                           .min_distance = 2,
+                           .beta = 0.5,
+                           .joint = true,
+                           .factor_marginals = true};
   EXPECT_TRUE(fields_of(options_from_json(to_json(options))) == fields_of(options));
   EXPECT_TRUE(fields_of(options_from_json(to_json(Options()), options)) == fields_of(Options()));
 }
@@ -128,6 +138,7 @@ TEST(Config, TheManualListsEverySetting) {
     if ((setting.commands & kInfoCommand) != 0) commands += " info";
     if ((setting.commands & kMarginalsCommand) != 0) commands += " marginals";
     if ((setting.commands & kPartitionCommand) != 0) commands += " partition";
+    if ((setting.commands & kSampleCommand) != 0) commands += " sample";
     const std::string row = "| `" + setting.name + "` | " + setting.help + " | " + setting.allowed +
                             " | " + setting.default_text + " |" + commands + " |";
     EXPECT_NE(manual.str().find(row), std::string::npos) << "docs/usage.md lacks\n" << row;

@@ -108,7 +108,9 @@ TEST(Memory, ValuesThatNoTableTellsApartCostNothing) {
   ASSERT_EQ(result.solutions.size(), 3);
   EXPECT_EQ(result.solutions[0].assignment[1], 1'999'999'999);
   options.solutions = 100'000'000;
-  EXPECT_THROW(solve(model, options), MemoryLimitError);
+  const Result cut_short = solve(model, options);
+  EXPECT_EQ(cut_short.status, Status::kFeasible);
+  EXPECT_EQ(cut_short.stop_reason, StopReason::kMemoryLimit);
 }
 
 TEST(Memory, AListThatOutgrowsTheLimitIsReturnedAsFarAsItGoes) {
