@@ -21,14 +21,24 @@ constexpr std::chrono::milliseconds kPollInterval{20};
 struct Event {
   Progress progress;
   std::optional<Solution> best;
-  std::optional<double> log10_z;
+  /// Without its marginals.
+  std::optional<SumResult> sums;
 };
 
 // Carries events from the solver's threads, which never wait for the GIL, to the Python thread.
 class Mailbox {
  public:
   void post(const Progress& progress) {
-    Event event{progress, {}, progress.sums != nullptr ? progress.sums->log10_z : std::nullopt};
+    Event event{progress, {}, {}};
+    if (progress.sums != nullptr) {
+      SumResult& sums = event.sums.emplace();
+      for (const auto number :
+           {&SumResult::log10_z, &SumResult::log10_z_error, &SumResult::log10_z_lower_bound,
+            &SumResult::log10_z_upper_bound, &SumResult::confidence}) {
+        sums.*number = progress.sums->*number;
+      }
+      sums.log10_z_interval = progress.sums->log10_z_interval;
+    }
     if (progress.best != nullptr) {
       const bool improved = progress.event == Progress::Event::kSolution;
       event.best = {progress.best->score, improved ? progress.best->assignment : Assignment{}};
@@ -73,9 +83,7 @@ void attend(Mailbox& mailbox, std::jthread& worker, const std::function<bool()>&
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
     for (Event& event : events) {
       event.progress.best = event.best ? &*event.best : nullptr;
-      SumResult sums;
-      sums.log10_z = event.log10_z;
-      event.progress.sums = &sums;
+      event.progress.sums = event.sums ? &*event.sums : nullptr;
       on_progress(event.progress);
       if (poll && !poll()) worker.request_stop();
     }

@@ -21,6 +21,15 @@ namespace nb = nanobind;
 /// The class Model, and the functions that read and write files.
 void bind_model(nb::module_& module);
 
+/// The factors as Python counts them: all but those that define hidden variables.
+std::vector<int> own_factors(const Model& model);
+
+/// Numbers as bytes, for `numpy.frombuffer`.
+template <typename Number>
+nb::bytearray as_bytes(const std::vector<Number>& numbers) {
+  return nb::bytearray(numbers.data(), numbers.size() * sizeof(Number));
+}
+
 /// What pickle and copy need of the class Model.
 void bind_pickling(nb::class_<Model>& type);
 
@@ -32,7 +41,9 @@ void add_constraints_from(const nb::list& states, Model& model);
 /// The functions that run the solver.
 void bind_solver(nb::module_& module);
 
-/// Questions, the functions that sum, and sessions.
+/// Questions, and the functions that sum and sample.
 void bind_sums(nb::module_& module);
+
+void bind_session(nb::module_& module);
 
 }  // namespace costshift::python

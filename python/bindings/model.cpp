@@ -1,3 +1,4 @@
+#include <numeric>
 #include <utility>
 
 #include "costshift/config.h"
@@ -114,6 +115,17 @@ void write_unlocked(const std::filesystem::path& path, const Model& model,
   write_model(path, model, named_format(format));
 }
 
+int factor_with_table(const Model& model, int index) {
+  if (model.hidden_variable_count() == 0) return index;
+  const int factor = own_factors(model).at(index);
+  for (const int variable : model.scope(factor)) {
+    if (variable < model.visible_variable_count()) continue;
+    throw InputError("factor " + std::to_string(index) +
+                     " is too wide for one table, and is kept as a chain of small ones");
+  }
+  return factor;
+}
+
 void bind_class(nb::module_& module) {
   nb::class_<Model> type(module, "Model");
   bind_pickling(type);
@@ -159,10 +171,33 @@ void bind_class(nb::module_& module) {
            [](const Model& model, int variable, const nb::str& name) {
              return model.find_state(variable, from_text(name));
            })
+      .def("scope",
+           [](const Model& model, int index) {
+             const std::span<const int> scope = model.scope(factor_with_table(model, index));
+             return std::vector(scope.begin(), scope.end());
+           })
+      .def("table",
+           [](const Model& model, int index) {
+             return as_bytes(model.table(factor_with_table(model, index)));
+           })
+      .def("set_table",
+           [](Model& model, int index, const Entries& entries) {
+             model.set_table(factor_with_table(model, index), {entries.data(), entries.size()});
+           })
+      .def("revision", &Model::revision)
       .def("score", &Model::score);
 }
 
 }  // namespace
+
+std::vector<int> own_factors(const Model& model) {
+  constexpr int kDefinition = -1;
+  std::vector<int> factors(model.factor_count());
+  std::iota(factors.begin(), factors.end(), 0);
+  for (const int factor : model.definitions()) factors[factor] = kDefinition;
+  std::erase(factors, kDefinition);
+  return factors;
+}
 
 void bind_model(nb::module_& module) {
   bind_class(module);
@@ -175,6 +210,7 @@ void bind_model(nb::module_& module) {
   bind_reader("read_evidence", evidence_in, nb::arg("model"));
   bind_reader("read_query", query_in, nb::arg("model"));
   bind_reader("read_cases", cases_in, nb::arg("model"));
+  module.def("read_start", read_start);
   module.def("write_model", write_unlocked, nb::arg("path"), nb::arg("model"),
              nb::arg("format").none());
 }

@@ -47,4 +47,5 @@ NB_MODULE(_core, module) {
   costshift::python::bind_model(module);
   costshift::python::bind_sums(module);
   costshift::python::bind_solver(module);
+  costshift::python::bind_session(module);
 }

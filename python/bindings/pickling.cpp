@@ -88,9 +88,12 @@ nb::list noisy_states(const Model& model) {
 
 void add_noisy_nodes_from(const nb::list& states, Model& model) {
   for (const nb::handle state : states) {
-    NoisyNode node{nb::cast<int>(state[0]), nb::cast<std::vector<int>>(state[1]),
-                   numbers_in(state[2]), nb::cast<bool>(state[3]),
-                   nb::cast<std::optional<int>>(state[4]), nb::cast<std::optional<int>>(state[5])};
+    NoisyNode node{nb::cast<int>(state[0]),
+                   nb::cast<std::vector<int>>(state[1]),
+                   numbers_in(state[2]),
+                   nb::cast<bool>(state[3]),
+                   nb::cast<std::optional<int>>(state[4]),
+                   nb::cast<std::optional<int>>(state[5])};
     const auto add = node.factor ? &Model::declare_noisy_node : &Model::add_noisy_node;
     (model.*add)(std::move(node));
   }

@@ -12,8 +12,8 @@
 namespace costshift::python {
 namespace {
 
-// The fields of costshift.Progress.
-nb::dict progress_fields(const Model& model, const Progress& progress) {
+// The fields of costshift.Progress, and the line of a trace.
+nb::dict progress_fields(const Model& model, const Progress& progress, bool is_first) {
   nb::dict fields;
   fields["event"] = name_of(progress.event);
   fields["phase"] = name_of(progress.phase);
@@ -23,7 +23,12 @@ nb::dict progress_fields(const Model& model, const Progress& progress) {
   fields["assignment"] = nb::none();
   if (progress.sums != nullptr) fields["log10_z"] = progress.sums->log10_z;
 
-  const std::optional<CostScale>& scale = model.cost_scale();
+  if (progress.event != Progress::Event::kHeartbeat)
+    fields["line"] = trace_line(model, progress, is_first);
+
+  // A sum is in log10 even on a model of costs.
+  const std::optional<CostScale> scale =
+      progress.sums != nullptr ? std::nullopt : model.cost_scale();
   const auto in_units = [&](double score) { return scale ? scale->cost(score) : score; };
   if (progress.best != nullptr) {
     fields[scale ? "cost" : "log10_value"] = in_units(progress.best->score);
@@ -110,9 +115,11 @@ nb::object run_watched(const Model& model, const std::function<void(const Contro
   std::function<bool()> poll;
   if (!should_stop.is_none()) poll = [&] { return !nb::cast<bool>(call_python(should_stop)); };
   std::function<void(const Progress&)> report;
+  bool is_first = true;
   if (!on_progress.is_none()) {
     report = [&](const Progress& progress) {
-      call_python(on_progress, progress_fields(model, progress));
+      call_python(on_progress, progress_fields(model, progress, is_first));
+      is_first = is_first && progress.event == Progress::Event::kHeartbeat;
     };
   }
   const auto interruption = run_in_background(work, poll, report);
@@ -122,7 +129,8 @@ nb::object run_watched(const Model& model, const std::function<void(const Contro
 nb::tuple result_fields(const Model& model, const Options& options, const Result& result) {
   // Parsing the assignment of an image would take as long as a cut takes to find it.
   const bool is_plain = result.solutions.size() == 1 && !result.value_is_exact;
-  return nb::make_tuple(to_json(model, result, options.solutions > 1), result.order,
+  return nb::make_tuple(to_json(model, result, options.solutions > 1 || options.within),
+                        result.order,
                         is_plain ? nb::cast(result.solutions.front().assignment) : nb::none());
 }
 

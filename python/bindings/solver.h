@@ -14,6 +14,9 @@ namespace costshift::python {
 nb::object run_watched(const Model& model, const std::function<void(const Control&)>& work,
                        const nb::object& should_stop, const nb::object& on_progress);
 
+/// The fields of costshift.SumResult, with all probabilities of a kind in one run of bytes.
+nb::dict sum_fields(const Model& model, const SumResult& result);
+
 /// The result's JSON and its order.
 nb::tuple result_fields(const Model& model, const Options& options, const Result& result);
 

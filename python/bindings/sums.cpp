@@ -1,20 +1,70 @@
 #include "costshift/sums.h"
 
-#include <memory>
-#include <stop_token>
-#include <utility>
+#include <algorithm>
 
 #include "costshift/config.h"
 #include "costshift/report.h"
-#include "python/bindings/background.h"
-#include "python/bindings/shutdown.h"
 #include "python/bindings/solver.h"
 #include "python/bindings/workers.h"
 
 namespace costshift::python {
 namespace {
 
-// The fields of costshift.SumResult, with all probabilities in one run of bytes.
+nb::tuple shape_of(const Model& model, std::span<const int> scope) {
+  nb::list shape;
+  for (const int variable : scope) shape.append(model.domain_sizes()[variable]);
+  return nb::tuple(shape);
+}
+
+/// Each as its bytes and its shape.
+void add_joints(const Model& model, const SumResult& result, nb::dict& fields) {
+  if (!result.joint.empty())
+    fields["joint"] =
+        nb::make_tuple(as_bytes(result.joint), shape_of(model, *result.joint_variables));
+  if (!result.factor_marginals || !result.log10_z) return;
+  nb::list tables;
+  for (const int factor : own_factors(model)) {
+    const std::vector<double>& chances = (*result.factor_marginals)[factor];
+    tables.append(chances.empty() ? nb::none()
+                                  : nb::object(nb::make_tuple(
+                                        as_bytes(chances), shape_of(model, model.scope(factor)))));
+  }
+  fields["factor_marginals"] = tables;
+}
+
+nb::tuple run_sum(const Model& model, std::string_view options_json, const Question& question,
+                  bool wants_marginals, const nb::object& should_stop,
+                  const nb::object& on_progress) {
+  Options options = options_from_json(options_json);
+  const Workers workers(options);
+  SumResult result;
+  const auto work = [&](const Control& control) {
+    result = (wants_marginals ? marginals : partition)(model, options, question, control);
+  };
+  const nb::object interruption = run_watched(model, work, should_stop, on_progress);
+  return nb::make_tuple(sum_fields(model, result), interruption);
+}
+
+nb::tuple run_sample(const Model& model, std::string_view options_json, const Question& question,
+                     const nb::object& should_stop, const nb::object& on_progress) {
+  Options options = options_from_json(options_json);
+  const Workers workers(options);
+  SampleResult result;
+  const auto work = [&](const Control& control) {
+    result = sample(model, options, question, control);
+  };
+  const nb::object interruption = run_watched(model, work, should_stop, on_progress);
+  nb::bytearray rows;
+  const std::size_t row_bytes = result.samples.empty() ? 0 : result.samples[0].size() * sizeof(int);
+  rows.resize(result.samples.size() * row_bytes);
+  int* next = static_cast<int*>(rows.data());
+  for (const Assignment& row : result.samples) next = std::ranges::copy(row, next).out;
+  return nb::make_tuple(sum_fields(model, result.sums), rows, as_bytes(result.weights),
+                        result.effective_samples, interruption);
+}
+
+}  // namespace
+
 nb::dict sum_fields(const Model& model, const SumResult& result) {
   std::vector<double> chances;
   std::vector<std::size_t> ends;
@@ -43,125 +93,22 @@ nb::dict sum_fields(const Model& model, const SumResult& result) {
   if (result.status == SumStatus::kInfeasible) fields["report"] = to_json(model, result, false);
   if (!result.internal_error.empty()) fields["internal_error"] = result.internal_error;
   if (!result.precision_warning.empty()) fields["precision_warning"] = result.precision_warning;
-  fields["chances"] = nb::bytearray(chances.data(), chances.size() * sizeof(double));
+  fields["chances"] = as_bytes(chances);
   fields["ends"] = ends;
+  add_joints(model, result, fields);
   return fields;
 }
-
-nb::tuple run_sum(const Model& model, std::string_view options_json, const Question& question,
-                  bool wants_marginals, const nb::object& should_stop,
-                  const nb::object& on_progress) {
-  Options options = options_from_json(options_json);
-  const Workers workers(options);
-  SumResult result;
-  const auto work = [&](const Control& control) {
-    result = (wants_marginals ? marginals : partition)(model, options, question, control);
-  };
-  const nb::object interruption = run_watched(model, work, should_stop, on_progress);
-  return nb::make_tuple(sum_fields(model, result), interruption);
-}
-
-/// A session on a copy of the model, which Python code may then change or drop.
-class OwningSession {
- public:
-  OwningSession(Model model, std::string_view options_json)
-      : model_(std::move(model)), options_(options_from_json(options_json)) {
-    const Workers workers(options_);
-    compile();
-  }
-
-  nb::tuple sums(const std::vector<Question>& cases, bool wants_marginals,
-                 const nb::object& should_stop, const nb::object& on_progress) {
-    const auto ask = [=](const Session& session, const auto&... arguments) {
-      return wants_marginals ? session.marginals(arguments...) : session.partition(arguments...);
-    };
-    const auto fields = [&](const SumResult& result) { return sum_fields(model_, result); };
-    return answer<SumResult>(cases, true, ask, fields, should_stop, on_progress);
-  }
-
-  nb::tuple solve(const std::vector<Question>& cases, const nb::object& should_stop,
-                  const nb::object& on_progress) {
-    const auto ask = [](const Session& session, const auto&... arguments) {
-      return session.solve(arguments...);
-    };
-    const auto fields = [&](const Result& result) {
-      return result_fields(model_, options_, result);
-    };
-    const bool is_plain = cases.size() == 1 && !cases[0].query && options_.solutions == 1;
-    return answer<Result>(cases, is_plain, ask, fields, should_stop, on_progress);
-  }
-
- private:
-  void compile() {
-    std::shared_ptr<const Session> session;
-    auto interruption = run_in_background([&](const Control& control) {
-      session = std::make_shared<const Session>(model_, options_, control);
-    });
-    if (interruption) throw std::move(*interruption);
-    session_ = std::move(session);
-  }
-
-  /// A compiled tree answers before a thread could start. Returns false if there is none, or if the
-  /// evidence is impossible: the search for its conflict is a run, which must hear Ctrl-C.
-  template <typename Answer, typename Ask>
-  bool answer_from_tree(const Question& question, const Ask& ask, Answer& answer) const {
-    const std::shared_ptr<const Session> session = session_;
-    if (!session->is_compiled()) return false;
-    std::stop_source no_search;
-    no_search.request_stop();
-    const Unlocked unlocked;
-    const NativeWork counted;
-    answer = ask(*session, question,
-                 Control{.on_progress = {}, .stop = no_search.get_token(), .start = {}});
-    return answer.stop_reason == StopReason::kCompleted &&
-           answer.status != decltype(answer.status)::kInfeasible;
-  }
-
-  template <typename Answer, typename Ask, typename Fields>
-  nb::tuple answer(const std::vector<Question>& cases, bool suits_tree, const Ask& ask,
-                   const Fields& fields_of, const nb::object& should_stop,
-                   const nb::object& on_progress) {
-    std::vector<Answer> answers(cases.size());
-    nb::object interruption = nb::none();
-    if (cases.size() != 1 || !suits_tree || !answer_from_tree(cases[0], ask, answers[0])) {
-      const std::optional<int> threads = options_.threads;
-      const Workers workers(options_);
-      if (options_.threads != threads) compile();  // in a forked child that has no workers
-      const std::shared_ptr<const Session> session = session_;
-      const Session::Receiver<Answer> keep = [&](std::size_t index, Answer one) {
-        answers[index] = std::move(one);
-      };
-      const auto work = [&](const Control& control) {
-        if (cases.size() == 1) return keep(0, ask(*session, cases[0], control));
-        ask(*session, std::span(cases), keep, control);
-      };
-      interruption = run_watched(model_, work, should_stop, on_progress);
-    }
-    nb::list list;
-    for (const Answer& one : answers) list.append(fields_of(one));
-    return nb::make_tuple(list, interruption);
-  }
-
-  const Model model_;
-  Options options_;
-  std::shared_ptr<const Session> session_;
-};
-
-}  // namespace
 
 void bind_sums(nb::module_& module) {
   nb::class_<Question>(module, "Question")
       .def(nb::init<Evidence, Likelihoods, std::optional<std::vector<int>>>(), nb::arg("evidence"),
-           nb::arg("likelihoods"), nb::arg("query").none());
+           nb::arg("likelihoods"), nb::arg("query").none())
+      .def_ro("query", &Question::query);
   module.def("sums", run_sum, nb::arg("model"), nb::arg("options"), nb::arg("question"),
              nb::arg("wants_marginals"), nb::arg("should_stop").none(),
              nb::arg("on_progress").none());
-  nb::class_<OwningSession>(module, "Session")
-      .def(nb::init<Model, std::string_view>())
-      .def("sums", &OwningSession::sums, nb::arg("cases"), nb::arg("wants_marginals"),
-           nb::arg("should_stop").none(), nb::arg("on_progress").none())
-      .def("solve", &OwningSession::solve, nb::arg("cases"), nb::arg("should_stop").none(),
-           nb::arg("on_progress").none());
+  module.def("sample", run_sample, nb::arg("model"), nb::arg("options"), nb::arg("question"),
+             nb::arg("should_stop").none(), nb::arg("on_progress").none());
 }
 
 }  // namespace costshift::python

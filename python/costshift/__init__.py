@@ -16,10 +16,10 @@ from ._model import Model
 from ._options import Options, default_options
 from ._pgmpy import from_pgmpy
 from ._pyagrum import from_pyagrum
-from ._results import Description, Progress, Result, Rule, Solution, SumResult
+from ._results import Description, Progress, Result, Rule, SampleResult, Solution, SumResult
 from ._session import Session
 from ._solve import bound, describe, simd_target, solve
-from ._sums import marginals, partition
+from ._sums import marginals, partition, sample
 
 __version__: str = _core.version()
 
@@ -37,6 +37,7 @@ __all__ = [
     "Progress",
     "Result",
     "Rule",
+    "SampleResult",
     "Session",
     "Solution",
     "SolveInterrupted",
@@ -51,6 +52,7 @@ __all__ = [
     "read_cases",
     "read_evidence",
     "read_model",
+    "sample",
     "simd_target",
     "solve",
     "write_model",

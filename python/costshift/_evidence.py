@@ -1,12 +1,23 @@
-"""Observations, from mappings and from pandas, as the solver's indices."""
+"""Observations, from mappings and from data frames, as the solver's indices."""
 
 import difflib
-from collections.abc import Hashable, Iterable, Sequence, Sized
+from collections.abc import Collection, Hashable, Iterable, Sequence, Sized
 from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ._errors import InputError, InputWarning, warn
 from ._model import Model
-from ._pandas import StateMatcher, is_frame, is_missing, is_series
+from ._pandas import (
+    StateMatcher,
+    columns_of,
+    distinct_cells,
+    is_frame,
+    is_missing,
+    is_polars_frame,
+    is_series,
+)
 
 
 class Labelled(Protocol):
@@ -26,14 +37,23 @@ def indexed_evidence(model: Model, evidence: Any) -> dict[int, int]:
 
 
 def indexed_cases(model: Model, cases: Any) -> list[dict[int, int]]:
-    if is_frame(cases):
+    if is_frame(cases) or is_polars_frame(cases):
         return _Columns(model).rows(cases)
     columns = _Columns(model)
     return [_indexed_case(model, case, columns) for case in cases]
 
 
+def indexed_frame(
+    model: Model, frame: Any, ignored: Collection[int]
+) -> tuple[list[int], NDArray[np.int32]]:
+    """The variables that have columns, and each row's values, or -1 where one is missing."""
+    if not is_frame(frame) and not is_polars_frame(frame):
+        raise TypeError(f"expected a DataFrame of pandas or Polars, found {type(frame).__name__}")
+    return _Columns(model, ignored).cells(frame)
+
+
 def _indexed_case(model: Model, case: Any, columns: "_Columns") -> dict[int, int]:
-    if is_frame(case):
+    if is_frame(case) or is_polars_frame(case):
         if len(case) != 1:
             raise InputError(
                 f"a frame of evidence has {len(case)} rows, expected one; "
@@ -61,8 +81,9 @@ def _is_observed(model: Model, variable: Hashable, state: Any) -> bool:
 class _Columns:
     """Reads the rows of frames, and remembers what their columns and cells have meant."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, predicted: Collection[int] = ()) -> None:
         self._model = model
+        self._predicted = predicted
         self._variables: dict[tuple[Hashable, ...], list[int | None]] = {}
         self._matchers: dict[Hashable, StateMatcher] = {}
         self._values: dict[tuple[int, type, Hashable], int] = {}
@@ -78,18 +99,41 @@ class _Columns:
         return evidence
 
     def rows(self, frame: Any) -> list[dict[int, int]]:
-        cases: list[dict[int, int]] = [{} for _ in range(len(frame))]
-        variables = self._variables_of(tuple(frame.columns))
+        variables, cells = self.cells(frame)
+        return [
+            {variable: value for variable, value in zip(variables, row, strict=True) if value >= 0}
+            for row in cells.tolist()
+        ]
+
+    def cells(self, frame: Any) -> tuple[list[int], NDArray[np.int32]]:
         # By columns, since a row would bring all of its cells to one type.
-        for (label, column), variable in zip(frame.items(), variables, strict=True):
-            if variable is None:
+        columns = columns_of(frame)
+        variables = self._variables_of(tuple(label for label, _ in columns))
+        values: dict[int, NDArray[np.int32]] = {}
+        for (label, column), variable in zip(columns, variables, strict=True):
+            if variable is None or variable in self._predicted:
                 continue
-            for row, cell in enumerate(column.array):
-                try:
-                    self._observe(cases[row], label, variable, cell)
-                except InputError as error:
-                    raise InputError(f"row {frame.index[row]}: {error}") from None
-        return cases
+            own = self._values_in(frame, label, variable, column)
+            earlier = values.setdefault(variable, own)
+            for row in np.flatnonzero((earlier != own) & (np.minimum(earlier, own) >= 0)):
+                raise _in_row(frame, row, f"variable {label!r} is given two different states")
+            values[variable] = np.maximum(earlier, own)
+        table = np.array(list(values.values()), np.int32).reshape(len(values), len(frame))
+        return list(values), np.ascontiguousarray(table.T)
+
+    def _values_in(
+        self, frame: Any, label: Hashable, variable: int, column: Any
+    ) -> NDArray[np.int32]:
+        places, distinct = distinct_cells(column)
+        values = []
+        for place, cell in enumerate(distinct):
+            observed: dict[int, int] = {}
+            try:
+                self._observe(observed, label, variable, cell)
+            except InputError as error:
+                raise _in_row(frame, np.argmax(places == place), str(error)) from None
+            values.append(observed.get(variable, -1))
+        return np.array(values, np.int32)[places]
 
     def _observe(self, evidence: dict[int, int], label: Hashable, variable: int, cell: Any) -> None:
         if is_missing(cell):
@@ -109,17 +153,27 @@ class _Columns:
         if labels not in self._variables:
             variables = [self._model._find_variable(label) for label in labels]
             if None in variables:
-                _check_other_columns(self._model, labels, variables)
+                _check_other_columns(self._model, labels, variables, self._predicted)
             self._variables[labels] = variables
         return self._variables[labels]
 
 
+def _in_row(frame: Any, row: Any, problem: str) -> InputError:
+    return InputError(f"row {frame.index[row] if is_frame(frame) else row}: {problem}")
+
+
 def _check_other_columns(
-    model: Model, labels: Sequence[Hashable], variables: Sequence[int | None]
+    model: Model,
+    labels: Sequence[Hashable],
+    variables: Sequence[int | None],
+    predicted: Collection[int],
 ) -> None:
-    """Refuses a column that looks like a variable which has none, and warns of the others."""
+    """Refuses a column that looks like a variable which has none.
+
+    It warns of the others, except in a prediction, whose frame is expected to have some.
+    """
     others = [label for label, variable in zip(labels, variables, strict=True) if variable is None]
-    taken = set(variables)
+    taken = {*variables, *predicted}
     absent = {
         str(name).casefold(): name
         for index, name in enumerate(model.variables)
@@ -135,4 +189,5 @@ def _check_other_columns(
     listed = ", ".join(map(repr, others[:10])) + (", ..." if len(others) > 10 else "")
     if len(others) == len(labels):
         raise InputError(f"none of the columns is a variable of the model: {listed}")
-    warn(f"columns that are no variables of the model are left out: {listed}", InputWarning)
+    if not predicted:
+        warn(f"columns that are no variables of the model are left out: {listed}", InputWarning)

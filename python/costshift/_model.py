@@ -96,6 +96,10 @@ class Model:
         self._state_labels: dict[int, _Labels] = {}
         self._named_by_file = 0  # this many variables have names that only the native model holds
         self._readers = _Readers()
+        self._askers = _Readers()  # the calls of sessions, which only `set_table` would disturb
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_askers": _Readers(), **state})  # release 0.2 had none
 
     def __repr__(self) -> str:
         sizes = f"{self.variable_count} variables, {self.factor_count} factors"
@@ -296,6 +300,24 @@ class Model:
         for number, least, most in bounds:
             self._native.add_linear(states.holders[number], least, most, text)
 
+    def scope(self, factor: int) -> list[Hashable]:
+        """The variables of a factor. Factors are numbered in the order of adding."""
+        return list(map(self._variable_label, self._native.scope(self._factor_index(factor))))
+
+    def table(self, factor: int) -> NDArray[np.float64]:
+        """A copy of its probabilities, or in a model of costs its costs: one axis per variable."""
+        index = self._factor_index(factor)
+        shape = list(map(self._native.domain_size, self._native.scope(index)))
+        return np.frombuffer(self._native.table(index)).reshape(shape)
+
+    def set_table(self, factor: int, table: ArrayLike) -> None:
+        """Replaces them. The model's sessions take the change at their next call."""
+        _, entries = self._checked_table(
+            self.scope(factor), table, self._native.scope(operator.index(factor))
+        )
+        self._check_unused(self._askers)
+        self._native.set_table(operator.index(factor), entries)
+
     def cost(self, assignment: Sequence[int] | Mapping[Any, Any]) -> float:
         """In a model of costs, the cost of an assignment as `score` takes it."""
         cost = self._native.cost_of(self.score(assignment))
@@ -344,6 +366,17 @@ class Model:
         """Every constraint is added through this, so it also checks that the model may change."""
         self._check_unused()
         return b"" if name is None else str(name).encode("utf-8", "backslashreplace")
+
+    def _factor_index(self, factor: object) -> int:
+        if (
+            isinstance(factor, SupportsIndex)
+            and not isinstance(factor, bool)
+            and 0 <= operator.index(factor) < self.factor_count
+        ):
+            return operator.index(factor)
+        raise InputError(
+            f"there is no factor {factor!r}: expected an index below {self.factor_count}"
+        )
 
     def _find_variable(self, variable: Hashable) -> int | None:
         native = self._native
@@ -394,11 +427,11 @@ class Model:
         return index
 
     def _checked_table(
-        self, scope: Iterable[Hashable], table: ArrayLike
+        self, scope: Iterable[Hashable], table: ArrayLike, indices: list[int] | None = None
     ) -> tuple[list[int], NDArray[np.float64]]:
         self._check_unused()
         variables = [scope] if isinstance(scope, str) else list(scope)
-        indices = [self.variable_index(variable) for variable in variables]
+        indices = indices or [self.variable_index(variable) for variable in variables]
         if is_series(table) or is_frame(table):
             table = self._in_order_of_states(variables, table)
         entries = real_numbers(table, f"the table over {variables}")
@@ -470,8 +503,8 @@ class Model:
         finally:
             self._readers.pop()
 
-    def _check_unused(self) -> None:
-        if self._readers:
+    def _check_unused(self, others: Sequence[None] = ()) -> None:
+        if self._readers or others:
             raise Error("a model cannot change while it is being solved or written")
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from . import _core
 from ._errors import OptionError
 from ._model import Model
+from ._start import Start, indexed_start
 
 
 class Options(TypedDict, total=False):
@@ -39,6 +40,14 @@ class Options(TypedDict, total=False):
     samples: int | None
     checkpoint: str | os.PathLike[str] | None
     checkpoint_every: float
+    start: Start
+    gap: float | str | None
+    cutoff: float | None
+    within: float | None
+    min_distance: int
+    beta: float | None
+    joint: bool
+    factor_marginals: bool
 
 
 def default_options() -> Options:
@@ -48,7 +57,15 @@ def default_options() -> Options:
 
 
 def options_to_json(model: Model, options: Mapping[str, Any]) -> str:
-    plain = {key: _plain(key, value) for key, value in options.items() if key != "order"}
+    if not options:
+        return "{}"
+    plain = {
+        key: _plain(key, value) for key, value in options.items() if key not in ("order", "start")
+    }
+    if "start" in options:
+        plain["start"] = indexed_start(model, options["start"])
+    if plain.get("solutions") == 1:  # which the solver would take for no cap at all
+        plain.update(within=None, min_distance=1)
     order = options.get("order")
     if order is not None:
         if isinstance(order, str) or not isinstance(order, Iterable):

@@ -1,4 +1,4 @@
-"""What pandas makes of labels and cells. It is not imported: its objects are known by shape."""
+"""Labels and cells of pandas and Polars. Neither is imported: their objects are known by shape."""
 
 import contextlib
 import sys
@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 
 def is_frame(value: object) -> bool:
@@ -16,6 +17,35 @@ def is_frame(value: object) -> bool:
 
 def is_series(value: object) -> bool:
     return hasattr(value, "iloc") and getattr(value, "ndim", None) == 1
+
+
+def is_polars_frame(value: object) -> bool:
+    return hasattr(value, "get_columns") and hasattr(value, "iter_rows")
+
+
+def columns_of(frame: Any) -> list[tuple[Hashable, Any]]:
+    """Those of a frame of pandas or of Polars, with their labels."""
+    if is_frame(frame):
+        return list(frame.items())
+    return [(column.name, column) for column in frame.get_columns()]
+
+
+def distinct_cells(column: Any) -> tuple[NDArray[np.intp], list[Any]]:
+    """For each row the place of its cell in a list of the distinct ones, which ends with None."""
+    if not is_series(column):
+        cells = (column.fill_nan(None) if column.dtype.is_float() else column).to_list()
+    elif column.dtype == object:
+        cells = column.tolist()  # pandas would take 1 and True for the same
+    else:
+        places, distinct = column.factorize()
+        return places, [*distinct.array, None]
+    numbers: dict[tuple[type, Any], int] = {}
+    places = [
+        numbers.setdefault((type(cell), cell if isinstance(cell, Hashable) else id(cell)), row)
+        for row, cell in enumerate(cells)
+    ]
+    rows, places = np.unique(np.array(places, dtype=np.intp), return_inverse=True)
+    return places, [*(cells[row] for row in rows), None]
 
 
 def is_missing(cell: object) -> bool:

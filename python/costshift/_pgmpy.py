@@ -48,7 +48,7 @@ def from_pgmpy(network: Any, *, slices: int | None = None) -> Model:
         elif not _is_factor_node(network, node, states):
             raise InputError(f"no factor mentions {node!r}, so its states are unknown")
     for factor in factors:
-        table = _aligned_table(factor, [states[variable] for variable in factor.variables])
+        table = aligned_table(factor, [states[variable] for variable in factor.variables])
         if not _add_as_noisy_or(model, factor, table):
             model.add_factor(factor.variables, table)
     return model
@@ -88,7 +88,7 @@ def _unrolled(network: Any, slices: int) -> Model:
 
     cpds = [[cpd_of(node, time_slice) for node in nodes] for time_slice in range(min(slices, 2))]
     tables = [
-        [_aligned_table(cpd, [states[node] for node, _ in cpd.variables]) for cpd in of_slice]
+        [aligned_table(cpd, [states[node] for node, _ in cpd.variables]) for cpd in of_slice]
         for of_slice in cpds
     ]
     model = Model()
@@ -148,7 +148,7 @@ def _states(factors: Iterable[Any], key_of: Callable[[Any], Hashable]) -> _State
     return states
 
 
-def _aligned_table(factor: Any, states: list[list[Hashable]]) -> Any:
+def aligned_table(factor: Any, states: list[list[Hashable]]) -> Any:
     """The factor's table, with each axis in the order of the model's states."""
     table = np.asarray(factor.values)
     for axis, wanted in enumerate(states):

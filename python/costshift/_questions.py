@@ -36,11 +36,15 @@ def native_questions(
         raise InputError("a variable is given two likelihoods")
     indices = None
     if query is not None:
-        variables = [query] if isinstance(query, str) else query
-        indices = [model.variable_index(variable) for variable in variables]
+        indices = indexed_query(model, query)
     if query_file is not None:
         indices = read_query(query_file, model, memory_limit) + (indices or [])
     return [_core.Question(case, likelihoods, indices) for case in indexed_cases(model, cases)]
+
+
+def indexed_query(model: Model, query: Any) -> list[int]:
+    is_one = isinstance(query, str) or not isinstance(query, Iterable)
+    return [model.variable_index(variable) for variable in ([query] if is_one else query)]
 
 
 def _weighed_variables(likelihood: Any) -> list[tuple[Any, Any]]:

@@ -121,6 +121,23 @@ class SumResult:
     """The same for the probability that is furthest off. It is 1 where nothing is known."""
     count: int | None = None
     """Z itself, if every weight of the model is 0 or 1, and it is known to the last digit."""
+    joint: NDArray[np.float64] | None = field(default=None, repr=False)
+    """If asked for: the posterior of the query, with an axis for each of its variables."""
+    factor_marginals: list[NDArray[np.float64] | None] | None = field(default=None, repr=False)
+    """If asked for: the posterior of each factor's scope, shaped like its table, if it has one."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SampleResult(SumResult):
+    """The outcome of `sample`. Unless the status is "exact", the samples must be weighted."""
+
+    variables: list[Hashable] = field(repr=False)
+    samples: NDArray[np.int32] = field(repr=False)
+    """A row for each sample, with the index of a state for each of the `variables`."""
+    weights: NDArray[np.float64] = field(repr=False)
+    """One for each sample. They add up to 1."""
+    effective_samples: float
+    """About how many exact samples would tell as much."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,7 @@ import json
 import threading
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import fields
-from typing import Any, TypeAlias, TypeVar, Unpack
+from typing import Any, TypeVar, Unpack
 
 from . import _core
 from ._conflicts import conflict_fields
@@ -13,9 +13,9 @@ from ._evidence import Evidence, indexed_evidence
 from ._model import Model, require_model
 from ._options import Options, options_to_json
 from ._questions import Likelihood, Query, QueryFile, native_questions
-from ._results import Description, Progress, Result, Solution
+from ._results import Description, Result, Solution
+from ._watching import OnProgress, Trace, Watching
 
-OnProgress: TypeAlias = Callable[[Progress], object] | None
 _Answer = TypeVar("_Answer")
 _MANY_VARIABLES = 20_000
 
@@ -29,6 +29,7 @@ def solve(
     query_file: QueryFile = None,
     on_progress: OnProgress = None,
     stop: threading.Event | None = None,
+    trace: Trace = None,
     **options: Unpack[Options],
 ) -> Result:
     """Finds the best assignment that agrees with the evidence, and proves it best.
@@ -36,13 +37,13 @@ def solve(
     `evidence` maps variables to states, and `likelihood` to a weight for each state. With a `query`
     it maximises those variables and sums out the rest. `on_progress` is called on the calling
     thread; an exception from it ends the run and is raised here. Setting `stop` ends the run with
-    its best result.
+    its best result. `trace` is a file for the events.
     Ctrl-C raises SolveInterrupted, a KeyboardInterrupt that holds the best result.
     """
     (question,) = native_questions(
         require_model(model), [evidence], likelihood, query, query_file, options.get("memory_limit")
     )
-    return _run(_core.solve, model, question, options, on_progress, stop)
+    return _run(_core.solve, model, question, options, Watching(stop, on_progress, trace))
 
 
 def bound(
@@ -51,11 +52,12 @@ def bound(
     *,
     on_progress: OnProgress = None,
     stop: threading.Event | None = None,
+    trace: Trace = None,
     **options: Unpack[Options],
 ) -> Result:
     """Bounds the best value by `method`, and decodes an assignment. Otherwise like `solve`."""
     (question,) = native_questions(require_model(model), [evidence], None)
-    return _run(_core.bound, model, question, options, on_progress, stop)
+    return _run(_core.bound, model, question, options, Watching(stop, on_progress, trace))
 
 
 def describe(model: Model, evidence: Evidence = None, **options: Unpack[Options]) -> Description:
@@ -78,22 +80,12 @@ def _run(
     model: Model,
     question: _core.Question,
     options: Mapping[str, Any],
-    on_progress: OnProgress,
-    stop: threading.Event | None,
+    watching: Watching,
 ) -> Result:
-    with model._reading() as native:
+    with model._reading() as native, watching:
         settings = options_to_json(model, options)
-        answer, error = engine(native, settings, question, *callbacks(stop, on_progress))
+        answer, error = engine(native, settings, question, *watching.callbacks)
     return unless_interrupted(solve_result(model, *answer), error)
-
-
-def callbacks(
-    stop: threading.Event | None, on_progress: OnProgress
-) -> tuple[Callable[[], bool] | None, Callable[[dict[str, Any]], object] | None]:
-    return (
-        None if stop is None else stop.is_set,
-        None if on_progress is None else lambda event: on_progress(Progress(**event)),
-    )
 
 
 def unless_interrupted(answer: _Answer, error: BaseException | None) -> _Answer:
