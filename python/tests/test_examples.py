@@ -11,6 +11,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from pgmpy.models import DiscreteBayesianNetwork
 
 import costshift
 
@@ -26,7 +27,9 @@ def run(name, folder, *arguments):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize("name", ["diagnosis", "haplotypes", "exams", "stereo"])
+@pytest.mark.parametrize(
+    "name", ["diagnosis", "haplotypes", "exams", "stereo", "learning", "designs"]
+)
 def test_output_is_as_shown(name, tmp_path):
     page = (ROOT / "docs" / "examples.md").read_text()
     shown = re.search(rf"\$ python examples/{name}.py\n([^`]*)```", page)[1]
@@ -82,6 +85,30 @@ def test_the_timetable_has_no_clash_and_costs_what_its_students_suffer(tmp_path)
         same_day = sum(a // 2 == b // 2 for a, b in itertools.combinations(slots, 2))
         cost += sum(slots) + exams.SAME_DAY * same_day
     assert cost == best.cost < second.cost  # unique, so that the manual can show it
+
+
+def test_learning_finds_the_simulated_rates():
+    learning = example("learning")
+    model = learning.first_guess()
+    learning.learn(model, learning.simulate_records())
+    assert model.table(0)[1] == pytest.approx(learning.PREVALENCE, abs=0.03)
+    for factor, rates in enumerate(learning.TESTS.values(), start=1):
+        assert model.table(factor)[:, 1] == pytest.approx(rates, abs=0.05)
+
+
+def test_the_benchmark_of_loops_runs(tmp_path):
+    path = tmp_path / "network.bif"
+    network = DiscreteBayesianNetwork.get_random(n_nodes=5, edge_prob=0.8, seed=1)
+    network.save(str(path))
+    for arguments, expected in (
+        (["edits", path], "Geometric mean"),
+        (["predict", path], "20 answers are the same"),
+        (["small"], "microseconds"),
+    ):
+        command = [sys.executable, ROOT / "bench" / "loops.py", *arguments, "--count", "20"]
+        assert (
+            expected in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        )
 
 
 def test_the_benchmark_of_images_runs_on_a_folder_of_energies(tmp_path):
