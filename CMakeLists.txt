@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(costshift VERSION 0.2.0 LANGUAGES CXX
+project(costshift VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "Best assignments, marginals and marginal MAP of discrete graphical models")
 
 # Inside another project, only the library is built unless that project asks for more.

@@ -48,10 +48,12 @@ done
 configure packaged -DCMAKE_PREFIX_PATH="$work/unpacked/usr"
 build_and_run packaged
 
-echo "--- the example of release 0.1, against this one"
-cmake -S "$root/tests/compatibility/0.1/embed" -B released --log-level=WARNING \
-  -DCMAKE_PREFIX_PATH="$work/prefix"
-build_and_run released
+for release in 0.1 0.2; do
+  echo "--- the example of release $release, against this one"
+  cmake -S "$root/tests/compatibility/$release/embed" -B "released-$release" --log-level=WARNING \
+    -DCMAKE_PREFIX_PATH="$work/prefix"
+  build_and_run "released-$release"
+done
 
 # Builds the library in FOLDER of the project TREE as if that were a build tree inside CHECKOUT.
 build_from_cache() {

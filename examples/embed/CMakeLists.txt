@@ -10,7 +10,7 @@ elseif(COSTSHIFT_GIT_URL)
   FetchContent_Declare(costshift GIT_REPOSITORY ${COSTSHIFT_GIT_URL} GIT_TAG ${COSTSHIFT_GIT_TAG})
   FetchContent_MakeAvailable(costshift)
 else()
-  find_package(costshift 0.2 REQUIRED)
+  find_package(costshift 0.3 REQUIRED)
 endif()
 
 add_executable(embed embed.cpp)

@@ -9,9 +9,10 @@ ROOT = Path(__file__).resolve().parents[2]
 BLOCK = re.compile(r"^```python\n([^`]*)```(?:\n+```text\n([^`]*)```)?", re.MULTILINE)
 MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 PAGES = [str(page.relative_to(ROOT)) for page in MANUAL if "```python" in page.read_text()]
+RELEASED = [f"tests/compatibility/{release}/released.md" for release in ("0.1", "0.2")]
 
 
-@pytest.mark.parametrize("page", [*PAGES, "tests/compatibility/0.1/released.md"])
+@pytest.mark.parametrize("page", [*PAGES, *RELEASED])
 def test_examples_run_as_shown(page, tmp_path, monkeypatch, capsys):
     for folder in ("examples", "configs"):
         (tmp_path / folder).symlink_to(ROOT / folder)

@@ -1,15 +1,17 @@
-"""What release 0.1 documented, and the files that it wrote, still work.
+"""What releases 0.1 and 0.2 documented, and the files that they wrote, still work.
 
-tests/compatibility/0.1 is that release's own work: never bring it up to date.
+tests/compatibility is those releases' own work: never bring it up to date.
 """
 
 import csv
 import json
+import re
 import shutil
 
 from program import ESPRESSO, ROOT, TIMETABLE, ProgramTest
 
 RELEASED = ROOT / "tests" / "compatibility" / "0.1"
+SECOND = RELEASED.with_name("0.2")
 GRID = ROOT / "examples" / "grid.uai.xz"
 SOUR = (ESPRESSO, "--observe", "Taste=sour")
 
@@ -94,8 +96,29 @@ class Compatibility(ProgramTest):
 
     def test_every_setting_and_choice_remains(self):
         settings = json.loads(self.call("schema")[0])["properties"]
-        for key, old in released("configs/schema.json")["properties"].items():
-            self.assertLessEqual(set(old.get("enum", [])), set(settings[key].get("enum", [])))
+        for path in (RELEASED / "configs" / "schema.json", SECOND / "schema.json"):
+            for key, old in json.loads(path.read_text())["properties"].items():
+                self.assertLessEqual(set(old.get("enum", [])), set(settings[key].get("enum", [])))
+
+    def assert_same_words(self, new, old):
+        """But for the last digits of numbers."""
+        for word, old_word in zip(re.split(r"[\s,]", new), re.split(r"[\s,]", old), strict=True):
+            if word != old_word:
+                self.assertAlmostEqual(float(word), float(old_word), delta=1e-9)
+
+    def test_the_sums_of_release_0_2(self):
+        for name, task, args in (
+            ("marginals", "MAR", ["marginals", *SOUR, "--likelihood", "Noise=1,4"]),
+            ("partition", "PR", ["partition", *SOUR]),
+            ("mmap", "MMAP", ["solve", *SOUR, "--query", "Heater", "--query", "Grind"]),
+        ):
+            result = self.result(*args, "--output", task)
+            self.assert_same_answer(result, json.loads((SECOND / f"{name}.json").read_text()))
+            self.assert_same_words(self.read(task), (SECOND / f"espresso.{task}").read_text())
+        rows = self.call(
+            "marginals", ESPRESSO, "--cases", "examples/espresso.csv", "--query", "Heater"
+        )[0]
+        self.assert_same_words(rows, (SECOND / "cases.csv").read_text())
 
     def test_a_benchmark_writes_the_same_keys_and_columns(self):
         self.call("bench", "--config", "configs/bench-manual.json")
