@@ -107,7 +107,7 @@ void OutputFile::set(std::size_t sample, const Result& result) {
   // That nothing beats the cutoff is no reason to give up the assignment which set it.
   const bool is_cut_off = result.status == Status::kInfeasible && result.upper_bound;
   is_proved_ = result.status == Status::kOptimal || result.status == Status::kInfeasible;
-  set_line(sample, std::move(line), is_known(result) && !is_cut_off);
+  set_line(sample, std::move(line), is_known(result) && !(is_cut_off && lines_.size() == 1));
 }
 
 void OutputFile::set(std::size_t sample, const SumResult& result) {

@@ -121,6 +121,7 @@ Json schema_of(const Type& type) {
     case Kind::kInteger:
       return {{"type", types("integer")}, {"minimum", type.min}, {"maximum", type.max}};
     case Kind::kNumber:
+      if (type.max == Type().max) return {{"type", types("number")}, {"minimum", type.min}};
       return {{"type", types("number")}, {"minimum", type.min}, {"maximum", type.max}};
     case Kind::kSignedNumber:
       return {{"type", types("number")}};

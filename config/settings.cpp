@@ -82,7 +82,8 @@ bool in_range(const Type& type, const Value& value) {
   }
   if (const auto* number = std::get_if<std::uint64_t>(&value)) return between(*number);
   if (const auto* number = std::get_if<double>(&value)) {
-    return type.kind == Kind::kSignedNumber ? std::isfinite(*number) : between(*number);
+    if (type.kind == Kind::kSignedNumber) return std::isfinite(*number);
+    return type.max == Type().max ? *number >= type.min && *number < INFINITY : between(*number);
   }
   const auto* name = std::get_if<std::string>(&value);
   if (type.kind == Kind::kGap && name != nullptr) return between(percent_in(*name));

@@ -68,7 +68,7 @@ class Lagrangian {
   /// Solves the relaxation under the trial multipliers, and returns its value.
   double evaluate();
   void offer_if_feasible(double most_cost);
-  double slope(std::size_t dual, double sum) const;
+  double slope(std::size_t index, double sum) const;
   void average();
   /// Returns false if the averaged solution shows no direction.
   bool step(double rise);

@@ -103,9 +103,9 @@ class WeightedState {
   void recompute();
   void set_broken(int constraint, bool is_broken);
   /// These two add a constraint's part in the losses, under this weight.
-  void spread_row(int row, double weight);
+  void spread_row(int index, double weight);
   /// And its part in the costs, times `sign`, for all its variables but one.
-  void spread_table(int table, double weight, double sign, int except);
+  void spread_table(int index, double weight, double sign, int except);
   std::size_t entry_of(const ConstraintProblem::CostTable& table) const;
   /// Adds or takes back all that a table contributes.
   void account_for(int table, double sign, int except);

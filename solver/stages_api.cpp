@@ -59,24 +59,24 @@ struct Stages::State {
   std::optional<MiniBucketHeuristic> heuristic{};
 };
 
-Stages::Stages(const Model& given, Options options, Evidence evidence, Control control)
-    : state_(new State{given, std::move(options), std::move(evidence), std::move(control)}) {
+Stages::Stages(const Model& model, Options options, Evidence evidence, Control control)
+    : state_(new State{model, std::move(options), std::move(evidence), std::move(control)}) {
   State& state = *state_;
-  if (given.has_wide_noisy_nodes()) {
-    state.noisy_tables = noisy_tables_within_limit(given, state.options, state.control);
+  if (model.has_wide_noisy_nodes()) {
+    state.noisy_tables = noisy_tables_within_limit(model, state.options, state.control);
   }
-  const Model& model = state.model();
+  const Model& tables = state.model();
   std::optional<Result> stopped;
-  if (needs_rescaling(model, Operation::kMaximise)) {
-    state.rescaled = rescale(model, state.options, state.evidence, state.control,
+  if (needs_rescaling(tables, Operation::kMaximise)) {
+    state.rescaled = rescale(tables, state.options, state.evidence, state.control,
                              Operation::kMaximise, {}, stopped);
   }
   if (stopped) throw Interrupted("stopped before an order was found");
-  state.tabulated = std::make_unique<Tabulated>(state.rescaled ? state.rescaled->model : model,
+  state.tabulated = std::make_unique<Tabulated>(state.rescaled ? state.rescaled->model : tables,
                                                 state.options, state.control);
   state.control = state.tabulated->beside_source(std::move(state.control));
   bool arranged = false;
-  const Maximum maximum(model, 1);
+  const Maximum maximum(tables, 1);
   const Control watched =
       state.rescaled ? maximum.control_for(*state.rescaled, state.control) : state.control;
   Run run(state.solved_model(), state.options, watched);

@@ -56,7 +56,7 @@ def warn_of_rows(unanswered: NDArray[np.bool_], unproved: int) -> None:
             RuntimeWarning,
         )
     if unanswered.any():
-        cause = "are impossible or were not reached" if unproved else "are impossible in the model"
+        cause = "are impossible or were not reached" if unproved else "are impossible"
         warn(
             f"{unanswered.sum()} of {len(unanswered)} rows {cause}, and are left empty; "
             f"the first is at position {unanswered.argmax()}",
@@ -66,6 +66,14 @@ def warn_of_rows(unanswered: NDArray[np.bool_], unproved: int) -> None:
 
 def _frame_like(frame: Any, columns: dict[Any, Any]) -> Any:
     if is_frame(frame):
-        return sys.modules["pandas"].DataFrame(columns, index=frame.index)
+        pandas = sys.modules["pandas"]
+        # Beside a missing cell, pandas would turn integers into floats.
+        typed = {
+            label: pandas.Series(column, frame.index, object)
+            if isinstance(column, list) and None in column
+            else column
+            for label, column in columns.items()
+        }
+        return pandas.DataFrame(typed, index=frame.index)
     named = {str(label): column for label, column in columns.items()}
     return sys.modules["polars"].DataFrame(named, strict=False, nan_to_null=True)

@@ -27,7 +27,7 @@ class SliceNode(NamedTuple):
 
 
 def from_pgmpy(network: Any, *, slices: int | None = None) -> Model:
-    """Converts a discrete Bayesian network, Markov network or factor graph of pgmpy.
+    """Converts a discrete Bayesian network, Markov network, factor graph or junction tree of pgmpy.
 
     A DynamicBayesianNetwork is unrolled to `slices`, with a variable `(node, slice)` for each node
     and slice. Without `slices` it gets two, and a warning.
@@ -42,7 +42,8 @@ def from_pgmpy(network: Any, *, slices: int | None = None) -> Model:
 
     states = _states(factors, lambda variable: variable)
     model = Model()
-    for node in network.nodes():
+    has_cliques = "ClusterGraph" in [kind.__name__ for kind in type(network).__mro__]
+    for node in states if has_cliques else network.nodes():
         if node in states:
             model.add_variable(node, states[node])
         elif not _is_factor_node(network, node, states):

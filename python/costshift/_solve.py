@@ -17,7 +17,7 @@ from ._results import Description, Result, Solution
 from ._watching import OnProgress, Trace, Watching
 
 _Answer = TypeVar("_Answer")
-_MANY_VARIABLES = 20_000
+_MANY_VALUES = 20_000
 
 
 def solve(
@@ -107,14 +107,18 @@ def solve_result(model: Model, report: str, order: list[int], best: list[int] | 
             report[:start] + '"assignment": 0' + report[report.index("]", start) + 1 :]
         )
         values["assignment"] = best
-    # On an image, a dict of indices would take more time and memory than the solver does.
-    is_deferred = best is not None and len(best) > _MANY_VARIABLES and not model._has_labels()
+    entries = values.get("solutions", [] if values["assignment"] is None else [values])
+    # On an image or a long list, dicts of indices would take more time and memory than the solver.
+    is_deferred = (
+        "value_is_exact" not in values
+        and len(entries) * len(values["assignment"] or ()) > _MANY_VALUES
+        and not model._has_labels()
+    )
 
     def named(assignment: list[Any]) -> dict[Hashable, Hashable]:
         pairs = () if is_deferred else enumerate(assignment)
         return model._named(pair for pair in pairs if pair[1] is not None)
 
-    entries = values.get("solutions", [] if values["assignment"] is None else [values])
     solutions = [
         Solution(
             assignment=entry["assignment"],

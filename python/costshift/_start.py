@@ -1,9 +1,9 @@
 """The forms in which a solve can be given its start."""
 
-import operator
 import os
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, SupportsIndex, TypeAlias
+from numbers import Integral
+from typing import Any, TypeAlias
 
 from . import _core
 from ._errors import InputError
@@ -46,9 +46,9 @@ def indexed_start(model: Model, start: Any) -> list[int | None]:
 
 
 def _state_index(value: object) -> int:
-    if not isinstance(value, SupportsIndex):
-        raise InputError(f"expected the index of a state, found {value!r}; give names in a dict")
-    return operator.index(value)
+    if not isinstance(value, Integral) or not -1 <= int(value) < 2**31:
+        raise InputError(f"expected the index of a state, found {value!r:.40}; names go in a dict")
+    return int(value)
 
 
 def _still_valid(model: Model, named: Mapping[Hashable, Hashable]) -> dict[Hashable, Hashable]:

@@ -2,6 +2,7 @@
 
 import math
 import operator
+from numbers import Real
 from typing import Any, NamedTuple, SupportsIndex
 
 import dimod
@@ -69,9 +70,11 @@ class CostshiftSampler(dimod.Sampler):
         options = self.remove_unknown_kwargs(**parameters)
         options = {name: value for name, value in options.items() if value is not None}
         if num_reads is not None and (
-            not isinstance(num_reads, SupportsIndex) or operator.index(num_reads) < 1
+            not isinstance(num_reads, SupportsIndex) or not 1 <= operator.index(num_reads) <= 10**9
         ):
-            raise OptionError(f"num_reads: expected a whole number from 1, found {num_reads!r}")
+            raise OptionError(
+                f"num_reads: expected a whole number from 1 to 10^9, found {num_reads!r}"
+            )
         biases = _biases_of(bqm)
         if beta is None:
             if num_reads is not None:
@@ -79,6 +82,7 @@ class CostshiftSampler(dimod.Sampler):
             states, info = _lowest_states(biases, options)
             vectors = {}
         else:
+            beta = _number_from_zero("beta", beta)
             states, info, weights = _boltzmann_samples(biases, beta, num_reads or 1, options)
             vectors = {"weight": weights}
             if info["log_partition_function"] is not None:
@@ -91,6 +95,12 @@ class CostshiftSampler(dimod.Sampler):
         return dimod.SampleSet.from_samples_bqm(
             (rows, list(bqm.variables)), bqm, info=info, **vectors
         )
+
+
+def _number_from_zero(name: str, value: object) -> float:
+    if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+        raise OptionError(f"{name}: expected a number from 0 up, found {value!r}")
+    return float(value)
 
 
 def _biases_of(bqm: Any) -> _Biases:
@@ -123,9 +133,9 @@ def _lowest_states(
 ) -> tuple[NDArray[np.int32], dict[str, Any]]:
     whole = _factor_to_whole_numbers(biases.all)
     # A proof holds to 1e-6 in log10, which is then a billionth of the largest bias.
-    factor = whole or -1000 / np.abs(biases.all).max()
-    if isinstance(options.get("within"), int | float):
-        options["within"] *= abs(factor)
+    factor = whole or -1000 / max(float(np.abs(biases.all).max()), 1e-300)
+    if "within" in options:
+        options["within"] = _number_from_zero("within", options["within"]) * abs(factor)
     result = solve(biases.as_model(factor, costs=whole is not None), **options)
     bound = result.cost_lower_bound if whole else result.log10_upper_bound
     states = np.array([solution.assignment for solution in result.solutions], np.int32)
@@ -139,8 +149,6 @@ def _lowest_states(
 def _boltzmann_samples(
     biases: _Biases, beta: float, count: int, options: dict[str, Any]
 ) -> tuple[NDArray[np.int32], dict[str, Any], NDArray[np.float64]]:
-    if not isinstance(beta, int | float | np.number) or not 0 <= beta < math.inf:
-        raise OptionError(f"beta: expected a number from 0 up, found {beta!r}")
     for name in options.keys() & _OF_LISTS:
         raise OptionError(f"{name}: it applies to the lowest states; leave out this or beta")
     drawn = sample(biases.as_model(-beta / math.log(10)), samples=count, **options)

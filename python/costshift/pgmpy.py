@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pgmpy.factors.discrete import DiscreteFactor
 from pgmpy.inference import Inference
+from pgmpy.models import JunctionTree
 
 from ._errors import Error, InputError, warn
 from ._options import Options
@@ -57,7 +58,8 @@ class CostshiftInference(Inference):
         likelihood = self._likelihood(virtual_evidence)
         sums = self._session.marginals(evidence, likelihood=likelihood, query=query, joint=joint)
         _require_answer(sums, sums.log10_z is not None)
-        total = 1 if hasattr(self.model, "get_cpds") else np.power(10.0, sums.log10_z or 0)
+        is_normalised = hasattr(self.model, "get_cpds") or isinstance(self.model, JunctionTree)
+        total = 1 if is_normalised else np.power(10.0, sums.log10_z or 0)
         if sums.joint is not None:
             return self._factor(query, total * sums.joint)
         marginals = sums.named_marginals or {}

@@ -41,7 +41,9 @@ def test_every_form_of_start_is_where_the_run_begins(tmp_path):
         assert costshift.solve(model, start=start).assignment == result.assignment
 
 
-@pytest.mark.parametrize("start", [{"x9": "a"}, {"x1": "z"}, ["a"], [3], [0] * 7, 5, [-2]])
+@pytest.mark.parametrize(
+    "start", [{"x9": "a"}, {"x1": "z"}, ["a"], [3], [0] * 7, 5, [-2], np.eye(6, dtype=int)]
+)
 def test_a_bad_start_is_named_and_leaves_the_session_usable(start):
     session = costshift.Session(ring())
     with pytest.raises(costshift.Error, match="start"):

@@ -68,6 +68,12 @@ def test_inference_agrees_with_variable_elimination(seed):
     assert CostshiftInference(network).query(query, evidence, soft) == expected
 
 
+def test_a_junction_tree_is_a_network_too():
+    tree = DiscreteBayesianNetwork.get_random(n_nodes=5, edge_prob=0.9, seed=1).to_junction_tree()
+    query = list(next(iter(tree.nodes())))[:2]
+    assert CostshiftInference(tree).query(query) == VariableElimination(tree).query(query)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_predictions_are_those_of_pgmpy(seed):
     network = random_network(seed)
@@ -114,6 +120,9 @@ def test_rows_that_are_wrong_or_impossible_are_named():
     frame = pl.DataFrame({"a": [0, 0, None], "b": [np.nan, 1.0, 1.0]})
     with pytest.warns(costshift.InputWarning, match="1 of 3 rows are impossible.*position 1"):
         assert session.predict(frame, "c")["c"].to_list() == [1, None, 0]
+    with pytest.warns(costshift.InputWarning):
+        found = session.predict(pd.DataFrame(frame.to_dict(as_series=False), index=[5, 5, 6]), "c")
+    assert list(map(repr, found["c"])) == ["1", "None", "0"]
     with pytest.raises(costshift.InputError, match="row 1.*no state"):
         session.predict_proba(pl.DataFrame({"a": [0, 7]}), "c")
     with pytest.raises(costshift.InputError, match="'d'"):
@@ -142,7 +151,7 @@ def test_the_sampler_agrees_with_the_exact_solver(vartype, scale):
     np.testing.assert_allclose(lowest.record.energy, energies[:20], atol=1e-9 * scale)
     assert (lowest.info["status"], len(lowest.aggregate())) == ("optimal", 20)
     assert lowest.info["lower_bound"] == pytest.approx(energies[0], abs=1e-6 * scale)
-    near = CostshiftSampler().sample(bqm, within=2.5 * scale)
+    near = CostshiftSampler().sample(bqm, within=np.float32(2.5 * scale))
     assert len(near) == np.sum(energies <= energies[0] + 2.5 * scale)
 
     weights = np.exp(-0.3 * energies / scale)

@@ -67,9 +67,18 @@ Result list_down_to(double floor, Series& series, const Evidence& evidence) {
 
 void require_distance(const Assignment& from, int distance, Model& model) {
   std::vector<Linear::Term> same;
+  same.reserve(from.size());
   for (int variable = 0; variable < std::ssize(from); ++variable)
     same.push_back({{variable, from[variable]}, 1});
   model.add_linear(std::move(same), std::nullopt, std::ssize(from) - distance);
+}
+
+/// If its share of the time finds nothing, it takes the rest.
+Result solve_next(Series& series, const Model& model, const Evidence& evidence, Series::Step step) {
+  Result result = series.solve(model, evidence, step);
+  if (result.status != Status::kUnknown || step.share == 1 || series.stop_reason()) return result;
+  step.share = 1;
+  return series.solve(model, evidence, step);
 }
 
 }  // namespace
@@ -115,11 +124,12 @@ Result list_diverse(Series& series, const Evidence& evidence, const Hints& hints
   while (std::ssize(list) < length) {
     // An equal share of the time for each, so that a hard model still gets its whole list.
     step.share = length == kLongestList ? 0.5 : 1.0 / (length - std::ssize(list));
-    const Model& model = list.empty() ? series.model() : further;
-    Result result = series.solve(model, evidence, step);
-    if (result.status == Status::kUnknown && step.share < 1 && !series.stop_reason()) {
-      step.share = 1;
-      result = series.solve(model, evidence, step);
+    Result result;
+    try {
+      result = solve_next(series, list.empty() ? series.model() : further, evidence, step);
+    } catch (const MemoryLimitError&) {
+      if (list.empty()) throw;
+      result.stop_reason = StopReason::kMemoryLimit;
     }
     if (list.empty()) answer = result;
     if (result.stop_reason != StopReason::kCompleted) reason = result.stop_reason;

@@ -34,6 +34,14 @@ void add_effort(Statistics& all, const Statistics& step) {
   }
 }
 
+double score_of_cutoff(const Model& model, double cutoff) {
+  if (!model.cost_scale()) return cutoff;
+  const double score = cutoff * score_per_cost(*model.cost_scale());
+  // In binary, 0.07 times 100 is not quite 7. Any larger difference is meant.
+  const bool is_whole_cost = std::abs(score - std::round(score)) <= std::abs(score) * 0x1p-51;
+  return is_whole_cost ? std::round(score) : std::floor(score);
+}
+
 /// The most that an assignment can score, and not count as above the floor.
 double top_of_floor(const Model& model, double floor) {
   return floor + (model.cost_scale() ? 0 : kLeastImprovement);
@@ -55,15 +63,10 @@ void keep_above_floor(const Model& model, double floor, Result& result) {
 
 }  // namespace
 
-double score_of_value(const Model& model, double value) {
-  if (!model.cost_scale()) return value;
-  const double score = value * score_per_cost(*model.cost_scale());
-  return is_nearly_whole(score) ? std::round(score) : std::floor(score);
-}
-
 double score_of_distance(const Model& model, double distance) {
-  const bool minimises = model.cost_scale() && !model.cost_scale()->maximise;
-  return score_of_value(model, minimises ? -distance : distance);
+  if (!model.cost_scale()) return distance;
+  const double score = distance * std::abs(score_per_cost(*model.cost_scale()));
+  return is_nearly_whole(score) ? std::round(score) : std::floor(score);
 }
 
 Series::Series(const Model& model, const Options& options, const Control& control)
@@ -71,7 +74,7 @@ Series::Series(const Model& model, const Options& options, const Control& contro
       options_(options),
       control_(control),
       watch_(control.start.value_or(Stopwatch::Clock::now())),
-      floor_(options.cutoff ? score_of_value(model, *options.cutoff) : kImpossible) {
+      floor_(options.cutoff ? score_of_cutoff(model, *options.cutoff) : kImpossible) {
   validate(options);
   effort_.threads = usable_threads(options);
 }
@@ -90,7 +93,7 @@ bool Series::is_within_gap(double score, double bound) const {
          (is_percent ? size / 100 * std::abs(score) : score_of_distance(model_, size));
 }
 
-void Series::offer(Solution solution) {
+void Series::offer(const Solution& solution) {
   pass_on({.event = Progress::Event::kSolution,
            .seconds = watch_.seconds(),
            .best = &solution,

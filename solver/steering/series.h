@@ -37,7 +37,7 @@ class Series {
   std::optional<StopReason> stop_reason() const;
 
   /// A possible assignment that no step has found.
-  void offer(Solution solution);
+  void offer(const Solution& solution);
   /// `solve_once` on the model, or on one with further constraints. The result has no solution at
   /// or below the step's floor.
   Result solve(const Model& model, const Evidence& evidence, Step step);
@@ -62,8 +62,7 @@ class Series {
   Result effort_;
 };
 
-/// A value or a distance, from costs or log10 to the model's scores.
-double score_of_value(const Model& model, double value);
+/// From costs or log10 to the model's scores.
 double score_of_distance(const Model& model, double distance);
 
 }  // namespace costshift

@@ -110,9 +110,9 @@ void repair_start(Series& series, const Evidence& evidence, Assignment start) {
   if (std::ranges::count(start, kUnassigned) == std::ssize(start)) return;
   const Model& model = series.model();
   Neighbourhood near(model, std::move(start), evidence);
-  if (Solution whole = near.as_it_is();
+  if (const Solution whole = near.as_it_is();
       whole.score > model.cost_scale().value_or(CostScale()).forbidden_score) {
-    series.offer(std::move(whole));
+    series.offer(whole);
     if (!near.has_free()) return;
   }
   near.free_broken_rules();

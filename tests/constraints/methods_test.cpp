@@ -91,7 +91,7 @@ TEST(WeightedState, ForeseesWhatEachMoveChanges) {
 }
 
 TEST(WeightingSearch, FindsNearlyEveryOptimumOfSmallModels) {
-  const int models = 200 / kThinning;
+  const int models = 200;
   const ConstraintTuning tuning;
   int found = 0;
   std::uint64_t swaps = 0;

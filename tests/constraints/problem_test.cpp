@@ -21,9 +21,9 @@ std::vector<int> visible_domains(const Model& model) {
 
 TEST(ConstraintProblem, GivesEveryAssignmentItsScoreWithAndWithoutCliques) {
   int with_chains = 0;
-  for (int seed = 0; seed < 240 / testing::kThinning && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < 240 && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
-    const Model model = testing::random_constrained_model(seed * testing::kThinning + seed % 7);
+    const Model model = testing::random_constrained_model(seed + seed % 7);
     const ConstraintProblem problem = constraint_problem(model);
     const ConstraintProblem cliques = with_cliques(problem, INFINITY, Stop());
     if (model.hidden_variable_count() > 0 &&
@@ -76,7 +76,7 @@ TEST(Cliques, MakeAnAllDifferentOfDisequalities) {
 
 TEST(Domains, LoseOnlyValuesThatNoAssignmentHas) {
   int removed = 0;
-  for (int seed = 0; seed < 300 / testing::kThinning && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < 300 && !HasFailure(); ++seed) {
     const Model model = testing::random_constrained_model(seed);
     if (model.hidden_variable_count() > 0) continue;
     const ConstraintProblem problem = constraint_problem(model);
@@ -100,7 +100,7 @@ TEST(Domains, LoseOnlyValuesThatNoAssignmentHas) {
       }
     });
   }
-  EXPECT_GT(removed, 100 / testing::kThinning);
+  EXPECT_GT(removed, 100);
 }
 
 }  // namespace

@@ -15,6 +15,7 @@
 #include "costshift/config.h"
 #include "costshift/errors.h"
 #include "costshift/io.h"
+#include "costshift/options.h"
 #include "io/cases.h"
 #include "io/characters.h"
 #include "io/readers.h"
@@ -132,6 +133,19 @@ bool fuzz_order(std::string_view bytes) {
   return true;
 }
 
+bool fuzz_start(std::string_view bytes) {
+  const Model model = small_model();
+  ReadContext context{std::string(kInputName)};
+  const auto start = attempt([&] { return parse_start(bytes, model, context); });
+  if (!start) return false;
+  require(start->size() == model.variable_count(), "a start of the wrong length");
+  for (int variable = 0; variable < model.variable_count(); ++variable) {
+    const int value = (*start)[variable];
+    require(value >= kUnassigned && value < model.domain_sizes()[variable], "a value out of range");
+  }
+  return true;
+}
+
 bool fuzz_query(std::string_view bytes) {
   const Model model = small_model();
   ReadContext context{std::string(kInputName)};
@@ -183,6 +197,7 @@ bool run_fuzz_target(std::string_view target, std::string_view bytes) {
   if (const auto format = format_from_name(target)) return fuzz_model(*format, bytes);
   if (target == "evidence") return fuzz_evidence(bytes);
   if (target == "order") return fuzz_order(bytes);
+  if (target == "start") return fuzz_start(bytes);
   if (target == "query") return fuzz_query(bytes);
   if (target == "cases") return fuzz_cases(bytes);
   if (target == "config") return fuzz_config(bytes);

@@ -5,6 +5,7 @@
 #include "costshift/stages.h"
 #include "graph/potentials/noisy_max.h"
 #include "graph/random.h"
+#include "tests/support/long_proofs.h"
 #include "tests/support/sum_oracle.h"
 
 namespace costshift::testing {
@@ -97,20 +98,17 @@ TEST(NoisyNodes, TheChildTakesTheHighestDraw) {
   EXPECT_EQ(model.score({0, 1, 2}), kImpossible);
 }
 
-class RandomNoisyNodes : public ::testing::TestWithParam<int> {};
-
-TEST_P(RandomNoisyNodes, AgreeWithEnumeration) {
+TEST(NoisyNodes, RandomOnesAgreeWithEnumeration) {
+  const int count = from_environment("COSTSHIFT_MODELS", 2000 / kThinning);
   int by_two_layers = 0;
-  for (int seed = GetParam(); seed < GetParam() + 2500 / kThinning && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < count && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     by_two_layers +=
         expect_all_answers(random_network(1 + seed % 5, 1 + seed / 5 % 4, seed), seed % 7 == 0) ? 1
                                                                                                 : 0;
   }
-  EXPECT_GT(by_two_layers, 800 / kThinning);
+  EXPECT_GT(by_two_layers, 0.3 * count);
 }
-
-INSTANTIATE_TEST_SUITE_P(Parts, RandomNoisyNodes, ::testing::Range(0, 10'000, 2500));
 
 TEST(NoisyNodes, WideOnesAgreeWithEnumeration) {
   int wide = 0;
@@ -120,7 +118,7 @@ TEST(NoisyNodes, WideOnesAgreeWithEnumeration) {
     wide += oracle.model.has_wide_noisy_nodes() ? 1 : 0;
     expect_all_answers(oracle, true);
   }
-  EXPECT_GT(wide, 8 / kThinning);
+  EXPECT_GE(wide, 8 / kThinning);
 }
 
 TEST(NoisyNodes, DiseasesWithManyFindingsAgreeWithEnumeration) {

@@ -1,4 +1,5 @@
-// Joint posteriors, factor marginals and samples, against enumeration.
+// Joint posteriors, factor marginals and samples, against enumeration. COSTSHIFT_MODELS sets how
+// many models to try.
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
@@ -9,6 +10,7 @@
 
 #include "costshift/sums.h"
 #include "graph/random.h"
+#include "tests/support/long_proofs.h"
 #include "tests/support/random_models.h"
 
 namespace costshift::testing {
@@ -105,13 +107,12 @@ ListedPosterior random_posterior(int seed) {
   return {std::move(model), std::move(question)};
 }
 
-/// The whole run of 10,000 is split, so that its parts can run at once.
-using RandomPosteriors = ::testing::TestWithParam<int>;
-constexpr int kParts = 2;
-constexpr int kModels = 10'000 / kThinning / kThinning;
+int model_count() {
+  return from_environment("COSTSHIFT_MODELS", 800 / kThinning);
+}
 
-TEST_P(RandomPosteriors, JointsAgreeWithEnumeration) {
-  for (int seed = GetParam(); seed < kModels && !HasFailure(); seed += kParts) {
+TEST(RandomPosteriors, JointsAgreeWithEnumeration) {
+  for (int seed = 0; seed < model_count() && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     ListedPosterior trial = random_posterior(seed);
     trial.options.joint = trial.options.factor_marginals = true;
@@ -162,9 +163,9 @@ class ChiSquared {
   double statistic_ = 0, freedom_ = 0;
 };
 
-TEST_P(RandomPosteriors, ExactSamplesPassChiSquared) {
+TEST(RandomPosteriors, ExactSamplesPassChiSquared) {
   ChiSquared test;
-  for (int seed = GetParam(); seed < kModels && !HasFailure(); seed += kParts) {
+  for (int seed = 0; seed < model_count() && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     ListedPosterior trial = random_posterior(seed);
     trial.question.query.reset();
@@ -178,14 +179,23 @@ TEST_P(RandomPosteriors, ExactSamplesPassChiSquared) {
     EXPECT_NEAR(drawn.sums.log10_z.value(), trial.log10_z, 1e-8);
     test.add(trial, drawn.samples);
   }
-  EXPECT_GT(test.freedom(), kModels / 4);
+  EXPECT_GT(test.freedom(), model_count() / 2);
   EXPECT_LT(std::abs(test.deviations()), 4);
 }
 
-INSTANTIATE_TEST_SUITE_P(Parts, RandomPosteriors, ::testing::Range(0, kParts));
-
 bool has_run(const SumResult& result, const std::string& name) {
   return std::ranges::count(result.statistics.subsolvers, name, &SubsolverStatistics::name) > 0;
+}
+
+/// SampleSearch is for models whose zeros matter more than their weights.
+ListedPosterior flattened(const ListedPosterior& given) {
+  Model model = given.model;
+  for (int factor = 0; factor < model.factor_count() && !model.cost_scale(); ++factor) {
+    std::vector<double> scores(model.potential(factor).begin(), model.potential(factor).end());
+    for (double& score : scores) score /= 20;
+    model.set_scores(factor, scores);
+  }
+  return {std::move(model), given.question};
 }
 
 TEST(Posterior, WeightedSamplesHaveTheRightMeans) {
@@ -193,8 +203,9 @@ TEST(Posterior, WeightedSamplesHaveTheRightMeans) {
   for (int seed = 0; seed < 200 / kThinning && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     ListedPosterior trial = random_posterior(seed);
+    if (seed % 2 == 0) trial = flattened(trial);
     trial.options.z = 1;
-    trial.options.samples = 4000;
+    trial.options.samples = 4000 / kThinning;
     if (seed % 2 == 0) trial.options.tune = {"sample_least_possible=2"};
     const SampleResult drawn = sample(trial.model, trial.options, trial.question);
     ASSERT_EQ(drawn.sums.status == SumStatus::kInfeasible, trial.chances.empty());

@@ -1,4 +1,5 @@
-// Starts, gaps, cutoffs and lists, against enumeration.
+// Starts, gaps, cutoffs and lists, against enumeration. COSTSHIFT_MODELS sets how many models to
+// try.
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
@@ -9,6 +10,7 @@
 
 #include "costshift/sums.h"
 #include "graph/random.h"
+#include "tests/support/long_proofs.h"
 #include "tests/support/random_models.h"
 
 namespace costshift::testing {
@@ -90,22 +92,18 @@ struct Enumerated {
   std::vector<Solution> all;
 };
 
-/// The whole run of 10,000 is split, so that its parts can run at once.
-using RandomSteering = ::testing::TestWithParam<int>;
-constexpr int kParts = 2;
-
 template <typename Check>
-void for_each_model(int part, const Check& check) {
-  for (int seed = part; seed < 10'000 / kThinning / kThinning && !::testing::Test::HasFailure();
-       seed += kParts) {
+void for_each_model(const Check& check) {
+  const int count = from_environment("COSTSHIFT_MODELS", 1000 / kThinning);
+  for (int seed = 0; seed < count && !::testing::Test::HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     Enumerated trial(seed);
     check(trial);
   }
 }
 
-TEST_P(RandomSteering, AnyStartLeadsToTheOptimum) {
-  for_each_model(GetParam(), [](Enumerated& trial) {
+TEST(RandomSteering, AnyStartLeadsToTheOptimum) {
+  for_each_model([](Enumerated& trial) {
     for (const int domain : trial.model.domain_sizes()) {
       trial.options.start.push_back(trial.random.below(5) == 0 ? kUnassigned
                                                                : trial.random.below(domain));
@@ -114,8 +112,8 @@ TEST_P(RandomSteering, AnyStartLeadsToTheOptimum) {
   });
 }
 
-TEST_P(RandomSteering, ACutoffLeavesWhatIsBetterAndAGapHolds) {
-  for_each_model(GetParam(), [](Enumerated& trial) {
+TEST(RandomSteering, ACutoffLeavesWhatIsBetterAndAGapHolds) {
+  for_each_model([](Enumerated& trial) {
     if (trial.all.empty()) return;
     const double score = trial.some_score();
     trial.options.cutoff = trial.value_of(score);
@@ -136,8 +134,8 @@ TEST_P(RandomSteering, ACutoffLeavesWhatIsBetterAndAGapHolds) {
   });
 }
 
-TEST_P(RandomSteering, WithinListsAllThatNear) {
-  for_each_model(GetParam(), [](Enumerated& trial) {
+TEST(RandomSteering, WithinListsAllThatNear) {
+  for_each_model([](Enumerated& trial) {
     const double last = trial.all.empty() ? 0 : trial.some_score();
     trial.options.within =
         trial.all.empty() ? 1 : std::abs(trial.value_of(trial.all[0].score - last));
@@ -150,8 +148,8 @@ TEST_P(RandomSteering, WithinListsAllThatNear) {
   });
 }
 
-TEST_P(RandomSteering, EachDiverseSolutionIsTheBestThatIsFarEnough) {
-  for_each_model(GetParam(), [](Enumerated& trial) {
+TEST(RandomSteering, EachDiverseSolutionIsTheBestThatIsFarEnough) {
+  for_each_model([](Enumerated& trial) {
     trial.options.solutions = 2 + trial.random.below(2);
     trial.options.min_distance = 2 + trial.random.below(3);
     const Result result = trial.solved();
@@ -168,8 +166,8 @@ TEST_P(RandomSteering, EachDiverseSolutionIsTheBestThatIsFarEnough) {
   });
 }
 
-TEST_P(RandomSteering, ASessionFollowsItsTables) {
-  for_each_model(GetParam(), [](Enumerated& trial) {
+TEST(RandomSteering, ASessionFollowsItsTables) {
+  for_each_model([](Enumerated& trial) {
     Model& model = trial.model;
     if (model.factor_count() == 0) return;
     // Otherwise a junction tree answers.
@@ -189,8 +187,6 @@ TEST_P(RandomSteering, ASessionFollowsItsTables) {
   });
 }
 
-INSTANTIATE_TEST_SUITE_P(Parts, RandomSteering, ::testing::Range(0, kParts));
-
 TEST(Steering, WithinAndCutoffHoldForScoresOfAnyMagnitude) {
   Model model;
   model.add_variables(9, 2);
@@ -203,6 +199,33 @@ TEST(Steering, WithinAndCutoffHoldForScoresOfAnyMagnitude) {
   EXPECT_EQ(solve(model, options).solutions.size(), 1 + 8);
   options.cutoff = 0;
   EXPECT_EQ(solve(model, options).status, Status::kInfeasible);
+}
+
+TEST(Steering, ACutoffJustAboveACostAdmitsIt) {
+  for (const auto& [cost, cutoff] : {std::pair(0.0, 1e-10), {4e14, 4e14 + 0.25}}) {
+    Model model{CostScale()};
+    model.add_scores({model.add_variable(2)}, {-cost, -cost - 5});
+    Options options;
+    options.cutoff = cutoff;
+    EXPECT_EQ(solve(model, options).status, Status::kOptimal);
+  }
+}
+
+TEST(Steering, ADiverseListThatOutgrowsTheMemoryIsReturnedAsFarAsItGoes) {
+  Model model;
+  model.add_variables(600, 2);
+  for (int variable = 0; variable < 600; ++variable)
+    model.add_factor({variable}, {1, 2 + variable / 600.0});
+  Options options;
+  options.threads = 1;
+  options.memory_limit = 12 << 20;
+  options.time_limit = 60;
+  options.solutions = 200;
+  options.min_distance = 3;
+  const Result result = solve(model, options);
+  EXPECT_EQ(result.stop_reason, StopReason::kMemoryLimit);
+  EXPECT_EQ(result.status, Status::kFeasible);
+  EXPECT_FALSE(result.solutions.empty());
 }
 
 /// Neighbours on a ring must differ, and nothing else matters.
