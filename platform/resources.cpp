@@ -8,6 +8,8 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
+#include <chrono>
 #include <cmath>
 #include <limits>
 #include <thread>
@@ -31,13 +33,28 @@ double address_room() {
   return std::max(0.0, static_cast<double>(limit.rlim_cur) - (mapped - resident));
 }
 
+/// Reading them takes longer than a small solve, so they may be up to a second old. There is no
+/// lock, which a fork could leave taken.
+CgroupLimits recent_cgroup_limits() {
+  using Clock = std::chrono::steady_clock;
+  static std::atomic<double> cpus, bytes;
+  static std::atomic<Clock::time_point> stale_from = Clock::time_point::min();
+  if (const Clock::time_point now = Clock::now(); now >= stale_from.load()) {
+    const CgroupLimits limits = read_cgroup_limits();
+    cpus = limits.cpus;
+    bytes = limits.bytes;
+    stale_from = now + std::chrono::seconds(1);
+  }
+  return {.cpus = cpus, .bytes = bytes};
+}
+
 }  // namespace
 
 int available_cpus() {
   cpu_set_t mask;
   const bool has_mask = sched_getaffinity(0, sizeof(mask), &mask) == 0;
   const double cpus = has_mask ? CPU_COUNT(&mask) : std::thread::hardware_concurrency();
-  return std::max(1, static_cast<int>(std::min(cpus, std::ceil(read_cgroup_limits().cpus))));
+  return std::max(1, static_cast<int>(std::min(cpus, std::ceil(recent_cgroup_limits().cpus))));
 }
 
 std::optional<int> threads_that_fit() {
@@ -48,8 +65,8 @@ std::optional<int> threads_that_fit() {
 
 std::size_t default_memory_limit() {
   const double physical = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  return static_cast<std::size_t>(std::min({physical, address_room(), read_cgroup_limits().bytes}) /
-                                  2);
+  return static_cast<std::size_t>(
+      std::min({physical, address_room(), recent_cgroup_limits().bytes}) / 2);
 }
 
 std::size_t usable_memory(std::optional<std::size_t> limit, int threads) {

@@ -22,6 +22,7 @@ class MapIncumbent {
 
   /// What the best assignment is guaranteed to reach.
   double floor() const { return floor_; }
+  double gap() const { return bound_ - floor_; }
   /// Whether the best is proved so, or nothing is possible.
   bool is_settled() const;
 

@@ -208,6 +208,8 @@ class MapRounds {
   /// Its share falls with each round in which it finds nothing better.
   void anneal() {
     constexpr double kSpread = 50;
+    // The search of the query will then soon reach whatever is better.
+    if (incumbent_.gap() < run_.tuning().mmap_near_gap) return;
     if (!annealing_) {
       const double bytes = QueryAnnealing::bytes(mixed_.problem);
       if (kRoomPerModelByte * bytes > room()) return;
