@@ -2,6 +2,7 @@
 """Measures costshift inside a program's loop: edits, predictions, ties and small solves."""
 
 import argparse
+import copy
 import resource
 import statistics
 import time
@@ -37,15 +38,15 @@ def edits(paths: list[Path], repeats: int, tune: list[str]) -> None:
     options: costshift.Options = {"threads": 1, "memory_limit": "4GiB", "time_limit": 60}
     ratios = []
     for path in paths:
-        model = costshift.read_model(path)
+        original = costshift.read_model(path)
         beside = path.with_suffix(".evid")
-        evidence = costshift.read_evidence(beside, model)[0] if beside.exists() else None
-        session = costshift.Session(model, **options)
-        has_costs = session.solve(evidence).cost is not None
+        evidence = costshift.read_evidence(beside, original)[0] if beside.exists() else None
         draw = np.random.default_rng(1)
         pairs = []
         for _ in range(repeats):
-            change_a_little(model, has_costs, draw)
+            model = copy.deepcopy(original)
+            session = costshift.Session(model, **options)
+            change_a_little(model, session.solve(evidence).cost is not None, draw)
             warm_seconds, warm = timed(session.solve, evidence, tune=tune)
             cold_seconds, cold = timed(costshift.solve, model, evidence, **options)
             difference = (warm.log10_value or 0) - (cold.log10_value or 0)
