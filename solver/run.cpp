@@ -34,6 +34,17 @@ std::optional<Model> decomposed(const Model& model, const Options& options, Run:
                        : fitting);
 }
 
+/// Such a run ends before a worker could join it. TBB keeps an arena that has called for workers
+/// until one comes, so on a busy machine a loop of them would pile up.
+bool is_over_at_once(const Model& model, const Options& options) {
+  constexpr double kFewAssignments = 1 << 26;
+  double assignments = 1;
+  for (const int domain : model.domain_sizes()) {
+    if ((assignments *= domain) > kFewAssignments) return false;
+  }
+  return !options.threads && !options.samples && options.solutions == 1;
+}
+
 }  // namespace
 
 Run::Run(const Model& model, const Options& options, const Control& control, Tables tables)
@@ -58,7 +69,7 @@ void Run::run_on_threads(const std::function<void()>& work) {
       memory_.reserve(kBaseBytes + threads_ * kBytesPerThread + model_.bytes() +
                           (decomposed_ ? source_.bytes() : 0) + control_.bytes_in_use,
                       "the model");
-      return run_in_arena(options_, threads_, work);
+      return run_in_arena(options_, is_over_at_once(model_, options_) ? 1 : threads_, work);
     } catch (const MemoryLimitError&) {
       if (!can_drop_threads()) throw;
       threads_ = std::max(1, threads_ / kFewerThreads);
