@@ -1,6 +1,7 @@
 #include "engine/sums/estimate.h"
 
 #include <algorithm>
+#include <numbers>
 #include <numeric>
 #include <utility>
 
@@ -162,6 +163,12 @@ double Estimate::relative_error() const {
   return tally != nullptr ? error_of(*tally) * std::numbers::ln10 / 2 : INFINITY;
 }
 
+/// The weights of mini-buckets have a long tail, which their own spread understates.
+double Estimate::caution_for(const Tally& tally) const {
+  constexpr double kOfMiniBuckets = 1.8;
+  return &tally == &best_of(kMiniBuckets) ? kOfMiniBuckets : 1;
+}
+
 void Estimate::set_marginals(SumResult& result, const Beliefs& beliefs) const {
   const Tally* tally = best_tally();
   const bool is_ample =
@@ -173,7 +180,8 @@ void Estimate::set_marginals(SumResult& result, const Beliefs& beliefs) const {
   const double kept = blend(result.marginals, *tally);
   // Samples that miss a part of the sum may be wrong about all of that part.
   const double missed = 1 - weight_of(tally->error() - error_of(*tally));
-  result.marginals_error = std::min(1.0, largest_error(result.marginals, kept, *tally) + missed);
+  result.marginals_error =
+      std::min(1.0, caution_for(*tally) * largest_error(result.marginals, kept, *tally) + missed);
 }
 
 SumResult Estimate::result() const {
@@ -210,7 +218,9 @@ SumResult Estimate::result() const {
     const double mean = std::clamp(tally->mean(), low, high);
     error = error_of(*tally);
     if (error <= kRoughError || !propagates || std::abs(value - mean) > error) value = mean;
-    error = std::max(error, std::abs(value - mean) + error / 2);
+    // An event too rare to have been sampled may still weigh as much as one sample.
+    error = std::max({caution_for(*tally) * error, std::abs(value - mean) + error / 2,
+                      std::numbers::log10e / tally->count});
   }
   result.log10_z = value;
   error = std::min(error, std::max(value - low, high - value));

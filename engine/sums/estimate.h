@@ -56,6 +56,7 @@ class Estimate {
   const Tally& best_of(Source source) const;
   const Tally* best_tally() const;
   double error_of(const Tally& tally) const;
+  double caution_for(const Tally& tally) const;
   void set_marginals(SumResult& result, const Beliefs& beliefs) const;
   void check_bounds() const;
 
