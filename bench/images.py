@@ -19,16 +19,11 @@ from typing import Any
 
 import numpy as np
 from harness.text import markdown_table, number
+from harness.timing import timed
 
 import costshift
 
 Table = tuple[list[str], list[list[str]]]
-
-
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    start = time.perf_counter()
-    answer = work()
-    return time.perf_counter() - start, answer
 
 
 def pair_table(energy: Any) -> Any:
@@ -107,6 +102,8 @@ class Measurements:
                     found.append((time.perf_counter() - start, progress.cost))
 
             seconds, result = timed(partial(self.solve, energy, on_progress=note))
+            if result.cost is None or result.cost_lower_bound is None:
+                raise ValueError(f"{name}: the run gave no cost or no bound")
             if result.cost != energy.of(result.assignment):
                 raise ValueError(f"{name}: the assignment does not have its cost")
             cells = [name, result.status, number(result.cost, 0)]

@@ -5,22 +5,13 @@ import argparse
 import copy
 import resource
 import statistics
-import time
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
+from harness.timing import timed
 
 import costshift
-
-Answer = TypeVar("Answer")
-
-
-def timed(call: Callable[..., Answer], *arguments: Any, **options: Any) -> tuple[float, Answer]:
-    start = time.perf_counter()
-    answer = call(*arguments, **options)
-    return time.perf_counter() - start, answer
 
 
 def change_a_little(model: costshift.Model, has_costs: bool, draw: np.random.Generator) -> None:
