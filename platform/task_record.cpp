@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <thread>
 #include <utility>
 
@@ -15,6 +16,18 @@ struct Mark::Recording {
   /// What reading the clock adds to each strand, and would not to a run that is not recorded.
   double clock_seconds = 0;
   Pacer pacer;
+  /// Since when each simulated core has been idle. An open strand holds a core.
+  std::multiset<double> idle_cores;
+
+  /// Returns when a strand that is ready at `time` gets a core. Of those that are idle by then it
+  /// takes the last to become so, and leaves the others to strands that were ready earlier.
+  double take_core(double time) {
+    const std::lock_guard lock(mutex);
+    if (idle_cores.empty()) return time;  // there are more threads than cores
+    auto core = idle_cores.upper_bound(time);
+    if (core != idle_cores.begin()) --core;
+    return std::max(time, idle_cores.extract(core).value());
+  }
 };
 
 namespace {
@@ -38,20 +51,17 @@ double seconds_to_read_clock() {
   return least;
 }
 
-/// The open strand must be empty so far.
-void start_after(std::span<const Mark> marks) {
-  for (const Mark& earlier : marks) {
-    open_strand.strand.after.push_back(earlier.strand);
-    open_strand.simulated_start = std::max(open_strand.simulated_start, earlier.time);
-  }
-  open_strand.recording->pacer.enter(open_strand.simulated_start);
-  open_strand.start = thread_seconds();
-}
-
 void begin_strand(Mark::Recording* recording, std::span<const Mark> after) {
   if (recording == nullptr) return;
   open_strand = {recording, {}};
-  start_after(after);
+  double ready = 0;
+  for (const Mark& earlier : after) {
+    open_strand.strand.after.push_back(earlier.strand);
+    ready = std::max(ready, earlier.time);
+  }
+  open_strand.simulated_start = recording->take_core(ready);
+  recording->pacer.enter(open_strand.simulated_start);
+  open_strand.start = thread_seconds();
 }
 
 /// The wait is no part of the open strand.
@@ -71,21 +81,21 @@ Mark end_strand() {
   recording->pacer.leave();
   const std::lock_guard lock(recording->mutex);
   recording->strands.push_back(std::move(open_strand.strand));
+  recording->idle_cores.insert(open_strand.simulated_start + seconds);
   return {recording, static_cast<int>(recording->strands.size()) - 1,
           open_strand.simulated_start + seconds};
 }
 
 /// Leaves the thread with no open strand, however its task ends.
 struct StrandCloser {
-  ~StrandCloser() {
-    if (auto* recording = std::exchange(open_strand.recording, nullptr)) recording->pacer.leave();
-  }
+  ~StrandCloser() { end_strand(); }
 };
 
 }  // namespace
 
-std::vector<Strand> record_strands(const std::function<void()>& work) {
+std::vector<Strand> record_strands(int cores, const std::function<void()>& work) {
   Mark::Recording recording;
+  for (int core = 0; core < cores; ++core) recording.idle_cores.insert(0);
   recording.clock_seconds = seconds_to_read_clock();
   const StrandCloser closer;
   begin_strand(&recording, {});
@@ -101,7 +111,11 @@ Mark mark() {
 }
 
 void follow(std::span<const Mark> marks) {
-  if (mark().recording != nullptr) start_after(marks);
+  const Mark end = end_strand();
+  if (end.recording == nullptr) return;
+  std::vector<Mark> after(marks.begin(), marks.end());
+  after.push_back(end);
+  begin_strand(end.recording, after);
 }
 
 void note_streamed(double bytes) {

@@ -19,15 +19,16 @@ struct Strand {
   std::vector<int> after;
 };
 
-/// Runs `work`, and returns its strands and those of every task that it starts.
-std::vector<Strand> record_strands(const std::function<void()>& work);
+/// Runs `work`, and returns its strands and those of every task that it starts. Its threads keep
+/// the pace that they would have on this many cores.
+std::vector<Strand> record_strands(int cores, const std::function<void()>& work);
 
 /// The end of a strand.
 struct Mark {
   struct Recording;
   Recording* recording = nullptr;
   int strand = 0;
-  /// When it would have ended, were there a core for every task.
+  /// When it would have ended on the simulated cores.
   double time = 0;
 };
 

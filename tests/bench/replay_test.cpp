@@ -36,7 +36,7 @@ TEST(Replay, FollowsTheDependenciesTheCoresAndTheBandwidth) {
 TEST(Record, HasEveryTaskBetweenItsForkAndItsJoin) {
   std::vector<Strand> strands;
   testing::with_threads(4, [&] {
-    strands = record_strands([] {
+    strands = record_strands(4, [] {
       run_concurrently(2, [](int) { parallel_for(5, [](int) { note_streamed(1); }); });
       const auto executor = make_tbb_executor();
       executor->run_and_wait([&] { executor->spawn([] { note_streamed(1); }); });
