@@ -2,32 +2,23 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 #include <thread>
 #include <utility>
 
 #include "platform/pacer.h"
+#include "platform/simulated_cores.h"
 
 namespace costshift {
 
 struct Mark::Recording {
-  std::mutex mutex;
+  explicit Recording(int core_count) : cores(core_count) {}
+
+  std::mutex mutex;  // guards the next two
   std::vector<Strand> strands;
+  SimulatedCores cores;
   /// What reading the clock adds to each strand, and would not to a run that is not recorded.
   double clock_seconds = 0;
   Pacer pacer;
-  /// Since when each simulated core has been idle. An open strand holds a core.
-  std::multiset<double> idle_cores;
-
-  /// Returns when a strand that is ready at `time` gets a core. Of those that are idle by then it
-  /// takes the last to become so, and leaves the others to strands that were ready earlier.
-  double take_core(double time) {
-    const std::lock_guard lock(mutex);
-    if (idle_cores.empty()) return time;  // there are more threads than cores
-    auto core = idle_cores.upper_bound(time);
-    if (core != idle_cores.begin()) --core;
-    return std::max(time, idle_cores.extract(core).value());
-  }
 };
 
 namespace {
@@ -59,7 +50,10 @@ void begin_strand(Mark::Recording* recording, std::span<const Mark> after) {
     open_strand.strand.after.push_back(earlier.strand);
     ready = std::max(ready, earlier.time);
   }
-  open_strand.simulated_start = recording->take_core(ready);
+  {
+    const std::lock_guard lock(recording->mutex);
+    open_strand.simulated_start = recording->cores.take(ready);
+  }
   recording->pacer.enter(open_strand.simulated_start);
   open_strand.start = thread_seconds();
 }
@@ -81,7 +75,7 @@ Mark end_strand() {
   recording->pacer.leave();
   const std::lock_guard lock(recording->mutex);
   recording->strands.push_back(std::move(open_strand.strand));
-  recording->idle_cores.insert(open_strand.simulated_start + seconds);
+  recording->cores.give_back(open_strand.simulated_start, open_strand.simulated_start + seconds);
   return {recording, static_cast<int>(recording->strands.size()) - 1,
           open_strand.simulated_start + seconds};
 }
@@ -94,8 +88,7 @@ struct StrandCloser {
 }  // namespace
 
 std::vector<Strand> record_strands(int cores, const std::function<void()>& work) {
-  Mark::Recording recording;
-  for (int core = 0; core < cores; ++core) recording.idle_cores.insert(0);
+  Mark::Recording recording(cores);
   recording.clock_seconds = seconds_to_read_clock();
   const StrandCloser closer;
   begin_strand(&recording, {});
