@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "graph/holders.h"
+#include "platform/parallel.h"
 
 namespace costshift {
 namespace {
@@ -13,6 +14,7 @@ constexpr int kMostPartners = 16;
 struct Link {
   int a, b;
   Scope separator;
+  bool is_message = false;
 };
 
 /// Whether the links already join the two ends of `wanted` by a path that keeps its separator.
@@ -34,7 +36,7 @@ bool is_implied(const Link& wanted, const std::vector<std::vector<const Link*>>&
   return false;
 }
 
-void link_bucket(const MiniBuckets& buckets, int variable, int partners, JoinGraph& graph) {
+void link_bucket(const MiniBuckets& buckets, int variable, int partners, std::vector<Link>& kept) {
   const int first = buckets.first_of(variable);
   const int end = buckets.end_of(variable);
   std::vector<Link> links;
@@ -51,24 +53,31 @@ void link_bucket(const MiniBuckets& buckets, int variable, int partners, JoinGra
     if (is_implied(link, links_at, first)) continue;
     links_at[link.a - first].push_back(&link);
     links_at[link.b - first].push_back(&link);
-    boost::add_edge(link.a, link.b, JoinEdge{link.separator, false}, graph);
+    kept.push_back(link);
   }
 }
 
 }  // namespace
 
 JoinGraph mini_bucket_graph(const MiniBuckets& buckets, Links links, const Stop& stop) {
-  JoinGraph graph(buckets.count());
-  for (int variable = buckets.variable_count() - 1; variable >= 0; --variable) {
+  constexpr int kMiniBucketsPerTask = 256;
+  const int variables = buckets.variable_count();
+  const auto add_links = [&](int from_last, std::vector<Link>& found) {
     stop.throw_if_requested();
+    const int variable = variables - 1 - from_last;
     for (int node = buckets.first_of(variable); node < buckets.end_of(variable); ++node) {
       for (const int child : buckets[node].children) {
-        boost::add_edge(child, node, JoinEdge{buckets[child].message_scope(), true}, graph);
+        found.push_back({child, node, buckets[child].message_scope(), true});
       }
     }
     if (buckets.is_split(variable)) {
-      link_bucket(buckets, variable, links == Links::kChain ? 1 : kMostPartners, graph);
+      link_bucket(buckets, variable, links == Links::kChain ? 1 : kMostPartners, found);
     }
+  };
+  const int grain = 1 + kMiniBucketsPerTask / (1 + buckets.count() / (variables + 1));
+  JoinGraph graph(buckets.count());
+  for (Link& link : parallel_collect<Link>(variables, grain, add_links)) {
+    boost::add_edge(link.a, link.b, JoinEdge{std::move(link.separator), link.is_message}, graph);
   }
   return graph;
 }

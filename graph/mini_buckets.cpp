@@ -1,6 +1,7 @@
 #include "graph/mini_buckets.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <tuple>
 #include <utility>
 
@@ -39,8 +40,18 @@ Growth growth(const Scope& scope, const Item& item, const std::vector<int>& doma
 struct Draft {
   Scope scope;
   double entries = 0;
+  /// Of the scope; see `signature_of`.
+  std::uint64_t signature = 0;
   std::vector<int> tables, children;
 };
+
+/// A bit for each variable, which others may share. A bit that one scope has and another lacks
+/// stands for a variable that the other lacks.
+std::uint64_t signature_of(std::span<const int> scope) {
+  std::uint64_t signature = 0;
+  for (const int variable : scope) signature |= std::uint64_t{1} << variable % 64;
+  return signature;
+}
 
 /// The mini-bucket that the item enlarges least, or null if it fits none, and by how much.
 std::pair<Draft*, Growth> best_fit(std::span<Draft> bucket, const Item& item, SizeLimit limit,
@@ -48,12 +59,27 @@ std::pair<Draft*, Growth> best_fit(std::span<Draft> bucket, const Item& item, Si
   constexpr std::size_t kMostCandidates = 256;  // keeps a hub's bucket linear
   Draft* best = nullptr;
   Growth least;
+  const std::uint64_t signature = signature_of(item.scope);
+  int smallest = domains[item.scope.back()];
+  for (const int variable : item.scope) smallest = std::min(smallest, domains[variable]);
+  const auto improves = [&](const Draft& candidate, const Growth& added) {
+    return candidate.scope.size() + added.variables <= limit.z + 1 &&
+           candidate.entries * added.factor <= limit.entries &&
+           (best == nullptr || added.factor < least.factor);
+  };
   for (Draft& candidate : bucket.last(std::min(bucket.size(), kMostCandidates))) {
+    // In a dense model most candidates are full, which shows without a look at their scopes.
+    bool is_ruled_out = false;
+    Growth at_least;
+    for (std::uint64_t lacking = signature & ~candidate.signature; lacking != 0 && !is_ruled_out;
+         lacking &= lacking - 1) {
+      at_least = {at_least.variables + 1, at_least.factor * smallest};
+      is_ruled_out = !improves(candidate, at_least);
+    }
+    if (is_ruled_out) continue;
     const Growth added = growth(candidate.scope, item, domains);
     if (added.variables == 0) return {&candidate, added};
-    const bool fits = candidate.scope.size() + added.variables <= limit.z + 1 &&
-                      candidate.entries * added.factor <= limit.entries;
-    if (fits && (best == nullptr || added.factor < least.factor)) {
+    if (improves(candidate, added)) {
       best = &candidate;
       least = added;
     }
@@ -121,6 +147,7 @@ class Planner {
         home = &drafts_[used++];
         home->scope.assign(item.scope.begin(), item.scope.end());
         home->entries = item.entries;
+        home->signature = 0;
         home->tables.clear();
         home->children.clear();
       } else if (added.variables > 0) {
@@ -129,6 +156,7 @@ class Planner {
         home->scope.swap(united_);
         home->entries *= added.factor;
       }
+      home->signature |= signature_of(item.scope);
       (item.is_message ? home->children : home->tables).push_back(item.index);
     }
     return std::span(drafts_).first(used);
