@@ -418,7 +418,7 @@ class Parser {
     config.options.use_caller_arena = false;
     drop_other_commands_settings(request);
     Options& options = config.options;
-    request.list_solutions = was_typed("solutions") || options.solutions > 1 || options.within;
+    request.list_solutions = was_typed("solutions") || lists_solutions(options);
     if (was_typed("solutions") && options.solutions == 1) {
       options.within.reset();
       options.min_distance = 1;

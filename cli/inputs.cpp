@@ -155,7 +155,7 @@ void check_paths(const Request& request) {
   if (!config.trace.empty() || !config.write_order.empty()) {
     throw OptionError("--cases: a trace or an order belongs to one question; leave it out");
   }
-  if ((config.options.solutions > 1 || config.options.within) && !config.json) {
+  if (lists_solutions(config.options) && !config.json) {
     throw OptionError("--cases: a row of CSV holds one solution; add --json for more");
   }
   if ((config.options.joint || config.options.factor_marginals) && !config.json) {

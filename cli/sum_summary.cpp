@@ -22,6 +22,10 @@ int decimals_for(double error, int most) {
   return static_cast<int>(std::clamp<double>(std::ceil(std::log10(3 / error)), 0, most));
 }
 
+int decimals_of_marginals(const SumResult& result) {
+  return std::max(1, decimals_for(result.marginals_error.value_or(1), 4));
+}
+
 /// Rounded up, so that it is not understated.
 std::string error_text(double error, int decimals) {
   const double unit = std::pow(10, -decimals);
@@ -100,7 +104,7 @@ std::string marginal_rows(const Model& model, const Question& question, const Su
     std::string variable, state, rest;
   };
   const double error = result.marginals_error.value_or(1);
-  const int decimals = std::max(1, decimals_for(error, 4));
+  const int decimals = decimals_of_marginals(result);
   std::vector<Line> lines;
   std::size_t left_out = 0;
   const auto add = [&](int variable, int value, bool is_first, std::string rest) {
@@ -151,7 +155,7 @@ std::string marginal_rows(const Model& model, const Question& question, const Su
 std::string joint_rows(const Model& model, const SumResult& result) {
   constexpr std::size_t kShownEntries = 64;
   std::string text = result.joint.empty() ? "" : "\nJoint posterior:\n";
-  const int decimals = std::max(1, decimals_for(result.marginals_error.value_or(1), 4));
+  const int decimals = decimals_of_marginals(result);
   for (std::size_t entry = 0; entry < std::min(result.joint.size(), kShownEntries); ++entry) {
     text += fmt::format("  {:.{}f}", result.joint[entry], decimals);
     std::size_t stride = result.joint.size();
@@ -173,7 +177,7 @@ std::string joint_rows(const Model& model, const SumResult& result) {
 std::string factor_rows(const Model& model, const SumResult& result) {
   constexpr std::size_t kShownFactors = 40, kShownEntries = 16;
   if (!result.factor_marginals || !result.log10_z) return "";
-  const int decimals = std::max(1, decimals_for(result.marginals_error.value_or(1), 4));
+  const int decimals = decimals_of_marginals(result);
   const std::vector<int> factors = report::own_factors(model);
   std::string text =
       "\nFactor marginals, with the last variable changing fastest; --json gives all:\n";

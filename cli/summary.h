@@ -28,10 +28,6 @@ std::string setting_of(const Model& model, int variable, int value);
 /// What a score of this model is called.
 std::string format_log10(double score, int decimals = 6);
 
-inline bool lists_solutions(const Options& options) {
-  return options.solutions > 1 || options.within;
-}
-
 std::string_view value_label(const Model& model);
 
 /// One line of a report.

@@ -114,6 +114,11 @@ struct Options {
   bool factor_marginals = false;
 };
 
+/// Whether the options ask for more than one solution.
+inline bool lists_solutions(const Options& options) {
+  return options.solutions > 1 || options.within;
+}
+
 /// Throws OptionError, naming the option, if a value is out of range.
 void validate(const Options& options);
 

@@ -13,7 +13,7 @@ namespace costshift {
 namespace {
 
 void check_combination(const Options& options) {
-  const bool is_list = options.solutions > 1 || options.within;
+  const bool is_list = lists_solutions(options);
   if (options.min_distance > 1 && !is_list) {
     throw OptionError(
         "min_distance: it lies between solutions; ask for several, with solutions or within");
@@ -76,10 +76,10 @@ Result solve_steered(const Model& model, const Options& options, const Evidence&
     hints.plan = &warm->plan;
     if (warm->model) hints.bound = bound_after_changes(*warm->model, warm->bound, model);
   }
-  Result result = series.finish(options.min_distance > 1 ? list_diverse(series, evidence, hints)
-                                : options.solutions > 1 || options.within
-                                    ? list_best(series, evidence, hints)
-                                    : series.solve(model, evidence, {.hints = hints}));
+  Result result =
+      series.finish(options.min_distance > 1   ? list_diverse(series, evidence, hints)
+                    : lists_solutions(options) ? list_best(series, evidence, hints)
+                                               : series.solve(model, evidence, {.hints = hints}));
   if (warm != nullptr && !result.solutions.empty()) {
     warm->best = result.solutions[0].assignment;
     warm->model = std::make_shared<const Model>(model);
