@@ -32,8 +32,10 @@
   ROW(scheduler_out_of_reach,         2e6,    1,    1e30, "budgets beyond which a stalled proof is out of reach") \
   ROW(scheduler_search_divisor,       3,      1,    100,  "divides the work of the searches while a proof is out of reach") \
   ROW(scheduler_busy_threads,         4,      0,    1e6,  "threads that one subsolver is taken to keep busy") \
-  ROW(scheduler_step_threads,         12,     1,    1e6,  "threads that are kept free for the pipeline's loops, and for pursuit's") \
+  ROW(scheduler_step_threads,         12,     1,    1e6,  "threads that are kept free for the pipeline's loops") \
+  ROW(scheduler_wide_step,            0.35,   0,    2,    "share of the threads that a leader must be able to use, if it is not to be paused") \
   ROW(scheduler_busy_budget,          7.5e7,  0,    1e30, "work per thread of a round that leaves no thread idle") \
+  ROW(scheduler_skipped_budget,       5e7,    0,    1e30, "work per thread below which every other round is skipped, where threads are spare") \
   ROW(scheduler_widening,             0.5,    0,    1,    "power of half the threads by which a smaller round's shares grow") \
   ROW(scheduler_last_round,           1.5,    0,    1e30, "no round starts with less time left than this many of the last") \
   ROW(scheduler_last_primal,          0.2,    0,    1,    "share of the time then left that goes to local search") \
@@ -95,6 +97,7 @@
   ROW(pursuit_first_share,            0.15,   0,    100,  "share of that round; a third of it while it only keeps up") \
   ROW(pursuit_most_share,             10,     0,    100,  "share once it has led for some rounds") \
   ROW(pursuit_horizon,                15,     0,    1e30, "budgets within which it must expect to end, and a search must not") \
+  ROW(pursuit_thread_work,            4e5,    1,    1e30, "work of a sweep for each thread that it keeps busy") \
   ROW(pursuit_far_ahead,              0.1,    0,    1,    "its gap over JGLP's below which its horizon is raised") \
   ROW(pursuit_slow_iteration,         0.3,    0,    10,   "an iteration that closes a smaller share of the gap turns momentum on") \
   ROW(pursuit_cycles_per_variable,    0.25,   0,    100,  "cycles per variable to add in one iteration") \

@@ -47,8 +47,7 @@ void Scheduler::run(const std::function<void()>& on_round, double last_budget) {
         use_time_left(rounds_left) == StepEnd::kFinished) {
       return;
     }
-    budget_ =
-        std::min(kLargestBudget, budget_ * std::clamp(rounds_left, 1.0, tuning_.scheduler_growth));
+    budget_ = std::min(kLargestBudget, budget_ * std::clamp(rounds_left, 1.0, growth()));
   }
 }
 
@@ -111,12 +110,16 @@ std::vector<Sequence> Scheduler::plan_sequences() {
       own.steps = [this, &entry](const Allotment& allotment) {
         return run_batch({&entry}, allotment);
       };
-      if (entry.role() != Role::kSearch)
+      if (entry.subsolver->traits().can_pause) {
+        // Other work crowds out its short tasks. That is a loss if it leads, and can itself use a
+        // good part of the machine.
+        const int usable = entry.subsolver->usable_threads();
+        own.gives_way = tuning_.has_spare_threads(run_.threads()) &&
+                        !(entry.leads && usable >= tuning_.scheduler_wide_step * run_.threads());
+        own.usable_threads = own.gives_way ? usable : run_.threads();
+      } else if (entry.role() != Role::kSearch) {
         own.usable_threads = usable_threads(tuning_.scheduler_step_threads);
-      // A leader that can use every thread would only lose some to the next round.
-      own.gives_way = entry.subsolver->traits().can_pause &&
-                      tuning_.has_spare_threads(run_.threads()) &&
-                      (!entry.leads || run_.threads() > tuning_.scheduler_step_threads);
+      }
       own.busy_threads = entry.share < entry.subsolver->traits().shares.usual ? 1 : busy;
     } else {
       batches.back().push_back(&entry);
@@ -285,7 +288,6 @@ void Scheduler::load(const SchedulerProgress& saved) {
 
 void Scheduler::follow(const SchedulerProgress& last_round, std::string_view finisher) {
   load_shares(last_round);
-  budget_ *= tuning_.plan_budget;
   const auto is_finisher = [&](const Entry& entry) {
     return entry.subsolver->traits().name == finisher;
   };

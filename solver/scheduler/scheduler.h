@@ -36,6 +36,8 @@ class Scheduler {
     double first_budget;
     /// Whether it works inside a step of another scheduler, which then gets the credit.
     bool is_nested = false;
+    /// Whether many threads may skip small rounds. The results then depend on their number.
+    bool skips_rounds = false;
     ConcurrentRunner run_at_once = run_concurrently;
   };
 
@@ -94,6 +96,7 @@ class Scheduler {
 
   // shares.cpp
   double work_of(const Entry& entry) const;
+  double growth() const;
   double bytes_of(const Entry& entry) const;
   int usable_threads(double least) const;
   /// The least bound and the least end among the subsolvers of a role, but for one.

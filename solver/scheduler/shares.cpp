@@ -18,6 +18,14 @@ double Scheduler::work_of(const Entry& entry) const {
          (is_held_back ? tuning_.scheduler_search_divisor : 1);
 }
 
+/// A round that is too small to keep the threads busy takes as long as the next, and is skipped.
+double Scheduler::growth() const {
+  const double growth = tuning_.scheduler_growth;
+  const bool skips = settings_.skips_rounds && tuning_.has_spare_threads(run_.threads()) &&
+                     growth * budget_ < tuning_.scheduler_skipped_budget * run_.threads();
+  return skips ? growth * growth : growth;
+}
+
 double Scheduler::bytes_of(const Entry& entry) const {
   const Subsolver::Traits& traits = entry.subsolver->traits();
   const bool is_raised = entry.leads && entry.share > traits.shares.usual;

@@ -80,6 +80,8 @@ class Subsolver {
   virtual void begin_round() {}
   /// Takes in what others have found, and borrows memory. Returns whether it wants this step.
   virtual bool prepare(const Grant& /*grant*/) { return true; }
+  /// How many threads its next step can keep busy, if it `can_pause`.
+  virtual int usable_threads() const { return 1; }
   /// Called before and after the steps that run together with its own, while none of them runs.
   virtual void enter_batch() {}
   virtual void leave_batch() {}

@@ -63,7 +63,7 @@ class Division {
 
   int threads_of(std::size_t index) const {
     if (sequences_[index].is_background) return 1;
-    const std::vector<State> states(states_.begin(), states_.end());
+    std::vector<State> states(states_.begin(), states_.end());
     const auto has_share = [&](std::size_t at) {
       return states[at] == State::kStepping ||
              (states[at] == State::kGoingOn && sequences_[at].keeps_share);
@@ -86,6 +86,15 @@ class Division {
     const auto share = [&](std::size_t at) {
       return !has_share(at) ? 0 : work > 0 ? free * (sequences_[at].work / work) : free;
     };
+    // One that gives way will not get through its work, so that must not shrink the others' shares.
+    for (std::size_t at = 0; at < states.size(); ++at) {
+      if (states[at] != State::kStepping || !sequences_[at].gives_way) continue;
+      const double own = std::min<double>(share(at), *sequences_[at].usable_threads);
+      if (at == index) return std::max(1, static_cast<int>(own));
+      free -= own;
+      work -= sequences_[at].work;
+      states[at] = State::kDone;
+    }
     double spare = free;
     for (std::size_t at = 0; at < states.size(); ++at) {
       if (has_share(at)) spare -= is_search(at) ? share(at) : *sequences_[at].usable_threads;

@@ -88,7 +88,7 @@ std::optional<double> ClusterPursuit::iterate(double room, const SweepRunner& ru
                                               const Stop& pause) {
   const RunLog::PhaseScope phase(run_.log(), Phase::kTighten);
   if (!iteration_) {
-    add_triangles(room);
+    if (!std::exchange(has_inherited_triangles_, false)) add_triangles(room);
     const double gap = bound_ - run_.incumbent().score();
     iteration_.emplace(Iteration{iteration_work(), gap, plan(gap), TableSet(own_.problem())});
     if (pause.requested()) return std::nullopt;
@@ -127,6 +127,14 @@ void ClusterPursuit::finish(double gain) {
   work_ += work;
   if (is_slow_) slow_iterations_.push_back({work_, bound_});
   is_slow_ = is_slow_ || !(gain >= run_.tuning().pursuit_slow_iteration * gap);
+}
+
+void ClusterPursuit::start_from(const PursuitShifts& earlier) {
+  if (!earlier.shifts.try_to_add_to(own_.problem(), own_.to_model())) return;
+  bound_ = own_.problem().sum_of_maxima();
+  iterations_ = (earlier.stage.iterations + 1) / 2;  // it needs fewer sweeps than the last did
+  reach_ = earlier.stage.reach;
+  is_slow_ = has_inherited_triangles_ = true;
 }
 
 double ClusterPursuit::forecast() const {

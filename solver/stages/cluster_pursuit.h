@@ -5,9 +5,21 @@
 
 #include "checkpoint/checkpoint.h"
 #include "engine/tightening.h"
+#include "presolve/shifts.h"
 #include "solver/stages/shrinking_problem.h"
 
 namespace costshift {
+
+/// How far a pursuit has come, apart from its problem.
+struct PursuitStage {
+  int iterations, reach;
+};
+
+/// What a pursuit leaves for the next, on a model whose tables have changed a little.
+struct PursuitShifts {
+  Shifts shifts;
+  PursuitStage stage;
+};
 
 /// Cluster pursuit as a stage, on its own copy of a problem. In each iteration it adds the
 /// triangles of frustrated cycles, shifts costs through them, and drops the values that this rules
@@ -27,6 +39,10 @@ class ClusterPursuit {
   /// next call goes on from there. Returns the work of the iteration once that has ended. Throws
   /// Interrupted.
   std::optional<double> iterate(double room, const SweepRunner& run_sweeps, const Stop& pause);
+
+  PursuitStage stage() const { return {iterations_, reach_}; }
+  /// Goes on where another left off, if its shifts can be added. The problem must be unshifted.
+  void start_from(const PursuitShifts& earlier);
 
   /// With the triangles and the shifted costs.
   const ShrinkingProblem& problem() const { return own_; }
@@ -62,6 +78,8 @@ class ClusterPursuit {
   int iterations_ = 0;
   bool is_slow_ = false;
   bool has_overshot_ = false;
+  /// Until they have had their sweeps, there is no telling where more are needed.
+  bool has_inherited_triangles_ = false;
 };
 
 }  // namespace costshift

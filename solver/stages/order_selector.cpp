@@ -27,7 +27,7 @@ void OrderSelector::find_candidates(double work, double room) {
   candidates_.clear();
   if (!options.order.empty()) current_.choose_order();
   if (current_.order()) enter({*current_.order()});
-  if (!options.order.empty() || keeps_order_) return;
+  if (!options.order.empty() || (keeps_order_ && current_.order())) return;
 
   const double affordable = work / (tuning.order_variable_work * (problem.variable_count() + 1));
   const int trials = options.order_trials.value_or(std::clamp(affordable, 1.0, 1e6));

@@ -21,7 +21,6 @@ SharedLocalSearch::SharedLocalSearch(const Reduced& base, int workers, std::uint
   keep_waiting(start, base.problem.score(start));
 }
 
-/// Empty if there is none.
 Assignment SharedLocalSearch::incumbent_in_base() const {
   const std::optional<Assignment> whole = incumbent_.whole_assignment();
   if (!whole) return {};

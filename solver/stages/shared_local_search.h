@@ -33,6 +33,8 @@ class SharedLocalSearch {
 
   /// It may be impossible, or empty. It waits for `improve`.
   Assignment best();
+  /// Empty if there is none.
+  Assignment incumbent_in_base() const;
   bool has_work() const { return search_ && !incumbent_.is_settled(); }
   /// Searches for about this much work, unless another thread has it searching. Throws Interrupted.
   void improve(double work, const Monitor& monitor, const std::function<int()>& most_workers = {});
@@ -52,7 +54,6 @@ class SharedLocalSearch {
   void offer(const Assignment& assignment, double score);
   void keep_waiting(const Assignment& assignment, double score);
   void take_waiting();
-  Assignment incumbent_in_base() const;
   void report_best();
 
   const Reduced& base_;

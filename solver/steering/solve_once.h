@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -8,6 +9,8 @@
 #include "costshift/solve.h"
 
 namespace costshift {
+
+struct PursuitShifts;
 
 /// How `auto` came to a proof. A model whose tables differ a little is likely to yield to the same.
 struct ProofPlan {
@@ -17,6 +20,8 @@ struct ProofPlan {
   std::string finisher;
   /// Of the model's variables; empty if it needed none.
   std::vector<int> order;
+  /// Null unless cluster pursuit did the most for it.
+  std::shared_ptr<const PursuitShifts> shifts{};
 };
 
 /// What one solve may know beforehand. The answer is right whether or not it uses them.

@@ -14,6 +14,8 @@
 namespace costshift {
 namespace {
 
+constexpr std::string_view kPursuit = "cluster_pursuit";
+
 /// Rounds too small to keep the threads busy are skipped. The rest have the budgets of one thread.
 double first_budget(const Tuning& tuning, const Problem& problem, int threads) {
   const double least = tuning.scheduler_first_budget;
@@ -33,18 +35,36 @@ void refuse_z_if_too_large(Run& run, ShrinkingProblem& current) {
 void follow(const ProofPlan& plan, SharedState& shared, Scheduler& scheduler) {
   if (plan.rounds.budget <= first_budget(shared.tuning, shared.base.problem, shared.run.threads()))
     return;
-  scheduler.follow(plan.rounds, plan.finisher);
+  // A smaller round may do as well, but pursuit spends no more than it needs in any.
+  SchedulerProgress rounds = plan.rounds;
+  if (!plan.shifts) rounds.budget *= shared.tuning.plan_budget;
+  scheduler.follow(rounds, plan.shifts ? kPursuit : plan.finisher);
+  shared.first_shifts = plan.shifts;
   if (plan.order.size() != shared.run.model().variable_count()) return;
   shared.current.set_order(
       evaluate_order(shared.base.problem, shared.base.postsolve.reduce_order(plan.order)));
   shared.orders.keep_order();
 }
 
+/// Those of cluster pursuit, if it has ended the proof or left little of it to the others.
+std::shared_ptr<const PursuitShifts> shifts_to_keep(SharedState& shared,
+                                                    std::string_view finisher) {
+  if (finisher != kPursuit && !shared.has_pursuit_shrunk_it) return nullptr;
+  if (!shared.pursued) return shared.first_shifts;
+  auto& [problem, stage] = *shared.pursued;
+  Assignment best = shared.local_search.incumbent_in_base();
+  best.resize(problem.variable_count());
+  std::optional<Shifts> shifts = Shifts::between(shared.base, std::move(problem), std::move(best));
+  return shifts ? std::make_shared<const PursuitShifts>(PursuitShifts{std::move(*shifts), stage})
+                : nullptr;
+}
+
 }  // namespace
 
 void resume_auto(Run& run, const Reduced& base, const Evidence& evidence) {
   SharedState shared(run, base, evidence);
-  Scheduler scheduler(run, {first_budget(run.tuning(), base.problem, run.threads())});
+  Scheduler scheduler(run, {.first_budget = first_budget(run.tuning(), base.problem, run.threads()),
+                            .skips_rounds = true});
 #define COSTSHIFT_ADD(name, turn) \
   if (auto subsolver = make_##name(shared)) scheduler.add(Turn::turn, std::move(subsolver));
   COSTSHIFT_PORTFOLIO(COSTSHIFT_ADD)
@@ -57,8 +77,10 @@ void resume_auto(Run& run, const Reduced& base, const Evidence& evidence) {
     shared.heuristic.resume(saved->heuristic, shared.local_search.view());
   }
   if (run.options().z && shared.uses_heuristics()) refuse_z_if_too_large(run, shared.current);
-  if (run.plan() != nullptr && *run.plan())
-    follow(*std::exchange(*run.plan(), {}), shared, scheduler);
+  if (run.plan() != nullptr && *run.plan()) {
+    follow(**run.plan(), shared, scheduler);
+    run.plan()->reset();
+  }
   SchedulerProgress last_round;
   const auto on_round = [&] {
     shared.heuristic.begin_round();
@@ -75,7 +97,8 @@ void resume_auto(Run& run, const Reduced& base, const Evidence& evidence) {
     const std::optional<Order>& order = shared.current.order();
     *run.plan() = {
         std::move(last_round), std::string(scheduler.finisher()),
-        order ? shared.current.to_model().restore_order(order->variables) : std::vector<int>()};
+        order ? shared.current.to_model().restore_order(order->variables) : std::vector<int>(),
+        shifts_to_keep(shared, scheduler.finisher())};
   }
   if (AndOrSearch* search = shared.heuristic.search()) search->rank_solutions();
 }

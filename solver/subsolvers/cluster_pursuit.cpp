@@ -38,11 +38,20 @@ class Pursuit final : public MpeSubsolver {
     const Problem& current = shared_.current.problem();
     shared_variables_ = current.variable_count();
     if (pursuit_ && has_far_fewer_variables(current, own().variable_count())) pursuit_.reset();
+    if (!std::exchange(has_begun_, true) && shared_.first_shifts &&
+        start({run_, shared_.base, shared_.local_search.view()}, grant.bytes)) {
+      pursuit_->start_from(*shared_.first_shifts);
+    }
     if (!pursuit_ && !start(shared_.current, grant.bytes)) return false;
     borrow(grant.bytes);
     if (credit_ + work_of(grant) > pursuit_->iteration_work() / 2) return true;
     credit_ += work_of(grant);
     return false;
+  }
+
+  int usable_threads() const override {
+    const double threads = 1 + tuning_.sweep_work(own()) / tuning_.pursuit_thread_work;
+    return static_cast<int>(std::min<double>(threads, run_.threads()));
   }
 
   StepEnd step(const Grant& grant) override {
@@ -72,6 +81,8 @@ class Pursuit final : public MpeSubsolver {
       if (!work) break;
       credit_ -= *work;
       has_news_ = true;
+      if (run_.plan() != nullptr && own().domains == shared_.base.problem.domains)
+        shared_.pursued = {own(), pursuit_->stage()};
       has_stalled_ =
           pursuit_->forecast() > horizon_ * (is_far_ahead() ? tuning_.scheduler_raise : 1);
       if (has_stalled_) credit_ = std::min(credit_, 0.0);
@@ -88,6 +99,7 @@ class Pursuit final : public MpeSubsolver {
     shared_variables_ = current.problem().variable_count();
     if (has_shrunk()) {
       current = pursuit_->problem();
+      shared_.has_pursuit_shrunk_it = true;
       if (current.order()) {
         current.set_order(evaluate_order(current.problem(), current.order()->variables));
       }
@@ -156,7 +168,7 @@ class Pursuit final : public MpeSubsolver {
   double credit_ = 0;
   /// It has stalled if it expects to need more work than this.
   double horizon_ = 0;
-  bool has_stalled_ = false, has_unsaved_work_ = false;
+  bool has_begun_ = false, has_stalled_ = false, has_unsaved_work_ = false;
   /// False if its last step had to give way before an iteration ended.
   bool has_news_ = true;
   int shared_variables_ = 0;

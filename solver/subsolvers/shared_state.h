@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solver/scheduler/subsolver.h"
+#include "solver/stages/cluster_pursuit.h"
 #include "solver/stages/constraint_form.h"
 #include "solver/stages/heuristic_store.h"
 #include "solver/stages/order_selector.h"
@@ -40,6 +41,11 @@ struct SharedState {
   ShrinkingProblem current;
   OrderSelector orders;
   HeuristicStore heuristic;
+  /// Only a session has these: the shifts that cluster pursuit starts from, and what it has made of
+  /// the base problem before that shrank.
+  std::shared_ptr<const PursuitShifts> first_shifts;
+  std::optional<std::pair<Problem, PursuitStage>> pursued;
+  bool has_pursuit_shrunk_it = false;
   /// Exact elimination along an order with more than 2 to this many entries does not fit.
   double most_exact_bits = INFINITY;
 };

@@ -6,7 +6,9 @@
 #include <random>
 #include <tuple>
 
+#include "engine/fglp.h"
 #include "engine/mbe.h"
+#include "engine/sweeper.h"
 #include "graph/table_loop.h"
 #include "presolve/arrange.h"
 #include "presolve/condition.h"
@@ -15,6 +17,7 @@
 #include "presolve/low_degree.h"
 #include "presolve/propagate.h"
 #include "presolve/restrict.h"
+#include "presolve/shifts.h"
 #include "presolve/simplify.h"
 #include "presolve/twins.h"
 #include "solver/tuning.h"
@@ -43,6 +46,43 @@ TEST(Condition, RoundsEveryScoreUpByAlmostNothing) {
       ASSERT_LE(score, model.score(full) + 1e-7) << seed;
     });
   }
+}
+
+TEST(Shifts, ChangeNoScoreOfAnotherFormOfTheModel) {
+  const Stop stop;
+  int added = 0, refused = 0;
+  for (int seed = 0; seed < kModels; ++seed) {
+    const Model model = random_model(seed);
+    // The two problems lack different variables and values.
+    const auto form = [&](int number) {
+      Reduced reduced = condition(model, testing::random_evidence(model, seed + number), stop);
+      ValueSet values(reduced.problem.domains);
+      for (int variable = number; variable < reduced.problem.variable_count(); variable += 2) {
+        if (reduced.problem.domains[variable] > 2) values.remove(variable, 0);
+      }
+      reduced.advance(restrict_values(reduced.problem, values, stop));
+      return reduced;
+    };
+    const Reduced first = form(0), second = form(1);
+    Problem shifted = first.problem;
+    TableSet tables(shifted);
+    Sweeper(tables, fglp_updates(tables, stop), stop).sweep({});
+    tables.copy_to(shifted);
+    const auto shifts = Shifts::between(first, shifted, Assignment(shifted.variable_count(), 1));
+    Problem sum = second.problem;
+    if (!shifts || !shifts->try_to_add_to(sum, second.postsolve)) {
+      ++refused;
+      continue;
+    }
+    added += sum.sum_of_maxima() != second.problem.sum_of_maxima() ? 1 : 0;
+    for_each_assignment(sum.domains, [&](const Assignment& assignment) {
+      const double score = second.problem.score(assignment);
+      ASSERT_TRUE(sum.score(assignment) == score || std::abs(sum.score(assignment) - score) < 1e-12)
+          << seed;
+    });
+  }
+  EXPECT_GT(added, kModels / 50);
+  EXPECT_GT(refused, kModels / 50);
 }
 
 TEST(Condition, RefusesEvidenceOutsideTheModelAndInexactCosts) {

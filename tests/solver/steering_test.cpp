@@ -324,6 +324,47 @@ TEST(Steering, ASessionStartsWithTheRoundThatEndedItsLastProof) {
   }
 }
 
+TEST(Steering, ASessionStartsFromTheShiftsOfClusterPursuit) {
+  std::int64_t cold_sweeps = 0, warm_sweeps = 0;
+  for (int seed = 0; seed < 8 / kThinning; ++seed) {
+    Model model = spin_glass(16, 16, seed);
+    Options options;
+    options.threads = 1 + seed % 2;
+    options.search = Search::kAndOr;
+    // Little for the search, so that pursuit ends the proofs.
+    options.tune = {"scheduler_first_budget=1e6", "scheduler_budget_per_table=0",
+                    "pursuit_first_budget=2e6",   "pursuit_first_share=100",
+                    "pursuit_most_share=100",     "pursuit_horizon=1e3",
+                    "and_or_share=1e-6",          "and_or_forecast_excess=0",
+                    "mbe_entry_work=1e6",         "fglp_most_sweeps=4",
+                    "jglp_most_sweeps=4"};
+    const Session session(model, options);
+    session.solve();
+    Random random(seed);
+    for (int edit = 0; edit < 6; ++edit) {
+      // The last changes are large enough for presolve to leave other variables.
+      for (int change = 0; change < 3; ++change) {
+        const int factor = random.below(model.factor_count());
+        std::vector<double> table = model.table(factor);
+        for (double& entry : table) entry *= std::pow(edit < 4 ? 1.2 : 1e4, random.fraction());
+        model.set_table(factor, table);
+      }
+      const Result warm = session.solve();
+      Options exact;
+      exact.method = Method::kBe;
+      ASSERT_EQ(warm.status, Status::kOptimal);
+      ASSERT_NEAR(warm.solutions.at(0).score, bound(model, exact).solutions.at(0).score,
+                  kProofTolerance);
+      if (edit >= 4) continue;
+      warm_sweeps += warm.iterations.value_or(0);
+      Options started = options;
+      started.start = warm.solutions[0].assignment;
+      cold_sweeps += solve(model, started).iterations.value_or(0);
+    }
+  }
+  EXPECT_LT(warm_sweeps, cold_sweeps / 2);
+}
+
 TEST(Steering, AChangeThatFavoursTheOptimumNeedsNoNewProof) {
   Model model = spin_glass(16, 16, 3);
   const Session session(model);

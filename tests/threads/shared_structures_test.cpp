@@ -46,6 +46,11 @@ class ThreadExecutor final : public Executor {
   std::vector<std::jthread> threads_;
 };
 
+void on_new_threads(int count, const std::function<void(int)>& body) {
+  std::vector<std::jthread> threads(count);
+  for (int index = 0; index < count; ++index) threads[index] = std::jthread(body, index);
+}
+
 TEST(PlainThreads, StealAndShareTheCache) {
   ThreadExecutor executor;
   SearchCounts counts;
@@ -182,13 +187,12 @@ TEST(PlainThreads, TakeTheStepsThatTheSchedulerGivesOut) {
   const Control control;
   costshift::Run run(model, options, control);
   std::atomic<int> most_at_once = 0;
-  const auto on_new_threads = [&](int count, const std::function<void(int)>& body) {
+  const auto counting_them = [&](int count, const std::function<void(int)>& body) {
     most_at_once = std::max(most_at_once.load(), count);
-    std::vector<std::jthread> threads(count);
-    for (int index = 0; index < count; ++index) threads[index] = std::jthread(body, index);
+    on_new_threads(count, body);
   };
   std::atomic<int> next_value = 0;
-  Scheduler scheduler(run, {.first_budget = 1, .run_at_once = on_new_threads});
+  Scheduler scheduler(run, {.first_budget = 1, .run_at_once = counting_them});
   for (const Turn turn : {Turn::kFirst, Turn::kNext, Turn::kWithPrevious, Turn::kNext,
                           Turn::kAnyTime, Turn::kAnyTime}) {
     scheduler.add(
@@ -217,10 +221,6 @@ TEST(PlainThreads, GoOnWithTheThreadsThatOtherStepsLeave) {
   options.threads = 16;
   const Control control;
   costshift::Run run(model, options, control);
-  const auto on_new_threads = [](int count, const std::function<void(int)>& body) {
-    std::vector<std::jthread> threads(count);
-    for (int index = 0; index < count; ++index) threads[index] = std::jthread(body, index);
-  };
   const auto wait_until = [](const std::function<bool()>& condition) {
     while (!condition()) std::this_thread::yield();
   };
@@ -258,10 +258,6 @@ TEST(PlainThreads, StopAStepThatGivesWayOnceTheOthersHaveEnded) {
   options.threads = 16;
   const Control control;
   costshift::Run run(model, options, control);
-  const auto on_new_threads = [](int count, const std::function<void(int)>& body) {
-    std::vector<std::jthread> threads(count);
-    for (int index = 0; index < count; ++index) threads[index] = std::jthread(body, index);
-  };
   std::atomic<int> ended = 0, paused = 0;
   Scheduler scheduler(run, {.first_budget = 1, .run_at_once = on_new_threads});
   scheduler.add("clock", [&](double) { return paused == 3 ? StepEnd::kFinished : StepEnd::kGoOn; });
@@ -276,6 +272,52 @@ TEST(PlainThreads, StopAStepThatGivesWayOnceTheOthersHaveEnded) {
                   return StepEnd::kGoOn;
                 }));
   scheduler.run();
+}
+
+TEST(PlainThreads, PauseALeaderOnlyIfItCanUseFewOfThem) {
+  struct Leader final : Subsolver {
+    explicit Leader(int threads)
+        : Subsolver({"leader", {1, 1, 1, 100}, Role::kRelaxation, 1, true}), usable(threads) {}
+
+    int usable_threads() const override { return usable; }
+    StepEnd step(const Grant& grant) override {
+      if (grant.is_first_round) return StepEnd::kGoOn;
+      while (!*has_other_ended) std::this_thread::yield();
+      if (usable == 2) {
+        while (!grant.monitor.stop.requested()) std::this_thread::yield();
+      } else {
+        std::this_thread::sleep_for(std::chrono::milliseconds(20));
+        EXPECT_FALSE(grant.monitor.stop.requested());
+      }
+      return StepEnd::kFinished;
+    }
+    Report end_round() override { return {.bound = 0, .end = 0}; }
+
+    int usable;
+    const std::atomic<bool>* has_other_ended = nullptr;
+  };
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 16);
+  const Model model;
+  Options options;
+  options.threads = 16;
+  const Control control;
+  for (const int usable : {2, 8}) {
+    costshift::Run run(model, options, control);
+    std::atomic<bool> has_ended = false;
+    Scheduler scheduler(run,
+                        {.first_budget = 1, .skips_rounds = true, .run_at_once = on_new_threads});
+    scheduler.add(Turn::kNext, make_subsolver({"pipeline"}, [&](const Grant& grant) {
+                    // So many threads skip every other small round.
+                    EXPECT_EQ(grant.budget, grant.is_first_round ? 1 : 9);
+                    has_ended = !grant.is_first_round;
+                    return StepEnd::kGoOn;
+                  }));
+    auto leader = std::make_unique<Leader>(usable);
+    leader->has_other_ended = &has_ended;
+    scheduler.add(Turn::kAnyTime, std::move(leader));
+    scheduler.run();
+    EXPECT_EQ(scheduler.finisher(), "leader");
+  }
 }
 
 TEST(PlainThreads, NeverReadAHalfWrittenSlot) {
