@@ -123,7 +123,8 @@ class Runner {
         run.result = hooks_.solver(workload, model, options, evidence, control);
       };
       if (is_recorded) {
-        run.replay = replay(record_strands(*options.threads, solve), {*options.threads, plan_.bandwidth});
+        run.replay =
+            replay(record_strands(*options.threads, solve), {*options.threads, plan_.bandwidth});
       } else {
         solve();
       }

@@ -15,6 +15,7 @@ from unittest import mock
 
 import compare
 import targets
+import threads
 from costshift_command.traces import read_traces
 from harness import comparison, models, process, solvers, uai, wcsp
 from harness.comparison import Comparison, Instance, Run
@@ -365,6 +366,18 @@ class Comparing(FolderTest):
             for setting in comparison.PEER_SETTINGS:
                 run = solvers.run_toulbar2(model, copy, setting, 60, 2**30)
                 self.assertEqual((run.status, run.value, run.faults), (*expected, []), run)
+
+    def test_threads_compare_times_of_proofs_and_gaps_of_the_rest(self):
+        def printed(answer):
+            self.stdout.truncate(0)
+            flags = ["--shortest", "0", "--repeats", "1", "--costshift", self.program(answer)]
+            self.assertEqual(threads.main([str(self.folder), *flags]), 0)
+            return self.stdout.getvalue()
+
+        self.assertIn("Geometric mean", printed({**ANSWER, "stop_reason": "completed"}))
+        unproved = {**COST_ANSWER, "stop_reason": "time_limit", "cost_lower_bound": 2}
+        self.assertIn("| m | 4 | 4 | 1.000 |", printed(unproved))
+        self.assertEqual(threads.main([str(self.folder), "--only", "none"]), 2)
 
     def test_targets_are_met_and_missed(self):
         command = [str(self.folder), "fglp", "--costshift", self.program(ANSWER)]
