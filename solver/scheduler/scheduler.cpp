@@ -106,21 +106,7 @@ std::vector<Sequence> Scheduler::plan_sequences() {
     } else if (entry.turn == Turn::kBackground) {
       entry.is_owed = true;
     } else if (entry.turn == Turn::kAnyTime) {
-      Sequence& own = (entry.leads ? leading : following).emplace_back(continuation_of(entry));
-      own.steps = [this, &entry](const Allotment& allotment) {
-        return run_batch({&entry}, allotment);
-      };
-      if (entry.subsolver->traits().can_pause) {
-        // Other work crowds out its short tasks. That is a loss if it leads, and can itself use a
-        // good part of the machine.
-        const int usable = entry.subsolver->usable_threads();
-        own.gives_way = tuning_.has_spare_threads(run_.threads()) &&
-                        !(entry.leads && usable >= tuning_.scheduler_wide_step * run_.threads());
-        own.usable_threads = own.gives_way ? usable : run_.threads();
-      } else if (entry.role() != Role::kSearch) {
-        own.usable_threads = usable_threads(tuning_.scheduler_step_threads);
-      }
-      own.busy_threads = entry.share < entry.subsolver->traits().shares.usual ? 1 : busy;
+      (entry.leads ? leading : following).push_back(sequence_of(entry, busy));
     } else {
       batches.back().push_back(&entry);
       work += work_of(entry);
@@ -145,6 +131,30 @@ std::vector<Sequence> Scheduler::plan_sequences() {
   std::ranges::stable_sort(following, {}, &Sequence::busy_threads);
   leading.insert(leading.end(), following.begin(), following.end());
   return leading;
+}
+
+Sequence Scheduler::sequence_of(Entry& entry, int busy_threads) {
+  const Subsolver::Traits& traits = entry.subsolver->traits();
+  const bool has_spare = tuning_.has_spare_threads(run_.threads());
+  Sequence own = continuation_of(entry);
+  own.steps = [this, &entry](const Allotment& allotment) { return run_batch({&entry}, allotment); };
+  const int usable = traits.can_pause ? entry.subsolver->usable_threads() : usable_threads(1);
+  if (traits.can_pause) {
+    // Other work crowds out its short tasks. That is a loss if it leads, and can itself use a good
+    // part of the machine.
+    own.gives_way =
+        has_spare && !(entry.leads && usable >= tuning_.scheduler_wide_step * run_.threads());
+    own.usable_threads = own.gives_way ? usable : run_.threads();
+  } else if (entry.role() != Role::kSearch) {
+    own.usable_threads = usable_threads(tuning_.scheduler_step_threads);
+  }
+  // One that expects to end the proof, and leaves no thread idle, has nothing beside it.
+  const bool goes_alone = has_spare && entry.leads && entry.share > traits.shares.usual &&
+                          entry.role() != Role::kPrimal && usable >= run_.threads();
+  own.busy_threads = goes_alone                          ? 2 * run_.threads()
+                     : entry.share < traits.shares.usual ? 1
+                                                         : busy_threads;
+  return own;
 }
 
 Sequence Scheduler::continuation_of(Entry& entry) {

@@ -83,6 +83,7 @@ class Scheduler {
   StepEnd run_round();
   StepEnd run_first_steps(const Allotment& allotment);
   std::vector<Sequence> plan_sequences();
+  Sequence sequence_of(Entry& entry, int busy_threads);
   Sequence continuation_of(Entry& entry);
   std::vector<Sequence> with_continuations(std::vector<Sequence> sequences);
   StepEnd run_batch(const std::vector<Entry*>& batch, const Allotment& allotment);
