@@ -43,6 +43,11 @@ CostTables::CostTables(Scanner& scanner, ModelBuilder& builder, std::string_view
 }
 
 Cost CostTables::read_cost() {
+  if (scale_.decimals == 0) {
+    const char* const place = scanner_.place();
+    if (const auto units = scanner_.plain_integer())
+      return {scale_.maximise ? -*units : *units, place};
+  }
   const std::string_view word = scanner_.peek_number();
   const std::string_view text = unquote(word);
   Cost cost{Cost::kInfinite, word.data()};
@@ -76,8 +81,11 @@ std::size_t CostTables::add(const char* place, std::vector<int> scope) {
 double CostTables::to_score(Table& table, Cost cost) const {
   if (cost.units < -kMaxExactCost) fail_as_inexact(cost.place, "a cost too large to add exactly");
   table.least = std::min(table.least, cost.units);
-  if (cost.units <= kMaxExactCost)
-    return static_cast<double>(static_cast<std::int64_t>(-cost.units));
+  if (cost.units <= kMaxExactCost) {
+    const auto score = static_cast<double>(static_cast<std::int64_t>(-cost.units));
+    table.largest_magnitude = std::max(table.largest_magnitude, std::abs(score));
+    return score;
+  }
   if (cost.units < table.least_inexact.units) table.least_inexact = cost;
   return kImpossible;
 }
@@ -138,17 +146,22 @@ void CostTables::end_sparse(std::size_t function, Cost default_cost) {
   table.scores = builder_.share(std::move(scores_));
 }
 
+bool CostTables::have_one_shape(std::size_t function, std::size_t other) const {
+  return std::ranges::equal(scope(function), scope(other), [this](int a, int b) {
+    return builder_.domain_size(a) == builder_.domain_size(b);
+  });
+}
+
 void CostTables::share(const char* place, std::size_t function, std::size_t source) {
   Table& table = tables_[function];
   const Table& shared = tables_[source];
-  if (!std::equal(
-          table.scope.begin(), table.scope.end(), shared.scope.begin(), shared.scope.end(),
-          [this](int a, int b) { return builder_.domain_size(a) == builder_.domain_size(b); })) {
+  if (!have_one_shape(function, source)) {
     scanner_.fail(place, "a shared table of another shape", "the domain sizes of this scope");
   }
   scanner_.context().charge(ModelBuilder::factor_bytes(table.scope.size(), 0));
   table.scores = shared.scores;
   table.tuples = shared.tuples;
+  table.largest_magnitude = shared.largest_magnitude;
   table.least = shared.least;
   table.least_inexact = shared.least_inexact;
 }
@@ -193,6 +206,7 @@ double CostTables::forbid_hopeless_entries(Table& table, Int128 least_of_others)
                     "a cost too large to add exactly, which the bound does not forbid");
   }
   const double hopeless = forbidden_score(bound_ - std::min<Int128>(least_of_others, 0));
+  if (-table.largest_magnitude > hopeless) return table.largest_magnitude;
   double largest = 0;
   bool has_hopeless = false;
   scanner_.context().count_work(table.scores.size());

@@ -49,6 +49,7 @@ class CostTables {
   void begin_sparse(std::size_t function);
   void set_tuple(std::size_t function, std::span<const int> tuple, Cost cost);
   void end_sparse(std::size_t function, Cost default_cost);
+  bool have_one_shape(std::size_t function, std::size_t other) const;
   /// Gives `function` the table of `source`, which must have the same shape.
   void share(const char* place, std::size_t function, std::size_t source);
 
@@ -74,6 +75,8 @@ class CostTables {
     /// With `tuples`, these are the default and then one score for each of them.
     Potential scores = {};
     std::shared_ptr<TupleTrie> tuples = {};
+    /// Of the costs that are stored exactly.
+    double largest_magnitude = 0;
     Int128 least = Cost::kInfinite;
     Cost least_inexact = {Cost::kInfinite};  // stored as kImpossible, which `finish` must justify
   };

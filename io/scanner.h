@@ -72,18 +72,23 @@ class Scanner {
   /// Takes all up to a ';' outside braces. Fails at a `forbidden` word outside braces.
   void skip_statement(std::string_view forbidden = {});
 
-  /// Takes a whole number from `low` to `high`. Messages call it `what`.
-  std::int64_t integer(std::string_view what, std::int64_t low, std::int64_t high) {
+  /// Takes the next word if it is a few digits, followed by a blank or the end.
+  std::optional<std::int64_t> plain_integer() {
     constexpr std::ptrdiff_t kSafeDigits = 18;
     const char* const start = place();
     const char* stop = start;
     std::uint64_t digits = 0;
     for (; stop != end_ && is_digit(*stop); ++stop) digits = 10 * digits + (*stop - '0');
-    const auto value = static_cast<std::int64_t>(digits);
-    const bool is_plain = stop != start && stop - start <= kSafeDigits && is_blank_or_end(stop);
-    if (!is_plain || value < low || value > high) return unusual_integer(what, low, high);
+    if (stop == start || stop - start > kSafeDigits || !is_blank_or_end(stop)) return std::nullopt;
     at_ = stop;
-    return value;
+    return static_cast<std::int64_t>(digits);
+  }
+  /// Takes a whole number from `low` to `high`. Messages call it `what`.
+  std::int64_t integer(std::string_view what, std::int64_t low, std::int64_t high) {
+    const char* const start = place();
+    if (const auto value = plain_integer(); value && *value >= low && *value <= high) return *value;
+    at_ = start;
+    return unusual_integer(what, low, high);
   }
   /// Takes a number that is not negative, and returns its base-10 logarithm.
   double weight();

@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <cstdlib>
+#include <functional>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -37,6 +40,11 @@ class WcspReader final : private ParameterSyntax {
   struct SharedTable {
     std::size_t function;
     Int128 default_units;
+  };
+  /// A table with its text, from the default cost to the last tuple.
+  struct Listing {
+    SharedTable table{};
+    std::string_view text;
   };
 
   void key(std::string_view) override {}
@@ -100,6 +108,32 @@ class WcspReader final : private ParameterSyntax {
       return globals_.read(type, {place, std::move(scope)});
     }
     const std::size_t function = tables_.add(place, std::move(scope));
+    const SharedTable table = read_or_repeat_table(place, function);
+    if (arity < 0) shared_.push_back(table);
+  }
+
+  /// Most files write a shared table out for every function. Comparing texts is far quicker than
+  /// reading them.
+  SharedTable read_or_repeat_table(const char* place, std::size_t function) {
+    constexpr std::size_t kHashedBytes = 48;
+    const char* const start = scanner_.place();
+    const std::string_view rest = scanner_.rest();
+    Listing& recent =
+        recent_[std::hash<std::string_view>()(rest.substr(0, kHashedBytes)) % recent_.size()];
+    const std::size_t size = recent.text.size();
+    if (size > 0 && size < rest.size() && is_space(rest[size]) && rest.starts_with(recent.text) &&
+        tables_.have_one_shape(function, recent.table.function)) {
+      tables_.share(place, function, recent.table.function);
+      scanner_.move_to(start + size);
+      scanner_.context().count_work(size);
+    } else {
+      recent.table = read_table(place, function);
+      recent.text = {start, scanner_.rest().data()};
+    }
+    return {function, recent.table.default_units};
+  }
+
+  SharedTable read_table(const char* place, std::size_t function) {
     const Cost default_cost = read_cost();
     const std::int64_t tuples =
         scanner_.integer(shared_.empty() ? "the number of tuples"
@@ -110,7 +144,7 @@ class WcspReader final : private ParameterSyntax {
     } else {
       read_tuples(function, tuples, default_cost);
     }
-    if (arity < 0) shared_.push_back({function, default_cost.units});
+    return {function, default_cost.units};
   }
 
   void reuse(const SharedTable& shared, const char* place, std::size_t function,
@@ -138,6 +172,7 @@ class WcspReader final : private ParameterSyntax {
   CostTables tables_;
   GlobalFunctions globals_;
   std::vector<SharedTable> shared_;
+  std::array<Listing, 256> recent_;
   std::vector<int> values_;
 };
 
