@@ -59,9 +59,13 @@ std::pair<Draft*, Growth> best_fit(std::span<Draft> bucket, const Item& item, Si
   constexpr std::size_t kMostCandidates = 256;  // keeps a hub's bucket linear
   Draft* best = nullptr;
   Growth least;
-  const std::uint64_t signature = signature_of(item.scope);
+  // With one candidate or none, ruling any out would cost more than it saves.
+  const bool has_choice = bucket.size() > 1;
+  const std::uint64_t signature = has_choice ? signature_of(item.scope) : 0;
   int smallest = domains[item.scope.back()];
-  for (const int variable : item.scope) smallest = std::min(smallest, domains[variable]);
+  if (has_choice) {
+    for (const int variable : item.scope) smallest = std::min(smallest, domains[variable]);
+  }
   const auto improves = [&](const Draft& candidate, const Growth& added) {
     return candidate.scope.size() + added.variables <= limit.z + 1 &&
            candidate.entries * added.factor <= limit.entries &&
@@ -147,7 +151,7 @@ class Planner {
         home = &drafts_[used++];
         home->scope.assign(item.scope.begin(), item.scope.end());
         home->entries = item.entries;
-        home->signature = 0;
+        home->signature = signature_of(item.scope);
         home->tables.clear();
         home->children.clear();
       } else if (added.variables > 0) {
@@ -155,8 +159,8 @@ class Planner {
         std::ranges::set_union(home->scope, item.scope, united_.begin());
         home->scope.swap(united_);
         home->entries *= added.factor;
+        home->signature |= signature_of(item.scope);
       }
-      home->signature |= signature_of(item.scope);
       (item.is_message ? home->children : home->tables).push_back(item.index);
     }
     return std::span(drafts_).first(used);

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
+#include "graph/table_loop.h"
 #include "tables/kernels.h"
 
 namespace costshift {
@@ -40,18 +42,20 @@ double interaction(const Table& table, const std::vector<int>& domains) {
 }
 
 std::vector<float> table_weights(const Problem& problem, double least_weight, const Stop& stop) {
-  std::vector<double> strengths;
-  double total = 0;
-  for (const Table& table : problem.tables) {
-    stop.throw_if_requested();
-    total += strengths.emplace_back(interaction(table, problem.domains));
-  }
+  std::vector<double> strengths(problem.tables.size()), forbidden(problem.tables.size());
+  for_table_ranges(problem, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t index = begin; index < end; ++index) {
+      stop.throw_if_requested();
+      const Table& table = problem.tables[index];
+      strengths[index] = interaction(table, problem.domains);
+      forbidden[index] = 1.0 * std::ranges::count(table.scores, kImpossible) / table.scores.size();
+    }
+  });
+  const double total = std::accumulate(strengths.begin(), strengths.end(), 0.0);
   std::vector<float> weights;
   for (std::size_t index = 0; index < strengths.size(); ++index) {
-    const Potential& scores = problem.tables[index].scores;
-    const double forbidden = 1.0 * std::ranges::count(scores, kImpossible) / scores.size();
     const double relative = total > 0 ? strengths[index] * strengths.size() / total : 0;
-    weights.push_back(static_cast<float>(least_weight + forbidden + relative));
+    weights.push_back(static_cast<float>(least_weight + forbidden[index] + relative));
   }
   return weights;
 }

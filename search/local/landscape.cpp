@@ -4,6 +4,9 @@
 #include <numeric>
 #include <utility>
 
+#include "graph/table_loop.h"
+#include "tables/kernels.h"
+
 namespace costshift {
 namespace {
 
@@ -20,10 +23,11 @@ bool forbids_equal_values(const Table& table, const std::vector<int>& domains) {
 
 Landscape::Landscape(const Problem& problem, const LocalTuning& tuning)
     : problem_(problem), tuning_(tuning), starts_(size() + 1) {
+  worst_ = measure_tables(problem, lowest_possible);
+  const std::vector<double> peaks = measure_tables(problem, max_entry);
   for (const Table& table : problem.tables) {
     for (const int variable : table.scope) ++starts_[variable];
-    const double least = worst_.emplace_back(lowest_possible(table.scores));
-    penalty_ += 2 * std::max(0.0, std::ranges::max(table.scores) - least);
+    penalty_ += 2 * std::max(0.0, peaks[index(table)] - worst_[index(table)]);
     if (forbids_equal_values(table, problem.domains)) differences_.push_back(&table);
   }
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
