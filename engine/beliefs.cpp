@@ -30,7 +30,7 @@ Assignment decode(const TableStore& tables, const Stop& stop) {
   // A zero counts as a large finite loss, so that a dead end still leaves the least bad choice.
   constexpr double kZeroPenalty = -1e18;
   const std::vector<int>& domains = tables.domains();
-  const Holders holders = tables.holders();
+  const Holders& holders = tables.holders();
   // The assigned variables lead each scope, so what remains of a table is one range.
   struct Range {
     std::size_t start, size;

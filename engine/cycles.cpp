@@ -188,7 +188,7 @@ std::vector<Link> strong_links(const TableSet& tables, const Holders& holders,
   };
   std::vector<Link> links = parallel_collect<Link>(static_cast<int>(tables.domains().size()),
                                                    kVariablesPerTask, add_links);
-  std::ranges::stable_sort(links, std::greater<>(), &Link::strength);
+  parallel_stable_sort(links, [](const Link& a, const Link& b) { return a.strength > b.strength; });
   return links;
 }
 
@@ -218,7 +218,7 @@ std::vector<Scope> frustrated_triangles(const TableSet& tables, const Assignment
                                         const CycleSearch& search, const Stop& stop) {
   constexpr std::size_t kGrain = 32;
   const int variable_count = static_cast<int>(tables.domains().size());
-  const Holders holders = tables.holders();
+  const Holders& holders = tables.holders();
   const std::vector<Link> links = strong_links(tables, holders, assignment, stop);
   const SignedGraph graph(variable_count, links);
 
@@ -250,7 +250,7 @@ std::vector<Scope> frustrated_triangles(const TableSet& tables, const Assignment
 }
 
 std::vector<EdgeUpdate> pair_updates(const TableSet& tables, const Stop& stop) {
-  const Holders holders = tables.holders();
+  const Holders& holders = tables.holders();
   const auto add_updates = [&](int variable, std::vector<EdgeUpdate>& updates) {
     stop.throw_if_requested();
     const std::vector<Neighbour> neighbours = neighbours_of(variable, tables, holders);

@@ -7,7 +7,7 @@ namespace costshift {
 
 std::vector<EdgeUpdate> fglp_updates(const TableStore& tables, const Stop& stop) {
   constexpr int kGrain = 1024;
-  const Holders holders = tables.holders();
+  const Holders& holders = tables.holders();
   const auto add_update = [&](int variable, std::vector<EdgeUpdate>& updates) {
     stop.throw_if_requested();
     const std::span<const int> own = holders[variable];

@@ -6,7 +6,10 @@
 #include <cmath>
 #include <cstdint>
 #include <numeric>
+#include <span>
 #include <utility>
+
+#include "platform/parallel.h"
 
 namespace costshift {
 namespace {
@@ -25,31 +28,73 @@ struct Regions {
   double entries_each = 0;
 };
 
-double visit_entries(const TableStore& tables, int table) {
-  return static_cast<double>(tables.size(table)) + kCallEntries;
-}
+/// What a schedule needs to know, in flat lists. All threads gather it from the scattered scopes
+/// and updates, which would take one thread longer than its passes over these lists do.
+class Visits {
+ public:
+  Visits(const TableStore& tables, const std::vector<EdgeUpdate>& updates)
+      : variable_count_(tables.domains().size()),
+        tables_(tables.count()),
+        starts_(updates.size() + 1, 0) {
+    constexpr std::size_t kGrain = 2048;
+    for (std::size_t update = 0; update < updates.size(); ++update)
+      starts_[update + 1] = starts_[update] + updates[update].tables.size();
+    visited_.resize(starts_.back());
+    parallel_ranges(updates.size(), kGrain, [&](std::size_t begin, std::size_t end) {
+      int* next = visited_.data() + starts_[begin];
+      for (std::size_t update = begin; update < end; ++update)
+        next = std::ranges::copy(updates[update].tables, next).out;
+    });
+    parallel_ranges(tables_.size(), kGrain, [&](std::size_t begin, std::size_t end) {
+      for (auto table = static_cast<int>(begin); table < end; ++table)
+        tables_[table] = {static_cast<double>(tables.size(table)), tables.scope(table).back()};
+    });
+  }
+
+  std::size_t variable_count() const { return variable_count_; }
+  int table_count() const { return static_cast<int>(tables_.size()); }
+  int update_count() const { return static_cast<int>(starts_.size()) - 1; }
+  std::span<const int> tables_of(int update) const {
+    return {visited_.data() + starts_[update], visited_.data() + starts_[update + 1]};
+  }
+  double entries(int table) const { return tables_[table].entries; }
+  /// Of one visit, in entries.
+  double load(int table) const { return entries(table) + kCallEntries; }
+  int last_variable(int table) const { return tables_[table].last_variable; }
+
+ private:
+  struct Visited {
+    double entries;
+    int last_variable;
+  };
+
+  std::size_t variable_count_;
+  std::vector<Visited> tables_;
+  std::vector<std::size_t> starts_;
+  std::vector<int> visited_;
+};
 
 /// Variables are in pseudo-tree order, so tables that end in nearby variables are near each other.
-Regions cut_regions(const TableStore& tables, const std::vector<EdgeUpdate>& updates) {
-  std::vector<double> loads(tables.count(), 0);
+Regions cut_regions(const Visits& visits) {
+  std::vector<double> loads(visits.table_count(), 0);
   bool has_only_pairs = true;  // whose order a directed sweep relies on
-  for (const EdgeUpdate& update : updates) {
-    has_only_pairs = has_only_pairs && update.tables.size() == 2;
-    for (const int table : update.tables) loads[table] += visit_entries(tables, table);
+  for (int update = 0; update < visits.update_count(); ++update) {
+    has_only_pairs = has_only_pairs && visits.tables_of(update).size() == 2;
+    for (const int table : visits.tables_of(update)) loads[table] += visits.load(table);
   }
   // By variable: the load of the tables that end in a later one.
-  std::vector<double> before(tables.domains().size(), 0);
-  for (int table = 0; table < tables.count(); ++table) {
-    before[tables.scope(table).back()] += loads[table];
+  std::vector<double> before(visits.variable_count(), 0);
+  for (int table = 0; table < visits.table_count(); ++table) {
+    before[visits.last_variable(table)] += loads[table];
   }
   const double total = std::accumulate(before.begin(), before.end(), 1.0);
   std::exclusive_scan(before.rbegin(), before.rend(), before.rbegin(), 0.0);
 
   const double least = has_only_pairs ? kDirectedRegionEntries : kRegionEntries;
   const double count = std::clamp(std::floor(total / least / 2) * 2, 1.0, kMostRegions);
-  Regions regions{std::vector<int>(tables.count()), static_cast<int>(count), total / count};
-  for (int table = 0; table < tables.count(); ++table) {
-    double& start = before[tables.scope(table).back()];
+  Regions regions{std::vector<int>(visits.table_count()), static_cast<int>(count), total / count};
+  for (int table = 0; table < visits.table_count(); ++table) {
+    double& start = before[visits.last_variable(table)];
     regions.of_table[table] = static_cast<int>(start / total * count);
     start += loads[table];
   }
@@ -58,27 +103,25 @@ Regions cut_regions(const TableStore& tables, const std::vector<EdgeUpdate>& upd
 
 /// Updates of one colour share no table, except that the last colour takes all that fit no other.
 std::array<std::vector<int>, kColours> colour(const std::vector<int>& chosen,
-                                              const std::vector<EdgeUpdate>& updates,
-                                              int table_count) {
+                                              const Visits& visits) {
   std::array<std::vector<int>, kColours> by_colour;
-  std::vector<std::uint64_t> colours_at(table_count, 0);
+  std::vector<std::uint64_t> colours_at(visits.table_count(), 0);
   for (const int update : chosen) {
     std::uint64_t taken = 0;
-    for (const int table : updates[update].tables) taken |= colours_at[table];
+    for (const int table : visits.tables_of(update)) taken |= colours_at[table];
     const int own = std::min(std::countr_one(taken), kColours - 1);
-    for (const int table : updates[update].tables) colours_at[table] |= std::uint64_t{1} << own;
+    for (const int table : visits.tables_of(update)) colours_at[table] |= std::uint64_t{1} << own;
     by_colour[own].push_back(update);
   }
   return by_colour;
 }
 
-std::vector<std::vector<int>> make_batches(const TableStore& tables,
-                                           const std::vector<EdgeUpdate>& updates) {
-  const Regions regions = cut_regions(tables, updates);
+std::vector<std::vector<int>> make_batches(const Visits& visits) {
+  const Regions regions = cut_regions(visits);
   std::vector<std::vector<int>> batches(regions.count);
   std::vector<int> crossing;
-  for (int update = 0; update < updates.size(); ++update) {
-    const std::vector<int>& own = updates[update].tables;
+  for (int update = 0; update < visits.update_count(); ++update) {
+    const std::span<const int> own = visits.tables_of(update);
     const int region = regions.of_table[own[0]];
     const bool is_inside =
         std::ranges::all_of(own, [&](int table) { return regions.of_table[table] == region; });
@@ -88,7 +131,7 @@ std::vector<std::vector<int>> make_batches(const TableStore& tables,
 
   const double full = regions.entries_each / kBorderBatchesPerRegion;
   double filled = full;
-  for (const std::vector<int>& alike : colour(crossing, updates, tables.count())) {
+  for (const std::vector<int>& alike : colour(crossing, visits)) {
     // A batch of two colours would wait for the one and hold up the other.
     if (filled > full / kBorderBatchesPerRegion) filled = full;
     for (const int update : alike) {
@@ -97,7 +140,7 @@ std::vector<std::vector<int>> make_batches(const TableStore& tables,
         filled = 0;
       }
       batches.back().push_back(update);
-      for (const int table : updates[update].tables) filled += visit_entries(tables, table);
+      for (const int table : visits.tables_of(update)) filled += visits.load(table);
     }
   }
   return batches;
@@ -105,16 +148,15 @@ std::vector<std::vector<int>> make_batches(const TableStore& tables,
 
 /// Runs of consecutive updates. None spans a place where the sequence jumps, as from one row of an
 /// image to the next, since it would wait for the whole row before it.
-std::vector<std::vector<int>> make_runs(const TableStore& tables,
-                                        const std::vector<EdgeUpdate>& updates) {
+std::vector<std::vector<int>> make_runs(const Visits& visits) {
   std::vector<std::vector<int>> runs;
-  std::vector<int> last_users(tables.count(), -1);
+  std::vector<int> last_users(visits.table_count(), -1);
   double entries = 0;
-  for (int first = 0, update = 0; update <= updates.size(); ++update) {
+  for (int first = 0, update = 0; update <= visits.update_count(); ++update) {
     const auto follows = [&](int table) { return last_users[table] == update - 1; };
-    const bool is_end = update == updates.size();
+    const bool is_end = update == visits.update_count();
     if (is_end || (entries >= kDirectedRegionEntries / 4 &&
-                   std::ranges::none_of(updates[update].tables, follows))) {
+                   std::ranges::none_of(visits.tables_of(update), follows))) {
       const double count =
           std::min<double>(update - first, std::ceil(entries / kDirectedRegionEntries));
       const std::size_t start = runs.size();
@@ -127,28 +169,27 @@ std::vector<std::vector<int>> make_runs(const TableStore& tables,
       entries = 0;
     }
     if (is_end) break;
-    for (const int table : updates[update].tables) {
+    for (const int table : visits.tables_of(update)) {
       last_users[table] = update;
-      entries += visit_entries(tables, table);
+      entries += visits.load(table);
     }
   }
   return runs;
 }
 
 /// Fills in the tasks for the schedule's batches.
-SweepSchedule with_waits(SweepSchedule schedule, const TableStore& tables,
-                         const std::vector<EdgeUpdate>& updates) {
+SweepSchedule with_waits(SweepSchedule schedule, const Visits& visits) {
   constexpr int kNone = -1;
   const int count = static_cast<int>(schedule.batches.size());
   schedule.tasks.resize(count);
   schedule.after_last_sweep.resize(count);
-  std::vector<int> last_users(tables.count(), kNone);
+  std::vector<int> last_users(visits.table_count(), kNone);
   std::vector<int> last_waiters(count, kNone);  // so that each wait is listed once
   std::vector<std::pair<int, int>> first_uses;
   for (int task = 0; task < count; ++task) {
     for (const int update : schedule.batches[task]) {
-      for (const int table : updates[update].tables) {
-        schedule.tasks[task].add_table(static_cast<double>(tables.size(table)));
+      for (const int table : visits.tables_of(update)) {
+        schedule.tasks[task].add_table(visits.entries(table));
         const int earlier = std::exchange(last_users[table], task);
         if (earlier == kNone) {
           first_uses.emplace_back(task, table);
@@ -169,18 +210,20 @@ SweepSchedule with_waits(SweepSchedule schedule, const TableStore& tables,
 }  // namespace
 
 SweepSchedule schedule_sweep(const TableStore& tables, const std::vector<EdgeUpdate>& updates) {
-  return with_waits({make_batches(tables, updates)}, tables, updates);
+  const Visits visits(tables, updates);
+  return with_waits({make_batches(visits)}, visits);
 }
 
 SweepSchedule schedule_sequential_sweep(const TableStore& tables,
                                         const std::vector<EdgeUpdate>& updates) {
-  SweepSchedule schedule{make_runs(tables, updates)};
+  const Visits visits(tables, updates);
+  SweepSchedule schedule{make_runs(visits)};
   schedule.first_backward = schedule.batches.size();
   for (std::size_t run = schedule.first_backward; run-- > 0;) {
     std::vector<int> reversed(schedule.batches[run].rbegin(), schedule.batches[run].rend());
     schedule.batches.push_back(std::move(reversed));
   }
-  return with_waits(std::move(schedule), tables, updates);
+  return with_waits(std::move(schedule), visits);
 }
 
 std::vector<TaskGraph::Task> SweepSchedule::repeated(int sweeps, int run) const {

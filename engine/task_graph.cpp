@@ -83,11 +83,6 @@ struct TaskGraph::Flow {
   }
 };
 
-void TaskGraph::Task::add_table(double entries) {
-  constexpr double kLargestSerialTable = 1 << 16;
-  effort += {entries, std::min(entries, kLargestSerialTable)};
-}
-
 Effort effort_of(const std::vector<TaskGraph::Task>& tasks) {
   Effort effort;
   std::vector<double> finish(tasks.size(), 0);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -31,7 +32,10 @@ class TaskGraph {
     /// Earlier tasks that must finish first.
     std::vector<int> after;
 
-    void add_table(double entries);
+    void add_table(double entries) {
+      constexpr double kLargestSerialTable = 1 << 16;
+      effort += {entries, std::min(entries, kLargestSerialTable)};
+    }
   };
 
   /// With fewer `streams` than threads, the tasks are dealt out to the streams, and those of one

@@ -48,6 +48,12 @@ void TableStore::allocate(const SizeOf& stored_size) {
   storage_ = Buffer(end);
 }
 
+const Holders& TableStore::holders() const {
+  const std::lock_guard lock(holders_->mutex);
+  if (!holders_->listed) holders_->listed.emplace(static_cast<int>(domains_.size()), scopes_);
+  return *holders_->listed;
+}
+
 void TableStore::for_groups(const std::function<void(int, int, int)>& body) const {
   parallel_for(group_count(),
                [&](int group) { body(group, group_starts_[group], group_starts_[group + 1]); });

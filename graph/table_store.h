@@ -2,6 +2,9 @@
 
 #include <cstddef>
 #include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -23,7 +26,8 @@ class TableStore {
   const std::vector<int>& domains() const { return domains_; }
   const std::vector<Scope>& scopes() const { return scopes_; }
   const Scope& scope(int table) const { return scopes_[table]; }
-  Holders holders() const { return {static_cast<int>(domains_.size()), scopes_}; }
+  /// Listed at the first call, which any thread may make.
+  const Holders& holders() const;
 
   double constant() const { return constant_; }
   void add_constant(double amount) { constant_ += amount; }
@@ -76,12 +80,18 @@ class TableStore {
     std::size_t start, size;
   };
 
+  struct LazyHolders {
+    std::mutex mutex;
+    std::optional<Holders> listed;
+  };
+
   void allocate(const SizeOf& stored_size);
 
   std::vector<int> domains_;
   std::vector<Scope> scopes_;
   std::vector<Range> ranges_;
   std::vector<int> group_starts_;
+  std::unique_ptr<LazyHolders> holders_ = std::make_unique<LazyHolders>();
   Buffer storage_;
   double constant_;
   double quantum_;

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <bit>
 #include <cstddef>
 #include <functional>
 #include <initializer_list>
@@ -57,6 +58,22 @@ std::vector<Item> parallel_collect(int count, int grain, const Make& make) {
   parallel_reserve(items, size);
   for (std::vector<Item>& piece : pieces) std::ranges::move(piece, std::back_inserter(items));
   return items;
+}
+
+/// As `std::stable_sort`. Pieces are sorted on all threads, and then merged in pairs.
+template <class Item, class Less>
+void parallel_stable_sort(std::vector<Item>& items, const Less& less) {
+  constexpr std::size_t kGrain = 1024;
+  const auto pieces = static_cast<int>(
+      std::bit_floor(std::min<std::size_t>(concurrency(), 1 + items.size() / kGrain)));
+  const auto start = [&](int piece) { return items.begin() + std::ssize(items) * piece / pieces; };
+  parallel_for(pieces, [&](int piece) { std::stable_sort(start(piece), start(piece + 1), less); });
+  for (int width = 1; width < pieces; width *= 2) {
+    parallel_for(pieces / width / 2, [&](int pair) {
+      const int first = 2 * width * pair;
+      std::inplace_merge(start(first), start(first + width), start(first + 2 * width), less);
+    });
+  }
 }
 
 /// Frees what the items own on all threads: many small blocks take as long to free as to fill.
