@@ -151,9 +151,10 @@ Sequence Scheduler::sequence_of(Entry& entry, int busy_threads) {
   // One that expects to end the proof, and leaves no thread idle, has nothing beside it.
   const bool goes_alone = has_spare && entry.leads && entry.share > traits.shares.usual &&
                           entry.role() != Role::kPrimal && usable >= run_.threads();
-  own.busy_threads = goes_alone                          ? 2 * run_.threads()
-                     : entry.share < traits.shares.usual ? 1
-                                                         : busy_threads;
+  // The first step of a search is mostly the work of one thread, on its set-up and its root.
+  const bool is_narrow =
+      entry.share < traits.shares.usual || !(entry.has_begun || traits.can_pause);
+  own.busy_threads = goes_alone ? 2 * run_.threads() : is_narrow ? 1 : busy_threads;
   return own;
 }
 
@@ -221,7 +222,7 @@ std::optional<RunLog::SubsolverScope> Scheduler::scope_of(const Entry& entry) co
 
 StepEnd Scheduler::take_step(Entry& entry, const Grant& grant) {
   const auto scope = scope_of(entry);
-  entry.has_stepped = true;
+  entry.has_begun = entry.has_stepped = true;
   try {
     const StepEnd end = entry.subsolver->step(grant);
     return note_end(entry, run_.is_answered() ? StepEnd::kFinished : end);

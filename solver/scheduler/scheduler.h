@@ -68,7 +68,7 @@ class Scheduler {
     Turn turn;
     double share;
     Subsolver::Report report{};
-    bool leads = false;
+    bool leads = false, has_begun = false;
     /// In the round under way.
     bool has_stepped = false, goes_first = false;
     /// It has yet to get a thread in the background. If it gets none in a round, it goes first in
