@@ -26,6 +26,36 @@ TEST(Wcsp, NumbersSharedTablesFromOne) {
   expect_scores(model, 4, {0, -5});
 }
 
+TEST(Wcsp, TakesARepeatedTextForTheSameTableOnlyIfItIsWholeAndOfOneShape) {
+  const std::string table = " 7 2" + std::string(60, ' ') + "0 1 100 1 0 5";
+  const std::string head = "name 3 3 6 99\n2 2 3\n2 0 1" + table + "\n";
+  const Model model = parse_model(head + "-2 1 0" + table + "\n2 0 1 7 -1\n2 0 2" + table +
+                                      "\n2 0 2" + table + "0\n2 0 2" + table + "1",
+                                  Format::kWcsp);
+  for (const int factor : {0, 1, 2}) expect_scores(model, factor, {-7, kImpossible, -5, -7});
+  expect_scores(model, 3, {-7, kImpossible, -7, -5, -7, -7});
+  expect_scores(model, 4, {-7, kImpossible, -7, -50, -7, -7});
+  expect_scores(model, 5, {-7, kImpossible, -7, -51, -7, -7});
+  expect_refusals(Format::kWcsp, {{head + "2 0 1" + table + "x\n", "4: found '5x'"},
+                                  {head + "2 0 1" + table + "\n2 0 0", "5: found variable"}});
+}
+
+TEST(Wcsp, ReadsARepeatedSparseTableOnce) {
+  // The tuples of each table that is read take memory, even where the potentials are then shared.
+  constexpr int kFunctions = 100, kTuples = 400;
+  std::string function = "3 0 1 2 9 " + std::to_string(kTuples);
+  for (int tuple = 0; tuple < kTuples; ++tuple)
+    function += " " + std::to_string(tuple / 20) + " " + std::to_string(tuple % 20) + " 0 1";
+  std::string text = "name 3 20 " + std::to_string(kFunctions) + " 9999\n20 20 20\n";
+  for (int repeat = 0; repeat < kFunctions; ++repeat) text += function + "\n";
+  ReadOptions options;
+  options.memory_limit = 1 << 20;
+  const Model model = parse_model(text, Format::kWcsp, "repeats", options);
+  for (const int last : {0, 1}) {
+    EXPECT_EQ(model.score(model.complete({19, 3, last})), kFunctions * (last == 0 ? -1 : -9));
+  }
+}
+
 TEST(Wcsp, ComparesHugeCostsWithTheBoundExactly) {
   const std::string head = "name 1 2 1 9223372036854775809\n2\n1 0 1125899906842623 1\n1 ";
   expect_scores(parse_model(head + "9223372036854775809", Format::kWcsp), 0,

@@ -68,5 +68,20 @@ TEST(Arena, ALoopOnFewThreadsMakesEachCallOnceAndPassesOnAnException) {
   });
 }
 
+TEST(Arena, SortsStablyOnAnyNumberOfThreads) {
+  const auto by_key = [](const auto& a, const auto& b) { return a.first < b.first; };
+  for (const int count : {0, 5, 2049, 20011}) {
+    std::vector<std::pair<int, int>> items(count);
+    for (int index = 0; index < count; ++index) items[index] = {index * 7919 % 101, index};
+    auto expected = items;
+    std::ranges::sort(expected);
+    for (const int threads : {1, 3, 8}) {
+      auto sorted = items;
+      testing::with_threads(threads, [&] { parallel_stable_sort(sorted, by_key); });
+      EXPECT_EQ(sorted, expected) << count << " items on " << threads << " threads";
+    }
+  }
+}
+
 }  // namespace
 }  // namespace costshift

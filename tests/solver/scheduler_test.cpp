@@ -172,6 +172,27 @@ TEST(Scheduler, NeitherHangsNorStarvesTheBackgroundWhereNoOtherThreadComes) {
   EXPECT_THAT(steps, ElementsAre(3, 5, 5));
 }
 
+TEST(Scheduler, RunsFirstStepsAtOnceOnTwoThreadsAndLaterOnesInTurn) {
+  const Model model;
+  Options options;
+  options.threads = 2;
+  const Control control;
+  costshift::Run run(model, options, control);
+  Notes notes;
+  const auto in_turn = [&](int count, const std::function<void(int)>& body) {
+    notes.steps.push_back(std::to_string(count) + " at once");
+    for (int index = 0; index < count; ++index) body(index);
+  };
+  Scheduler scheduler(run, {.first_budget = 1, .run_at_once = in_turn});
+  for (const std::string_view name : {"a", "b"}) {
+    scheduler.add(Turn::kAnyTime,
+                  std::make_unique<Scripted>(name, Role::kSearch, Subsolver::Report{1}, notes));
+  }
+  run.incumbent().offer({});
+  scheduler.run({}, 3);
+  EXPECT_THAT(notes.steps, ElementsAre("2 at once", "a", "b", "a", "b"));
+}
+
 std::vector<std::string> names_in(const Statistics& statistics) {
   std::vector<std::string> names(statistics.subsolvers.size());
   std::ranges::transform(statistics.subsolvers, names.begin(), &SubsolverStatistics::name);
