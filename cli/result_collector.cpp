@@ -1,5 +1,7 @@
 #include "cli/result_collector.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <type_traits>
 #include <utility>

@@ -1,6 +1,7 @@
 #include "pairwise/trws.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <utility>
 

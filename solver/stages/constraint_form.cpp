@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "graph/precision.h"
+
 namespace costshift {
 
 ConstraintForm::ConstraintForm(Run& run, const Evidence& evidence, bool is_only_form)

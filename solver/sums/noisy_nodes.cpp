@@ -8,6 +8,8 @@
 #include "graph/potentials/noisy_max.h"
 #include "platform/arena.h"
 #include "platform/resources.h"
+#include "platform/stopwatch.h"
+#include "presolve/condition.h"
 #include "solver/helper_ranks.h"
 #include "solver/precision/rescale.h"
 #include "solver/steering/solve_once.h"

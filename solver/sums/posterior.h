@@ -3,6 +3,7 @@
 #include <functional>
 #include <optional>
 
+#include "costshift/question.h"
 #include "engine/sums/joints.h"
 #include "engine/sums/tally.h"
 #include "graph/order/order_search.h"
