@@ -10,7 +10,7 @@ option(COSTSHIFT_BUILD_MPI "Build costshift-mpi too, if MPI is found" ${PROJECT_
 option(COSTSHIFT_BUILD_PYTHON "Build the Python extension; pip turns this on" OFF)
 option(COSTSHIFT_WERROR "Treat compiler warnings as errors" OFF)
 option(COSTSHIFT_UNITY "Compile the sources of each target in batches" ON)
-option(COSTSHIFT_UNITY_TESTS "The same, for the test programs only" OFF)
+option(COSTSHIFT_UNITY_TESTS "Keep the test programs in batches even where that is off" OFF)
 set(COSTSHIFT_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -5,6 +5,6 @@ cd "$(dirname "$0")/.."
 
 scripts/setup.sh build
 # Unlike -G, the variable leaves an existing build tree with the generator that it has.
-CMAKE_GENERATOR=Ninja cmake -S . -B build -DCMAKE_BUILD_TYPE=Release -DCOSTSHIFT_UNITY=ON
+CMAKE_GENERATOR=Ninja cmake -S . -B build -DCMAKE_BUILD_TYPE=Release
 cmake --build build --parallel "$(nproc)" --target costshift_cli
 build/costshift solve --config configs/auto.json
