@@ -59,13 +59,9 @@ std::pair<Draft*, Growth> best_fit(std::span<Draft> bucket, const Item& item, Si
   constexpr std::size_t kMostCandidates = 256;  // keeps a hub's bucket linear
   Draft* best = nullptr;
   Growth least;
-  // With one candidate or none, ruling any out would cost more than it saves.
-  const bool has_choice = bucket.size() > 1;
-  const std::uint64_t signature = has_choice ? signature_of(item.scope) : 0;
+  const std::uint64_t signature = signature_of(item.scope);
   int smallest = domains[item.scope.back()];
-  if (has_choice) {
-    for (const int variable : item.scope) smallest = std::min(smallest, domains[variable]);
-  }
+  for (const int variable : item.scope) smallest = std::min(smallest, domains[variable]);
   const auto improves = [&](const Draft& candidate, const Growth& added) {
     return candidate.scope.size() + added.variables <= limit.z + 1 &&
            candidate.entries * added.factor <= limit.entries &&

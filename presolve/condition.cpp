@@ -33,9 +33,8 @@ std::vector<Span> spans_of(const Problem& problem, const Stop& stop) {
   spans.resize(problem.tables.size());
   const auto measure = [&](int table) {
     stop.throw_if_requested();
-    const Potential& scores = problem.tables[table].scores;
-    const double peak = std::ranges::max(scores);
-    spans[table] = {peak, peak == kImpossible ? 0 : peak - lowest_possible(scores)};
+    const ScoreRange range(problem.tables[table].scores);
+    spans[table] = {range.peak, range.peak == kImpossible ? 0 : range.peak - range.lowest};
   };
   parallel_for(static_cast<int>(spans.size()), measure, kTablesPerTask);
   return spans;

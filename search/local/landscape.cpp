@@ -4,8 +4,8 @@
 #include <numeric>
 #include <utility>
 
+#include "graph/score_range.h"
 #include "graph/table_loop.h"
-#include "tables/kernels.h"
 
 namespace costshift {
 namespace {
@@ -23,8 +23,15 @@ bool forbids_equal_values(const Table& table, const std::vector<int>& domains) {
 
 Landscape::Landscape(const Problem& problem, const LocalTuning& tuning)
     : problem_(problem), tuning_(tuning), starts_(size() + 1) {
-  worst_ = measure_tables(problem, lowest_possible);
-  const std::vector<double> peaks = measure_tables(problem, max_entry);
+  worst_.resize(problem.tables.size());
+  std::vector<double> peaks(worst_.size());
+  for_table_ranges(problem, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t table = begin; table < end; ++table) {
+      const ScoreRange range(problem.tables[table].scores);
+      peaks[table] = range.peak;
+      worst_[table] = range.peak == kImpossible ? 0 : range.lowest;
+    }
+  });
   for (const Table& table : problem.tables) {
     for (const int variable : table.scope) ++starts_[variable];
     penalty_ += 2 * std::max(0.0, peaks[index(table)] - worst_[index(table)]);
