@@ -75,6 +75,9 @@ StepEnd Scheduler::run_round() {
     while (last != sequences.end() && (room -= last->busy_threads) >= 0) ++last;
     end = std::max(end, divide_threads(run_, with_continuations({std::exchange(first, last), last}),
                                        settings_.run_at_once));
+    for (Entry& entry : entries_) {
+      if (entry.has_stepped && end != StepEnd::kFinished) entry.subsolver->pass_on();
+    }
   }
   return end;
 }

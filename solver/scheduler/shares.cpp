@@ -104,8 +104,9 @@ StepEnd Scheduler::use_time_left(double rounds_left) {
     if (entry.role() == Role::kSearch && entry.leads) search = &entry;
     // A relaxation may lead on a first, hopeful forecast. The time left takes a better bound too.
     if (entry.role() == Role::kRelaxation && entry.leads && entry.report.end < INFINITY &&
-        entry.report.bound < best_of(entry.role(), &entry).bound) {
+        (entry.report.is_passed_on || entry.report.bound < best_of(entry.role(), &entry).bound)) {
       const StepEnd end = step(entry, INFINITY);
+      if (end != StepEnd::kFinished) entry.subsolver->pass_on();
       entry.report = entry.subsolver->end_round();
       if (end >= StepEnd::kRestart) return end;
     }

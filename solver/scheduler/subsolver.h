@@ -70,6 +70,8 @@ class Subsolver {
     double end = INFINITY;
     /// If not, its step was paused too soon to tell anything, and it keeps its share.
     bool is_new = true;
+    /// If so, its rivals' bounds may be better only because they start from its own.
+    bool is_passed_on = false;
   };
 
   explicit Subsolver(Traits traits) : traits_(traits) {}
@@ -92,7 +94,9 @@ class Subsolver {
   /// Does that work until the grant's stop, or until it has no thread. In the pipeline, only the
   /// last step goes on. Throws Interrupted.
   virtual StepEnd go_on(const Grant& /*grant*/) { return StepEnd::kGoOn; }
-  /// At the end of a round in which it took a step. It may pass on what it has found.
+  /// After its step, as soon as no other runs. It may then change what they all work on.
+  virtual void pass_on() {}
+  /// At the end of a round in which it took a step.
   virtual Report end_round() { return {}; }
 
   /// What a later run needs to go on from the start of this round; see `to_bytes`.

@@ -41,6 +41,12 @@ double bytes_to_restrict(const Model& model, const Evidence& evidence) {
 
 }  // namespace
 
+double bytes_to_work_on(Run& run, const Problem& problem) {
+  // A checkpoint holds as many copies again.
+  return bytes_of_working_copies(problem.bytes(), problem.domains) *
+         (run.checkpointer() != nullptr ? 2 : 1);
+}
+
 void reserve_working_copies(const Model& model, MemoryLedger& memory) {
   memory.reserve(bytes_of_working_copies(unshared_bytes(model), useful_domains(model, 1)),
                  kPurpose);
@@ -69,9 +75,7 @@ Conditioned condition_model(Run& run, const Evidence& evidence, ConditionFor use
   bool must_share = false;
   how.before_copying = [&](const Problem& problem) {
     loan = {};
-    // A checkpoint holds as many copies again.
-    const double copies = bytes_of_working_copies(problem.bytes(), problem.domains) *
-                          (run.checkpointer() != nullptr ? 2 : 1);
+    const double copies = bytes_to_work_on(run, problem);
     must_share = use.may_share && copies > memory.room() && problem.bytes() > 2 * model.bytes();
     memory.reserve(must_share ? restricting + 1.5 * model.bytes() : copies, kPurpose);
   };

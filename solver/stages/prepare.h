@@ -19,6 +19,9 @@ struct ConditionFor {
   bool may_eliminate_trees = false;
 };
 
+/// Of the working copies of a problem.
+double bytes_to_work_on(Run& run, const Problem& problem);
+
 /// The model under the evidence. The incumbent gets its first bound, and memory is set aside for
 /// the working copies of the problem. Throws MemoryLimitError.
 Conditioned condition_model(Run& run, const Evidence& evidence, ConditionFor use = {});

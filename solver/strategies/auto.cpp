@@ -46,10 +46,10 @@ void follow(const ProofPlan& plan, SharedState& shared, Scheduler& scheduler) {
   shared.orders.keep_order();
 }
 
-/// Those of cluster pursuit, if it has ended the proof or left little of it to the others.
+/// Those of cluster pursuit, if it has ended the proof or the others have built on it.
 std::shared_ptr<const PursuitShifts> shifts_to_keep(SharedState& shared,
                                                     std::string_view finisher) {
-  if (finisher != kPursuit && !shared.has_pursuit_shrunk_it) return nullptr;
+  if (finisher != kPursuit && !shared.builds_on_pursuit) return nullptr;
   if (!shared.pursued) return shared.first_shifts;
   auto& [problem, stage] = *shared.pursued;
   Assignment best = shared.local_search.incumbent_in_base();
@@ -73,7 +73,7 @@ void resume_auto(Run& run, const Reduced& base, const Evidence& evidence) {
   Checkpointer* checkpointer = run.checkpointer();
   if (const auto saved = checkpointer != nullptr ? checkpointer->saved().rounds : nullptr) {
     scheduler.load(saved->scheduler);
-    shared.current = shared.current.resumed(saved->problem);
+    shared.replace_current(shared.current.resumed(saved->problem));
     shared.heuristic.resume(saved->heuristic, shared.local_search.view());
   }
   if (run.options().z && shared.uses_heuristics()) refuse_z_if_too_large(run, shared.current);
@@ -99,6 +99,8 @@ void resume_auto(Run& run, const Reduced& base, const Evidence& evidence) {
         std::move(last_round), std::string(scheduler.finisher()),
         order ? shared.current.to_model().restore_order(order->variables) : std::vector<int>(),
         shifts_to_keep(shared, scheduler.finisher())};
+    // Without the shifts that it stood on, that round would not end the next proof.
+    if (shared.builds_on_pursuit && !(*run.plan())->shifts) run.plan()->reset();
   }
   if (AndOrSearch* search = shared.heuristic.search()) search->rank_solutions();
 }

@@ -1,5 +1,6 @@
 // Cluster pursuit on its own copy of the problem, which replaces the shared one once it has shrunk
-// far more. Local search walks on from what each iteration decodes.
+// far more, or its bound is far better than JGLP's. Local search walks on from what each iteration
+// decodes.
 #include "solver/stages/cluster_pursuit.h"
 
 #include <algorithm>
@@ -55,14 +56,11 @@ class Pursuit final : public MpeSubsolver {
   }
 
   StepEnd step(const Grant& grant) override {
+    has_news_ = false;
+    // If the round has started again on what it passed on, the others are making headway with that.
+    const bool is_same_round = std::exchange(budget_, grant.budget) == grant.budget;
+    if (std::exchange(has_passed_on_, false) && is_same_round) return StepEnd::kGoOn;
     credit_ += work_of(grant);
-    // No heuristic of this round would come near a bound that is far ahead of JGLP's.
-    const auto is_far_ahead = [&] {
-      const double cutoff = run_.incumbent().cutoff();
-      return grant.rival_bound < INFINITY &&
-             pursuit_->bound() - cutoff < tuning_.pursuit_far_ahead * (grant.rival_bound - cutoff);
-    };
-    if (is_far_ahead() && !has_stalled_) credit_ += horizon_;
     // Were it to take all of every short run, no search would ever be resumed.
     Checkpointer* checkpointer = run_.checkpointer();
     const double seconds =
@@ -73,7 +71,6 @@ class Pursuit final : public MpeSubsolver {
     const auto run_sweeps = [&](const std::function<void()>& sweeps, double work) {
       sweep_and_walk(sweeps, work, pause);
     };
-    has_news_ = false;
     while (!pause.requested() && watch.seconds() < seconds &&
            credit_ > pursuit_->iteration_work() / 2 && !run_.incumbent().is_settled() &&
            !own().tables.empty()) {
@@ -83,29 +80,39 @@ class Pursuit final : public MpeSubsolver {
       has_news_ = true;
       if (run_.plan() != nullptr && own().domains == shared_.base.problem.domains)
         shared_.pursued = {own(), pursuit_->stage()};
-      has_stalled_ =
-          pursuit_->forecast() > horizon_ * (is_far_ahead() ? tuning_.scheduler_raise : 1);
+      has_stalled_ = pursuit_->forecast() > horizon_;
       if (has_stalled_) credit_ = std::min(credit_, 0.0);
       has_unsaved_work_ = true;
       if (checkpointer != nullptr && checkpointer->is_stale(unsaved)) save_now(unsaved);
     }
     has_news_ = has_news_ || !pause.requested();
     save_now(unsaved);
+    const double cutoff = run_.incumbent().cutoff();
+    is_ahead_ =
+        grant.rival_bound < INFINITY &&
+        pursuit_->bound() - cutoff < tuning_.pursuit_far_ahead * (grant.rival_bound - cutoff);
     return has_shrunk() ? StepEnd::kRestart : StepEnd::kGoOn;
   }
 
-  Report end_round() override {
-    ShrinkingProblem& current = shared_.current;
-    shared_variables_ = current.problem().variable_count();
-    if (has_shrunk()) {
-      current = pursuit_->problem();
-      shared_.has_pursuit_shrunk_it = true;
-      if (current.order()) {
-        current.set_order(evaluate_order(current.problem(), current.order()->variables));
-      }
-      shared_.heuristic.state() = {};  // the next one is quickly made
+  void pass_on() override {
+    shared_variables_ = shared_.current.problem().variable_count();
+    const bool is_better = std::exchange(is_ahead_, false) && shared_.has_room_for(own()) &&
+                           tuning_.presolve_restart * own().variable_count() <= shared_variables_;
+    if (!is_better && !has_shrunk()) return;
+    if (has_shrunk()) shared_.heuristic.state() = {};  // the next one is quickly made
+    ShrinkingProblem problem = pursuit_->problem();
+    if (problem.order()) {
+      problem.set_order(evaluate_order(problem.problem(), problem.order()->variables));
     }
-    return {pursuit_->bound(), has_stalled_ ? INFINITY : pursuit_->forecast(), has_news_};
+    shared_.replace_current(std::move(problem));
+    shared_.builds_on_pursuit = has_passed_on_ = true;
+  }
+
+  Report end_round() override {
+    return {.bound = pursuit_->bound(),
+            .end = has_stalled_ ? INFINITY : pursuit_->forecast(),
+            .is_new = has_news_,
+            .is_passed_on = has_passed_on_};
   }
 
   std::string save() const override {
@@ -171,6 +178,10 @@ class Pursuit final : public MpeSubsolver {
   bool has_begun_ = false, has_stalled_ = false, has_unsaved_work_ = false;
   /// False if its last step had to give way before an iteration ended.
   bool has_news_ = true;
+  /// Of its last step: the round's budget, whether it ended far ahead of JGLP, and whether the
+  /// shared problem was then replaced.
+  double budget_ = 0;
+  bool is_ahead_ = false, has_passed_on_ = false;
   int shared_variables_ = 0;
   double room_ = 0, most_room_ = 0;
   MemoryLedger::Loan memory_;

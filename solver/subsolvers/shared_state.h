@@ -1,10 +1,14 @@
 #pragma once
 
+#include <algorithm>
+#include <utility>
+
 #include "solver/scheduler/subsolver.h"
 #include "solver/stages/cluster_pursuit.h"
 #include "solver/stages/constraint_form.h"
 #include "solver/stages/heuristic_store.h"
 #include "solver/stages/order_selector.h"
+#include "solver/stages/prepare.h"
 #include "solver/stages/shared_local_search.h"
 #include "solver/stages/shrinking_problem.h"
 
@@ -31,6 +35,17 @@ struct SharedState {
   /// Whether this round makes a new one.
   bool builds_heuristic() const { return uses_heuristics() && !heuristic.is_kept(); }
 
+  /// Whether the current problem may grow to this one, which has tables that the base lacks.
+  bool has_room_for(const Problem& problem) const {
+    return bytes_beyond_base(problem) <= most_bytes_beyond_base();
+  }
+  void replace_current(ShrinkingProblem problem) {
+    const double bytes = std::min(bytes_beyond_base(problem.problem()), most_bytes_beyond_base());
+    current = std::move(problem);
+    growth_ = {};
+    growth_ = run.memory().borrow(bytes, "the tables of cluster pursuit");
+  }
+
   Run& run;
   const Tuning& tuning;
   /// The problem before any value was ruled out.
@@ -45,9 +60,20 @@ struct SharedState {
   /// the base problem before that shrank.
   std::shared_ptr<const PursuitShifts> first_shifts;
   std::optional<std::pair<Problem, PursuitStage>> pursued;
-  bool has_pursuit_shrunk_it = false;
+  /// Whether cluster pursuit has ever replaced the current problem.
+  bool builds_on_pursuit = false;
   /// Exact elimination along an order with more than 2 to this many entries does not fit.
   double most_exact_bits = INFINITY;
+
+ private:
+  double bytes_beyond_base(const Problem& problem) const {
+    return std::max(0.0, bytes_to_work_on(run, problem) - bytes_to_work_on(run, base.problem));
+  }
+  double most_bytes_beyond_base() const {
+    return tuning.pursuit_memory * (run.memory().room() + growth_.bytes());
+  }
+
+  MemoryLedger::Loan growth_;
 };
 
 /// A subsolver of `auto`.

@@ -109,6 +109,39 @@ TEST(Rounds, TakeOverWhatClusterPursuitHasProvedOrShrunk) {
   }
 }
 
+TEST(Rounds, BuildTheHeuristicOnWhatClusterPursuitHasTightened) {
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 8);
+  std::uint64_t nodes = 0, nodes_without = 0;
+  for (int seed = 0; seed < 3 + 27 / testing::kThinning; ++seed) {
+    const bool is_grid = seed < 6;
+    const Model model = is_grid ? testing::spin_glass(16, 16, seed) : dense_model(seed);
+    Options options;
+    options.method = Method::kBe;
+    const double optimum = bound(model, options).upper_bound.value_or(kImpossible);
+    options.search = Search::kAndOr;
+    options.threads = std::array{1, 2, 8}[seed % 3];
+    // Pursuit cannot end the proof, and mini-buckets stay small, so the search has to.
+    options.tune = {"scheduler_first_budget=1e5", "scheduler_budget_per_table=0",
+                    "pursuit_first_budget=0",     "pursuit_first_share=1",
+                    "pursuit_horizon=0",          "pursuit_sweeps=10",
+                    "mbe_entry_work=1e4",         "jglp_entry_work=1e4",
+                    "pursuit_far_ahead=1"};
+    Control control;
+    control.on_progress = [&](const Progress& progress) {
+      EXPECT_GE(progress.upper_bound.value_or(optimum) + 1e-6, optimum);
+    };
+    const Result result = solve(model, options, {}, control);
+    ASSERT_EQ(result.status, optimum == kImpossible ? Status::kInfeasible : Status::kOptimal);
+    if (optimum == kImpossible) continue;
+    ASSERT_NEAR(result.solutions[0].score, optimum, 1e-6) << seed;
+    if (!is_grid || options.threads != 1) continue;
+    nodes += result.nodes;
+    options.tune.back() = "pursuit_far_ahead=0";
+    nodes_without += solve(model, options).nodes;
+  }
+  EXPECT_LT(4 * nodes, nodes_without);
+}
+
 TEST(Rounds, LoseNothingByPausingClusterPursuit) {
   const Model model = testing::spin_glass(12, 12, 3);
   Options options;
