@@ -41,6 +41,7 @@ class Aobb {
 
   /// The entries and strides that an average node reads in looking ahead at its children.
   double reads_per_node() const;
+  std::size_t space_bytes() const { return space_.bytes(); }
 
   Team& team() { return team_; }
   const Team& team() const { return team_; }

@@ -1,7 +1,6 @@
 #include "search/and_or/search_space.h"
 
 #include <algorithm>
-#include <boost/container/flat_map.hpp>
 #include <utility>
 
 #include "platform/parallel.h"
@@ -45,68 +44,92 @@ std::vector<Form> key_forms(std::span<const int> context, const std::vector<int>
   return forms;
 }
 
-/// The rows of one node, whose groups count them from its own first.
-struct NodeRows {
-  std::vector<SearchSpace::Group> groups;
-  std::vector<int> variables;
-  std::vector<StrideRow> rows;
-};
-
-NodeRows to_rows(const std::vector<Form>& forms) {
-  NodeRows own;
-  for (std::size_t first = 0; first < forms.size(); first += kOffsetLanes) {
-    boost::container::flat_map<int, StrideRow> rows;
-    for (std::size_t lane = 0; lane < kOffsetLanes && first + lane < forms.size(); ++lane) {
-      for (const auto& [variable, stride] : forms[first + lane]) {
-        rows[variable].strides[lane] = stride;
-      }
-    }
-    own.groups.push_back(
-        {static_cast<std::uint32_t>(own.rows.size()), static_cast<std::uint32_t>(rows.size())});
-    for (const auto& [variable, row] : rows) {
-      own.variables.push_back(variable);
-      own.rows.push_back(row);
-    }
-  }
-  return own;
-}
-
-NodeRows compile(SearchSpace::Node& node, const MiniBucketHeuristic& heuristic,
-                 const Scope* cached_context) {
+/// One for each lane of the variable's node.
+std::vector<Form> lane_forms(int variable, const MiniBucketHeuristic& heuristic,
+                             const Scope* cached_context) {
   const std::vector<int>& domains = heuristic.domains();
-  node.domain = domains[node.variable];
-  node.held = heuristic.held(node.variable).size();
-  node.promised = heuristic.promised(node.variable).size();
   std::vector<Form> forms;
-  forms.reserve(node.held + node.promised + SearchSpace::kMostKeyLanes);
-  for (const Operand& table : heuristic.held(node.variable)) {
-    forms.push_back(offset_form(table.scope.first(table.scope.size() - 1), node.domain, domains));
+  forms.reserve(heuristic.held(variable).size() + heuristic.promised(variable).size() +
+                SearchSpace::kMostKeyLanes);
+  for (const Operand& table : heuristic.held(variable)) {
+    forms.push_back(
+        offset_form(table.scope.first(table.scope.size() - 1), domains[variable], domains));
   }
-  for (const Operand& table : heuristic.promised(node.variable)) {
+  for (const Operand& table : heuristic.promised(variable)) {
     forms.push_back(offset_form(table.scope, 1, domains));
   }
   if (cached_context != nullptr) {
     for (Form& form : key_forms(*cached_context, domains)) forms.push_back(std::move(form));
   }
-  node.key_lanes = forms.size() - node.held - node.promised;
-  return to_rows(forms);
+  return forms;
 }
 
-void append(SearchSpace::Node& node, const NodeRows& own, const MiniBucketHeuristic& heuristic,
-            SearchSpace& space) {
+std::span<const Form> forms_of_group(std::span<const Form> forms, std::size_t group) {
+  forms = forms.subspan(group * kOffsetLanes);
+  return forms.first(std::min<std::size_t>(forms.size(), kOffsetLanes));
+}
+
+/// A group has a row for each variable of its forms, in ascending order.
+void list_row_variables(std::span<const Form> forms, std::vector<int>& variables) {
+  variables.clear();
+  for (const Form& form : forms) {
+    for (const auto& [variable, stride] : form) variables.push_back(variable);
+  }
+  std::ranges::sort(variables);
+  variables.erase(std::unique(variables.begin(), variables.end()), variables.end());
+}
+
+/// Gives the node its place among the tables, groups and errors.
+void append(SearchSpace::Node& node, const MiniBucketHeuristic& heuristic, SearchSpace& space) {
   node.first_table = space.tables.size();
   for (const auto& tables : {heuristic.held(node.variable), heuristic.promised(node.variable)}) {
     for (const Operand& table : tables) space.tables.push_back(table.scores);
   }
+  const std::uint32_t lanes = node.held + node.promised + node.key_lanes;
   node.first_group = space.groups.size();
-  for (const auto [first_row, row_count] : own.groups) {
-    space.groups.push_back({static_cast<std::uint32_t>(space.rows.size() + first_row), row_count});
-  }
-  node.group_end = space.groups.size();
-  space.row_variables.insert(space.row_variables.end(), own.variables.begin(), own.variables.end());
-  space.rows.insert(space.rows.end(), own.rows.begin(), own.rows.end());
+  node.group_end = node.first_group + (lanes + kOffsetLanes - 1) / kOffsetLanes;
+  space.groups.resize(node.group_end);
   node.first_error = std::exchange(space.error_count, space.error_count + node.domain);
-  space.most_lanes = std::max(space.most_lanes, node.held + node.promised + node.key_lanes);
+  space.most_lanes = std::max(space.most_lanes, lanes);
+}
+
+/// The rows may be larger than the heuristic, so they are counted first and then written in place.
+template <class CachedContext>
+void write_rows(SearchSpace& space, const MiniBucketHeuristic& heuristic,
+                const CachedContext& cached_context, const Stop& stop) {
+  const auto for_groups = [&](const auto& visit) {
+    constexpr std::size_t kGrain = 32;
+    parallel_ranges(space.nodes.size() - 1, kGrain, [&](std::size_t begin, std::size_t end) {
+      std::vector<int> variables;
+      for (const SearchSpace::Node& node : std::span(space.nodes).subspan(1 + begin, end - begin)) {
+        stop.throw_if_requested();
+        const auto forms = lane_forms(node.variable, heuristic, cached_context(node.variable));
+        for (std::uint32_t group = node.first_group; group < node.group_end; ++group) {
+          const std::span<const Form> own = forms_of_group(forms, group - node.first_group);
+          list_row_variables(own, variables);
+          visit(space.groups[group], own, variables);
+        }
+      }
+    });
+  };
+  for_groups([](SearchSpace::Group& group, std::span<const Form>,
+                const std::vector<int>& variables) { group.row_count = variables.size(); });
+  std::uint32_t count = 0;
+  for (SearchSpace::Group& group : space.groups)
+    group.first_row = std::exchange(count, count + group.row_count);
+  parallel_reserve(space.rows, count);
+  space.rows.resize(count);
+  space.row_variables.resize(count);
+  for_groups([&](const SearchSpace::Group& group, std::span<const Form> forms,
+                 const std::vector<int>& variables) {
+    std::ranges::copy(variables, space.row_variables.begin() + group.first_row);
+    for (std::size_t lane = 0; lane < forms.size(); ++lane) {
+      for (const auto& [variable, stride] : forms[lane]) {
+        const auto row = std::ranges::lower_bound(variables, variable) - variables.begin();
+        space.rows[group.first_row + row].strides[lane] = stride;
+      }
+    }
+  });
 }
 
 }  // namespace
@@ -139,28 +162,24 @@ SearchSpace::SearchSpace(const MiniBucketHeuristic& heuristic, const PseudoTree&
   if (nodes.size() == 1) return;
 
   const auto contexts = tree.contexts(heuristic.scopes(), 32 * kMostKeyLanes, stop);
-  const auto compile_variable = [&](int variable) {
-    stop.throw_if_requested();
+  const auto cached_context = [&](int variable) -> const Scope* {
     // A context that is all of its parent's plus the parent is met once per visit to the parent.
     const std::optional<Scope>& context = contexts[variable];
     const std::optional<Scope>& above = contexts[std::max(0, tree.parent(variable))];
-    const bool recurs = context && (!above || context->size() <= above->size());
-    return compile(nodes[node_of_variable[variable]], heuristic, recurs ? &*context : nullptr);
+    return context && (!above || context->size() <= above->size()) ? &*context : nullptr;
   };
-  // In waves, so that few rows are ever held twice.
-  constexpr int kWave = 4096;
-  constexpr std::size_t kGrain = 32;
-  for (int first = 0; first < tree.size(); first += kWave) {
-    std::vector<NodeRows> wave(std::min(kWave, tree.size() - first));
-    const auto compile_one = [&](int index) {
-      if (needs_search[first + index]) wave[index] = compile_variable(first + index);
-    };
-    parallel_for(static_cast<int>(wave.size()), compile_one, kGrain);
-    for (int index = 0; index < wave.size(); ++index) {
-      if (needs_search[first + index])
-        append(nodes[node_of_variable[first + index]], wave[index], heuristic, *this);
-    }
+  for (int variable = 0; variable < tree.size(); ++variable) {
+    if (!needs_search[variable]) continue;
+    stop.throw_if_requested();
+    Node& node = nodes[node_of_variable[variable]];
+    node.domain = heuristic.domains()[variable];
+    node.held = heuristic.held(variable).size();
+    node.promised = heuristic.promised(variable).size();
+    if (const Scope* context = cached_context(variable))
+      node.key_lanes = key_forms(*context, heuristic.domains()).size();
+    append(node, heuristic, *this);
   }
+  write_rows(*this, heuristic, cached_context, stop);
 }
 
 std::size_t SearchSpace::bytes() const {

@@ -38,6 +38,7 @@ class AndOrSearch {
   bool is_finished() const;
   double bound() const { return passes_.bound(); }
   Forecast forecast() const;
+  std::size_t space_bytes() const { return search_.space_bytes(); }
   double work_done() const { return earlier_work_ + search_.statistics().nodes * node_work_; }
 
   /// Once finished, fills the run's ranking, if it wants more than one solution. The problem must

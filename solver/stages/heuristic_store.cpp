@@ -69,6 +69,7 @@ void HeuristicStore::compile(const MiniBuckets& buckets, const std::shared_ptr<T
   if (run_.is_answered()) return;
   proof_ = std::make_unique<AndOrProof>(run_, plan, std::move(heuristic), incumbent,
                                         run_.memory().room() - 2 * buckets.bytes());
+  space_bytes_ = static_cast<double>(proof_->search.space_bytes());
   kept_memory_ = {};
 }
 

@@ -26,6 +26,9 @@ class HeuristicStore {
   /// The search under the last heuristic, while this round builds the next. Null if there is none.
   AndOrSearch* earlier_search() { return earlier_ ? &earlier_->search : nullptr; }
   HeuristicState& state() { return state_; }
+  /// Of the last search's description of its nodes. It changes little from one heuristic to the
+  /// next.
+  double space_bytes() const { return space_bytes_; }
 
   /// Whether the memory, or the z that was given, allows no stronger one.
   bool is_strongest = false;
@@ -37,6 +40,7 @@ class HeuristicStore {
   Run& run_;
   HeuristicState state_;
   bool is_kept_ = false;
+  double space_bytes_ = 0;
   /// For what an earlier round has left: its proof, or else the checkpoint's tables.
   MemoryLedger::Loan kept_memory_;
   std::unique_ptr<AndOrProof> proof_;

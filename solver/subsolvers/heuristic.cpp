@@ -76,14 +76,15 @@ class MiniBucketElimination final : public HeuristicStep {
   StepEnd step(const Grant& grant) override {
     Trial trial = shared_.orders.take_best().value();
     const double room = run_.memory().room();
+    HeuristicStore& heuristic = shared_.heuristic;
+    const double share_left = 1 - std::min(heuristic.space_bytes() / room, 0.5);
     const Allowance allowance{
         .bytes_needed = bytes_of_messages(MomentMatching::kMaxMarginals, run_.threads()),
-        .bytes = grant.bytes - trial.clusters->bytes(),
+        .bytes = share_left * grant.bytes - trial.clusters->bytes(),
         .entries = grant.work * std::sqrt(widening(grant)) / tuning_.mbe_entry_work,
         .bytes_for_streams = room * std::min(tuning_.mbe_stream_memory, 1 - tuning_.mbe_memory)};
     const MiniBuckets buckets =
         plan_by_entries(*trial.clusters, run_.options().z, allowance, run_.stop());
-    HeuristicStore& heuristic = shared_.heuristic;
     heuristic.compile(buckets, trial.clusters, std::move(trial.tree), trial.incumbent);
     heuristic.is_strongest =
         elimination_bytes(buckets, MomentMatching::kMaxMarginals, 1) > allowance.bytes / 2 ||
