@@ -15,9 +15,9 @@
 #include "bench/driver/command.h"
 #include "cli/completion.h"
 #include "cli/manual_page.h"
-#include "cli/memory.h"
 #include "costshift/solve.h"
 #include "io/side_file.h"
+#include "platform/allocator.h"
 #include "solver/steering/solve_once.h"
 
 namespace costshift::cli {

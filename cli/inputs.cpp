@@ -11,6 +11,7 @@
 #include "io/characters.h"
 #include "io/readers.h"
 #include "io/side_file.h"
+#include "platform/allocator.h"
 #include "platform/arena.h"
 
 namespace costshift::cli {

@@ -2,10 +2,6 @@
 
 #include <fmt/core.h>
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 #include "io/side_file.h"
 #include "platform/resources.h"
 
@@ -50,12 +46,6 @@ MemoryLimitError MemoryBudget::explain_reading(const MemoryLimitError& error) co
   return MemoryLimitError(
       fmt::format("{} (the limit is {}, of which the program and other inputs take the rest)",
                   error.what(), format_size(limit_)));
-}
-
-void return_freed_memory() {
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
 }
 
 }  // namespace costshift::cli

@@ -32,7 +32,4 @@ class MemoryBudget {
   std::size_t held_ = 0;
 };
 
-/// Gives freed memory back to the system, where it no longer counts as resident.
-void return_freed_memory();
-
 }  // namespace costshift::cli

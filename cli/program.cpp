@@ -15,19 +15,22 @@
 
 #include "cli/commands.h"
 #include "cli/terminal.h"
+#include "platform/allocator.h"
 #include "platform/arena.h"
 #include "platform/resources.h"
 
 namespace costshift::cli {
 namespace {
 
-/// Lets TBB start more threads than there are cores, if that many are asked for.
+/// Lets TBB start more threads than there are cores, if that many are asked for, and keeps their
+/// heaps within the memory limit.
 tbb::global_control allow_threads(const RunConfig& config) {
   const int threads = usable_threads(config.options);
   if (!config.quiet && threads < config.options.threads.value_or(available_cpus())) {
     note(fmt::format("threads: using {}, as the address space (ulimit -v) has no room for more",
                      threads));
   }
+  limit_kept_memory(usable_memory(config.options.memory_limit, threads), threads);
   return {tbb::global_control::max_allowed_parallelism, static_cast<std::size_t>(threads)};
 }
 

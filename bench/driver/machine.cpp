@@ -3,11 +3,8 @@
 #include <ctime>
 #include <fstream>
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 #include "costshift/solve.h"
+#include "platform/allocator.h"
 #include "platform/proc.h"
 #include "platform/resources.h"
 
@@ -15,9 +12,7 @@ namespace costshift::bench {
 namespace {
 
 bool reset_peak_memory() {
-#ifdef __GLIBC__
-  malloc_trim(0);  // or what earlier runs freed would count against this one
-#endif
+  return_freed_memory();  // or what earlier runs freed would count against this one
   std::ofstream file("/proc/self/clear_refs");
   return static_cast<bool>(file << "5" << std::flush);
 }

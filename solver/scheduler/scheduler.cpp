@@ -4,6 +4,7 @@
 #include <atomic>
 #include <utility>
 
+#include "platform/allocator.h"
 #include "platform/stopwatch.h"
 #include "platform/task_record.h"
 
@@ -226,6 +227,8 @@ std::optional<RunLog::SubsolverScope> Scheduler::scope_of(const Entry& entry) co
 StepEnd Scheduler::take_step(Entry& entry, const Grant& grant) {
   const auto scope = scope_of(entry);
   entry.has_begun = entry.has_stepped = true;
+  // A small solve has no time to spare for this, and has freed little.
+  if (!is_first_round_ && !settings_.is_nested) return_freed_memory_if_short(run_.memory());
   try {
     const StepEnd end = entry.subsolver->step(grant);
     return note_end(entry, run_.is_answered() ? StepEnd::kFinished : end);

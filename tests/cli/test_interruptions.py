@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import resource
 import signal
 import subprocess
@@ -72,6 +73,22 @@ class Interruptions(ProgramTest):
         self.assertEqual(result["status"], "optimal")
         self.assertNotIn("fglp", [row["name"] for row in result["statistics"]["subsolvers"]])
         self.assertLess(result["statistics"]["peak_resident_bytes"], 150 << 20)
+
+    def test_many_threads_keep_no_freed_memory_beyond_the_limit(self):
+        if b"__asan_init" in Path(PROGRAM).read_bytes():
+            self.skipTest("AddressSanitizer keeps what is freed")
+        side, draw = 80, random.Random(1)
+        pairs = [(cell - side, cell) for cell in range(side, side * side)]
+        pairs += [(cell - 1, cell) for cell in range(side * side) if cell % side]
+        lines = ["MARKOV", str(side * side), "2 " * side * side, str(len(pairs))]
+        lines += [f"2 {a} {b}" for a, b in pairs]
+        shapes = "4 {0} 1 1 {0}", "4 1 {0} {0} 1"
+        lines += [draw.choice(shapes).format(draw.randint(2, 999)) for _ in pairs]
+        model = self.write("grid.uai", "\n".join(lines))
+        limits = "--memory-limit", "80MiB", "--node-limit", 300_000
+        result = self.result("solve", model, "--threads", 8, *limits)
+        self.assertEqual(result["stop_reason"], "node_limit")
+        self.assertLess(result["statistics"]["peak_resident_bytes"], 80 << 20)
 
     def test_the_peak_of_memory_is_not_the_parents(self):
         ballast = b"x" * (400 << 20)
