@@ -303,7 +303,8 @@ void Scheduler::load(const SchedulerProgress& saved) {
   }
 }
 
-void Scheduler::follow(const SchedulerProgress& last_round, std::string_view finisher) {
+void Scheduler::follow(const SchedulerProgress& last_round, std::string_view finisher,
+                       std::string_view leader) {
   load_shares(last_round);
   const auto is_finisher = [&](const Entry& entry) {
     return entry.subsolver->traits().name == finisher;
@@ -312,10 +313,15 @@ void Scheduler::follow(const SchedulerProgress& last_round, std::string_view fin
   const bool needs_heuristic = first == entries_.end() || first->turn <= Turn::kWithPrevious;
   for (Entry& entry : entries_) {
     const bool stands_alone = entry.turn >= Turn::kAnyTime;
+    const bool is_leader = entry.subsolver->traits().name == leader;
+    if (is_leader) {
+      entry.leads = true;
+      entry.share = entry.subsolver->traits().shares.most;
+    }
     if (is_finisher(entry) && (stands_alone || entry.role() == Role::kSearch)) {
       entry.emphasis = tuning_.plan_raise;
     } else if (stands_alone) {
-      entry.emphasis = 0;
+      entry.emphasis = is_leader ? 1 : 0;
     } else if (entry.role() == Role::kPrimal) {
       entry.emphasis = tuning_.plan_primal;
     } else if (entry.turn != Turn::kFirst && !needs_heuristic) {

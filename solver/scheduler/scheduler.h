@@ -54,8 +54,9 @@ class Scheduler {
   SchedulerProgress save() const;
   void load(const SchedulerProgress& saved);
   /// Starts with the budget and the shares that ended another run, and gives its first round to the
-  /// subsolver that did so.
-  void follow(const SchedulerProgress& last_round, std::string_view finisher);
+  /// subsolver that did so. The one named `leader`, if any, goes before it.
+  void follow(const SchedulerProgress& last_round, std::string_view finisher,
+              std::string_view leader);
   /// Empty unless a subsolver has finished.
   std::string_view finisher() const;
   /// The same as `save`, without the state of the subsolvers.

@@ -37,8 +37,8 @@ void follow(const ProofPlan& plan, SharedState& shared, Scheduler& scheduler) {
     return;
   // A smaller round may do as well, but pursuit spends no more than it needs in any.
   SchedulerProgress rounds = plan.rounds;
-  if (!plan.shifts) rounds.budget *= shared.tuning.plan_budget;
-  scheduler.follow(rounds, plan.shifts ? kPursuit : plan.finisher);
+  if (plan.finisher != kPursuit || !plan.shifts) rounds.budget *= shared.tuning.plan_budget;
+  scheduler.follow(rounds, plan.finisher, plan.shifts ? kPursuit : "");
   shared.first_shifts = plan.shifts;
   if (plan.order.size() != shared.run.model().variable_count()) return;
   shared.current.set_order(

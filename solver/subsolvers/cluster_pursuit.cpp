@@ -42,6 +42,7 @@ class Pursuit final : public MpeSubsolver {
     if (!std::exchange(has_begun_, true) && shared_.first_shifts &&
         start({run_, shared_.base, shared_.local_search.view()}, grant.bytes)) {
       pursuit_->start_from(*shared_.first_shifts);
+      is_ahead_ = true;  // as it was in the last proof; JGLP has no bound yet
     }
     if (!pursuit_ && !start(shared_.current, grant.bytes)) return false;
     borrow(grant.bytes);
@@ -88,9 +89,9 @@ class Pursuit final : public MpeSubsolver {
     has_news_ = has_news_ || !pause.requested();
     save_now(unsaved);
     const double cutoff = run_.incumbent().cutoff();
-    is_ahead_ =
-        grant.rival_bound < INFINITY &&
-        pursuit_->bound() - cutoff < tuning_.pursuit_far_ahead * (grant.rival_bound - cutoff);
+    if (grant.rival_bound < INFINITY)
+      is_ahead_ =
+          pursuit_->bound() - cutoff < tuning_.pursuit_far_ahead * (grant.rival_bound - cutoff);
     return has_shrunk() ? StepEnd::kRestart : StepEnd::kGoOn;
   }
 

@@ -365,6 +365,42 @@ TEST(Steering, ASessionStartsFromTheShiftsOfClusterPursuit) {
   EXPECT_LT(warm_sweeps, cold_sweeps / 2);
 }
 
+TEST(Steering, ASessionSearchesOnTheShiftsThatItsLastSearchStoodOn) {
+  std::uint64_t warm_nodes = 0, nodes_without = 0;
+  for (int seed = 0; seed < 1 + 4 / kThinning; ++seed) {
+    Model model = spin_glass(16, 16, seed);
+    Options options;
+    options.threads = 1;
+    options.search = Search::kAndOr;
+    // Pursuit cannot end the proof, and mini-buckets stay small, so the search has to.
+    options.tune = {"scheduler_first_budget=1e5", "scheduler_budget_per_table=0",
+                    "pursuit_first_budget=0",     "pursuit_first_share=1",
+                    "pursuit_horizon=0",          "pursuit_sweeps=10",
+                    "mbe_entry_work=1e4",         "jglp_entry_work=1e4",
+                    "pursuit_far_ahead=1"};
+    const Session session(model, options);
+    session.solve();
+    Random random(seed);
+    for (int factor = 0; factor < model.factor_count(); factor += 100) {
+      std::vector<double> table = model.table(factor);
+      for (double& entry : table) entry *= std::pow(1.2, random.fraction());
+      model.set_table(factor, table);
+    }
+    const Result warm = session.solve();
+    Options exact;
+    exact.method = Method::kBe;
+    ASSERT_EQ(warm.status, Status::kOptimal);
+    ASSERT_NEAR(warm.solutions.at(0).score, bound(model, exact).solutions.at(0).score,
+                kProofTolerance);
+    warm_nodes += warm.nodes;
+    options.start = warm.solutions[0].assignment;
+    options.tune.back() = "pursuit_far_ahead=0";
+    nodes_without += solve(model, options).nodes;
+  }
+  EXPECT_GT(warm_nodes, 0);
+  EXPECT_LT(4 * warm_nodes, nodes_without);
+}
+
 TEST(Steering, AChangeThatFavoursTheOptimumNeedsNoNewProof) {
   Model model = spin_glass(16, 16, 3);
   const Session session(model);
