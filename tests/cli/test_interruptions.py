@@ -14,6 +14,15 @@ from program import EASY, HARD, PATIENCE, PROGRAM, ProgramTest, strict_json
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGXCPU)
 
 
+def grid(count, width, table_of):
+    """A UAI grid of Booleans, with a table for each pair of neighbours."""
+    pairs = [(cell - width, cell) for cell in range(width, count)]
+    pairs += [(cell - 1, cell) for cell in range(count) if cell % width]
+    lines = ["MARKOV", str(count), "2 " * count, str(len(pairs))]
+    lines += [f"2 {a} {b}" for a, b in pairs]
+    return "\n".join([*lines, *map(table_of, range(len(pairs)))])
+
+
 class Interruptions(ProgramTest):
     def start_hard(self, *args, ignored=()):
         def set_signals():
@@ -62,13 +71,8 @@ class Interruptions(ProgramTest):
     def test_many_threads_eliminate_a_strip_within_the_memory_limit(self):
         if b"__asan_init" in Path(PROGRAM).read_bytes():
             self.skipTest("AddressSanitizer keeps what is freed")
-        count, width = 60_000, 10
-        pairs = [(cell - width, cell) for cell in range(width, count)]
-        pairs += [(cell - 1, cell) for cell in range(count) if cell % width]
-        lines = ["MARKOV", str(count), "2 " * count, str(len(pairs))]
-        lines += [f"2 {a} {b}" for a, b in pairs]
-        lines += [f"4 {1 + index} 9 9 {1 + index % 17}" for index in range(len(pairs))]
-        model = self.write("strip.uai", "\n".join(lines))
+        text = grid(60_000, 10, lambda index: f"4 {1 + index} 9 9 {1 + index % 17}")
+        model = self.write("strip.uai", text)
         result = self.result("solve", model, "--threads", 64, "--memory-limit", "150MiB")
         self.assertEqual(result["status"], "optimal")
         self.assertNotIn("fglp", [row["name"] for row in result["statistics"]["subsolvers"]])
@@ -77,14 +81,9 @@ class Interruptions(ProgramTest):
     def test_many_threads_keep_no_freed_memory_beyond_the_limit(self):
         if b"__asan_init" in Path(PROGRAM).read_bytes():
             self.skipTest("AddressSanitizer keeps what is freed")
-        side, draw = 80, random.Random(1)
-        pairs = [(cell - side, cell) for cell in range(side, side * side)]
-        pairs += [(cell - 1, cell) for cell in range(side * side) if cell % side]
-        lines = ["MARKOV", str(side * side), "2 " * side * side, str(len(pairs))]
-        lines += [f"2 {a} {b}" for a, b in pairs]
-        shapes = "4 {0} 1 1 {0}", "4 1 {0} {0} 1"
-        lines += [draw.choice(shapes).format(draw.randint(2, 999)) for _ in pairs]
-        model = self.write("grid.uai", "\n".join(lines))
+        draw, shapes = random.Random(1), ("4 {0} 1 1 {0}", "4 1 {0} {0} 1")
+        text = grid(80 * 80, 80, lambda _: draw.choice(shapes).format(draw.randint(2, 999)))
+        model = self.write("grid.uai", text)
         limits = "--memory-limit", "80MiB", "--node-limit", 300_000
         result = self.result("solve", model, "--threads", 8, *limits)
         self.assertEqual(result["stop_reason"], "node_limit")

@@ -7,6 +7,7 @@
 #include "costshift/solve.h"
 #include "presolve/condition.h"
 #include "solver/stages/cluster_pursuit.h"
+#include "tests/solver/pursuit_tuning.h"
 #include "tests/support/random_models.h"
 
 namespace costshift {
@@ -120,12 +121,7 @@ TEST(Rounds, BuildTheHeuristicOnWhatClusterPursuitHasTightened) {
     const double optimum = bound(model, options).upper_bound.value_or(kImpossible);
     options.search = Search::kAndOr;
     options.threads = std::array{1, 2, 8}[seed % 3];
-    // Pursuit cannot end the proof, and mini-buckets stay small, so the search has to.
-    options.tune = {"scheduler_first_budget=1e5", "scheduler_budget_per_table=0",
-                    "pursuit_first_budget=0",     "pursuit_first_share=1",
-                    "pursuit_horizon=0",          "pursuit_sweeps=10",
-                    "mbe_entry_work=1e4",         "jglp_entry_work=1e4",
-                    "pursuit_far_ahead=1"};
+    options.tune = testing::tuning_for_search(true);
     Control control;
     control.on_progress = [&](const Progress& progress) {
       EXPECT_GE(progress.upper_bound.value_or(optimum) + 1e-6, optimum);
@@ -136,7 +132,7 @@ TEST(Rounds, BuildTheHeuristicOnWhatClusterPursuitHasTightened) {
     ASSERT_NEAR(result.solutions[0].score, optimum, 1e-6) << seed;
     if (!is_grid || options.threads != 1) continue;
     nodes += result.nodes;
-    options.tune.back() = "pursuit_far_ahead=0";
+    options.tune = testing::tuning_for_search(false);
     nodes_without += solve(model, options).nodes;
   }
   EXPECT_LT(4 * nodes, nodes_without);

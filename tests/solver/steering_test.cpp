@@ -10,6 +10,7 @@
 
 #include "costshift/sums.h"
 #include "graph/random.h"
+#include "tests/solver/pursuit_tuning.h"
 #include "tests/support/long_proofs.h"
 #include "tests/support/random_models.h"
 
@@ -299,6 +300,14 @@ TEST(Steering, TiesNeedNoSecondSearch) {
   }
 }
 
+void assert_proves_optimum(const Result& result, const Model& model) {
+  Options exact;
+  exact.method = Method::kBe;
+  ASSERT_EQ(result.status, Status::kOptimal);
+  ASSERT_NEAR(result.solutions.at(0).score, bound(model, exact).solutions.at(0).score,
+              kProofTolerance);
+}
+
 TEST(Steering, ASessionStartsWithTheRoundThatEndedItsLastProof) {
   Model model = spin_glass(16, 16, 3);
   Options options;
@@ -314,11 +323,7 @@ TEST(Steering, ASessionStartsWithTheRoundThatEndedItsLastProof) {
     for (double& entry : table) entry *= 0.5 + random.fraction();
     model.set_table(factor, table);
     const Result warm = session.solve();
-    Options exact;
-    exact.method = Method::kBe;
-    EXPECT_EQ(warm.status, Status::kOptimal);
-    EXPECT_NEAR(warm.solutions.at(0).score, bound(model, exact).solutions.at(0).score,
-                kProofTolerance);
+    ASSERT_NO_FATAL_FAILURE(assert_proves_optimum(warm, model));
     EXPECT_TRUE(has_run(cold, "dynamic_search"));
     EXPECT_LT(warm.iterations, cold.iterations);
   }
@@ -350,11 +355,7 @@ TEST(Steering, ASessionStartsFromTheShiftsOfClusterPursuit) {
         model.set_table(factor, table);
       }
       const Result warm = session.solve();
-      Options exact;
-      exact.method = Method::kBe;
-      ASSERT_EQ(warm.status, Status::kOptimal);
-      ASSERT_NEAR(warm.solutions.at(0).score, bound(model, exact).solutions.at(0).score,
-                  kProofTolerance);
+      ASSERT_NO_FATAL_FAILURE(assert_proves_optimum(warm, model));
       if (edit >= 4) continue;
       warm_sweeps += warm.iterations.value_or(0);
       Options started = options;
@@ -372,12 +373,7 @@ TEST(Steering, ASessionSearchesOnTheShiftsThatItsLastSearchStoodOn) {
     Options options;
     options.threads = 1;
     options.search = Search::kAndOr;
-    // Pursuit cannot end the proof, and mini-buckets stay small, so the search has to.
-    options.tune = {"scheduler_first_budget=1e5", "scheduler_budget_per_table=0",
-                    "pursuit_first_budget=0",     "pursuit_first_share=1",
-                    "pursuit_horizon=0",          "pursuit_sweeps=10",
-                    "mbe_entry_work=1e4",         "jglp_entry_work=1e4",
-                    "pursuit_far_ahead=1"};
+    options.tune = testing::tuning_for_search(true);
     const Session session(model, options);
     session.solve();
     Random random(seed);
@@ -387,14 +383,10 @@ TEST(Steering, ASessionSearchesOnTheShiftsThatItsLastSearchStoodOn) {
       model.set_table(factor, table);
     }
     const Result warm = session.solve();
-    Options exact;
-    exact.method = Method::kBe;
-    ASSERT_EQ(warm.status, Status::kOptimal);
-    ASSERT_NEAR(warm.solutions.at(0).score, bound(model, exact).solutions.at(0).score,
-                kProofTolerance);
+    ASSERT_NO_FATAL_FAILURE(assert_proves_optimum(warm, model));
     warm_nodes += warm.nodes;
     options.start = warm.solutions[0].assignment;
-    options.tune.back() = "pursuit_far_ahead=0";
+    options.tune = testing::tuning_for_search(false);
     nodes_without += solve(model, options).nodes;
   }
   EXPECT_GT(warm_nodes, 0);
