@@ -1,6 +1,7 @@
 #include "search/and_or/search_space.h"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "platform/parallel.h"
@@ -28,29 +29,32 @@ Form offset_form(std::span<const int> ancestors, std::uint32_t stride,
   return form;
 }
 
-/// The context as numbers in mixed radix, its last variables first, or none if it needs more lanes
-/// than a key has.
-std::vector<Form> key_forms(std::span<const int> context, const std::vector<int>& domains) {
-  std::vector<Form> forms;
-  do {
-    std::size_t length = 0;
-    for (double size = 1; length < context.size(); ++length) {
-      if ((size *= domains[context[context.size() - 1 - length]]) > kLaneCapacity) break;
-    }
-    forms.push_back(offset_form(context.last(length), 1, domains));
-    context = context.first(context.size() - length);
-  } while (!context.empty());
-  if (forms.size() > SearchSpace::kMostKeyLanes) forms.clear();
-  return forms;
+/// How many of the context's last variables fit in one lane.
+std::size_t lane_length(std::span<const int> context, const std::vector<int>& domains) {
+  std::size_t length = 0;
+  for (double size = 1; length < context.size(); ++length) {
+    if ((size *= domains[context[context.size() - 1 - length]]) > kLaneCapacity) break;
+  }
+  return length;
 }
 
-/// One for each lane of the variable's node.
-std::vector<Form> lane_forms(int variable, const MiniBucketHeuristic& heuristic,
-                             const Scope* cached_context) {
+/// None if the context needs more than a key has.
+int count_key_lanes(std::span<const int> context, const std::vector<int>& domains) {
+  int lanes = 0;
+  do {
+    context = context.first(context.size() - lane_length(context, domains));
+    ++lanes;
+  } while (!context.empty());
+  return lanes <= SearchSpace::kMostKeyLanes ? lanes : 0;
+}
+
+/// One for each lane of the node. Its key is the context in mixed radix, last variables first.
+std::vector<Form> lane_forms(const SearchSpace::Node& node, const MiniBucketHeuristic& heuristic,
+                             std::span<const int> context) {
+  const int variable = node.variable;
   const std::vector<int>& domains = heuristic.domains();
   std::vector<Form> forms;
-  forms.reserve(heuristic.held(variable).size() + heuristic.promised(variable).size() +
-                SearchSpace::kMostKeyLanes);
+  forms.reserve(node.held + node.promised + node.key_lanes);
   for (const Operand& table : heuristic.held(variable)) {
     forms.push_back(
         offset_form(table.scope.first(table.scope.size() - 1), domains[variable], domains));
@@ -58,8 +62,10 @@ std::vector<Form> lane_forms(int variable, const MiniBucketHeuristic& heuristic,
   for (const Operand& table : heuristic.promised(variable)) {
     forms.push_back(offset_form(table.scope, 1, domains));
   }
-  if (cached_context != nullptr) {
-    for (Form& form : key_forms(*cached_context, domains)) forms.push_back(std::move(form));
+  for (int lane = 0; lane < node.key_lanes; ++lane) {
+    const std::size_t length = lane_length(context, domains);
+    forms.push_back(offset_form(context.last(length), 1, domains));
+    context = context.first(context.size() - length);
   }
   return forms;
 }
@@ -94,16 +100,16 @@ void append(SearchSpace::Node& node, const MiniBucketHeuristic& heuristic, Searc
 }
 
 /// The rows may be larger than the heuristic, so they are counted first and then written in place.
-template <class CachedContext>
 void write_rows(SearchSpace& space, const MiniBucketHeuristic& heuristic,
-                const CachedContext& cached_context, const Stop& stop) {
+                std::span<const std::optional<Scope>> contexts, const Stop& stop) {
   const auto for_groups = [&](const auto& visit) {
     constexpr std::size_t kGrain = 32;
     parallel_ranges(space.nodes.size() - 1, kGrain, [&](std::size_t begin, std::size_t end) {
       std::vector<int> variables;
       for (const SearchSpace::Node& node : std::span(space.nodes).subspan(1 + begin, end - begin)) {
         stop.throw_if_requested();
-        const auto forms = lane_forms(node.variable, heuristic, cached_context(node.variable));
+        const std::optional<Scope>& context = contexts[node.variable];
+        const auto forms = lane_forms(node, heuristic, context ? *context : std::span<const int>());
         for (std::uint32_t group = node.first_group; group < node.group_end; ++group) {
           const std::span<const Form> own = forms_of_group(forms, group - node.first_group);
           list_row_variables(own, variables);
@@ -162,12 +168,6 @@ SearchSpace::SearchSpace(const MiniBucketHeuristic& heuristic, const PseudoTree&
   if (nodes.size() == 1) return;
 
   const auto contexts = tree.contexts(heuristic.scopes(), 32 * kMostKeyLanes, stop);
-  const auto cached_context = [&](int variable) -> const Scope* {
-    // A context that is all of its parent's plus the parent is met once per visit to the parent.
-    const std::optional<Scope>& context = contexts[variable];
-    const std::optional<Scope>& above = contexts[std::max(0, tree.parent(variable))];
-    return context && (!above || context->size() <= above->size()) ? &*context : nullptr;
-  };
   for (int variable = 0; variable < tree.size(); ++variable) {
     if (!needs_search[variable]) continue;
     stop.throw_if_requested();
@@ -175,11 +175,14 @@ SearchSpace::SearchSpace(const MiniBucketHeuristic& heuristic, const PseudoTree&
     node.domain = heuristic.domains()[variable];
     node.held = heuristic.held(variable).size();
     node.promised = heuristic.promised(variable).size();
-    if (const Scope* context = cached_context(variable))
-      node.key_lanes = key_forms(*context, heuristic.domains()).size();
+    // A context that is all of its parent's plus the parent is met once per visit to the parent.
+    const std::optional<Scope>& context = contexts[variable];
+    const std::optional<Scope>& above = contexts[std::max(0, tree.parent(variable))];
+    if (context && (!above || context->size() <= above->size()))
+      node.key_lanes = count_key_lanes(*context, heuristic.domains());
     append(node, heuristic, *this);
   }
-  write_rows(*this, heuristic, cached_context, stop);
+  write_rows(*this, heuristic, contexts, stop);
 }
 
 std::size_t SearchSpace::bytes() const {
