@@ -28,6 +28,18 @@ std::optional<std::uint64_t> shape_of(const Scope& scope, const Scope& separator
   return shape << 8 | scope.size();
 }
 
+/// Each task and each wait between tasks has its cost, and a few threads need few. But the critical
+/// path grows with the tasks, and must stay short beside a thread's part of the work.
+int batches_per_task(std::size_t batches, const Effort& sweep, bool is_sequential) {
+  constexpr int kTasksPerThread = 32;
+  constexpr double kPathsPerThread = 8;
+  const int most = 1 + static_cast<int>(batches) / (kTasksPerThread * concurrency());
+  if (most == 1 || concurrency() == 1) return most;
+  if (is_sequential) return 1;  // or the wavefront is lost
+  const double paths = sweep.work / sweep.critical_path / concurrency();
+  return static_cast<int>(std::clamp<double>(paths / kPathsPerThread, 1, most));
+}
+
 }  // namespace
 
 Sweeper::Sweeper(TableStore& tables, const std::vector<EdgeUpdate>& updates, const Stop& stop,
@@ -69,10 +81,7 @@ Sweeper::Sweeper(TableStore& tables, const std::vector<EdgeUpdate>& updates, con
           batch < schedule.first_backward ? Direction::kForward : Direction::kBackward;
     });
   };
-  // Each task and each wait between tasks has its cost, and a few threads need few.
-  constexpr int kTasksPerThread = 32;
-  batches_per_task_ = 1 + static_cast<int>(batches_.size()) / (kTasksPerThread * concurrency());
-  if (is_sequential && concurrency() > 1) batches_per_task_ = 1;  // or the wavefront is lost
+  batches_per_task_ = batches_per_task(batches_.size(), effort_, is_sequential);
   const auto make_graph = [&] {
     graph_ =
         std::make_unique<TaskGraph>(schedule.repeated(kOverlapping, batches_per_task_), streams);
