@@ -99,6 +99,7 @@
   ROW(pursuit_horizon,                15,     0,    1e30, "budgets within which it must expect to end, and a search must not") \
   ROW(pursuit_thread_work,            4e5,    1,    1e30, "work of a sweep for each thread that it keeps busy") \
   ROW(pursuit_far_ahead,              0.5,    0,    1,    "its gap over JGLP's below which its problem replaces the shared one") \
+  ROW(pursuit_further_ahead,          0.7,    0,    1,    "its gap over that at the last such replacement, below which it makes another") \
   ROW(pursuit_slow_iteration,         0.3,    0,    10,   "an iteration that closes a smaller share of the gap turns momentum on") \
   ROW(pursuit_cycles_per_variable,    0.25,   0,    100,  "cycles per variable to add in one iteration") \
   ROW(pursuit_first_reach,            60,     3,    1e8,  "variables to visit in looking for one cycle") \

@@ -35,6 +35,7 @@ void Scheduler::run(const std::function<void()>& on_round, double last_budget) {
     for (Entry& entry : entries_) entry.subsolver->begin_round();
     if (on_round) on_round();
     const StepEnd end = run_round();
+    is_restart_ = end == StepEnd::kRestart;
     if (end == StepEnd::kFinished) return;
     review(end != StepEnd::kRestart);
     if (end != StepEnd::kGoOn) continue;
@@ -94,7 +95,8 @@ StepEnd Scheduler::run_first_steps(const Allotment& allotment) {
   return end;
 }
 
-/// Those that lead go before the pipeline, since they may spare it its work.
+/// Those that lead go before the pipeline, since they may spare it its work. So does one whose
+/// results the pipeline builds on.
 std::vector<Sequence> Scheduler::plan_sequences() {
   const int busy = std::clamp(static_cast<int>(tuning_.scheduler_busy_threads), 1, run_.threads());
   std::vector<Sequence> leading, following;
@@ -110,7 +112,8 @@ std::vector<Sequence> Scheduler::plan_sequences() {
     } else if (entry.turn == Turn::kBackground) {
       entry.is_owed = true;
     } else if (entry.turn == Turn::kAnyTime) {
-      (entry.leads ? leading : following).push_back(sequence_of(entry, busy));
+      (entry.leads || entry.report.is_passed_on ? leading : following)
+          .push_back(sequence_of(entry, busy));
     } else {
       batches.back().push_back(&entry);
       work += work_of(entry);
@@ -143,21 +146,27 @@ Sequence Scheduler::sequence_of(Entry& entry, int busy_threads) {
   Sequence own = continuation_of(entry);
   own.steps = [this, &entry](const Allotment& allotment) { return run_batch({&entry}, allotment); };
   const int usable = traits.can_pause ? entry.subsolver->usable_threads() : usable_threads(1);
+  const bool is_behind = entry.share < traits.shares.usual;
+  // Nothing runs beside one that expects to end the proof and leaves no thread idle, nor beside one
+  // that is likely to replace the problem on which the others would work.
+  const bool fills_machine = entry.leads && entry.share > traits.shares.usual &&
+                             entry.role() != Role::kPrimal && usable >= run_.threads();
+  const bool goes_alone = has_spare && (fills_machine || entry.report.is_passed_on);
   if (traits.can_pause) {
     // Other work crowds out its short tasks. That is a loss if it leads, and can itself use a good
     // part of the machine.
-    own.gives_way =
-        has_spare && !(entry.leads && usable >= tuning_.scheduler_wide_step * run_.threads());
+    own.gives_way = has_spare && !goes_alone &&
+                    !(entry.leads && usable >= tuning_.scheduler_wide_step * run_.threads());
     own.usable_threads = own.gives_way ? usable : run_.threads();
   } else if (entry.role() != Role::kSearch) {
     own.usable_threads = usable_threads(tuning_.scheduler_step_threads);
+  } else if (has_spare && is_behind && entry.subsolver->can_go_on()) {
+    // It has few threads, on which even its small share may outlast the pipeline.
+    own.gives_way = true;
+    own.usable_threads = run_.threads();
   }
-  // One that expects to end the proof, and leaves no thread idle, has nothing beside it.
-  const bool goes_alone = has_spare && entry.leads && entry.share > traits.shares.usual &&
-                          entry.role() != Role::kPrimal && usable >= run_.threads();
   // The first step of a search is mostly the work of one thread, on its set-up and its root.
-  const bool is_narrow =
-      entry.share < traits.shares.usual || !(entry.has_begun || traits.can_pause);
+  const bool is_narrow = is_behind || !(entry.has_begun || traits.can_pause);
   own.busy_threads = goes_alone ? 2 * run_.threads() : is_narrow ? 1 : busy_threads;
   return own;
 }
@@ -254,6 +263,7 @@ Grant Scheduler::grant_for(const Entry& entry, const Allotment& allotment) const
           .budget = budget_,
           .bytes = bytes_of(entry),
           .is_first_round = is_first_round_,
+          .is_restart = is_restart_,
           .rival_bound = best_of(entry.role(), &entry).bound,
           .search_end = best_of(Role::kSearch, &entry).end,
           .threads = allotment.threads,

@@ -112,7 +112,7 @@ class Scheduler {
   const Settings settings_;
   std::vector<Entry> entries_;
   double budget_;
-  bool is_first_round_ = true;
+  bool is_first_round_ = true, is_restart_ = false;
   bool is_proof_out_of_reach_ = false;
   double last_gap_ = INFINITY;
   std::atomic<const Entry*> finisher_ = nullptr;

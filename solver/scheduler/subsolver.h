@@ -20,6 +20,8 @@ struct Grant {
   double bytes;
   /// Whether no round has run to its end yet.
   bool is_first_round;
+  /// Whether the round has started again, on a smaller problem.
+  bool is_restart;
   /// The best that its rivals, the others of its role, last reported.
   double rival_bound;
   /// The least work in which any other search expects to end the proof.
@@ -70,7 +72,8 @@ class Subsolver {
     double end = INFINITY;
     /// If not, its step was paused too soon to tell anything, and it keeps its share.
     bool is_new = true;
-    /// If so, its rivals' bounds may be better only because they start from its own.
+    /// If so, its rivals' bounds may be better only because they start from its own. They then wait
+    /// for its next step.
     bool is_passed_on = false;
   };
 

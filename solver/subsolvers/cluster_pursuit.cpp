@@ -59,8 +59,8 @@ class Pursuit final : public MpeSubsolver {
   StepEnd step(const Grant& grant) override {
     has_news_ = false;
     // If the round has started again on what it passed on, the others are making headway with that.
-    const bool is_same_round = std::exchange(budget_, grant.budget) == grant.budget;
-    if (std::exchange(has_passed_on_, false) && is_same_round) return StepEnd::kGoOn;
+    if (has_passed_on_ && grant.is_restart) return StepEnd::kGoOn;
+    has_passed_on_ = false;
     credit_ += work_of(grant);
     // Were it to take all of every short run, no search would ever be resumed.
     Checkpointer* checkpointer = run_.checkpointer();
@@ -88,10 +88,7 @@ class Pursuit final : public MpeSubsolver {
     }
     has_news_ = has_news_ || !pause.requested();
     save_now(unsaved);
-    const double cutoff = run_.incumbent().cutoff();
-    if (grant.rival_bound < INFINITY)
-      is_ahead_ =
-          pursuit_->bound() - cutoff < tuning_.pursuit_far_ahead * (grant.rival_bound - cutoff);
+    if (grant.rival_bound < INFINITY) is_ahead_ = is_ahead_of(grant.rival_bound);
     return has_shrunk() ? StepEnd::kRestart : StepEnd::kGoOn;
   }
 
@@ -101,12 +98,14 @@ class Pursuit final : public MpeSubsolver {
                            tuning_.presolve_restart * own().variable_count() <= shared_variables_;
     if (!is_better && !has_shrunk()) return;
     if (has_shrunk()) shared_.heuristic.state() = {};  // the next one is quickly made
+    shared_.expects_pursuit = !has_shrunk();
     ShrinkingProblem problem = pursuit_->problem();
     if (problem.order()) {
       problem.set_order(evaluate_order(problem.problem(), problem.order()->variables));
     }
     shared_.replace_current(std::move(problem));
     shared_.builds_on_pursuit = has_passed_on_ = true;
+    passed_bound_ = pursuit_->bound();
   }
 
   Report end_round() override {
@@ -131,6 +130,13 @@ class Pursuit final : public MpeSubsolver {
   const Problem& own() const { return pursuit_->problem().problem(); }
   double work_of(const Grant& grant) const {
     return grant.work * tuning_.widening_at(grant.budget, run_.threads());
+  }
+  /// JGLP's gains add to those that it was last given, so from then on a smaller lead will do.
+  bool is_ahead_of(double rival_bound) const {
+    const double cutoff = run_.incumbent().cutoff();
+    const double gap = pursuit_->bound() - cutoff;
+    return gap < tuning_.pursuit_far_ahead * (rival_bound - cutoff) ||
+           (passed_bound_ && gap < tuning_.pursuit_further_ahead * (*passed_bound_ - cutoff));
   }
   bool has_shrunk() const { return has_far_fewer_variables(own(), shared_variables_); }
 
@@ -179,10 +185,11 @@ class Pursuit final : public MpeSubsolver {
   bool has_begun_ = false, has_stalled_ = false, has_unsaved_work_ = false;
   /// False if its last step had to give way before an iteration ended.
   bool has_news_ = true;
-  /// Of its last step: the round's budget, whether it ended far ahead of JGLP, and whether the
-  /// shared problem was then replaced.
-  double budget_ = 0;
+  /// Of its last step: whether it ended far ahead of JGLP, and whether the shared problem was then
+  /// replaced.
   bool is_ahead_ = false, has_passed_on_ = false;
+  /// Its bound when it last replaced the shared problem.
+  std::optional<double> passed_bound_;
   int shared_variables_ = 0;
   double room_ = 0, most_room_ = 0;
   MemoryLedger::Loan memory_;

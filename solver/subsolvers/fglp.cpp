@@ -1,6 +1,7 @@
 // FGLP on the shared problem, whose tables keep the shifted costs. The values that its bound rules
 // out are then removed.
 #include <algorithm>
+#include <utility>
 
 #include "checkpoint/archive.h"
 #include "solver/subsolvers/portfolio.h"
@@ -14,9 +15,10 @@ class Fglp final : public MpeSubsolver {
       : MpeSubsolver(shared, {"fglp", Shares::fixed(shared.tuning.fglp_share)}) {}
 
   StepEnd step(const Grant& grant) override {
-    if (sweeps_since_shrinking_ < tuning_.fglp_most_sweeps && shift_and_prune(grant)) {
-      return StepEnd::kRestart;
-    }
+    // Cluster pursuit's shifts are stronger, and its next problem would undo these.
+    const bool sweeps = !std::exchange(shared_.expects_pursuit, false) &&
+                        sweeps_since_shrinking_ < tuning_.fglp_most_sweeps;
+    if (sweeps && shift_and_prune(grant)) return StepEnd::kRestart;
     const bool has_merged =
         !run_.is_answered() && shared_.current.try_to_merge_twins(2 * grant.budget);
     return has_merged ? StepEnd::kRestart : StepEnd::kGoOn;

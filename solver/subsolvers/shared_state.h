@@ -62,6 +62,8 @@ struct SharedState {
   std::optional<std::pair<Problem, PursuitStage>> pursued;
   /// Whether cluster pursuit has ever replaced the current problem.
   bool builds_on_pursuit = false;
+  /// Whether it has done so since FGLP's last step, and is likely to do so again.
+  bool expects_pursuit = false;
   /// Exact elimination along an order with more than 2 to this many entries does not fit.
   double most_exact_bits = INFINITY;
 

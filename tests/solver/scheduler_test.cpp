@@ -118,6 +118,30 @@ TEST(Scheduler, GivesTheTimeLeftToARelaxationOnlyIfItsBoundIsTheBest) {
   }
 }
 
+TEST(Scheduler, RunsOneThatHasPassedOnBeforeThePipelineEvenIfItDoesNotLead) {
+  for (const bool is_passed_on : {false, true}) {
+    const Notes notes = run_rounds([&](Scheduler& scheduler, Notes& noted) {
+      scheduler.add(Turn::kNext, std::make_unique<Scripted>("pipeline", Role::kRelaxation,
+                                                            Subsolver::Report{10}, noted));
+      const Subsolver::Report report{.bound = 11, .is_passed_on = is_passed_on};
+      scheduler.add(Turn::kAnyTime,
+                    std::make_unique<Scripted>("other", Role::kRelaxation, report, noted));
+    });
+    EXPECT_EQ(notes.steps.back(), is_passed_on ? "pipeline" : "other");
+  }
+}
+
+TEST(Scheduler, TellsARestartFromARoundThatKeepsItsBudget) {
+  std::vector<bool> restarts;
+  run_rounds([&](Scheduler& scheduler, Notes&) {
+    scheduler.add(Turn::kNext, make_subsolver({"step"}, [&](const Grant& grant) {
+                    restarts.push_back(grant.is_restart);
+                    return restarts.size() < 3 ? StepEnd::kRestart : StepEnd::kKeepBudget;
+                  }));
+  });
+  EXPECT_THAT(restarts, ElementsAre(false, true, true, false));
+}
+
 TEST(Scheduler, LetsAStepHearOfAStopThatCameBetweenSteps) {
   const Model model;
   const Control control;

@@ -320,6 +320,58 @@ TEST(PlainThreads, PauseALeaderOnlyIfItCanUseFewOfThem) {
   }
 }
 
+TEST(PlainThreads, LetThePipelineWaitOnlyForOneThatItBuildsOn) {
+  struct Builder final : Subsolver {
+    Builder() : Subsolver({"builder", Shares::fixed(1), Role::kRelaxation, 1, true}) {}
+
+    StepEnd step(const Grant& grant) override {
+      std::this_thread::sleep_for(std::chrono::milliseconds(20));
+      EXPECT_TRUE(grant.is_first_round || !grant.monitor.stop.requested());
+      ++steps;
+      return StepEnd::kGoOn;
+    }
+    Report end_round() override { return {.is_passed_on = true}; }
+
+    std::atomic<int> steps = 0;
+  };
+  /// After its first step it is behind, and only a stop ends its steps.
+  struct Straggler final : Subsolver {
+    Straggler() : Subsolver({"straggler", {1, 0.1, 1, 1}, Role::kSearch}) {}
+
+    StepEnd step(const Grant& grant) override {
+      if (grant.is_first_round) return StepEnd::kGoOn;
+      while (!grant.monitor.stop.requested()) std::this_thread::yield();
+      ++stops;
+      throw Interrupted("it gives way");
+    }
+    bool can_go_on() const override { return true; }
+
+    std::atomic<int> stops = 0;
+  };
+  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 16);
+  const Model model;
+  Options options;
+  options.threads = 16;
+  const Control control;
+  costshift::Run run(model, options, control);
+  auto builder = std::make_unique<Builder>();
+  auto straggler = std::make_unique<Straggler>();
+  const std::atomic<int>& steps = builder->steps;
+  const std::atomic<int>& stops = straggler->stops;
+  int rounds = 0;
+  Scheduler scheduler(run, {.first_budget = 1, .run_at_once = on_new_threads});
+  scheduler.add("clock",
+                [&](double) { return ++rounds > 3 ? StepEnd::kFinished : StepEnd::kGoOn; });
+  scheduler.add(Turn::kNext, make_subsolver({"pipeline"}, [&](const Grant& grant) {
+                  EXPECT_TRUE(grant.is_first_round || steps == rounds);
+                  return StepEnd::kGoOn;
+                }));
+  scheduler.add(Turn::kAnyTime, std::move(builder));
+  scheduler.add(Turn::kAnyTime, std::move(straggler));
+  scheduler.run();
+  EXPECT_EQ(stops, 2);
+}
+
 TEST(PlainThreads, NeverReadAHalfWrittenSlot) {
   ContextCache cache(4 * ContextCache::kSlotBytes);
   std::atomic<int> hits = 0;
