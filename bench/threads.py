@@ -36,24 +36,27 @@ class Trials:
     program: Program
     args: argparse.Namespace
 
-    def solve(self, name: str, threads: int, seconds: float) -> Answer:
+    def solve(self, name: str, threads: int, seconds: float, seed: int = 1) -> Answer:
         return self.program.run(
-            "solve", name, threads=threads, time_limit=seconds, memory_limit="4GiB"
+            "solve", name, threads=threads, time_limit=seconds, memory_limit="4GiB", seed=seed
         )
 
-    def proof(self, name: str) -> list[float]:
+    def repeat(self, name: str, seed: int) -> tuple[float, float, float, float]:
         """The seconds of one thread; the speed-up of two, and their share of the time busy; and
         the speed-up of two separate runs, which is what the machine itself allows."""
         limit = 3 * self.args.seconds
-        repeats = []
-        for _ in range(self.args.repeats):
-            one, two = (self.solve(name, threads, limit) for threads in (1, 2))
-            with ThreadPoolExecutor(2) as pool:
-                apart = list(pool.map(lambda _: self.solve(name, 1, limit).wall_seconds, (0, 1)))
-            busy = two.cpu_seconds / (2 * two.wall_seconds)
-            repeats.append((one.wall_seconds, two.wall_seconds, busy, statistics.mean(apart)))
-        alone, together, busy, beside = map(statistics.median, zip(*repeats, strict=True))
-        return [alone, alone / together, busy, 2 * alone / beside]
+        alone = self.solve(name, 1, limit, seed).wall_seconds
+        two = self.solve(name, 2, limit, seed)
+        with ThreadPoolExecutor(2) as pool:
+            apart = list(pool.map(lambda _: self.solve(name, 1, limit, seed).wall_seconds, (0, 1)))
+        busy = two.cpu_seconds / (2 * two.wall_seconds)
+        return alone, alone / two.wall_seconds, busy, 2 * alone / statistics.mean(apart)
+
+    def proof(self, name: str) -> list[float]:
+        """The medians of the repeats. Each has its own seed, since a lucky path on one side can
+        be worth more than the second thread."""
+        repeats = [self.repeat(name, 1 + index) for index in range(self.args.repeats)]
+        return [statistics.median(column) for column in zip(*repeats, strict=True)]
 
 
 def print_proofs(proofs: dict[str, list[float]]) -> None:
@@ -85,7 +88,9 @@ def measure(trials: Trials) -> None:
         if one.result["stop_reason"] == "time_limit":
             gaps[name] = gap_of(one), gap_of(trials.solve(name, 2, args.seconds / args.speedup))
         elif one.result["status"] == "optimal" and one.wall_seconds >= args.shortest:
-            proofs[name] = trials.proof(name)
+            figures = trials.proof(name)
+            if figures[0] >= args.shortest:  # the first run may only have had a slow start
+                proofs[name] = figures
     if proofs:
         print_proofs(proofs)
     if gaps:

@@ -42,7 +42,8 @@ class Program:
     def run(self, command: str, name: str, **options: object) -> Answer:
         """Options are flags with `_` for `-`. Raises RunFailed unless there is a result."""
         flags = [f"--{key.replace('_', '-')}={value}" for key, value in options.items()]
-        print(printable(f"{command} {name} {' '.join(flags)}"), file=sys.stderr)
+        # In one write, so that the lines of runs side by side do not mix.
+        sys.stderr.write(printable(f"{command} {name} {' '.join(flags)}") + "\n")
         limit = options.get("time_limit")
         deadline = KILL_SECONDS if limit is None else float(str(limit)) * 1.5 + 10
         outcome = process.run(

@@ -20,6 +20,7 @@ from costshift_command.traces import read_traces
 from harness import comparison, models, process, solvers, uai, wcsp
 from harness.comparison import Comparison, Instance, Run
 from harness.comparison_report import markdown
+from harness.program import Answer
 from harness.text import parse_size
 
 # Not normalised, so a solver that renormalised BAYES files would find another optimum.
@@ -378,6 +379,23 @@ class Comparing(FolderTest):
         unproved = {**COST_ANSWER, "stop_reason": "time_limit", "cost_lower_bound": 2}
         self.assertIn("| m | 4 | 4 | 1.000 |", printed(unproved))
         self.assertEqual(threads.main([str(self.folder), "--only", "none"]), 2)
+
+    def test_threads_pair_the_runs_of_each_seed(self):
+        seconds = {(1, 1): 2, (2, 1): 4, (1, 2): 3, (2, 2): 2, (1, 3): 9, (2, 3): 5}
+
+        def run(program, command, name, threads, seed, **options):
+            result = {**ANSWER, "stop_reason": "completed"}
+            return Answer(result, seconds[threads, seed], 0, 2 * seconds[threads, seed])
+
+        def printed():
+            self.stdout.truncate(0)
+            with mock.patch.object(threads.Program, "run", run):
+                self.assertEqual(threads.main([str(self.folder), "--repeats", "3"]), 0)
+            return self.stdout.getvalue()
+
+        self.assertIn("| m | 3.0 s | 1.50 | 100% | 2.00 |", printed())
+        seconds[1, 2] = seconds[1, 3] = 0.1
+        self.assertNotIn("| m |", printed())
 
     def test_targets_are_met_and_missed(self):
         command = [str(self.folder), "fglp", "--costshift", self.program(ANSWER)]
